@@ -1,0 +1,123 @@
+/**
+ * What Waybill asks of the payment gateway, in its own words.
+ * Amounts are in the currency's minor units. A decline is a value; an outage throws `GatewayOutage`.
+ */
+export interface PaymentGateway {
+  /** The smallest amount that can be charged. */
+  minimumCharge(currency: string): number;
+
+  /** Opens the gateway's own page, which saves a card for later charges and, given `hold`, authorises it too. */
+  openCardPage(request: CardPageRequest): Promise<{ id: string; url: string }>;
+  readCardPage(id: string): Promise<CardPage>;
+  /** Expires the page unless the customer has just completed it, and answers how it ended. */
+  closeCardPage(id: string): Promise<CardPage>;
+  /** A card that is saved to a customer at the gateway. */
+  findCard(gatewayId: string): Promise<Card | undefined>;
+
+  authorise(
+    request: HoldRequest & { key: string; card: Pick<Card, 'gatewayId' | 'gatewayCustomerId'> },
+  ): Promise<Charge>;
+  /** Looks through the customer's charges for one made with this reference. */
+  findCharge(gatewayCustomerId: string, reference: string): Promise<Charge | undefined>;
+  readCharge(gatewayId: string): Promise<Charge>;
+  /** Captures a hold. If it has been captured already, or has lapsed, answers with the charge as it stands. */
+  capture(request: { key: string; gatewayId: string; amount: number; currency: string }): Promise<Charge>;
+  /** Releases a hold. If there is none to release, answers with the charge as it stands. */
+  release(request: { key: string; gatewayId: string }): Promise<Charge>;
+  /** Every charge on the account, newest first. */
+  listCharges(): AsyncIterable<Charge>;
+
+  refund(request: RefundRequest): Promise<GatewayRefund>;
+  /** Looks through a charge's refunds for one made with this reference. */
+  findRefund(chargeId: string, reference: string): Promise<GatewayRefund | undefined>;
+  readRefund(gatewayId: string): Promise<GatewayRefund>;
+  readDispute(gatewayId: string): Promise<Dispute>;
+
+  /** Verifies a webhook and says which object to read. Throws `ForgedWebhook` if the signature is wrong. */
+  readWebhook(body: Buffer, signature: string): Hint | undefined;
+}
+
+export interface Card {
+  gatewayId: string;
+  gatewayCustomerId: string;
+  brand: string;
+  last4: string;
+}
+
+export interface HoldRequest {
+  amount: number;
+  currency: string;
+  partId: number;
+  /** Our name for this attempt, kept in the charge's metadata. */
+  reference: string;
+  description: string;
+}
+
+export interface CardPageRequest {
+  key: string;
+  email: string;
+  currency: string;
+  returnUrl: string;
+  cancelUrl: string;
+  hold?: HoldRequest | undefined;
+}
+
+export type CardPage = { status: 'open' | 'expired' } | { status: 'complete'; card: Card; charge?: Charge | undefined };
+
+export interface Charge {
+  /** Null only for a decline so early that the gateway made no record of it. */
+  gatewayId: string | null;
+  /** `released` is also a hold that lapsed. */
+  status: 'held' | 'declined' | 'captured' | 'released';
+  reference: string | null;
+  amount: number;
+  captured: number;
+  refunded: number;
+  /** When a hold lapses. */
+  lapsesAt: Date | null;
+  /** Why it was declined: `insufficient_funds`, `authentication_required`... */
+  declineCode: string | null;
+}
+
+export interface RefundRequest {
+  key: string;
+  chargeId: string;
+  amount: number;
+  currency: string;
+  reference: string;
+}
+
+export interface GatewayRefund {
+  /** Null when the gateway refused to begin it, as it does for a disputed charge. */
+  gatewayId: string | null;
+  reference: string | null;
+  status: 'pending' | 'succeeded' | 'failed';
+  failureReason: string | null;
+}
+
+export interface Dispute {
+  gatewayId: string;
+  chargeId: string;
+  amount: number;
+  reason: string;
+  status: 'open' | 'won' | 'lost';
+}
+
+export interface Hint {
+  about: 'card_page' | 'charge' | 'refund' | 'dispute';
+  gatewayId: string;
+}
+
+/** The outcome is unknown, or the gateway would not hear the request. The message holds no personal data. */
+export class GatewayOutage extends Error {
+  /** The gateway has stored a failure under the key and will only repeat it, so another try needs another key. */
+  readonly keySpent: boolean;
+
+  constructor(message: string, keySpent: boolean) {
+    super(message);
+    this.name = 'GatewayOutage';
+    this.keySpent = keySpent;
+  }
+}
+
+export class ForgedWebhook extends Error {}

@@ -1,0 +1,40 @@
+import postgres from 'postgres';
+
+/** A pool or a transaction: enough to read, or to write with one statement. */
+export type Sql = postgres.ISql;
+/** The pool, from which transactions begin. */
+export type Database = postgres.Sql;
+/** An open transaction. A function that writes more than one row takes this, so all of it commits or none does. */
+export type Transaction = postgres.TransactionSql;
+export type Fragment = postgres.Fragment;
+
+const BIGINT = 20;
+const DATE = 1082;
+
+/** Opens a pool. Columns arrive in camelCase, `bigint` as a number and `date` as `YYYY-MM-DD`. */
+export function connect(url: string, max = 10): Database {
+  return postgres(url, {
+    max,
+    transform: postgres.camel,
+    connect_timeout: 10,
+    onnotice: () => {},
+    connection: { application_name: 'waybill', jit: 'off' },
+    types: {
+      bigint: { to: BIGINT, from: [BIGINT], serialize: String, parse: parseBigint },
+      date: { to: DATE, from: [DATE], serialize: String, parse: String },
+    },
+  });
+}
+
+function parseBigint(text: string): number {
+  const value = Number(text);
+  if (!Number.isSafeInteger(value)) throw new RangeError(`${text} is too large to be held exactly`);
+  return value;
+}
+
+/** The row of a statement that always returns one. */
+export function only<Row>(rows: readonly Row[]): Row {
+  const [row] = rows;
+  if (row === undefined) throw new Error('A query that must return a row returned none');
+  return row;
+}

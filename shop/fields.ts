@@ -1,0 +1,49 @@
+/** The kinds of input that recur across the shop, each with its limit and the words that refuse it. */
+import { z } from 'zod';
+
+/** The gateway takes eight digits. */
+export const MAX_AMOUNT = 99_999_999;
+export const MAX_QUANTITY = 9_999;
+export const MAX_LINES = 200;
+
+/** One line of text that may be empty. `what` completes "Enter ...": "your name", "the carrier". */
+export function optionalText(what: string, max = 200): z.ZodString {
+  return prose(what, max).regex(/^\P{Cc}*$/u, `Enter ${what} on one line, without control characters`);
+}
+
+export function text(what: string, max = 200): z.ZodString {
+  return optionalText(what, max).min(1, `Enter ${what}`);
+}
+
+/** Text that may be empty or run over several lines. */
+export function prose(what: string, max: number): z.ZodString {
+  return z
+    .string(`Enter ${what}`)
+    .trim()
+    .max(max, `Enter ${what} in at most ${max} characters`)
+    .refine((value) => !/[\0\p{Cs}]/u.test(value), `Enter ${what} without null or broken characters`);
+}
+
+export const email = z
+  .string('Enter an e-mail address')
+  .trim()
+  .toLowerCase()
+  .max(254, 'Enter an e-mail address of at most 254 characters')
+  .regex(
+    /^[^\s\p{C}@<>(),;:"[\]\\]+@[\p{L}\p{N}-]+(\.[\p{L}\p{N}-]+)+$/u,
+    'Enter an e-mail address like name@example.com',
+  );
+
+export const id = z.int('Give an id, a whole number').positive('Give an id, a whole number');
+
+export const amount = z
+  .int('Give a whole number of minor units, such as 1250 for 12.50')
+  .min(0, 'Give an amount of 0 or more')
+  .max(MAX_AMOUNT, `Give an amount of at most ${MAX_AMOUNT} minor units`);
+
+export function wholeNumber(what: string, min: number, max: number): z.ZodNumber {
+  const message = `Enter ${what} as a whole number from ${min} to ${max}`;
+  return z.number(message).int(message).min(min, message).max(max, message);
+}
+
+export const quantity = wholeNumber('the quantity', 1, MAX_QUANTITY);

@@ -1,0 +1,48 @@
+import type { z } from 'zod';
+
+/** What is wrong with one input, which `field` names by its path: `shippingAddress.postcode`, `lines.0.quantity`. */
+export interface FieldProblem {
+  field: string;
+  message: string;
+}
+
+export type RefusalKind = 'invalid' | 'unauthenticated' | 'forbidden' | 'not_found' | 'conflict' | 'too_many';
+
+/**
+ * The shop's expected "no", in words fit to show to whoever asked.
+ * It is thrown, not returned, so that the caller's transaction always rolls back with it.
+ */
+export class Refusal extends Error {
+  readonly kind: RefusalKind;
+  readonly problems: FieldProblem[];
+
+  constructor(kind: RefusalKind, message: string, problems: FieldProblem[] = []) {
+    super(message);
+    this.name = 'Refusal';
+    this.kind = kind;
+    this.problems = problems;
+  }
+}
+
+export function invalid(field: string, message: string): Refusal {
+  return new Refusal('invalid', message, [{ field, message }]);
+}
+
+export function conflict(message: string): Refusal {
+  return new Refusal('conflict', message);
+}
+
+/** The thing that was looked for, or "not found": also the answer for what belongs to somebody else. */
+export function found<Thing>(thing: Thing | null | undefined, what: string): Thing {
+  if (thing === undefined || thing === null) throw new Refusal('not_found', `${what} was not found.`);
+  return thing;
+}
+
+/** Checks input against a schema, and refuses it with every problem at once. */
+export function parse<Schema extends z.ZodType>(schema: Schema, input: unknown): z.output<Schema> {
+  const result = schema.safeParse(input);
+  if (result.success) return result.data;
+  const problems = result.error.issues.map((issue) => ({ field: issue.path.join('.'), message: issue.message }));
+  const summary = problems.map(({ field, message }) => (field ? `${field}: ${message}` : message)).join('; ');
+  throw new Refusal('invalid', summary, problems);
+}

@@ -1,0 +1,57 @@
+/** How the shop writes money and dates, on pages and in mail. */
+export interface Format {
+  /** `26938` as `£269.38`. */
+  money(amount: number): string;
+  /** `26938` as `269.38`, for forms and files. */
+  decimal(amount: number): string;
+  /** A moment, or a calendar day given as `YYYY-MM-DD`. */
+  date(when: Date | string): string;
+  dateTime(when: Date | string): string;
+  country(code: string): string;
+}
+
+export interface Locale {
+  locale: string;
+  currency: string;
+  timeZone: string;
+}
+
+const formats = new Map<string, Format>();
+
+export function formatFor(shop: Locale): Format {
+  const key = `${shop.locale} ${shop.currency} ${shop.timeZone}`;
+  const format = formats.get(key) ?? createFormat(shop);
+  formats.set(key, format);
+  return format;
+}
+
+/** Some locale data rounds these to whole units for display, but their minor unit is a hundredth. */
+const ALWAYS_TWO_DECIMALS = ['HUF', 'TWD', 'IDR', 'COP', 'PKR', 'RSD', 'ALL', 'AFN', 'LAK', 'LBP', 'MMK', 'SOS', 'YER'];
+
+export function decimalsOf(currency: string): number {
+  if (ALWAYS_TWO_DECIMALS.includes(currency)) return 2;
+  return new Intl.NumberFormat('en', { style: 'currency', currency }).resolvedOptions().maximumFractionDigits ?? 2;
+}
+
+function createFormat({ locale, currency, timeZone }: Locale): Format {
+  const decimals = decimalsOf(currency);
+  const money = new Intl.NumberFormat(locale, { style: 'currency', currency, minimumFractionDigits: decimals });
+  const day = new Intl.DateTimeFormat(locale, { dateStyle: 'medium', timeZone: 'UTC' });
+  const date = new Intl.DateTimeFormat(locale, { dateStyle: 'medium', timeZone });
+  const dateTime = new Intl.DateTimeFormat(locale, { dateStyle: 'medium', timeStyle: 'short', timeZone });
+  const countries = new Intl.DisplayNames(locale, { type: 'region' });
+  return {
+    // Intl reads a decimal string exactly, so no amount passes through floating point.
+    money: (amount) => money.format(toDecimal(amount, decimals)),
+    decimal: (amount) => toDecimal(amount, decimals),
+    date: (when) => (typeof when === 'string' && when.length === 10 ? day : date).format(new Date(when)),
+    dateTime: (when) => dateTime.format(new Date(when)),
+    country: (code) => countries.of(code) ?? code,
+  };
+}
+
+function toDecimal(amount: number, decimals: number): `${number}` {
+  const digits = String(Math.abs(amount)).padStart(decimals + 1, '0');
+  const point = digits.length - decimals;
+  return `${amount < 0 ? '-' : ''}${digits.slice(0, point)}${decimals > 0 ? '.' : ''}${digits.slice(point)}` as `${number}`;
+}

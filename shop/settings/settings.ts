@@ -1,0 +1,97 @@
+import { z } from 'zod';
+import { only, type Sql, type Transaction } from '../database/connection.ts';
+import { email, optionalText, prose, text } from '../fields.ts';
+import { conflict } from '../refusal.ts';
+import { duration } from './duration.ts';
+import { decimalsOf } from './format.ts';
+
+export const settingsSchema = z.strictObject({
+  name: text("the shop's name", 100),
+  tagline: optionalText('the tagline'),
+  email: email
+    .nullable()
+    .describe("Sends the shop's mail and receives the owner's; null uses the first owner's address"),
+  address: prose("the shop's postal address", 500),
+  country: z.string().regex(/^[A-Z]{2}$/, 'Give a two-letter country code, such as GB'),
+  currency: z.string().refine(isCurrency, 'Give an ISO 4217 currency code with no more than two decimals, such as GBP'),
+  locale: z.string().max(35).refine(isLocale, 'Give a locale, such as en-GB'),
+  timeZone: z.string().max(64).refine(isTimeZone, 'Give a time zone, such as Europe/London'),
+  pricesIncludeTax: z.boolean(),
+  stockAnswerWithin: duration,
+  followUpAfter: duration,
+});
+
+export type Settings = z.infer<typeof settingsSchema>;
+export const settingsChange = settingsSchema.partial();
+
+const DEFAULTS: Settings = {
+  name: 'My shop',
+  tagline: '',
+  email: null,
+  address: '',
+  country: 'GB',
+  currency: 'GBP',
+  locale: 'en-GB',
+  timeZone: 'Europe/London',
+  pricesIncludeTax: false,
+  stockAnswerWithin: 'PT72H',
+  followUpAfter: 'P5D',
+};
+
+/** The merchant's settings, with what the shop knows of itself. */
+export interface Shop extends Settings {
+  /** Tells this shop's payments from another's on the same gateway account. */
+  uid: string;
+  /** Signs the links in mail. */
+  secret: string;
+  /** Where the site last said that it can be reached, so that the worker can write links. */
+  url: string;
+}
+
+export async function readShop(sql: Sql): Promise<Shop> {
+  const { settings, ...identity } = only(
+    await sql<
+      ({ settings: Partial<Settings> } & Omit<Shop, keyof Settings>)[]
+    >`select settings, uid, secret, url from shop`,
+  );
+  return { ...DEFAULTS, ...settings, ...identity };
+}
+
+export async function readSettings(sql: Sql): Promise<Settings> {
+  const { uid: _uid, secret: _secret, url: _url, ...settings } = await readShop(sql);
+  return settings;
+}
+
+export async function changeSettings(tx: Transaction, change: z.infer<typeof settingsChange>): Promise<Settings> {
+  if (change.currency && change.currency !== (await readShop(tx)).currency) {
+    const [traded] = await tx`select 1 from orders limit 1`;
+    if (traded) throw conflict('The currency cannot change once the shop has taken an order.');
+  }
+  await tx`update shop set settings = settings || ${tx.json(change)}`;
+  return readSettings(tx);
+}
+
+export async function recordShopUrl(sql: Sql, url: string): Promise<void> {
+  await sql`update shop set url = ${url} where url <> ${url}`;
+}
+
+function isCurrency(code: string): boolean {
+  return Intl.supportedValuesOf('currency').includes(code) && decimalsOf(code) <= 2;
+}
+
+function isLocale(locale: string): boolean {
+  return accepted(() => new Intl.Locale(locale)) && Intl.NumberFormat.supportedLocalesOf(locale).length > 0;
+}
+
+function isTimeZone(timeZone: string): boolean {
+  return accepted(() => new Intl.DateTimeFormat('en', { timeZone }));
+}
+
+function accepted(construct: () => unknown): boolean {
+  try {
+    construct();
+    return true;
+  } catch {
+    return false;
+  }
+}
