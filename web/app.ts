@@ -1,0 +1,58 @@
+import cookie from '@fastify/cookie';
+import formbody from '@fastify/formbody';
+import helmet from '@fastify/helmet';
+import serveStatic from '@fastify/static';
+import view from '@fastify/view';
+import { Eta } from 'eta';
+import Fastify, { type FastifyBaseLogger, type FastifyInstance } from 'fastify';
+import { packageFile } from '../shop/files.ts';
+import { api } from './api/api.ts';
+import { extranet } from './extranet/extranet.ts';
+import { office } from './office/office.ts';
+import { stripeWebhooks } from './payments/webhooks.ts';
+import type { Services } from './services.ts';
+import { storefront } from './storefront/storefront.ts';
+
+/** The whole site, not yet listening. Each area decides for itself who may enter. */
+export function buildApp(services: Services, log: FastifyBaseLogger): FastifyInstance {
+  const app = Fastify({
+    loggerInstance: log,
+    disableRequestLogging: true,
+    forceCloseConnections: 'idle',
+    routerOptions: { ignoreTrailingSlash: true, maxParamLength: 300 },
+  });
+
+  app.register(helmet, {
+    contentSecurityPolicy: {
+      useDefaults: false,
+      directives: {
+        defaultSrc: ["'none'"],
+        styleSrc: ["'self'"],
+        imgSrc: ["'self'"],
+        // Browsers apply this to the redirect that follows a post, and checkout's leads to the gateway.
+        formAction: ["'self'", ...(services.sandbox ? [] : ['https://checkout.stripe.com'])],
+        baseUri: ["'none'"],
+        frameAncestors: ["'none'"],
+      },
+    },
+    referrerPolicy: { policy: 'same-origin' },
+    strictTransportSecurity: false,
+  });
+  app.register(cookie);
+  app.register(formbody);
+  app.register(view, {
+    engine: { eta: new Eta({ cacheFilepaths: true }) },
+    root: packageFile('web/views'),
+    production: true,
+  });
+  app.register(serveStatic, { root: packageFile('web/static'), prefix: '/static/', maxAge: '1h', wildcard: false });
+
+  app.get('/healthz', () => ({ status: 'ok' }));
+  app.register(storefront, services);
+  app.register(extranet, { ...services, prefix: '/extranet' });
+  app.register(office, { ...services, prefix: '/office' });
+  app.register(api, { ...services, prefix: '/api/v1' });
+  app.register(stripeWebhooks, services);
+  if (services.sandbox) app.register(services.sandbox.pages, { prefix: '/sandbox' });
+  return app;
+}

@@ -1,0 +1,36 @@
+import type { FastifyRequest } from 'fastify';
+import { GatewayOutage } from '../gateways/stripe/types.ts';
+import { type FieldProblem, Refusal, type RefusalKind } from '../shop/refusal.ts';
+
+export interface Failure {
+  status: number;
+  message: string;
+  problems: FieldProblem[];
+}
+
+export const STATUS_OF: Record<RefusalKind, number> = {
+  invalid: 422,
+  unauthenticated: 401,
+  forbidden: 403,
+  not_found: 404,
+  conflict: 409,
+  too_many: 429,
+};
+
+/** What to tell a page's or the API's caller about an error. A fault is logged, and its details are withheld. */
+export function explain(error: unknown, request: FastifyRequest): Failure {
+  if (error instanceof Refusal)
+    return { status: STATUS_OF[error.kind], message: error.message, problems: error.problems };
+  if (
+    error instanceof Error &&
+    'statusCode' in error &&
+    typeof error.statusCode === 'number' &&
+    error.statusCode < 500
+  ) {
+    return { status: error.statusCode, message: error.message, problems: [] };
+  }
+  request.log.error({ err: error, route: request.routeOptions.url }, 'A request failed');
+  return error instanceof GatewayOutage
+    ? { status: 503, message: 'The payment service is not answering. Try again in a moment.', problems: [] }
+    : { status: 500, message: 'Something went wrong on our side. Try again in a moment.', problems: [] };
+}

@@ -1,0 +1,7 @@
+import type { FastifyInstance } from 'fastify';
+import { servePages } from '../pages/pages.ts';
+import type { Services } from '../services.ts';
+
+export async function office(area: FastifyInstance, services: Services): Promise<void> {
+  servePages(area, services, '/office/layout');
+}

@@ -1,0 +1,73 @@
+import type { FastifyReply, FastifyRequest } from 'fastify';
+import { type FieldProblem, found, Refusal } from '../../shop/refusal.ts';
+import { STATUS_OF } from '../failure.ts';
+
+/** What a template needs to draw a form: the values by field name, and what is wrong with them. */
+export interface Form {
+  values: Record<string, string>;
+  problems: FieldProblem[];
+}
+
+/** What was typed, by field name. Of a repeated name the last value counts, so a checkbox can follow a hidden default. */
+export function typed(request: FastifyRequest): Form['values'] {
+  const source = request.method === 'POST' ? request.body : request.query;
+  const values: Form['values'] = Object.create(null);
+  for (const [name, value] of Object.entries(source ?? {})) {
+    const last: unknown = Array.isArray(value) ? value.at(-1) : value;
+    if (typeof last === 'string') values[name] = last;
+  }
+  return values;
+}
+
+/** The fields named `prefix.something`, by that something. */
+export function group(values: Form['values'], prefix: string): Form['values'] {
+  const fields = Object.entries(values).filter(([name]) => name.startsWith(`${prefix}.`));
+  return Object.fromEntries(fields.map(([name, value]) => [name.slice(prefix.length + 1), value]));
+}
+
+/** A typed whole number. Anything else is NaN, for a schema to refuse in its own words. */
+export function numberIn(value: string | undefined): number {
+  return /^\s*-?\d{1,15}\s*$/.test(value ?? '') ? Number(value) : Number.NaN;
+}
+
+/** A form filled in from stored data, whose nested values get dotted names. */
+export function formOf(data: object | null = {}): Form {
+  return { values: Object.fromEntries(flatten(data, '')), problems: [] };
+}
+
+function flatten(value: unknown, name: string): [string, string][] {
+  if (value === null || value === undefined) return [];
+  if (typeof value !== 'object') return [[name, String(value)]];
+  return Object.entries(value).flatMap(([key, inner]) => flatten(inner, name ? `${name}.${key}` : key));
+}
+
+/** Acts on a posted form. If the shop refuses what was typed, shows the form again with it and the problems. */
+export async function submit(
+  reply: FastifyReply,
+  act: (values: Form['values']) => Promise<FastifyReply>,
+  showAgain: (form: Form) => Promise<FastifyReply>,
+): Promise<FastifyReply> {
+  const values = typed(reply.request);
+  try {
+    return await act(values);
+  } catch (error) {
+    if (!(error instanceof Refusal) || error.kind === 'not_found' || error.kind === 'forbidden') throw error;
+    reply.code(STATUS_OF[error.kind]);
+    const problems = error.problems.length > 0 ? error.problems : [{ field: '', message: error.message }];
+    // One problem a field is enough to act on.
+    const firsts = problems.filter((problem, i) => problems.findIndex(({ field }) => field === problem.field) === i);
+    return showAgain({ values, problems: firsts });
+  }
+}
+
+/** A part of the address, such as `:slug`. */
+export function param(request: FastifyRequest, name: string): string {
+  const value: unknown = Reflect.get(Object(request.params), name);
+  return found(typeof value === 'string' ? value : undefined, 'The page');
+}
+
+/** An id in the address. What cannot be an id is not found. */
+export function idParam(request: FastifyRequest, name = 'id'): number {
+  const value = param(request, name);
+  return found(/^\d{1,15}$/.test(value) ? Number(value) : undefined, 'The page');
+}

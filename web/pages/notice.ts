@@ -1,0 +1,26 @@
+import type { FastifyReply } from 'fastify';
+import { MINUTE } from '../../shop/settings/duration.ts';
+import { clearCookie, setCookie } from './cookies.ts';
+
+export interface Notice {
+  tone: 'success' | 'warning';
+  text: string;
+}
+
+/** Ends a post: sends the browser to a page, which shows the notice once. */
+export function redirect(
+  reply: FastifyReply,
+  to: string,
+  text?: string,
+  tone: Notice['tone'] = 'success',
+): FastifyReply {
+  if (text) setCookie(reply, 'notice', `${tone}:${text.slice(0, 600)}`, MINUTE);
+  return reply.redirect(to, 303);
+}
+
+export function takeNotice(reply: FastifyReply): Notice | undefined {
+  const stored = reply.request.cookies.notice;
+  if (!stored) return undefined;
+  clearCookie(reply, 'notice');
+  return { tone: stored.startsWith('warning:') ? 'warning' : 'success', text: stored.slice(stored.indexOf(':') + 1) };
+}

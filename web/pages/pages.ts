@@ -1,0 +1,61 @@
+import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
+import { Refusal } from '../../shop/refusal.ts';
+import { formatFor } from '../../shop/settings/format.ts';
+import { readShop, type Shop } from '../../shop/settings/settings.ts';
+import { explain } from '../failure.ts';
+import type { Services } from '../services.ts';
+import { refuseCrossSitePost } from './cross-site.ts';
+import { takeNotice } from './notice.ts';
+
+declare module 'fastify' {
+  interface FastifyRequest {
+    shop: Shop;
+  }
+  interface FastifyReply {
+    /** What every template of this request receives, besides its own data. */
+    locals: Record<string, unknown>;
+  }
+}
+
+const TITLES: Record<number, string> = {
+  403: 'You cannot do that',
+  404: 'Page not found',
+  409: 'That is no longer possible',
+  429: 'Too many tries',
+};
+
+/**
+ * Makes a scope an area of HTML pages. Its templates receive `shop`, `format`, `sandbox`, `path` and `layout`;
+ * posts from other sites are refused; and errors are shown as pages in that layout.
+ */
+export function servePages(area: FastifyInstance, { db, sandbox }: Services, layout: string): void {
+  area.decorateRequest('shop');
+  area.addHook('onRequest', async (request, reply) => {
+    const shop = await readShop(db);
+    request.shop = shop;
+    const path = request.url.split('?', 1)[0];
+    reply.locals = { shop, format: formatFor(shop), sandbox: Boolean(sandbox), path, layout };
+    refuseCrossSitePost(request);
+    if (request.url.includes('%00')) throw new Refusal('not_found', 'There is no page at this address.');
+  });
+  area.setErrorHandler(showError);
+  area.setNotFoundHandler(() => {
+    throw new Refusal('not_found', 'There is no page at this address.');
+  });
+}
+
+/** Renders a template of `web/views`, with the notice that the last redirect left. */
+export async function page(reply: FastifyReply, template: string, data: object = {}): Promise<FastifyReply> {
+  const html = await reply.viewAsync(template, { notice: takeNotice(reply), ...data });
+  if (!reply.hasHeader('cache-control')) reply.header('cache-control', 'private, no-cache');
+  return reply.type('text/html; charset=utf-8').send(html);
+}
+
+async function showError(error: unknown, request: FastifyRequest, reply: FastifyReply): Promise<FastifyReply> {
+  const { status, message } = explain(error, request);
+  reply.code(status);
+  // Without the database there are no settings to draw the layout with.
+  if (!request.shop) return reply.type('text/plain; charset=utf-8').send(message);
+  const title = TITLES[status] ?? (status < 500 ? 'There is a problem' : 'Sorry, something went wrong');
+  return page(reply, 'shared/error', { title, message });
+}

@@ -1,0 +1,78 @@
+import type { AddressInfo } from 'node:net';
+import type { Logger } from 'pino';
+import { openPayments } from '../gateways/payments.ts';
+import { type TemporalSettings, temporalClient } from '../gateways/temporal.ts';
+import { connect, type Transaction } from '../shop/database/connection.ts';
+import { workflowIdOf } from '../shop/parts/progress.ts';
+import { repeat } from '../shop/repeat.ts';
+import { recordShopUrl } from '../shop/settings/settings.ts';
+import { buildApp } from './app.ts';
+import { settleQuietVisits } from './payments/card-visits.ts';
+import { startRelay } from './relay/relay.ts';
+import type { Services } from './services.ts';
+
+export interface WebOptions {
+  databaseUrl: string;
+  host: string;
+  port: number;
+  publicUrl?: string | undefined;
+  temporal: TemporalSettings;
+  temporalUiUrl?: string | undefined;
+  stripe?: { secretKey: string; webhookSecret: string } | undefined;
+  sendsMail: boolean;
+  log: Logger;
+}
+
+export interface Web {
+  url: string;
+  close(): Promise<void>;
+}
+
+/** Starts the site, with the relay to Temporal and the watch on customers who are at the card page. */
+export async function startWeb(options: WebOptions): Promise<Web> {
+  const { databaseUrl, temporal, temporalUiUrl, log } = options;
+  const db = connect(databaseUrl);
+  const payments = await openPayments({ databaseUrl, stripe: options.stripe, log });
+  const client = temporalClient(temporal);
+  const relay = startRelay({ db, client, taskQueue: temporal.taskQueue, log });
+  const services: Services = {
+    db,
+    gateway: payments.gateway,
+    sandbox: payments.sandbox,
+    sendsMail: options.sendsMail,
+    async decide<Result>(decision: (tx: Transaction) => Promise<Result>): Promise<Result> {
+      const { result } = await db.begin(async (tx) => ({ result: await decision(tx) }));
+      relay.nudge();
+      return result;
+    },
+    workflowUrl: (partId) =>
+      temporalUiUrl && `${temporalUiUrl}/namespaces/${temporal.namespace}/workflows/${workflowIdOf(partId)}`,
+  };
+  const app = buildApp(services, log);
+  const visits = repeat(() => settleQuietVisits(services, log), { name: 'card page watch', every: 2000, log });
+
+  async function close(): Promise<void> {
+    await app.close();
+    await Promise.all([visits.stop(), relay.stop()]);
+    await Promise.all([client.connection.close(), payments.close(), db.end({ timeout: 5 })]);
+  }
+
+  try {
+    await app.listen({ host: options.host, port: options.port });
+    const ownUrl = urlOf(app.addresses());
+    const url = options.publicUrl ?? ownUrl;
+    await recordShopUrl(db, url);
+    payments.sandbox?.deliverWebhooksTo(`${ownUrl}/webhooks/stripe`);
+    return { url, close };
+  } catch (error) {
+    await close();
+    throw error;
+  }
+}
+
+function urlOf([listening]: AddressInfo[]): string {
+  if (!listening) throw new Error('The site is not listening');
+  const { address, family, port } = listening;
+  if (address === '0.0.0.0' || address === '::') return `http://127.0.0.1:${port}`;
+  return `http://${family === 'IPv6' ? `[${address}]` : address}:${port}`;
+}

@@ -1,0 +1,13 @@
+import type { Payments } from '../gateways/payments.ts';
+import type { Database, Transaction } from '../shop/database/connection.ts';
+
+/** What routes are handed. */
+export interface Services extends Pick<Payments, 'gateway' | 'sandbox'> {
+  db: Database;
+  /** Commits a decision about an order, then has the relay tell Temporal. */
+  decide<Result>(decision: (tx: Transaction) => Promise<Result>): Promise<Result>;
+  /** The address of a part's workflow in the Temporal UI, where there is one. */
+  workflowUrl(partId: number): string | undefined;
+  /** False when there is no SMTP server, and mail is only kept. */
+  sendsMail: boolean;
+}
