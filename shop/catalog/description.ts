@@ -1,0 +1,33 @@
+import sanitizeHtml from 'sanitize-html';
+
+const ALLOWED: sanitizeHtml.IOptions = {
+  allowedTags: [
+    ...['p', 'div', 'br', 'hr', 'h2', 'h3', 'h4', 'blockquote', 'ul', 'ol', 'li', 'dl', 'dt', 'dd'],
+    ...['a', 'strong', 'b', 'em', 'i', 'u', 's', 'sub', 'sup', 'small', 'code'],
+    ...['table', 'caption', 'thead', 'tbody', 'tfoot', 'tr', 'th', 'td'],
+  ],
+  allowedAttributes: { a: ['href'], th: ['colspan', 'rowspan'], td: ['colspan', 'rowspan'] },
+  allowedSchemes: ['http', 'https', 'mailto', 'tel'],
+  // The product's name is its page's only first-level heading.
+  transformTags: { h1: 'h2', h5: 'h4', h6: 'h4' },
+  nonTextTags: ['script', 'style', 'textarea', 'option', 'xmp', 'noscript', 'iframe', 'title', 'template'],
+  nestingLimit: 30,
+};
+
+/** A closing tag, or one that needs none. "Fits cups <80 mm" and "write to <help@example.com>" have neither. */
+const MARKUP = /<\/[a-z][a-z\d]*\s*>|<(?:p|br|hr|li|div|img|meta|script|iframe)[\s/>]/i;
+
+/** HTML that is safe to put in a page, from HTML or from plain text, whose paragraphs and line breaks are kept. */
+export function cleanDescription(description: string): string {
+  return sanitizeHtml(MARKUP.test(description) ? description : paragraphsOf(description), ALLOWED).trim();
+}
+
+function paragraphsOf(text: string): string {
+  return text
+    .replaceAll('<', '&lt;')
+    .replace(/\r\n?/g, '\n')
+    .split(/\n\s*\n/)
+    .filter((paragraph) => paragraph.trim())
+    .map((paragraph) => `<p>${paragraph.trim().replaceAll('\n', '<br>')}</p>`)
+    .join('');
+}

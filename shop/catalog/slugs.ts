@@ -1,0 +1,51 @@
+import { randomBytes } from 'node:crypto';
+import { z } from 'zod';
+import { invalid } from '../refusal.ts';
+
+const MAX_GIVEN = 255;
+const MAX_DERIVED = 80;
+const NUMBERED_TRIES = 9;
+
+export const slug = z
+  .string('Enter a slug')
+  .trim()
+  .toLowerCase()
+  .normalize('NFC')
+  .max(MAX_GIVEN, `Enter a slug of at most ${MAX_GIVEN} characters`)
+  .regex(/^[\p{L}\p{N}][\p{L}\p{M}\p{N}_-]*$/u, 'Enter a slug of letters, digits and hyphens, such as blue-mug')
+  .describe('The last piece of its address. Made from the name when left out');
+
+/**
+ * Inserts a row under the slug that was given, or under the first free one that its name suggests.
+ * `insert` answers no row when the slug is taken, so the unique index settles any race.
+ */
+export async function insertWithSlug<Row>(
+  thing: { name: string; slug?: string | undefined },
+  insert: (slug: string) => Promise<readonly Row[]>,
+): Promise<Row> {
+  for (const candidate of thing.slug ? [thing.slug] : candidatesFor(thing.name)) {
+    const [row] = await insert(candidate);
+    if (row) return row;
+  }
+  throw invalid('slug', `The slug ${thing.slug} is already in use`);
+}
+
+function* candidatesFor(name: string): Generator<string> {
+  const base = slugOf(name) || 'item';
+  yield base;
+  for (let number = 2; number <= NUMBERED_TRIES; number++) yield `${base}-${number}`;
+  // Counting on would make a thousand products of one name cost half a million tries.
+  for (;;) yield `${base}-${randomBytes(4).toString('hex')}`;
+}
+
+/** Latin letters lose their accents. Other scripts are kept as they are, since their marks change the word. */
+function slugOf(name: string): string {
+  const plain = name
+    .replace(/['’™®©]/g, '')
+    .normalize('NFKD')
+    .toLowerCase()
+    .replace(/(?<=\p{Script=Latin})\p{M}+/gu, '')
+    .normalize('NFC');
+  const words = plain.match(/[\p{L}\p{N}][\p{L}\p{M}\p{N}]*/gu) ?? [];
+  return [...words.join('-')].slice(0, MAX_DERIVED).join('').replace(/-$/, '');
+}
