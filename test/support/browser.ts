@@ -1,0 +1,63 @@
+import { existsSync } from 'node:fs';
+import { delimiter, join } from 'node:path';
+import axe from 'axe-core';
+import { type Browser, type BrowserContextOptions, chromium, type Page } from 'playwright-core';
+import { expect } from 'vitest';
+
+const NAMES = ['chromium', 'chromium-browser', 'google-chrome', 'google-chrome-stable'];
+const LOOPBACK = ['127.0.0.1', 'localhost', '[::1]'];
+const RULES = ['wcag2a', 'wcag2aa', 'wcag21a', 'wcag21aa', 'wcag22aa', 'best-practice'];
+
+/** Starts the browser that CHROMIUM_PATH names, or one on PATH, or the one that comes with the dev dependencies. */
+export async function launchBrowser(): Promise<Browser> {
+  return chromium.launch({ executablePath: await findChromium(), args: ['--disable-background-networking'] });
+}
+
+async function findChromium() {
+  const folders = (process.env.PATH ?? '').split(delimiter);
+  const onPath = folders.flatMap((folder) => NAMES.map((name) => join(folder, name))).find(existsSync);
+  return process.env.CHROMIUM_PATH ?? onPath ?? (await import('@sparticuz/chromium')).default.executablePath();
+}
+
+/** A visitor with cookies of their own and JavaScript off, whose requests fail if they would leave loopback. */
+export async function newPage(browser: Browser, options: BrowserContextOptions = {}): Promise<Page> {
+  const context = await browser.newContext({ javaScriptEnabled: false, ...options });
+  await context.route(
+    (url) => !LOOPBACK.includes(url.hostname),
+    (route) => route.abort('blockedbyclient'),
+  );
+  return context.newPage();
+}
+
+/** Fails on anything that axe finds against WCAG 2.2 AA or best practice in the page as it stands. */
+export async function expectAccessible(page: Page): Promise<void> {
+  expect(await violationsIn(page), `accessibility of ${page.url()}`).toEqual([]);
+}
+
+/** axe needs JavaScript, so it runs on a copy. The page is not asked for again: it may be the answer to a post. */
+async function violationsIn(page: Page) {
+  const browser = page.context().browser();
+  if (!browser) throw new Error('The page must come from newPage');
+  const copy = await newPage(browser, {
+    javaScriptEnabled: true,
+    bypassCSP: true,
+    viewport: page.viewportSize(),
+    storageState: { cookies: await page.context().cookies(), origins: [] },
+  });
+  try {
+    const body = await page.content();
+    await copy.route('**/*', (route) =>
+      route.request().isNavigationRequest()
+        ? route.fulfill({ body, contentType: 'text/html; charset=utf-8' })
+        : route.fallback(),
+    );
+    await copy.goto(page.url());
+    await copy.evaluate(axe.source);
+    const { violations } = await copy.evaluate<axe.AxeResults>(
+      `axe.run(${JSON.stringify({ runOnly: RULES, resultTypes: ['violations'] })})`,
+    );
+    return violations.flatMap(({ id, nodes }) => nodes.map((node) => `${id}: ${node.html}\n${node.failureSummary}`));
+  } finally {
+    await copy.context().close();
+  }
+}
