@@ -1,0 +1,77 @@
+import { mkdir } from 'node:fs/promises';
+import { join } from 'node:path';
+import { type Oversight, type Service, spawnChild } from '../processes/child.ts';
+import { freePort, LOOPBACK } from './ports.ts';
+import { NO_CALLS_HOME } from './temporal-cli.ts';
+
+export interface TemporalPorts {
+  server: number;
+  ui: number;
+}
+
+export interface TemporalOptions extends Oversight {
+  executable: string;
+  /** The data folder, which gets `temporal/`. */
+  folder: string;
+  /** Exactly these ports, as for a restart. */
+  ports?: TemporalPorts | undefined;
+  /** Otherwise these where they are free, and else any. */
+  preferredPorts?: TemporalPorts;
+}
+
+export interface EmbeddedTemporal extends Service {
+  ports: TemporalPorts;
+  address: string;
+  uiUrl: string;
+}
+
+export const EMBEDDED_NAMESPACE = 'default';
+
+const SEARCH_ATTRIBUTES = ['OrderNumber', 'Supplier', 'Stage'];
+const RETENTION = `${30 * 24}h`;
+const ATTEMPTS = 3;
+
+/** Runs Temporal's single-file server and its UI on a data folder. To restart it, call again with its ports. */
+export async function startTemporalServer(options: TemporalOptions): Promise<EmbeddedTemporal> {
+  const { ports, preferredPorts, ...rest } = options;
+  for (let attempt = 1; ; attempt++) {
+    const wanted = attempt === 1 ? preferredPorts : undefined;
+    try {
+      return await serve(ports ?? { server: await freePort(wanted?.server), ui: await freePort(wanted?.ui) }, rest);
+    } catch (error) {
+      // Another program can take a port between our finding it free and the server's listening on it.
+      if (attempt === ATTEMPTS || !/in use|not available|failed to start.*listener/i.test(String(error))) throw error;
+    }
+  }
+}
+
+async function serve(ports: TemporalPorts, options: TemporalOptions): Promise<EmbeddedTemporal> {
+  const { executable, folder, ...oversight } = options;
+  const store = join(folder, 'temporal');
+  await mkdir(store, { recursive: true, mode: 0o700 });
+  const address = `${LOOPBACK}:${ports.server}`;
+  // The CLI reads TEMPORAL_* variables and the user's own profiles, which describe other servers.
+  const env = { PATH: process.env.PATH, HOME: store, ...NO_CALLS_HOME };
+  const args = [
+    ...['server', 'start-dev', '--ip', LOOPBACK, '--port', `${ports.server}`],
+    ...['--ui-port', `${ports.ui}`, '--ui-disable-news-fetch'],
+    ...['--db-filename', join(store, 'temporal.db'), '--sqlite-pragma', 'journal_mode=WAL'],
+    ...SEARCH_ATTRIBUTES.flatMap((name) => ['--search-attribute', `${name}=Keyword`]),
+  ];
+  const child = await spawnChild('Temporal', [executable, ...args], { ...oversight, env });
+  try {
+    await child.says(/UI:\s+http/);
+    // Left alone, this server forgets a closed workflow after a day.
+    const retention = ['--address', address, '--namespace', EMBEDDED_NAMESPACE, '--retention', RETENTION];
+    const update = await spawnChild(
+      "Setting Temporal's retention",
+      [executable, 'operator', 'namespace', 'update', ...retention],
+      { env, signal: oversight.signal },
+    );
+    await update.succeeds();
+  } catch (error) {
+    await child.stop();
+    throw error;
+  }
+  return { ...child, ports, address, uiUrl: `http://${LOOPBACK}:${ports.ui}` };
+}

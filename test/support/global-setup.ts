@@ -1,0 +1,45 @@
+import { mkdtemp, rm } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import type { TestProject } from 'vitest/node';
+import { startPostgres } from '../../cli/embedded/postgres.ts';
+import { temporalCli } from '../../cli/embedded/temporal-cli.ts';
+import { connect } from '../../shop/database/connection.ts';
+import { migrate } from '../../shop/database/migrate.ts';
+
+declare module 'vitest' {
+  interface ProvidedContext {
+    /** The migrated database that each test's own is cloned from. */
+    templateUrl: string;
+    temporalCli: string;
+    /** A folder that is removed after the run. */
+    scratch: string;
+  }
+}
+
+export default async function setup(project: TestProject) {
+  const executable = await temporalCli({
+    executable: process.env.WAYBILL_TEMPORAL_CLI,
+    cacheHome: process.env.XDG_CACHE_HOME,
+    downloadUrl: process.env.WAYBILL_TEMPORAL_DOWNLOAD_URL,
+    onProgress: console.error,
+  });
+  const folder = await mkdtemp(join(tmpdir(), 'waybill-test-'));
+  const postgres = await startPostgres({ folder, settings: { max_connections: '400', fsync: 'off' } });
+  const teardown = async () => {
+    await postgres.stop();
+    await rm(folder, { recursive: true, force: true });
+  };
+
+  const db = connect(postgres.url, 1);
+  try {
+    await migrate(db).finally(() => db.end());
+  } catch (error) {
+    await teardown();
+    throw error;
+  }
+  project.provide('templateUrl', postgres.url);
+  project.provide('temporalCli', executable);
+  project.provide('scratch', folder);
+  return teardown;
+}
