@@ -6,8 +6,6 @@ create table baskets (
   shipping jsonb not null default '[]',
   -- Marks the last form that added something, so that a double click adds once.
   last_form text,
-  -- The order that this basket last became, for a second device that submits it too.
-  order_id bigint,
   expires_at timestamptz not null
 );
 
@@ -45,7 +43,6 @@ create table orders (
   placed_at timestamptz not null default now()
 );
 create index on orders (email);
-alter table baskets add foreign key (order_id) references orders;
 
 create table parts (
   id bigint generated always as identity primary key,
@@ -69,6 +66,9 @@ create table parts (
   shipping_tax_rate numeric(7, 4) not null,
   total bigint not null check (total >= 0),
   lead_days integer not null,
+  -- Why the card was last declined. While this is set, the card is not tried again.
+  decline_code text,
+  cancel_reason text,
   carrier text,
   tracking_number text,
   shipped_at timestamptz,

@@ -1,0 +1,28 @@
+import { keyFor } from '../access/secrets.ts';
+import type { Basket, CheckoutDetails } from '../basket/basket.ts';
+import type { Sql } from '../database/connection.ts';
+import { conflict } from '../refusal.ts';
+import type { Shop } from '../settings/settings.ts';
+import { type Quote, quote } from './quote.ts';
+
+export interface Review extends Quote {
+  details: CheckoutDetails;
+  /** Stands for all that the customer is asked to accept. The form posts it back, and an order needs it unchanged. */
+  fingerprint: string;
+}
+
+export async function reviewBasket(sql: Sql, shop: Shop, { id, items, details, shipping }: Basket): Promise<Review> {
+  if (items.length === 0) throw conflict('Your basket is empty.');
+  if (!details) throw conflict('Tell us where to deliver your order.');
+  const quoted = await quote(sql, shop, {
+    items,
+    basketId: id,
+    shippingAddress: details.shippingAddress,
+    shippingMethodFor: (supplierId) => shipping.find((choice) => choice.supplierId === supplierId)?.shippingMethodId,
+  });
+  const terms = quoted.parts.map(({ shippingMethodId, shipping, tax, total, lines }) => [
+    [shippingMethodId, shipping, tax, total],
+    lines.map(({ variantId, quantity, unitPrice }) => [variantId, quantity, unitPrice]),
+  ]);
+  return { ...quoted, details, fingerprint: keyFor(shop, JSON.stringify([id, shop.currency, details, terms])) };
+}

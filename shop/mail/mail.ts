@@ -1,0 +1,59 @@
+import { Eta } from 'eta';
+import { compile } from 'html-to-text';
+import { hashOf } from '../access/secrets.ts';
+import { addressLines } from '../addresses/address.ts';
+import type { Sql } from '../database/connection.ts';
+import { packageFile } from '../files.ts';
+import { formatFor } from '../settings/format.ts';
+import type { Shop } from '../settings/settings.ts';
+
+export interface Letter {
+  /** Names the occasion. A second letter with the same key is not stored. */
+  key: string;
+  to: string;
+  /** In `shop/mail/templates`. It receives `shop`, `format` and the data, and sets `it.mail.subject`. */
+  template: string;
+  data?: object;
+  partId?: number;
+  /** Now, unless given. */
+  dueAt?: Date | undefined;
+}
+
+const eta = new Eta({ views: packageFile('shop/mail/templates'), cache: true, cacheFilepaths: true });
+
+const toText = compile({
+  wordwrap: 76,
+  selectors: [
+    { selector: 'h1', options: { uppercase: false } },
+    { selector: 'h2', options: { uppercase: false } },
+    { selector: 'a', options: { linkBrackets: ['<', '>'], hideLinkHrefIfSameAsText: true } },
+    { selector: 'table', format: 'dataTable', options: { uppercaseHeaderCells: false, maxColumnWidth: 56 } },
+  ],
+});
+
+/** Writes a message and stores it for the worker to deliver. Returns nothing if it was stored before. */
+export async function storeMail(
+  sql: Sql,
+  shop: Shop,
+  letter: Letter,
+): Promise<{ id: number; subject: string } | undefined> {
+  const { key, to, template, data, partId = null, dueAt } = letter;
+  const mail = { subject: '' };
+  const html = eta.render(template, { ...data, shop, format: formatFor(shop), addressLines, mail });
+  const subject = mail.subject.replace(/\s+/g, ' ');
+  // Stable, so that a message sent twice after a crash can be told for the same one.
+  const messageId = `<${hashOf(`${key} ${to} ${html}`).toString('hex').slice(0, 32)}@${shop.uid}.waybill>`;
+  const [stored] = await sql<{ id: number; subject: string }[]>`
+    insert into mail (key, message_id, part_id, recipient, subject, text_body, html_body, due_at)
+    values (${key}, ${messageId}, ${partId}, ${to}, ${subject}, ${toText(html)}, ${html}, coalesce(${dueAt ?? null}, now()))
+    on conflict (key) do nothing returning id, subject`;
+  return stored;
+}
+
+/** The address that the shop writes from, and at which its owner is told things. */
+export async function shopAddress(sql: Sql, shop: Shop): Promise<string> {
+  if (shop.email) return shop.email;
+  const [owner] = await sql<{ email: string }[]>`
+    select email from users where role = 'owner' and archived_at is null order by id limit 1`;
+  return owner?.email ?? 'shop@localhost';
+}

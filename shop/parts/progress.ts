@@ -1,0 +1,46 @@
+/** What the record and a part's workflow say to each other. Workflow code imports this, so it holds pure values only. */
+
+export const STAGES = [
+  'placed',
+  'awaiting_stock',
+  'backordered',
+  'authorising',
+  'payment_needed',
+  'awaiting_shipment',
+  'shipped',
+  'completed',
+  'cancelled',
+] as const;
+
+export type Stage = (typeof STAGES)[number];
+
+/** Each signal, with the stage that its fact leads to. Null leaves the workflow to look at the record. */
+export const SIGNALS = {
+  stockConfirmed: 'authorising',
+  stockRefused: 'cancelled',
+  cardChanged: null,
+  partShipped: 'shipped',
+  partCancelled: 'cancelled',
+} as const satisfies Record<string, Stage | null>;
+
+export type Signal = keyof typeof SIGNALS;
+
+/** A signal's payload: the row of the audit trail that records its fact. */
+export interface Fact {
+  eventId: number;
+}
+
+/** How a part stands when an activity has finished with it. */
+export interface Progress {
+  stage: Stage;
+  /** The newest row of the audit trail. A signal about this one or an older one is no news. */
+  eventId: number;
+  /** Milliseconds until something falls due, or null if nothing will. */
+  dueIn: number | null;
+  /** Nothing is left for the workflow to do. */
+  finished: boolean;
+}
+
+export function workflowIdOf(partId: number): string {
+  return `part-${partId}`;
+}

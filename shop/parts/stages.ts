@@ -1,0 +1,41 @@
+import type { Stage } from './progress.ts';
+
+/** The legal moves. */
+export const MOVES: Record<Stage, readonly Stage[]> = {
+  placed: ['awaiting_stock', 'backordered', 'authorising', 'cancelled'],
+  awaiting_stock: ['backordered', 'authorising', 'cancelled'],
+  backordered: ['awaiting_stock', 'authorising', 'cancelled'],
+  authorising: ['awaiting_shipment', 'payment_needed', 'cancelled'],
+  payment_needed: ['authorising', 'cancelled'],
+  awaiting_shipment: ['shipped', 'payment_needed', 'cancelled'],
+  shipped: ['completed'],
+  completed: [],
+  cancelled: [],
+};
+
+export const STAGE_NAMES: Record<Stage, string> = {
+  placed: 'Placed',
+  awaiting_stock: 'Awaiting stock',
+  backordered: 'On back order',
+  authorising: 'Authorising the card',
+  payment_needed: 'Payment needed',
+  awaiting_shipment: 'Awaiting shipment',
+  shipped: 'Shipped',
+  completed: 'Completed',
+  cancelled: 'Cancelled',
+};
+
+/** The stages in which the supplier has yet to say that it has the goods. */
+export const UNCONFIRMED: readonly Stage[] = ['placed', 'awaiting_stock', 'backordered'];
+
+export function canMove(from: Stage, to: Stage): boolean {
+  return MOVES[from].includes(to);
+}
+
+export function isOpen(stage: Stage): boolean {
+  return MOVES[stage].length > 0;
+}
+
+export function hasShipped(stage: Stage): boolean {
+  return stage === 'shipped' || stage === 'completed';
+}

@@ -1,0 +1,81 @@
+import type { Sql } from '../database/connection.ts';
+import type { Format } from '../settings/format.ts';
+import { eventsOf, type PartEvent } from './events.ts';
+
+export type Reader = 'staff' | 'customer' | 'supplier';
+
+export interface Moment {
+  partId: number;
+  at: Date;
+  text: string;
+  /** For staff only: who did it, and the mail that it is about. */
+  actor?: string;
+  mailId?: number;
+}
+
+/** What has happened to these parts, oldest first, in the words for one reader. Staff get the whole audit trail. */
+export async function timelineOf(sql: Sql, partIds: number[], reader: Reader, format: Format): Promise<Moment[]> {
+  return (await eventsOf(sql, partIds)).flatMap(({ partId, at, actor, event }) => {
+    const text = wordsFor(event, format)[reader];
+    if (!text) return [];
+    if (reader !== 'staff') return [{ partId, at, text }];
+    return [{ partId, at, text, actor, mailId: 'mailId' in event ? event.mailId : undefined }];
+  });
+}
+
+type Words = { staff: string } & Partial<Record<Reader, string>>;
+
+function wordsFor(event: PartEvent, { money }: Format): Words {
+  switch (event.kind) {
+    case 'placed':
+      return everyone('Order placed');
+    case 'stock_asked':
+      return {
+        staff: 'Supplier asked for stock',
+        customer: 'We asked our supplier to confirm the stock',
+        supplier: 'Asked to confirm',
+      };
+    case 'confirmed':
+      return everyone('Stock confirmed');
+    case 'refused':
+      return { ...trade(`Refused: ${event.reason}`), customer: 'Our supplier could not supply this' };
+    case 'cancelled':
+      return { ...buyer(`Cancelled: ${event.reason}`), supplier: 'Cancelled: do not ship' };
+    case 'authorised':
+      return buyer(`${money(event.amount)} held on the card, to be charged on shipment`);
+    case 'declined':
+      return { staff: `Card declined for ${money(event.amount)} (${event.code})`, customer: 'The card was declined' };
+    case 'card_changed':
+      return buyer(`New card given, ending ${event.last4}`);
+    case 'gateway_failed':
+      return { staff: `The gateway failed to ${event.operation}, and will be asked again: ${event.message}` };
+    case 'cleared_to_ship':
+      return { ...trade('Cleared to ship'), customer: 'Being packed' };
+    case 'shipped':
+      return everyone(`Shipped by ${event.carrier}, tracking number ${event.trackingNumber}`);
+    case 'captured':
+      return buyer(`${money(event.amount)} charged to the card`);
+    case 'released':
+      return buyer(`The hold of ${money(event.amount)} on the card was released`);
+    case 'completed':
+      return { staff: 'Completed' };
+    case 'mail_stored':
+      return { staff: `Mail to the ${event.audience}: ${event.subject}` };
+    case 'mail_sent':
+      return { staff: `Mail sent: ${event.subject}` };
+    case 'mail_failed':
+      return { staff: `Mail not sent: ${event.subject} (${event.message})` };
+  }
+}
+
+function everyone(text: string): Words {
+  return { staff: text, customer: text, supplier: text };
+}
+
+function buyer(text: string): Words {
+  return { staff: text, customer: text };
+}
+
+function trade(text: string): Words {
+  return { staff: text, supplier: text };
+}

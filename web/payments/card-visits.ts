@@ -1,0 +1,71 @@
+/** Takes a customer to the gateway's card page, and brings what happened there into the record. */
+import type { BaseLogger } from 'pino';
+import { abandonCheckout, completeCheckout } from '../../shop/checkout/checkout.ts';
+import {
+  type CardVisit,
+  claimQuietVisits,
+  endVisit,
+  isOverdue,
+  noteCardPage,
+} from '../../shop/payments/card-visits.ts';
+import { completeNewCard } from '../../shop/payments/new-card.ts';
+import { readShop, type Shop } from '../../shop/settings/settings.ts';
+import type { Services } from '../services.ts';
+
+/** Where the gateway sends the customer afterwards. The storefront serves `/return` and `/cancel` under it. */
+export function visitPath(visit: Pick<CardVisit, 'uid'>): string {
+  return `/card-visits/${visit.uid}`;
+}
+
+/** The address to send the customer to. */
+export async function cardPageFor(services: Services, shop: Shop, visit: CardVisit): Promise<string> {
+  const back = shop.url + visitPath(visit);
+  if (visit.status !== 'open') return `${back}/return`;
+  // A second submission: the card may have been saved already, or the page may have expired.
+  if (visit.url) return (await settleVisit(services, visit)).status === 'open' ? visit.url : `${back}/return`;
+  try {
+    const page = await services.gateway.openCardPage({
+      key: `visit:${visit.uid}`,
+      email: visit.email,
+      currency: shop.currency,
+      returnUrl: `${back}/return`,
+      cancelUrl: `${back}/cancel`,
+    });
+    await noteCardPage(services.db, visit, page);
+    return page.url;
+  } catch (error) {
+    await abandon(services, visit);
+    throw error;
+  }
+}
+
+/** Asks the gateway how a visit stands, and acts on the answer. With `giveUp`, a page that is still open is closed. */
+export async function settleVisit(services: Services, visit: CardVisit, giveUp = false): Promise<CardVisit> {
+  if (visit.status !== 'open') return visit;
+  if (!visit.gatewayId) return giveUp ? abandon(services, visit) : visit;
+  const { gateway, decide } = services;
+  const page = await (giveUp ? gateway.closeCardPage(visit.gatewayId) : gateway.readCardPage(visit.gatewayId));
+  if (page.status !== 'complete') return page.status === 'open' ? visit : abandon(services, visit);
+  return decide(async (tx) =>
+    visit.purpose === 'checkout'
+      ? completeCheckout(tx, await readShop(tx), visit, page.card)
+      : completeNewCard(tx, visit, page.card),
+  );
+}
+
+const BATCH = 20;
+
+/** For customers who never came back, and about whom no webhook came. Answers whether there may be more. */
+export async function settleQuietVisits(services: Services, log: Pick<BaseLogger, 'warn'>): Promise<boolean> {
+  const visits = await claimQuietVisits(services.db, BATCH);
+  for (const visit of visits) {
+    await settleVisit(services, visit, isOverdue(visit)).catch((err: unknown) =>
+      log.warn({ err, visitId: visit.id }, 'A visit to the card page could not be settled, and will be tried again'),
+    );
+  }
+  return visits.length === BATCH;
+}
+
+function abandon({ decide }: Services, visit: CardVisit): Promise<CardVisit> {
+  return decide((tx) => (visit.purpose === 'checkout' ? abandonCheckout(tx, visit) : endVisit(tx, visit, 'abandoned')));
+}

@@ -1,0 +1,31 @@
+import type { FastifyInstance } from 'fastify';
+import { ForgedWebhook, type Hint } from '../../gateways/stripe/types.ts';
+import { findVisitToPage } from '../../shop/payments/card-visits.ts';
+import { explain } from '../failure.ts';
+import type { Services } from '../services.ts';
+import { settleVisit } from './card-visits.ts';
+
+/** A webhook is only a hint: they repeat and come in any order, so the object that it names is read afresh. */
+export async function stripeWebhooks(scope: FastifyInstance, services: Services): Promise<void> {
+  // The signature is of the bytes as they were sent.
+  scope.removeAllContentTypeParsers();
+  scope.addContentTypeParser('*', { parseAs: 'buffer' }, (_request, body, done) => done(null, body));
+  scope.setErrorHandler((error, request, reply) => {
+    if (error instanceof ForgedWebhook) return reply.code(400).send('The signature does not match.');
+    const { status, message } = explain(error, request);
+    return reply.code(status).send(message);
+  });
+
+  scope.post('/webhooks/stripe', async ({ body, headers }, reply) => {
+    const bytes = Buffer.isBuffer(body) ? body : Buffer.alloc(0);
+    const hint = services.gateway.readWebhook(bytes, String(headers['stripe-signature'] ?? ''));
+    if (hint) await follow(services, hint);
+    return reply.code(204).send();
+  });
+}
+
+async function follow(services: Services, { about, gatewayId }: Hint): Promise<void> {
+  if (about !== 'card_page') return;
+  const visit = await findVisitToPage(services.db, gatewayId);
+  if (visit) await settleVisit(services, visit);
+}

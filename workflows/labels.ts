@@ -1,0 +1,10 @@
+/** How a part's workflow is named and labelled, for whoever starts it and for the workflow itself. */
+import { defineSearchAttributeKey } from '@temporalio/common';
+
+export interface PartInput {
+  partId: number;
+}
+
+export const ORDER_NUMBER = defineSearchAttributeKey('OrderNumber', 'KEYWORD');
+export const SUPPLIER = defineSearchAttributeKey('Supplier', 'KEYWORD');
+export const STAGE = defineSearchAttributeKey('Stage', 'KEYWORD');
