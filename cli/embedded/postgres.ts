@@ -18,6 +18,7 @@ export interface PostgresOptions extends Oversight {
   port?: number | undefined;
   /** Server settings, over Waybill's own. */
   settings?: Record<string, string>;
+  onProgress?: (message: string) => void;
 }
 
 export interface EmbeddedPostgres extends Service {
@@ -36,7 +37,12 @@ const ATTEMPTS = 20;
 const env = { PATH: process.env.PATH, LC_ALL: 'C', TZ: 'UTC' };
 
 /** Runs PostgreSQL on a data folder, creating the database the first time. To restart it, call again with its port. */
-export async function startPostgres({ folder, port, ...options }: PostgresOptions): Promise<EmbeddedPostgres> {
+export async function startPostgres({
+  folder,
+  port,
+  onProgress,
+  ...options
+}: PostgresOptions): Promise<EmbeddedPostgres> {
   const account = postgresAccount();
   const installation = {
     account,
@@ -44,7 +50,10 @@ export async function startPostgres({ folder, port, ...options }: PostgresOption
     cluster: join(folder, 'postgres'),
     passwordFile: join(folder, 'postgres.password'),
   };
-  if (!existsSync(installation.cluster)) await createCluster(installation, options);
+  if (!existsSync(installation.cluster)) {
+    onProgress?.(`Creating a new database in ${folder}`);
+    await createCluster(installation, options);
+  }
   await handOver(installation.cluster, account);
   await removeStaleLock(installation.cluster);
 
@@ -59,7 +68,7 @@ export async function startPostgres({ folder, port, ...options }: PostgresOption
   }
 }
 
-type ServerOptions = Omit<PostgresOptions, 'folder' | 'port'>;
+type ServerOptions = Omit<PostgresOptions, 'folder' | 'port' | 'onProgress'>;
 
 /** Builds the cluster under another name, so that an interrupted first start leaves nothing half made. */
 async function createCluster(installation: Installation, { settings, ...oversight }: ServerOptions): Promise<void> {

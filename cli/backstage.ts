@@ -1,0 +1,96 @@
+import type { Logger } from 'pino';
+import { packageFile } from '../shop/files.ts';
+import type { Config } from './config.ts';
+import type { Tenancy } from './data-folder/tenancy.ts';
+import { type EmbeddedPostgres, startPostgres } from './embedded/postgres.ts';
+import { type EmbeddedTemporal, startTemporalServer } from './embedded/temporal.ts';
+import { temporalCli } from './embedded/temporal-cli.ts';
+import { type Oversight, type Service, spawnChild } from './processes/child.ts';
+import { supervise } from './processes/supervise.ts';
+import type { Servers } from './servers.ts';
+import { progress } from './terminal.ts';
+
+const USUAL_TEMPORAL_PORTS = { server: 7233, ui: 8233 };
+
+/** The processes behind the site: the worker, and whichever servers are embedded. */
+export interface Backstage {
+  /** Resolves once the servers answer and the database has been prepared. */
+  servers: Promise<Servers>;
+  workerReady: Promise<unknown>;
+  stop(): Promise<void>;
+}
+
+interface BackstageOptions {
+  tenancy: Tenancy;
+  log: Logger;
+  /** Runs before the worker may touch the database. */
+  prepare(databaseUrl: string): Promise<void>;
+}
+
+/** Starts them all side by side, and restarts any that dies. */
+export function startBackstage(config: Config, { tenancy, log, prepare }: BackstageOptions): Backstage {
+  const folder = config.dataFolder;
+  const stops: (() => Promise<void>)[] = [];
+
+  function run<Started extends Service>(
+    name: string,
+    start: (oversight: Oversight, first?: Started) => Promise<Started>,
+  ): Promise<Started> {
+    const oversight = { onSpawn: tenancy.onSpawn, onOutput: (line: string) => log.debug({ service: name }, line) };
+    const { ready, stop } = supervise<Started>(
+      name,
+      (signal, first) => start({ ...oversight, signal }, first),
+      (trouble) => log.error(trouble),
+    );
+    stops.unshift(stop);
+    return ready;
+  }
+
+  async function database(): Promise<string> {
+    const url = config.databaseUrl ?? (await run('PostgreSQL', embeddedPostgres)).url;
+    await prepare(url);
+    return url;
+  }
+
+  function embeddedPostgres(oversight: Oversight, first?: EmbeddedPostgres): Promise<EmbeddedPostgres> {
+    return startPostgres({ ...oversight, folder, port: first?.port, onProgress: progress });
+  }
+
+  async function temporal(): Promise<Omit<Servers, 'databaseUrl'>> {
+    const { temporalAddress, temporalUiUrl } = config;
+    if (temporalAddress) return { temporalAddress, temporalUiUrl };
+    const { address, uiUrl } = await run('Temporal', embeddedTemporal);
+    return { temporalAddress: address, temporalUiUrl: temporalUiUrl ?? uiUrl };
+  }
+
+  async function embeddedTemporal(oversight: Oversight, first?: EmbeddedTemporal): Promise<EmbeddedTemporal> {
+    const executable = await temporalCli({ ...config.temporalCli, signal: oversight.signal, onProgress: progress });
+    const where = { folder, ports: first?.ports, preferredPorts: USUAL_TEMPORAL_PORTS };
+    return startTemporalServer({ ...oversight, ...where, executable, background: true });
+  }
+
+  const servers = Promise.all([database(), temporal()]).then(([databaseUrl, rest]) => ({ databaseUrl, ...rest }));
+  return {
+    servers,
+    workerReady: run('The worker', (oversight) => spawnWorker(servers, oversight)),
+    async stop() {
+      for (const stop of stops) await stop();
+    },
+  };
+}
+
+async function spawnWorker(servers: Promise<Servers>, oversight: Oversight): Promise<Service> {
+  const child = await spawnChild('The worker', [process.execPath, packageFile('dist/supervised-worker.js')], {
+    ...oversight,
+    background: true,
+    stdio: ['pipe', 'pipe', 'inherit'],
+  });
+  // If the servers fail or the worker dies first, that is the error to report, and it is reported elsewhere.
+  const input = child.process.stdin?.on('error', () => {});
+  servers.then(
+    (found) => input?.write(`${JSON.stringify(found)}\n`),
+    () => {},
+  );
+  await child.says(/worker is ready/);
+  return child;
+}

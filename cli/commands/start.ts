@@ -1,0 +1,78 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Logger } from 'pino';
+import { inviteFirstOwner } from '../../shop/access/invitations.ts';
+import { migrate } from '../../shop/database/migrate.ts';
+import { demoSignIns, stockDemo } from '../../shop/demo/demo.ts';
+import { type Backstage, startBackstage } from '../backstage.ts';
+import type { Config } from '../config.ts';
+import { removeRunning, writeRunning } from '../data-folder/running.ts';
+import { occupy, type Tenancy } from '../data-folder/tenancy.ts';
+import { withDatabase } from '../database.ts';
+import { requirePort } from '../listening.ts';
+import { createLog } from '../log.ts';
+import type { Servers } from '../servers.ts';
+import { progress, stopRequested } from '../terminal.ts';
+import { welcome } from '../welcome.ts';
+
+const WAIT_FOR_OUTSIDE_TEMPORAL_MS = 10_000;
+const WAIT_FOR_REQUESTS_MS = 10_000;
+
+export async function start(config: Config, { demo = false }): Promise<void> {
+  const tenancy = await occupy(config.dataFolder);
+  if ('url' in tenancy) {
+    throw new Error(`A shop is already running on ${config.dataFolder}, at ${tenancy.url} (process ${tenancy.pid}).`);
+  }
+  try {
+    await requirePort(config);
+    await runShop(config, tenancy, demo);
+  } finally {
+    tenancy.release();
+  }
+}
+
+async function runShop(config: Config, tenancy: Tenancy, demo: boolean): Promise<void> {
+  progress('Starting Waybill');
+  const stop = stopRequested();
+  const log = createLog(config, 'web');
+  const backstage = startBackstage(config, { tenancy, log, prepare: (url) => prepareDatabase(url, demo) });
+  try {
+    const started = await Promise.race([Promise.all([backstage.servers, import('./web.ts')]), stop]);
+    if (!started) return;
+    const [servers, { serveWeb }] = started;
+    const site = await serveWeb(config, servers, log);
+    try {
+      if (!(await Promise.race([waitForWorker(config, backstage, log).then(() => true), stop]))) return;
+      await announce(config, servers, site.url);
+      await Promise.race([backstage.workerReady.then(() => stop), stop]);
+      progress('Stopping');
+    } finally {
+      await removeRunning(config.dataFolder);
+      await Promise.race([site.close(), sleep(WAIT_FOR_REQUESTS_MS)]);
+    }
+  } finally {
+    await backstage.stop();
+  }
+}
+
+function prepareDatabase(url: string, demo: boolean): Promise<void> {
+  return withDatabase(url, async (db) => {
+    await migrate(db);
+    if (demo) await stockDemo(db);
+  });
+}
+
+/** The shop can trade without Temporal, so somebody else's server being down does not keep it shut. */
+async function waitForWorker({ temporalAddress }: Config, { workerReady }: Backstage, log: Logger): Promise<void> {
+  const patience = temporalAddress ? [sleep(WAIT_FOR_OUTSIDE_TEMPORAL_MS, false)] : [];
+  if (await Promise.race([workerReady.then(() => true), ...patience])) return;
+  log.warn(`The worker has not reached Temporal at ${temporalAddress} yet. Orders are taken, and move on when it does`);
+}
+
+async function announce(config: Config, servers: Servers, url: string): Promise<void> {
+  const { databaseUrl, temporalUiUrl } = servers;
+  const [signIns, invitation] = await withDatabase(databaseUrl, (db) =>
+    Promise.all([demoSignIns(db), inviteFirstOwner(db)]),
+  );
+  await writeRunning(config.dataFolder, { pid: process.pid, url, ...servers, temporalUiUrl: temporalUiUrl ?? null });
+  console.log(welcome(config, { url, temporalUiUrl, signIns, invitation }));
+}

@@ -1,0 +1,38 @@
+import type { Logger } from 'pino';
+import { inviteFirstOwner } from '../../shop/access/invitations.ts';
+import { startWeb } from '../../web/server.ts';
+import type { Config } from '../config.ts';
+import { withDatabase } from '../database.ts';
+import { requirePort } from '../listening.ts';
+import { createLog } from '../log.ts';
+import { findServers, type Servers } from '../servers.ts';
+import { stopRequested } from '../terminal.ts';
+import { welcome } from '../welcome.ts';
+
+export async function web(config: Config): Promise<void> {
+  const servers = await findServers(config);
+  await requirePort(config);
+  const stop = stopRequested();
+  const site = await serveWeb(config, servers, createLog(config, 'web'));
+  try {
+    const invitation = await withDatabase(servers.databaseUrl, inviteFirstOwner);
+    console.log(welcome(config, { url: site.url, temporalUiUrl: servers.temporalUiUrl, invitation, signIns: [] }));
+    await stop;
+  } finally {
+    await site.close();
+  }
+}
+
+export function serveWeb(config: Config, servers: Servers, log: Logger): ReturnType<typeof startWeb> {
+  return startWeb({
+    databaseUrl: servers.databaseUrl,
+    host: config.host,
+    port: config.port,
+    publicUrl: config.publicUrl,
+    temporal: { ...config.temporal, address: servers.temporalAddress },
+    temporalUiUrl: servers.temporalUiUrl,
+    stripe: config.stripe,
+    sendsMail: config.smtpUrl !== undefined,
+    log,
+  });
+}

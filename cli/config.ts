@@ -1,0 +1,123 @@
+import { readFileSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { z } from 'zod';
+import type { TemporalSettings } from '../gateways/temporal.ts';
+import { parse } from '../shop/refusal.ts';
+import type { TemporalCliOptions } from './embedded/temporal-cli.ts';
+
+export interface Config {
+  dataFolder: string;
+  host: string;
+  port: number;
+  publicUrl: string | undefined;
+  databaseUrl: string | undefined;
+  temporalAddress: string | undefined;
+  temporalUiUrl: string | undefined;
+  temporal: Omit<TemporalSettings, 'address'>;
+  temporalCli: TemporalCliOptions;
+  stripe: { secretKey: string; webhookSecret: string } | undefined;
+  smtpUrl: string | undefined;
+  logLevel: string;
+}
+
+const text = z.string().optional();
+const url = (protocol: RegExp, example: string): z.ZodURL =>
+  z.url({ protocol, error: `must be a URL such as ${example}` });
+const webUrl = url(/^https?$/, 'https://shop.example.com').transform((value) => value.replace(/\/+$/, ''));
+const isPort = (value: string): boolean => /^\d{1,5}$/.test(value) && Number(value) <= 65535;
+const isOrigin = (value: string): boolean => /^https?:\/\/[^/?#@]+$/i.test(value);
+const file = z.string().transform((path, context) => {
+  try {
+    return readFileSync(path);
+  } catch {
+    context.addIssue(`${path} cannot be read`);
+    return z.NEVER;
+  }
+});
+
+const variables = z.object({
+  WAYBILL_DATA_DIR: z.string().default('.waybill'),
+  HOST: z.string().default('127.0.0.1'),
+  PORT: z.string().refine(isPort, 'must be a number from 0 to 65535').transform(Number).default(3000),
+  PUBLIC_URL: webUrl.refine(isOrigin, 'must have no path: the shop is served at the root').optional(),
+  DATABASE_URL: url(/^postgres(ql)?$/, 'postgres://user:password@host/database').optional(),
+  TEMPORAL_ADDRESS: z
+    .string()
+    .refine(
+      (value) => isPort(/^[^\s/]+:(\d+)$/.exec(value)?.[1] ?? ''),
+      'must be a host and port such as temporal:7233',
+    )
+    .optional(),
+  TEMPORAL_NAMESPACE: text,
+  TEMPORAL_TASK_QUEUE: z.string().default('waybill'),
+  TEMPORAL_API_KEY: text,
+  TEMPORAL_TLS: z.stringbool('must be true or false').optional(),
+  TEMPORAL_TLS_SERVER_CA_CERT_PATH: file.optional(),
+  TEMPORAL_TLS_SERVER_NAME: text,
+  TEMPORAL_TLS_CLIENT_CERT_PATH: file.optional(),
+  TEMPORAL_TLS_CLIENT_KEY_PATH: file.optional(),
+  TEMPORAL_UI_URL: webUrl.optional(),
+  WAYBILL_TEMPORAL_CLI: text,
+  WAYBILL_TEMPORAL_DOWNLOAD_URL: webUrl.optional(),
+  XDG_CACHE_HOME: text,
+  STRIPE_SECRET_KEY: z
+    .string()
+    .regex(/^[sr]k_/, 'must begin with sk_ or rk_')
+    .optional(),
+  STRIPE_WEBHOOK_SECRET: z.string().startsWith('whsec_', 'must begin with whsec_').optional(),
+  SMTP_URL: url(/^smtps?$/, 'smtps://user:password@host').optional(),
+  LOG_LEVEL: z.enum(['trace', 'debug', 'info', 'warn', 'error', 'fatal', 'silent']).default('info'),
+});
+
+type Variables = z.output<typeof variables>;
+
+/** The first of each pair is no use without the second. */
+const NEEDS: [keyof Variables, keyof Variables][] = [
+  ['STRIPE_SECRET_KEY', 'STRIPE_WEBHOOK_SECRET'],
+  ['STRIPE_WEBHOOK_SECRET', 'STRIPE_SECRET_KEY'],
+  ['TEMPORAL_TLS_CLIENT_CERT_PATH', 'TEMPORAL_TLS_CLIENT_KEY_PATH'],
+  ['TEMPORAL_TLS_CLIENT_KEY_PATH', 'TEMPORAL_TLS_CLIENT_CERT_PATH'],
+  ['TEMPORAL_API_KEY', 'TEMPORAL_ADDRESS'],
+];
+
+/** Reads the environment, in which an empty variable counts as unset, and refuses it with every problem at once. */
+export function readConfig(environment = process.env): Config {
+  const env = parse(variables, Object.fromEntries(Object.entries(environment).filter(([, value]) => value)));
+  for (const [given, needed] of NEEDS) {
+    if (env[given] && !env[needed]) throw new Error(`${needed}: must be set along with ${given}`);
+  }
+  const { STRIPE_SECRET_KEY: secretKey, STRIPE_WEBHOOK_SECRET: webhookSecret } = env;
+  return {
+    dataFolder: resolve(env.WAYBILL_DATA_DIR),
+    host: env.HOST,
+    port: env.PORT,
+    publicUrl: env.PUBLIC_URL,
+    databaseUrl: env.DATABASE_URL,
+    temporalAddress: env.TEMPORAL_ADDRESS,
+    temporalUiUrl: env.TEMPORAL_UI_URL,
+    temporal: temporalSettings(env),
+    temporalCli: {
+      executable: env.WAYBILL_TEMPORAL_CLI,
+      cacheHome: env.XDG_CACHE_HOME,
+      downloadUrl: env.WAYBILL_TEMPORAL_DOWNLOAD_URL,
+    },
+    stripe: secretKey && webhookSecret ? { secretKey, webhookSecret } : undefined,
+    smtpUrl: env.SMTP_URL,
+    logLevel: env.LOG_LEVEL,
+  };
+}
+
+function temporalSettings(env: Variables): Config['temporal'] {
+  const { TEMPORAL_TLS_CLIENT_CERT_PATH: crt, TEMPORAL_TLS_CLIENT_KEY_PATH: key } = env;
+  const details = {
+    serverRootCACertificate: env.TEMPORAL_TLS_SERVER_CA_CERT_PATH,
+    serverNameOverride: env.TEMPORAL_TLS_SERVER_NAME,
+    clientCertPair: crt && key ? { crt, key } : undefined,
+  };
+  const secure = env.TEMPORAL_TLS ?? Boolean(env.TEMPORAL_API_KEY || Object.values(details).some(Boolean));
+  const namespace = env.TEMPORAL_NAMESPACE ?? 'default';
+  if (!env.TEMPORAL_ADDRESS && (secure || namespace !== 'default')) {
+    throw new Error('TEMPORAL_ADDRESS: must be set along with a Temporal namespace or TLS settings');
+  }
+  return { namespace, taskQueue: env.TEMPORAL_TASK_QUEUE, apiKey: env.TEMPORAL_API_KEY, tls: secure && details };
+}

@@ -1,0 +1,45 @@
+import { readFileSync } from 'node:fs';
+import { Command, InvalidArgumentError, Option } from 'commander';
+import { packageFile } from '../shop/files.ts';
+import { readConfig } from './config.ts';
+import { runToExit } from './terminal.ts';
+
+// Each action imports its own module, so that no command waits for another's packages to load.
+const program = new Command('waybill')
+  .description('A self-hosted drop-ship shop. It is configured by environment variables: see docs/configuration.md.')
+  .version(JSON.parse(readFileSync(packageFile('package.json'), 'utf8')).version);
+
+program
+  .command('start')
+  .description('run the whole shop, with embedded PostgreSQL and Temporal unless others are configured')
+  .option('--demo', 'stock a new shop with sample data')
+  .action(async (options) => (await import('./commands/start.ts')).start(readConfig(), options));
+
+program
+  .command('web')
+  .description('run the storefront, extranet, office and API alone')
+  .action(async () => (await import('./commands/web.ts')).web(readConfig()));
+
+program
+  .command('worker')
+  .description('run the Temporal worker alone')
+  .action(async () => (await import('./commands/worker.ts')).worker(readConfig()));
+
+program
+  .command('migrate')
+  .description("bring the database's schema up to date")
+  .action(async () => (await import('./commands/migrate.ts')).migrateShop(readConfig()));
+
+program
+  .command('token')
+  .description('print a new API token')
+  .addOption(new Option('--owner', "with the owner's rights").conflicts('supplier'))
+  .option('--supplier <id>', "with one supplier's rights", parseId)
+  .action(async (options) => (await import('./commands/token.ts')).token(readConfig(), options));
+
+await runToExit(() => program.parseAsync());
+
+function parseId(text: string): number {
+  if (!/^[1-9]\d{0,14}$/.test(text)) throw new InvalidArgumentError('An id is a whole number, such as 1.');
+  return Number(text);
+}
