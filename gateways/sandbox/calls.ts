@@ -1,0 +1,124 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { catchUp } from './clock.ts';
+import type { Database, Sql } from './database.ts';
+import { ApiError, BadParameter } from './errors.ts';
+import { drawFault, FAULT_MS } from './faults.ts';
+import type { Route } from './routes.ts';
+import { type Conditions, Store } from './store.ts';
+import type { Fault } from './types.ts';
+
+export interface Call {
+  route: Route;
+  id: string;
+  params: unknown;
+  writes: boolean;
+  key: string | undefined;
+  /** The same for two calls with the same address and parameters. */
+  fingerprint: string;
+  closing: AbortSignal;
+}
+
+export interface Answer {
+  status: number;
+  body: string;
+  replayed?: boolean;
+}
+
+/** Asked once the conditions are known, and before anything is changed, whether the call may go ahead. */
+type Clearance = (conditions: Conditions) => boolean;
+
+const FAILURE = new ApiError(500, { type: 'api_error', message: 'Something went wrong inside the gateway.' });
+const TOO_MANY = new ApiError(429, {
+  type: 'invalid_request_error',
+  code: 'rate_limit',
+  message: 'Too many requests.',
+});
+const TWIN = new ApiError(409, {
+  type: 'idempotency_error',
+  code: 'idempotency_key_in_use',
+  message: 'Another request with this idempotency key is still running.',
+});
+const OTHER_PARAMETERS = new ApiError(400, {
+  type: 'idempotency_error',
+  message: 'This idempotency key was first used with other parameters.',
+});
+
+/** Nearly every call is answered at its first attempt, which backs out if a fault or something overdue is waiting. */
+export async function answerCall(db: Database, call: Call): Promise<{ answer: Answer; fault?: Fault | undefined }> {
+  const targets = ['any', call.route.operation ?? 'any'];
+  const calm: Clearance = ({ overdue, disturbed }) => !overdue && !disturbed.some((aim) => targets.includes(aim));
+  let answer = await attempt(db, call, calm);
+  let fault: Fault | undefined;
+  while (!answer) {
+    await catchUp(db);
+    fault = await db.begin((tx) => drawFault(tx, targets));
+    answer = fault?.kind === 'rate_limit' ? toAnswer(TOO_MANY) : await attempt(db, call, () => true, fault);
+  }
+  return { answer, fault };
+}
+
+function attempt(db: Database, call: Call, clear: Clearance, fault?: Fault): Promise<Answer | undefined> {
+  return call.writes
+    ? db.begin((tx) => write(new Store(tx), call, clear, fault))
+    : read(new Store(db), call, clear, fault);
+}
+
+async function read(store: Store, call: Call, clear: Clearance, fault?: Fault): Promise<Answer | undefined> {
+  const [conditions, { outcome }] = await Promise.all([store.conditions, run(store, call, fault)]);
+  return clear(conditions) ? toAnswer(outcome) : undefined;
+}
+
+/** The effect and the answer stored under its key commit together. */
+async function write(store: Store, call: Call, clear: Clearance, fault?: Fault): Promise<Answer | undefined> {
+  const [conditions, earlier] = await Promise.all([store.conditions, claimKey(store.sql, call)]);
+  if (!clear(conditions)) return undefined;
+  if (earlier) return earlier;
+  const { outcome, keep } = await run(store, call, fault);
+  const answer = toAnswer(outcome);
+  if (outcome instanceof BadParameter) return answer;
+  await Promise.all([keep && store.flush(), storeAnswer(store.sql, call, answer)]);
+  return answer;
+}
+
+/** Holds the key until the transaction ends, and gives the answer if the key has already decided it. */
+async function claimKey(tx: Sql, { key, fingerprint }: Call): Promise<Answer | undefined> {
+  if (key === undefined) return undefined;
+  // Two statements, so that the second sees whatever the lock's last holder committed.
+  const [[lock], [stored]] = await Promise.all([
+    tx<{ taken: boolean }[]>`select pg_try_advisory_xact_lock(hashtextextended(${`sandbox key ${key}`}, 0)) as taken`,
+    tx<(Answer & { fingerprint: string })[]>`
+      select status, body, fingerprint from sandbox.answers
+      where key = ${key} and created_at > now() - interval '24 hours'`,
+  ]);
+  if (!stored) return lock?.taken ? undefined : toAnswer(TWIN);
+  return stored.fingerprint === fingerprint ? { ...stored, replayed: true } : toAnswer(OTHER_PARAMETERS);
+}
+
+async function run(store: Store, call: Call, fault?: Fault): Promise<{ outcome: object; keep: boolean }> {
+  if (fault?.kind === 'fail_before') return { outcome: FAILURE, keep: false };
+  if (fault?.kind === 'slow') await sleep(fault.ms ?? FAULT_MS, undefined, { signal: call.closing });
+  try {
+    const outcome = await call.route.run(store, call.params, call.id);
+    return { outcome: fault?.kind === 'fail_after' ? FAILURE : outcome, keep: true };
+  } catch (error) {
+    if (error instanceof ApiError) return { outcome: error, keep: false };
+    throw error;
+  }
+}
+
+async function storeAnswer(tx: Sql, { key, fingerprint }: Call, { status, body }: Answer): Promise<void> {
+  if (key === undefined) return;
+  await tx`
+    insert into sandbox.answers (key, fingerprint, status, body) values (${key}, ${fingerprint}, ${status}, ${body})
+    on conflict (key) do update
+    set fingerprint = excluded.fingerprint, status = excluded.status, body = excluded.body, created_at = now()`;
+}
+
+export function toAnswer(outcome: object): Answer {
+  if (outcome instanceof ApiError) return { status: outcome.status, body: JSON.stringify({ error: outcome.details }) };
+  return { status: 200, body: JSON.stringify(outcome) };
+}
+
+export async function forgetOldKeys(sql: Sql): Promise<void> {
+  await sql`delete from sandbox.answers where created_at <= now() - interval '24 hours'`;
+}

@@ -1,0 +1,66 @@
+import { type CardFailure, type Customer, type PaymentMethod, stamp } from './objects.ts';
+import type { Store } from './store.ts';
+
+export interface TestCard {
+  number: string;
+  does: string;
+  declines?: CardFailure;
+  /** Whether a card that declines can be saved all the same. */
+  saves?: boolean;
+  authenticates?: 'once' | 'always';
+  refunds?: 'slowly' | 'then_fails';
+  disputed?: boolean;
+}
+
+const DECLINED = { code: 'card_declined', decline_code: 'generic_decline', message: 'Your card was declined.' };
+const NO_FUNDS = { ...DECLINED, decline_code: 'insufficient_funds', message: 'Your card has insufficient funds.' };
+const NEEDS_HOLDER = {
+  code: 'authentication_required',
+  decline_code: 'authentication_required',
+  message: 'The card’s holder must authenticate this payment.',
+};
+
+/** Stripe's own test numbers. Their last four digits tell them apart, so no more than those is ever stored. */
+export const TEST_CARDS: TestCard[] = [
+  { number: '4242 4242 4242 4242', does: 'Succeeds (Visa)' },
+  { number: '5555 5555 5555 4444', does: 'Succeeds (Mastercard)' },
+  { number: '4000 0000 0000 0002', does: 'Is declined, and cannot be saved', declines: DECLINED },
+  { number: '4000 0000 0000 9995', does: 'Lacks funds, and cannot be saved', declines: NO_FUNDS },
+  { number: '4000 0000 0000 0341', does: 'Saves, then every charge is declined', declines: DECLINED, saves: true },
+  { number: '4000 0025 0000 3155', does: 'Authenticates once, when it is saved', authenticates: 'once' },
+  { number: '4000 0027 6000 3184', does: 'Needs authentication every time', authenticates: 'always' },
+  { number: '4000 0000 0000 7726', does: 'A refund is pending, then succeeds', refunds: 'slowly' },
+  { number: '4000 0000 0000 5126', does: 'A refund succeeds, then fails', refunds: 'then_fails' },
+  { number: '4000 0000 0000 0259', does: 'Succeeds, then is disputed', disputed: true },
+];
+
+export const NOT_A_TEST_CARD =
+  'The sandbox takes only its test cards, such as 4242 4242 4242 4242. Never enter a real card.';
+
+export function testCardNumbered(typed: string): TestCard | undefined {
+  const digits = typed.replace(/[\s-]/g, '');
+  return TEST_CARDS.find(({ number }) => number.replaceAll(' ', '') === digits);
+}
+
+export function testCardEnding(last4: string): TestCard | undefined {
+  return TEST_CARDS.find(({ number }) => number.slice(-4) === last4);
+}
+
+export function failureToSave(card: TestCard): CardFailure | undefined {
+  return card.saves ? undefined : card.declines;
+}
+
+export function failureToCharge(method: PaymentMethod, holderPresent: boolean): CardFailure | undefined {
+  if (method.metadata.declines) return NO_FUNDS;
+  const card = testCardEnding(method.card.last4);
+  return card?.authenticates === 'always' && !holderPresent ? NEEDS_HOLDER : card?.declines;
+}
+
+export function createCustomer(store: Store, email: string | null): Customer {
+  return store.save({ ...stamp('customer', 'cus'), email });
+}
+
+export function createPaymentMethod(store: Store, { number }: TestCard, customer: string | null): PaymentMethod {
+  const card = { brand: number.startsWith('4') ? 'visa' : 'mastercard', last4: number.slice(-4) };
+  return store.save<PaymentMethod>({ ...stamp('payment_method', 'pm'), type: 'card', customer, card, metadata: {} });
+}

@@ -1,0 +1,87 @@
+import type { FastifyPluginAsync } from 'fastify';
+
+export interface Sandbox extends SandboxControls {
+  /** Its keys, and the loopback port on which this process serves its API. */
+  account: { secretKey: string; webhookSecret: string; port: number };
+  /** The hosted card page. Register it with the prefix `/sandbox`, after `@fastify/formbody`. */
+  pages: FastifyPluginAsync;
+  /** From now until it is closed, this process delivers stored events and moves timed things on. */
+  deliverWebhooksTo(url: string): void;
+  /** Saves a test card to a new customer, as if its holder had authenticated. */
+  saveCard(number: string): Promise<{ card: string } | { refused: string }>;
+  /** Newest first. A cursor is a whole number, as text or not. */
+  payments(page: {
+    limit: number;
+    cursor?: string | number | undefined;
+  }): Promise<{ items: SandboxPayment[]; nextCursor: string | null }>;
+}
+
+export interface SandboxPayment {
+  id: string;
+  partId: number | null;
+  status: IntentStatus;
+  /** In the currency's minor units, like every amount in the shop. */
+  amount: number;
+  captured: number;
+  refunded: number;
+}
+
+export type IntentStatus = 'requires_payment_method' | 'requires_capture' | 'succeeded' | 'canceled';
+
+/** For tests. Each is stored, and so acts on every process. */
+export interface SandboxControls {
+  /** Adds a fault. A call or an event meets one at most: the earliest added that strikes. */
+  disturb(fault: Fault): Promise<void>;
+  /** Removes every fault, and lets held webhooks go, newest first. */
+  calm(): Promise<void>;
+  /** Forgets every idempotency key, as Stripe may after 24 hours. */
+  forgetKeys(): Promise<void>;
+  /** How long new holds last, rounded up to a whole second. `null` restores the card networks' own durations. */
+  setHoldLifetime(ms: number | null): Promise<void>;
+  /** Makes a hold lapse, or a card page expire, now. */
+  lapse(gatewayId: string): Promise<void>;
+  /** Declines every later authorisation of a saved card, for lack of funds. */
+  declineFromNow(card: string): Promise<void>;
+  /** Takes a saved card from its customer, as the owner can in Stripe's dashboard. */
+  detach(card: string): Promise<void>;
+  /** Brings on the refund outcomes and disputes that would follow within a few seconds. */
+  hurry(): Promise<void>;
+  /** Takes the id of the dispute or of the disputed payment. */
+  closeDispute(gatewayId: string, outcome: 'won' | 'lost'): Promise<void>;
+  /** How many events are still to be delivered, held ones included. */
+  pendingWebhooks(): Promise<number>;
+}
+
+export type Operation = 'authorise' | 'capture' | 'release' | 'refund';
+
+/** Strikes every time until `calm`, unless `times` or `probability` limits it. */
+export type Fault = (CallFault | WebhookFault) & { times?: number; probability?: number; seed?: number };
+
+export interface CallFault {
+  /**
+   * - `slow`: waits `ms` before the effect, so that a twin meanwhile gets 409.
+   * - `lose_reply`: resets the connection after the effect. The `stripe` package tries once more by itself.
+   * - `hang`: never answers, after the effect.
+   * - `rate_limit`: 429, with no effect.
+   * - `fail_before`, `fail_after`: a 500 before or after the effect, stored under the key.
+   */
+  kind: 'slow' | 'lose_reply' | 'hang' | 'rate_limit' | 'fail_before' | 'fail_after';
+  /** `any`, the default, includes reads and card pages. */
+  operation?: Operation | 'any';
+  ms?: number;
+}
+
+export interface WebhookFault {
+  /**
+   * - `drop_webhook`: never delivered.
+   * - `repeat_webhook`, `repeat_webhook_new_id`: delivered twice.
+   * - `delay_webhook`: delivered after `ms`, so that later ones overtake it.
+   * - `hold_webhook`: kept until `calm`.
+   */
+  kind: 'drop_webhook' | 'repeat_webhook' | 'repeat_webhook_new_id' | 'delay_webhook' | 'hold_webhook';
+  ms?: number;
+}
+
+export interface Log {
+  warn(details: object, message: string): void;
+}

@@ -1,0 +1,29 @@
+import { minimumCharge } from './amounts.ts';
+import { closeCardPage, findCard, openCardPage, readCardPage } from './cards.ts';
+import { authorise, capture, findCharge, listCharges, readCharge, release } from './charges.ts';
+import { type StripeSettings, stripeClient } from './client.ts';
+import { findRefund, readDispute, readRefund, refund } from './refunds.ts';
+import type { PaymentGateway } from './types.ts';
+import { readWebhook } from './webhooks.ts';
+
+export function stripeGateway(settings: StripeSettings): PaymentGateway {
+  const stripe = stripeClient(settings);
+  return {
+    minimumCharge,
+    openCardPage: (request) => openCardPage(stripe, request),
+    readCardPage: (id) => readCardPage(stripe, id),
+    closeCardPage: (id) => closeCardPage(stripe, id),
+    findCard: (gatewayId) => findCard(stripe, gatewayId),
+    authorise: (request) => authorise(stripe, request),
+    findCharge: (gatewayCustomerId, reference) => findCharge(stripe, gatewayCustomerId, reference),
+    readCharge: (gatewayId) => readCharge(stripe, gatewayId),
+    capture: (request) => capture(stripe, request),
+    release: (request) => release(stripe, request),
+    listCharges: () => listCharges(stripe),
+    refund: (request) => refund(stripe, request),
+    findRefund: (chargeId, reference) => findRefund(stripe, chargeId, reference),
+    readRefund: (gatewayId) => readRefund(stripe, gatewayId),
+    readDispute: (gatewayId) => readDispute(stripe, gatewayId),
+    readWebhook: (body, signature) => readWebhook(settings.webhookSecret, body, signature),
+  };
+}
