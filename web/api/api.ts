@@ -1,0 +1,42 @@
+import type { FastifyInstance } from 'fastify';
+import { serializerCompiler, validatorCompiler } from 'fastify-type-provider-zod';
+import type { Services } from '../services.ts';
+import { type Audience, admitOnly } from './access.ts';
+import { acceptOnlyJson } from './json.ts';
+import { serveOpenApi } from './openapi.ts';
+import { answerErrorsAsProblems } from './problems.ts';
+import { orders } from './resources/orders.ts';
+import { partCancellations, parts } from './resources/parts.ts';
+import { products } from './resources/products.ts';
+import { sandbox } from './resources/sandbox.ts';
+import { settings } from './resources/settings.ts';
+import { shippingMethods } from './resources/shipping-methods.ts';
+import { suppliers } from './resources/suppliers.ts';
+import { taxRates } from './resources/tax-rates.ts';
+import { Routes } from './routes.ts';
+
+type Resource = (routes: Routes, services: Services) => void;
+
+/** A resource has no routes until it is listed here, under those who may call it. */
+const AREAS: { audience: Audience; resources: Resource[] }[] = [
+  {
+    audience: 'owner',
+    resources: [settings, suppliers, products, taxRates, shippingMethods, orders, partCancellations, sandbox],
+  },
+  { audience: 'owner or supplier', resources: [parts] },
+];
+
+export async function api(scope: FastifyInstance, services: Services): Promise<void> {
+  scope.setValidatorCompiler(validatorCompiler);
+  scope.setSerializerCompiler(serializerCompiler);
+  acceptOnlyJson(scope);
+  answerErrorsAsProblems(scope);
+  await serveOpenApi(scope);
+  for (const { audience, resources } of AREAS) {
+    scope.register(async (area) => {
+      admitOnly(audience, area, services.db);
+      const routes = new Routes(area, services);
+      for (const resource of resources) resource(routes, services);
+    });
+  }
+}

@@ -1,0 +1,72 @@
+/** A part as each kind of caller sees it. */
+import { z } from 'zod';
+import type { Actor } from '../../../shop/parts/actor.ts';
+import { costOf, forSupplier } from '../../../shop/parts/for-supplier.ts';
+import type { Part } from '../../../shop/parts/part.ts';
+import { STAGES } from '../../../shop/parts/progress.ts';
+
+export const postalAddress = z
+  .object({
+    name: z.string(),
+    line1: z.string(),
+    line2: z.string().optional(),
+    city: z.string(),
+    region: z.string().optional(),
+    postcode: z.string().optional(),
+    country: z.string(),
+  })
+  .meta({ id: 'Address' });
+
+const supplierLine = z.object({
+  id: z.int(),
+  variantId: z.int(),
+  name: z.string(),
+  sku: z.string().nullable(),
+  supplierCode: z.string().nullable(),
+  quantity: z.int(),
+  unitCost: z.int(),
+});
+
+const supplierPart = z
+  .object({
+    id: z.int(),
+    reference: z.string().describe('What people call it: 1042-2 is the second part of order 1042'),
+    supplierId: z.int(),
+    stage: z.enum(STAGES),
+    stageSince: z.date(),
+    placedAt: z.date(),
+    shippingAddress: postalAddress,
+    shippingMethod: z.string(),
+    leadDays: z.int(),
+    carrier: z.string().nullable(),
+    trackingNumber: z.string().nullable(),
+    shippedAt: z.date().nullable(),
+    lines: z.array(supplierLine),
+    cost: z.int().describe('What the supplier charges for the lines'),
+  })
+  .meta({ id: 'SupplierPart', description: 'A part as its supplier sees it' });
+
+export const ownerPart = supplierPart
+  .extend({
+    lines: z.array(supplierLine.extend({ unitPrice: z.int(), discount: z.int(), tax: z.int(), taxRate: z.string() })),
+    orderNumber: z.string(),
+    supplierName: z.string(),
+    declineCode: z.string().nullable().describe('Why the card was declined'),
+    cancelReason: z.string().nullable(),
+    subtotal: z.int(),
+    discount: z.int(),
+    shipping: z.int(),
+    tax: z.int(),
+    total: z.int(),
+  })
+  .meta({ id: 'Part', description: 'A part as the owner sees it' });
+
+export const anyPart = z.union([ownerPart, supplierPart]);
+
+export function seenBy(caller: Actor, part: Part): z.infer<typeof anyPart> {
+  return caller.role === 'staff' ? forOwner(part) : forSupplier(part);
+}
+
+export function forOwner(part: Part): z.infer<typeof ownerPart> {
+  return { ...part, cost: costOf(part) };
+}

@@ -1,0 +1,77 @@
+import { z } from 'zod';
+import type { Transaction } from '../../../shop/database/connection.ts';
+import type { Actor } from '../../../shop/parts/actor.ts';
+import { cancelPart, confirmPart, refusePart, shipment, shipPart, withReason } from '../../../shop/parts/decisions.ts';
+import { listParts, readPart } from '../../../shop/parts/part.ts';
+import { STAGES } from '../../../shop/parts/progress.ts';
+import type { Services } from '../../services.ts';
+import { byId, pageOf, paging } from '../addressing.ts';
+import type { Routes } from '../routes.ts';
+import { anyPart, seenBy } from './part-views.ts';
+
+const stages = z.array(z.enum(STAGES, `Give a stage: ${STAGES.join(', ')}`));
+
+const filter = paging.extend({
+  stage: z
+    .preprocess((names) => String(names).split(','), stages)
+    .optional()
+    .describe('One stage or several, repeated or with commas between them'),
+});
+
+const ON_ONE_PART = { params: byId, answer: anyPart };
+
+export function parts(routes: Routes, { db }: Services): void {
+  routes.get(
+    '/parts',
+    { operationId: 'listParts', summary: 'List parts, oldest first', query: filter, answer: pageOf(anyPart) },
+    async ({ caller, query }) => {
+      const page = await listParts(db, caller, { ...query, stages: query.stage });
+      return { ...page, items: page.items.map((part) => seenBy(caller, part)) };
+    },
+  );
+
+  routes.get(
+    '/parts/:id',
+    { ...ON_ONE_PART, operationId: 'readPart', summary: 'Read a part' },
+    async ({ caller, params }) => seenBy(caller, await readPart(db, caller, params.id)),
+  );
+
+  routes.post(
+    '/parts/:id/confirmation',
+    { ...ON_ONE_PART, operationId: 'confirmPart', summary: 'Confirm the stock, so that the card is authorised' },
+    deciding(confirmPart),
+  );
+
+  routes.post(
+    '/parts/:id/refusal',
+    { ...ON_ONE_PART, operationId: 'refusePart', summary: 'Say that a part cannot be supplied', body: withReason },
+    deciding(refusePart),
+  );
+
+  routes.post(
+    '/parts/:id/shipment',
+    { ...ON_ONE_PART, operationId: 'shipPart', summary: 'Ship a part, so that it is paid for', body: shipment },
+    deciding(shipPart),
+  );
+}
+
+export function partCancellations(routes: Routes): void {
+  routes.post(
+    '/parts/:id/cancellation',
+    { ...ON_ONE_PART, operationId: 'cancelPart', summary: 'Cancel a part and tell the customer why', body: withReason },
+    deciding(cancelPart),
+  );
+}
+
+/** A handler that records a decision and answers with the part as it then stands. */
+function deciding<Body>(
+  decide: (tx: Transaction, actor: Actor, id: number, body: Body) => Promise<unknown>,
+): (
+  tx: Transaction,
+  request: { caller: Actor; params: { id: number }; body: Body },
+) => Promise<z.infer<typeof anyPart>> {
+  return async (tx, { caller, params, body }) => {
+    await decide(tx, caller, params.id, body);
+    return seenBy(caller, await readPart(tx, caller, params.id));
+  };
+}

@@ -1,0 +1,18 @@
+import { z } from 'zod';
+import { changeSettings, readSettings, settingsChange, settingsSchema } from '../../../shop/settings/settings.ts';
+import type { Services } from '../../services.ts';
+import type { Routes } from '../routes.ts';
+
+const answer = z.object(settingsSchema.shape).meta({ id: 'Settings' });
+
+export function settings(routes: Routes, { db }: Services): void {
+  routes.get('/settings', { operationId: 'readSettings', summary: 'Read the settings', answer }, () =>
+    readSettings(db),
+  );
+
+  routes.patch(
+    '/settings',
+    { operationId: 'changeSettings', summary: 'Change the settings that are named', body: settingsChange, answer },
+    (tx, { body }) => changeSettings(tx, body),
+  );
+}

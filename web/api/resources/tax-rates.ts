@@ -1,0 +1,36 @@
+import { z } from 'zod';
+import { listTaxRates, newTaxRate, setTaxRate } from '../../../shop/pricing/tax-rates.ts';
+import type { Services } from '../../services.ts';
+import { pageFrom, pageOf, paging } from '../addressing.ts';
+import type { Routes } from '../routes.ts';
+
+const taxRate = z
+  .object({
+    id: z.int(),
+    country: z.string(),
+    region: z.string().describe('Empty for the whole country'),
+    taxClass: z.string(),
+    rate: z.string().describe('A percentage, such as "17.5"'),
+    onShipping: z.boolean(),
+  })
+  .meta({ id: 'TaxRate' });
+
+export function taxRates(routes: Routes, { db }: Services): void {
+  routes.post(
+    '/tax-rates',
+    {
+      operationId: 'setTaxRate',
+      summary: 'Set the tax rate for a place and class, replacing any that it had',
+      body: newTaxRate,
+      status: 201,
+      answer: taxRate,
+    },
+    (tx, { body }) => setTaxRate(tx, body),
+  );
+
+  routes.get(
+    '/tax-rates',
+    { operationId: 'listTaxRates', summary: 'List tax rates', query: paging, answer: pageOf(taxRate) },
+    async ({ query }) => pageFrom(await listTaxRates(db), query),
+  );
+}
