@@ -70,8 +70,8 @@ export async function startWeb(options: WebOptions): Promise<Web> {
   }
 }
 
-function urlOf([listening]: AddressInfo[]): string {
-  if (!listening) throw new Error('The site is not listening');
+function urlOf([listening]: (AddressInfo | string)[]): string {
+  if (typeof listening !== 'object') throw new Error('The site is not listening on a port');
   const { address, family, port } = listening;
   if (address === '0.0.0.0' || address === '::') return `http://127.0.0.1:${port}`;
   return `http://${family === 'IPv6' ? `[${address}]` : address}:${port}`;

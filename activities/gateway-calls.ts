@@ -1,0 +1,34 @@
+import { type Charge, GatewayOutage, type PaymentGateway } from '../gateways/stripe/types.ts';
+import type { PaymentCall } from '../shop/payments/payments.ts';
+
+/** The gateway failed, and has since been asked: it made nothing under that key and never will. */
+export class MadeNothing extends GatewayOutage {}
+
+/** Makes a call so that it has one effect, however often it was begun before and whatever the gateway has forgotten. */
+export async function callGateway(gateway: PaymentGateway, call: PaymentCall): Promise<Charge> {
+  if (call.operation === 'authorise') return authorise(gateway, call);
+  const { key, amount, currency } = call;
+  const { gatewayId } = call.payment;
+  if (!gatewayId) throw new Error(`Payment ${call.payment.id} has no hold to ${call.operation}`);
+  const known = call.askFirst ? await gateway.readCharge(gatewayId) : undefined;
+  if (known && known.status !== 'held') return known;
+  return call.operation === 'capture'
+    ? gateway.capture({ key, gatewayId, amount, currency })
+    : gateway.release({ key, gatewayId });
+}
+
+async function authorise(gateway: PaymentGateway, call: PaymentCall): Promise<Charge> {
+  const { key, reference, amount, currency, description } = call;
+  const { card, partId } = call.payment;
+  const lookUp = (): Promise<Charge | undefined> => gateway.findCharge(card.gatewayCustomerId, reference);
+  const known = call.askFirst ? await lookUp() : undefined;
+  if (known) return known;
+  try {
+    return await gateway.authorise({ key, card, amount, currency, partId, reference, description });
+  } catch (error) {
+    if (!(error instanceof GatewayOutage && error.keySpent)) throw error;
+    const made = await lookUp();
+    if (!made) throw new MadeNothing(error.message, true);
+    return made;
+  }
+}

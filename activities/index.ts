@@ -1,0 +1,56 @@
+import { ApplicationFailure, log } from '@temporalio/activity';
+import { GatewayOutage } from '../gateways/stripe/types.ts';
+import type { Progress } from '../shop/parts/progress.ts';
+import { Refusal } from '../shop/refusal.ts';
+import {
+  announceOrder,
+  announceShipment,
+  askSupplierForStock,
+  askSupplierToShip,
+  releaseAndAnnounceCancellation,
+} from '../shop/steps/announcements.ts';
+import { authoriseCard, capturePayment } from '../shop/steps/payment.ts';
+import type { Step } from '../shop/steps/step.ts';
+import { type Dependencies, runStep } from './run-step.ts';
+
+type PartActivity = (partId: number) => Promise<Progress>;
+
+/** The names are in workflow histories, so none may ever be removed. Running any of them twice has one effect. */
+export interface Activities {
+  announceOrder: PartActivity;
+  askSupplierForStock: PartActivity;
+  authoriseCard: PartActivity;
+  askSupplierToShip: PartActivity;
+  capturePayment: PartActivity;
+  announceShipment: PartActivity;
+  releaseAndAnnounceCancellation: PartActivity;
+  doWhatIsDue: PartActivity;
+}
+
+export function createActivities(dependencies: Dependencies): Activities {
+  const activity =
+    (step: Step): PartActivity =>
+    (partId) =>
+      runStep(dependencies, step, partId).catch(failWithoutPersonalData);
+  return {
+    announceOrder: activity(announceOrder),
+    askSupplierForStock: activity(askSupplierForStock),
+    authoriseCard: activity(authoriseCard),
+    askSupplierToShip: activity(askSupplierToShip),
+    capturePayment: activity(capturePayment),
+    announceShipment: activity(announceShipment),
+    releaseAndAnnounceCancellation: activity(releaseAndAnnounceCancellation),
+    doWhatIsDue: activity(capturePayment),
+  };
+}
+
+/** Temporal keeps a failure's message, and a database or template error may quote a customer. The log gets the rest. */
+function failWithoutPersonalData(error: unknown): never {
+  if (error instanceof GatewayOutage) throw ApplicationFailure.retryable(error.message, 'GatewayOutage');
+  // The database was restored to before this part existed.
+  if (error instanceof Refusal && error.kind === 'not_found')
+    throw ApplicationFailure.nonRetryable(error.message, 'NotFound');
+  log.error('An activity failed and will be tried again', { err: error });
+  const code = error instanceof Error && 'code' in error ? ` (${String(error.code)})` : '';
+  throw ApplicationFailure.retryable(`The step failed${code}. The worker's log has the cause.`, 'Fault');
+}

@@ -1,0 +1,43 @@
+import { GatewayOutage, type PaymentGateway } from '../gateways/stripe/types.ts';
+import type { Database, Transaction } from '../shop/database/connection.ts';
+import { WAYBILL } from '../shop/parts/actor.ts';
+import { type LockedPart, lockPart } from '../shop/parts/lock.ts';
+import type { Progress } from '../shop/parts/progress.ts';
+import { recordOutage, recordOutcome } from '../shop/payments/outcomes.ts';
+import type { PaymentCall } from '../shop/payments/payments.ts';
+import { progressOf, type Step } from '../shop/steps/step.ts';
+import { callGateway, MadeNothing } from './gateway-calls.ts';
+
+export interface Dependencies {
+  db: Database;
+  gateway: PaymentGateway;
+}
+
+/** Record the intent, call out, record the outcome; until the step needs no more calls. No transaction spans a call. */
+export async function runStep({ db, gateway }: Dependencies, step: Step, partId: number): Promise<Progress> {
+  const locked = <Result>(work: (tx: Transaction, part: LockedPart) => Promise<Result>): Promise<Result> =>
+    db
+      .begin(async (tx) => ({ result: await work(tx, await lockPart(tx, WAYBILL, partId)) }))
+      .then(({ result }) => result);
+
+  async function advance(tx: Transaction, part: LockedPart): Promise<PaymentCall | Progress> {
+    const call = part.finishedAt ? undefined : await step(tx, part, gateway);
+    return call ?? progressOf(tx, part);
+  }
+
+  let next = await locked(advance);
+  while ('operation' in next) {
+    const call = next;
+    const outcome = await callGateway(gateway, call).catch(async (error: unknown) => {
+      if (error instanceof GatewayOutage) {
+        await locked((tx, part) => recordOutage(tx, part, call, error.message, error instanceof MadeNothing));
+      }
+      throw error;
+    });
+    next = await locked(async (tx, part) => {
+      await recordOutcome(tx, part, call.payment, outcome);
+      return advance(tx, part);
+    });
+  }
+  return next;
+}

@@ -1,0 +1,49 @@
+/** The steps that write to people. */
+import { readOrder } from '../orders/orders.ts';
+import { change, move } from '../parts/move.ts';
+import { supplierWasTold, tell } from '../parts/tell.ts';
+import { paymentsOf } from '../payments/payments.ts';
+import { after } from '../settings/duration.ts';
+import { clearUp } from './payment.ts';
+import type { Step } from './step.ts';
+
+export const announceOrder: Step = async (tx, part): Promise<undefined> => {
+  if (part.originId !== null) return;
+  const options = { oncePerOrder: true, data: { order: await readOrder(tx, part.orderId) } };
+  await tell(tx, part, 'customer', 'placed', options);
+  await tell(tx, part, 'owner', 'placed', options);
+};
+
+export const askSupplierForStock: Step = async (tx, part): Promise<undefined> => {
+  if (part.stage !== 'placed') return;
+  await move(tx, part, 'awaiting_stock', { kind: 'stock_asked' });
+  await tell(tx, part, 'supplier', 'confirm-stock');
+};
+
+export const askSupplierToShip: Step = async (tx, part): Promise<undefined> => {
+  if (part.stage !== 'awaiting_shipment') return;
+  await tell(tx, part, 'supplier', 'ship');
+};
+
+export const announceShipment: Step = async (tx, part) => {
+  if (part.stage !== 'completed') return undefined;
+  const payments = await paymentsOf(tx, part.id);
+  const call = await clearUp(tx, part, payments);
+  if (call) return call;
+  const charged = payments.find(({ status }) => status === 'captured')?.captured ?? 0;
+  await tell(tx, part, 'customer', 'shipped', { data: { charged } });
+  await tell(tx, part, 'customer', 'follow-up', { dueAt: after(new Date(), part.shop.followUpAfter) });
+  await change(tx, part, { finishedAt: new Date() });
+  return undefined;
+};
+
+export const releaseAndAnnounceCancellation: Step = async (tx, part) => {
+  if (part.stage !== 'cancelled') return undefined;
+  // The mail goes first: a supplier who is packing must not wait for the gateway to hear that it should stop.
+  await tell(tx, part, 'customer', 'cancelled');
+  if (await supplierWasTold(tx, part)) await tell(tx, part, 'supplier', 'cancelled');
+  await tell(tx, part, 'owner', 'cancelled');
+  const call = await clearUp(tx, part, await paymentsOf(tx, part.id));
+  if (!call) await change(tx, part, { finishedAt: new Date() });
+  return call;
+};

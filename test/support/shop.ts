@@ -1,0 +1,95 @@
+import { pino } from 'pino';
+import { afterAll, expect } from 'vitest';
+import { openPayments } from '../../gateways/payments.ts';
+import { temporalClient } from '../../gateways/temporal.ts';
+import { createApiToken } from '../../shop/access/api-tokens.ts';
+import { connect } from '../../shop/database/connection.ts';
+import { startWeb } from '../../web/server.ts';
+import { apiClient } from './api.ts';
+import { createDatabase } from './database.ts';
+import { fixtures } from './fixtures.ts';
+import { startTemporal, workflowBundle } from './temporal.ts';
+
+export const log = pino({ level: process.env.LOG_LEVEL ?? 'error' });
+
+/**
+ * A running, empty shop with its own database, Temporal server and worker, which stops when the file's tests end.
+ * Call it at the top of a file: `const shop = await openShop()`. With `worker: false`, parts stay as they are placed.
+ */
+export async function openShop({ worker: withWorker = true, smtpUrl }: { worker?: boolean; smtpUrl?: string } = {}) {
+  const [databaseUrl, temporal] = await Promise.all([createDatabase(), startTemporal()]);
+  const common = { databaseUrl, temporal: temporal.settings, log };
+  const web = await startWeb({
+    ...common,
+    host: '127.0.0.1',
+    port: 0,
+    temporalUiUrl: temporal.uiUrl,
+    sendsMail: !!smtpUrl,
+  });
+  const db = connect(databaseUrl, 4);
+  const client = temporalClient(temporal.settings);
+  const payments = await openPayments({ databaseUrl, log });
+  if (!payments.sandbox) throw new Error('Tests run on the sandbox');
+  const api = apiClient(web.url, await createApiToken(db, null));
+
+  let worker: { close(): Promise<void> } | undefined;
+  async function startWorker() {
+    const [module, workflowBundlePath] = await Promise.all([import('../../worker/worker.ts'), workflowBundle()]);
+    worker ??= await module.startWorker({ ...common, workflowBundlePath, smtpUrl });
+  }
+  async function stopWorker() {
+    await worker?.close();
+    worker = undefined;
+  }
+  if (withWorker) await startWorker();
+
+  afterAll(async () => {
+    if (worker) await temporal.start();
+    await Promise.all([stopWorker(), web.close()]);
+    await Promise.all([client.connection.close(), payments.close(), db.end(), temporal.stop()]);
+  });
+
+  const stageOf = async (part: { id: number }) => (await api.get(`/parts/${part.id}`)).stage;
+  const workflowOf = (part: { id: number }) => client.workflow.getHandle(`part-${part.id}`);
+
+  return {
+    url: web.url,
+    databaseUrl,
+    db,
+    temporal,
+    client,
+    gateway: payments.gateway,
+    sandbox: payments.sandbox,
+    /** The API as the owner. */
+    api,
+    apiFor: async (supplier: { id: number }) => apiClient(web.url, await createApiToken(db, supplier.id)),
+    ...fixtures(api),
+    startWorker,
+    stopWorker,
+    stageOf,
+    workflowOf,
+    reaches: (part: { id: number }, stage: string) => expect.poll(() => stageOf(part)).toBe(stage),
+    /** Waits for the part's workflow to complete, and gives the stage that it ended at. */
+    async finished(part: { id: number }) {
+      const status = () =>
+        workflowOf(part)
+          .describe()
+          .then(({ status }) => status.name, String);
+      await expect.poll(status, { timeout: 60_000 }).toBe('COMPLETED');
+      return stageOf(part);
+    },
+    /** What the gateway itself holds for a part, oldest first. */
+    async paymentsFor(part: { id: number }) {
+      const all = await api.all('/sandbox/payments');
+      return all.filter(({ partId }) => partId === part.id).reverse();
+    },
+    /** The mail stored for an address, oldest first. */
+    async mailTo(address: string) {
+      const mail = await db`
+        select subject, text_body as text, html_body as html, status, due_at from mail where recipient = ${address} order by id`;
+      return [...mail];
+    },
+  };
+}
+
+export type TestShop = Awaited<ReturnType<typeof openShop>>;

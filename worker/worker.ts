@@ -1,0 +1,72 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { NativeConnection, Worker } from '@temporalio/worker';
+import type { Logger } from 'pino';
+import { createActivities } from '../activities/index.ts';
+import { openPayments } from '../gateways/payments.ts';
+import type { TemporalSettings } from '../gateways/temporal.ts';
+import { connect } from '../shop/database/connection.ts';
+import { startMailDelivery } from './mail.ts';
+import { installRuntime } from './runtime.ts';
+import { registerSearchAttributes } from './search-attributes.ts';
+
+export interface WorkerOptions {
+  databaseUrl: string;
+  temporal: TemporalSettings;
+  workflowBundlePath: string;
+  stripe?: { secretKey: string; webhookSecret: string } | undefined;
+  smtpUrl?: string | undefined;
+  log: Logger;
+}
+
+export interface RunningWorker {
+  /** Settles when the worker has stopped, and rejects if it failed. */
+  stopped: Promise<void>;
+  close(): Promise<void>;
+}
+
+/** Runs workflows and their activities, and delivers mail. Waits for Temporal for as long as it takes. */
+export async function startWorker(options: WorkerOptions): Promise<RunningWorker> {
+  const { databaseUrl, temporal, log } = options;
+  installRuntime(log);
+  const db = connect(databaseUrl);
+  const mail = startMailDelivery(db, options.smtpUrl, log);
+  const payments = await openPayments({ databaseUrl, stripe: options.stripe, log });
+  const connection = await connectPatiently(temporal, log);
+  const [worker] = await Promise.all([
+    Worker.create({
+      connection,
+      namespace: temporal.namespace,
+      taskQueue: temporal.taskQueue,
+      workflowBundle: { codePath: options.workflowBundlePath },
+      activities: createActivities({ db, gateway: payments.gateway }),
+      maxConcurrentActivityTaskExecutions: 32,
+      maxCachedWorkflows: 300,
+      // How long a workflow waits for the worker that has it in memory, before any other may replay it.
+      stickyQueueScheduleToStartTimeout: '3 seconds',
+      shutdownGraceTime: '10 seconds',
+    }),
+    registerSearchAttributes(temporal, log),
+  ]);
+  const stopped = worker.run().finally(async () => {
+    await mail.stop();
+    await Promise.all([connection.close(), payments.close(), db.end({ timeout: 5 })]);
+  });
+  return {
+    stopped,
+    close() {
+      if (worker.getState() === 'RUNNING') worker.shutdown();
+      return stopped;
+    },
+  };
+}
+
+async function connectPatiently({ address, apiKey, tls }: TemporalSettings, log: Logger): Promise<NativeConnection> {
+  for (let tries = 1; ; tries++) {
+    try {
+      return await NativeConnection.connect({ address, apiKey, tls });
+    } catch (err) {
+      if (tries % 120 === 20) log.warn({ err }, `Temporal is not answering at ${address}. The worker will keep trying`);
+      await sleep(250);
+    }
+  }
+}
