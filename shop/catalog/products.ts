@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { type Fragment, only, type Sql, type Transaction } from '../database/connection.ts';
 import { type Page, type PageRequest, toPage } from '../database/paging.ts';
 import { id, optionalText, prose, text } from '../fields.ts';
+import { STANDARD } from '../pricing/tax-rates.ts';
 import { found } from '../refusal.ts';
 import { requireDepartment } from './departments.ts';
 import { cleanDescription } from './description.ts';
@@ -18,7 +19,7 @@ export const newProduct = z.strictObject({
   featured: z.boolean().optional().describe('Shows it on the home page'),
   departmentId: id.nullish(),
   manufacturer: optionalText("the manufacturer's name").nullish().describe('A name, which is added if it is new'),
-  taxClass: text('the tax class', 50).optional().describe('"standard" when left out'),
+  taxClass: text('the tax class', 50).toLowerCase().optional().describe('"standard" when left out'),
   variants: z
     .array(newVariant, 'Give a list of variants')
     .min(1, 'Give at least one variant')
@@ -40,7 +41,7 @@ export interface Product {
 }
 
 export async function createProduct(tx: Transaction, input: NewProduct): Promise<Product> {
-  const { name, status = 'published', featured = false, departmentId = null, taxClass = 'standard' } = input;
+  const { name, status = 'published', featured = false, departmentId = null, taxClass = STANDARD } = input;
   if (departmentId) await requireDepartment(tx, departmentId, 'departmentId');
   const manufacturerId = input.manufacturer ? await manufacturerNamed(tx, input.manufacturer) : null;
   const description = cleanDescription(input.description ?? '');

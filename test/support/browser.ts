@@ -1,8 +1,12 @@
 import { existsSync } from 'node:fs';
+import { mkdtemp, rename, rm } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
 import { delimiter, join } from 'node:path';
+import bundled from '@sparticuz/chromium';
 import axe from 'axe-core';
 import { type Browser, type BrowserContextOptions, chromium, type Page } from 'playwright-core';
-import { expect } from 'vitest';
+import { expect, vi } from 'vitest';
+import manifest from '../../package.json' with { type: 'json' };
 
 const NAMES = ['chromium', 'chromium-browser', 'google-chrome', 'google-chrome-stable'];
 const LOOPBACK = ['127.0.0.1', 'localhost', '[::1]'];
@@ -16,7 +20,21 @@ export async function launchBrowser(): Promise<Browser> {
 async function findChromium() {
   const folders = (process.env.PATH ?? '').split(delimiter);
   const onPath = folders.flatMap((folder) => NAMES.map((name) => join(folder, name))).find(existsSync);
-  return process.env.CHROMIUM_PATH ?? onPath ?? (await import('@sparticuz/chromium')).default.executablePath();
+  return process.env.CHROMIUM_PATH ?? onPath ?? unpackChromium();
+}
+
+/** The package unpacks in place under TMPDIR, where another test file could start a half-written browser. */
+async function unpackChromium() {
+  const temporary = tmpdir();
+  const home = join(temporary, `waybill-chromium-${manifest.devDependencies['@sparticuz/chromium']}`);
+  if (!existsSync(home)) {
+    const draft = await mkdtemp(`${home}-`);
+    vi.stubEnv('TMPDIR', draft);
+    await bundled.executablePath().finally(() => vi.stubEnv('TMPDIR', temporary));
+    // If this fails, another test file got there first.
+    await rename(draft, home).catch(() => rm(draft, { recursive: true }));
+  }
+  return join(home, 'chromium');
 }
 
 /** A visitor with cookies of their own and JavaScript off, whose requests fail if they would leave loopback. */

@@ -1,7 +1,35 @@
 import type { FastifyInstance } from 'fastify';
+import { topDepartments } from '../../shop/catalog/departments.ts';
 import { servePages } from '../pages/pages.ts';
 import type { Services } from '../services.ts';
+import { basketPages } from './basket.ts';
+import { recogniseBasket } from './basket-cookie.ts';
+import { cardVisitPages } from './card-visits.ts';
+import { catalogPages } from './catalog.ts';
+import { checkoutPages } from './checkout.ts';
+import { images } from './images.ts';
+import { limitPosts, POSTS } from './limits.ts';
+import { orderPages } from './orders.ts';
 
+/** Open to everybody. Images stand apart from the pages, so that each costs one query. */
 export async function storefront(area: FastifyInstance, services: Services): Promise<void> {
+  area.register(images, services);
+  area.register(pages, services);
+}
+
+async function pages(area: FastifyInstance, services: Services): Promise<void> {
+  const { db } = services;
   servePages(area, services, '/storefront/layout');
+  area.decorateRequest('basketId');
+  area.addHook('onRequest', limitPosts(db, POSTS));
+  area.addHook('onRequest', async (request, reply) => {
+    const [departments, units] = await Promise.all([topDepartments(db), recogniseBasket(db, request)]);
+    Object.assign(reply.locals, { departments, units });
+  });
+
+  catalogPages(area, services);
+  basketPages(area, services);
+  checkoutPages(area, services);
+  cardVisitPages(area, services);
+  orderPages(area, services);
 }

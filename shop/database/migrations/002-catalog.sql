@@ -48,6 +48,7 @@ create table products (
   created_at timestamptz not null default now()
 );
 create index on products (department_id, name, id) where status = 'published';
+create index on products (name, id) where status = 'published';
 create index on products (featured_at desc) where featured_at is not null;
 
 create table attribute_values (
@@ -102,6 +103,8 @@ create view live_offers as
 -- Pictures live here, so that every web process has them and a backup of the database holds them.
 create table images (
   id bigint generated always as identity primary key,
+  -- Names the picture in its address. Browsers keep it for a year, and ids can come round again after a restore.
+  uid text not null unique default left(replace(gen_random_uuid()::text, '-', ''), 16),
   product_id bigint not null references products on delete cascade,
   alt text not null default '',
   position integer not null default 0
@@ -135,4 +138,11 @@ create table tax_rates (
   rate numeric(7, 4) not null check (rate between 0 and 100),
   on_shipping boolean not null,
   unique (country, region, tax_class)
+);
+
+-- The users that the demo made. Their derived passwords are in force for as long as they have these hashes.
+create table demo_users (
+  user_id bigint primary key references users on delete cascade,
+  email text not null,
+  password_hash text not null
 );

@@ -1,0 +1,51 @@
+import type { Sql } from '../database/connection.ts';
+import { found } from '../refusal.ts';
+import { type DepartmentLink, trailTo } from './departments.ts';
+import { type Picture, selectPictures } from './pictures.ts';
+import type { Attribute, AttributeValue } from './product-types.ts';
+
+/** A product as shoppers see it: with nothing of its suppliers or their costs. */
+export interface PublishedProduct {
+  slug: string;
+  name: string;
+  description: string;
+  manufacturer: string | null;
+  trail: DepartmentLink[];
+  pictures: Picture[];
+  attributes: (Attribute & { value: AttributeValue })[];
+  variants: PublishedVariant[];
+}
+
+export interface PublishedVariant {
+  id: number;
+  name: string;
+  sku: string | null;
+  price: number;
+  /** The most that one supplier can send; null when that is not counted. */
+  stock: number | null;
+  /** Of the offer that checkout would choose; null when sold out. */
+  leadDays: number | null;
+}
+
+export async function readPublishedProduct(sql: Sql, slug: string): Promise<PublishedProduct> {
+  const [product] = await sql<PublishedProduct[]>`
+    select p.slug, p.name, p.description,
+      (select name from manufacturers where id = p.manufacturer_id) as manufacturer,
+      ${trailTo(sql, sql`p.department_id`)} as trail,
+      to_json(array(${selectPictures(sql)})) as pictures,
+      to_json(array(
+        select json_build_object('name', a.name, 'kind', a.kind, 'unit', a.unit, 'value',
+          coalesce(to_json(text_value), to_json(number_value), to_json(date_value), to_json(boolean_value)))
+        from attribute_values join attributes a on a.id = attribute_id
+        where product_id = p.id order by a.position)) as attributes,
+      to_json(array(
+        select json_build_object('id', v.id, 'name', v.name, 'sku', v.sku, 'price', v.price,
+          'stock', supply.stock, 'leadDays', supply.lead_days)
+        from variants v, lateral (
+          select case when bool_or(o.stock is null) then null else coalesce(max(o.stock), 0) end as stock,
+            (array_agg(o.lead_days order by o.preference desc, o.cost, o.id))[1] as lead_days
+          from live_offers o where o.variant_id = v.id and o.stock is distinct from 0) supply
+        where v.product_id = p.id and v.archived_at is null order by v.position, v.id)) as variants
+    from products p where p.slug = ${slug} and p.status = 'published'`;
+  return found(product, 'The product');
+}

@@ -1,0 +1,119 @@
+import type { FastifyInstance, FastifyReply } from 'fastify';
+import { addressLines } from '../../shop/addresses/address.ts';
+import { countryOptions } from '../../shop/addresses/countries.ts';
+import { checkoutDetails, chooseShipping, readBasket, saveDetails } from '../../shop/basket/basket.ts';
+import { picturesOfVariants } from '../../shop/catalog/pictures.ts';
+import { beginCheckout } from '../../shop/checkout/checkout.ts';
+import { reviewBasket } from '../../shop/checkout/review.ts';
+import type { Sql } from '../../shop/database/connection.ts';
+import { MAX_LINES } from '../../shop/fields.ts';
+import { parse, Refusal } from '../../shop/refusal.ts';
+import { type Form, formOf, group, numberIn, submit, typed } from '../pages/forms.ts';
+import { redirect } from '../pages/notice.ts';
+import { page } from '../pages/pages.ts';
+import type { Services } from '../services.ts';
+import { picturedBasket } from './basket.ts';
+import { sendToCardPage } from './card-visits.ts';
+import { CARD_PAGES, limitPosts } from './limits.ts';
+
+type Step = (reply: FastifyReply, basketId: number) => Promise<FastifyReply>;
+
+export function checkoutPages(area: FastifyInstance, services: Services): void {
+  const { db, decide } = services;
+
+  area.get(
+    '/checkout',
+    withBasket((reply, basketId) => detailsPage(db, reply, basketId)),
+  );
+
+  area.post(
+    '/checkout',
+    withBasket((reply, basketId) =>
+      submit(
+        reply,
+        async (values) => {
+          const shippingAddress = group(values, 'shippingAddress');
+          const billing = values.billingDiffers ? { billingAddress: group(values, 'billingAddress') } : {};
+          await saveDetails(db, basketId, parse(checkoutDetails, { email: values.email, shippingAddress, ...billing }));
+          return redirect(reply, '/checkout/review');
+        },
+        (form) => detailsPage(db, reply, basketId, form),
+      ),
+    ),
+  );
+
+  area.get(
+    '/checkout/review',
+    withBasket((reply, basketId) => reviewPage(db, reply, basketId, formOf())),
+  );
+
+  area.post(
+    '/checkout/shipping',
+    withBasket(async (reply, basketId) => {
+      const choices = Object.entries(group(typed(reply.request), 'shipping'))
+        .map(([supplier, method]) => ({ supplierId: numberIn(supplier), shippingMethodId: numberIn(method) }))
+        .filter(({ supplierId, shippingMethodId }) => supplierId && shippingMethodId);
+      await chooseShipping(db, basketId, choices.slice(0, MAX_LINES));
+      return redirect(reply, '/checkout/review');
+    }),
+  );
+
+  area.post(
+    '/checkout/review',
+    { onRequest: limitPosts(db, CARD_PAGES) },
+    withBasket((reply, basketId) =>
+      submit(
+        reply,
+        async ({ accepted = '' }) => {
+          const visit = await decide((tx) => beginCheckout(tx, reply.request.shop, basketId, accepted));
+          return sendToCardPage(services, reply, visit);
+        },
+        (form) => reviewPage(db, reply, basketId, form),
+      ),
+    ),
+  );
+}
+
+function withBasket(step: Step): (request: unknown, reply: FastifyReply) => Promise<FastifyReply> {
+  return async (_request, reply) => {
+    const { basketId } = reply.request;
+    return basketId ? step(reply, basketId) : redirect(reply, '/basket');
+  };
+}
+
+async function detailsPage(sql: Sql, reply: FastifyReply, basketId: number, posted?: Form): Promise<FastifyReply> {
+  const { locale, country } = reply.request.shop;
+  const [basket, form] = await Promise.all([picturedBasket(sql, basketId), posted ?? savedDetails(sql, basketId)]);
+  if (basket.lines.length === 0) return redirect(reply, '/basket');
+  if (!posted && basket.lines.some((line) => line.shortage))
+    return redirect(reply, '/basket', 'Change what is marked below before you check out.', 'warning');
+  const values = { 'shippingAddress.country': country, 'billingAddress.country': country, ...form.values };
+  return page(reply, 'storefront/checkout', {
+    ...basket,
+    form: { ...form, values },
+    countries: countryOptions(locale),
+  });
+}
+
+async function savedDetails(sql: Sql, basketId: number): Promise<Form> {
+  const { details } = await readBasket(sql, basketId);
+  return formOf({ ...details, billingDiffers: Boolean(details?.billingAddress) });
+}
+
+/** A basket that cannot be reviewed goes back to the page on which it can be put right. */
+async function reviewPage(sql: Sql, reply: FastifyReply, basketId: number, form: Form): Promise<FastifyReply> {
+  const basket = await readBasket(sql, basketId);
+  if (!basket.details || basket.items.length === 0) return redirect(reply, '/checkout');
+  try {
+    const [review, pictures] = await Promise.all([
+      reviewBasket(sql, reply.request.shop, basket),
+      picturesOfVariants(sql, basket.items),
+    ]);
+    return await page(reply, 'storefront/review', { review, pictures, form, addressLines });
+  } catch (error) {
+    if (!(error instanceof Refusal)) throw error;
+    if (error.problems.length === 0) return redirect(reply, '/basket', error.message, 'warning');
+    const saved = await savedDetails(sql, basketId);
+    return detailsPage(sql, reply.code(422), basketId, { ...saved, problems: error.problems });
+  }
+}

@@ -1,0 +1,17 @@
+import type { FastifyInstance } from 'fastify';
+import { readPictureFile } from '../../shop/catalog/pictures.ts';
+import { explain } from '../failure.ts';
+import { idParam, param } from '../pages/forms.ts';
+import type { Services } from '../services.ts';
+
+export async function images(scope: FastifyInstance, { db }: Services): Promise<void> {
+  scope.setErrorHandler((error, request, reply) => {
+    const { status, message } = explain(error, request);
+    return reply.code(status).send(message);
+  });
+
+  scope.get('/images/:uid(^[0-9a-f]+$)/:width', async (request, reply) => {
+    const file = await readPictureFile(db, param(request, 'uid'), idParam(request, 'width'));
+    return reply.header('cache-control', 'public, max-age=31536000, immutable').type(file.contentType).send(file.bytes);
+  });
+}

@@ -1,0 +1,17 @@
+import type { FastifyRequest } from 'fastify';
+import { countTry, type Limit } from '../../shop/access/rate-limit.ts';
+import type { Sql } from '../../shop/database/connection.ts';
+
+/** Generous, since a whole office or mobile network can share one address. */
+export const POSTS = { name: 'storefront', tries: 1000, minutes: 10 };
+/** Tighter, since each of these reserves stock and calls the gateway. */
+export const CARD_PAGES = { name: 'card page', tries: 100, minutes: 10 };
+
+const LOOPBACK = /^(::1$|(::ffff:)?127\.)/;
+
+/** A hook that counts each client's posts. Loopback is not counted: behind an undeclared proxy it is everybody. */
+export function limitPosts(sql: Sql, limit: Limit & { name: string }): (request: FastifyRequest) => Promise<void> {
+  return async ({ method, ip }) => {
+    if (method === 'POST' && !LOOPBACK.test(ip)) await countTry(sql, `${limit.name} ${ip}`, limit);
+  };
+}
