@@ -38,6 +38,12 @@ test('parts are listed by one stage or several', async () => {
   expect(await idsAt('placed,awaiting_stock&stage=cancelled')).toEqual([open.part.id, part.id]);
 });
 
+test('orders are found by supplier, and not between impossible days', async () => {
+  const { number, part } = await shop.order();
+  expect(await shop.api.all(`/orders?supplierId=${part.supplierId}`)).toMatchObject([{ number, total: 4000 }]);
+  expectProblem(await shop.api.send('GET', '/orders?from=2030-01-02&to=2030-01-01'), 422, /^to:/);
+});
+
 test('a change of settings keeps the others', async () => {
   const before = await shop.api.get('/settings');
   expect(await shop.api.patch('/settings', { tagline: 'Mugs' })).toEqual({ ...before, tagline: 'Mugs' });
@@ -59,6 +65,7 @@ test.each([
   ['/tax-rates', (n) => shop.api.post('/tax-rates', { country: 'US', region: `Region ${9 - n}`, rate: '5' })],
   ['/shipping-methods', (n) => shop.shippingMethod({ perPart: 9 - n })],
   ['/parts', () => shop.order()],
+  ['/orders', () => shop.order()],
 ])('%s gives each thing once, page by page', async (path, create) => {
   for (const n of [1, 2, 3]) await create(n);
   const ids = [];

@@ -1,11 +1,15 @@
 import { z } from 'zod';
 import type { Sql } from '../../../shop/database/connection.ts';
+import { id } from '../../../shop/fields.ts';
 import { directOrder, placeDirectOrder } from '../../../shop/orders/direct.ts';
 import { orderPath } from '../../../shop/orders/links.ts';
+import { listOrders, orderFilter } from '../../../shop/orders/list.ts';
 import { type Order, readOrderByNumber } from '../../../shop/orders/orders.ts';
 import { ORDER_STATUS_NAMES } from '../../../shop/orders/status.ts';
+import { parse } from '../../../shop/refusal.ts';
 import { readShop } from '../../../shop/settings/settings.ts';
 import type { Services } from '../../services.ts';
+import { inAddress, pageOf, paging } from '../addressing.ts';
 import type { Routes } from '../routes.ts';
 import { forOwner, ownerPart, postalAddress } from './part-views.ts';
 
@@ -25,6 +29,16 @@ const order = z
   })
   .meta({ id: 'Order' });
 
+const listedOrder = order
+  .pick({ number: true, status: true, placedAt: true, email: true, total: true })
+  .extend({
+    name: z.string().describe('Who it is delivered to'),
+    parts: z.array(ownerPart.pick({ stage: true, supplierName: true })),
+  })
+  .meta({ id: 'ListedOrder' });
+
+const filter = paging.extend({ ...orderFilter.shape, supplierId: inAddress(id).optional() });
+
 const byNumber = z.object({ number: z.string() });
 
 export function orders(routes: Routes, { db, gateway }: Services): void {
@@ -36,6 +50,19 @@ export function orders(routes: Routes, { db, gateway }: Services): void {
       const card = await gateway.findCard(body.card);
       return async (tx) => viewOf(tx, await placeDirectOrder(tx, caller, body, card));
     },
+  );
+
+  routes.get(
+    '/orders',
+    {
+      operationId: 'listOrders',
+      summary: 'List orders, newest first',
+      description:
+        "`q` is a number, or words of the name or e-mail address. `from` and `to` are the shop's own days, and both count.",
+      query: filter,
+      answer: pageOf(listedOrder),
+    },
+    async ({ query }) => listOrders(db, await readShop(db), parse(orderFilter, query), query),
   );
 
   routes.get(
