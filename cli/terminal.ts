@@ -1,3 +1,5 @@
+const parent = process.ppid;
+
 /** Tells the person at the terminal what is going on, leaving standard output to the command's result. */
 export function progress(message: string): void {
   console.error(`${message}...`);
@@ -29,8 +31,7 @@ export function stopRequested(): Promise<void> {
   return new Promise((resolve) => {
     for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => resolve());
     // npx runs us through a shell, which dies of a signal without passing it on. All that we see is a new parent.
-    if (!/^"?waybill\b|cli\/waybill\.js/.test(process.env.npm_lifecycle_script ?? '')) return;
-    const parent = process.ppid;
+    if (!/^['"]?waybill\b/.test(process.env.npm_lifecycle_script ?? '')) return;
     setInterval(() => process.ppid !== parent && resolve(), 200).unref();
   });
 }

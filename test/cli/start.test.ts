@@ -40,9 +40,9 @@ test('npm start opens a demo shop that stops cleanly and comes back with its dat
   expect(alive(laterProcesses)).toEqual([]);
 });
 
-test('an empty shop invites its owner, puts shoppers first and restarts whatever dies', async () => {
+test('an empty shop invites its owner, puts shoppers first, restarts whatever dies and ends with npx', async () => {
   const env = await dataFolder();
-  const shop = await startShop(env);
+  const shop = await startShop(env, ['npx', '--offline', 'waybill', 'start']);
   const [, invitation] = await shop.prints(/works once:\s+(\S+)/);
   const before = services(shop.pid);
   expect(Math.min(before.worker.nice, before.temporal.nice)).toBeGreaterThan(before.postgres.nice);
@@ -55,6 +55,10 @@ test('an empty shop invites its owner, puts shoppers first and restarts whatever
   for (const url of [invitation, `${shop.running.temporalUiUrl}/api/v1/namespaces`]) {
     await expect.poll(async () => (await fetch(url)).status, { interval: 250 }).toBe(200);
   }
+
+  const processes = descendants(shop.pid);
+  await shop.signal('SIGTERM');
+  await expect.poll(() => alive(processes)).toEqual([]);
 });
 
 test('a start after kill -9 recovers by itself, and ends only what the killed one left', async () => {
