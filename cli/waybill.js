@@ -50,7 +50,8 @@ async function install({ dev }) {
     installed[path]?.version !== wanted.version &&
     readJson(`${path}/package.json`).version !== wanted.version;
   if (installed && !Object.entries(readJson('package-lock.json').packages).some(lacks)) return;
-  await run('Installing dependencies', 'npm', ['ci', '--include=dev', '--include=optional', '--no-audit', '--no-fund']);
+  const flags = ['--include=dev', '--include=optional', '--no-audit', '--no-fund', '--loglevel=error'];
+  await run('Installing dependencies', 'npm', ['ci', ...flags]);
 }
 
 async function run(doing, command, args) {
