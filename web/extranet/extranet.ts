@@ -1,7 +1,20 @@
 import type { FastifyInstance } from 'fastify';
-import { servePages } from '../pages/pages.ts';
+import { serveDesk } from '../access/desk.ts';
 import type { Services } from '../services.ts';
+import { linkedParts, ownParts } from './parts.ts';
+import { queues } from './queues.ts';
+import { supplierSwitch } from './supplier-switch.ts';
 
 export async function extranet(area: FastifyInstance, services: Services): Promise<void> {
-  servePages(area, services, '/extranet/layout');
+  serveDesk(area, services, {
+    area: 'extranet',
+    home: '/queues',
+    sections: [
+      { path: '/queues', label: 'Your orders', pages: queues },
+      { path: '/parts', pages: ownParts },
+      { path: '/supplier', pages: supplierSwitch },
+    ],
+  });
+  // Outside the guard: the key in the address opens one part, and each of these pages checks it.
+  area.register(linkedParts, { ...services, prefix: '/links/:key/parts' });
 }

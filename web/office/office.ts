@@ -1,7 +1,19 @@
 import type { FastifyInstance } from 'fastify';
-import { servePages } from '../pages/pages.ts';
+import { type Section, serveDesk } from '../access/desk.ts';
 import type { Services } from '../services.ts';
+import { mail } from './mail.ts';
+import { orders } from './orders.ts';
+import { parts } from './parts.ts';
+import { suppliers } from './suppliers.ts';
+
+/** A line here gives a section its place in the navigation, behind the guard. */
+const SECTIONS: Section[] = [
+  { path: '/orders', label: 'Orders', pages: orders },
+  { path: '/parts', pages: parts },
+  { path: '/suppliers', label: 'Suppliers', pages: suppliers },
+  { path: '/mail', label: 'Mail', pages: mail },
+];
 
 export async function office(area: FastifyInstance, services: Services): Promise<void> {
-  servePages(area, services, '/office/layout');
+  serveDesk(area, services, { area: 'office', home: '/orders', sections: SECTIONS });
 }

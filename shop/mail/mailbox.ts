@@ -1,0 +1,64 @@
+/** The shop's outgoing mail, as staff read it. */
+import { z } from 'zod';
+import { INVITATION_MAIL } from '../access/invitations.ts';
+import type { User } from '../access/users.ts';
+import type { Fragment, Sql } from '../database/connection.ts';
+import { type Page, type PageRequest, toPage } from '../database/paging.ts';
+import { email } from '../fields.ts';
+import { found } from '../refusal.ts';
+
+const status = z.enum(['waiting', 'sent', 'kept', 'rejected'], 'Choose a state from the list');
+
+export const mailFilter = z.object({ to: email, status }).partial();
+
+export interface ListedMail {
+  id: number;
+  recipient: string;
+  subject: string;
+  status: z.infer<typeof status>;
+  createdAt: Date;
+  dueAt: Date;
+  settledAt: Date | null;
+  tries: number;
+  lastError: string | null;
+}
+
+export interface StoredMail extends ListedMail {
+  textBody: string;
+  htmlBody: string;
+  orderNumber: string | null;
+}
+
+const LISTED = ['id', 'recipient', 'subject', 'status', 'createdAt', 'dueAt', 'settledAt', 'tries', 'lastError'];
+
+/** Newest first. */
+export async function listMail(
+  sql: Sql,
+  reader: User,
+  { to, status }: z.infer<typeof mailFilter>,
+  page: PageRequest,
+): Promise<Page<ListedMail>> {
+  const where = sql`and`.join([
+    readableBy(sql, reader),
+    to && sql`recipient = ${to}`,
+    status && sql`status = ${status}`,
+    page.cursor !== undefined && sql`id < ${page.cursor}`,
+  ]);
+  return toPage(
+    await sql<ListedMail[]>`select ${sql(LISTED)} from mail where ${where} order by id desc limit ${page.limit + 1}`,
+    page,
+  );
+}
+
+export async function readMail(sql: Sql, reader: User, id: number): Promise<StoredMail> {
+  const [mail] = await sql<StoredMail[]>`
+    select ${sql(LISTED)}, text_body, html_body,
+      (select o.number from parts p join orders o on o.id = p.order_id where p.id = mail.part_id) as order_number
+    from mail where id = ${id} and ${readableBy(sql, reader)}`;
+  return found(mail, 'The message');
+}
+
+/** A clerk who could read the owner's password link could become the owner. */
+function readableBy(sql: Sql, { role }: User): Fragment {
+  return role === 'owner' ? sql`true` : sql`not starts_with(key, ${INVITATION_MAIL})`;
+}

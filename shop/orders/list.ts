@@ -1,0 +1,74 @@
+import { z } from 'zod';
+import type { Fragment, Sql } from '../database/connection.ts';
+import { type Page, type PageRequest, toPage } from '../database/paging.ts';
+import { id, optionalText } from '../fields.ts';
+import { STAGES, type Stage } from '../parts/progress.ts';
+import type { Shop } from '../settings/settings.ts';
+import { type OrderStatus, statusOf } from './status.ts';
+
+const day = z.iso.date('Enter a date like 2030-12-31').regex(/^2/, 'Enter a date like 2030-12-31');
+
+export const orderFilter = z
+  .object({
+    q: optionalText('the search', 254),
+    stage: z.enum(STAGES, 'Choose a stage from the list'),
+    supplierId: id,
+    from: day,
+    to: day,
+  })
+  .partial()
+  .refine(({ from, to }) => !from || !to || from <= to, {
+    path: ['to'],
+    message: 'Enter a last day that is not before the first',
+  });
+
+export type OrderFilter = z.infer<typeof orderFilter>;
+
+export interface ListedOrder {
+  id: number;
+  number: string;
+  email: string;
+  name: string;
+  total: number;
+  placedAt: Date;
+  status: OrderStatus;
+  parts: { stage: Stage; supplierName: string }[];
+}
+
+/** Newest first. Days are the shop's own, and both ends count. */
+export async function listOrders(
+  sql: Sql,
+  { timeZone }: Shop,
+  { q, stage, supplierId, from, to }: OrderFilter,
+  page: PageRequest,
+): Promise<Page<ListedOrder>> {
+  const ofPart = [stage && sql`p.stage = ${stage}`, supplierId !== undefined && sql`p.supplier_id = ${supplierId}`];
+  const conditions = [
+    sql`true`,
+    ...(q ? matching(sql, q) : []),
+    ofPart.some(Boolean) && sql`exists (select 1 from parts p where p.order_id = o.id and ${sql`and`.join(ofPart)})`,
+    from && sql`o.placed_at >= ${from}::date::timestamp at time zone ${timeZone}`,
+    to && sql`o.placed_at < (${to}::date + 1)::timestamp at time zone ${timeZone}`,
+    page.cursor !== undefined &&
+      sql`(o.placed_at, o.id) < (select placed_at, id from orders where id = ${page.cursor})`,
+  ];
+  const rows = await sql<Omit<ListedOrder, 'status'>[]>`
+    select o.id, o.number, o.email, o.shipping_address ->> 'name' as name, o.total, o.placed_at,
+      (select json_agg(json_build_object('stage', p.stage, 'supplier_name', s.name) order by p.position)
+        from parts p join suppliers s on s.id = p.supplier_id where p.order_id = o.id) as parts
+    from (
+      select * from orders o where ${sql`and`.join(conditions)}
+      order by o.placed_at desc, o.id desc limit ${page.limit + 1}) o
+    order by o.placed_at desc, o.id desc`;
+  return toPage(
+    rows.map((row) => ({ ...row, status: statusOf(row.parts.map((part) => part.stage)) })),
+    page,
+  );
+}
+
+/** `1042`, `#1042` and the part `1042-2` find that order. Otherwise every word must be in the e-mail or a name. */
+function matching(sql: Sql, q: string): Fragment[] {
+  const number = /^#?(\d+)(?:-\d+)?$/.exec(q)?.[1];
+  if (number) return [sql`o.number = ${number}`];
+  return q.split(/\s+/).map((word) => sql`o.search_text like folded(${`%${word.replace(/[\\%_]/g, '\\$&')}%`})`);
+}

@@ -1,0 +1,54 @@
+import type { FastifyInstance, FastifyPluginAsync, FastifyReply } from 'fastify';
+import { userOfSession } from '../../shop/access/sessions.ts';
+import type { Area } from '../../shop/access/users.ts';
+import { addressLines } from '../../shop/addresses/address.ts';
+import { redirect } from '../pages/notice.ts';
+import { servePages } from '../pages/pages.ts';
+import type { Services } from '../services.ts';
+import { passwordPages } from './passwords.ts';
+import { sessionToken } from './session.ts';
+import { signInPages } from './sign-in.ts';
+
+/** Some pages of an area, under one path. */
+export interface Section {
+  path: string;
+  /** Its name in the navigation. Without one it is not listed. */
+  label?: string;
+  pages: FastifyPluginAsync<Services>;
+}
+
+export interface Desk {
+  area: Area;
+  /** Where signing in leads. */
+  home: string;
+  sections: Section[];
+}
+
+/** Makes a scope an area that people sign in to. No section can be reached but through its guard. */
+export function serveDesk(scope: FastifyInstance, services: Services, { area, home, sections }: Desk): void {
+  const navigation = sections.flatMap(({ label, path }) => (label ? { label, path: `/${area}${path}` } : []));
+  servePages(scope, services, '/shared/desk');
+  scope.decorateRequest('user');
+  scope.addHook('onRequest', async (request, reply) => {
+    const token = sessionToken(request, area);
+    request.user = token ? await userOfSession(services.db, area, token) : undefined;
+    Object.assign(reply.locals, { area, navigation, addressLines, user: request.user });
+    reply.headers({ 'cache-control': 'no-store', 'x-robots-tag': 'noindex' });
+  });
+
+  signInPages(scope, services, area);
+  passwordPages(scope, services, area);
+  scope.register(async (guarded) => {
+    guarded.addHook('onRequest', async (request, reply) => (request.user ? undefined : askToSignIn(reply, area)));
+    guarded.get('/', (_request, reply) => reply.redirect(`/${area}${home}`));
+    for (const { path, pages } of sections) guarded.register(pages, { ...services, prefix: path });
+  });
+}
+
+function askToSignIn(reply: FastifyReply, area: Area): FastifyReply {
+  const { method, url, headers } = reply.request;
+  const signInFor = (next: string): string => `/${area}/sign-in?${new URLSearchParams({ next })}`;
+  if (method !== 'POST') return redirect(reply, url === `/${area}` ? `/${area}/sign-in` : signInFor(url));
+  const form = URL.parse(headers.referer ?? '')?.pathname ?? `/${area}`;
+  return redirect(reply, signInFor(form), 'You are not signed in, so nothing was changed.', 'warning');
+}

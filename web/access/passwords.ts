@@ -1,0 +1,53 @@
+import type { FastifyInstance, FastifyReply } from 'fastify';
+import { acceptInvitation, askForPasswordLink, openInvitation } from '../../shop/access/invitations.ts';
+import type { Area } from '../../shop/access/users.ts';
+import { Refusal } from '../../shop/refusal.ts';
+import { type Form, param, submit } from '../pages/forms.ts';
+import { redirect } from '../pages/notice.ts';
+import { page } from '../pages/pages.ts';
+import type { Services } from '../services.ts';
+import { signIn } from './session.ts';
+
+/** Asking for a one-time link, and following it. */
+export function passwordPages(scope: FastifyInstance, { db, sendsMail }: Services, area: Area): void {
+  scope.get('/password', (_request, reply) => page(reply, 'access/password'));
+
+  scope.post('/password', (request, reply) =>
+    submit(
+      reply,
+      async ({ email }) => {
+        await askForPasswordLink(db, request.shop, area, { email, ip: request.ip });
+        return redirect(reply, `/${area}/password/asked`);
+      },
+      (form) => page(reply, 'access/password', { form }),
+    ),
+  );
+
+  scope.get('/password/asked', (_request, reply) => page(reply, 'access/asked', { sendsMail }));
+
+  scope.register(async (links) => {
+    links.setErrorHandler((error, _request, reply) => {
+      if (!(error instanceof Refusal) || error.kind !== 'not_found') throw error;
+      return page(reply.code(404), 'access/expired');
+    });
+
+    links.get('/invitations/:token', (_request, reply) => showInvitation(reply));
+
+    links.post('/invitations/:token', (request, reply) =>
+      submit(
+        reply,
+        async (values) => {
+          const user = await db.begin((tx) => acceptInvitation(tx, area, param(request, 'token'), values));
+          await signIn(db, reply, area, user.id);
+          return redirect(reply, `/${area}`, 'Your password is set, and you are signed in.');
+        },
+        (form) => showInvitation(reply, form),
+      ),
+    );
+  });
+
+  async function showInvitation(reply: FastifyReply, form?: Form): Promise<FastifyReply> {
+    const invitee = await openInvitation(db, area, param(reply.request, 'token'));
+    return page(reply, 'access/invitation', { invitee, form });
+  }
+}

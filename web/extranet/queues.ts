@@ -1,0 +1,28 @@
+import type { FastifyInstance } from 'fastify';
+import { otherSuppliersOf } from '../../shop/access/sessions.ts';
+import { actorOf } from '../../shop/access/users.ts';
+import { countQueues, listQueue, MOST_COUNTED, QUEUES } from '../../shop/suppliers/queues.ts';
+import { userOf } from '../access/session.ts';
+import { listOf } from '../pages/lists.ts';
+import { page } from '../pages/pages.ts';
+import type { Services } from '../services.ts';
+
+export async function queues(section: FastifyInstance, { db }: Services): Promise<void> {
+  section.get('/', async (request, reply) => {
+    const counts = await countQueues(db, actorOf(userOf(request)));
+    const work = counts.find(({ queue, count }) => count > 0 && queue !== 'done');
+    return reply.redirect(`/extranet/queues/${work?.queue ?? 'to-confirm'}`);
+  });
+
+  for (const queue of QUEUES) {
+    section.get(`/${queue}`, async (request, reply) => {
+      const user = userOf(request);
+      const [list, counts, others] = await Promise.all([
+        listOf(request, (wanted) => listQueue(db, actorOf(user), queue, wanted)),
+        countQueues(db, actorOf(user)),
+        otherSuppliersOf(db, user),
+      ]);
+      return page(reply, 'extranet/queue', { queue, list, counts, others, mostCounted: MOST_COUNTED });
+    });
+  }
+}

@@ -1,0 +1,14 @@
+import type { FastifyInstance } from 'fastify';
+import { switchSupplier } from '../../shop/access/sessions.ts';
+import { sessionToken } from '../access/session.ts';
+import { idParam } from '../pages/forms.ts';
+import { redirect } from '../pages/notice.ts';
+import type { Services } from '../services.ts';
+
+/** For an address that is the user of several suppliers. */
+export async function supplierSwitch(section: FastifyInstance, { db }: Services): Promise<void> {
+  section.post('/:id', async (request, reply) => {
+    const user = await switchSupplier(db, sessionToken(request, 'extranet') ?? '', idParam(request));
+    return redirect(reply, '/extranet', `You are now working for ${user.supplierName}.`);
+  });
+}
