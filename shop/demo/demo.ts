@@ -60,8 +60,8 @@ async function setUpTrade(tx: Transaction): Promise<void> {
     address: '4 Chandlers Yard\nSaltmarsh Quay\nZZ1 4TK',
     pricesIncludeTax: true,
   });
-  await createShippingMethod(tx, { name: 'Standard, 2 to 4 days', perPart: 350, perItem: 0, countries: null });
-  await createShippingMethod(tx, { name: 'Express, next day', perPart: 650, perItem: 50, countries: ['GB'] });
+  await createShippingMethod(tx, { name: 'Standard post', perPart: 350, perItem: 0, countries: null });
+  await createShippingMethod(tx, { name: 'Express courier', perPart: 650, perItem: 50, countries: ['GB'] });
   await setTaxRate(tx, { country: 'GB', region: '', taxClass: STANDARD, rate: '20', onShipping: true });
   await setTaxRate(tx, { country: 'GB', region: '', taxClass: 'food', rate: '0', onShipping: false });
 }

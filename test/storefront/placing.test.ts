@@ -107,10 +107,18 @@ test('a price that rises while the customer is on the card page places no order'
 test('the return and two copies of the webhook, arriving together, place one order', async () => {
   const visit = await atCardPage();
   await shop.sandbox.disturb({ kind: 'repeat_webhook' });
-  const back = await saveCard(visit);
-  // The sandbox sends on its own beat, so the customer's return is repeated across it.
-  const [receipt] = await Promise.all([visit.customer.visit(back), visit.customer.visit(back), webhooksDelivered()]);
-  expect(orderNumberIn(receipt)).toBe(await expectOneOrder(visit));
+  const waiting = () =>
+    shop.db`select from pg_stat_activity where datname = current_database() and wait_event_type = 'Lock'`;
+
+  // The basket is kept locked until all three have arrived.
+  const { receipt } = await shop.db.begin(async (tx) => {
+    await tx`select from baskets where details->>'email' = ${visit.customer.email} for update`;
+    const receipt = visit.customer.visit(await saveCard(visit));
+    await expect.poll(async () => (await waiting()).length).toBeGreaterThanOrEqual(3);
+    return { receipt };
+  });
+
+  expect(orderNumberIn(await receipt)).toBe(await expectOneOrder(visit));
 });
 
 test('a webhook that comes first places the order, and the return shows it', async () => {
