@@ -4,9 +4,10 @@ import helmet from '@fastify/helmet';
 import serveStatic from '@fastify/static';
 import view from '@fastify/view';
 import { Eta } from 'eta';
-import Fastify, { type FastifyBaseLogger, type FastifyInstance, LogController } from 'fastify';
+import Fastify, { type FastifyBaseLogger, type FastifyInstance, type FastifyReply, LogController } from 'fastify';
 import { packageFile } from '../shop/files.ts';
 import { api } from './api/api.ts';
+import { sendProblem } from './api/problems.ts';
 import { extranet } from './extranet/extranet.ts';
 import { office } from './office/office.ts';
 import { stripeWebhooks } from './payments/webhooks.ts';
@@ -18,6 +19,9 @@ export function buildApp(services: Services, log: FastifyBaseLogger): FastifyIns
   const app = Fastify({
     loggerInstance: log,
     logController: new LogController({ disableRequestLogging: true }),
+    // An address that the router cannot read reaches no area, and so no area's error handler.
+    frameworkErrors: (error, request, reply) =>
+      request.url.startsWith('/api/') ? sendProblem(error, request, reply) : refuseAddress(reply),
     forceCloseConnections: 'idle',
     routerOptions: { ignoreTrailingSlash: true, maxParamLength: 300 },
   });
@@ -55,4 +59,8 @@ export function buildApp(services: Services, log: FastifyBaseLogger): FastifyIns
   app.register(stripeWebhooks, services);
   if (services.sandbox) app.register(services.sandbox.pages, { prefix: '/sandbox' });
   return app;
+}
+
+function refuseAddress(reply: FastifyReply): FastifyReply {
+  return reply.code(400).type('text/plain; charset=utf-8').send('This address is malformed or too long.');
 }

@@ -48,7 +48,8 @@ export async function startWeb(options: WebOptions): Promise<Web> {
     workflowUrl: (partId) =>
       temporalUiUrl && `${temporalUiUrl}/namespaces/${temporal.namespace}/workflows/${workflowIdOf(partId)}`,
   };
-  const app = buildApp(services, log);
+  // All that Fastify says at the level of info is where it listens, which the command says better.
+  const app = buildApp(services, log.child({}, { level: log.level === 'info' ? 'warn' : log.level }));
   const visits = repeat(() => settleQuietVisits(services, log), { name: 'card page watch', every: 2000, log });
 
   async function close(): Promise<void> {

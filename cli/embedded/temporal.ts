@@ -39,8 +39,9 @@ export async function startTemporalServer(options: TemporalOptions): Promise<Emb
     try {
       return await serve(ports ?? { server: await freePort(wanted?.server), ui: await freePort(wanted?.ui) }, rest);
     } catch (error) {
-      // Another program can take a port between our finding it free and the server's listening on it.
-      if (attempt === ATTEMPTS || !/in use|not available|failed to start.*listener/i.test(String(error))) throw error;
+      // Another program can take a port between our finding it free and the server's listening on it. The server
+      // reports that in several ways, a bare panic among them.
+      if (attempt === ATTEMPTS || rest.signal?.aborted) throw error;
     }
   }
 }

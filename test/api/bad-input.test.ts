@@ -104,3 +104,12 @@ test('no awkward value in any field causes a fault', async () => {
     }
   }
 });
+
+test.each(['/parts/%zz', `/parts/${'9'.repeat(400)}`])(
+  'an address that cannot be read is a problem too',
+  async (path) => {
+    const { headers, body } = await shop.api.send('GET', path);
+    expect(headers.get('content-type')).toContain('application/problem+json');
+    expect(body.status).toBeLessThan(500);
+  },
+);
