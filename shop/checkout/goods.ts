@@ -11,14 +11,12 @@ export interface Good extends Item {
   unitPrice: number;
   taxClass: string;
   isOnSale: boolean;
-  imageId: number | null;
 }
 
 export async function describeGoods(sql: Sql, items: readonly Item[]): Promise<Good[]> {
   const variants = await sql<Omit<Good, 'quantity'>[]>`
     select v.id as variant_id, v.product_id, p.slug, concat_ws(', ', p.name, nullif(v.name, '')) as name, v.sku,
-      v.price as unit_price, p.tax_class, p.status = 'published' and v.archived_at is null as is_on_sale,
-      (select id from images where product_id = p.id order by position, id limit 1) as image_id
+      v.price as unit_price, p.tax_class, p.status = 'published' and v.archived_at is null as is_on_sale
     from variants v join products p on p.id = v.product_id
     where v.id = any(${items.map((item) => item.variantId)})`;
   return items.map(({ variantId, quantity }) => ({

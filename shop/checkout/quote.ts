@@ -22,7 +22,7 @@ export interface QuoteRequest {
 }
 
 export interface QuotedPart extends NewPart, Amounts {
-  lines: (NewLine & Pick<Good, 'slug' | 'imageId'>)[];
+  lines: (NewLine & Pick<Good, 'slug'>)[];
   shippingMethodId: number;
   shippingOptions: { id: number; name: string; price: number }[];
 }
