@@ -1,4 +1,4 @@
--- What keeps the office's lists quick in a large shop.
+-- What keeps the lists of the office and the extranet quick in a large shop.
 
 create extension if not exists pg_trgm;
 
@@ -13,3 +13,6 @@ create index on orders (placed_at, id);
 
 create index on mail (recipient, id);
 create index on mail (id) where status = 'rejected';
+
+-- A queue starts at its oldest part, which would otherwise be sought behind all that the supplier has ever shipped.
+create index on parts (supplier_id, id) where stage not in ('shipped', 'completed', 'cancelled');
