@@ -1,0 +1,29 @@
+import { z } from 'zod';
+import type { Fragment, Sql } from '../database/connection.ts';
+
+const day = z.iso.date('Enter a date like 2030-12-31').regex(/^2/, 'Enter a date like 2030-12-31');
+
+export const days = z
+  .object({ from: day.describe('The first day'), to: day.describe('The last day') })
+  .partial()
+  .refine(({ from, to }) => !from || !to || from <= to, {
+    path: ['to'],
+    message: 'Enter a last day that is not before the first',
+  });
+
+/** Days are the shop's own, and both ends count. A missing end is open. */
+export interface Period extends z.infer<typeof days> {
+  timeZone: string;
+}
+
+export function within(sql: Sql, moment: Fragment, period: Period): Fragment {
+  return sql`and`.join([
+    sql`true`,
+    period.from && sql`${moment} >= ${period.from}::date::timestamp at time zone ${period.timeZone}`,
+    period.to && sql`${moment} < ${endOf(sql, period)}`,
+  ]);
+}
+
+export function endOf(sql: Sql, { to, timeZone }: Period): Fragment {
+  return sql`((${to ?? 'infinity'}::date + 1)::timestamp at time zone ${timeZone})`;
+}
