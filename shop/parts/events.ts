@@ -42,7 +42,8 @@ export async function record(
   else {
     await tx`
       with event as (${insert} returning id, part_id)
-      insert into outbox (event_id, part_id, signal) select id, part_id, ${tell === 'start' ? null : tell} from event`;
+      insert into outbox (kind, subject_id, event_id, signal)
+      select 'part', part_id, id, ${tell === 'start' ? null : tell} from event`;
   }
 }
 

@@ -12,6 +12,7 @@ export const settingsSchema = z.strictObject({
     .nullable()
     .describe("Sends the shop's mail and receives the owner's; null uses the first owner's address"),
   address: prose("the shop's postal address", 500),
+  taxNumber: optionalText('the tax number').describe('Printed on invoices: a VAT number, for example'),
   country: z.string().regex(/^[A-Z]{2}$/, 'Give a two-letter country code, such as GB'),
   currency: z.string().refine(isCurrency, 'Give an ISO 4217 currency code with no more than two decimals, such as GBP'),
   locale: z.string().max(35).refine(isLocale, 'Give a locale, such as en-GB'),
@@ -19,6 +20,7 @@ export const settingsSchema = z.strictObject({
   pricesIncludeTax: z.boolean(),
   stockAnswerWithin: duration,
   followUpAfter: duration,
+  returnWithin: duration,
 });
 
 export type Settings = z.infer<typeof settingsSchema>;
@@ -29,6 +31,7 @@ const DEFAULTS: Settings = {
   tagline: '',
   email: null,
   address: '',
+  taxNumber: '',
   country: 'GB',
   currency: 'GBP',
   locale: 'en-GB',
@@ -36,6 +39,7 @@ const DEFAULTS: Settings = {
   pricesIncludeTax: false,
   stockAnswerWithin: 'PT72H',
   followUpAfter: 'P5D',
+  returnWithin: 'P30D',
 };
 
 /** The merchant's settings, with what the shop knows of itself. */

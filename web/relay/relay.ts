@@ -19,7 +19,7 @@ async function relayBatch(db: Database, temporal: Temporal): Promise<boolean> {
     Promise.allSettled(rows.map((row) => deliver(temporal, row))),
   );
   const those = (status: 'fulfilled' | 'rejected'): number[] =>
-    rows.filter((_, i) => results[i]?.status === status).map((row) => row.eventId);
+    rows.filter((_, i) => results[i]?.status === status).map((row) => row.id);
   await Promise.all([removeFromOutbox(db, those('fulfilled')), returnToOutbox(db, those('rejected'))]);
   const failure = results.find((result) => result.status === 'rejected');
   if (failure) throw failure.reason;

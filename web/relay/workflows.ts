@@ -1,7 +1,5 @@
 import { type Client, WorkflowNotFoundError } from '@temporalio/client';
-import type { OutboxRow, PartToRun } from '../../shop/parts/outbox.ts';
-import { type Fact, workflowIdOf } from '../../shop/parts/progress.ts';
-import type { fulfilPart } from '../../workflows/fulfil-part.ts';
+import type { OutboxRow, WorkflowToRun } from '../../shop/parts/outbox.ts';
 import { ORDER_NUMBER, STAGE, SUPPLIER } from '../../workflows/labels.ts';
 
 export interface Temporal {
@@ -10,32 +8,30 @@ export interface Temporal {
 }
 
 /** Tells Temporal of one decision. Doing so twice harms nothing. */
-export async function deliver(temporal: Temporal, row: OutboxRow): Promise<void> {
-  if (row.isFinished) return;
-  if (!row.signal) return startWorkflow(temporal, row);
-  const workflow = temporal.client.workflow.getHandle(workflowIdOf(row.partId));
-  const fact: Fact = { eventId: row.eventId };
+export async function deliver(temporal: Temporal, { workflow, signal, eventId }: OutboxRow): Promise<void> {
+  if (!workflow || workflow.isFinished) return;
+  if (!signal) return startWorkflow(temporal, workflow);
   try {
-    await workflow.signal(row.signal, fact);
+    await temporal.client.workflow.getHandle(workflow.workflowId).signal(signal, { eventId });
   } catch (error) {
     if (!(error instanceof WorkflowNotFoundError)) throw error;
     // It was terminated, or Temporal lost it. A new one learns everything from the record, this fact included.
-    await startWorkflow(temporal, row);
+    await startWorkflow(temporal, workflow);
   }
 }
 
-/** Starts the part's workflow, unless it is running. */
-export async function startWorkflow({ client, taskQueue }: Temporal, part: PartToRun): Promise<void> {
-  const { partId, orderNumber, position, supplierId, stage } = part;
-  await client.workflow.start<typeof fulfilPart>('fulfilPart', {
-    workflowId: workflowIdOf(partId),
+/** Starts the workflow, unless it is running. */
+export async function startWorkflow({ client, taskQueue }: Temporal, workflow: WorkflowToRun): Promise<void> {
+  const { kind, id, type, workflowId, summary, orderNumber, supplierId, stage } = workflow;
+  await client.workflow.start(type, {
+    workflowId,
     workflowIdConflictPolicy: 'USE_EXISTING',
     taskQueue,
-    args: [{ partId }],
-    staticSummary: `Part ${position} of order ${orderNumber}, from supplier ${supplierId}`,
+    args: [{ [`${kind}Id`]: id }],
+    staticSummary: summary,
     typedSearchAttributes: [
-      { key: ORDER_NUMBER, value: orderNumber },
-      { key: SUPPLIER, value: String(supplierId) },
+      ...(orderNumber === null ? [] : [{ key: ORDER_NUMBER, value: orderNumber }]),
+      ...(supplierId === null ? [] : [{ key: SUPPLIER, value: String(supplierId) }]),
       { key: STAGE, value: stage },
     ],
   });

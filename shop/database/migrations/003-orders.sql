@@ -112,13 +112,16 @@ create trigger append_only before update or delete or truncate on events execute
 
 -- Decisions that Temporal has yet to hear of. A row with no signal only starts the workflow.
 create table outbox (
-  event_id bigint primary key references events,
-  part_id bigint not null references parts,
+  id bigint generated always as identity primary key,
+  -- The workflow is `<kind>-<subject_id>`. The kinds are in shop/parts/outbox.ts.
+  kind text not null,
+  subject_id bigint not null,
+  event_id bigint references events,
   signal text,
   due_at timestamptz not null default now(),
   created_at timestamptz not null default now()
 );
-create index on outbox (part_id, event_id);
+create index on outbox (kind, subject_id, id);
 
 -- One attempt to hold a part's money, and what came of it.
 create table payments (
