@@ -18,8 +18,8 @@ export async function callGateway(gateway: PaymentGateway, call: PaymentCall): P
 }
 
 async function authorise(gateway: PaymentGateway, call: PaymentCall): Promise<Charge> {
-  const { key, reference, amount, currency, description } = call;
-  const { card, partId } = call.payment;
+  const { key, amount, currency, description } = call;
+  const { card, partId, reference } = call.payment;
   const lookUp = (): Promise<Charge | undefined> => gateway.findCharge(card.gatewayCustomerId, reference);
   const known = call.askFirst ? await lookUp() : undefined;
   if (known) return known;

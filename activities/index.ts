@@ -9,6 +9,7 @@ import {
   askSupplierToShip,
   releaseAndAnnounceCancellation,
 } from '../shop/steps/announcements.ts';
+import { doWhatIsDue } from '../shop/steps/due.ts';
 import { authoriseCard, capturePayment } from '../shop/steps/payment.ts';
 import type { Step } from '../shop/steps/step.ts';
 import { type Dependencies, runStep } from './run-step.ts';
@@ -40,7 +41,7 @@ export function createActivities(dependencies: Dependencies): Activities {
     capturePayment: activity(capturePayment),
     announceShipment: activity(announceShipment),
     releaseAndAnnounceCancellation: activity(releaseAndAnnounceCancellation),
-    doWhatIsDue: activity(capturePayment),
+    doWhatIsDue: activity(doWhatIsDue),
   };
 }
 

@@ -22,7 +22,7 @@ export async function runStep({ db, gateway }: Dependencies, step: Step, partId:
 
   async function advance(tx: Transaction, part: LockedPart): Promise<PaymentCall | Progress> {
     const call = part.finishedAt ? undefined : await step(tx, part, gateway);
-    return call ?? progressOf(tx, part);
+    return call ?? progressOf(tx, part, gateway);
   }
 
   let next = await locked(advance);
@@ -35,7 +35,7 @@ export async function runStep({ db, gateway }: Dependencies, step: Step, partId:
       throw error;
     });
     next = await locked(async (tx, part) => {
-      await recordOutcome(tx, part, call.payment, outcome);
+      await recordOutcome(tx, part, call.payment, outcome, call.operation);
       return advance(tx, part);
     });
   }

@@ -78,6 +78,7 @@ function pricePart(
     offerId: offer.id,
     supplierCode: offer.code,
     unitCost: offer.cost,
+    passedOver: [],
     discount: 0,
     taxRate: taxes.rateOf(taxClass),
   }));

@@ -14,6 +14,10 @@ export interface SupplierActor {
 
 export const WAYBILL: Actor = { role: 'system', name: 'Waybill' };
 
+export function customerOf(order: { id: number }): Actor {
+  return { role: 'customer', name: 'Customer', orderId: order.id };
+}
+
 /** The condition on `parts p` that every query made for an actor carries. Other parts are simply not found. */
 export function visibleTo(sql: Sql, actor: Actor): Fragment {
   if (actor.role === 'customer') return sql`p.order_id = ${actor.orderId}`;

@@ -51,4 +51,5 @@ const LINE_COLUMNS = [
   'discount',
   'tax',
   'taxRate',
+  'passedOver',
 ] as const;

@@ -6,10 +6,24 @@ export type PartEvent =
   | { kind: 'placed' }
   | { kind: 'stock_asked' }
   | { kind: 'confirmed' }
+  | { kind: 'backordered'; expectedOn: string }
+  | { kind: 'wait_accepted' }
+  | { kind: 'reminded'; audience: 'supplier' | 'customer' }
+  | { kind: 'unanswered' }
+  | { kind: 'escalated' }
+  | { kind: 'deadline_extended'; until: string }
+  | { kind: 'split_off' | 'split_from'; reference: string; goods: string; rerouted: boolean }
+  | { kind: 'shipping_moved'; from: string; to: string; amount: number }
+  | { kind: 'cancellation_requested' }
   | { kind: 'refused'; reason: string }
   | { kind: 'cancelled'; reason: string }
   | { kind: 'authorised'; amount: number }
   | { kind: 'declined'; amount: number; code: string }
+  | { kind: 'payment_needed' }
+  | { kind: 'payment_retried' }
+  | { kind: 'payment_approved' }
+  | { kind: 'lapsed'; amount: number }
+  | { kind: 'written_off'; amount: number }
   | { kind: 'card_changed'; last4: string }
   | { kind: 'gateway_failed'; operation: string; message: string }
   | { kind: 'cleared_to_ship' }

@@ -16,9 +16,16 @@ const SHOWN = [
   'carrier',
   'trackingNumber',
   'shippedAt',
+  'expectedOn',
+  'clearedAt',
+  'cancelRequestedAt',
 ] as const satisfies readonly (keyof Part)[];
 
-export type SupplierPart = Pick<Part, (typeof SHOWN)[number]> & { lines: SupplierLine[]; cost: number };
+export type SupplierPart = Pick<Part, (typeof SHOWN)[number]> & {
+  lines: SupplierLine[];
+  cost: number;
+  deadlineAt: Date | null;
+};
 
 /** All that a supplier may know of a part: no price, and nothing of the customer but where the parcel goes. */
 export function forSupplier(part: Part): SupplierPart {
@@ -28,6 +35,8 @@ export function forSupplier(part: Part): SupplierPart {
       pick(line, ['id', 'variantId', 'name', 'sku', 'supplierCode', 'quantity', 'unitCost']),
     ),
     cost: costOf(part),
+    // The other deadlines are the customer's.
+    deadlineAt: part.stage === 'awaiting_stock' || part.stage === 'awaiting_shipment' ? part.deadlineAt : null,
   };
 }
 

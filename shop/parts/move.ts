@@ -1,12 +1,13 @@
 import type { Transaction } from '../database/connection.ts';
 import { conflict } from '../refusal.ts';
+import { waitOnEntering } from './deadlines.ts';
 import { type PartEvent, record } from './events.ts';
 import type { LockedPart } from './lock.ts';
 import type { Part } from './part.ts';
 import type { Signal, Stage } from './progress.ts';
-import { canMove } from './stages.ts';
+import { canMove, canShip } from './stages.ts';
 
-/** Moves a part to another stage. The move, its row in the audit trail and any signal commit together. */
+/** Moves a part to another stage, and starts that stage's wait. The move, its audit row and any signal commit together. */
 export async function move(
   tx: Transaction,
   part: LockedPart,
@@ -15,7 +16,11 @@ export async function move(
   signal?: Signal,
 ): Promise<void> {
   requireMove(part, to);
-  await Promise.all([change(tx, part, { stage: to, stageSince: new Date() }), record(tx, part, event, signal)]);
+  const entry = { stage: to, stageSince: new Date() };
+  await Promise.all([
+    change(tx, part, { ...entry, ...waitOnEntering({ ...part, ...entry }) }),
+    record(tx, part, event, signal),
+  ]);
 }
 
 const TOO_EARLY = 'has not been cleared to ship: the customer has yet to pay';
@@ -33,13 +38,11 @@ const STANDING: Record<Stage, string> = {
 };
 
 export function requireMove(part: Part, to: Stage): void {
-  if (!canMove(part.stage, to)) throw conflict(`Part ${part.reference} ${STANDING[part.stage]}.`);
+  if (!(to === 'shipped' ? canShip(part) : canMove(part.stage, to)))
+    throw conflict(`Part ${part.reference} ${STANDING[part.stage]}.`);
 }
 
-type Changeable = Pick<
-  Part,
-  'stage' | 'stageSince' | 'declineCode' | 'cancelReason' | 'carrier' | 'trackingNumber' | 'shippedAt' | 'finishedAt'
->;
+type Changeable = Omit<Part, 'id' | 'reference' | 'lines' | `${'order' | 'supplier'}${string}`>;
 
 /** Writes some of a part's columns, and the copy in hand. */
 export async function change(tx: Transaction, part: LockedPart, columns: Partial<Changeable>): Promise<void> {

@@ -14,7 +14,10 @@ export interface Line extends PricedLine {
   sku: string | null;
   supplierCode: string | null;
   unitCost: number;
+  passedOver: number[];
 }
+
+export type CancelCause = 'refused' | 'unanswered' | 'unpaid' | 'customer' | 'staff';
 
 /** A part, whole, with what it needs of its order and its supplier. A supplier gets only `forSupplier(part)`. */
 export interface Part extends Amounts, ShippingCharge {
@@ -30,6 +33,15 @@ export interface Part extends Amounts, ShippingCharge {
   leadDays: number;
   cardId: number | null;
   declineCode: string | null;
+  deadlineAt: Date | null;
+  dueAt: Date | null;
+  escalatedAt: Date | null;
+  expectedOn: string | null;
+  waitAcceptedAt: Date | null;
+  clearedAt: Date | null;
+  cancelRequestedAt: Date | null;
+  cancelCause: CancelCause | null;
+  /** What the customer is told. */
   cancelReason: string | null;
   carrier: string | null;
   trackingNumber: string | null;
@@ -39,6 +51,8 @@ export interface Part extends Amounts, ShippingCharge {
   supplierId: number;
   supplierName: string;
   supplierEmail: string;
+  supplierAnswerWithin: string | null;
+  supplierShipmentGrace: string | null;
 
   orderId: number;
   orderNumber: string;
@@ -77,10 +91,11 @@ export async function selectParts(sql: Sql, actor: Actor, rest: Fragment): Promi
   return sql<Part[]>`
     select p.*, trim_scale(p.shipping_tax_rate) as shipping_tax_rate, o.number || '-' || p.position as reference,
       s.name as supplier_name, s.email as supplier_email,
+      s.stock_answer_within as supplier_answer_within, s.shipment_grace as supplier_shipment_grace,
       o.number as order_number, o.uid as order_uid, o.placed_at, o.email, o.shipping_address, o.currency, o.prices_include_tax,
       (select coalesce(json_agg(l order by l.id), '[]') from (
         select id, variant_id, offer_id, name, sku, supplier_code, quantity, unit_price, unit_cost, discount, tax,
-          trim_scale(tax_rate)::text as tax_rate
+          trim_scale(tax_rate)::text as tax_rate, passed_over
         from lines where part_id = p.id) l) as lines
     from parts p join orders o on o.id = p.order_id join suppliers s on s.id = p.supplier_id
     where ${visibleTo(sql, actor)} and ${rest}`;

@@ -18,9 +18,16 @@ export type Stage = (typeof STAGES)[number];
 export const SIGNALS = {
   stockConfirmed: 'authorising',
   stockRefused: 'cancelled',
+  stockPromised: null,
   cardChanged: null,
+  paymentRetried: null,
+  paymentApproved: null,
+  paymentWrittenOff: 'completed',
+  holdLapsed: null,
+  deadlineExtended: null,
   partShipped: 'shipped',
   partCancelled: 'cancelled',
+  recordChanged: null,
 } as const satisfies Record<string, Stage | null>;
 
 export type Signal = keyof typeof SIGNALS;

@@ -4,10 +4,11 @@ import type { Stage } from './progress.ts';
 export const MOVES: Record<Stage, readonly Stage[]> = {
   placed: ['awaiting_stock', 'backordered', 'authorising', 'cancelled'],
   awaiting_stock: ['backordered', 'authorising', 'cancelled'],
-  backordered: ['awaiting_stock', 'authorising', 'cancelled'],
-  authorising: ['awaiting_shipment', 'payment_needed', 'cancelled'],
-  payment_needed: ['authorising', 'cancelled'],
-  awaiting_shipment: ['shipped', 'payment_needed', 'cancelled'],
+  backordered: ['awaiting_stock', 'backordered', 'authorising', 'cancelled'],
+  // These two lead to `shipped` only for a part that was cleared to ship before its hold failed to renew.
+  authorising: ['awaiting_shipment', 'payment_needed', 'shipped', 'cancelled'],
+  payment_needed: ['authorising', 'shipped', 'cancelled'],
+  awaiting_shipment: ['shipped', 'payment_needed', 'backordered', 'cancelled'],
   shipped: ['completed'],
   completed: [],
   cancelled: [],
@@ -30,6 +31,10 @@ export const UNCONFIRMED: readonly Stage[] = ['placed', 'awaiting_stock', 'backo
 
 export function canMove(from: Stage, to: Stage): boolean {
   return MOVES[from].includes(to);
+}
+
+export function canShip({ stage, clearedAt }: { stage: Stage; clearedAt: Date | null }): boolean {
+  return clearedAt !== null && canMove(stage, 'shipped');
 }
 
 export function isOpen(stage: Stage): boolean {

@@ -25,7 +25,8 @@ export async function timelineOf(sql: Sql, partIds: number[], reader: Reader, fo
 
 type Words = { staff: string } & Partial<Record<Reader, string>>;
 
-function wordsFor(event: PartEvent, { money }: Format): Words {
+function wordsFor(event: PartEvent, format: Format): Words {
+  const { money } = format;
   switch (event.kind) {
     case 'placed':
       return everyone('Order placed');
@@ -37,6 +38,33 @@ function wordsFor(event: PartEvent, { money }: Format): Words {
       };
     case 'confirmed':
       return everyone('Stock confirmed');
+    case 'backordered':
+      return everyone(`On back order, expected on ${format.date(event.expectedOn)}`);
+    case 'wait_accepted':
+      return { ...trade('The customer will wait'), customer: 'You chose to wait' };
+    case 'reminded':
+      return { staff: `The ${event.audience} was reminded`, [event.audience]: 'We sent you a reminder' };
+    case 'unanswered':
+      return { ...trade('Withdrawn: no answer in time'), customer: 'Our supplier did not answer in time' };
+    case 'escalated':
+      return { staff: 'The deadline passed, and the owner was told' };
+    case 'deadline_extended':
+      return { staff: `The deadline was moved to ${format.dateTime(event.until)}` };
+    case 'split_off':
+      return event.rerouted
+        ? {
+            ...buyer(`Passed to another supplier as part ${event.reference}: ${event.goods}`),
+            supplier: `Withdrawn: ${event.goods}`,
+          }
+        : everyone(`Split off as part ${event.reference}: ${event.goods}`);
+    case 'split_from':
+      return event.rerouted
+        ? { ...buyer(`Taken over from part ${event.reference} at no extra cost`), supplier: 'Order placed' }
+        : everyone(`Split from part ${event.reference}`);
+    case 'shipping_moved':
+      return buyer(`The shipping charge of ${money(event.amount)} moved from part ${event.from} to part ${event.to}`);
+    case 'cancellation_requested':
+      return { ...trade('The customer asked to cancel'), customer: 'You asked to cancel' };
     case 'refused':
       return { ...trade(`Refused: ${event.reason}`), customer: 'Our supplier could not supply this' };
     case 'cancelled':
@@ -44,7 +72,23 @@ function wordsFor(event: PartEvent, { money }: Format): Words {
     case 'authorised':
       return buyer(`${money(event.amount)} held on the card, to be charged on shipment`);
     case 'declined':
-      return { staff: `Card declined for ${money(event.amount)} (${event.code})`, customer: 'The card was declined' };
+      return {
+        staff: `Card declined for ${money(event.amount)} (${event.code})`,
+        customer:
+          event.code === 'authentication_required'
+            ? 'Your bank wants you to approve the payment'
+            : 'The card was declined',
+      };
+    case 'payment_needed':
+      return { staff: 'The customer was asked to mend the payment' };
+    case 'payment_retried':
+      return buyer('The card is being tried again');
+    case 'payment_approved':
+      return { staff: 'The customer approved the payment', customer: 'You approved the payment' };
+    case 'lapsed':
+      return buyer(`The hold of ${money(event.amount)} on the card lapsed`);
+    case 'written_off':
+      return { staff: `${money(event.amount)} written off`, customer: `${money(event.amount)} will not be charged` };
     case 'card_changed':
       return buyer(`New card given, ending ${event.last4}`);
     case 'gateway_failed':

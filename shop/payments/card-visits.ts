@@ -6,7 +6,10 @@ export interface CardVisit {
   id: number;
   /** Unguessable: it names the visit in the addresses that the gateway sends the customer back to. */
   uid: string;
-  purpose: 'checkout' | 'new_card';
+  purpose: 'checkout' | 'new_card' | 'approval';
+  /** For an approval: the part, and the amount that the page holds for it. */
+  partId: number | null;
+  amount: number | null;
   basketId: number | null;
   orderId: number | null;
   email: string;
@@ -21,7 +24,8 @@ export interface CardVisit {
 /** How long a customer may stay on the card page with stock reserved. The gateway allows no less. */
 const PATIENCE = 30 * MINUTE;
 
-type NewVisit = Pick<CardVisit, 'purpose' | 'email'> & Partial<Pick<CardVisit, 'basketId' | 'orderId' | 'accepted'>>;
+type NewVisit = Pick<CardVisit, 'purpose' | 'email'> &
+  Partial<Pick<CardVisit, 'basketId' | 'orderId' | 'accepted' | 'partId' | 'amount'>>;
 
 export async function openVisit(sql: Sql, visit: NewVisit): Promise<CardVisit> {
   return only(await sql<CardVisit[]>`insert into card_visits ${sql(visit)} returning *`);

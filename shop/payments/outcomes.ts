@@ -1,9 +1,10 @@
-import type { Transaction } from '../database/connection.ts';
+import type { Sql, Transaction } from '../database/connection.ts';
+import { issueInvoice } from '../invoices/issue.ts';
+import { bookSale } from '../ledger/bookings.ts';
 import { record } from '../parts/events.ts';
-import type { LockedPart } from '../parts/lock.ts';
-import { change, move } from '../parts/move.ts';
-import { canMove } from '../parts/stages.ts';
-import { tell } from '../parts/tell.ts';
+import { type LockedPart, lockPart } from '../parts/lock.ts';
+import { change } from '../parts/move.ts';
+import { DAY } from '../settings/duration.ts';
 import type { Payment, PaymentCall } from './payments.ts';
 
 /** How the gateway says that a payment stands. */
@@ -15,6 +16,8 @@ export interface Outcome {
   declineCode: string | null;
 }
 
+type Known = Pick<Payment, 'id' | 'partId' | 'cardId' | 'amount'>;
+
 /** The statuses from which each outcome is news. Anything else is a repeat, or older than what is known. */
 const FOLLOWS: Record<Outcome['status'], Payment['status'][]> = {
   held: ['pending', 'void'],
@@ -23,26 +26,35 @@ const FOLLOWS: Record<Outcome['status'], Payment['status'][]> = {
   released: ['pending', 'held'],
 };
 
+/** Notes the gateway's answer to an operation, or to none. What follows from it is for the workflow's steps to decide. */
 export async function recordOutcome(
   tx: Transaction,
   part: LockedPart,
-  payment: Payment,
-  outcome: Outcome,
+  payment: Known,
+  { status, gatewayId, captured, lapsesAt, declineCode }: Outcome,
+  operation?: PaymentCall['operation'],
 ): Promise<void> {
-  const { status, gatewayId, captured, lapsesAt, declineCode } = outcome;
   const { count } = await tx`
-    update payments set ${tx({ status, gatewayId, captured, lapsesAt, declineCode, calls: 0 })}
+    update payments set ${tx({ status, gatewayId, captured, lapsesAt, declineCode, renewAt: renewalOf(lapsesAt), calls: 0 })}
     where id = ${payment.id} and status = any(${FOLLOWS[status]})`;
   if (count === 0) return;
+  const { amount } = payment;
   switch (status) {
     case 'held':
-      return record(tx, part, { kind: 'authorised', amount: payment.amount });
-    case 'declined':
-      return recordDecline(tx, part, payment, declineCode ?? 'card_declined');
+      return record(tx, part, { kind: 'authorised', amount });
+    case 'declined': {
+      const code = declineCode ?? 'card_declined';
+      // The customer may have given another card while the gateway was answering.
+      if (payment.cardId === part.cardId) await change(tx, part, { declineCode: code });
+      return record(tx, part, { kind: 'declined', amount, code });
+    }
     case 'captured':
-      return record(tx, part, { kind: 'captured', amount: captured });
+      await record(tx, part, { kind: 'captured', amount: captured });
+      await bookSale(tx, part, captured);
+      return void (await issueInvoice(tx, part, captured));
     case 'released':
-      return record(tx, part, { kind: 'released', amount: payment.amount });
+      if (operation === 'release') return record(tx, part, { kind: 'released', amount });
+      return record(tx, part, { kind: 'lapsed', amount }, operation ? undefined : 'holdLapsed');
   }
 }
 
@@ -58,12 +70,20 @@ export async function recordOutage(
   await record(tx, part, { kind: 'gateway_failed', operation, message });
 }
 
-async function recordDecline(tx: Transaction, part: LockedPart, payment: Payment, code: string): Promise<void> {
-  const event = { kind: 'declined', amount: payment.amount, code } as const;
-  // The part may have been cancelled, or given another card, while the gateway was answering.
-  if (!canMove(part.stage, 'payment_needed') || payment.cardId !== part.cardId) return record(tx, part, event);
-  await change(tx, part, { declineCode: code });
-  await move(tx, part, 'payment_needed', event);
-  await tell(tx, part, 'customer', 'declined', { occasion: payment.attempt });
-  await tell(tx, part, 'owner', 'declined', { occasion: payment.attempt });
+/** A hold that the shop believes in and is doing nothing about: the only kind that a webhook can bring news of. */
+export async function findIdleHold(sql: Sql, gatewayId: string): Promise<Known | undefined> {
+  const [hold] = await sql<Known[]>`
+    select id, part_id, card_id, amount from payments where gateway_id = ${gatewayId} and status = 'held' and calls = 0`;
+  return hold;
+}
+
+export async function recordNews(tx: Transaction, hold: Known, outcome: Outcome): Promise<void> {
+  await recordOutcome(tx, await lockPart(tx, { role: 'system', name: 'The gateway' }, hold.partId), hold, outcome);
+}
+
+/** A day before it lapses, or when two thirds of a shorter life have gone. */
+function renewalOf(lapsesAt: Date | null): Date | null {
+  if (!lapsesAt) return null;
+  const life = lapsesAt.getTime() - Date.now();
+  return new Date(Date.now() + Math.max(life - Math.min(DAY, life / 3), 1000));
 }

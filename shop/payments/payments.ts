@@ -7,6 +7,8 @@ export interface Payment {
   id: number;
   partId: number;
   attempt: number;
+  /** Our name for it at the gateway. */
+  reference: string;
   cardId: number;
   card: { gatewayId: string; gatewayCustomerId: string };
   amount: number;
@@ -14,6 +16,7 @@ export interface Payment {
   status: 'pending' | 'held' | 'declined' | 'void' | 'captured' | 'released';
   gatewayId: string | null;
   lapsesAt: Date | null;
+  renewAt: Date | null;
   captured: number;
   calls: number;
   createdAt: Date;
@@ -23,8 +26,6 @@ export interface Payment {
 export interface PaymentCall {
   operation: 'authorise' | 'capture' | 'release';
   payment: Payment;
-  /** Names the attempt at the gateway. */
-  reference: string;
   /** The idempotency key: the part, its attempt and the operation. */
   key: string;
   /** An earlier call's outcome is unknown, so the gateway must be asked before it is told. */
@@ -40,17 +41,26 @@ export async function paymentsOf(sql: Sql, partId: number): Promise<Payment[]> {
     from payments y join cards c on c.id = y.card_id where y.part_id = ${partId} order by y.attempt`;
 }
 
-/** Starts another attempt to hold the part's total on its card. */
-export async function beginAttempt(tx: Transaction, part: LockedPart): Promise<PaymentCall> {
-  const payment = only(
+/** Starts another attempt to hold the part's total on its card. `earlier` are all its payments so far. */
+export async function beginAttempt(tx: Transaction, part: LockedPart, earlier: Payment[]): Promise<PaymentCall> {
+  const reference = referenceOf(part.shop, part, earlier.length + 1);
+  const payment = await addPayment(tx, part, { reference, cardId: part.cardId, amount: part.total, calls: 1 });
+  return describeCall(part, payment, 'authorise');
+}
+
+export async function addPayment(
+  tx: Transaction,
+  part: LockedPart,
+  { reference, cardId, amount, calls }: Pick<Payment, 'reference' | 'amount' | 'calls'> & { cardId: number | null },
+): Promise<Payment> {
+  return only(
     await tx<Payment[]>`
-      insert into payments as y (part_id, attempt, card_id, amount, calls)
-      select ${part.id}, count(*) + 1, ${part.cardId}, ${part.total}, 1 from payments where part_id = ${part.id}
+      insert into payments as y (part_id, attempt, reference, card_id, amount, calls)
+      select ${part.id}, count(*) + 1, ${reference}, ${cardId}, ${amount}, ${calls} from payments where part_id = ${part.id}
       returning *, (
         select json_build_object('gatewayId', gateway_id, 'gatewayCustomerId', gateway_customer_id)
         from cards where id = y.card_id) as card`,
   );
-  return describeCall(part, payment, 'authorise');
 }
 
 export async function beginCall(
@@ -63,16 +73,19 @@ export async function beginCall(
   return describeCall(part, { ...payment, calls: payment.calls + 1 }, operation);
 }
 
-export function referenceOf(shop: { uid: string }, part: Pick<Part, 'id' | 'orderUid'>, attempt: number): string {
+export function referenceOf(
+  shop: { uid: string },
+  part: Pick<Part, 'id' | 'orderUid'>,
+  attempt: number | string,
+): string {
   return `${shop.uid}:${part.orderUid}:part-${part.id}:${attempt}`;
 }
 
 function describeCall(part: LockedPart, payment: Payment, operation: PaymentCall['operation']): PaymentCall {
-  const reference = referenceOf(part.shop, part, payment.attempt);
+  const { reference } = payment;
   return {
     operation,
     payment,
-    reference,
     // An authorisation must keep its key, or it could happen twice. A hold can be captured or released only once
     // whatever the key, so those take a new one each call and never meet a failure stored under the last.
     key: operation === 'authorise' ? `${reference}:authorise` : `${reference}:${operation}:${payment.calls}`,

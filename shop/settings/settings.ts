@@ -18,7 +18,9 @@ export const settingsSchema = z.strictObject({
   locale: z.string().max(35).refine(isLocale, 'Give a locale, such as en-GB'),
   timeZone: z.string().max(64).refine(isTimeZone, 'Give a time zone, such as Europe/London'),
   pricesIncludeTax: z.boolean(),
-  stockAnswerWithin: duration,
+  stockAnswerWithin: duration.describe('How long a supplier has to confirm or refuse, as an ISO 8601 duration'),
+  shipmentGrace: duration.describe('How long after its lead time a supplier has to ship, as an ISO 8601 duration'),
+  payWithin: duration.describe('How long a customer has to mend a declined payment, as an ISO 8601 duration'),
   followUpAfter: duration,
   returnWithin: duration,
 });
@@ -38,6 +40,8 @@ const DEFAULTS: Settings = {
   timeZone: 'Europe/London',
   pricesIncludeTax: false,
   stockAnswerWithin: 'PT72H',
+  shipmentGrace: 'P5D',
+  payWithin: 'P3D',
   followUpAfter: 'P5D',
   returnWithin: 'P30D',
 };

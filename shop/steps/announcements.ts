@@ -21,8 +21,9 @@ export const askSupplierForStock: Step = async (tx, part): Promise<undefined> =>
 };
 
 export const askSupplierToShip: Step = async (tx, part): Promise<undefined> => {
-  if (part.stage !== 'awaiting_shipment') return;
-  await tell(tx, part, 'supplier', 'ship');
+  if (part.stage !== 'awaiting_shipment' || part.cancelRequestedAt) return;
+  // A part that was told to wait is cleared afresh.
+  await tell(tx, part, 'supplier', 'ship', { occasion: part.stageSince.getTime() });
 };
 
 export const announceShipment: Step = async (tx, part) => {
@@ -40,9 +41,13 @@ export const announceShipment: Step = async (tx, part) => {
 export const releaseAndAnnounceCancellation: Step = async (tx, part) => {
   if (part.stage !== 'cancelled') return undefined;
   // The mail goes first: a supplier who is packing must not wait for the gateway to hear that it should stop.
-  await tell(tx, part, 'customer', 'cancelled');
-  if (await supplierWasTold(tx, part)) await tell(tx, part, 'supplier', 'cancelled');
-  await tell(tx, part, 'owner', 'cancelled');
+  if (part.cancelCause !== 'refused' && (await supplierWasTold(tx, part)))
+    await tell(tx, part, 'supplier', 'cancelled');
+  // With no lines left, everything went to other suppliers, and people were told of that instead.
+  if (part.lines.length > 0) {
+    await tell(tx, part, 'customer', 'cancelled');
+    if (part.cancelCause !== 'staff') await tell(tx, part, 'owner', 'cancelled');
+  }
   const call = await clearUp(tx, part, await paymentsOf(tx, part.id));
   if (!call) await change(tx, part, { finishedAt: new Date() });
   return call;

@@ -13,9 +13,21 @@ export interface GatewayTerms {
   minimumCharge(currency: string): number;
 }
 
-export async function progressOf(tx: Transaction, part: LockedPart): Promise<Progress> {
-  const { eventId } = only(
-    await tx<{ eventId: number }[]>`select max(id) as event_id from events where part_id = ${part.id}`,
+/** The gateway takes nothing below its minimum. Such a part ships all the same, and its total is written off. */
+export function isChargeable(part: LockedPart, terms: GatewayTerms): boolean {
+  return part.total > 0 && part.total >= terms.minimumCharge(part.currency);
+}
+
+export async function progressOf(tx: Transaction, part: LockedPart, terms: GatewayTerms): Promise<Progress> {
+  // With no hold at all, as when one has lapsed, a new one is due now.
+  const { eventId, renewAt } = only(
+    await tx<{ eventId: number; renewAt: Date | null }[]>`
+      select (select max(id) from events where part_id = ${part.id}) as event_id,
+        case when count(*) = 0 then now() when every(status = 'held') then max(renew_at) end as renew_at
+      from payments where part_id = ${part.id} and status in ('held', 'captured')`,
   );
-  return { stage: part.stage, eventId, dueIn: null, finished: part.finishedAt !== null };
+  const keepsHold = part.stage === 'awaiting_shipment' && isChargeable(part, terms);
+  const times = [part.dueAt, keepsHold ? renewAt : null].flatMap((at) => at?.getTime() ?? []);
+  const dueIn = times.length > 0 ? Math.max(Math.min(...times) - Date.now(), 1) : null;
+  return { stage: part.stage, eventId, dueIn, finished: part.finishedAt !== null };
 }

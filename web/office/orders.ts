@@ -4,7 +4,7 @@ import { listOrders, orderFilter } from '../../shop/orders/list.ts';
 import { readOrderByNumber } from '../../shop/orders/orders.ts';
 import { ORDER_STATUS_NAMES } from '../../shop/orders/status.ts';
 import { costOf } from '../../shop/parts/for-supplier.ts';
-import { canMove, STAGE_NAMES, UNCONFIRMED } from '../../shop/parts/stages.ts';
+import { canMove, canShip, STAGE_NAMES, UNCONFIRMED } from '../../shop/parts/stages.ts';
 import { timelineOf } from '../../shop/parts/timeline.ts';
 import { parse } from '../../shop/refusal.ts';
 import { formatFor } from '../../shop/settings/format.ts';
@@ -41,7 +41,7 @@ export async function orders(section: FastifyInstance, { db, workflowUrl }: Serv
       workflowUrl: workflowUrl(part.id),
       timeline: trail.filter((moment) => moment.partId === part.id),
       canConfirm: UNCONFIRMED.includes(part.stage),
-      canShip: canMove(part.stage, 'shipped'),
+      canShip: canShip(part),
       canCancel: canMove(part.stage, 'cancelled'),
     }));
     return page(reply, 'office/order', { ...NAMES, order, parts, customerPath: orderPath(request.shop, order) });

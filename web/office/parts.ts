@@ -3,7 +3,8 @@ import type { FastifyInstance, FastifyReply } from 'fastify';
 import { actorOf } from '../../shop/access/users.ts';
 import type { Transaction } from '../../shop/database/connection.ts';
 import type { Actor } from '../../shop/parts/actor.ts';
-import { cancelPart, confirmPart, refusePart, shipment, shipPart, withReason } from '../../shop/parts/decisions.ts';
+import { confirmPart, refusePart, shipment, shipPart } from '../../shop/parts/answers.ts';
+import { cancelPart, withReason } from '../../shop/parts/cancellation.ts';
 import { readPart } from '../../shop/parts/part.ts';
 import { parse } from '../../shop/refusal.ts';
 import { userOf } from '../access/session.ts';
@@ -19,7 +20,7 @@ interface Decision {
 }
 
 const DECISIONS: Record<string, Decision> = {
-  confirmation: { outcome: 'confirmed', act: confirmPart },
+  confirmation: { outcome: 'confirmed', act: (tx, actor, id) => confirmPart(tx, actor, id) },
   refusal: {
     outcome: 'cancelled',
     act: (tx, actor, id, { reason }) => refusePart(tx, actor, id, parse(withReason, { reason })),

@@ -8,7 +8,7 @@ import {
   isOverdue,
   noteCardPage,
 } from '../../shop/payments/card-visits.ts';
-import { completeNewCard } from '../../shop/payments/new-card.ts';
+import { completeApproval, completeNewCard, holdToApprove } from '../../shop/payments/recovery.ts';
 import { readShop, type Shop } from '../../shop/settings/settings.ts';
 import type { Services } from '../services.ts';
 
@@ -30,6 +30,7 @@ export async function cardPageFor(services: Services, shop: Shop, visit: CardVis
       currency: shop.currency,
       returnUrl: `${back}/return`,
       cancelUrl: `${back}/cancel`,
+      hold: await holdToApprove(services.db, shop, visit),
     });
     await noteCardPage(services.db, visit, page);
     return page.url;
@@ -46,11 +47,11 @@ export async function settleVisit(services: Services, visit: CardVisit, giveUp =
   const { gateway, decide } = services;
   const page = await (giveUp ? gateway.closeCardPage(visit.gatewayId) : gateway.readCardPage(visit.gatewayId));
   if (page.status !== 'complete') return page.status === 'open' ? visit : abandon(services, visit);
-  return decide(async (tx) =>
-    visit.purpose === 'checkout'
-      ? completeCheckout(tx, await readShop(tx), visit, page.card)
-      : completeNewCard(tx, visit, page.card),
-  );
+  const { card, charge } = page;
+  return decide(async (tx) => {
+    if (visit.purpose === 'checkout') return completeCheckout(tx, await readShop(tx), visit, card);
+    return charge ? completeApproval(tx, visit, card, charge) : completeNewCard(tx, visit, card);
+  });
 }
 
 const BATCH = 20;

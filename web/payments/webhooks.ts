@@ -1,6 +1,7 @@
 import type { FastifyInstance } from 'fastify';
 import { ForgedWebhook, type Hint } from '../../gateways/stripe/types.ts';
 import { findVisitToPage } from '../../shop/payments/card-visits.ts';
+import { findIdleHold, recordNews } from '../../shop/payments/outcomes.ts';
 import { explain } from '../failure.ts';
 import type { Services } from '../services.ts';
 import { settleVisit } from './card-visits.ts';
@@ -25,7 +26,14 @@ export async function stripeWebhooks(scope: FastifyInstance, services: Services)
 }
 
 async function follow(services: Services, { about, gatewayId }: Hint): Promise<void> {
-  if (about !== 'card_page') return;
-  const visit = await findVisitToPage(services.db, gatewayId);
-  if (visit) await settleVisit(services, visit);
+  const { db, gateway, decide } = services;
+  if (about === 'card_page') {
+    const visit = await findVisitToPage(db, gatewayId);
+    if (visit) await settleVisit(services, visit);
+  }
+  if (about === 'charge') {
+    const hold = await findIdleHold(db, gatewayId);
+    const charge = hold && (await gateway.readCharge(gatewayId));
+    if (hold && charge) await decide((tx) => recordNews(tx, hold, charge));
+  }
 }

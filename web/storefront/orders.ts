@@ -6,7 +6,7 @@ import { openOrderLink, orderPath } from '../../shop/orders/links.ts';
 import type { Order } from '../../shop/orders/orders.ts';
 import { ORDER_STATUS_NAMES } from '../../shop/orders/status.ts';
 import { timelineOf } from '../../shop/parts/timeline.ts';
-import { beginNewCard } from '../../shop/payments/new-card.ts';
+import { beginNewCard } from '../../shop/payments/recovery.ts';
 import { addUp } from '../../shop/pricing/amounts.ts';
 import { formatFor } from '../../shop/settings/format.ts';
 import { param, submit } from '../pages/forms.ts';

@@ -19,6 +19,9 @@ create table suppliers (
   id bigint generated always as identity primary key,
   name text not null,
   email text not null,
+  -- ISO 8601 durations that replace the shop's settings of the same names.
+  stock_answer_within text,
+  shipment_grace text,
   archived_at timestamptz,
   created_at timestamptz not null default now()
 );

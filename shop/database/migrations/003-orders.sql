@@ -68,6 +68,17 @@ create table parts (
   lead_days integer not null,
   -- Why the card was last declined. While this is set, the card is not tried again.
   decline_code text,
+  -- The present wait: when it ends, when its next reminder or its end falls due, and when the owner was told of its end.
+  deadline_at timestamptz,
+  due_at timestamptz,
+  escalated_at timestamptz,
+  -- A back order: the day that the supplier promised, and when the customer agreed to wait.
+  expected_on date,
+  wait_accepted_at timestamptz,
+  -- When the supplier was first told to ship. From then on the parcel may have left.
+  cleared_at timestamptz,
+  cancel_requested_at timestamptz,
+  cancel_cause text check (cancel_cause in ('refused', 'unanswered', 'unpaid', 'customer', 'staff')),
   cancel_reason text,
   carrier text,
   tracking_number text,
@@ -94,7 +105,9 @@ create table lines (
   unit_cost bigint not null check (unit_cost >= 0),
   discount bigint not null check (discount between 0 and unit_price * quantity),
   tax bigint not null check (tax >= 0),
-  tax_rate numeric(7, 4) not null
+  tax_rate numeric(7, 4) not null,
+  -- The suppliers who had this line before and did not supply it. It is never routed back to them.
+  passed_over bigint[] not null default '{}'
 );
 create index on lines (part_id);
 
@@ -128,6 +141,8 @@ create table payments (
   id bigint generated always as identity primary key,
   part_id bigint not null references parts,
   attempt integer not null,
+  -- Our name for it at the gateway.
+  reference text not null unique,
   card_id bigint not null references cards,
   amount bigint not null check (amount > 0),
   status text not null default 'pending'
@@ -135,6 +150,7 @@ create table payments (
   gateway_id text unique,
   decline_code text,
   lapses_at timestamptz,
+  renew_at timestamptz,
   captured bigint not null default 0 check (captured between 0 and amount),
   -- How many calls have been begun since the status last changed. After the first, the gateway is asked before it is told.
   calls integer not null default 0,
@@ -143,13 +159,16 @@ create table payments (
 );
 create unique index one_capture_per_part on payments (part_id) where status = 'captured';
 
--- A customer's visit to the gateway's card page: to check a basket out, or to give an order another card.
+-- A customer's visit to the gateway's card page: to check a basket out, to give an order another card, or to
+-- approve one part's amount in person.
 create table card_visits (
   id bigint generated always as identity primary key,
   uid uuid not null unique default gen_random_uuid(),
   basket_id bigint references baskets on delete set null,
   order_id bigint references orders,
-  purpose text not null check (purpose in ('checkout', 'new_card')),
+  purpose text not null check (purpose in ('checkout', 'new_card', 'approval')),
+  part_id bigint references parts,
+  amount bigint,
   email text not null,
   -- For a checkout, the fingerprint of the review that the customer accepted.
   accepted text,

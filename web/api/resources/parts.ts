@@ -1,7 +1,8 @@
 import { z } from 'zod';
 import type { Transaction } from '../../../shop/database/connection.ts';
 import type { Actor } from '../../../shop/parts/actor.ts';
-import { cancelPart, confirmPart, refusePart, shipment, shipPart, withReason } from '../../../shop/parts/decisions.ts';
+import { confirmation, confirmPart, refusePart, shipment, shipPart } from '../../../shop/parts/answers.ts';
+import { cancelPart, withReason } from '../../../shop/parts/cancellation.ts';
 import { listParts, readPart } from '../../../shop/parts/part.ts';
 import { STAGES } from '../../../shop/parts/progress.ts';
 import type { Services } from '../../services.ts';
@@ -38,7 +39,12 @@ export function parts(routes: Routes, { db }: Services): void {
 
   routes.post(
     '/parts/:id/confirmation',
-    { ...ON_ONE_PART, operationId: 'confirmPart', summary: 'Confirm the stock, so that the card is authorised' },
+    {
+      ...ON_ONE_PART,
+      operationId: 'confirmPart',
+      summary: 'Confirm the stock, so that the card is authorised',
+      body: confirmation,
+    },
     deciding(confirmPart),
   );
 
