@@ -4,36 +4,61 @@ import { only, type Sql, type Transaction } from '../database/connection.ts';
 import { type Page, type PageRequest, toPage } from '../database/paging.ts';
 import { email, text } from '../fields.ts';
 import { found } from '../refusal.ts';
+import { duration } from '../settings/duration.ts';
+
+/** Each takes the place of the shop's setting of the same name, for waits that begin afterwards. */
+export const supplierDeadlines = z.strictObject({
+  stockAnswerWithin: duration.nullable().describe("How long it has to confirm or refuse; null uses the shop's setting"),
+  shipmentGrace: duration
+    .nullable()
+    .describe("How long after its lead time it has to ship; null uses the shop's setting"),
+});
+
+export const supplierChange = supplierDeadlines.partial();
 
 export const newSupplier = z.strictObject({
   name: text("the supplier's name"),
   email: email.describe("Receives the supplier's orders, and can sign in to the extranet"),
+  ...supplierChange.shape,
 });
 
-export interface Supplier {
+export interface Supplier extends z.infer<typeof supplierDeadlines> {
   id: number;
   name: string;
   email: string;
 }
 
+const COLUMNS = ['id', 'name', 'email', 'stockAnswerWithin', 'shipmentGrace'];
+
 /** Also makes its address a user of the extranet, who has yet to set a password. Sends no mail. */
-export async function createSupplier(tx: Transaction, { name, email }: z.infer<typeof newSupplier>): Promise<Supplier> {
+export async function createSupplier(tx: Transaction, given: z.infer<typeof newSupplier>): Promise<Supplier> {
+  const { name, email, stockAnswerWithin = null, shipmentGrace = null } = given;
   const supplier = only(
-    await tx<Supplier[]>`insert into suppliers (name, email) values (${name}, ${email}) returning id, name, email`,
+    await tx<Supplier[]>`
+      insert into suppliers ${tx({ name, email, stockAnswerWithin, shipmentGrace })} returning ${tx(COLUMNS)}`,
   );
   await createUser(tx, { role: 'supplier', supplierId: supplier.id, name, email });
   return supplier;
 }
 
+export async function changeSupplier(
+  tx: Transaction,
+  id: number,
+  change: z.infer<typeof supplierChange>,
+): Promise<Supplier> {
+  if (Object.keys(change).length > 0) await tx`update suppliers set ${tx(change)} where id = ${id}`;
+  return readSupplier(tx, id);
+}
+
 export async function readSupplier(sql: Sql, id: number): Promise<Supplier> {
   const [supplier] = await sql<Supplier[]>`
-    select id, name, email from suppliers where id = ${id} and archived_at is null`;
+    select ${sql(COLUMNS)} from suppliers where id = ${id} and archived_at is null`;
   return found(supplier, `Supplier ${id}`);
 }
 
 export async function listSuppliers(sql: Sql, request: PageRequest): Promise<Page<Supplier>> {
   const rows = await sql<Supplier[]>`
-    select id, name, email from suppliers
+    select ${sql(COLUMNS)} from suppliers
     where archived_at is null and id > ${request.cursor ?? 0} order by id limit ${request.limit + 1}`;
   return toPage(rows, request);
 }

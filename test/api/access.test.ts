@@ -28,6 +28,9 @@ test('a supplier reaches only these routes, as the document says', async () => {
     'confirmPart',
     'refusePart',
     'shipPart',
+    'promiseLater',
+    'acceptCancellation',
+    'readStatement',
   ]);
   expect(reached).toEqual(operations.filter(({ security }) => security.some((way) => way.supplierToken)));
 });

@@ -5,8 +5,9 @@ import { type Audience, admitOnly } from './access.ts';
 import { acceptOnlyJson } from './json.ts';
 import { serveOpenApi } from './openapi.ts';
 import { answerErrorsAsProblems } from './problems.ts';
+import { ledger, statement } from './resources/ledger.ts';
 import { orders } from './resources/orders.ts';
-import { partCancellations, parts } from './resources/parts.ts';
+import { ownersDecisions, parts } from './resources/parts.ts';
 import { products } from './resources/products.ts';
 import { sandbox } from './resources/sandbox.ts';
 import { settings } from './resources/settings.ts';
@@ -21,9 +22,9 @@ type Resource = (routes: Routes, services: Services) => void;
 const AREAS: { audience: Audience; resources: Resource[] }[] = [
   {
     audience: 'owner',
-    resources: [settings, suppliers, products, taxRates, shippingMethods, orders, partCancellations, sandbox],
+    resources: [settings, suppliers, products, taxRates, shippingMethods, orders, ownersDecisions, ledger, sandbox],
   },
-  { audience: 'owner or supplier', resources: [parts] },
+  { audience: 'owner or supplier', resources: [parts, statement] },
 ];
 
 export async function api(scope: FastifyInstance, services: Services): Promise<void> {

@@ -41,7 +41,11 @@ const supplierPart = z
     carrier: z.string().nullable(),
     trackingNumber: z.string().nullable(),
     shippedAt: z.date().nullable(),
-    lines: z.array(supplierLine),
+    deadlineAt: z.date().nullable().describe('When the present wait ends. A supplier sees only its own deadlines'),
+    expectedOn: z.iso.date().nullable().describe('The day last promised for a back order'),
+    clearedAt: z.date().nullable().describe('When the supplier was first told to ship'),
+    cancelRequestedAt: z.date().nullable().describe('When the customer asked the supplier to cancel'),
+    lines: z.array(supplierLine).describe('Empty once every line has gone to other suppliers'),
     cost: z.int().describe('What the supplier charges for the lines'),
   })
   .meta({ id: 'SupplierPart', description: 'A part as its supplier sees it' });
@@ -52,6 +56,10 @@ export const ownerPart = supplierPart
     orderNumber: z.string(),
     supplierName: z.string(),
     declineCode: z.string().nullable().describe('Why the card was declined'),
+    originId: z.int().nullable().describe('The part that this one was first split from'),
+    escalatedAt: z.date().nullable().describe('When the owner was told that the deadline had passed'),
+    waitAcceptedAt: z.date().nullable().describe('When the customer agreed to wait for a back order'),
+    cancelCause: z.enum(['refused', 'unanswered', 'unpaid', 'customer', 'staff']).nullable(),
     cancelReason: z.string().nullable(),
     subtotal: z.int(),
     discount: z.int(),

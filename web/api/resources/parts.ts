@@ -2,9 +2,12 @@ import { z } from 'zod';
 import type { Transaction } from '../../../shop/database/connection.ts';
 import type { Actor } from '../../../shop/parts/actor.ts';
 import { confirmation, confirmPart, refusePart, shipment, shipPart } from '../../../shop/parts/answers.ts';
-import { cancelPart, withReason } from '../../../shop/parts/cancellation.ts';
+import { agreeToWait, backOrder, promiseLater } from '../../../shop/parts/back-order.ts';
+import { acceptCancellation, askToCancel, cancelPart, withReason } from '../../../shop/parts/cancellation.ts';
+import { extendDeadline, extension } from '../../../shop/parts/extension.ts';
 import { listParts, readPart } from '../../../shop/parts/part.ts';
 import { STAGES } from '../../../shop/parts/progress.ts';
+import { retryPayment, writeOffPayment } from '../../../shop/payments/recovery.ts';
 import type { Services } from '../../services.ts';
 import { byId, pageOf, paging } from '../addressing.ts';
 import type { Routes } from '../routes.ts';
@@ -59,13 +62,59 @@ export function parts(routes: Routes, { db }: Services): void {
     { ...ON_ONE_PART, operationId: 'shipPart', summary: 'Ship a part, so that it is paid for', body: shipment },
     deciding(shipPart),
   );
+
+  routes.post(
+    '/parts/:id/back-order',
+    { ...ON_ONE_PART, operationId: 'promiseLater', summary: 'Promise all of a part for a later day', body: backOrder },
+    deciding(promiseLater),
+  );
+
+  routes.post(
+    '/parts/:id/cancellation-acceptance',
+    { ...ON_ONE_PART, operationId: 'acceptCancellation', summary: "Accept the customer's request to cancel" },
+    deciding(acceptCancellation),
+  );
 }
 
-export function partCancellations(routes: Routes): void {
+export function ownersDecisions(routes: Routes): void {
   routes.post(
     '/parts/:id/cancellation',
     { ...ON_ONE_PART, operationId: 'cancelPart', summary: 'Cancel a part and tell the customer why', body: withReason },
     deciding(cancelPart),
+  );
+
+  routes.post(
+    '/parts/:id/cancellation-request',
+    {
+      ...ON_ONE_PART,
+      operationId: 'askToCancel',
+      summary: 'Cancel for the customer, or ask the supplier to once it has been told to ship',
+    },
+    deciding(askToCancel),
+  );
+
+  routes.post(
+    '/parts/:id/wait',
+    { ...ON_ONE_PART, operationId: 'agreeToWait', summary: 'Say that the customer will wait for a back order' },
+    deciding(agreeToWait),
+  );
+
+  routes.post(
+    '/parts/:id/extension',
+    { ...ON_ONE_PART, operationId: 'extendDeadline', summary: "Extend a part's deadline", body: extension },
+    deciding(extendDeadline),
+  );
+
+  routes.post(
+    '/parts/:id/payment-retry',
+    { ...ON_ONE_PART, operationId: 'retryPayment', summary: 'Try a declined card again' },
+    deciding(retryPayment),
+  );
+
+  routes.post(
+    '/parts/:id/write-off',
+    { ...ON_ONE_PART, operationId: 'writeOffPayment', summary: 'Give up on the money for a shipped, unpaid part' },
+    deciding(writeOffPayment),
   );
 }
 
