@@ -2,7 +2,7 @@ import type { Fragment, Sql } from '../database/connection.ts';
 import { type Page, type PageRequest, toPage } from '../database/paging.ts';
 import { found } from '../refusal.ts';
 import { type AccountName, codeOf } from './entries.ts';
-import { endOf, type Period } from './period.ts';
+import { endOf, type Period, startOf } from './period.ts';
 
 export const ACCOUNT_KINDS = ['asset', 'liability', 'equity', 'income', 'expense'] as const;
 export type AccountKind = (typeof ACCOUNT_KINDS)[number];
@@ -37,20 +37,29 @@ export async function listAccounts(sql: Sql, page: PageRequest): Promise<Page<Ac
   return toPage(await selectAccounts(sql, sql`a.id > ${page.cursor ?? 0} order by a.id limit ${page.limit + 1}`), page);
 }
 
-/** Every account at the end of a day, or now: the shop's own first, then the suppliers' by name. */
-export function allAccounts(sql: Sql, period?: Period): Promise<Account[]> {
-  const order = sql`true order by case when a.supplier_id is not null then lower(a.name) end nulls first, a.id`;
-  return selectAccounts(sql, order, period?.to ? endOf(sql, period) : undefined);
+/** `rest` is a condition on `ledger_accounts a`, with any ordering and limit. */
+export async function selectAccounts(sql: Sql, rest: Fragment): Promise<Account[]> {
+  const rows = await sql<Account[]>`
+    select a.*, (select coalesce(sum(amount), 0) from ledger_totals where account = a.code)::bigint as balance
+    from ledger_accounts a where ${rest}`;
+  return rows.map((row) => ({ ...row, balance: asSaid(row.kind, row.balance) }));
 }
 
-/** `rest` is a condition on `ledger_accounts a`, with any ordering and limit. */
-export async function selectAccounts(sql: Sql, rest: Fragment, before?: Fragment): Promise<Account[]> {
-  const debits = before
-    ? debitsBefore(sql, sql`a.code`, before, sql`0`)
-    : sql`(select coalesce(sum(amount), 0) from ledger_totals where account = a.code)`;
-  return sql<Account[]>`
-    select a.*, (${debits} * case when a.kind in ('asset', 'expense') then 1 else -1 end)::bigint as balance
-    from ledger_accounts a where ${rest}`;
+export interface AccountInPeriod extends Account {
+  opening: number;
+}
+
+/** Every account with its balance before a period and at its end: the shop's own first, then the suppliers' by name. */
+export async function allAccounts(sql: Sql, period: Period): Promise<AccountInPeriod[]> {
+  const before = (moment: Fragment): Fragment => debitsBefore(sql, sql`a.code`, moment, sql`0`);
+  const rows = await sql<AccountInPeriod[]>`
+    select a.*, ${before(startOf(sql, period))}::bigint as opening, ${before(endOf(sql, period))}::bigint as balance
+    from ledger_accounts a order by case when a.supplier_id is not null then lower(a.name) end nulls first, a.id`;
+  return rows.map((row) => ({
+    ...row,
+    opening: asSaid(row.kind, row.opening),
+    balance: asSaid(row.kind, row.balance),
+  }));
 }
 
 /**

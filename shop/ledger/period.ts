@@ -17,11 +17,11 @@ export interface Period extends z.infer<typeof days> {
 }
 
 export function within(sql: Sql, moment: Fragment, period: Period): Fragment {
-  return sql`and`.join([
-    sql`true`,
-    period.from && sql`${moment} >= ${period.from}::date::timestamp at time zone ${period.timeZone}`,
-    period.to && sql`${moment} < ${endOf(sql, period)}`,
-  ]);
+  return sql`${moment} >= ${startOf(sql, period)} and ${moment} < ${endOf(sql, period)}`;
+}
+
+export function startOf(sql: Sql, { from, timeZone }: Period): Fragment {
+  return sql`(${from ?? '-infinity'}::date::timestamp at time zone ${timeZone})`;
 }
 
 export function endOf(sql: Sql, { to, timeZone }: Period): Fragment {

@@ -1,10 +1,12 @@
 import type { FastifyInstance, FastifyPluginAsync, FastifyReply } from 'fastify';
 import { userOfSession } from '../../shop/access/sessions.ts';
-import type { Area } from '../../shop/access/users.ts';
+import type { Area, User } from '../../shop/access/users.ts';
 import { addressLines } from '../../shop/addresses/address.ts';
+import { Refusal } from '../../shop/refusal.ts';
 import { redirect } from '../pages/notice.ts';
 import { servePages } from '../pages/pages.ts';
 import type { Services } from '../services.ts';
+import { navigationOf } from './navigation.ts';
 import { passwordPages } from './passwords.ts';
 import { sessionToken } from './session.ts';
 import { signInPages } from './sign-in.ts';
@@ -14,6 +16,10 @@ export interface Section {
   path: string;
   /** Its name in the navigation. Without one it is not listed. */
   label?: string;
+  /** The heading that it is listed under. Without one, its label is a heading, which other sections may join. */
+  group?: string;
+  /** Clerks neither see it nor get in. */
+  ownersOnly?: boolean;
   pages: FastifyPluginAsync<Services>;
 }
 
@@ -26,12 +32,13 @@ export interface Desk {
 
 /** Makes a scope an area that people sign in to. No section can be reached but through its guard. */
 export function serveDesk(scope: FastifyInstance, services: Services, { area, home, sections }: Desk): void {
-  const navigation = sections.flatMap(({ label, path }) => (label ? { label, path: `/${area}${path}` } : []));
   servePages(scope, services, '/shared/desk');
   scope.decorateRequest('user');
   scope.addHook('onRequest', async (request, reply) => {
     const token = sessionToken(request, area);
     request.user = token ? await userOfSession(services.db, area, token) : undefined;
+    const open = sections.filter((section) => admits(section, request.user));
+    const navigation = navigationOf(area, open, request.url);
     Object.assign(reply.locals, { area, navigation, addressLines, user: request.user });
     reply.headers({ 'cache-control': 'no-store', 'x-robots-tag': 'noindex' });
   });
@@ -41,8 +48,20 @@ export function serveDesk(scope: FastifyInstance, services: Services, { area, ho
   scope.register(async (guarded) => {
     guarded.addHook('onRequest', async (request, reply) => (request.user ? undefined : askToSignIn(reply, area)));
     guarded.get('/', (_request, reply) => reply.redirect(`/${area}${home}`));
-    for (const { path, pages } of sections) guarded.register(pages, { ...services, prefix: path });
+    for (const section of sections) {
+      guarded.register(async (own) => {
+        own.addHook('onRequest', async (request) => {
+          if (!admits(section, request.user))
+            throw new Refusal('forbidden', 'Only an owner of the shop can open this page.');
+        });
+        own.register(section.pages, { ...services, prefix: section.path });
+      });
+    }
   });
+}
+
+function admits({ ownersOnly }: Section, user: User | undefined): boolean {
+  return !ownersOnly || user?.role === 'owner';
 }
 
 function askToSignIn(reply: FastifyReply, area: Area): FastifyReply {

@@ -3,6 +3,7 @@ import { serveDesk } from '../access/desk.ts';
 import type { Services } from '../services.ts';
 import { linkedParts, ownParts } from './parts.ts';
 import { queues } from './queues.ts';
+import { statement } from './statement.ts';
 import { supplierSwitch } from './supplier-switch.ts';
 
 export async function extranet(area: FastifyInstance, services: Services): Promise<void> {
@@ -12,6 +13,7 @@ export async function extranet(area: FastifyInstance, services: Services): Promi
     sections: [
       { path: '/queues', label: 'Your orders', pages: queues },
       { path: '/parts', pages: ownParts },
+      { path: '/statement', label: 'Statement', pages: statement },
       { path: '/supplier', pages: supplierSwitch },
     ],
   });

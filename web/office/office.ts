@@ -1,16 +1,22 @@
 import type { FastifyInstance } from 'fastify';
 import { type Section, serveDesk } from '../access/desk.ts';
 import type { Services } from '../services.ts';
+import { balances, entries, margins } from './ledger.ts';
 import { mail } from './mail.ts';
 import { orders } from './orders.ts';
 import { parts } from './parts.ts';
 import { suppliers } from './suppliers.ts';
+import { transfers } from './transfers.ts';
 
 /** A line here gives a section its place in the navigation, behind the guard. */
 const SECTIONS: Section[] = [
   { path: '/orders', label: 'Orders', pages: orders },
   { path: '/parts', pages: parts },
   { path: '/suppliers', label: 'Suppliers', pages: suppliers },
+  { path: '/ledger', label: 'Balances', group: 'Money', ownersOnly: true, pages: balances },
+  { path: '/ledger/transfers', label: 'Transfers', group: 'Money', ownersOnly: true, pages: transfers },
+  { path: '/ledger/margins', label: 'Margins', group: 'Money', ownersOnly: true, pages: margins },
+  { path: '/ledger/entries', label: 'Entries', group: 'Money', ownersOnly: true, pages: entries },
   { path: '/mail', label: 'Mail', pages: mail },
 ];
 

@@ -44,6 +44,7 @@ create table ledger_entries (
   size integer not null check (size >= 2)
 );
 create index on ledger_entries (at, id);
+create index on ledger_entries (at, id) where key like 'transfer:%';
 create index on ledger_entries (order_id);
 create trigger append_only before update or delete or truncate on ledger_entries execute function refuse_change();
 
