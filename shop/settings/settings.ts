@@ -23,6 +23,8 @@ export const settingsSchema = z.strictObject({
   payWithin: duration.describe('How long a customer has to mend a declined payment, as an ISO 8601 duration'),
   followUpAfter: duration,
   returnWithin: duration,
+  returnAnswerWithin: duration,
+  returnArrivesWithin: duration,
 });
 
 export type Settings = z.infer<typeof settingsSchema>;
@@ -44,6 +46,8 @@ const DEFAULTS: Settings = {
   payWithin: 'P3D',
   followUpAfter: 'P5D',
   returnWithin: 'P30D',
+  returnAnswerWithin: 'P3D',
+  returnArrivesWithin: 'P21D',
 };
 
 /** The merchant's settings, with what the shop knows of itself. */
@@ -72,8 +76,8 @@ export async function readSettings(sql: Sql): Promise<Settings> {
 
 export async function changeSettings(tx: Transaction, change: z.infer<typeof settingsChange>): Promise<Settings> {
   if (change.currency && change.currency !== (await readShop(tx)).currency) {
-    const [traded] = await tx`select 1 from orders limit 1`;
-    if (traded) throw conflict('The currency cannot change once the shop has taken an order.');
+    const [traded] = await tx`select 1 from orders union all select 1 from ledger_entries limit 1`;
+    if (traded) throw conflict('The currency cannot change once the shop has taken an order or kept any books.');
   }
   await tx`update shop set settings = settings || ${tx.json(change)}`;
   return readSettings(tx);

@@ -5,8 +5,8 @@ import { waitUntil } from '../parts/deadlines.ts';
 import { record } from '../parts/events.ts';
 import type { LockedPart } from '../parts/lock.ts';
 import { change, move } from '../parts/move.ts';
-import type { Stage } from '../parts/progress.ts';
 import { tell } from '../parts/tell.ts';
+import { looseEnd, renewalTime, securityOf } from '../payments/holds.ts';
 import { beginAttempt, beginCall, type Payment, type PaymentCall, paymentsOf } from '../payments/payments.ts';
 import { after } from '../settings/duration.ts';
 import { isChargeable, type Step } from './step.ts';
@@ -24,7 +24,7 @@ export const authoriseCard: Step = async (tx, part, terms) => {
 export const keepHold: Step = async (tx, part, terms) => {
   const payments = await paymentsOf(tx, part.id);
   const call = await clearUp(tx, part, payments);
-  if (call || !isChargeable(part, terms) || payments.some(isFresh)) return call;
+  if (call || !isChargeable(part, terms) || renewalTime(payments) > Date.now()) return call;
   if (!part.declineCode) return beginAttempt(tx, part, payments);
   const wasCleared = part.stage === 'awaiting_shipment';
   await move(tx, part, 'payment_needed', { kind: 'payment_needed' });
@@ -54,21 +54,13 @@ export const capturePayment: Step = async (tx, part, terms) => {
   return undefined;
 };
 
-const NEED_A_HOLD: readonly Stage[] = ['authorising', 'payment_needed', 'awaiting_shipment', 'shipped'];
-
-/** What comes before any new call: learning how an unfinished attempt ended, and releasing holds that are not needed. */
 export async function clearUp(
   tx: Transaction,
   part: LockedPart,
   payments: Payment[],
 ): Promise<PaymentCall | undefined> {
-  const pending = payments.find(({ status }) => status === 'pending');
-  if (pending) return beginCall(tx, part, pending, 'authorise');
-  const needed = NEED_A_HOLD.includes(part.stage) ? securityOf(payments) : undefined;
-  // A release that was begun is seen through, even if the hold is wanted again: it may have happened.
-  const isReleasing = (payment: Payment): boolean => payment.calls > 0 && part.stage !== 'shipped';
-  const spare = payments.find((payment) => payment.status === 'held' && (payment !== needed || isReleasing(payment)));
-  return spare && beginCall(tx, part, spare, 'release');
+  const end = looseEnd(part.stage, payments);
+  return end && beginCall(tx, part, end.payment, end.operation);
 }
 
 async function complete(tx: Transaction, part: LockedPart, captured: number): Promise<undefined> {
@@ -81,12 +73,4 @@ async function complete(tx: Transaction, part: LockedPart, captured: number): Pr
 async function askForPayment(tx: Transaction, part: LockedPart, payments: Payment[]): Promise<void> {
   await tell(tx, part, 'customer', 'declined', { occasion: payments.length });
   await tell(tx, part, 'owner', 'declined', { occasion: payments.length });
-}
-
-function securityOf(payments: Payment[]): Payment | undefined {
-  return payments.find(({ status }) => status === 'captured') ?? payments.findLast(({ status }) => status === 'held');
-}
-
-function isFresh({ status, renewAt }: Payment): boolean {
-  return status === 'captured' || (status === 'held' && (!renewAt || renewAt.getTime() > Date.now()));
 }

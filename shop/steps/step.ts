@@ -1,7 +1,10 @@
 import { only, type Transaction } from '../database/connection.ts';
 import type { LockedPart } from '../parts/lock.ts';
 import type { Progress } from '../parts/progress.ts';
-import type { PaymentCall } from '../payments/payments.ts';
+import { looseEnd, renewalTime } from '../payments/holds.ts';
+import { type PaymentCall, paymentsOf } from '../payments/payments.ts';
+
+const NEVER = Number.POSITIVE_INFINITY;
 
 /**
  * One step of a part's workflow. It looks at the record and does what is still to do, which may be nothing.
@@ -18,16 +21,17 @@ export function isChargeable(part: LockedPart, terms: GatewayTerms): boolean {
   return part.total > 0 && part.total >= terms.minimumCharge(part.currency);
 }
 
+/** Whatever the record calls for shows here as due, so that it is done even if its signal was lost or taken as old news. */
 export async function progressOf(tx: Transaction, part: LockedPart, terms: GatewayTerms): Promise<Progress> {
-  // With no hold at all, as when one has lapsed, a new one is due now.
-  const { eventId, renewAt } = only(
-    await tx<{ eventId: number; renewAt: Date | null }[]>`
-      select (select max(id) from events where part_id = ${part.id}) as event_id,
-        case when count(*) = 0 then now() when every(status = 'held') then max(renew_at) end as renew_at
-      from payments where part_id = ${part.id} and status in ('held', 'captured')`,
+  const [newest, payments] = await Promise.all([
+    tx<{ eventId: number }[]>`select max(id) as event_id from events where part_id = ${part.id}`,
+    paymentsOf(tx, part.id),
+  ]);
+  const due = Math.min(
+    part.dueAt?.getTime() ?? NEVER,
+    part.stage === 'awaiting_shipment' && isChargeable(part, terms) ? renewalTime(payments) : NEVER,
+    looseEnd(part.stage, payments) ? 0 : NEVER,
   );
-  const keepsHold = part.stage === 'awaiting_shipment' && isChargeable(part, terms);
-  const times = [part.dueAt, keepsHold ? renewAt : null].flatMap((at) => at?.getTime() ?? []);
-  const dueIn = times.length > 0 ? Math.max(Math.min(...times) - Date.now(), 1) : null;
-  return { stage: part.stage, eventId, dueIn, finished: part.finishedAt !== null };
+  const dueIn = due === NEVER ? null : Math.max(due - Date.now(), 1);
+  return { stage: part.stage, eventId: only(newest).eventId, dueIn, finished: part.finishedAt !== null };
 }

@@ -5,13 +5,12 @@ import { openShop } from '../support/shop.ts';
 const shop = await openShop();
 await shop.api.patch('/settings', { email: 'owner@example.com' });
 
-const subjects = async (address) => (await shop.mailTo(address)).map((mail) => mail.subject);
+const subjects = shop.subjectsTo;
 
 async function awaitingShipment(items) {
   const order = await shop.order(items);
   await shop.reaches(order.part, 'awaiting_stock');
-  await shop.confirm(order.part);
-  await shop.reaches(order.part, 'awaiting_shipment');
+  await shop.clear(order.part);
   return order;
 }
 

@@ -1,5 +1,5 @@
 import { pino } from 'pino';
-import { afterAll, expect } from 'vitest';
+import { afterAll, expect, vi } from 'vitest';
 import { openPayments } from '../../gateways/payments.ts';
 import { temporalClient } from '../../gateways/temporal.ts';
 import { createApiToken } from '../../shop/access/api-tokens.ts';
@@ -68,14 +68,22 @@ export async function openShop({ worker: withWorker = true, smtpUrl }: { worker?
     stopWorker,
     stageOf,
     workflowOf,
-    reaches: (part: { id: number }, stage: string) => expect.poll(() => stageOf(part)).toBe(stage),
+    reaches: (part: { id: number }, stage: string) => becomes(() => stageOf(part), stage),
+    /** Confirms a part, and waits until its money is held. */
+    async clear(part: { id: number }) {
+      await api.post(`/parts/${part.id}/confirmation`);
+      await becomes(() => stageOf(part), 'awaiting_shipment');
+    },
+    partsOf: async (order: { number: string }) => (await api.get(`/orders/${order.number}`)).parts,
+    subjectsTo: async (address: string) =>
+      (await db`select subject from mail where recipient = ${address} order by id`).map((mail) => mail.subject),
     /** Waits for the part's workflow to complete, and gives the stage that it ended at. */
     async finished(part: { id: number }) {
       const status = () =>
         workflowOf(part)
           .describe()
           .then(({ status }) => status.name, String);
-      await expect.poll(status, { timeout: 60_000 }).toBe('COMPLETED');
+      await becomes(status, 'COMPLETED');
       return stageOf(part);
     },
     /** What the gateway itself holds for a part, oldest first. */
@@ -90,6 +98,11 @@ export async function openShop({ worker: withWorker = true, smtpUrl }: { worker?
       return [...mail];
     },
   };
+}
+
+/** Unlike `expect.poll`, this works in tests that run concurrently. */
+function becomes(read: () => Promise<string>, wanted: string) {
+  return vi.waitFor(async () => expect(await read()).toBe(wanted), { timeout: 60_000, interval: 50 });
 }
 
 export type TestShop = Awaited<ReturnType<typeof openShop>>;
