@@ -1,0 +1,17 @@
+import type { Context } from '@temporalio/activity';
+import type { ActivityInterceptors } from '@temporalio/worker';
+
+/** Well inside the activities' heartbeat timeout. Most finish sooner than this, and send none. */
+export const HEARTBEAT_MS = 2000;
+
+/** Tells Temporal that an activity's worker is alive, so that the step of one that has died is soon taken up again. */
+export function heartbeat(context: Context): ActivityInterceptors {
+  return {
+    inbound: {
+      execute(input, next): Promise<unknown> {
+        const beating = setInterval(() => context.heartbeat(), HEARTBEAT_MS);
+        return next(input).finally(() => clearInterval(beating));
+      },
+    },
+  };
+}
