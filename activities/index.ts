@@ -46,7 +46,7 @@ export function createActivities(dependencies: Dependencies): Activities {
 }
 
 /** Temporal keeps a failure's message, and a database or template error may quote a customer. The log gets the rest. */
-function failWithoutPersonalData(error: unknown): never {
+export function failWithoutPersonalData(error: unknown): never {
   if (error instanceof GatewayOutage) throw ApplicationFailure.retryable(error.message, 'GatewayOutage');
   // The database was restored to before this part existed.
   if (error instanceof Refusal && error.kind === 'not_found')

@@ -1,2 +1,4 @@
 // Each name exported here is a workflow type that histories refer to. Never rename one.
 export { fulfilPart } from './fulfil-part.ts';
+export { handleReturn } from './handle-return.ts';
+export { payRefund } from './pay-refund.ts';

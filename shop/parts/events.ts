@@ -1,8 +1,10 @@
 import type { Sql, Transaction } from '../database/connection.ts';
+import type { AfterSalesEvent } from './after-sales-events.ts';
 import type { Signal } from './progress.ts';
 
 /** What the audit trail can say. Rows are kept for ever, so a kind may gain optional details and never loses any. */
 export type PartEvent =
+  | AfterSalesEvent
   | { kind: 'placed' }
   | { kind: 'stock_asked' }
   | { kind: 'confirmed' }
@@ -11,6 +13,7 @@ export type PartEvent =
   | { kind: 'reminded'; audience: 'supplier' | 'customer' }
   | { kind: 'unanswered' }
   | { kind: 'escalated' }
+  | { kind: 'woken' }
   | { kind: 'deadline_extended'; until: string }
   | { kind: 'split_off' | 'split_from'; reference: string; goods: string; rerouted: boolean }
   | { kind: 'shipping_moved'; from: string; to: string; amount: number }

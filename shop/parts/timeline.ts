@@ -1,5 +1,6 @@
 import type { Sql } from '../database/connection.ts';
 import type { Format } from '../settings/format.ts';
+import { afterSalesWords } from './after-sales-events.ts';
 import { eventsOf, type PartEvent } from './events.ts';
 
 export type Reader = 'staff' | 'customer' | 'supplier';
@@ -48,6 +49,8 @@ function wordsFor(event: PartEvent, format: Format): Words {
       return { ...trade('Withdrawn: no answer in time'), customer: 'Our supplier did not answer in time' };
     case 'escalated':
       return { staff: 'The deadline passed, and the owner was told' };
+    case 'woken':
+      return { staff: 'The workflow was told to check the record' };
     case 'deadline_extended':
       return { staff: `The deadline was moved to ${format.dateTime(event.until)}` };
     case 'split_off':
@@ -109,6 +112,8 @@ function wordsFor(event: PartEvent, format: Format): Words {
       return { staff: `Mail sent: ${event.subject}` };
     case 'mail_failed':
       return { staff: `Mail not sent: ${event.subject} (${event.message})` };
+    default:
+      return afterSalesWords(event, format);
   }
 }
 

@@ -1,7 +1,9 @@
 import type { FastifyInstance } from 'fastify';
 import { ForgedWebhook, type Hint } from '../../gateways/stripe/types.ts';
+import { recordDispute } from '../../shop/disputes/record.ts';
 import { findVisitToPage } from '../../shop/payments/card-visits.ts';
 import { findIdleHold, recordNews } from '../../shop/payments/outcomes.ts';
+import { hearOfRefund } from '../../shop/refunds/outcomes.ts';
 import { explain } from '../failure.ts';
 import type { Services } from '../services.ts';
 import { settleVisit } from './card-visits.ts';
@@ -30,6 +32,14 @@ async function follow(services: Services, { about, gatewayId }: Hint): Promise<v
   if (about === 'card_page') {
     const visit = await findVisitToPage(db, gatewayId);
     if (visit) await settleVisit(services, visit);
+  }
+  if (about === 'refund') {
+    const refund = await gateway.readRefund(gatewayId);
+    await decide((tx) => hearOfRefund(tx, refund));
+  }
+  if (about === 'dispute') {
+    const dispute = await gateway.readDispute(gatewayId);
+    await decide((tx) => recordDispute(tx, dispute));
   }
   if (about === 'charge') {
     const hold = await findIdleHold(db, gatewayId);

@@ -2,6 +2,7 @@ import type { FastifyInstance } from 'fastify';
 import { topDepartments } from '../../shop/catalog/departments.ts';
 import { servePages } from '../pages/pages.ts';
 import type { Services } from '../services.ts';
+import { afterSalesPages } from './after-sales.ts';
 import { basketPages } from './basket.ts';
 import { recogniseBasket } from './basket-cookie.ts';
 import { cardVisitPages } from './card-visits.ts';
@@ -9,6 +10,7 @@ import { catalogPages } from './catalog.ts';
 import { checkoutPages } from './checkout.ts';
 import { images } from './images.ts';
 import { limitPosts, POSTS } from './limits.ts';
+import { orderDecisions } from './order-decisions.ts';
 import { orderPages } from './orders.ts';
 
 /** Open to everybody. Images stand apart from the pages, so that each costs one query. */
@@ -32,4 +34,6 @@ async function pages(area: FastifyInstance, services: Services): Promise<void> {
   checkoutPages(area, services);
   cardVisitPages(area, services);
   orderPages(area, services);
+  afterSalesPages(area, services);
+  orderDecisions(area, services);
 }

@@ -9,13 +9,11 @@ create table returns (
   reason text not null,
   -- Where the customer is to send the goods.
   send_to text,
+  to_supplier boolean not null default false,
   -- Why it was declined, or closed without a refund.
   answer text,
-  -- When the present wait runs out; and when it did, if it is a wait for the owner.
+  -- When the present wait runs out. Null once its consequence has followed.
   due_at timestamptz,
-  overdue_since timestamptz,
-  -- The last stage that those concerned have been mailed about.
-  announced text,
   created_at timestamptz not null default now(),
   finished_at timestamptz,
   unique (part_id, position)
@@ -38,23 +36,24 @@ create table refunds (
   position integer not null,
   return_id bigint unique references returns,
   stage text not null default 'requested'
-    check (stage in ('requested', 'pending', 'succeeded', 'failed', 'paid_from_bank')),
+    check (stage in ('requested', 'pending', 'succeeded', 'failed', 'paid_from_bank', 'paid_by_dispute')),
   stage_since timestamptz not null default now(),
   amount bigint not null check (amount > 0),
   with_shipping boolean not null,
   -- What the supplier takes off the cost of these goods.
   supplier_credit bigint not null check (supplier_credit >= 0),
-  -- Each attempt is one refund at the gateway. After an attempt's first call, the gateway is asked before it is told.
+  -- Each attempt is one refund at the gateway. A key is spent when the gateway stores an error under it and makes nothing.
   attempt integer not null default 1,
-  calls integer not null default 0,
+  spent_keys integer not null default 0,
   gateway_id text unique,
   failure text,
-  -- When to look at the gateway next, in case a webhook is lost.
+  -- When to look at the gateway next, in case a webhook is lost; or, after a failure, to remind the owner.
   due_at timestamptz,
   created_at timestamptz not null default now(),
   finished_at timestamptz,
   unique (part_id, position)
 );
+create unique index shipping_is_refunded_once on refunds (part_id) where with_shipping;
 create index on refunds (id) where finished_at is null;
 create index on refunds (stage_since) where stage in ('requested', 'pending', 'failed');
 
@@ -67,6 +66,8 @@ create table refund_lines (
   primary key (refund_id, line_id)
 );
 
+insert into ledger_accounts (code, kind, name, transferable) values ('refunds_owed', 'liability', 'Refunds owed', false);
+
 -- A charge that the customer has contested with their bank.
 create table disputes (
   id bigint generated always as identity primary key,
@@ -76,11 +77,11 @@ create table disputes (
   amount bigint not null check (amount > 0),
   reason text not null,
   opened_at timestamptz not null default now(),
-  -- When somebody said that they had answered it, or accepted it.
-  handled_at timestamptz
+  -- When somebody said that they had answered it at the gateway.
+  answered_at timestamptz
 );
 create index on disputes (part_id);
-create index on disputes (opened_at) where status = 'open' and handled_at is null;
+create index on disputes (opened_at) where status = 'open';
 
 -- A sequence would skip a number on rollback. These rows are locked until the invoice commits.
 create table invoice_numbers (

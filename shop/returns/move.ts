@@ -1,0 +1,35 @@
+import type { Transaction } from '../database/connection.ts';
+import type { AfterSalesEvent } from '../parts/after-sales-events.ts';
+import { record } from '../parts/events.ts';
+import { addToOutbox } from '../parts/outbox.ts';
+import { conflict } from '../refusal.ts';
+import { after } from '../settings/duration.ts';
+import { changeReturn, type LockedReturn, RETURN_MOVES, type ReturnStage } from './return.ts';
+
+const STANDING: Record<ReturnStage, string> = {
+  requested: 'has not been approved yet',
+  approved: 'has been approved, and its goods have not been received yet',
+  received: 'has been received',
+  refunded: 'has been refunded',
+  declined: 'has been declined',
+  withdrawn: 'has been withdrawn',
+  lapsed: 'has lapsed',
+  closed: 'has been closed',
+};
+
+/** Moves a return on and sets the deadline of its next wait. The move, its audit row and any signal commit together. */
+export async function moveReturn(
+  tx: Transaction,
+  goods: LockedReturn,
+  stage: ReturnStage,
+  event: AfterSalesEvent,
+  signal?: string,
+): Promise<void> {
+  if (!RETURN_MOVES[goods.stage].includes(stage)) throw conflict(`Return ${goods.reference} ${STANDING[goods.stage]}.`);
+  const { returnArrivesWithin, returnAnswerWithin } = goods.part.shop;
+  const waits: Partial<Record<ReturnStage, string>> = { approved: returnArrivesWithin, received: returnAnswerWithin };
+  const [stageSince, wait] = [new Date(), waits[stage]];
+  await changeReturn(tx, goods, { stage, stageSince, dueAt: wait ? after(stageSince, wait) : null, finishedAt: null });
+  await record(tx, goods.part, event);
+  if (signal) await addToOutbox(tx, { kind: 'return', id: goods.id }, signal);
+}

@@ -1,0 +1,72 @@
+import { z } from 'zod';
+import { text } from '../../../shop/fields.ts';
+import { listInvoices, readInvoice } from '../../../shop/invoices/invoice.ts';
+import type { Services } from '../../services.ts';
+import { pageOf, paging } from '../addressing.ts';
+import type { Routes } from '../routes.ts';
+import { postalAddress } from './part-views.ts';
+
+const kind = z.enum(['invoice', 'credit_note'], 'Give a kind: invoice or credit_note');
+
+const summary = z
+  .object({
+    kind,
+    number: z.string(),
+    partId: z.int(),
+    refundId: z.int().nullable(),
+    orderNumber: z.string(),
+    total: z.int(),
+    issuedAt: z.date(),
+  })
+  .meta({ id: 'InvoiceSummary' });
+
+const taxed = { net: z.int(), tax: z.int() };
+
+const invoice = summary
+  .extend({
+    corrects: z.string().nullable().describe("A credit note's invoice"),
+    content: z.object({
+      seller: z.object({ name: z.string(), address: z.string(), taxNumber: z.string() }),
+      buyer: postalAddress,
+      currency: z.string(),
+      pricesIncludeTax: z.boolean(),
+      items: z.array(
+        z.object({
+          kind: z.enum(['goods', 'shipping']),
+          name: z.string(),
+          sku: z.string().nullable(),
+          quantity: z.int(),
+          unitPrice: z.int(),
+          discount: z.int(),
+          ...taxed,
+          taxRate: z.string(),
+        }),
+      ),
+      taxes: z.array(z.object({ rate: z.string(), ...taxed })),
+      waived: z.int().describe('What the items come to beyond the total'),
+    }),
+  })
+  .meta({ id: 'Invoice' });
+
+export function invoices(routes: Routes, { db }: Services): void {
+  const q = text('the number', 50).optional().describe('The number of an invoice, a credit note or an order');
+  const query = paging.extend({ kind: kind.optional(), q });
+  const params = z.object({ number: text('the number', 50) });
+
+  routes.get(
+    '/invoices',
+    {
+      operationId: 'listInvoices',
+      summary: 'List invoices and credit notes, newest first',
+      query,
+      answer: pageOf(summary),
+    },
+    ({ query }) => listInvoices(db, query),
+  );
+
+  routes.get(
+    '/invoices/:number',
+    { operationId: 'readInvoice', summary: 'Read an invoice or a credit note', params, answer: invoice },
+    ({ caller, params }) => readInvoice(db, caller, params.number),
+  );
+}

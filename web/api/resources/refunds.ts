@@ -1,0 +1,101 @@
+import { z } from 'zod';
+import { DISPUTE_STATUSES, listDisputes, readDispute } from '../../../shop/disputes/dispute.ts';
+import { recordDisputeAnswered } from '../../../shop/disputes/record.ts';
+import { id } from '../../../shop/fields.ts';
+import {
+  recordPaidByDispute,
+  recordPaidFromBank,
+  refundPart,
+  refundRequest,
+  retryRefund,
+} from '../../../shop/refunds/decisions.ts';
+import { listRefunds, REFUND_STAGES, readRefund } from '../../../shop/refunds/refund.ts';
+import type { Services } from '../../services.ts';
+import { byId, inAddress, pageOf, paging } from '../addressing.ts';
+import type { Routes } from '../routes.ts';
+
+export const refund = z
+  .object({
+    id: z.int(),
+    partId: z.int(),
+    returnId: z.int().nullable(),
+    stage: z.enum(REFUND_STAGES),
+    stageSince: z.date(),
+    amount: z.int(),
+    lines: z.array(z.object({ id: z.int(), quantity: z.int() })),
+    withShipping: z.boolean(),
+    supplierCredit: z.int(),
+    failure: z.string().nullable().describe("The gateway's reason, if the last attempt failed"),
+    createdAt: z.date(),
+  })
+  .meta({ id: 'Refund' });
+
+export const ofOnePart = paging.extend({ partId: inAddress(id).optional() });
+
+const REMEDIES = [
+  ['retry', retryRefund, 'retryRefund', 'Send a failed refund to the card again'],
+  ['bank-payment', recordPaidFromBank, 'recordPaidFromBank', 'Record that a failed refund was paid from the bank'],
+  ['dispute-payment', recordPaidByDispute, 'recordPaidByDispute', 'Record that a lost dispute paid a failed refund'],
+] as const;
+
+export function refunds(routes: Routes, { db }: Services): void {
+  const one = { params: byId, answer: refund };
+
+  routes.post(
+    '/parts/:id/refunds',
+    { ...one, operationId: 'refundPart', summary: 'Refund some of a part', body: refundRequest, status: 201 },
+    (tx, { caller, params, body }) => refundPart(tx, caller, params.id, body),
+  );
+
+  routes.get(
+    '/refunds',
+    { operationId: 'listRefunds', summary: 'List refunds, oldest first', query: ofOnePart, answer: pageOf(refund) },
+    ({ query }) => listRefunds(db, query),
+  );
+
+  routes.get('/refunds/:id', { ...one, operationId: 'readRefund', summary: 'Read a refund' }, ({ params }) =>
+    readRefund(db, params.id),
+  );
+
+  for (const [remedy, act, operationId, summary] of REMEDIES) {
+    routes.post(`/refunds/:id/${remedy}`, { ...one, operationId, summary }, async (tx, { caller, params }) => {
+      await act(tx, caller, params.id);
+      return readRefund(tx, params.id);
+    });
+  }
+}
+
+const dispute = z
+  .object({
+    id: z.int(),
+    partId: z.int(),
+    gatewayId: z.string(),
+    status: z.enum(DISPUTE_STATUSES),
+    amount: z.int(),
+    reason: z.string(),
+    openedAt: z.date(),
+    answeredAt: z.date().nullable(),
+  })
+  .meta({ id: 'Dispute' });
+
+export function disputes(routes: Routes, { db }: Services): void {
+  routes.get(
+    '/disputes',
+    { operationId: 'listDisputes', summary: 'List disputes, oldest first', query: paging, answer: pageOf(dispute) },
+    ({ query }) => listDisputes(db, query),
+  );
+
+  routes.post(
+    '/disputes/:id/answer',
+    {
+      operationId: 'recordDisputeAnswered',
+      summary: 'Record that a dispute was answered',
+      params: byId,
+      answer: dispute,
+    },
+    async (tx, { caller, params }) => {
+      await recordDisputeAnswered(tx, caller, params.id);
+      return readDispute(tx, params.id);
+    },
+  );
+}

@@ -1,0 +1,30 @@
+import type { RefundActivities } from '../activities/after-sales.ts';
+import { followRecord, type StageOf } from './follow-record.ts';
+
+type Step = keyof RefundActivities;
+type Stage = StageOf<RefundActivities[Step]>;
+
+/**
+ * Money that is owed to a customer, from the decision until it can no longer come back.
+ * The loop is for a refund that fails and is tried again.
+ */
+export async function payRefund(input: { refundId: number }): Promise<Stage> {
+  const subject = { id: input.refundId, input, doing: DOING, read: 'readRefund' } as const;
+  const refund = await followRecord<Stage, Step>(subject, 'readRefund');
+  while (!refund.isFinished()) {
+    await refund.when('requested', 'sendRefund');
+    await refund.waitWhile('pending', 'the gateway to pay it', { orElse: 'lookAtRefund' });
+    await refund.waitWhile('succeeded', 'the month in which a bank can send it back', { orElse: 'lookAtRefund' });
+    await refund.waitWhile('failed', 'the owner to try again or pay it another way', { orElse: 'remindOwnerOfRefund' });
+    await refund.take('announceOtherPayment');
+  }
+  return refund.stage();
+}
+
+const DOING: Record<Step, string> = {
+  readRefund: 'Reading the record',
+  sendRefund: 'Refunding the card',
+  lookAtRefund: 'Asking the gateway how the refund stands',
+  remindOwnerOfRefund: 'Reminding the owner',
+  announceOtherPayment: 'Telling the customer, if it was paid another way',
+};
