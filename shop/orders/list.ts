@@ -32,7 +32,7 @@ export interface ListedOrder {
   total: number;
   placedAt: Date;
   status: OrderStatus;
-  parts: { stage: Stage; supplierName: string }[];
+  parts: { stage: Stage; deadlineAt: string | null; supplierName: string }[];
 }
 
 /** Newest first. Days are the shop's own, and both ends count. */
@@ -54,14 +54,15 @@ export async function listOrders(
   ];
   const rows = await sql<Omit<ListedOrder, 'status'>[]>`
     select o.id, o.number, o.email, o.shipping_address ->> 'name' as name, o.total, o.placed_at,
-      (select json_agg(json_build_object('stage', p.stage, 'supplier_name', s.name) order by p.position)
+      (select json_agg(
+          json_build_object('stage', p.stage, 'deadline_at', p.deadline_at, 'supplier_name', s.name) order by p.position)
         from parts p join suppliers s on s.id = p.supplier_id where p.order_id = o.id) as parts
     from (
       select * from orders o where ${sql`and`.join(conditions)}
       order by o.placed_at desc, o.id desc limit ${page.limit + 1}) o
     order by o.placed_at desc, o.id desc`;
   return toPage(
-    rows.map((row) => ({ ...row, status: statusOf(row.parts.map((part) => part.stage)) })),
+    rows.map((row) => ({ ...row, status: statusOf(row.parts) })),
     page,
   );
 }

@@ -33,5 +33,5 @@ async function selectOrder(sql: Sql, which: Fragment): Promise<Order | undefined
   const [order] = await sql<Omit<Order, 'status' | 'parts'>[]>`select * from orders where ${which}`;
   if (!order) return undefined;
   const parts = await selectParts(sql, WAYBILL, sql`p.order_id = ${order.id} order by p.position`);
-  return { ...order, parts, status: statusOf(parts.map((part) => part.stage)) };
+  return { ...order, parts, status: statusOf(parts) };
 }

@@ -9,18 +9,13 @@ import { type LockedPart, lockPart, lockPartsOf } from '../parts/lock.ts';
 import { change, move } from '../parts/move.ts';
 import { type Part, readPart } from '../parts/part.ts';
 import type { Signal } from '../parts/progress.ts';
-import { isOpen } from '../parts/stages.ts';
+import { isOpen, needsPayment } from '../parts/stages.ts';
 import { conflict } from '../refusal.ts';
 import type { Shop } from '../settings/settings.ts';
 import { type CardVisit, endVisit, openVisit, readVisit } from './card-visits.ts';
 import { type GatewayCard, saveCard } from './cards.ts';
 import { type Outcome, recordOutcome } from './outcomes.ts';
 import { addPayment, referenceOf } from './payments.ts';
-
-/** Whether the part is waiting for the customer to mend its payment, before shipment or after. */
-export function needsPayment({ stage, deadlineAt }: Pick<Part, 'stage' | 'deadlineAt'>): boolean {
-  return stage === 'payment_needed' || (stage === 'shipped' && deadlineAt !== null);
-}
 
 /** The bank will accept the card only with its holder present. Saving it again would not help. */
 export function needsApproval(part: Part): boolean {

@@ -6,9 +6,9 @@ import { record } from '../parts/events.ts';
 import type { LockedPart } from '../parts/lock.ts';
 import { change, move } from '../parts/move.ts';
 import { rerouteOrCancel } from '../parts/reroute.ts';
+import { needsPayment } from '../parts/stages.ts';
 import { tell } from '../parts/tell.ts';
 import { paymentsOf } from '../payments/payments.ts';
-import { needsPayment } from '../payments/recovery.ts';
 import { capturePayment, clearUp, keepHold } from './payment.ts';
 import type { Step } from './step.ts';
 

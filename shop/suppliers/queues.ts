@@ -3,7 +3,7 @@ import type { Sql } from '../database/connection.ts';
 import type { Page, PageRequest } from '../database/paging.ts';
 import { type Actor, visibleTo } from '../parts/actor.ts';
 import { forSupplier, type SupplierPart } from '../parts/for-supplier.ts';
-import { listParts, readPart } from '../parts/part.ts';
+import { listParts, readPart, selectParts } from '../parts/part.ts';
 import { STAGES, type Stage } from '../parts/progress.ts';
 import { hasShipped } from '../parts/stages.ts';
 import { conflict } from '../refusal.ts';
@@ -44,10 +44,19 @@ export async function listQueue(sql: Sql, actor: Actor, queue: Queue, page: Page
   return { ...parts, items: parts.items.map(forSupplier) };
 }
 
+/** The parts that customers have asked to cancel, and that the supplier must stop or say have left. */
+export async function cancellationRequests(sql: Sql, actor: Actor): Promise<SupplierPart[]> {
+  const open = sql`p.cancel_requested_at is not null and p.stage not in ('shipped', 'completed', 'cancelled')`;
+  return (await selectParts(sql, actor, sql`${open} order by p.id limit 25`)).map(forSupplier);
+}
+
 /** A slip on the packing bench gets packed, so there is none for a part that must not ship. */
 export async function readPackingSlip(sql: Sql, actor: Actor, id: number): Promise<SupplierPart> {
   const part = forSupplier(await readPart(sql, actor, id));
-  if (part.stage === 'awaiting_shipment' || hasShipped(part.stage)) return part;
+  if (hasShipped(part.stage)) return part;
+  if (part.cancelRequestedAt)
+    throw conflict(`The customer has asked to cancel part ${part.reference}. Do not pack it.`);
+  if (part.stage === 'awaiting_shipment') return part;
   throw conflict(`Part ${part.reference} is not cleared to ship, so it has no packing slip.`);
 }
 

@@ -1,38 +1,13 @@
 import { afterAll, expect, test } from 'vitest';
 import { inviteFirstOwner } from '../../shop/access/invitations.ts';
 import { linkMailedTo, PASSWORD, passwordLink } from '../access/fixtures.ts';
-import { expectAccessible, launchBrowser, newPage } from '../support/browser.ts';
+import { launchBrowser } from '../support/browser.ts';
 import { ADDRESS, PARCEL } from '../support/fixtures.ts';
+import { phone } from '../support/phone.ts';
 import { openShop } from '../support/shop.ts';
 
 const [shop, browser] = await Promise.all([openShop(), launchBrowser()]);
 afterAll(() => browser.close());
-
-/** Somebody on a small phone. Every page that they come to must fit it, pass axe and keep to the security policy. */
-async function phone() {
-  const page = await newPage(browser, { baseURL: shop.url, viewport: { width: 360, height: 740 } });
-  const violations = [];
-  page.on(
-    'console',
-    (message) => message.text().includes('Content Security Policy') && violations.push(message.text()),
-  );
-  async function check() {
-    await page.waitForLoadState();
-    expect(await page.evaluate('document.documentElement.scrollWidth'), page.url()).toBe(360);
-    expect(violations).toEqual([]);
-    await expectAccessible(page);
-  }
-  const press = (role, name) => page.getByRole(role, { name }).first().click().then(check);
-  return {
-    page,
-    visit: (path) => page.goto(path).then(check),
-    follow: (name) => press('link', name),
-    async submit(name, fields = {}) {
-      for (const [label, value] of Object.entries(fields)) await page.getByLabel(label).fill(value);
-      await press('button', name);
-    },
-  };
-}
 
 async function orderFromTwo() {
   const beans = await shop.product({ name: 'House espresso beans, 1 kg', price: 2400, cost: 1350 });
@@ -56,7 +31,7 @@ async function orderFromTwo() {
 
 test("a supplier's pages, from the mail to the parcel", async () => {
   const { part, supplier } = await orderFromTwo();
-  const { page, visit, follow, submit } = await phone();
+  const { page, visit, follow, submit } = await phone(browser, shop);
   await visit(await linkMailedTo(shop, supplier.email, '/extranet/links/'));
   await follow('Refuse order');
   await page.goBack();
@@ -80,7 +55,7 @@ test("a supplier's pages, from the mail to the parcel", async () => {
 
 test("the owner's pages, from the first link", async () => {
   const { number, parts } = await orderFromTwo();
-  const { page, visit, follow, submit } = await phone();
+  const { page, visit, follow, submit } = await phone(browser, shop);
   const account = { 'E-mail address': 'owner@example.com', Password: PASSWORD };
   await visit(await inviteFirstOwner(shop.db));
   await submit('Create account', { 'Your name': 'Test Owner', ...account });

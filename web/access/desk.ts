@@ -1,8 +1,10 @@
-import type { FastifyInstance, FastifyPluginAsync, FastifyReply } from 'fastify';
+import type { FastifyInstance, FastifyPluginAsync, FastifyReply, FastifyRequest } from 'fastify';
 import { userOfSession } from '../../shop/access/sessions.ts';
 import type { Area, User } from '../../shop/access/users.ts';
 import { addressLines } from '../../shop/addresses/address.ts';
+import type { Sql } from '../../shop/database/connection.ts';
 import { Refusal } from '../../shop/refusal.ts';
+import type { Shop } from '../../shop/settings/settings.ts';
 import { redirect } from '../pages/notice.ts';
 import { servePages } from '../pages/pages.ts';
 import type { Services } from '../services.ts';
@@ -20,6 +22,8 @@ export interface Section {
   group?: string;
   /** Clerks neither see it nor get in. */
   ownersOnly?: boolean;
+  /** How much waits here, if anything does. It follows the label, and makes this section the home. */
+  count?(sql: Sql, shop: Shop): Promise<string | undefined>;
   pages: FastifyPluginAsync<Services>;
 }
 
@@ -37,7 +41,7 @@ export function serveDesk(scope: FastifyInstance, services: Services, { area, ho
   scope.addHook('onRequest', async (request, reply) => {
     const token = sessionToken(request, area);
     request.user = token ? await userOfSession(services.db, area, token) : undefined;
-    const open = sections.filter((section) => admits(section, request.user));
+    const open = await sectionsFor(services.db, request, sections);
     const navigation = navigationOf(area, open, request.url);
     Object.assign(reply.locals, { area, navigation, addressLines, user: request.user });
     reply.headers({ 'cache-control': 'no-store', 'x-robots-tag': 'noindex' });
@@ -47,7 +51,10 @@ export function serveDesk(scope: FastifyInstance, services: Services, { area, ho
   passwordPages(scope, services, area);
   scope.register(async (guarded) => {
     guarded.addHook('onRequest', async (request, reply) => (request.user ? undefined : askToSignIn(reply, area)));
-    guarded.get('/', (_request, reply) => reply.redirect(`/${area}${home}`));
+    guarded.get('/', async (request, reply) => {
+      const busy = (await sectionsFor(services.db, request, sections)).find(({ isBusy }) => isBusy);
+      return reply.redirect(`/${area}${busy?.path ?? home}`);
+    });
     for (const section of sections) {
       guarded.register(async (own) => {
         own.addHook('onRequest', async (request) => {
@@ -58,6 +65,22 @@ export function serveDesk(scope: FastifyInstance, services: Services, { area, ho
       });
     }
   });
+}
+
+/** The sections that the user may open. A post is not worth counting for, since it nearly always redirects. */
+function sectionsFor(
+  sql: Sql,
+  { user, shop, method }: FastifyRequest,
+  sections: Section[],
+): Promise<(Section & { isBusy?: true })[]> {
+  return Promise.all(
+    sections
+      .filter((section) => admits(section, user))
+      .map(async (section) => {
+        const count = user && method === 'GET' && (await section.count?.(sql, shop));
+        return count ? { ...section, label: `${section.label} (${count})`, isBusy: true } : section;
+      }),
+  );
 }
 
 function admits({ ownersOnly }: Section, user: User | undefined): boolean {

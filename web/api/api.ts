@@ -5,10 +5,14 @@ import { type Audience, admitOnly } from './access.ts';
 import { acceptOnlyJson } from './json.ts';
 import { serveOpenApi } from './openapi.ts';
 import { answerErrorsAsProblems } from './problems.ts';
+import { attention } from './resources/attention.ts';
+import { invoices } from './resources/invoices.ts';
 import { ledger, statement } from './resources/ledger.ts';
 import { orders } from './resources/orders.ts';
 import { ownersDecisions, parts } from './resources/parts.ts';
 import { products } from './resources/products.ts';
+import { disputes, refunds } from './resources/refunds.ts';
+import { returns } from './resources/returns.ts';
 import { sandbox } from './resources/sandbox.ts';
 import { settings } from './resources/settings.ts';
 import { shippingMethods } from './resources/shipping-methods.ts';
@@ -22,7 +26,22 @@ type Resource = (routes: Routes, services: Services) => void;
 const AREAS: { audience: Audience; resources: Resource[] }[] = [
   {
     audience: 'owner',
-    resources: [settings, suppliers, products, taxRates, shippingMethods, orders, ownersDecisions, ledger, sandbox],
+    resources: [
+      settings,
+      suppliers,
+      products,
+      taxRates,
+      shippingMethods,
+      orders,
+      ownersDecisions,
+      returns,
+      refunds,
+      disputes,
+      invoices,
+      attention,
+      ledger,
+      sandbox,
+    ],
   },
   { audience: 'owner or supplier', resources: [parts, statement] },
 ];

@@ -3,19 +3,20 @@ import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { actorOf } from '../../shop/access/users.ts';
 import { openSupplierLink } from '../../shop/orders/links.ts';
 import type { Actor } from '../../shop/parts/actor.ts';
-import { confirmPart, refusePart, shipment, shipPart } from '../../shop/parts/answers.ts';
-import { withReason } from '../../shop/parts/cancellation.ts';
 import { forSupplier } from '../../shop/parts/for-supplier.ts';
 import { readPart } from '../../shop/parts/part.ts';
+import { possibleFor } from '../../shop/parts/possible.ts';
 import { timelineOf } from '../../shop/parts/timeline.ts';
-import { parse } from '../../shop/refusal.ts';
 import { formatFor } from '../../shop/settings/format.ts';
 import { QUEUE_OF, readPackingSlip } from '../../shop/suppliers/queues.ts';
 import { userOf } from '../access/session.ts';
 import { type Form, idParam, param, submit } from '../pages/forms.ts';
 import { redirect } from '../pages/notice.ts';
 import { page } from '../pages/pages.ts';
+import { SUPPLIER_ANSWERS, type SupplierAnswer } from '../pages/supplier-answers.ts';
 import type { Services } from '../services.ts';
+
+const DO_NOT_SHIP = 'Do not ship this order.';
 
 /** Who is at a part's pages, and the address of the first of them. */
 interface Visit {
@@ -44,46 +45,52 @@ function partPages(
   { db, decide }: Services,
   visitOf: (request: FastifyRequest) => Promise<Visit>,
 ): void {
-  section.get('/:id', async (request, reply) => show(reply, await visitOf(request), 'part'));
-  section.get('/:id/refusal', async (request, reply) => show(reply, await visitOf(request), 'refusal'));
+  section.get('/:id', async (request, reply) => show(reply, await visitOf(request)));
 
   section.get('/:id/packing-slip', async (request, reply) => {
     const { actor, id, base } = await visitOf(request);
     return page(reply, 'extranet/packing-slip', { part: await readPackingSlip(db, actor, id), base });
   });
 
-  decision('confirmation', 'part', 'Thank you. You have confirmed the stock.', ({ actor, id }) =>
-    decide((tx) => confirmPart(tx, actor, id)),
-  );
-  decision('refusal', 'refusal', 'Thank you for telling us. Do not ship this order.', ({ actor, id }, { reason }) =>
-    decide((tx) => refusePart(tx, actor, id, parse(withReason, { reason }))),
-  );
-  decision('shipment', 'part', 'Thank you. The shipment is recorded.', ({ actor, id }, { carrier, trackingNumber }) =>
-    decide((tx) => shipPart(tx, actor, id, parse(shipment, { carrier, trackingNumber }))),
-  );
+  accept('confirmation', 'You have confirmed the stock.');
+  accept('partial-confirmation', 'You have confirmed what is shown here. Anything else has been split off.');
+  accept('back-order', 'We will tell the customer of the new date.');
+  accept('refusal', DO_NOT_SHIP);
+  accept('shipment', 'The shipment is recorded.');
+  accept('partial-shipment', 'The shipment of what is shown here is recorded. Anything else has been split off.');
+  accept('cancellation-acceptance', DO_NOT_SHIP);
 
-  function decision(
-    name: string,
-    template: string,
-    thanks: string,
-    act: (visit: Visit, values: Form['values']) => Promise<void>,
-  ): void {
-    section.post(`/:id/${name}`, async (request, reply) => {
+  function accept(answer: SupplierAnswer, thanks: string): void {
+    section.get(`/:id/${answer}`, async (request, reply) => show(reply, await visitOf(request), answer));
+
+    section.post(`/:id/${answer}`, async (request, reply) => {
       const visit = await visitOf(request);
+      const { actor, id, base } = visit;
       return submit(
         reply,
-        (values) => act(visit, values).then(() => redirect(reply, visit.base, thanks)),
-        (form) => show(reply, visit, template, form),
+        async (values) => {
+          const { stage } = await decide((tx) =>
+            SUPPLIER_ANSWERS[answer](tx, actor, id, values).then(() => readPart(tx, actor, id)),
+          );
+          return redirect(reply, base, `Thank you. ${stage === 'cancelled' ? DO_NOT_SHIP : thanks}`);
+        },
+        (form) => show(reply, visit, answer, form),
       );
     });
   }
 
-  async function show(reply: FastifyReply, visit: Visit, wanted: string, form?: Form): Promise<FastifyReply> {
-    const part = forSupplier(await readPart(db, visit.actor, visit.id));
+  async function show(reply: FastifyReply, visit: Visit, answer?: SupplierAnswer, form?: Form): Promise<FastifyReply> {
+    const whole = await readPart(db, visit.actor, visit.id);
+    const [part, can] = [forSupplier(whole), possibleFor(whole)];
     const timeline = await timelineOf(db, [part.id], 'supplier', formatFor(reply.request.shop));
-    const queue = QUEUE_OF[part.stage];
-    // Nothing is left to refuse, and the part's page says why.
-    const template = queue === 'done' ? 'part' : wanted;
-    return page(reply, `extranet/${template}`, { part, queue, timeline, form, base: visit.base });
+    // The other answers are given on the part's own page, which also says why an answer is no longer possible.
+    const hasOwnPage: Partial<Record<SupplierAnswer, boolean>> = {
+      'partial-confirmation': can.confirm,
+      'partial-shipment': can.ship,
+      'back-order': can.promiseLater,
+      refusal: can.cancel,
+    };
+    const template = answer && hasOwnPage[answer] ? 'extranet/answer' : 'extranet/part';
+    return page(reply, template, { part, can, answer, queue: QUEUE_OF[part.stage], timeline, form, base: visit.base });
   }
 }

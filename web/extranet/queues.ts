@@ -1,7 +1,7 @@
 import type { FastifyInstance } from 'fastify';
 import { otherSuppliersOf } from '../../shop/access/sessions.ts';
 import { actorOf } from '../../shop/access/users.ts';
-import { countQueues, listQueue, MOST_COUNTED, QUEUES } from '../../shop/suppliers/queues.ts';
+import { cancellationRequests, countQueues, listQueue, MOST_COUNTED, QUEUES } from '../../shop/suppliers/queues.ts';
 import { userOf } from '../access/session.ts';
 import { listOf } from '../pages/lists.ts';
 import { page } from '../pages/pages.ts';
@@ -17,12 +17,13 @@ export async function queues(section: FastifyInstance, { db }: Services): Promis
   for (const queue of QUEUES) {
     section.get(`/${queue}`, async (request, reply) => {
       const user = userOf(request);
-      const [list, counts, others] = await Promise.all([
+      const [list, counts, requests, others] = await Promise.all([
         listOf(request, (wanted) => listQueue(db, actorOf(user), queue, wanted)),
         countQueues(db, actorOf(user)),
+        cancellationRequests(db, actorOf(user)),
         otherSuppliersOf(db, user),
       ]);
-      return page(reply, 'extranet/queue', { queue, list, counts, others, mostCounted: MOST_COUNTED });
+      return page(reply, 'extranet/queue', { queue, list, counts, requests, others, mostCounted: MOST_COUNTED });
     });
   }
 }

@@ -4,9 +4,11 @@ import { listOrders, orderFilter } from '../../shop/orders/list.ts';
 import { readOrderByNumber } from '../../shop/orders/orders.ts';
 import { ORDER_STATUS_NAMES } from '../../shop/orders/status.ts';
 import { costOf } from '../../shop/parts/for-supplier.ts';
-import { canMove, canShip, STAGE_NAMES, UNCONFIRMED } from '../../shop/parts/stages.ts';
+import { possibleFor } from '../../shop/parts/possible.ts';
+import { STAGE_NAMES } from '../../shop/parts/stages.ts';
 import { timelineOf } from '../../shop/parts/timeline.ts';
 import { parse } from '../../shop/refusal.ts';
+import { afterSalesOf } from '../../shop/returns/after-sales.ts';
 import { formatFor } from '../../shop/settings/format.ts';
 import { supplierChoices } from '../../shop/suppliers/suppliers.ts';
 import { formOf, numberIn, param, submit } from '../pages/forms.ts';
@@ -40,10 +42,15 @@ export async function orders(section: FastifyInstance, { db, workflowUrl }: Serv
       cost: costOf(part),
       workflowUrl: workflowUrl(part.id),
       timeline: trail.filter((moment) => moment.partId === part.id),
-      canConfirm: UNCONFIRMED.includes(part.stage),
-      canShip: canShip(part),
-      canCancel: canMove(part.stage, 'cancelled'),
+      can: possibleFor(part),
     }));
-    return page(reply, 'office/order', { ...NAMES, order, parts, customerPath: orderPath(request.shop, order) });
+    const afterSales = await afterSalesOf(db, request.shop, order.parts);
+    return page(reply, 'office/order', {
+      ...NAMES,
+      afterSales,
+      order,
+      parts,
+      customerPath: orderPath(request.shop, order),
+    });
   });
 }

@@ -1,39 +1,45 @@
-/** What staff decide about a part, for a supplier who telephoned or for the shop. */
-import type { FastifyInstance, FastifyReply } from 'fastify';
+/** What staff decide about a part: for a supplier or a customer who telephoned, or for the shop. */
+import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { actorOf } from '../../shop/access/users.ts';
-import type { Transaction } from '../../shop/database/connection.ts';
-import type { Actor } from '../../shop/parts/actor.ts';
-import { confirmPart, refusePart, shipment, shipPart } from '../../shop/parts/answers.ts';
-import { cancelPart, withReason } from '../../shop/parts/cancellation.ts';
-import { readPart } from '../../shop/parts/part.ts';
+import { wakePart } from '../../shop/attention/stalled.ts';
+import { agreeToWait } from '../../shop/parts/back-order.ts';
+import { askToCancel, cancelPart, withReason } from '../../shop/parts/cancellation.ts';
+import { extendDeadline, extension } from '../../shop/parts/extension.ts';
+import { type Part, readPart } from '../../shop/parts/part.ts';
+import { retryPayment, writeOffPayment } from '../../shop/payments/recovery.ts';
 import { parse } from '../../shop/refusal.ts';
 import { userOf } from '../access/session.ts';
-import { type Form, idParam, submit } from '../pages/forms.ts';
+import { type Form, idParam, numberIn, submit } from '../pages/forms.ts';
 import { redirect } from '../pages/notice.ts';
 import { page } from '../pages/pages.ts';
+import { type Act, SUPPLIER_ANSWERS } from '../pages/supplier-answers.ts';
 import type { Services } from '../services.ts';
+import { ATTENTION } from './attention.ts';
 
-interface Decision {
-  /** Completes "Part 1042-1 is ...". */
-  outcome: string;
-  act(tx: Transaction, actor: Actor, id: number, values: Form['values']): Promise<void>;
-}
+const DECISIONS = {
+  ...SUPPLIER_ANSWERS,
+  'cancellation-request': askToCancel,
+  wait: agreeToWait,
+  'payment-retry': retryPayment,
+  extension: (tx, actor, id, { days }) => extendDeadline(tx, actor, id, parse(extension, { days: numberIn(days) })),
+  'write-off': writeOffPayment,
+  cancellation: (tx, actor, id, { reason }) => cancelPart(tx, actor, id, parse(withReason, { reason })),
+  'wake-up': wakePart,
+} satisfies Record<string, Act>;
 
-const DECISIONS: Record<string, Decision> = {
-  confirmation: { outcome: 'confirmed', act: (tx, actor, id) => confirmPart(tx, actor, id) },
-  refusal: {
-    outcome: 'cancelled',
-    act: (tx, actor, id, { reason }) => refusePart(tx, actor, id, parse(withReason, { reason })),
-  },
-  shipment: {
-    outcome: 'shipped',
-    act: (tx, actor, id, { carrier, trackingNumber }) =>
-      shipPart(tx, actor, id, parse(shipment, { carrier, trackingNumber })),
-  },
-  cancellation: {
-    outcome: 'cancelled',
-    act: (tx, actor, id, { reason }) => cancelPart(tx, actor, id, parse(withReason, { reason })),
-  },
+/** Each completes "Part 1042-1 ...", unless the decision has ended the part. */
+const OUTCOMES: Record<string, string> = {
+  confirmation: 'is confirmed',
+  'partial-confirmation': 'is confirmed. Anything left out is a part of its own',
+  'back-order': 'is on back order',
+  shipment: 'is shipped',
+  'partial-shipment': 'is shipped. Anything left out is a part of its own',
+  'cancellation-request': 'is not cancelled yet: its supplier has been asked to stop it',
+  wait: 'stays on back order',
+  'payment-retry': 'is having its card tried again',
+  extension: 'has its new deadline',
+  'write-off': 'is written off',
+  'wake-up': 'will be looked at again as soon as the worker and Temporal are running',
 };
 
 export async function parts(section: FastifyInstance, { db, decide }: Services): Promise<void> {
@@ -43,17 +49,16 @@ export async function parts(section: FastifyInstance, { db, decide }: Services):
     return reply.redirect(`/office/orders/${part.orderNumber}#part-${part.id}`);
   });
 
-  for (const [decision, { outcome, act }] of Object.entries(DECISIONS)) {
+  for (const [decision, act] of Object.entries<Act>(DECISIONS)) {
     section.get(`/:id/${decision}`, (_request, reply) => show(reply, decision));
 
-    section.post(`/:id/${decision}`, async (request, reply) => {
-      const actor = actorOf(userOf(request));
-      const part = await readPart(db, actor, idParam(request));
+    section.post(`/:id/${decision}`, (request, reply) => {
+      const [actor, id] = [actorOf(userOf(request)), idParam(request)];
       return submit(
         reply,
         async (values) => {
-          await decide((tx) => act(tx, actor, part.id, values));
-          return redirect(reply, `/office/orders/${part.orderNumber}`, `Part ${part.reference} is ${outcome}.`);
+          const part = await decide((tx) => act(tx, actor, id, values).then(() => readPart(tx, actor, id)));
+          return redirect(reply, backFrom(request, part).href, `Part ${part.reference} ${outcomeOf(decision, part)}.`);
         },
         (form) => show(reply, decision, form),
       );
@@ -62,6 +67,18 @@ export async function parts(section: FastifyInstance, { db, decide }: Services):
 
   async function show(reply: FastifyReply, decision: string, form?: Form): Promise<FastifyReply> {
     const part = await readPart(db, actorOf(userOf(reply.request)), idParam(reply.request));
-    return page(reply, 'office/decision', { part, decision, form });
+    return page(reply, 'office/decision', { part, decision, form, back: backFrom(reply.request, part) });
   }
+}
+
+function backFrom({ url }: FastifyRequest, { orderNumber }: Part): { href: string; label: string } {
+  return url.endsWith('?from=attention')
+    ? { href: ATTENTION, label: 'Back to the attention list' }
+    : { href: `/office/orders/${orderNumber}`, label: `Back to order ${orderNumber}` };
+}
+
+function outcomeOf(decision: string, { stage, lines }: Part): string | undefined {
+  if (stage !== 'cancelled' || decision === 'wake-up') return OUTCOMES[decision];
+  if (lines.length === 0) return 'has gone to another supplier';
+  return decision === 'refusal' ? 'is cancelled, with what no other supplier could take' : 'is cancelled';
 }

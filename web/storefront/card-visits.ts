@@ -11,6 +11,7 @@ import type { Services } from '../services.ts';
 
 const UNPLACED = 'No order was placed and nothing was charged. Your basket is as you left it.';
 const OUTDATED = 'Your order changed while you were giving your card, so it has not been placed. Check it and go on.';
+const TOO_LATE = 'That part had been cancelled. You pay nothing for it, and the hold on your card will be released.';
 
 export async function sendToCardPage(services: Services, reply: FastifyReply, visit: CardVisit): Promise<FastifyReply> {
   const { shop, headers } = reply.request;
@@ -28,12 +29,20 @@ export function cardVisitPages(area: FastifyInstance, services: Services): void 
 /** Whichever way the customer comes, the gateway is asked what happened. */
 async function comeBack(services: Services, reply: FastifyReply, giveUp: boolean): Promise<FastifyReply> {
   const known = found(await findVisit(services.db, param(reply.request, 'uid')), 'The page');
-  const { purpose, status, orderId } = await settleVisit(services, known, giveUp);
+  const { purpose, status, orderId, partId } = await settleVisit(services, known, giveUp);
   if (orderId === null)
     return redirect(reply, '/checkout/review', status === 'outdated' ? OUTDATED : UNPLACED, 'warning');
 
-  const path = orderPath(reply.request.shop, await readOrder(services.db, orderId));
+  const order = await readOrder(services.db, orderId);
+  const path = orderPath(reply.request.shop, order);
   if (purpose === 'checkout') return redirect(reply, path, 'Thank you. Your order has been placed.');
+  if (purpose === 'approval') {
+    if (status !== 'done')
+      return redirect(reply, path, 'The payment was not approved, and nothing was charged.', 'warning');
+    return order.parts.some(({ id, stage }) => id === partId && stage === 'cancelled')
+      ? redirect(reply, path, TOO_LATE, 'warning')
+      : redirect(reply, path, 'Thank you. You have approved the payment.');
+  }
   return status === 'done'
     ? redirect(reply, path, 'Thank you. We will use your new card.')
     : redirect(reply, path, 'No new card was saved.', 'warning');

@@ -5,20 +5,17 @@ import type { Sql } from '../../shop/database/connection.ts';
 import { openOrderLink, orderPath } from '../../shop/orders/links.ts';
 import type { Order } from '../../shop/orders/orders.ts';
 import { ORDER_STATUS_NAMES } from '../../shop/orders/status.ts';
+import { possibleFor } from '../../shop/parts/possible.ts';
 import { timelineOf } from '../../shop/parts/timeline.ts';
-import { beginNewCard } from '../../shop/payments/recovery.ts';
+import { needsApproval } from '../../shop/payments/recovery.ts';
 import { addUp } from '../../shop/pricing/amounts.ts';
+import { afterSalesOf } from '../../shop/returns/after-sales.ts';
 import { formatFor } from '../../shop/settings/format.ts';
-import { param, submit } from '../pages/forms.ts';
-import { redirect } from '../pages/notice.ts';
+import { param } from '../pages/forms.ts';
 import { page } from '../pages/pages.ts';
 import type { Services } from '../services.ts';
-import { sendToCardPage } from './card-visits.ts';
-import { CARD_PAGES, limitPosts } from './limits.ts';
 
-export function orderPages(area: FastifyInstance, services: Services): void {
-  const { db, decide } = services;
-
+export function orderPages(area: FastifyInstance, { db }: Services): void {
   area.get('/orders/:number/:key', async (request, reply) => {
     const order = await orderAt(db, request);
     const [moments, pictures] = await Promise.all([
@@ -35,25 +32,21 @@ export function orderPages(area: FastifyInstance, services: Services): void {
     ]);
     return page(reply, 'storefront/order', {
       order,
+      afterSales: await afterSalesOf(db, request.shop, order.parts),
       moments,
       pictures,
       addressLines,
       status: ORDER_STATUS_NAMES[order.status],
       payable: addUp(order.parts.filter((part) => part.stage !== 'cancelled')),
-      cardPath: `${orderPath(request.shop, order)}/card`,
+      orderPath: orderPath(request.shop, order),
+      // A part whose goods all went to other suppliers is no delivery.
+      parts: order.parts
+        .filter((part) => part.lines.length > 0)
+        .map((part) => ({ ...part, can: possibleFor(part), needsApproval: needsApproval(part) })),
     });
-  });
-
-  area.post('/orders/:number/:key/card', { onRequest: limitPosts(db, CARD_PAGES) }, async (request, reply) => {
-    const order = await orderAt(db, request);
-    return submit(
-      reply,
-      async () => sendToCardPage(services, reply, await decide((tx) => beginNewCard(tx, order.id))),
-      async ({ problems }) => redirect(reply, orderPath(request.shop, order), problems[0]?.message, 'warning'),
-    );
   });
 }
 
-function orderAt(sql: Sql, request: FastifyRequest): Promise<Order> {
+export function orderAt(sql: Sql, request: FastifyRequest): Promise<Order> {
   return openOrderLink(sql, request.shop, param(request, 'number'), param(request, 'key'));
 }

@@ -207,6 +207,8 @@ create table mail (
   tries integer not null default 0,
   last_error text,
   settled_at timestamptz,
+  -- When staff took its failure off the attention list.
+  dismissed_at timestamptz,
   created_at timestamptz not null default now()
 );
 create index on mail (due_at) where status = 'waiting';

@@ -16,3 +16,16 @@ create index on mail (id) where status = 'rejected';
 
 -- A queue starts at its oldest part, which would otherwise be sought behind all that the supplier has ever shipped.
 create index on parts (supplier_id, id) where stage not in ('shipped', 'completed', 'cancelled');
+
+-- The attention list, which every page of the office counts. Its queries are in shop/attention.
+create index parts_needing_a_person on parts (id)
+  where stage = 'payment_needed' or (stage = 'shipped' and deadline_at is not null)
+    or (stage in ('authorising', 'awaiting_shipment') and coalesce(escalated_at, cancel_requested_at) is not null);
+create index on parts (stage_since) where finished_at is null and deadline_at is null;
+create index on parts (due_at) where due_at is not null;
+create index on payments (renew_at) where status = 'held';
+create index on mail (id) where last_error is not null and (dismissed_at is null or dismissed_at < settled_at);
+
+-- The requests to cancel that head each of a supplier's queues.
+create index on parts (supplier_id, id)
+  where cancel_requested_at is not null and stage not in ('shipped', 'completed', 'cancelled');

@@ -1,0 +1,33 @@
+import type { FastifyInstance } from 'fastify';
+import { readAttention } from '../../shop/attention/attention.ts';
+import { dismissMail, sendAgain } from '../../shop/attention/mail.ts';
+import type { Sql } from '../../shop/database/connection.ts';
+import type { Shop } from '../../shop/settings/settings.ts';
+import { idParam, submit } from '../pages/forms.ts';
+import { redirect } from '../pages/notice.ts';
+import { page } from '../pages/pages.ts';
+import type { Services } from '../services.ts';
+
+export const ATTENTION = '/office/attention';
+
+export async function attention(section: FastifyInstance, { db }: Services): Promise<void> {
+  section.get('/', async (request, reply) => page(reply, 'office/attention', await readAttention(db, request.shop)));
+
+  section.post('/mail/:id/retry', (request, reply) =>
+    submit(
+      reply,
+      () => sendAgain(db, idParam(request)).then(() => redirect(reply, ATTENTION, 'The message will be sent again.')),
+      async ({ problems }) => redirect(reply, ATTENTION, problems[0]?.message, 'warning'),
+    ),
+  );
+
+  section.post('/mail/:id/dismissal', async (request, reply) => {
+    await dismissMail(db, idParam(request));
+    return redirect(reply, ATTENTION, 'The message is off this list. It is still under Mail.');
+  });
+}
+
+export async function countAttention(sql: Sql, shop: Shop): Promise<string | undefined> {
+  const { items, hasMore } = await readAttention(sql, shop);
+  return items.length > 0 ? `${items.length}${hasMore ? '+' : ''}` : undefined;
+}

@@ -1,0 +1,46 @@
+/** A duration as people type it, a number and a unit, for `shared/span-field`. */
+import { type FieldProblem, Refusal } from '../../shop/refusal.ts';
+import { DAY, duration, HOUR, MINUTE, milliseconds } from '../../shop/settings/duration.ts';
+import { type Form, numberIn } from './forms.ts';
+
+/** The form offers the last two only for a duration that was set through the API and needs them. */
+const UNITS = [
+  { name: 'days', length: DAY, iso: 'P#D' },
+  { name: 'hours', length: HOUR, iso: 'PT#H' },
+  { name: 'minutes', length: MINUTE, iso: 'PT#M' },
+  { name: 'seconds', length: 1000, iso: 'PT#S' },
+];
+
+export function spanOf(iso: string | null): { count?: number; unit: string } {
+  const length = iso === null ? Number.NaN : milliseconds(iso);
+  const unit = UNITS.find((unit) => length % unit.length === 0);
+  return unit ? { count: length / unit.length, unit: unit.name } : { unit: 'days' };
+}
+
+export function spanInWords(iso: string): string {
+  const { count, unit } = spanOf(iso);
+  return `${count} ${count === 1 ? unit.slice(0, -1) : unit}`;
+}
+
+/** The ISO 8601 durations typed under these names. One that is left empty is null, where that is allowed. */
+export function spansIn(
+  values: Form['values'],
+  names: readonly string[],
+  optional?: 'optional',
+): Record<string, string | null> {
+  const problems: FieldProblem[] = [];
+  const spans = names.map((name) => {
+    const count = values[`${name}.count`];
+    if (optional && !count?.trim()) return [name, null];
+    const iso = UNITS.find((unit) => unit.name === values[`${name}.unit`])?.iso.replace('#', `${numberIn(count)}`);
+    if (!duration.safeParse(iso).success) {
+      problems.push({
+        field: `${name}.count`,
+        message: 'Enter a whole number of hours or days, from 1 hour to 366 days',
+      });
+    }
+    return [name, iso];
+  });
+  if (problems.length > 0) throw new Refusal('invalid', 'Check the times.', problems);
+  return Object.fromEntries(spans);
+}

@@ -1,0 +1,37 @@
+/** A supplier's answers as forms post them: its own in the extranet, or those that staff take down in the office. */
+import type { Transaction } from '../../shop/database/connection.ts';
+import type { Actor } from '../../shop/parts/actor.ts';
+import { confirmation, confirmPart, refusePart, shipment, shipPart } from '../../shop/parts/answers.ts';
+import { backOrder, promiseLater } from '../../shop/parts/back-order.ts';
+import { acceptCancellation, withReason } from '../../shop/parts/cancellation.ts';
+import { parse } from '../../shop/refusal.ts';
+import { type Form, numberIn } from './forms.ts';
+
+export type Act = (tx: Transaction, actor: Actor, id: number, values: Form['values']) => Promise<unknown>;
+
+export const SUPPLIER_ANSWERS = {
+  confirmation: (tx, actor, id) => confirmPart(tx, actor, id),
+  'partial-confirmation': (tx, actor, id, values) => confirmPart(tx, actor, id, parse(confirmation, someIn(values))),
+  'back-order': (tx, actor, id, { expectedOn }) => promiseLater(tx, actor, id, parse(backOrder, { expectedOn })),
+  refusal: (tx, actor, id, { reason }) => refusePart(tx, actor, id, parse(withReason, { reason })),
+  shipment: (tx, actor, id, { carrier, trackingNumber }) =>
+    shipPart(tx, actor, id, parse(shipment, { carrier, trackingNumber })),
+  'partial-shipment': (tx, actor, id, { carrier, trackingNumber, ...values }) =>
+    shipPart(tx, actor, id, parse(shipment, { ...someIn(values), carrier, trackingNumber })),
+  'cancellation-acceptance': (tx, actor, id) => acceptCancellation(tx, actor, id),
+} satisfies Record<string, Act>;
+
+export type SupplierAnswer = keyof typeof SUPPLIER_ANSWERS;
+
+/** The fields of `shared/some-fields`. */
+function someIn(values: Form['values']): object {
+  const lines = [];
+  for (let i = 0; `lines.${i}.id` in values; i++) {
+    lines.push({ id: numberIn(values[`lines.${i}.id`]), quantity: numberIn(values[`lines.${i}.quantity`]) });
+  }
+  return {
+    lines,
+    restExpectedOn: values.restExpectedOn || undefined,
+    restUnavailable: values.restUnavailable === 'true',
+  };
+}
