@@ -1,10 +1,12 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { NativeConnection, Worker } from '@temporalio/worker';
 import type { Logger } from 'pino';
+import { createAfterSalesActivities } from '../activities/after-sales.ts';
 import { createActivities } from '../activities/index.ts';
 import { openPayments } from '../gateways/payments.ts';
 import type { TemporalSettings } from '../gateways/temporal.ts';
 import { connect } from '../shop/database/connection.ts';
+import { HEARTBEAT_MS, heartbeat } from './heartbeat.ts';
 import { startMailDelivery } from './mail.ts';
 import { installRuntime } from './runtime.ts';
 import { registerSearchAttributes } from './search-attributes.ts';
@@ -38,7 +40,12 @@ export async function startWorker(options: WorkerOptions): Promise<RunningWorker
       namespace: temporal.namespace,
       taskQueue: temporal.taskQueue,
       workflowBundle: { codePath: options.workflowBundlePath },
-      activities: createActivities({ db, gateway: payments.gateway }),
+      activities: {
+        ...createActivities({ db, gateway: payments.gateway }),
+        ...createAfterSalesActivities({ db, gateway: payments.gateway }),
+      },
+      interceptors: { activity: [heartbeat] },
+      maxHeartbeatThrottleInterval: HEARTBEAT_MS,
       maxConcurrentActivityTaskExecutions: 32,
       maxCachedWorkflows: 300,
       // How long a workflow waits for the worker that has it in memory, before any other may replay it.

@@ -55,3 +55,12 @@ test('a shipment is taken while the worker is stopped, and captured once it is b
   await shop.startWorker();
   expect(await shop.finished(part)).toBe('completed');
 });
+
+test('a slow step shows Temporal that its worker is alive', async () => {
+  const { part } = await shop.order();
+  await shop.sandbox.disturb({ kind: 'slow', operation: 'authorise', ms: 5000, times: 1 });
+  await shop.confirm(part);
+
+  const pending = async () => (await shop.workflowOf(part).describe()).raw.pendingActivities;
+  await expect.poll(pending).toMatchObject([{ lastHeartbeatTime: expect.anything() }]);
+});
