@@ -1,0 +1,163 @@
+/**
+ * Judges a run. What should have happened is worked out from the plan, the price list and the answers that clients got,
+ * never from the shop's own amounts.
+ */
+import { SHIPPING, STOCK, withTax } from './catalog.ts';
+import type { Evidence } from './evidence.ts';
+import type { Story } from './stories.ts';
+
+export interface Finding {
+  rule: string;
+  detail: string;
+}
+
+type Findings = Generator<[rule: string, detail: string]>;
+
+const CANCELS = ['cancellation', 'refusal', 'cancellation-acceptance'];
+
+export function audit(evidence: Evidence): Finding[] {
+  const judges = [orders, clicks, charges, leftovers, mail, stock, ledger];
+  return judges.flatMap((judge) => [...judge(evidence)]).map(([rule, detail]) => ({ rule, detail }));
+}
+
+function* orders({ stories, orders, parts }: Evidence): Findings {
+  for (const story of stories) {
+    const { email, number, items } = story;
+    const theirs = orders.filter((order) => order.email === email);
+    const order = theirs.find((order) => order.number === number);
+    if (number && !order) yield ['order lost', `${email} was given order ${number}`];
+    for (const other of theirs.filter((one) => one !== order)) {
+      yield ['order not asked for', `${email} also has order ${other.number}`];
+    }
+    if (!order) continue;
+    const accepted = priceOf(story, ({ quantity }) => quantity);
+    if (order.total !== accepted) yield ['wrong total', `order ${number} totals ${order.total}, not ${accepted}`];
+    const lines = parts.filter((part) => part.orderNumber === number).flatMap((part) => part.lines);
+    for (const { product, quantity, ships, fate } of items) {
+      const [held, shipped] = [unitsOf(product, lines), unitsOf(product, linesShipped([story]))];
+      if (held !== quantity) yield ['units not conserved', `order ${number} has ${held} of ${quantity}`];
+      if (shipped !== (ships ?? shipped)) yield ['wrong outcome', `order ${number} (${fate}) shipped ${shipped}`];
+    }
+  }
+}
+
+function* clicks({ stories, parts, payments }: Evidence): Findings {
+  for (const story of stories) {
+    for (const { action, partId, answer } of story.clicks) {
+      const part = parts.find(({ id }) => id === partId);
+      const own = payments.filter((payment) => payment.partId === partId);
+      const wasCancelled = story.clicks.some((click) => click.partId === partId && CANCELS.includes(click.action));
+      const isKept = {
+        confirmation: own.length > 0 || wasCancelled,
+        shipment: part?.stage === 'completed' && part.trackingNumber === answer.trackingNumber,
+        'cancellation-request': Boolean(part?.cancelRequestedAt),
+        refunds: own.some(({ refunds }) => refunds.includes(answer.amount)),
+        ...Object.fromEntries(CANCELS.map((name) => [name, part?.stage === 'cancelled'])),
+      };
+      if (!isKept[action]) yield ['click lost', `${action} of part ${partId}, which is ${part?.stage ?? 'missing'}`];
+    }
+  }
+}
+
+function* charges({ stories, parts, payments }: Evidence): Findings {
+  const orderOf = new Map(parts.map(({ id, orderNumber }) => [id, orderNumber]));
+  const captures = payments.filter(({ captured }) => captured > 0);
+  for (const partId of new Set(captures.map(({ partId }) => partId))) {
+    const count = captures.filter((payment) => payment.partId === partId).length;
+    if (count > 1) yield ['double charge', `part ${partId} was captured ${count} times`];
+    if (!orderOf.has(partId)) yield ['wrong charge', `part ${partId} was captured, and does not exist`];
+  }
+  for (const story of stories.filter(({ number }) => number)) {
+    const own = captures.filter(({ partId }) => orderOf.get(partId) === story.number);
+    const charged = total(own, ({ captured }) => captured);
+    const due = priceOf(story, ({ product }) => unitsOf(product, linesShipped([story])));
+    if (charged !== due) yield ['wrong charge', `order ${story.number} was charged ${charged} for goods worth ${due}`];
+    const refunded = total(own.flatMap(({ refunds }) => refunds));
+    const owed = total(
+      story.items.filter(({ fate }) => fate === 'refund'),
+      ({ product }) => withTax(product.price),
+    );
+    if (refunded !== owed) yield ['wrong refund', `order ${story.number} got back ${refunded}, not ${owed}`];
+  }
+}
+
+function* leftovers({ payments, unfinished }: Evidence): Findings {
+  for (const { partId, status } of payments) {
+    if (status === 'requires_capture') yield ['hold left open', `part ${partId}`];
+  }
+  for (const what of unfinished) yield ['stuck', what];
+}
+
+/** SMTP may deliver a message twice, but only under one Message-ID. */
+function* mail({ stories, parts, stored, received }: Evidence): Findings {
+  const arrived = new Set(received.map(({ messageId }) => messageId));
+  for (const { messageId, subject } of stored) if (!arrived.has(messageId)) yield ['mail lost', subject];
+
+  function* once(address: string, wanted: string | RegExp): Findings {
+    const isWanted = ({ to, subject }) => to === address && (wanted.test?.(subject) ?? subject === wanted);
+    const { size } = new Set(received.filter(isWanted).map(({ messageId }) => messageId));
+    if (size !== 1) yield [size === 0 ? 'mail lost' : 'mail written twice', `"${wanted}" to ${address}`];
+  }
+  for (const { email, number, clicks } of stories.filter(({ number }) => number)) {
+    yield* once(email, `Your order ${number}`);
+    for (const { id, reference, stage, lines } of parts.filter((part) => part.orderNumber === number)) {
+      if (stage === 'completed') yield* once(email, `Your order ${reference} has shipped`);
+      if (stage === 'cancelled' && lines.length > 0) yield* once(email, `Your order ${reference} has been cancelled`);
+      if (clicks.some(({ action, partId }) => action === 'refunds' && partId === id)) {
+        yield* once(email, new RegExp(`^Your refund of .* for order ${reference}$`));
+      }
+    }
+  }
+}
+
+function* stock({ stories, offers }: Evidence): Findings {
+  const shipped = linesShipped(stories);
+  for (const offer of offers) {
+    const { supplierId, variantId, stock } = offer;
+    const left =
+      STOCK -
+      unitsOf(
+        offer,
+        shipped.filter((line) => line.supplierId === supplierId),
+      );
+    if (stock !== left)
+      yield ['wrong stock', `supplier ${supplierId} has ${stock} of variant ${variantId}, not ${left}`];
+  }
+}
+
+function* ledger({ stories, suppliers, payments, balances }: Evidence): Findings {
+  const sum = total(Object.values(balances));
+  if (sum !== 0) yield ['ledger unbalanced', `its postings add up to ${sum}`];
+  const atGateway = total(payments, ({ captured, refunds }) => captured - total(refunds));
+  const costOf = ({ id }) => total(linesShipped(stories), (line) => (line.supplierId === id ? line.cost : 0));
+  const expected = {
+    gateway: atGateway,
+    tax: -(atGateway - (atGateway * 100) / withTax(100)),
+    ...Object.fromEntries(suppliers.map((supplier) => [`supplier-${supplier.id}`, -costOf(supplier)])),
+  };
+  for (const [account, amount] of Object.entries(expected)) {
+    const balance = balances[account] ?? 0;
+    if (balance !== amount) yield ['ledger disagrees', `${account} stands at ${balance}, not ${amount}`];
+  }
+}
+
+/** Each supplier's goods carry one shipping charge, unless there are none. */
+function priceOf({ items }: Story, units: (item: Story['items'][number]) => number): number {
+  return withTax(total(items, (item) => units(item) && units(item) * item.product.price + SHIPPING));
+}
+
+/** As suppliers were told when they shipped. */
+function linesShipped(stories: Story[]) {
+  const shipments = stories.flatMap(({ clicks }) => clicks.filter(({ action }) => action === 'shipment'));
+  return shipments.flatMap(({ answer: { supplierId, lines } }) =>
+    lines.map(({ variantId, quantity, unitCost }) => ({ supplierId, variantId, quantity, cost: quantity * unitCost })),
+  );
+}
+
+function unitsOf({ variantId }, lines): number {
+  return total(lines, (line) => (line.variantId === variantId ? line.quantity : 0));
+}
+
+export function total<Item>(items: Item[], amountOf: (item: Item) => number = Number): number {
+  return items.reduce((sum, item) => sum + amountOf(item), 0);
+}

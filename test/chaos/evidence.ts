@@ -1,0 +1,49 @@
+import { apiClient } from '../support/api.ts';
+import type { Catalog } from './catalog.ts';
+import type { Cluster } from './cluster.ts';
+import { persist } from './patience.ts';
+import type { Story } from './stories.ts';
+
+/** Waits until the shop and the gateway have nothing left to do. If that never comes, the audit says what is left. */
+export async function drain({ db }: Cluster): Promise<void> {
+  await persist('the shop to catch up', async () => (await unfinishedWork(db)).length === 0).catch(() => {});
+}
+
+async function unfinishedWork(db): Promise<string[]> {
+  const rows = await db`
+    select 'part ' || id || ' is unfinished, at ' || stage as what from parts where finished_at is null
+    union all select 'refund ' || id || ' is ' || stage from refunds where stage <> 'succeeded'
+    union all select 'the outbox still has word for ' || kind || ' ' || subject_id from outbox
+    union all select 'message ' || id || ' is ' || status from mail where status <> 'sent'
+    union all select 'webhook ' || position || ' has not been accepted' from sandbox.events`;
+  return rows.map(({ what }) => what);
+}
+
+/** What the clients were told, what the gateway and the mail server hold, and what the shop now says. */
+export async function gatherEvidence({ db, url, smtp }: Cluster, catalog: Catalog, stories: Story[]) {
+  const api = apiClient(url, catalog.token);
+  const balances = await db`select account, sum(amount)::bigint as amount from ledger_postings group by account`;
+  const objects = async (kind: string) =>
+    (await db`select body::text from sandbox.objects where kind = ${kind}`).map(({ body }) => JSON.parse(body));
+  const [intents, refunds] = [await objects('payment_intent'), await objects('refund')];
+  const products = await Promise.all(catalog.products.map(({ id }) => api.get(`/products/${id}`)));
+  return {
+    stories,
+    suppliers: catalog.suppliers,
+    payments: intents.map(({ id, metadata, status, amount_received }) => ({
+      partId: Number(metadata.part_id),
+      status,
+      captured: amount_received,
+      refunds: refunds.filter((one) => one.payment_intent === id && one.status !== 'failed').map((one) => one.amount),
+    })),
+    received: smtp.messages.map(({ messageId, subject, recipients: [to] }) => ({ messageId, subject, to })),
+    orders: await api.all('/orders'),
+    parts: await api.all('/parts'),
+    offers: products.flatMap(({ variants: [{ id, offers }] }) => offers.map((offer) => ({ ...offer, variantId: id }))),
+    stored: [...(await db`select message_id, subject from mail`)],
+    balances: Object.fromEntries(balances.map(({ account, amount }) => [account, amount])),
+    unfinished: await unfinishedWork(db),
+  };
+}
+
+export type Evidence = Awaited<ReturnType<typeof gatherEvidence>>;

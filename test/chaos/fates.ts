@@ -1,0 +1,129 @@
+/** What becomes of one supplier's goods. Each gets the part as it was placed, and does what its people would do. */
+import { PARCEL } from '../support/fixtures.ts';
+import { giveAnotherCard } from './buying.ts';
+import { persist } from './patience.ts';
+
+const reason = 'It was not to be';
+
+/** `ships` is how many of the three units leave a supplier, where no race decides it. */
+export const FATES = {
+  ship: { weight: 30, ships: 3, act: supply },
+  confirmSome: { weight: 6, ships: 1, act: confirmSome },
+  backOrder: { weight: 4, ships: 3, act: backOrder },
+  shipSome: { weight: 6, ships: 3, act: shipSome },
+  refuse: { weight: 5, ships: 0, act: ({ client }, part) => client.click(part, 'refusal', { reason }) },
+  reroute: { weight: 6, ships: 3, offer: 'shared', act: reroute },
+  silence: { weight: 3, ships: 0, from: 'quiet', act: async () => {} },
+  silenceAndReroute: { weight: 3, ships: 3, from: 'quiet', offer: 'shared', act: supplyFromSpare },
+  cancelEarly: { weight: 3, ships: 0, act: cancel },
+  cancelWhileAuthorising: { weight: 4, ships: 0, act: cancelWhileAuthorising },
+  cancelOnRequest: { weight: 4, ships: 0, act: cancelOnRequest },
+  shipAsCancelled: { weight: 4, act: shipAsCancelled },
+  holdLapses: { weight: 4, ships: 3, act: holdLapses },
+  refund: { weight: 10, ships: 3, act: refund },
+  neverPay: { weight: 4, ships: 0, isDeclined: true, act: ({ client }, part) => client.click(part, 'confirmation') },
+  payWithAnotherCard: { weight: 4, isDeclined: true, act: payWithAnotherCard },
+};
+
+async function supply(scene, part) {
+  await scene.client.click(part, 'confirmation');
+  await ship(scene, await reach(scene, part, 'awaiting_shipment'));
+}
+
+async function confirmSome(scene, part, rest: object = { restUnavailable: true }) {
+  await scene.client.click(part, 'confirmation', { ...oneUnit(part), ...rest });
+  await ship(scene, await reach(scene, part, 'awaiting_shipment'));
+}
+
+async function backOrder(scene, part) {
+  const restExpectedOn = new Date(Date.now() + 7 * 86_400_000).toISOString().slice(0, 10);
+  await confirmSome(scene, part, { restExpectedOn });
+  await supply(scene, await restOf(scene, part));
+}
+
+async function shipSome(scene, part) {
+  await clear(scene, part);
+  await ship(scene, part, oneUnit(part));
+  await ship(scene, await reach(scene, await restOf(scene, part), 'awaiting_shipment'));
+}
+
+async function reroute(scene, part) {
+  await scene.client.click(part, 'refusal', { reason });
+  await supplyFromSpare(scene);
+}
+
+async function supplyFromSpare(scene) {
+  const { client, product, catalog } = scene;
+  await supply(scene, await client.partWith(product, 're-routing', (part) => part.supplierId === catalog.spare.id));
+}
+
+function cancel({ client }, part, options = {}) {
+  return client.click(part, 'cancellation', { reason }, options);
+}
+
+async function cancelWhileAuthorising(scene, part) {
+  await scene.client.click(part, 'confirmation');
+  await cancel(scene, part);
+}
+
+async function cancelOnRequest(scene, part) {
+  await clear(scene, part);
+  await scene.client.click(part, 'cancellation-request');
+  await scene.client.click(part, 'cancellation-acceptance');
+}
+
+async function shipAsCancelled(scene, part) {
+  await clear(scene, part);
+  await Promise.all([ship(scene, part, {}, { mayLose: true }), cancel(scene, part, { mayLose: true })]);
+}
+
+async function holdLapses(scene, part) {
+  const { db, sandbox } = scene.cluster;
+  await clear(scene, part);
+  const [hold] = await persist(
+    'the hold',
+    () => db`
+      select id from sandbox.objects
+      where kind = 'payment_intent' and body->'metadata'->>'part_id' = ${String(part.id)} order by position desc`,
+  );
+  // If PostgreSQL is down just now, this hold is spared.
+  await sandbox.lapse(hold.id).catch(() => {});
+  await ship(scene, part);
+}
+
+async function refund(scene, part) {
+  await supply(scene, part);
+  await reach(scene, part, 'completed');
+  await scene.client.click(part, 'refunds', oneUnit(part));
+}
+
+/** An outage may keep the customer from the card page until the deadline has passed. */
+async function payWithAnotherCard(scene, part) {
+  await scene.client.click(part, 'confirmation');
+  await reach(scene, part, 'payment_needed', 'cancelled');
+  await giveAnotherCard(scene);
+  const { stage } = await reach(scene, part, 'awaiting_shipment', 'cancelled');
+  if (stage !== 'cancelled') await ship(scene, part);
+}
+
+async function clear(scene, part) {
+  await scene.client.click(part, 'confirmation');
+  await reach(scene, part, 'awaiting_shipment');
+}
+
+function ship({ client }, part, some = {}, options = {}) {
+  return client.click(part, 'shipment', { ...PARCEL, trackingNumber: `PP${part.id}`, ...some }, options);
+}
+
+function reach({ client, product }, { id }, ...stages: string[]) {
+  const awaited = `part ${id} to be ${stages.join(' or ')}`;
+  return client.partWith(product, awaited, (part) => part.id === id && stages.includes(part.stage));
+}
+
+function restOf({ client, product }, { id }) {
+  return client.partWith(product, `the rest of part ${id}`, (part) => part.id !== id);
+}
+
+function oneUnit({ lines: [{ id }] }) {
+  return { lines: [{ id, quantity: 1 }] };
+}

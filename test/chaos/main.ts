@@ -1,0 +1,32 @@
+/** `npm run chaos`. docs/reliability.md describes it. */
+import { randomInt } from 'node:crypto';
+import { Command, InvalidArgumentError } from 'commander';
+import { runToExit } from '../../cli/terminal.ts';
+import { runChaos } from './run.ts';
+
+const LISTED = 40;
+
+const options = new Command('npm run chaos --')
+  .description('Trades through crashes and outages, then audits the shop against the gateway and its clients.')
+  .option('--orders <n>', 'how many orders to place', wholeNumber(1), 1000)
+  .option('--kills <n>', 'how many processes to kill', wholeNumber(0), 60)
+  .option('--seed <n>', 'chooses the orders, kills and faults', wholeNumber(0), randomInt(1_000_000))
+  .option('--sabotage', 'run a copy of the build that has no idempotency at the gateway, which must fail')
+  .parse()
+  .opts();
+
+await runToExit(async () => {
+  const { findings, summary } = await runChaos(options, console.log);
+  console.log(`\n${summary.join('\n')}\n`);
+  for (const { rule, detail } of findings.slice(0, LISTED)) console.log(`${rule}: ${detail}`);
+  if (findings.length > LISTED) console.log(`...and ${findings.length - LISTED} more`);
+  if (findings.length > 0) throw new Error(`The audit failed. The run's folder has every finding and every log.`);
+  console.log('The audit found nothing wrong.');
+});
+
+function wholeNumber(least: number) {
+  return (text: string) => {
+    if (/^\d{1,6}$/.test(text) && Number(text) >= least) return Number(text);
+    throw new InvalidArgumentError(`Give a whole number from ${least} to 999999.`);
+  };
+}

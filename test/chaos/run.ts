@@ -1,0 +1,84 @@
+import { mkdtemp, rm, writeFile } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { describe } from '../../cli/terminal.ts';
+import { audit, type Finding } from './audit.ts';
+import { buildFor } from './build.ts';
+import { stockTheShop } from './catalog.ts';
+import { type Cluster, startCluster } from './cluster.ts';
+import { dice } from './dice.ts';
+import { drain, gatherEvidence } from './evidence.ts';
+import { live, planStory, type Story } from './stories.ts';
+import { startStorm } from './storm.ts';
+import { summarise } from './summary.ts';
+
+export interface Options {
+  orders: number;
+  kills: number;
+  seed: number;
+  sabotage?: boolean;
+}
+
+const AT_ONCE = 40;
+const APART_MS = 200;
+const PROGRESS_EVERY_MS = 10_000;
+
+/** Trades through a storm, lets the shop catch up, and audits it. The folder is kept if anything is wrong. */
+export async function runChaos(options: Options, say: (line: string) => void) {
+  const started = Date.now();
+  const seconds = () => Math.round((Date.now() - started) / 1000);
+  const report = (line: string) => say(`${String(seconds()).padStart(4)} s  ${line}`);
+  const folder = await mkdtemp(join(tmpdir(), 'waybill-chaos-'));
+  report(`${options.orders} orders, ${options.kills} kills, seed ${options.seed}, in ${folder}`);
+
+  const cluster = await startCluster(folder, await buildFor(folder, options));
+  const { findings, summary } = await tradeAndAudit(cluster, options, report).finally(cluster.stop);
+  const list = findings.map(({ rule, detail }) => `${rule}: ${detail}\n`);
+  await (list.length > 0 ? writeFile(join(folder, 'findings.txt'), list) : rm(folder, { recursive: true }));
+  return { findings, summary: [...summary, `Time      ${seconds()} s`], killed: cluster.killed };
+}
+
+async function tradeAndAudit(cluster: Cluster, options: Options, report: (line: string) => void) {
+  const catalog = await stockTheShop(cluster);
+  const roll = dice(options.seed, 'stories');
+  const stories = Array.from({ length: options.orders }, (_, i) => planStory(roll, i, catalog));
+  const storm = await startStorm(cluster, options, report);
+  const findings: Finding[] = [];
+  const running = new Set<Promise<unknown>>();
+  let done = 0;
+
+  function begin(story: Story) {
+    const living = live(story, cluster, catalog)
+      .catch((error) => findings.push({ rule: 'client let down', detail: `${story.email}: ${describe(error)}` }))
+      .then(() => {
+        done++;
+        running.delete(living);
+      });
+    running.add(living);
+  }
+
+  const progress = setInterval(() => report(`${done} of ${options.orders} orders seen through`), PROGRESS_EVERY_MS);
+  try {
+    for (const [i, story] of stories.entries()) {
+      // A shop that has failed this many clients would keep each of the rest waiting until it gave up too.
+      if (findings.length >= AT_ONCE) break;
+      begin(story);
+      await Promise.all([storm.reach(i), sleep(APART_MS), running.size >= AT_ONCE && Promise.race(running)]);
+    }
+    await Promise.all(running);
+  } finally {
+    clearInterval(progress);
+  }
+
+  const struck = await storm.calm();
+  report('Calm. Waiting for the shop to catch up');
+  await drain(cluster);
+  report('Auditing');
+  const evidence = await gatherEvidence(cluster, catalog, stories);
+  findings.push(...audit(evidence), ...cluster.crashes.map((detail) => ({ rule: 'process crashed', detail })));
+  await cluster.waybill('check').catch((error) => {
+    findings.push({ rule: 'waybill check', detail: (error.stdout || error.stderr).trim().slice(0, 2000) });
+  });
+  return { findings, summary: summarise(evidence, { killed: cluster.killed, struck, findings }) };
+}

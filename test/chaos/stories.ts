@@ -1,0 +1,49 @@
+import { CARDS } from '../support/fixtures.ts';
+import { WAYS } from './buying.ts';
+import type { Catalog } from './catalog.ts';
+import { clientFor } from './client.ts';
+import type { Cluster } from './cluster.ts';
+import type { Dice } from './dice.ts';
+import { FATES } from './fates.ts';
+
+/** One customer's order: what is planned for it, and what the shop acknowledged. */
+export interface Story {
+  email: string;
+  way: keyof typeof WAYS;
+  card: string;
+  /** Each comes from a different supplier. `ships` is how many units must leave, unless a race decides it. */
+  items: { product: Catalog['products'][number]; quantity: number; fate: keyof typeof FATES; ships?: number }[];
+  number?: string;
+  clicks: { action: string; partId: number; answer }[];
+}
+
+const WAY_WEIGHTS = { api: 78, storefront: 16, closesTab: 4, walksAway: 2 };
+
+export function planStory(roll: Dice, index: number, catalog: Catalog): Story {
+  function item(range: string, suits: (fate) => boolean) {
+    const suitable = Object.entries(FATES).filter(([, fate]) => suits(fate));
+    const fate = roll.weighted(Object.fromEntries(suitable.map(([name, { weight }]) => [name, weight])));
+    const { from = range, offer = 'sole', ships } = FATES[fate];
+    return { product: catalog[from][offer], quantity: 3, fate, ships };
+  }
+
+  const items = [item('first', () => true)];
+  const { isDeclined } = FATES[items[0].fate];
+  if (!isDeclined && roll.between(1, 3) === 1) items.push(item('second', (fate) => !fate.isDeclined && !fate.from));
+  const card = isDeclined ? CARDS.declinesCharges : CARDS[roll.weighted({ good: 3, refundsSlowly: 1 })];
+  return { email: `buyer-${index + 1}@example.com`, way: roll.weighted(WAY_WEIGHTS), card, items, clicks: [] };
+}
+
+/** Places the order, and sees each supplier's goods to their fate, side by side. */
+export async function live(story: Story, cluster: Cluster, catalog: Catalog): Promise<void> {
+  const scene = { story, cluster, catalog, client: clientFor(story, cluster, catalog) };
+  story.number = await WAYS[story.way](scene);
+  if (!story.number) return;
+  const { parts } = await scene.client.get(`/orders/${story.number}`);
+  await Promise.all(
+    story.items.map(({ product, fate }) => {
+      const part = parts.find(({ supplierId }) => supplierId === product.offers[0].supplierId);
+      return FATES[fate].act({ ...scene, product }, part);
+    }),
+  );
+}

@@ -1,0 +1,35 @@
+import { total } from './audit.ts';
+import type { Evidence } from './evidence.ts';
+
+/** What a run came to, so that a reader can see that the audit had something to judge. */
+export function summarise({ stories, parts, payments, received }: Evidence, { killed, struck, findings }): string[] {
+  const placed = stories.filter(({ number }) => number);
+  const clicks = stories.flatMap((story) => story.clicks);
+  const messages = new Set(received.map(({ messageId }) => messageId)).size;
+  const refunds = payments.flatMap((payment) => payment.refunds);
+  const captured = total(payments, (payment) => payment.captured);
+  const lines = {
+    Shoppers: counted(stories.map(({ way }) => way)),
+    Fates: counted(placed.flatMap(({ items }) => items.map(({ fate }) => fate))),
+    Parts: counted(parts.map(({ stage }) => stage)),
+    Clicks: counted(clicks.map(({ action }) => action)),
+    Payments: counted(payments.map(({ status }) => status)),
+    Money: `${captured} pence captured, ${total(refunds)} refunded`,
+    Mail: `${messages} messages, ${received.length - messages} repeats`,
+    Kills: listed(killed),
+    Faults: listed(struck),
+    Findings: counted(findings.map(({ rule }) => rule)),
+  };
+  return Object.entries(lines).map(([name, line]) => `${name.padEnd(10)}${line}`);
+}
+
+function counted(names: string[]): string {
+  const counts = {};
+  for (const name of names.toSorted()) counts[name] = (counts[name] ?? 0) + 1;
+  return listed(counts);
+}
+
+function listed(counts: Record<string, number>): string {
+  const each = Object.entries(counts).map(([name, count]) => `${name} ${count}`);
+  return each.length > 0 ? `${total(Object.values(counts))}: ${each.join(', ')}` : '0';
+}
