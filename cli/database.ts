@@ -5,28 +5,28 @@ import { occupy } from './data-folder/tenancy.ts';
 import { startPostgres } from './embedded/postgres.ts';
 import { describe, progress } from './terminal.ts';
 
-type Work<Result> = (db: Database) => Promise<Result>;
+type Work<Result> = (db: Database, url: string) => Promise<Result>;
 
 /** Does a command's work on the shop's database, wherever that is, with its schema up to date. */
 export function withShop<Result>(config: Config, work: Work<Result>): Promise<Result> {
-  return findDatabase(config, async (db, alone) => {
+  return findDatabase(config, async (db, alone, url) => {
     // With nothing else on the database, migrating is as safe as it is at a start.
     await (alone ? migrate(db) : requireMigrated(db));
-    return work(db);
+    return work(db, url);
   });
 }
 
 /** The database is DATABASE_URL, else that of the running shop, else the data folder's, started for the moment. */
 export async function findDatabase<Result>(
   { databaseUrl, dataFolder }: Config,
-  work: (db: Database, alone: boolean) => Promise<Result>,
+  work: (db: Database, alone: boolean, url: string) => Promise<Result>,
 ): Promise<Result> {
-  if (databaseUrl) return withDatabase(databaseUrl, (db) => work(db, false));
+  if (databaseUrl) return withDatabase(databaseUrl, (db, url) => work(db, false, url));
   const tenancy = await occupy(dataFolder);
-  if ('databaseUrl' in tenancy) return withDatabase(tenancy.databaseUrl, (db) => work(db, false));
+  if ('databaseUrl' in tenancy) return withDatabase(tenancy.databaseUrl, (db, url) => work(db, false, url));
   try {
     const postgres = await startPostgres({ folder: dataFolder, onSpawn: tenancy.onSpawn, onProgress: progress });
-    return await withDatabase(postgres.url, (db) => work(db, true)).finally(postgres.stop);
+    return await withDatabase(postgres.url, (db, url) => work(db, true, url)).finally(postgres.stop);
   } finally {
     tenancy.release();
   }
@@ -38,7 +38,7 @@ export async function withDatabase<Result>(url: string, work: Work<Result>): Pro
     await db`select 1`.catch((cause) => {
       throw new Error(`Cannot use PostgreSQL at ${new URL(url).host}: ${describe(cause)}`, { cause });
     });
-    return await work(db);
+    return await work(db, url);
   } finally {
     await db.end({ timeout: 5 });
   }

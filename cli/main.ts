@@ -37,6 +37,23 @@ program
   .option('--supplier <id>', "with one supplier's rights", parseId)
   .action(async (options) => (await import('./commands/token.ts')).token(readConfig(), options));
 
+program
+  .command('check')
+  .description('audit orders, stock, payments, the ledger, the gateway and workflows against each other')
+  .option('--json', 'print the result as JSON')
+  .action(async (options) => (await import('./commands/check.ts')).check(readConfig(), options));
+
+program
+  .command('reconcile')
+  .description('give every open part, return and refund a running workflow that agrees with the record')
+  .option('--all', 'have every workflow look at the record, as after a restore')
+  .action(async (options) => (await import('./commands/reconcile.ts')).reconcileShop(readConfig(), options));
+
+program
+  .command('replay')
+  .description("replay the running workflows' histories against this code, before an upgrade")
+  .action(async () => (await import('./commands/replay.ts')).replay(readConfig()));
+
 await runToExit(() => program.parseAsync());
 
 function parseId(text: string): number {

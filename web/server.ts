@@ -8,6 +8,7 @@ import { repeat } from '../shop/repeat.ts';
 import { recordShopUrl } from '../shop/settings/settings.ts';
 import { buildApp } from './app.ts';
 import { settleQuietVisits } from './payments/card-visits.ts';
+import { startReconciler } from './relay/reconcile.ts';
 import { startRelay } from './relay/relay.ts';
 import type { Services } from './services.ts';
 
@@ -28,13 +29,14 @@ export interface Web {
   close(): Promise<void>;
 }
 
-/** Starts the site, with the relay to Temporal and the watch on customers who are at the card page. */
+/** Starts the site, with the relay to Temporal, the reconciler and the watch on customers who are at the card page. */
 export async function startWeb(options: WebOptions): Promise<Web> {
   const { databaseUrl, temporal, temporalUiUrl, log } = options;
   const db = connect(databaseUrl);
   const payments = await openPayments({ databaseUrl, stripe: options.stripe, log });
   const client = temporalClient(temporal);
   const relay = startRelay({ db, client, taskQueue: temporal.taskQueue, log });
+  const reconciler = startReconciler({ db, client, taskQueue: temporal.taskQueue, log });
   const services: Services = {
     db,
     gateway: payments.gateway,
@@ -54,7 +56,7 @@ export async function startWeb(options: WebOptions): Promise<Web> {
 
   async function close(): Promise<void> {
     await app.close();
-    await Promise.all([visits.stop(), relay.stop()]);
+    await Promise.all([visits.stop(), relay.stop(), reconciler.stop()]);
     await Promise.all([client.connection.close(), payments.close(), db.end({ timeout: 5 })]);
   }
 

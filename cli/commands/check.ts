@@ -1,0 +1,40 @@
+import { openPayments } from '../../gateways/payments.ts';
+import { type Audit, audit, type Outside } from '../../shop/audit/audit.ts';
+import { checkWorkflows } from '../../web/relay/audit.ts';
+import type { Config } from '../config.ts';
+import { withShop } from '../database.ts';
+import { createLog } from '../log.ts';
+import { withTemporal } from '../temporal.ts';
+import { progress } from '../terminal.ts';
+
+export async function check(config: Config, { json = false }): Promise<void> {
+  const result = await withShop(config, async (db, databaseUrl) => {
+    const { gateway, close } = await openPayments({
+      databaseUrl,
+      stripe: config.stripe,
+      log: createLog(config, 'web'),
+    });
+    const workflows: Outside['workflows'] = (report, pauseMs) =>
+      withTemporal(config, (temporal) => checkWorkflows(db, temporal, report, pauseMs));
+    return audit(db, { gateway, workflows }, { onProgress: progress }).finally(close);
+  });
+  console.log(json ? JSON.stringify(result, null, 2) : inWords(result));
+  if (!result.ok) throw new Error(verdict(result));
+}
+
+function inWords({ ok, problems, unlisted, unchecked }: Audit): string {
+  if (ok) return 'Orders, stock, payments, invoices, the ledger, the gateway and the workflows all agree.';
+  return [
+    ...problems.map(({ check, message }) => `${check}: ${message}`),
+    ...(unlisted > 0 ? [`...and ${unlisted} more.`] : []),
+    ...unchecked.map(({ check, message }) => `${check}: NOT CHECKED. ${message}`),
+  ].join('\n');
+}
+
+function verdict({ problems, unlisted, unchecked }: Audit): string {
+  return [
+    ...(problems.length > 0 ? [`Problems found: ${problems.length + unlisted} (amounts are in minor units).`] : []),
+    ...(unchecked.length > 0 ? [`Not checked: ${unchecked.map(({ check }) => check).join(', ')}.`] : []),
+    'See docs/runbook.md.',
+  ].join(' ');
+}

@@ -1,0 +1,51 @@
+import { type Audit, type AuditOptions, audit, type Outside } from '../../shop/audit/audit.ts';
+import { countOpenWork } from '../../shop/audit/open-work.ts';
+import { lastingProblems } from '../../shop/audit/second-look.ts';
+import type { Sql } from '../../shop/database/connection.ts';
+import { countRunning, type Drift, driftOf, promptly, type Suspect, suspects } from './survey.ts';
+import type { Temporal } from './workflows.ts';
+
+const DRIFTS: Record<Drift, string> = {
+  missing: 'is not running',
+  behind: 'is waiting at another stage than the record has',
+  stray: 'is still running, and the record has nothing left for it to do',
+};
+
+/** The whole of `waybill check`, for a caller that has its own connections. */
+export function checkShop(
+  { db, gateway, ...temporal }: Temporal & { db: Sql; gateway: Outside['gateway'] },
+  options?: AuditOptions,
+): Promise<Audit> {
+  async function workflows(report: (problem: string) => void, pauseMs: number): Promise<void> {
+    await countRunning(temporal);
+    await checkWorkflows(db, temporal, report, pauseMs);
+  }
+  return audit(db, { gateway, workflows }, options);
+}
+
+export async function checkWorkflows(
+  sql: Sql,
+  temporal: Temporal,
+  report: (problem: string) => void,
+  pauseMs: number,
+): Promise<void> {
+  async function look(suspect: Suspect | 'the workers'): Promise<string | undefined> {
+    if (suspect === 'the workers') return lackOfWorkers(sql, temporal);
+    const { workflowId, wanted } = suspect;
+    const drift = await driftOf(sql, temporal, workflowId);
+    const name = wanted ? `${workflowId} (${wanted.summary})` : workflowId;
+    return drift && `Workflow ${name} ${DRIFTS[drift]}. Run waybill reconcile.`;
+  }
+
+  const found: Parameters<typeof look>[0][] = ['the workers'];
+  for await (const page of suspects(sql, temporal)) for (const suspect of page) found.push(suspect);
+  for (const problem of await lastingProblems(found, look, pauseMs)) report(problem);
+}
+
+async function lackOfWorkers(sql: Sql, temporal: Temporal): Promise<string | undefined> {
+  const { client, taskQueue } = temporal;
+  const request = { namespace: client.options.namespace, taskQueue: { name: taskQueue } };
+  const { pollers } = await promptly(temporal, () => client.workflowService.describeTaskQueue(request));
+  if (pollers.length > 0 || (await countOpenWork(sql)) === 0) return undefined;
+  return `No worker is serving the task queue ${taskQueue}, so no order moves on. Start one.`;
+}

@@ -1,0 +1,94 @@
+import { setMaxListeners } from 'node:events';
+import type { Logger } from 'pino';
+import { countOpenWork } from '../../shop/audit/open-work.ts';
+import { inBatches } from '../../shop/audit/second-look.ts';
+import type { Sql } from '../../shop/database/connection.ts';
+import type { Signal } from '../../shop/parts/progress.ts';
+import { type Repetition, repeat } from '../../shop/repeat.ts';
+import { countRunning, driftOf, ifNotRunning, promptly, type Suspect, suspects } from './survey.ts';
+import { startWorkflow, type Temporal } from './workflows.ts';
+
+const GLANCE_EVERY_MS = 2000;
+const RECONCILE_EVERY_MS = 60_000;
+/** In a busy shop the counts seldom agree, so a pass is followed by a rest this many times its length. */
+const REST = 20;
+const WAKE: Signal = 'recordChanged';
+
+export interface Reconciled {
+  started: number;
+  woken: number;
+}
+
+/** Reconciles at the start, every minute, when Temporal is back, and when it runs too few workflows or too many. */
+export function startReconciler({ db, log, ...temporal }: Temporal & { db: Sql; log: Logger }): Repetition {
+  let stopping = new AbortController();
+  let last: { endedAt: number; took: number } | undefined;
+
+  async function glance(): Promise<undefined> {
+    const previous = last;
+    // Whatever fails from here on, the next glance is a whole pass.
+    last = undefined;
+    const [running, open] = await Promise.all([countRunning(temporal), countOpenWork(db)]);
+    const began = Date.now();
+    const rest = Math.min(RECONCILE_EVERY_MS, previous && running !== open ? previous.took * REST : Infinity);
+    if (previous && began < previous.endedAt + rest) {
+      last = previous;
+      return;
+    }
+    const done = await reconcile(db, temporal);
+    last = { endedAt: Date.now(), took: Date.now() - began };
+    if (done.started + done.woken > 0) log.info(done, 'Workflows were brought into line with the record');
+  }
+
+  function glanceUnlessStopped(): Promise<undefined> {
+    // Each call leaves a listener on the signal, so none is kept for longer than a glance.
+    stopping = new AbortController();
+    setMaxListeners(0, stopping.signal);
+    return temporal.client.withAbortSignal(stopping.signal, glance);
+  }
+
+  const { nudge, stop } = repeat(glanceUnlessStopped, {
+    name: 'reconciling of workflows',
+    every: GLANCE_EVERY_MS,
+    log,
+  });
+  return {
+    nudge,
+    stop() {
+      const stopped = stop();
+      stopping.abort();
+      return stopped;
+    },
+  };
+}
+
+/**
+ * Starts each workflow that should be running and is not, and has each that is behind look at the record.
+ * With `all`, every one looks. Any number of processes may do this at once.
+ */
+export async function reconcile(
+  sql: Sql,
+  temporal: Temporal,
+  { all = false, onProgress }: { all?: boolean; onProgress?: (soFar: Reconciled) => void } = {},
+): Promise<Reconciled> {
+  const done = { started: 0, woken: 0 };
+
+  async function mend({ workflowId, wanted }: Suspect): Promise<void> {
+    const drift = await driftOf(sql, temporal, workflowId);
+    if (drift === 'missing') {
+      if (!wanted) return;
+      await promptly(temporal, () => startWorkflow(temporal, wanted));
+      done.started++;
+    } else if (drift || (all && wanted)) {
+      // It names no event: after a restore, the workflow may have seen higher numbers than the record has reached.
+      const signal = promptly(temporal, () => temporal.client.workflow.getHandle(workflowId).signal(WAKE));
+      await signal.then(() => done.woken++, ifNotRunning);
+    }
+  }
+
+  for await (const page of suspects(sql, temporal, all)) {
+    await inBatches(page, mend);
+    if (page.length > 0) onProgress?.(done);
+  }
+  return done;
+}
