@@ -28,13 +28,13 @@ export async function cancelPart(
   { reason }: z.infer<typeof withReason>,
 ): Promise<void> {
   const part = await lockPart(tx, actor, id);
-  if (part.stage !== 'cancelled') await end(tx, part, 'staff', reason, { kind: 'cancelled', reason });
+  if (!isCancelledAlready(part)) await end(tx, part, 'staff', reason, { kind: 'cancelled', reason });
 }
 
 /** For the customer. Once the supplier has been told to ship, it is a request that the supplier accepts or overtakes. */
 export async function askToCancel(tx: Transaction, actor: Actor, id: number): Promise<'cancelled' | 'requested'> {
   const part = await lockPart(tx, actor, id);
-  if (part.stage === 'cancelled') return 'cancelled';
+  if (isCancelledAlready(part)) return 'cancelled';
   requireMove(part, 'cancelled');
   if (!part.clearedAt) {
     await cancel(tx, part, 'customer');
@@ -64,6 +64,12 @@ export function cancel(
 ): Promise<void> {
   const reason = cause === 'customer' ? "At the customer's request." : REASONS[cause];
   return end(tx, part, cause, REASONS[cause], event ?? { kind: 'cancelled', reason });
+}
+
+/** A part that was re-routed is cancelled too, but its goods are still coming, and whoever meant to stop them must know. */
+function isCancelledAlready({ stage, lines, reference }: LockedPart): boolean {
+  if (lines.length > 0) return stage === 'cancelled';
+  throw conflict(`Part ${reference} has been passed to another supplier. Cancel the part that replaced it.`);
 }
 
 /** The workflow does the rest: it tells people, and releases any hold. */

@@ -41,6 +41,9 @@ export async function splitOffRest(
   otherwise: 'ask' | 'confirm',
 ): Promise<void> {
   const portions = restOf(part, answer);
+  if (!answer.lines && (answer.restExpectedOn || answer.restUnavailable)) {
+    throw invalid('lines', 'Say how much of each line you have, so that there is a rest');
+  }
   if (portions.length === 0) return;
   if (answer.restExpectedOn && answer.restUnavailable) {
     throw invalid('restExpectedOn', 'Give a date for the rest, or say that it is unavailable, not both');

@@ -41,6 +41,7 @@ describe.concurrent('a supplier who cannot', () => {
       `Your order ${order.number}`,
     ]);
 
+    await expect(shop.cancel(refused)).rejects.toThrow('passed to another supplier');
     await shop.refuse(rerouted);
     expect(await shop.partsOf(order)).toMatchObject([
       { stage: 'cancelled' },
@@ -133,6 +134,7 @@ describe.concurrent('a supplier who cannot', () => {
     [{ lines: [{ id: 999_999, quantity: 1 }] }, 'has no line 999999'],
     [{ quantity: 3 }, 'Only 2 of'],
     [{ quantity: 0 }, 'Give at least one item'],
+    [{ lines: undefined, restUnavailable: true }, 'Say how much of each line'],
     [{ quantity: 1, restExpectedOn: '2020-01-01' }, 'from tomorrow'],
   ])('is refused %j, and nothing is split', async ([{ quantity, ...rest }, cause], { expect }) => {
     const order = await shop.order([[await shop.product(), 2]]);
