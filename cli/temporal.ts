@@ -20,7 +20,8 @@ export async function withTemporal<Result>(
   try {
     const running = await countRunning(temporal).catch((error: unknown) => {
       const cause = error instanceof Error && error.cause ? error.cause : error;
-      throw new Error(`Cannot use Temporal at ${address}: ${describe(cause)}`, { cause });
+      const why = /DEADLINE_EXCEEDED|UNAVAILABLE/.test(describe(cause)) ? 'it does not answer' : describe(cause);
+      throw new Error(`Cannot use Temporal at ${address}: ${why}`, { cause });
     });
     return await work(temporal, running);
   } finally {

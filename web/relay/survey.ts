@@ -6,7 +6,7 @@ import { type WorkflowToRun, workflowsToRun } from '../../shop/parts/outbox.ts';
 import { STAGE } from '../../workflows/labels.ts';
 import type { Temporal } from './workflows.ts';
 
-const CALL_MS = 10_000;
+const CALL_MS = 5000;
 const LISTING_MS = 300_000;
 
 /** A workflow to look at. `wanted` is missing if the record has no use for it. */
