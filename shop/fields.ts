@@ -47,3 +47,6 @@ export function wholeNumber(what: string, min: number, max: number): z.ZodNumber
 }
 
 export const quantity = wholeNumber('the quantity', 1, MAX_QUANTITY);
+
+/** A calendar day, as `YYYY-MM-DD`. */
+export const day = z.iso.date('Enter a date like 2030-12-31').regex(/^2/, 'Enter a date like 2030-12-31');

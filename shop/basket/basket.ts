@@ -23,6 +23,7 @@ export interface Basket {
   items: Item[];
   details: CheckoutDetails | null;
   shipping: ShippingChoice[];
+  couponId: number | null;
   lastForm: string | null;
 }
 
@@ -51,7 +52,7 @@ export async function findBasket(
 export async function readBasket(sql: Sql, id: number): Promise<Basket> {
   return only(
     await sql<Basket[]>`
-      select id, details, shipping, last_form,
+      select id, details, shipping, coupon_id, last_form,
         (select coalesce(json_agg(json_build_object('variantId', variant_id, 'quantity', quantity) order by added_at), '[]')
          from basket_lines where basket_id = b.id) as items
       from baskets b where id = ${id}`,
@@ -78,7 +79,7 @@ export async function chooseShipping(sql: Sql, id: number, choices: ShippingChoi
 export async function emptyBasket(tx: Transaction, id: number): Promise<void> {
   await tx`
     with lines as (delete from basket_lines where basket_id = ${id})
-    update baskets set details = null, shipping = '[]' where id = ${id}`;
+    update baskets set details = null, shipping = '[]', coupon_id = null where id = ${id}`;
 }
 
 function nextExpiry(): Date {

@@ -80,7 +80,7 @@ function tilesOf(sql: Sql, ids: Fragment): Promise<Tile[]> {
         (select name from manufacturers where id = p.manufacturer_id) as manufacturer,
         (${selectPictures(sql)} limit 1) as picture
       from products p, lateral (
-        select min(v.price) as price, coalesce(min(v.price) < max(v.price), false) as price_varies,
+        select min(price_now(v)) as price, coalesce(min(price_now(v)) < max(price_now(v)), false) as price_varies,
           coalesce(bool_or((
             select true from live_offers o where o.variant_id = v.id and o.stock is distinct from 0 limit 1)), false) as in_stock
         from variants v where v.product_id = p.id and v.archived_at is null) prices

@@ -21,6 +21,8 @@ export interface PublishedVariant {
   name: string;
   sku: string | null;
   price: number;
+  /** Above the price during a promotion. */
+  regularPrice: number;
   /** The most that one supplier can send; null when that is not counted. */
   stock: number | null;
   /** Of the offer that checkout would choose; null when sold out. */
@@ -39,7 +41,7 @@ export async function readPublishedProduct(sql: Sql, slug: string): Promise<Publ
         from attribute_values join attributes a on a.id = attribute_id
         where product_id = p.id order by a.position)) as attributes,
       to_json(array(
-        select json_build_object('id', v.id, 'name', v.name, 'sku', v.sku, 'price', v.price,
+        select json_build_object('id', v.id, 'name', v.name, 'sku', v.sku, 'price', price_now(v), 'regularPrice', v.price,
           'stock', supply.stock, 'leadDays', supply.lead_days)
         from variants v, lateral (
           select case when bool_or(o.stock is null) then null else coalesce(max(o.stock), 0) end as stock,

@@ -1,6 +1,6 @@
 /**
  * Checkout has two halves, with the gateway's card page between them.
- * The first reserves the stock of the review that the customer accepted.
+ * The first reserves the stock and the coupon of the review that the customer accepted.
  * The second places the order, if a fresh review still says the same.
  */
 import { type Basket, emptyBasket, lockBasket } from '../basket/basket.ts';
@@ -9,6 +9,7 @@ import { storeMail } from '../mail/mail.ts';
 import { placeOrder } from '../orders/place.ts';
 import { type CardVisit, endVisit, latestVisit, openVisit, readVisit } from '../payments/card-visits.ts';
 import { type GatewayCard, saveCard } from '../payments/cards.ts';
+import { countUse, lockCoupons } from '../pricing/coupons.ts';
 import { conflict, Refusal } from '../refusal.ts';
 import { formatFor } from '../settings/format.ts';
 import type { Shop } from '../settings/settings.ts';
@@ -38,12 +39,13 @@ export async function beginCheckout(
     if (last.accepted === accepted) return last;
     await giveUp(tx, last, reservation, 'outdated');
   }
-  const visit = await openVisit(tx, { purpose: 'checkout', basketId, email: review.details.email, accepted });
+  const couponId = review.coupon?.id ?? null;
+  const visit = await openVisit(tx, { purpose: 'checkout', basketId, email: review.details.email, accepted, couponId });
   if (review.total === 0) return place(tx, shop, basket, visit, review, null);
 
   const claims = review.parts.flatMap((part) => part.lines);
   const rows = claims.map(({ offerId, quantity }) => ({ cardVisitId: visit.id, offerId, quantity }));
-  await Promise.all([tx`insert into reservations ${tx(rows)}`, reserveStock(tx, claims)]);
+  await Promise.all([tx`insert into reservations ${tx(rows)}`, reserveStock(tx, claims), countUse(tx, couponId, 1)]);
   return visit;
 }
 
@@ -68,7 +70,7 @@ export async function completeCheckout(
   return place(tx, shop, basket, visit, current.review, cardId);
 }
 
-/** The card page has closed with no card saved. The stock comes back, and the basket stays as it was. */
+/** The card page has closed with no card saved. The stock and the coupon come back, and the basket stays as it was. */
 export async function abandonCheckout(tx: Transaction, known: CardVisit): Promise<CardVisit> {
   const { visit } = await lockVisit(tx, known);
   return visit.status === 'open' ? giveUp(tx, visit, await reservationOf(tx, visit), 'abandoned') : visit;
@@ -86,6 +88,7 @@ async function reviewUnderLock(
   visit: CardVisit | undefined,
 ): Promise<{ review: Review; reservation: Claim[] }> {
   const reservation = visit?.status === 'open' ? await reservationOf(tx, visit) : [];
+  await lockCoupons(tx, [basket.couponId, visit?.status === 'open' ? visit.couponId : null]);
   await lockOffers(
     tx,
     basket.items.map((item) => item.variantId),
@@ -122,6 +125,7 @@ async function reservationOf(tx: Transaction, visit: CardVisit): Promise<Claim[]
 }
 
 async function dropReservation(tx: Transaction, visit: CardVisit, reservation: Claim[]): Promise<void> {
+  await countUse(tx, visit.couponId, -1);
   await Promise.all([tx`delete from reservations where card_visit_id = ${visit.id}`, releaseStock(tx, reservation)]);
 }
 

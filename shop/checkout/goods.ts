@@ -9,6 +9,8 @@ export interface Good extends Item {
   name: string;
   sku: string | null;
   unitPrice: number;
+  /** Above the unit price during a promotion. */
+  regularPrice: number;
   taxClass: string;
   isOnSale: boolean;
 }
@@ -16,7 +18,7 @@ export interface Good extends Item {
 export async function describeGoods(sql: Sql, items: readonly Item[]): Promise<Good[]> {
   const variants = await sql<Omit<Good, 'quantity'>[]>`
     select v.id as variant_id, v.product_id, p.slug, concat_ws(', ', p.name, nullif(v.name, '')) as name, v.sku,
-      v.price as unit_price, p.tax_class, p.status = 'published' and v.archived_at is null as is_on_sale
+      price_now(v) as unit_price, v.price as regular_price, p.tax_class, p.status = 'published' and v.archived_at is null as is_on_sale
     from variants v join products p on p.id = v.product_id
     where v.id = any(${items.map((item) => item.variantId)})`;
   return items.map(({ variantId, quantity }) => ({

@@ -4,6 +4,8 @@ import { MAX_AMOUNT } from '../fields.ts';
 import { sum } from '../money/share.ts';
 import type { NewLine, NewPart } from '../parts/create.ts';
 import { type Amounts, addTax, addUp, amountsOf } from '../pricing/amounts.ts';
+import type { Coupon } from '../pricing/coupons.ts';
+import { applyCoupon } from '../pricing/discount.ts';
 import { listShippingMethods, type ShippingMethod, shippingPrice } from '../pricing/shipping-methods.ts';
 import { type Taxes, taxesFor } from '../pricing/tax-rates.ts';
 import { conflict, invalid } from '../refusal.ts';
@@ -19,6 +21,7 @@ export interface QuoteRequest {
   shippingMethodFor(supplierId: number): number | undefined;
   /** The basket whose own reservation counts as stock. */
   basketId?: number;
+  coupon?: Coupon | undefined;
 }
 
 export interface QuotedPart extends NewPart, Amounts {
@@ -29,9 +32,13 @@ export interface QuotedPart extends NewPart, Amounts {
 
 export interface Quote extends Amounts {
   parts: QuotedPart[];
+  /** The coupon, if it applies; or why it does not, in which case the prices are the full ones. */
+  coupon: Coupon | undefined;
+  couponProblem: string | undefined;
 }
 
 type Sourced = Good & { offer: Offer };
+type Discounted = Sourced & { discount: number };
 
 /** Splits what is wanted by supplier and prices each part. Refuses what cannot be supplied or delivered. */
 export async function quote(sql: Sql, shop: Shop, request: QuoteRequest): Promise<Quote> {
@@ -47,7 +54,7 @@ export async function quote(sql: Sql, shop: Shop, request: QuoteRequest): Promis
   if (!cheapest)
     throw invalid('shippingAddress.country', `We do not deliver to ${format.country(shippingAddress.country)}.`);
 
-  const sourced = source(goods, offers);
+  const { lines: sourced, ...couponing } = applyCoupon(source(goods, offers), request.coupon, shop);
   const parts = [...new Set(sourced.map(({ offer }) => offer.supplierId))].map((supplierId) => {
     const method = methods.find(({ id }) => id === request.shippingMethodFor(supplierId)) ?? cheapest;
     const own = sourced.filter(({ offer }) => offer.supplierId === supplierId);
@@ -56,7 +63,7 @@ export async function quote(sql: Sql, shop: Shop, request: QuoteRequest): Promis
   if (parts.some((part) => part.total > MAX_AMOUNT)) {
     throw conflict(`One delivery cannot come to more than ${format.money(MAX_AMOUNT)}. Order less at a time.`);
   }
-  return { parts, ...addUp(parts) };
+  return { parts, ...addUp(parts), ...couponing };
 }
 
 function source(goods: Good[], offers: Offer[]): Sourced[] {
@@ -66,7 +73,7 @@ function source(goods: Good[], offers: Offer[]): Sourced[] {
 }
 
 function pricePart(
-  goods: Sourced[],
+  goods: Discounted[],
   method: ShippingMethod,
   methods: ShippingMethod[],
   taxes: Taxes,
@@ -79,7 +86,6 @@ function pricePart(
     supplierCode: offer.code,
     unitCost: offer.cost,
     passedOver: [],
-    discount: 0,
     taxRate: taxes.rateOf(taxClass),
   }));
   const charge = { shipping: shippingPrice(method, units), shippingTaxRate: taxes.onShipping };

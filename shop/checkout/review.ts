@@ -1,6 +1,7 @@
 import { keyFor } from '../access/secrets.ts';
 import type { Basket, CheckoutDetails } from '../basket/basket.ts';
 import type { Sql } from '../database/connection.ts';
+import { couponOfBasket } from '../pricing/coupons.ts';
 import { conflict } from '../refusal.ts';
 import type { Shop } from '../settings/settings.ts';
 import { type Quote, quote } from './quote.ts';
@@ -11,12 +12,14 @@ export interface Review extends Quote {
   fingerprint: string;
 }
 
-export async function reviewBasket(sql: Sql, shop: Shop, { id, items, details, shipping }: Basket): Promise<Review> {
+export async function reviewBasket(sql: Sql, shop: Shop, basket: Basket): Promise<Review> {
+  const { id, items, details, shipping } = basket;
   if (items.length === 0) throw conflict('Your basket is empty.');
   if (!details) throw conflict('Tell us where to deliver your order.');
   const quoted = await quote(sql, shop, {
     items,
     basketId: id,
+    coupon: await couponOfBasket(sql, basket),
     shippingAddress: details.shippingAddress,
     shippingMethodFor: (supplierId) => shipping.find((choice) => choice.supplierId === supplierId)?.shippingMethodId,
   });
@@ -24,5 +27,9 @@ export async function reviewBasket(sql: Sql, shop: Shop, { id, items, details, s
     [shippingMethodId, shipping, tax, total],
     lines.map(({ variantId, quantity, unitPrice }) => [variantId, quantity, unitPrice]),
   ]);
-  return { ...quoted, details, fingerprint: keyFor(shop, JSON.stringify([id, shop.currency, details, terms])) };
+  return {
+    ...quoted,
+    details,
+    fingerprint: keyFor(shop, JSON.stringify([id, shop.currency, details, terms, quoted.coupon?.id])),
+  };
 }

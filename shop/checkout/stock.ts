@@ -8,7 +8,7 @@ export interface Claim {
 
 /**
  * Locks every offer on these variants, and the offers of these claims, until the transaction ends.
- * Locks are always taken in one order (basket, order, then offers by id), so that no two transactions deadlock.
+ * Locks are always taken in one order (basket, order, coupon, then offers by id), so that no two transactions deadlock.
  */
 export async function lockOffers(tx: Transaction, variantIds: number[], claims: readonly Claim[] = []): Promise<void> {
   await tx`

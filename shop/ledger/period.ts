@@ -1,7 +1,6 @@
 import { z } from 'zod';
 import type { Fragment, Sql } from '../database/connection.ts';
-
-const day = z.iso.date('Enter a date like 2030-12-31').regex(/^2/, 'Enter a date like 2030-12-31');
+import { day } from '../fields.ts';
 
 export const days = z
   .object({ from: day.describe('The first day'), to: day.describe('The last day') })

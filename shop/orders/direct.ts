@@ -7,7 +7,8 @@ import type { Transaction } from '../database/connection.ts';
 import { id, MAX_LINES, quantity, text } from '../fields.ts';
 import type { Actor } from '../parts/actor.ts';
 import { type GatewayCard, isSomebodyElses, saveCard } from '../payments/cards.ts';
-import { found, invalid } from '../refusal.ts';
+import { couponCode, lockCouponCalled } from '../pricing/coupons.ts';
+import { conflict, found, invalid } from '../refusal.ts';
 import { readShop } from '../settings/settings.ts';
 import { type Order, readOrder } from './orders.ts';
 import { placeOrder } from './place.ts';
@@ -19,6 +20,7 @@ export const directOrder = z.strictObject({
     .min(1, 'Give at least one line')
     .max(MAX_LINES),
   shippingMethodId: id,
+  coupon: couponCode.optional(),
   card: text('the token of a saved card', 255).describe('A card saved at the gateway: its payment method id'),
 });
 
@@ -26,17 +28,19 @@ export const directOrder = z.strictObject({
 export async function placeDirectOrder(
   tx: Transaction,
   actor: Actor,
-  { lines, shippingMethodId, card: _token, ...details }: z.infer<typeof directOrder>,
+  { lines, shippingMethodId, card: _token, coupon: code, ...details }: z.infer<typeof directOrder>,
   card: GatewayCard | undefined,
 ): Promise<Order> {
   const own = found(card && !(await isSomebodyElses(tx, card, details.email)) ? card : undefined, 'The card');
   const items = merge(lines);
   const [shop, cardId] = await Promise.all([readShop(tx), saveCard(tx, own, null)]);
+  const coupon = code === undefined ? undefined : await lockCouponCalled(tx, code);
   await lockOffers(
     tx,
     items.map((item) => item.variantId),
   );
-  const quoted = await quote(tx, shop, { ...details, items, shippingMethodFor: () => shippingMethodId });
+  const quoted = await quote(tx, shop, { ...details, items, coupon, shippingMethodFor: () => shippingMethodId });
+  if (quoted.couponProblem) throw conflict(quoted.couponProblem);
   if (quoted.parts.some((part) => part.shippingMethodId !== shippingMethodId)) {
     throw invalid(
       'shippingMethodId',

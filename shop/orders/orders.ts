@@ -14,6 +14,7 @@ export interface Order {
   billingAddress: Address;
   currency: string;
   pricesIncludeTax: boolean;
+  couponCode: string | null;
   /** What the customer accepted. Cancelled parts still count in it. */
   total: number;
   placedAt: Date;

@@ -4,10 +4,11 @@ import { reserveStock } from '../checkout/stock.ts';
 import { only, type Transaction } from '../database/connection.ts';
 import { createPart } from '../parts/create.ts';
 import { record } from '../parts/events.ts';
+import { countUse } from '../pricing/coupons.ts';
 import type { Shop } from '../settings/settings.ts';
 
 export interface NewOrder extends CheckoutDetails {
-  /** Made in this transaction, with its offers locked. */
+  /** Made in this transaction, with its coupon and offers locked. */
   quote: Quote;
   cardId: number | null;
   placedBy: string;
@@ -19,14 +20,16 @@ export async function placeOrder(tx: Transaction, shop: Shop, order: NewOrder): 
   const { currency, pricesIncludeTax } = shop;
   const { id } = only(
     await tx<{ id: number }[]>`
-      insert into orders (email, shipping_address, billing_address, currency, prices_include_tax, total)
-      values (${email}, ${tx.json(shippingAddress)}, ${tx.json(billingAddress)}, ${currency}, ${pricesIncludeTax}, ${quote.total})
+      insert into orders (email, shipping_address, billing_address, currency, prices_include_tax, coupon_code, total)
+      values (${email}, ${tx.json(shippingAddress)}, ${tx.json(billingAddress)}, ${currency}, ${pricesIncludeTax},
+        ${quote.coupon?.code ?? null}, ${quote.total})
       returning id`,
   );
   for (const part of quote.parts) {
     const partId = await createPart(tx, { orderId: id, cardId, originId: null, pricesIncludeTax }, part);
     await record(tx, { id: partId, actor: { name: order.placedBy } }, { kind: 'placed' }, 'start');
   }
+  await countUse(tx, quote.coupon?.id ?? null, 1);
   await reserveStock(
     tx,
     quote.parts.flatMap((part) => part.lines),

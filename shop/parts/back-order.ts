@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { only, type Transaction } from '../database/connection.ts';
+import { day } from '../fields.ts';
 import { conflict, invalid } from '../refusal.ts';
 import { DAY } from '../settings/duration.ts';
 import type { Actor } from './actor.ts';
@@ -9,12 +10,8 @@ import { type LockedPart, lockPart } from './lock.ts';
 import { change, move, requireMove } from './move.ts';
 import { tell } from './tell.ts';
 
-export const calendarDay = z.iso
-  .date('Enter the date, as in 2030-03-27')
-  .refine((day) => day >= '2000', 'Enter a date in the future');
-
 export const backOrder = z.strictObject({
-  expectedOn: calendarDay.describe('The day on which the goods are expected'),
+  expectedOn: day.describe('The day on which the goods are expected'),
 });
 
 /** The supplier expects all of the part later. */

@@ -2,9 +2,9 @@
 import { z } from 'zod';
 import { lockOffers } from '../checkout/stock.ts';
 import type { Transaction } from '../database/connection.ts';
-import { id, MAX_LINES, wholeNumber } from '../fields.ts';
+import { day, id, MAX_LINES, wholeNumber } from '../fields.ts';
 import { invalid } from '../refusal.ts';
-import { calendarDay, putOnBackOrder } from './back-order.ts';
+import { putOnBackOrder } from './back-order.ts';
 import { cancel } from './cancellation.ts';
 import type { LockedPart } from './lock.ts';
 import { move } from './move.ts';
@@ -18,7 +18,7 @@ export const someOfIt = z.strictObject({
     .max(MAX_LINES)
     .optional()
     .describe('How much of each line; a line that is left out counts as none. Without this, all of the part'),
-  restExpectedOn: calendarDay.optional().describe('Puts the rest on back order until this day'),
+  restExpectedOn: day.optional().describe('Puts the rest on back order until this day'),
   restUnavailable: z.boolean().optional().describe('Refuses the rest, which goes to another supplier or is cancelled'),
 });
 

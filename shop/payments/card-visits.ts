@@ -14,6 +14,7 @@ export interface CardVisit {
   orderId: number | null;
   email: string;
   accepted: string | null;
+  couponId: number | null;
   /** `outdated`: the basket or its prices changed meanwhile, so there is no order. */
   status: 'open' | 'done' | 'abandoned' | 'outdated';
   gatewayId: string | null;
@@ -25,7 +26,7 @@ export interface CardVisit {
 const PATIENCE = 30 * MINUTE;
 
 type NewVisit = Pick<CardVisit, 'purpose' | 'email'> &
-  Partial<Pick<CardVisit, 'basketId' | 'orderId' | 'accepted' | 'partId' | 'amount'>>;
+  Partial<Pick<CardVisit, 'basketId' | 'orderId' | 'accepted' | 'couponId' | 'partId' | 'amount'>>;
 
 export async function openVisit(sql: Sql, visit: NewVisit): Promise<CardVisit> {
   return only(await sql<CardVisit[]>`insert into card_visits ${sql(visit)} returning *`);

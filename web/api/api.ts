@@ -6,6 +6,7 @@ import { acceptOnlyJson } from './json.ts';
 import { serveOpenApi } from './openapi.ts';
 import { answerErrorsAsProblems } from './problems.ts';
 import { attention } from './resources/attention.ts';
+import { coupons } from './resources/coupons.ts';
 import { invoices } from './resources/invoices.ts';
 import { ledger, statement } from './resources/ledger.ts';
 import { orders } from './resources/orders.ts';
@@ -32,6 +33,7 @@ const AREAS: { audience: Audience; resources: Resource[] }[] = [
       products,
       taxRates,
       shippingMethods,
+      coupons,
       orders,
       ownersDecisions,
       returns,

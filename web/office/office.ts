@@ -2,6 +2,7 @@ import type { FastifyInstance } from 'fastify';
 import { type Section, serveDesk } from '../access/desk.ts';
 import type { Services } from '../services.ts';
 import { attention, countAttention } from './attention.ts';
+import { coupons } from './coupons.ts';
 import { deadlines } from './deadlines.ts';
 import { disputes } from './disputes.ts';
 import { invoices } from './invoices.ts';
@@ -23,6 +24,7 @@ const SECTIONS: Section[] = [
   { path: '/refunds', pages: refunds },
   { path: '/disputes', pages: disputes },
   { path: '/suppliers', label: 'Suppliers', pages: suppliers },
+  { path: '/coupons', label: 'Coupons', group: 'Catalog', ownersOnly: true, pages: coupons },
   { path: '/ledger', label: 'Balances', group: 'Money', ownersOnly: true, pages: balances },
   { path: '/ledger/transfers', label: 'Transfers', group: 'Money', ownersOnly: true, pages: transfers },
   { path: '/ledger/margins', label: 'Margins', group: 'Money', ownersOnly: true, pages: margins },

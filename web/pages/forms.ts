@@ -1,6 +1,7 @@
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { type FieldProblem, found, Refusal } from '../../shop/refusal.ts';
 import { STATUS_OF } from '../failure.ts';
+import { EditedMeanwhile } from './edits.ts';
 
 /** What a template needs to draw a form: the values by field name, and what is wrong with them. */
 export interface Form {
@@ -56,7 +57,8 @@ export async function submit(
     const problems = error.problems.length > 0 ? error.problems : [{ field: '', message: error.message }];
     // One problem a field is enough to act on.
     const firsts = problems.filter((problem, i) => problems.findIndex(({ field }) => field === problem.field) === i);
-    return showAgain({ values, problems: firsts });
+    const seen = error instanceof EditedMeanwhile ? { seen: error.seen } : undefined;
+    return showAgain({ values: { ...values, ...seen }, problems: firsts });
   }
 }
 

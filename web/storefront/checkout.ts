@@ -74,7 +74,7 @@ export function checkoutPages(area: FastifyInstance, services: Services): void {
   );
 }
 
-function withBasket(step: Step): (request: unknown, reply: FastifyReply) => Promise<FastifyReply> {
+export function withBasket(step: Step): (request: unknown, reply: FastifyReply) => Promise<FastifyReply> {
   return async (_request, reply) => {
     const { basketId } = reply.request;
     return basketId ? step(reply, basketId) : redirect(reply, '/basket');
@@ -101,7 +101,7 @@ async function savedDetails(sql: Sql, basketId: number): Promise<Form> {
 }
 
 /** A basket that cannot be reviewed goes back to the page on which it can be put right. */
-async function reviewPage(sql: Sql, reply: FastifyReply, basketId: number, form: Form): Promise<FastifyReply> {
+export async function reviewPage(sql: Sql, reply: FastifyReply, basketId: number, form: Form): Promise<FastifyReply> {
   const basket = await readBasket(sql, basketId);
   if (!basket.details || basket.items.length === 0) return redirect(reply, '/checkout');
   try {

@@ -6,6 +6,8 @@ import type { Sql } from '../../shop/database/connection.ts';
 export const POSTS = { name: 'storefront', tries: 1000, minutes: 10 };
 /** Tighter, since each of these reserves stock and calls the gateway. */
 export const CARD_PAGES = { name: 'card page', tries: 100, minutes: 10 };
+/** Too few to guess a code with. */
+export const COUPON_TRIES = { name: 'coupon', tries: 30, minutes: 10 };
 
 const LOOPBACK = /^(::1$|(::ffff:)?127\.)/;
 

@@ -8,6 +8,7 @@ import { recogniseBasket } from './basket-cookie.ts';
 import { cardVisitPages } from './card-visits.ts';
 import { catalogPages } from './catalog.ts';
 import { checkoutPages } from './checkout.ts';
+import { couponPages } from './coupons.ts';
 import { images } from './images.ts';
 import { limitPosts, POSTS } from './limits.ts';
 import { orderDecisions } from './order-decisions.ts';
@@ -32,6 +33,7 @@ async function pages(area: FastifyInstance, services: Services): Promise<void> {
   catalogPages(area, services);
   basketPages(area, services);
   checkoutPages(area, services);
+  couponPages(area, services);
   cardVisitPages(area, services);
   orderPages(area, services);
   afterSalesPages(area, services);

@@ -70,11 +70,21 @@ create table variants (
   -- Not unique: real catalogs repeat and omit SKUs.
   sku text,
   price bigint not null check (price >= 0),
+  -- A promotional price, from the first moment (if any) until just before the second (if any).
+  promo_price bigint check (promo_price >= 0),
+  promo_from timestamptz,
+  promo_until timestamptz check (promo_until > promo_from),
   position integer not null default 0,
   archived_at timestamptz
 );
 create index on variants (product_id);
 create index on variants (sku);
+
+-- What a variant sells for now. Every page and every order takes its price from here.
+create function price_now(v variants) returns bigint language sql stable parallel safe
+  return case
+    when v.promo_price < v.price and coalesce(v.promo_from <= now(), true) and coalesce(now() < v.promo_until, true)
+    then v.promo_price else v.price end;
 
 create table offers (
   id bigint generated always as identity primary key,

@@ -1,9 +1,27 @@
+create table coupons (
+  id bigint generated always as identity primary key,
+  code text not null check (code = upper(code)),
+  amount_off bigint check (amount_off > 0),
+  percent_off numeric(7, 4) check (percent_off > 0 and percent_off <= 100),
+  min_spend bigint not null default 0,
+  -- The shop's own days, and both count.
+  starts_on date,
+  ends_on date check (ends_on >= starts_on),
+  max_uses integer,
+  -- Orders, and customers who are on the card page with it.
+  uses integer not null default 0 check (uses >= 0),
+  archived_at timestamptz,
+  check (num_nonnulls(amount_off, percent_off) = 1)
+);
+create unique index on coupons (code) where archived_at is null;
+
 create table baskets (
   id bigint generated always as identity primary key,
   token_hash bytea not null unique,
   -- The e-mail and addresses last typed at checkout, and the shipping method chosen for each supplier.
   details jsonb,
   shipping jsonb not null default '[]',
+  coupon_id bigint references coupons,
   -- Marks the last form that added something, so that a double click adds once.
   last_form text,
   expires_at timestamptz not null
@@ -38,6 +56,7 @@ create table orders (
   billing_address jsonb not null,
   currency text not null,
   prices_include_tax boolean not null,
+  coupon_code text,
   -- What the customer accepted: the most that they ever pay.
   total bigint not null check (total >= 0),
   placed_at timestamptz not null default now()
@@ -172,6 +191,8 @@ create table card_visits (
   email text not null,
   -- For a checkout, the fingerprint of the review that the customer accepted.
   accepted text,
+  -- The coupon of which it keeps one use.
+  coupon_id bigint references coupons,
   status text not null default 'open' check (status in ('open', 'done', 'abandoned', 'outdated')),
   gateway_id text unique,
   url text,

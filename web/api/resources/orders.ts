@@ -23,6 +23,7 @@ const order = z
     billingAddress: postalAddress,
     currency: z.string(),
     pricesIncludeTax: z.boolean(),
+    couponCode: z.string().nullable(),
     total: z.int().describe('What the customer accepted. Cancelled parts still count in it'),
     url: z.string().describe("The customer's order page, which opens for whoever has this address"),
     parts: z.array(ownerPart),

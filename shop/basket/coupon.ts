@@ -1,0 +1,21 @@
+import { describeGoods } from '../checkout/goods.ts';
+import type { Sql, Transaction } from '../database/connection.ts';
+import { lockCouponCalled } from '../pricing/coupons.ts';
+import { applyCoupon } from '../pricing/discount.ts';
+import { invalid } from '../refusal.ts';
+import type { Shop } from '../settings/settings.ts';
+import { lockBasket } from './basket.ts';
+
+/** A basket has one coupon at most. It is judged again at every review, since it can run out meanwhile. */
+export async function addCoupon(tx: Transaction, shop: Shop, basketId: number, code: string): Promise<void> {
+  const basket = await lockBasket(tx, basketId);
+  const coupon = await lockCouponCalled(tx, code);
+  if (coupon.id === basket.couponId) return;
+  const { couponProblem } = applyCoupon(await describeGoods(tx, basket.items), coupon, shop);
+  if (couponProblem) throw invalid('coupon', couponProblem);
+  await tx`update baskets set coupon_id = ${coupon.id} where id = ${basketId}`;
+}
+
+export async function removeCoupon(sql: Sql, basketId: number): Promise<void> {
+  await sql`update baskets set coupon_id = null where id = ${basketId}`;
+}

@@ -1,0 +1,33 @@
+import { z } from 'zod';
+import { createCoupon, listCoupons, newCoupon } from '../../../shop/pricing/coupons.ts';
+import type { Services } from '../../services.ts';
+import { pageOf, paging } from '../addressing.ts';
+import type { Routes } from '../routes.ts';
+
+const coupon = z
+  .object({
+    id: z.int(),
+    code: z.string(),
+    amountOff: z.int().nullable(),
+    percentOff: z.string().nullable(),
+    minSpend: z.int(),
+    startsOn: z.string().nullable(),
+    endsOn: z.string().nullable(),
+    maxUses: z.int().nullable(),
+    uses: z.int().describe('Orders, and customers who are on the card page with it'),
+  })
+  .meta({ id: 'Coupon' });
+
+export function coupons(routes: Routes, { db }: Services): void {
+  routes.post(
+    '/coupons',
+    { operationId: 'createCoupon', summary: 'Add a coupon', body: newCoupon, status: 201, answer: coupon },
+    (tx, { body }) => createCoupon(tx, body),
+  );
+
+  routes.get(
+    '/coupons',
+    { operationId: 'listCoupons', summary: 'List coupons, newest first', query: paging, answer: pageOf(coupon) },
+    ({ query }) => listCoupons(db, query),
+  );
+}
