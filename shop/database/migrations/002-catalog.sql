@@ -129,6 +129,46 @@ create table image_files (
   primary key (image_id, width)
 );
 
+-- Pictures that the worker downloads. A row outlives its download, so that asking again adds nothing:
+-- insert with `on conflict (product_id, url) do nothing`.
+create table pictures_to_fetch (
+  id bigint generated always as identity primary key,
+  product_id bigint not null references products on delete cascade,
+  url text not null check (octet_length(url) <= 2000),
+  alt text not null default '',
+  -- The place that the picture takes among its product's, whichever download ends first.
+  position integer not null default 0,
+  status text not null default 'waiting' check (status in ('waiting', 'fetched', 'failed', 'dismissed')),
+  tries integer not null default 0,
+  due_at timestamptz not null default now(),
+  -- Why the last try failed.
+  problem text,
+  -- The picture that it became, until that is removed.
+  image_id bigint references images on delete set null,
+  unique (product_id, url)
+);
+create index on pictures_to_fetch (due_at, id) where status = 'waiting';
+create index on pictures_to_fetch (image_id) where image_id is not null;
+create index on pictures_to_fetch (product_id) where status = 'failed';
+
+-- What the merchant suggests beside a product: something better (up-sell), or something that goes with it (cross-sell).
+create table suggestions (
+  product_id bigint not null references products on delete cascade,
+  suggested_id bigint not null references products on delete cascade check (suggested_id <> product_id),
+  kind text not null check (kind in ('up_sell', 'cross_sell')),
+  position integer not null default 0,
+  primary key (product_id, kind, suggested_id)
+);
+create index on suggestions (suggested_id);
+
+-- Where a product or a department used to be, so that its old address redirects. A current slug always wins.
+create table old_slugs (
+  kind text not null check (kind in ('products', 'departments')),
+  slug text not null,
+  owner_id bigint not null,
+  primary key (kind, slug)
+);
+
 create table shipping_methods (
   id bigint generated always as identity primary key,
   name text not null,

@@ -1,0 +1,106 @@
+/**
+ * Forms with files (`enctype="multipart/form-data"`). The other fields arrive as the body, so `submit` and `typed` work.
+ * A file lies in a temporary folder until the answer has been sent or the visitor has gone.
+ */
+import { createWriteStream } from 'node:fs';
+import { mkdtemp, rm } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { finished, pipeline } from 'node:stream/promises';
+import multipart, { type MultipartFile } from '@fastify/multipart';
+import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
+import { invalid, Refusal } from '../../shop/refusal.ts';
+
+const MEGABYTE = 1024 * 1024;
+
+export interface Upload {
+  /** As the sender's computer named it: for showing, never for a path. */
+  name: string;
+  path: string;
+  size: number;
+}
+
+interface Limits {
+  /** Of each file. */
+  megabytes: number;
+  /** In one form. */
+  files: number;
+}
+
+type Arrival = { field: string; upload: Upload } | { field: string; problem: string };
+
+const arrivals = new WeakMap<FastifyRequest, Arrival[]>();
+
+/** Lets the routes of a section take files. Call it once, in a scope whose guard has already run. */
+export function acceptUploads(section: FastifyInstance, given: { megabytes: number; files?: number }): void {
+  const limits = { files: 1, ...given };
+  section.register(multipart, {
+    throwFileSizeLimit: false,
+    limits: { fileSize: limits.megabytes * MEGABYTE, fieldSize: MEGABYTE, parts: 1000 },
+  });
+  section.addHook('preValidation', async (request, reply) => {
+    if (request.isMultipart()) await receive(request, reply, limits);
+  });
+}
+
+/** The file of a field. Call it inside `submit`: a missing, empty or too large one is a problem of that field. */
+export function uploaded(request: FastifyRequest, field: string): Upload {
+  const [upload] = allUploaded(request, field);
+  if (!upload) throw invalid(field, 'Choose a file');
+  return upload;
+}
+
+/** The files of a field that may have none, or several. */
+export function allUploaded(request: FastifyRequest, field: string): Upload[] {
+  return (arrivals.get(request) ?? [])
+    .filter((arrival) => arrival.field === field)
+    .map((arrival) => {
+      if ('problem' in arrival) throw invalid(field, arrival.problem);
+      return arrival.upload;
+    });
+}
+
+async function receive(request: FastifyRequest, reply: FastifyReply, limits: Limits): Promise<void> {
+  const answered = finished(reply.raw).catch(() => {});
+  const folder = await mkdtemp(join(tmpdir(), 'waybill-upload-'));
+  try {
+    await readParts(request, folder, limits);
+  } catch (error) {
+    // A full disk is our fault. Anything else is a form that was cut short or malformed.
+    if (error instanceof Error && 'syscall' in error) throw error;
+    throw new Refusal('invalid', 'The form did not arrive whole, so nothing was changed. Send it again.');
+  } finally {
+    answered
+      .then(() => rm(folder, { recursive: true, force: true }))
+      .catch((err: unknown) => request.log.warn({ err }, 'An upload could not be removed'));
+  }
+}
+
+async function readParts(request: FastifyRequest, folder: string, limits: Limits): Promise<void> {
+  const body: Record<string, unknown> = Object.create(null);
+  const files: Arrival[] = [];
+  for await (const part of request.parts()) {
+    if (part.type === 'field') {
+      if (part.valueTruncated) throw new RangeError('A field is too long');
+      body[part.fieldname] = part.value;
+    } else if (part.filename && files.length < limits.files) {
+      files.push(await save(part, join(folder, String(files.length)), limits));
+    } else {
+      // A browser sends a nameless file for a field in which none was chosen.
+      await finished(part.file.resume());
+      const most = limits.files === 1 ? 'one file' : `${limits.files} files`;
+      if (part.filename) files.push({ field: part.fieldname, problem: `Choose at most ${most} at a time` });
+    }
+  }
+  request.body = body;
+  arrivals.set(request, files);
+}
+
+async function save(part: MultipartFile, path: string, { megabytes }: Limits): Promise<Arrival> {
+  const [field, name] = [part.fieldname, part.filename.replace(/\p{Cc}/gu, '').slice(0, 200)];
+  const target = createWriteStream(path);
+  await pipeline(part.file, target);
+  if (part.file.truncated) return { field, problem: `${name} is too large. Choose a file of at most ${megabytes} MB` };
+  if (target.bytesWritten === 0) return { field, problem: `${name} is empty. Choose another file` };
+  return { field, upload: { name, path, size: target.bytesWritten } };
+}
