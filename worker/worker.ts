@@ -5,7 +5,12 @@ import { createAfterSalesActivities } from '../activities/after-sales.ts';
 import { createActivities } from '../activities/index.ts';
 import { openPayments } from '../gateways/payments.ts';
 import type { TemporalSettings } from '../gateways/temporal.ts';
+import { closeDays } from '../shop/dashboard/figures.ts';
 import { connect } from '../shop/database/connection.ts';
+import { repeat } from '../shop/repeat.ts';
+import { HOUR } from '../shop/settings/duration.ts';
+import { readShop } from '../shop/settings/settings.ts';
+import { wearTheme } from '../shop/theme/wear.ts';
 import { HEARTBEAT_MS, heartbeat } from './heartbeat.ts';
 import { startMailDelivery } from './mail.ts';
 import { installRuntime } from './runtime.ts';
@@ -17,6 +22,7 @@ export interface WorkerOptions {
   workflowBundlePath: string;
   stripe?: { secretKey: string; webhookSecret: string } | undefined;
   smtpUrl?: string | undefined;
+  themeFolder?: string | undefined;
   log: Logger;
 }
 
@@ -30,8 +36,16 @@ export interface RunningWorker {
 export async function startWorker(options: WorkerOptions): Promise<RunningWorker> {
   const { databaseUrl, temporal, log } = options;
   installRuntime(log);
+  for (const problem of wearTheme(options.themeFolder, log).problems) {
+    if (problem.file.startsWith('mail/')) log.warn(problem.message);
+  }
   const db = connect(databaseUrl);
   const mail = startMailDelivery(db, options.smtpUrl, log);
+  const closing = repeat(async () => closeDays(db, (await readShop(db)).timeZone).then(() => false), {
+    name: "closing of the dashboard's days",
+    every: HOUR,
+    log,
+  });
   const payments = await openPayments({ databaseUrl, stripe: options.stripe, log });
   const connection = await connectPatiently(temporal, log);
   const [worker] = await Promise.all([
@@ -55,7 +69,7 @@ export async function startWorker(options: WorkerOptions): Promise<RunningWorker
     registerSearchAttributes(temporal, log),
   ]);
   const stopped = worker.run().finally(async () => {
-    await mail.stop();
+    await Promise.all([mail.stop(), closing.stop()]);
     await Promise.all([connection.close(), payments.close(), db.end({ timeout: 5 })]);
   });
   return {

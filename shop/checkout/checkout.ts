@@ -13,6 +13,7 @@ import { countUse, lockCoupons } from '../pricing/coupons.ts';
 import { conflict, Refusal } from '../refusal.ts';
 import { formatFor } from '../settings/format.ts';
 import type { Shop } from '../settings/settings.ts';
+import { reviewPathOf } from '../telephone/links.ts';
 import { type Review, reviewBasket } from './review.ts';
 import { type Claim, lockOffers, releaseStock, reserveStock } from './stock.ts';
 
@@ -60,7 +61,12 @@ export async function completeCheckout(
   if (visit.status !== 'open') return visit;
   const current = basket && (await reviewUnderLock(tx, shop, basket, visit).catch(nothingIfRefused));
   if (!basket || !current || current.review.fingerprint !== visit.accepted) {
-    await storeMail(tx, shop, { key: `visit-${visit.uid}`, to: visit.email, template: 'customer/not-placed' });
+    await storeMail(tx, shop, {
+      key: `visit-${visit.uid}`,
+      to: visit.email,
+      template: 'customer/not-placed',
+      data: { link: shop.url + (await reviewPathOf(tx, shop, visit.basketId)) },
+    });
     return giveUp(tx, visit, await reservationOf(tx, visit), 'outdated');
   }
   const [cardId] = await Promise.all([

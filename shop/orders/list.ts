@@ -1,12 +1,10 @@
 import { z } from 'zod';
 import type { Fragment, Sql } from '../database/connection.ts';
 import { type Page, type PageRequest, toPage } from '../database/paging.ts';
-import { id, optionalText } from '../fields.ts';
+import { day, id, optionalText } from '../fields.ts';
 import { STAGES, type Stage } from '../parts/progress.ts';
 import type { Shop } from '../settings/settings.ts';
 import { type OrderStatus, statusOf } from './status.ts';
-
-const day = z.iso.date('Enter a date like 2030-12-31').regex(/^2/, 'Enter a date like 2030-12-31');
 
 export const orderFilter = z
   .object({

@@ -3,6 +3,7 @@ import { type Section, serveDesk } from '../access/desk.ts';
 import type { Services } from '../services.ts';
 import { attention, countAttention } from './attention.ts';
 import { coupons } from './coupons.ts';
+import { dashboard } from './dashboard.ts';
 import { deadlines } from './deadlines.ts';
 import { disputes } from './disputes.ts';
 import { invoices } from './invoices.ts';
@@ -13,18 +14,21 @@ import { parts } from './parts.ts';
 import { refunds } from './refunds.ts';
 import { returns } from './returns.ts';
 import { suppliers } from './suppliers.ts';
+import { telephone } from './telephone.ts';
 import { transfers } from './transfers.ts';
 
 /** A line here gives a section its place in the navigation, behind the guard. */
 const SECTIONS: Section[] = [
   { path: '/attention', label: 'Attention', count: countAttention, pages: attention },
   { path: '/orders', label: 'Orders', pages: orders },
+  { path: '/telephone', label: 'Telephone orders', group: 'Orders', pages: telephone },
   { path: '/parts', pages: parts },
   { path: '/returns', label: 'Returns', pages: returns },
   { path: '/refunds', pages: refunds },
   { path: '/disputes', pages: disputes },
   { path: '/suppliers', label: 'Suppliers', pages: suppliers },
   { path: '/coupons', label: 'Coupons', group: 'Catalog', ownersOnly: true, pages: coupons },
+  { path: '/dashboard', label: 'Dashboard', group: 'Reports', ownersOnly: true, pages: dashboard },
   { path: '/ledger', label: 'Balances', group: 'Money', ownersOnly: true, pages: balances },
   { path: '/ledger/transfers', label: 'Transfers', group: 'Money', ownersOnly: true, pages: transfers },
   { path: '/ledger/margins', label: 'Margins', group: 'Money', ownersOnly: true, pages: margins },

@@ -4,6 +4,7 @@ import { orderPath } from '../../shop/orders/links.ts';
 import { readOrder } from '../../shop/orders/orders.ts';
 import { type CardVisit, findVisit } from '../../shop/payments/card-visits.ts';
 import { found } from '../../shop/refusal.ts';
+import { reviewPathOf } from '../../shop/telephone/links.ts';
 import { param } from '../pages/forms.ts';
 import { redirect } from '../pages/notice.ts';
 import { cardPageFor, settleVisit } from '../payments/card-visits.ts';
@@ -31,7 +32,12 @@ async function comeBack(services: Services, reply: FastifyReply, giveUp: boolean
   const known = found(await findVisit(services.db, param(reply.request, 'uid')), 'The page');
   const { purpose, status, orderId, partId } = await settleVisit(services, known, giveUp);
   if (orderId === null)
-    return redirect(reply, '/checkout/review', status === 'outdated' ? OUTDATED : UNPLACED, 'warning');
+    return redirect(
+      reply,
+      await reviewPathOf(services.db, reply.request.shop, known.basketId),
+      status === 'outdated' ? OUTDATED : UNPLACED,
+      'warning',
+    );
 
   const order = await readOrder(services.db, orderId);
   const path = orderPath(reply.request.shop, order);

@@ -1,14 +1,14 @@
 import type { FastifyInstance, FastifyReply } from 'fastify';
 import { addressLines } from '../../shop/addresses/address.ts';
 import { countryOptions } from '../../shop/addresses/countries.ts';
-import { checkoutDetails, chooseShipping, readBasket, saveDetails } from '../../shop/basket/basket.ts';
+import { chooseShipping, readBasket, saveDetails } from '../../shop/basket/basket.ts';
 import { picturesOfVariants } from '../../shop/catalog/pictures.ts';
 import { beginCheckout } from '../../shop/checkout/checkout.ts';
 import { reviewBasket } from '../../shop/checkout/review.ts';
 import type { Sql } from '../../shop/database/connection.ts';
-import { MAX_LINES } from '../../shop/fields.ts';
-import { parse, Refusal } from '../../shop/refusal.ts';
-import { type Form, formOf, group, numberIn, submit, typed } from '../pages/forms.ts';
+import { Refusal } from '../../shop/refusal.ts';
+import { detailsIn, shippingChoicesIn } from '../pages/checkout-forms.ts';
+import { type Form, formOf, submit, typed } from '../pages/forms.ts';
 import { redirect } from '../pages/notice.ts';
 import { page } from '../pages/pages.ts';
 import type { Services } from '../services.ts';
@@ -32,9 +32,7 @@ export function checkoutPages(area: FastifyInstance, services: Services): void {
       submit(
         reply,
         async (values) => {
-          const shippingAddress = group(values, 'shippingAddress');
-          const billing = values.billingDiffers ? { billingAddress: group(values, 'billingAddress') } : {};
-          await saveDetails(db, basketId, parse(checkoutDetails, { email: values.email, shippingAddress, ...billing }));
+          await saveDetails(db, basketId, detailsIn(values));
           return redirect(reply, '/checkout/review');
         },
         (form) => detailsPage(db, reply, basketId, form),
@@ -50,10 +48,7 @@ export function checkoutPages(area: FastifyInstance, services: Services): void {
   area.post(
     '/checkout/shipping',
     withBasket(async (reply, basketId) => {
-      const choices = Object.entries(group(typed(reply.request), 'shipping'))
-        .map(([supplier, method]) => ({ supplierId: numberIn(supplier), shippingMethodId: numberIn(method) }))
-        .filter(({ supplierId, shippingMethodId }) => supplierId && shippingMethodId);
-      await chooseShipping(db, basketId, choices.slice(0, MAX_LINES));
+      await chooseShipping(db, basketId, shippingChoicesIn(typed(reply.request)));
       return redirect(reply, '/checkout/review');
     }),
   );

@@ -13,6 +13,7 @@ import { images } from './images.ts';
 import { limitPosts, POSTS } from './limits.ts';
 import { orderDecisions } from './order-decisions.ts';
 import { orderPages } from './orders.ts';
+import { paymentLinkPages } from './payment-links.ts';
 
 /** Open to everybody. Images stand apart from the pages, so that each costs one query. */
 export async function storefront(area: FastifyInstance, services: Services): Promise<void> {
@@ -34,6 +35,7 @@ async function pages(area: FastifyInstance, services: Services): Promise<void> {
   basketPages(area, services);
   checkoutPages(area, services);
   couponPages(area, services);
+  paymentLinkPages(area, services);
   cardVisitPages(area, services);
   orderPages(area, services);
   afterSalesPages(area, services);
