@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { readFileSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { z } from 'zod';
 import type { TemporalSettings } from '../gateways/temporal.ts';
@@ -7,6 +7,7 @@ import type { TemporalCliOptions } from './embedded/temporal-cli.ts';
 
 export interface Config {
   dataFolder: string;
+  themeFolder: string;
   host: string;
   port: number;
   publicUrl: string | undefined;
@@ -37,6 +38,10 @@ const file = z.string().transform((path, context) => {
 
 const variables = z.object({
   WAYBILL_DATA_DIR: z.string().default('.waybill'),
+  WAYBILL_THEME_DIR: z
+    .string()
+    .refine((path) => statSync(path, { throwIfNoEntry: false })?.isDirectory(), 'must be a folder that exists')
+    .optional(),
   HOST: z.string().default('127.0.0.1'),
   PORT: z.string().refine(isPort, 'must be a number from 0 to 65535').transform(Number).default(3000),
   PUBLIC_URL: webUrl.refine(isOrigin, 'must have no path: the shop is served at the root').optional(),
@@ -89,6 +94,7 @@ export function readConfig(environment = process.env): Config {
   const { STRIPE_SECRET_KEY: secretKey, STRIPE_WEBHOOK_SECRET: webhookSecret } = env;
   return {
     dataFolder: resolve(env.WAYBILL_DATA_DIR),
+    themeFolder: resolve(env.WAYBILL_THEME_DIR ?? `${env.WAYBILL_DATA_DIR}/theme`),
     host: env.HOST,
     port: env.PORT,
     publicUrl: env.PUBLIC_URL,

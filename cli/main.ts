@@ -38,6 +38,12 @@ program
   .action(async (options) => (await import('./commands/token.ts')).token(readConfig(), options));
 
 program
+  .command('password-link')
+  .description('print a link that sets the password of an owner or clerk who is locked out')
+  .argument('<email>', 'the address that they sign in with')
+  .action(async (email) => (await import('./commands/password-link.ts')).passwordLink(readConfig(), email));
+
+program
   .command('check')
   .description('audit orders, stock, payments, the ledger, the gateway and workflows against each other')
   .option('--json', 'print the result as JSON')

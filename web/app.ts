@@ -3,9 +3,8 @@ import formbody from '@fastify/formbody';
 import helmet from '@fastify/helmet';
 import serveStatic from '@fastify/static';
 import view from '@fastify/view';
-import { Eta } from 'eta';
 import Fastify, { type FastifyBaseLogger, type FastifyInstance, type FastifyReply, LogController } from 'fastify';
-import { packageFile } from '../shop/files.ts';
+import type { WornTheme } from '../shop/theme/wear.ts';
 import { api } from './api/api.ts';
 import { sendProblem } from './api/problems.ts';
 import { extranet } from './extranet/extranet.ts';
@@ -15,7 +14,7 @@ import type { Services } from './services.ts';
 import { storefront } from './storefront/storefront.ts';
 
 /** The whole site, not yet listening. Each area decides for itself who may enter. */
-export function buildApp(services: Services, log: FastifyBaseLogger): FastifyInstance {
+export function buildApp(services: Services, theme: WornTheme, log: FastifyBaseLogger): FastifyInstance {
   const app = Fastify({
     loggerInstance: log,
     logController: new LogController({ disableRequestLogging: true }),
@@ -32,6 +31,7 @@ export function buildApp(services: Services, log: FastifyBaseLogger): FastifyIns
       directives: {
         defaultSrc: ["'none'"],
         styleSrc: ["'self'"],
+        fontSrc: ["'self'"],
         imgSrc: ["'self'"],
         // Browsers apply this to the redirect that follows a post, and checkout's leads to the gateway.
         formAction: ["'self'", ...(services.sandbox ? [] : ['https://checkout.stripe.com'])],
@@ -45,11 +45,11 @@ export function buildApp(services: Services, log: FastifyBaseLogger): FastifyIns
   app.register(cookie);
   app.register(formbody);
   app.register(view, {
-    engine: { eta: new Eta({ cacheFilepaths: true }) },
-    root: packageFile('web/views'),
+    engine: { eta: theme.views },
+    defaultContext: { hasExtraStyles: theme.hasExtraStyles },
     production: true,
   });
-  app.register(serveStatic, { root: packageFile('web/static'), prefix: '/static/', maxAge: '1h', wildcard: false });
+  app.register(serveStatic, { root: theme.staticFolders, prefix: '/static/', maxAge: '1h', wildcard: false });
 
   app.get('/healthz', () => ({ status: 'ok' }));
   app.register(storefront, services);

@@ -6,6 +6,7 @@ import { connect, type Transaction } from '../shop/database/connection.ts';
 import { workflowIdOf } from '../shop/parts/progress.ts';
 import { repeat } from '../shop/repeat.ts';
 import { recordShopUrl } from '../shop/settings/settings.ts';
+import { wearTheme } from '../shop/theme/wear.ts';
 import { buildApp } from './app.ts';
 import { settleQuietVisits } from './payments/card-visits.ts';
 import { startReconciler } from './relay/reconcile.ts';
@@ -21,6 +22,7 @@ export interface WebOptions {
   temporalUiUrl?: string | undefined;
   stripe?: { secretKey: string; webhookSecret: string } | undefined;
   sendsMail: boolean;
+  themeFolder?: string | undefined;
   log: Logger;
 }
 
@@ -32,6 +34,8 @@ export interface Web {
 /** Starts the site, with the relay to Temporal, the reconciler and the watch on customers who are at the card page. */
 export async function startWeb(options: WebOptions): Promise<Web> {
   const { databaseUrl, temporal, temporalUiUrl, log } = options;
+  const theme = wearTheme(options.themeFolder, log);
+  for (const { message } of theme.problems) log.warn(message);
   const db = connect(databaseUrl);
   const payments = await openPayments({ databaseUrl, stripe: options.stripe, log });
   const client = temporalClient(temporal);
@@ -51,7 +55,7 @@ export async function startWeb(options: WebOptions): Promise<Web> {
       temporalUiUrl && `${temporalUiUrl}/namespaces/${temporal.namespace}/workflows/${workflowIdOf(partId)}`,
   };
   // All that Fastify says at the level of info is where it listens, which the command says better.
-  const app = buildApp(services, log.child({}, { level: log.level === 'info' ? 'warn' : log.level }));
+  const app = buildApp(services, theme, log.child({}, { level: log.level === 'info' ? 'warn' : log.level }));
   const visits = repeat(() => settleQuietVisits(services, log), { name: 'card page watch', every: 2000, log });
 
   async function close(): Promise<void> {

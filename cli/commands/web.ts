@@ -32,6 +32,7 @@ export function serveWeb(config: Config, servers: Servers, log: Logger): ReturnT
     temporal: { ...config.temporal, address: servers.temporalAddress },
     temporalUiUrl: servers.temporalUiUrl,
     stripe: config.stripe,
+    themeFolder: config.themeFolder,
     sendsMail: config.smtpUrl !== undefined,
     log,
   });

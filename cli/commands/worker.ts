@@ -17,6 +17,7 @@ export async function runWorker(config: Config, { databaseUrl, temporalAddress }
     temporal: { ...config.temporal, address: temporalAddress },
     workflowBundlePath: packageFile('dist/workflows.js'),
     stripe: config.stripe,
+    themeFolder: config.themeFolder,
     smtpUrl: config.smtpUrl,
     log: createLog(config, 'worker'),
   });

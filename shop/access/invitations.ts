@@ -3,7 +3,7 @@ import { z } from 'zod';
 import type { Sql, Transaction } from '../database/connection.ts';
 import { email, text } from '../fields.ts';
 import { storeMail } from '../mail/mail.ts';
-import { parse, Refusal } from '../refusal.ts';
+import { found, parse, Refusal } from '../refusal.ts';
 import { DAY, HOUR } from '../settings/duration.ts';
 import type { Shop } from '../settings/settings.ts';
 import { hashPassword, newPassword } from './passwords.ts';
@@ -45,6 +45,20 @@ export async function inviteSupplier(tx: Transaction, shop: Shop, supplierId: nu
   if (users.length === 0) throw new Refusal('not_found', `Supplier ${supplierId} has no user to invite.`);
   for (const user of users) await mailLink(tx, shop, 'extranet', user, 'invited');
   return users.map((user) => user.email);
+}
+
+export async function inviteUser(sql: Sql, shop: Shop, area: Area, id: number): Promise<void> {
+  const [user] = await selectUsers(sql, area, sql`u.id = ${id}`);
+  await mailLink(sql, shop, area, found(user, 'The user'), 'invited');
+}
+
+/** The path of a password link for one of the staff who is locked out. It is for whoever runs the server: nothing is mailed. */
+export async function officeLinkFor(sql: Sql, address: string): Promise<string> {
+  const [user] = await usersAt(sql, 'office', parse(email, address));
+  const path = await (user ? createLink(sql, 'office', user.id, LIFETIMES.asked.milliseconds) : inviteFirstOwner(sql));
+  if (path) return path;
+  const owners = (await selectUsers(sql, 'office', sql`u.role = 'owner'`)).map((owner) => owner.email);
+  throw new Refusal('not_found', `${address} is not one of the staff. The shop is owned by ${owners.join(', ')}.`);
 }
 
 /** Whose password a link sets, or null if it creates the first owner. */

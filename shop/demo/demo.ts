@@ -3,9 +3,11 @@ import { createUser, type NewUser } from '../access/users.ts';
 import type { Database, Sql, Transaction } from '../database/connection.ts';
 import { createShippingMethod } from '../pricing/shipping-methods.ts';
 import { STANDARD, setTaxRate } from '../pricing/tax-rates.ts';
+import { dismissSetUp } from '../settings/set-up.ts';
 import { changeSettings, readShop, type Shop } from '../settings/settings.ts';
 import { createSupplier } from '../suppliers/suppliers.ts';
 import { stockCatalog } from './catalog.ts';
+import { writePages } from './pages.ts';
 import { SUPPLIERS } from './range.ts';
 
 export interface DemoSignIn {
@@ -20,6 +22,8 @@ export async function stockDemo(db: Database): Promise<void> {
   await db.begin(async (tx) => {
     if (!(await lockIfNew(tx))) return;
     await setUpTrade(tx);
+    await writePages(tx);
+    await dismissSetUp(tx);
     const suppliers = await Promise.all(Object.values(SUPPLIERS).map((supplier) => createSupplier(tx, supplier)));
     await stockCatalog(tx, suppliers);
     await createDemoUsers(tx, [

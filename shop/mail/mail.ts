@@ -1,11 +1,11 @@
-import { Eta } from 'eta';
+import type { Eta } from 'eta';
 import { compile } from 'html-to-text';
 import { hashOf } from '../access/secrets.ts';
 import { addressLines } from '../addresses/address.ts';
 import type { Sql } from '../database/connection.ts';
-import { packageFile } from '../files.ts';
 import { formatFor } from '../settings/format.ts';
 import type { Shop } from '../settings/settings.ts';
+import { templatesOf } from '../theme/templates.ts';
 
 export interface Letter {
   /** Names the occasion. A second letter with the same key is not stored. */
@@ -19,11 +19,17 @@ export interface Letter {
   dueAt?: Date | undefined;
 }
 
-const eta = new Eta({ views: packageFile('shop/mail/templates'), cache: true, cacheFilepaths: true });
+let eta = templatesOf('mail');
+
+/** A process has one theme, which it names here as it starts. */
+export function writeMailWith(templates: Eta): void {
+  eta = templates;
+}
 
 const toText = compile({
   wordwrap: 76,
   selectors: [
+    { selector: 'img', format: 'skip' },
     { selector: 'h1', options: { uppercase: false } },
     { selector: 'h2', options: { uppercase: false } },
     { selector: 'a', options: { linkBrackets: ['<', '>'], hideLinkHrefIfSameAsText: true } },

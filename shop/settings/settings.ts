@@ -1,7 +1,9 @@
 import { z } from 'zod';
+import { country } from '../addresses/address.ts';
 import { only, type Sql, type Transaction } from '../database/connection.ts';
 import { email, optionalText, prose, text } from '../fields.ts';
-import { conflict } from '../refusal.ts';
+import { coloursSchema, DEFAULT_COLOURS, requireReadable } from '../theme/colours.ts';
+import { changeCurrency } from './currency.ts';
 import { duration } from './duration.ts';
 import { decimalsOf } from './format.ts';
 
@@ -13,7 +15,7 @@ export const settingsSchema = z.strictObject({
     .describe("Sends the shop's mail and receives the owner's; null uses the first owner's address"),
   address: prose("the shop's postal address", 500),
   taxNumber: optionalText('the tax number').describe('Printed on invoices: a VAT number, for example'),
-  country: z.string().regex(/^[A-Z]{2}$/, 'Give a two-letter country code, such as GB'),
+  country,
   currency: z.string().refine(isCurrency, 'Give an ISO 4217 currency code with no more than two decimals, such as GBP'),
   locale: z.string().max(35).refine(isLocale, 'Give a locale, such as en-GB'),
   timeZone: z.string().max(64).refine(isTimeZone, 'Give a time zone, such as Europe/London'),
@@ -25,12 +27,13 @@ export const settingsSchema = z.strictObject({
   returnWithin: duration,
   returnAnswerWithin: duration,
   returnArrivesWithin: duration,
+  ...coloursSchema.shape,
 });
 
 export type Settings = z.infer<typeof settingsSchema>;
 export const settingsChange = settingsSchema.partial();
 
-const DEFAULTS: Settings = {
+export const DEFAULTS: Settings = {
   name: 'My shop',
   tagline: '',
   email: null,
@@ -48,6 +51,7 @@ const DEFAULTS: Settings = {
   returnWithin: 'P30D',
   returnAnswerWithin: 'P3D',
   returnArrivesWithin: 'P21D',
+  ...DEFAULT_COLOURS,
 };
 
 /** The merchant's settings, with what the shop knows of itself. */
@@ -58,36 +62,53 @@ export interface Shop extends Settings {
   secret: string;
   /** Where the site last said that it can be reached, so that the worker can write links. */
   url: string;
+  /** Its size is the one to show it at. */
+  logo: { path: string; width: number; height: number } | null;
+  /** The published pages, for the footer. */
+  pages: { slug: string; title: string }[];
+  isSetUpDismissed: boolean;
 }
 
+/** Every page begins with this, so it is one query. */
 export async function readShop(sql: Sql): Promise<Shop> {
-  const { settings, ...identity } = only(
-    await sql<
-      ({ settings: Partial<Settings> } & Omit<Shop, keyof Settings>)[]
-    >`select settings, uid, secret, url from shop`,
+  const { settings, ...rest } = only(
+    await sql<({ settings: Partial<Settings> } & Omit<Shop, keyof Settings>)[]>`
+      select settings, uid, secret, url, is_set_up_dismissed,
+        (select json_build_object('path', '/logos/' || l.uid || '.png', 'width', width, 'height', height)
+          from logos l where in_use) as logo,
+        (select coalesce(json_agg(json_build_object('slug', slug, 'title', title) order by position, id), '[]')
+          from pages where is_published and archived_at is null) as pages
+      from shop`,
   );
-  return { ...DEFAULTS, ...settings, ...identity };
+  return { ...DEFAULTS, ...settings, ...rest };
 }
 
-export async function readSettings(sql: Sql): Promise<Settings> {
-  const { uid: _uid, secret: _secret, url: _url, ...settings } = await readShop(sql);
-  return settings;
+export async function readSettings(sql: Sql, lock?: 'lock'): Promise<Settings> {
+  const { settings } = only(
+    await sql<{ settings: Partial<Settings> }[]>`select settings from shop ${lock ? sql`for update` : sql``}`,
+  );
+  return { ...DEFAULTS, ...settings };
 }
 
-export async function changeSettings(tx: Transaction, change: z.infer<typeof settingsChange>): Promise<Settings> {
-  if (change.currency && change.currency !== (await readShop(tx)).currency) {
-    const [traded] = await tx`select 1 from orders union all select 1 from ledger_entries limit 1`;
-    if (traded) throw conflict('The currency cannot change once the shop has taken an order or kept any books.');
-  }
+/** `keepFigures` agrees to what `changeCurrency` would otherwise refuse. */
+export async function changeSettings(
+  tx: Transaction,
+  change: z.infer<typeof settingsChange>,
+  { keepFigures = false } = {},
+): Promise<Settings> {
+  const { currency } = await readSettings(tx, 'lock');
+  if (change.currency && change.currency !== currency) await changeCurrency(tx, currency, change.currency, keepFigures);
   await tx`update shop set settings = settings || ${tx.json(change)}`;
-  return readSettings(tx);
+  const settings = await readSettings(tx);
+  requireReadable(settings);
+  return settings;
 }
 
 export async function recordShopUrl(sql: Sql, url: string): Promise<void> {
   await sql`update shop set url = ${url} where url <> ${url}`;
 }
 
-function isCurrency(code: string): boolean {
+export function isCurrency(code: string): boolean {
   return Intl.supportedValuesOf('currency').includes(code) && decimalsOf(code) <= 2;
 }
 

@@ -1,9 +1,10 @@
 import { z } from 'zod';
+import { listAccounts, setAccountArchived } from '../access/accounts.ts';
 import { createUser } from '../access/users.ts';
 import { only, type Sql, type Transaction } from '../database/connection.ts';
 import { type Page, type PageRequest, toPage } from '../database/paging.ts';
 import { email, text } from '../fields.ts';
-import { found } from '../refusal.ts';
+import { found, invalid } from '../refusal.ts';
 import { duration } from '../settings/duration.ts';
 
 /** Each takes the place of the shop's setting of the same name, for waits that begin afterwards. */
@@ -14,13 +15,13 @@ export const supplierDeadlines = z.strictObject({
     .describe("How long after its lead time it has to ship; null uses the shop's setting"),
 });
 
-export const supplierChange = supplierDeadlines.partial();
-
 export const newSupplier = z.strictObject({
   name: text("the supplier's name"),
   email: email.describe("Receives the supplier's orders, and can sign in to the extranet"),
-  ...supplierChange.shape,
+  ...supplierDeadlines.partial().shape,
 });
+
+export const supplierChange = newSupplier.partial();
 
 export interface Supplier extends z.infer<typeof supplierDeadlines> {
   id: number;
@@ -41,13 +42,44 @@ export async function createSupplier(tx: Transaction, given: z.infer<typeof newS
   return supplier;
 }
 
+/** For a form, which may be sent twice. */
+export async function requireNewName(tx: Transaction, name: string): Promise<void> {
+  await tx`select pg_advisory_xact_lock(hashtext('waybill supplier names'))`;
+  const [twin] = await tx`select from suppliers where lower(name) = lower(${name}) and archived_at is null`;
+  if (twin) throw invalid('name', `There is already a supplier called ${name}`);
+}
+
 export async function changeSupplier(
   tx: Transaction,
   id: number,
   change: z.infer<typeof supplierChange>,
 ): Promise<Supplier> {
+  const before = await readSupplier(tx, id);
   if (Object.keys(change).length > 0) await tx`update suppliers set ${tx(change)} where id = ${id}`;
-  return readSupplier(tx, id);
+  const supplier = await readSupplier(tx, id);
+  if (supplier.email !== before.email) await followAddress(tx, supplier, before.email);
+  return supplier;
+}
+
+/** The new address becomes a user. The old one stops being one if it never set a password, as after a typing slip. */
+async function followAddress(tx: Transaction, { id, name, email }: Supplier, oldEmail: string): Promise<void> {
+  const users = await listAccounts(tx, id);
+  const [old, current] = [oldEmail, email].map((address) => users.find((user) => user.email === address));
+  if (old && !old.hasPassword) await setAccountArchived(tx, id, old.id, true);
+  if (current) await setAccountArchived(tx, id, current.id, false);
+  else await createUser(tx, { role: 'supplier', supplierId: id, name, email });
+}
+
+/** Unlike `readSupplier`, this finds an archived one too. */
+export async function readAnySupplier(
+  sql: Sql,
+  id: number,
+  lock?: 'lock',
+): Promise<Supplier & { isArchived: boolean }> {
+  const [supplier] = await sql<(Supplier & { isArchived: boolean })[]>`
+    select ${sql(COLUMNS)}, archived_at is not null as is_archived from suppliers
+    where id = ${id} ${lock ? sql`for no key update` : sql``}`;
+  return found(supplier, `Supplier ${id}`);
 }
 
 export async function readSupplier(sql: Sql, id: number): Promise<Supplier> {
@@ -56,10 +88,10 @@ export async function readSupplier(sql: Sql, id: number): Promise<Supplier> {
   return found(supplier, `Supplier ${id}`);
 }
 
-export async function listSuppliers(sql: Sql, request: PageRequest): Promise<Page<Supplier>> {
+export async function listSuppliers(sql: Sql, request: PageRequest, archived = false): Promise<Page<Supplier>> {
   const rows = await sql<Supplier[]>`
     select ${sql(COLUMNS)} from suppliers
-    where archived_at is null and id > ${request.cursor ?? 0} order by id limit ${request.limit + 1}`;
+    where (archived_at is not null) = ${archived} and id > ${request.cursor ?? 0} order by id limit ${request.limit + 1}`;
   return toPage(rows, request);
 }
 

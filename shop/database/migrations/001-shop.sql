@@ -6,7 +6,10 @@ create table shop (
   secret text not null default replace(gen_random_uuid()::text || gen_random_uuid()::text, '-', ''),
   url text not null default '',
   -- Only what differs from the defaults in shop/settings/settings.ts.
-  settings jsonb not null default '{}'
+  settings jsonb not null default '{}',
+  -- The owner's answers to the set-up checklist.
+  charges_no_tax boolean not null default false,
+  is_set_up_dismissed boolean not null default false
 );
 insert into shop default values;
 

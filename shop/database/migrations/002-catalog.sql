@@ -187,8 +187,9 @@ create table tax_rates (
   tax_class text not null default 'standard',
   rate numeric(7, 4) not null check (rate between 0 and 100),
   on_shipping boolean not null,
-  unique (country, region, tax_class)
+  archived_at timestamptz
 );
+create unique index on tax_rates (country, lower(region), tax_class) where archived_at is null;
 
 -- The users that the demo made. Their derived passwords are in force for as long as they have these hashes.
 create table demo_users (

@@ -39,7 +39,7 @@ export function suppliers(routes: Routes, { db }: Services): void {
     '/suppliers/:id',
     {
       operationId: 'changeSupplier',
-      summary: "Change a supplier's deadlines",
+      summary: "Change a supplier's name, address or deadlines",
       params: byId,
       body: supplierChange,
       answer: supplier,

@@ -1,0 +1,9 @@
+import { officeLinkFor } from '../../shop/access/invitations.ts';
+import { readShop } from '../../shop/settings/settings.ts';
+import type { Config } from '../config.ts';
+import { withShop } from '../database.ts';
+
+export async function passwordLink(config: Config, email: string): Promise<void> {
+  const [shop, path] = await withShop(config, (db) => Promise.all([readShop(db), officeLinkFor(db, email)]));
+  console.log((config.publicUrl ?? (shop.url || `http://${config.host}:${config.port}`)) + path);
+}

@@ -1,0 +1,93 @@
+/** Adding, changing and removing those who sign in. `supplierId` says whose users are meant: null is the staff. */
+import { z } from 'zod';
+import type { Fragment, Sql, Transaction } from '../database/connection.ts';
+import { email, text } from '../fields.ts';
+import { conflict, found, invalid } from '../refusal.ts';
+import type { Shop } from '../settings/settings.ts';
+import { inviteUser } from './invitations.ts';
+import { createUser, type NewUser, type Role } from './users.ts';
+
+export const person = z.object({ name: text('their name'), email });
+export const staffMember = person.extend({ role: z.enum(['owner', 'clerk'], 'Choose a role') });
+
+export interface Account {
+  id: number;
+  role: Role;
+  name: string;
+  email: string;
+  hasPassword: boolean;
+  isArchived: boolean;
+}
+
+export async function listAccounts(sql: Sql, supplierId: number | null): Promise<Account[]> {
+  return sql<Account[]>`${select(sql, supplierId)} order by is_archived, lower(name), id`;
+}
+
+export async function readAccount(sql: Sql, supplierId: number | null, id: number, lock?: 'lock'): Promise<Account> {
+  if (lock) await lockAccounts(sql);
+  const [account] = await sql<Account[]>`${select(sql, supplierId)} and id = ${id}`;
+  return found(account, 'The user');
+}
+
+/** Adds a user, and mails the link at which to choose a password. */
+export async function addAccount(tx: Transaction, shop: Shop, user: NewUser): Promise<void> {
+  const same = (await listAccounts(tx, user.supplierId ?? null)).find(({ email }) => email === user.email);
+  if (same?.isArchived) throw invalid('email', `${user.email} is an archived user. Restore them instead`);
+  const { id } = await createUser(tx, user);
+  await inviteUser(tx, shop, user.role === 'supplier' ? 'extranet' : 'office', id);
+}
+
+/** A session reads its user afresh for each page, so a new role holds at once. */
+export async function changeStaffMember(
+  tx: Transaction,
+  id: number,
+  change: z.infer<typeof staffMember>,
+): Promise<void> {
+  const before = await readAccount(tx, null, id, 'lock');
+  if (change.role !== 'owner') await requireAnotherOwner(tx, before);
+  if (change.email !== before.email) {
+    const [other] = await tx`${select(tx, null)} and email = ${change.email}`;
+    if (other) throw invalid('email', `${change.email} is already a user`);
+    await tx`delete from invitations where user_id = ${id}`;
+  }
+  await tx`update users set ${tx(change)} where id = ${id}`;
+}
+
+export async function setAccountArchived(
+  tx: Transaction,
+  supplierId: number | null,
+  id: number,
+  isArchived: boolean,
+): Promise<void> {
+  const account = await readAccount(tx, supplierId, id, 'lock');
+  if (isArchived) {
+    await requireAnotherOwner(tx, account);
+    await shutOut(tx, [id]);
+  }
+  await tx`update users set archived_at = case when ${isArchived} then now() end where id = ${id}`;
+}
+
+/** Ends sessions and password links for good, so that restoring a user revives none. */
+export async function shutOut(tx: Transaction, userIds: number[]): Promise<void> {
+  await tx`delete from sessions where user_id = any(${userIds}::bigint[])`;
+  await tx`delete from invitations where user_id = any(${userIds}::bigint[])`;
+}
+
+/** One change at a time, so that two owners cannot remove each other. */
+async function lockAccounts(sql: Sql): Promise<void> {
+  await sql`select pg_advisory_xact_lock(hashtext('waybill invitations'))`;
+}
+
+/** An owner who has been invited and has no password yet does not count: the mail may never arrive. */
+async function requireAnotherOwner(tx: Transaction, { id, role, name, isArchived }: Account): Promise<void> {
+  if (role !== 'owner' || isArchived) return;
+  const [other] = await tx`
+    select from users where role = 'owner' and archived_at is null and password_hash is not null and id <> ${id}`;
+  if (!other) throw conflict(`${name} is the only owner who can sign in. Make somebody else an owner first.`);
+}
+
+function select(sql: Sql, supplierId: number | null): Fragment {
+  return sql`
+    select id, role, name, email, password_hash is not null as has_password, archived_at is not null as is_archived
+    from users where supplier_id is not distinct from ${supplierId}::bigint`;
+}

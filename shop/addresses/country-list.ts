@@ -1,0 +1,24 @@
+import { invalid } from '../refusal.ts';
+import { COUNTRY_CODES, countryOptions } from './countries.ts';
+
+const SHORTHANDS: Record<string, string> = {
+  EU: 'AT BE BG CY CZ DE DK EE ES FI FR GR HR HU IE IT LT LU LV MT NL PL PT RO SE SI SK',
+  UK: 'GB',
+  USA: 'US',
+};
+
+/** The codes of the countries in a typed list, such as "Ireland, GB, EU". Names are in English or the shop's locale. */
+export function countriesIn(typed: string, locale: string, field: string): string[] {
+  const named = [...countryOptions('en'), ...countryOptions(locale)];
+  const { compare } = new Intl.Collator(locale, { sensitivity: 'base', ignorePunctuation: true });
+  const words = new Set(typed.split(/[,;\n]/).flatMap((word) => word.trim() || []));
+  if (words.size > 300) throw invalid(field, 'Enter at most 300 countries');
+  const codes = [...words].flatMap((word) => {
+    const code = word.toUpperCase();
+    if (COUNTRY_CODES.includes(code)) return code;
+    const meant = SHORTHANDS[code] ?? named.find(({ label }) => compare(label, word) === 0)?.value;
+    if (!meant) throw invalid(field, `“${word.slice(0, 60)}” is not a country. Use its two-letter code, such as GB`);
+    return meant.split(' ');
+  });
+  return [...new Set(codes)].sort();
+}

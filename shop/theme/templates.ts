@@ -1,0 +1,43 @@
+import { readFileSync } from 'node:fs';
+import { join, posix } from 'node:path';
+import { Eta } from 'eta';
+import { ORIGINALS, type Theme } from './theme.ts';
+
+type Kind = 'views' | 'mail';
+
+/**
+ * The templates of pages or of mail, the theme's before Waybill's. If the theme throws while drawing something,
+ * that is reported and drawn without it, so a slip in a theme neither shuts the shop nor holds an order up.
+ */
+export function themedTemplates(kind: Kind, theme: Theme, report: (err: unknown, message: string) => void): Eta {
+  const themed = templatesOf(kind, theme.templates);
+  if (theme.templates.size === 0) return themed;
+  const [plain, render] = [templatesOf(kind), themed.render.bind(themed)];
+  themed.render = (template, data, from) => {
+    if (from?.filepath) return render(template, data, from);
+    try {
+      return render(template, data);
+    } catch (error) {
+      const html = plain.render(template, data);
+      report(error, `The theme failed to draw ${kind}/${template}, so it was drawn without the theme`);
+      return html;
+    }
+  };
+  return themed;
+}
+
+/** A template is known by its name alone, whichever folder holds it, so includes and layouts cross between the two. */
+export function templatesOf(kind: Kind, overrides: Theme['templates'] = new Map()): Eta {
+  const eta = new Eta({ cache: true });
+  const resolved = new Map<string, Map<string, string>>();
+  eta.resolvePath = (template, options) => {
+    const from = options?.filepath ?? '/';
+    const known = resolved.get(from)?.get(template);
+    if (known) return known;
+    const name = posix.resolve(posix.dirname(from), template.endsWith('.eta') ? template : `${template}.eta`);
+    resolved.set(from, (resolved.get(from) ?? new Map()).set(template, name));
+    return name;
+  };
+  eta.readFile = (name) => overrides.get(kind + name) ?? readFileSync(join(ORIGINALS[kind], name), 'utf8');
+  return eta;
+}
