@@ -15,7 +15,7 @@ import { type Area, createUser, selectUsers, type User, usersAt } from './users.
 export const INVITATION_MAIL = 'invitation ';
 
 /** Somebody who asks for a link is waiting for it. Somebody who is invited may be away. */
-const LIFETIMES = {
+export const LIFETIMES = {
   asked: { milliseconds: 2 * HOUR, words: '2 hours' },
   invited: { milliseconds: 7 * DAY, words: '7 days' },
 };
@@ -32,11 +32,20 @@ export async function askForPasswordLink(
   area: Area,
   asker: { email: string | undefined; ip: string },
 ): Promise<void> {
-  const address = parse(z.object({ email }), asker).email;
-  await countTry(sql, `password link from ${asker.ip}`, { tries: 30, minutes: 60 });
-  await countTry(sql, `password link to ${area} ${address}`, { tries: 5, minutes: 60 });
-  const [user] = await usersAt(sql, area, address);
+  const [user] = await usersAt(sql, area, await countLinkAsked(sql, area, asker));
   if (user) await mailLink(sql, shop, area, user, 'asked');
+}
+
+/** Keeps a public form that mails a link from flooding an address. Returns the address as it is stored. */
+export async function countLinkAsked(
+  sql: Sql,
+  kind: string,
+  asker: { email: string | undefined; ip: string },
+): Promise<string> {
+  const address = parse(z.object({ email }), asker).email;
+  await countTry(sql, `link from ${asker.ip}`, { tries: 30, minutes: 60 });
+  await countTry(sql, `link to ${kind} ${address}`, { tries: 5, minutes: 60 });
+  return address;
 }
 
 /** Mails each of a supplier's users a link, and returns their addresses. */

@@ -70,7 +70,7 @@ export async function completeCheckout(
     return giveUp(tx, visit, await reservationOf(tx, visit), 'outdated');
   }
   const [cardId] = await Promise.all([
-    saveCard(tx, card, visit.email),
+    saveCard(tx, card, visit.email, visit.customerId),
     dropReservation(tx, visit, current.reservation),
   ]);
   return place(tx, shop, basket, visit, current.review, cardId);

@@ -2,6 +2,7 @@ import type { Eta } from 'eta';
 import { compile } from 'html-to-text';
 import { hashOf } from '../access/secrets.ts';
 import { addressLines } from '../addresses/address.ts';
+import { ERASED } from '../customers/erased.ts';
 import type { Sql } from '../database/connection.ts';
 import { formatFor } from '../settings/format.ts';
 import type { Shop } from '../settings/settings.ts';
@@ -37,13 +38,14 @@ const toText = compile({
   ],
 });
 
-/** Writes a message and stores it for the worker to deliver. Returns nothing if it was stored before. */
+/** Writes a message and stores it for the worker to deliver. Returns nothing for a repeat, or for somebody erased. */
 export async function storeMail(
   sql: Sql,
   shop: Shop,
   letter: Letter,
 ): Promise<{ id: number; subject: string } | undefined> {
   const { key, to, template, data, partId = null, dueAt } = letter;
+  if (to === ERASED) return undefined;
   const mail = { subject: '' };
   const html = eta.render(template, { ...data, shop, format: formatFor(shop), addressLines, mail });
   const subject = mail.subject.replace(/\s+/g, ' ');

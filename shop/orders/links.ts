@@ -1,5 +1,6 @@
 /** The addresses that mail links to. Each carries a key that opens one thing with no sign-in. */
 import { isKeyFor, keyFor } from '../access/secrets.ts';
+import { ERASED } from '../customers/erased.ts';
 import type { Sql } from '../database/connection.ts';
 import { type SupplierActor, WAYBILL } from '../parts/actor.ts';
 import { type Part, readPart } from '../parts/part.ts';
@@ -12,9 +13,10 @@ export function orderPath(shop: Shop, { number, uid }: Pick<Order, 'number' | 'u
   return `/orders/${number}/${keyFor(shop, `order ${uid}`)}`;
 }
 
+/** An erased order's link is dead, since it would still open the invoices, which name the buyer. */
 export async function openOrderLink(sql: Sql, shop: Shop, number: string, key: string): Promise<Order> {
   const order = await readOrderByNumber(sql, number);
-  return found(isKeyFor(shop, `order ${order.uid}`, key) ? order : undefined, 'The order');
+  return found(isKeyFor(shop, `order ${order.uid}`, key) && order.email !== ERASED ? order : undefined, 'The order');
 }
 
 export function supplierPath(shop: Shop, part: Part): string {

@@ -13,6 +13,8 @@ export interface CardVisit {
   basketId: number | null;
   orderId: number | null;
   email: string;
+  /** The account that asked to keep the card. */
+  customerId: number | null;
   accepted: string | null;
   couponId: number | null;
   /** `outdated`: the basket or its prices changed meanwhile, so there is no order. */

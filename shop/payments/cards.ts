@@ -7,12 +7,17 @@ export interface GatewayCard {
   last4: string;
 }
 
-/** Notes a card that the gateway has saved, for the customer with this address, and returns its id. */
-export async function saveCard(sql: Sql, card: GatewayCard, email: string | null): Promise<number> {
+/** Notes a card that the gateway has saved, for the customer with this address and perhaps an account. Returns its id. */
+export async function saveCard(
+  sql: Sql,
+  card: GatewayCard,
+  email: string | null,
+  customerId: number | null = null,
+): Promise<number> {
   const { gatewayId, gatewayCustomerId, brand, last4 } = card;
   const { id } = only(
     await sql<{ id: number }[]>`
-      insert into cards ${sql({ gatewayId, gatewayCustomerId, brand, last4, email })}
+      insert into cards ${sql({ gatewayId, gatewayCustomerId, brand, last4, email, customerId })}
       on conflict (gateway_id) do update set last4 = excluded.last4 returning id`,
   );
   return id;

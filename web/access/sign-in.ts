@@ -1,5 +1,5 @@
-import type { FastifyInstance } from 'fastify';
-import { authenticate } from '../../shop/access/sign-in.ts';
+import type { FastifyInstance, FastifyReply } from 'fastify';
+import { authenticate, type Realm } from '../../shop/access/sign-in.ts';
 import type { Area } from '../../shop/access/users.ts';
 import { formOf, submit, typed } from '../pages/forms.ts';
 import { redirect } from '../pages/notice.ts';
@@ -18,7 +18,7 @@ export function signInPages(scope: FastifyInstance, { db }: Services, area: Area
       async (values) => {
         const user = await authenticate(db, area, values, request.ip);
         await signIn(db, reply, area, user.id);
-        return redirect(reply, within(area, values.next));
+        return redirect(reply, pathUnder(`/${area}/`, values.next) ?? `/${area}`);
       },
       (form) => page(reply, 'access/sign-in', { form }),
     ),
@@ -30,9 +30,19 @@ export function signInPages(scope: FastifyInstance, { db }: Services, area: Area
   });
 }
 
-/** The page that was asked for, if it is one of the area's. Otherwise the area's first page. */
-function within(area: Area, next = ''): string {
+/** The page that was asked for, if it is on this site and under the prefix. */
+export function pathUnder(prefix: string, next = ''): string | undefined {
   const here = 'http://here.invalid';
-  const url = URL.parse(next, here);
-  return url?.origin === here && url.pathname.startsWith(`/${area}/`) ? url.pathname + url.search : `/${area}`;
+  const url = next ? URL.parse(next, here) : null;
+  // A browser takes a path that starts with two slashes for another site.
+  if (url?.origin !== here || url.pathname.startsWith('//')) return undefined;
+  return url.pathname.startsWith(prefix) ? url.pathname + url.search : undefined;
+}
+
+export function askToSignIn(reply: FastifyReply, area: Realm): FastifyReply {
+  const { method, url, headers } = reply.request;
+  const signInFor = (next: string): string => `/${area}/sign-in?${new URLSearchParams({ next })}`;
+  if (method !== 'POST') return redirect(reply, url === `/${area}` ? `/${area}/sign-in` : signInFor(url));
+  const form = URL.parse(headers.referer ?? '')?.pathname ?? `/${area}`;
+  return redirect(reply, signInFor(form), 'You are not signed in, so nothing was changed.', 'warning');
 }

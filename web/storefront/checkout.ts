@@ -5,6 +5,7 @@ import { chooseShipping, readBasket, saveDetails } from '../../shop/basket/baske
 import { picturesOfVariants } from '../../shop/catalog/pictures.ts';
 import { beginCheckout } from '../../shop/checkout/checkout.ts';
 import { reviewBasket } from '../../shop/checkout/review.ts';
+import { cardsOf } from '../../shop/customers/saved-cards.ts';
 import type { Sql } from '../../shop/database/connection.ts';
 import { Refusal } from '../../shop/refusal.ts';
 import { detailsIn, shippingChoicesIn } from '../pages/checkout-forms.ts';
@@ -12,6 +13,7 @@ import { type Form, formOf, submit, typed } from '../pages/forms.ts';
 import { redirect } from '../pages/notice.ts';
 import { page } from '../pages/pages.ts';
 import type { Services } from '../services.ts';
+import { acceptAsCustomer, fillFromAccount, saveWithAddress } from './account/checkout.ts';
 import { picturedBasket } from './basket.ts';
 import { sendToCardPage } from './card-visits.ts';
 import { CARD_PAGES, limitPosts } from './limits.ts';
@@ -32,7 +34,11 @@ export function checkoutPages(area: FastifyInstance, services: Services): void {
       submit(
         reply,
         async (values) => {
-          await saveDetails(db, basketId, detailsIn(values));
+          const { request } = reply;
+          const details = detailsIn(request.customer ? { ...values, email: request.customer.email } : values);
+          if (request.customer && values.keepAddress)
+            await db.begin((tx) => saveWithAddress(tx, request, basketId, details));
+          else await saveDetails(db, basketId, details);
           return redirect(reply, '/checkout/review');
         },
         (form) => detailsPage(db, reply, basketId, form),
@@ -60,7 +66,12 @@ export function checkoutPages(area: FastifyInstance, services: Services): void {
       submit(
         reply,
         async ({ accepted = '' }) => {
-          const visit = await decide((tx) => beginCheckout(tx, reply.request.shop, basketId, accepted));
+          const { request } = reply;
+          const visit = await decide((tx) =>
+            request.customer
+              ? acceptAsCustomer(tx, request, basketId)
+              : beginCheckout(tx, request.shop, basketId, accepted),
+          );
           return sendToCardPage(services, reply, visit);
         },
         (form) => reviewPage(db, reply, basketId, form),
@@ -82,9 +93,11 @@ async function detailsPage(sql: Sql, reply: FastifyReply, basketId: number, post
   if (basket.lines.length === 0) return redirect(reply, '/basket');
   if (!posted && basket.lines.some((line) => line.shortage))
     return redirect(reply, '/basket', 'Change what is marked below before you check out.', 'warning');
-  const values = { 'shippingAddress.country': country, 'billingAddress.country': country, ...form.values };
+  const own = reply.request.customer && (await fillFromAccount(sql, reply.request, form));
+  const values = { 'shippingAddress.country': country, 'billingAddress.country': country, ...(own ?? form).values };
   return page(reply, 'storefront/checkout', {
     ...basket,
+    book: own?.book,
     form: { ...form, values },
     countries: countryOptions(locale),
   });
@@ -100,11 +113,13 @@ export async function reviewPage(sql: Sql, reply: FastifyReply, basketId: number
   const basket = await readBasket(sql, basketId);
   if (!basket.details || basket.items.length === 0) return redirect(reply, '/checkout');
   try {
-    const [review, pictures] = await Promise.all([
+    const { customer } = reply.request;
+    const [review, pictures, cards] = await Promise.all([
       reviewBasket(sql, reply.request.shop, basket),
       picturesOfVariants(sql, basket.items),
+      customer && cardsOf(sql, customer),
     ]);
-    return await page(reply, 'storefront/review', { review, pictures, form, addressLines });
+    return await page(reply, 'storefront/review', { review, pictures, cards, form, addressLines });
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
     if (error.problems.length === 0) return redirect(reply, '/basket', error.message, 'warning');

@@ -18,6 +18,8 @@ create unique index on coupons (code) where archived_at is null;
 create table baskets (
   id bigint generated always as identity primary key,
   token_hash bytea not null unique,
+  -- The account whose basket it is. Nobody is told the token of such a basket.
+  customer_id bigint,
   -- The e-mail and addresses last typed at checkout, and the shipping method chosen for each supplier.
   details jsonb,
   shipping jsonb not null default '[]',
@@ -43,7 +45,9 @@ create table cards (
   brand text not null,
   last4 text not null,
   -- Whose it is; null for a card that the owner brought through the API.
-  email text
+  email text,
+  -- The account to which it is offered at checkout.
+  customer_id bigint
 );
 
 create table orders (
@@ -140,7 +144,15 @@ create table events (
   detail jsonb not null
 );
 create index on events (part_id, id);
-create trigger append_only before update or delete or truncate on events execute function refuse_change();
+create trigger append_only before delete or truncate on events execute function refuse_change();
+
+-- An event's detail without what could tell of a person. Erasing that is the only change that the trail allows.
+create function erased(detail jsonb) returns jsonb language sql immutable
+return detail || coalesce((
+  select jsonb_object_agg(key, 'Erased'::text) from jsonb_object_keys(detail) key
+  where key in ('reason', 'message', 'last4', 'trackingNumber')), '{}');
+create trigger erase_only before update on events for each row
+  when (to_jsonb(new) <> to_jsonb(old) || jsonb_build_object('detail', erased(old.detail))) execute function refuse_change();
 
 -- Decisions that Temporal has yet to hear of. A row with no signal only starts the workflow.
 create table outbox (
@@ -189,6 +201,8 @@ create table card_visits (
   part_id bigint references parts,
   amount bigint,
   email text not null,
+  -- The account that asked to keep the card given here.
+  customer_id bigint,
   -- For a checkout, the fingerprint of the review that the customer accepted.
   accepted text,
   -- The coupon of which it keeps one use.

@@ -1,0 +1,26 @@
+import type { FastifyInstance } from 'fastify';
+import { askToSignIn } from '../../access/sign-in.ts';
+import type { Services } from '../../services.ts';
+import { addressPages } from './addresses.ts';
+import { cardPages } from './cards.ts';
+import { detailPages } from './details.ts';
+import { entrancePages } from './entrance.ts';
+import { historyPages } from './history.ts';
+
+/** Everything under /account. Only the entrance is outside the guard. */
+export async function account(area: FastifyInstance, services: Services): Promise<void> {
+  area.addHook('onRequest', async (_request, reply) => {
+    reply.header('cache-control', 'no-store');
+  });
+
+  entrancePages(area, services);
+  area.register(async (guarded) => {
+    guarded.addHook('onRequest', async (request, reply) =>
+      request.customer ? undefined : askToSignIn(reply, 'account'),
+    );
+    historyPages(guarded, services);
+    addressPages(guarded, services);
+    cardPages(guarded, services);
+    detailPages(guarded, services);
+  });
+}

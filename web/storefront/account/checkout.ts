@@ -1,0 +1,53 @@
+/** What an account adds to the checkout. None of it is called for a guest. */
+import type { FastifyRequest } from 'fastify';
+import { type CheckoutDetails, saveDetails } from '../../../shop/basket/basket.ts';
+import { beginCheckout } from '../../../shop/checkout/checkout.ts';
+import { addAddress, addressesOf, type BookEntry } from '../../../shop/customers/address-book.ts';
+import { checkOutWithCard, keepCardOf } from '../../../shop/customers/saved-cards.ts';
+import type { Sql, Transaction } from '../../../shop/database/connection.ts';
+import type { CardVisit } from '../../../shop/payments/card-visits.ts';
+import { found } from '../../../shop/refusal.ts';
+import { type Form, formOf, numberIn, typed } from '../../pages/forms.ts';
+import { signedIn } from './session.ts';
+
+/** Fills the form in with the address that the page asks for or, if none has been given yet, with the default. */
+export async function fillFromAccount(
+  sql: Sql,
+  request: FastifyRequest,
+  { values }: Form,
+): Promise<{ book: BookEntry[]; values: Form['values'] }> {
+  const customer = signedIn(request);
+  const book = await addressesOf(sql, customer);
+  const { address: wanted } = typed(request);
+  if (wanted === undefined && 'shippingAddress.country' in values) return { book, values };
+  const chosen =
+    wanted === undefined
+      ? book[0]
+      : found(
+          book.find(({ id }) => id === numberIn(wanted)),
+          'The address',
+        );
+  const filled = chosen
+    ? { shippingAddress: { line2: '', region: '', postcode: '', ...chosen.address } }
+    : { shippingAddress: { name: customer.name }, keepAddress: true };
+  return { book, values: { ...values, ...formOf(filled).values } };
+}
+
+export async function saveWithAddress(
+  tx: Transaction,
+  request: FastifyRequest,
+  basketId: number,
+  details: CheckoutDetails,
+): Promise<void> {
+  await saveDetails(tx, basketId, details);
+  await addAddress(tx, signedIn(request), details.shippingAddress);
+}
+
+/** Accepts a review with a saved card, or goes on to give a new one. */
+export async function acceptAsCustomer(tx: Transaction, request: FastifyRequest, basketId: number): Promise<CardVisit> {
+  const [customer, { accepted = '', card, keepCard }] = [signedIn(request), typed(request)];
+  if (card) return checkOutWithCard(tx, request.shop, customer, { basketId, accepted, cardId: numberIn(card) });
+  const visit = await beginCheckout(tx, request.shop, basketId, accepted);
+  await keepCardOf(tx, visit, customer, Boolean(keepCard));
+  return visit;
+}

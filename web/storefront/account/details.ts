@@ -1,0 +1,75 @@
+/** The customer's name and password, and all their data. */
+import type { FastifyInstance, FastifyReply } from 'fastify';
+import { countTry } from '../../../shop/access/rate-limit.ts';
+import { customerName, renameCustomer } from '../../../shop/customers/customers.ts';
+import { changePassword, requirePassword } from '../../../shop/customers/passwords.ts';
+import { personAt } from '../../../shop/customers/person.ts';
+import { erasePerson, obstaclesToErasing, personalData } from '../../../shop/customers/personal-data.ts';
+import { parse } from '../../../shop/refusal.ts';
+import { sendJson } from '../../pages/downloads.ts';
+import { type Form, formOf, submit } from '../../pages/forms.ts';
+import { redirect } from '../../pages/notice.ts';
+import { page } from '../../pages/pages.ts';
+import type { Services } from '../../services.ts';
+import { signedIn, signIn, signOut } from './session.ts';
+
+export function detailPages(area: FastifyInstance, services: Services): void {
+  const { db } = services;
+
+  area.get('/details', (_request, reply) => showDetails(reply, formOf()));
+
+  area.post('/details', (request, reply) =>
+    submit(
+      reply,
+      async (values) => {
+        await renameCustomer(db, signedIn(request), parse(customerName, values).name);
+        return redirect(reply, '/account/details', 'Your name is saved.');
+      },
+      (form) => showDetails(reply, form),
+    ),
+  );
+
+  area.post('/password', (request, reply) =>
+    submit(
+      reply,
+      async (values) => {
+        await changePassword(db, signedIn(request), values, request.ip);
+        await signIn(services, reply, signedIn(request));
+        return redirect(reply, '/account/details', 'Your password is changed, and you are signed out everywhere else.');
+      },
+      (form) => showDetails(reply, form),
+    ),
+  );
+
+  area.get('/data', (_request, reply) => showData(reply));
+
+  // A post, because it is counted: it reads through tables that have no index for it.
+  area.post('/data', async (request, reply) => {
+    const { id, email } = signedIn(request);
+    await countTry(db, `download by customer ${id}`, { tries: 10, minutes: 60 });
+    return sendJson(reply, 'personal-data', await personalData(db, email));
+  });
+
+  area.post('/erasure', (request, reply) =>
+    submit(
+      reply,
+      async ({ currentPassword }) => {
+        await requirePassword(db, signedIn(request), currentPassword, request.ip);
+        await db.begin((tx) => erasePerson(tx, signedIn(request).email));
+        await signOut(db, reply);
+        return redirect(reply, '/', 'Your account and your personal details are erased.');
+      },
+      (form) => showData(reply, form),
+    ),
+  );
+
+  async function showData(reply: FastifyReply, form?: Form): Promise<FastifyReply> {
+    const obstacles = await obstaclesToErasing(db, await personAt(db, signedIn(reply.request).email));
+    return page(reply, 'storefront/account/data', { obstacles, form });
+  }
+}
+
+function showDetails(reply: FastifyReply, { values, problems }: Form): Promise<FastifyReply> {
+  const { name } = signedIn(reply.request);
+  return page(reply, 'storefront/account/details', { form: { values: { name, ...values }, problems } });
+}

@@ -1,0 +1,85 @@
+/** Signing in and out, and the mailed link that opens an account or resets its password. */
+import type { FastifyInstance, FastifyReply } from 'fastify';
+import type { Customer } from '../../../shop/customers/customers.ts';
+import { acceptAccountLink, askForAccountLink, openAccountLink } from '../../../shop/customers/passwords.ts';
+import { authenticateCustomer } from '../../../shop/customers/sessions.ts';
+import { Refusal } from '../../../shop/refusal.ts';
+import { pathUnder } from '../../access/sign-in.ts';
+import { type Form, formOf, param, submit, typed } from '../../pages/forms.ts';
+import { redirect } from '../../pages/notice.ts';
+import { page } from '../../pages/pages.ts';
+import type { Services } from '../../services.ts';
+import { signIn, signOut } from './session.ts';
+
+export function entrancePages(area: FastifyInstance, services: Services): void {
+  const { db, sendsMail } = services;
+
+  area.get('/sign-in', (request, reply) =>
+    page(reply, 'storefront/account/sign-in', { form: formOf({ next: typed(request).next }) }),
+  );
+
+  area.post('/sign-in', (request, reply) =>
+    submit(
+      reply,
+      async (values) => enter(reply, await authenticateCustomer(db, values, request.ip), pathUnder('/', values.next)),
+      (form) => page(reply, 'storefront/account/sign-in', { form }),
+    ),
+  );
+
+  area.post('/sign-out', async (_request, reply) => {
+    await signOut(db, reply);
+    return redirect(reply, '/', 'You have signed out.');
+  });
+
+  for (const purpose of ['register', 'reset']) {
+    area.get(`/${purpose}`, (_request, reply) => page(reply, 'storefront/account/ask', { purpose }));
+
+    area.post(`/${purpose}`, (request, reply) =>
+      submit(
+        reply,
+        async ({ email }) => {
+          await askForAccountLink(db, request.shop, { email, ip: request.ip });
+          return redirect(reply, '/account/asked');
+        },
+        (form) => page(reply, 'storefront/account/ask', { purpose, form }),
+      ),
+    );
+  }
+
+  area.get('/asked', (_request, reply) => page(reply, 'storefront/account/asked', { sendsMail }));
+
+  area.register(async (links) => {
+    links.setErrorHandler((error, _request, reply) => {
+      if (!(error instanceof Refusal) || error.kind !== 'not_found') throw error;
+      return page(reply.code(404), 'storefront/account/expired');
+    });
+
+    links.get('/links/:token', (_request, reply) => showLink(reply));
+
+    links.post('/links/:token', (request, reply) =>
+      submit(
+        reply,
+        async (values) => {
+          const customer = await db.begin((tx) => acceptAccountLink(tx, param(request, 'token'), values));
+          return enter(reply, customer, undefined, 'Your password is set, and you are signed in.');
+        },
+        (form) => showLink(reply, form),
+      ),
+    );
+  });
+
+  async function enter(
+    reply: FastifyReply,
+    customer: Customer,
+    next = '/account',
+    text?: string,
+  ): Promise<FastifyReply> {
+    const cuts = await signIn(services, reply, customer);
+    return cuts ? redirect(reply, '/basket', cuts, 'warning') : redirect(reply, next, text);
+  }
+
+  async function showLink(reply: FastifyReply, form?: Form): Promise<FastifyReply> {
+    const { email, customer } = await openAccountLink(db, param(reply.request, 'token'));
+    return page(reply, 'storefront/account/link', { email, isNew: !customer, form });
+  }
+}

@@ -1,0 +1,25 @@
+import type { FastifyInstance } from 'fastify';
+import { orderAgain } from '../../../shop/customers/basket.ts';
+import { ordersUnder } from '../../../shop/customers/orders.ts';
+import { orderPath } from '../../../shop/orders/links.ts';
+import { ORDER_STATUS_NAMES } from '../../../shop/orders/status.ts';
+import { param } from '../../pages/forms.ts';
+import { listOf } from '../../pages/lists.ts';
+import { redirect } from '../../pages/notice.ts';
+import { page } from '../../pages/pages.ts';
+import type { Services } from '../../services.ts';
+import { signedIn } from './session.ts';
+
+export function historyPages(area: FastifyInstance, { db }: Services): void {
+  area.get('/', async (request, reply) => {
+    const list = await listOf(request, (wanted) => ordersUnder(db, signedIn(request).email, wanted));
+    return page(reply, 'storefront/account/orders', { list, orderPath, statusNames: ORDER_STATUS_NAMES });
+  });
+
+  area.post('/orders/:number/repeat', async (request, reply) => {
+    const cuts = await db.begin((tx) => orderAgain(tx, signedIn(request), param(request, 'number')));
+    return cuts.length > 0
+      ? redirect(reply, '/basket', `Not all of that order can be had now. ${cuts.join(' ')}`, 'warning')
+      : redirect(reply, '/basket', "That order's goods are in your basket, at today's prices.");
+  });
+}

@@ -1,0 +1,77 @@
+import type { FastifyReply, FastifyRequest } from 'fastify';
+import { GatewayOutage } from '../../../gateways/stripe/types.ts';
+import { findBasket } from '../../../shop/basket/basket.ts';
+import { mergeBaskets } from '../../../shop/customers/basket.ts';
+import type { Customer } from '../../../shop/customers/customers.ts';
+import {
+  CUSTOMER_SESSION_LIFETIME,
+  endCustomerSession,
+  findCustomerSession,
+  startCustomerSession,
+} from '../../../shop/customers/sessions.ts';
+import type { Sql } from '../../../shop/database/connection.ts';
+import { latestVisit } from '../../../shop/payments/card-visits.ts';
+import { Refusal } from '../../../shop/refusal.ts';
+import { clearCookie, setCookie } from '../../pages/cookies.ts';
+import { settleVisit } from '../../payments/card-visits.ts';
+import type { Services } from '../../services.ts';
+
+declare module 'fastify' {
+  interface FastifyRequest {
+    /** Who is signed in to the storefront, if anybody. */
+    customer: Customer | undefined;
+  }
+}
+
+const COOKIE = 'account_session';
+
+/** For routes behind the account's guard. */
+export function signedIn({ customer }: FastifyRequest): Customer {
+  if (!customer) throw new Refusal('unauthenticated', 'Sign in first.');
+  return customer;
+}
+
+/** Finds who is signed in, with their basket, and answers how many units it holds. With no cookie it asks nothing. */
+export async function recogniseCustomer(sql: Sql, request: FastifyRequest): Promise<number | undefined> {
+  const token = request.cookies[COOKIE];
+  const session = token ? await findCustomerSession(sql, token) : undefined;
+  if (!session) return undefined;
+  const { basketId, units, ...customer } = session;
+  request.customer = customer;
+  request.basketId = basketId ?? undefined;
+  return units;
+}
+
+/** Brings the visitor's basket along. Returns a notice, if not all of it could come. */
+export async function signIn(services: Services, reply: FastifyReply, customer: Customer): Promise<string | undefined> {
+  const { db } = services;
+  const { cookies } = reply.request;
+  const guestBasket = await findBasket(db, cookies.basket);
+  if (guestBasket) await closeCardPage(services, guestBasket.id);
+  const { cuts, token } = await db.begin(async (tx) => {
+    const cuts = guestBasket ? await mergeBaskets(tx, customer, guestBasket.id) : [];
+    if (cookies[COOKIE]) await endCustomerSession(tx, cookies[COOKIE]);
+    return { cuts, token: await startCustomerSession(tx, customer) };
+  });
+  setCookie(reply, COOKIE, token, CUSTOMER_SESSION_LIFETIME);
+  clearCookie(reply, 'basket');
+  return cuts.length > 0
+    ? `You are signed in, but not everything could stay in your basket. ${cuts.join(' ')}`
+    : undefined;
+}
+
+/** If a card was saved there a moment ago, the basket is an order already and must not be bought again. */
+async function closeCardPage(services: Services, basketId: number): Promise<void> {
+  const visit = await latestVisit(services.db, basketId);
+  if (!visit) return;
+  await settleVisit(services, visit, true).catch((error: unknown) => {
+    if (!(error instanceof GatewayOutage)) throw error;
+  });
+}
+
+/** The basket stays with the account. */
+export async function signOut(sql: Sql, reply: FastifyReply): Promise<void> {
+  const token = reply.request.cookies[COOKIE];
+  if (token) await endCustomerSession(sql, token);
+  clearCookie(reply, COOKIE);
+}
