@@ -5,8 +5,9 @@ import { insertWithSlug } from './slugs.ts';
 
 export interface NewDepartment {
   name: string;
+  slug?: string;
   description?: string;
-  parentId?: number;
+  parentId?: number | null;
 }
 
 export interface DepartmentLink {

@@ -31,3 +31,13 @@ function paragraphsOf(text: string): string {
     .map((paragraph) => `<p>${paragraph.trim().replaceAll('\n', '<br>')}</p>`)
     .join('');
 }
+
+/** For a form: a description that is only paragraphs comes back as the plain text that would make it. */
+export function editableDescription(html: string): string {
+  const plain = html
+    .replaceAll('</p><p>', '\n\n')
+    .replaceAll('<br />', '\n')
+    .replace(/<\/?p>/g, '');
+  const text = plain.replaceAll('&lt;', '<').replaceAll('&gt;', '>').replaceAll('&amp;', '&');
+  return cleanDescription(text) === html ? text : html;
+}

@@ -14,15 +14,22 @@ export interface PictureFile {
   bytes: Buffer;
 }
 
-/** Adds a picture after the product's others. Its files never change, so that browsers may keep them. */
-export async function addPicture(tx: Transaction, productId: number, alt: string, files: PictureFile[]): Promise<void> {
+/** Adds a picture, by default after the product's others. Its files never change, so that browsers may keep them. */
+export async function addPicture(
+  tx: Transaction,
+  productId: number,
+  alt: string,
+  files: PictureFile[],
+  position?: number,
+): Promise<number> {
   const image = only(
     await tx<{ id: number }[]>`
       insert into images (product_id, alt, position)
-      select ${productId}, ${alt}, coalesce(max(position) + 1, 0) from images where product_id = ${productId}
+      select ${productId}, ${alt}, coalesce(${position ?? null}::int, max(position) + 1, 0) from images where product_id = ${productId}
       returning id`,
   );
   await tx`insert into image_files ${tx(files.map((file) => ({ imageId: image.id, ...file })))}`;
+  return image.id;
 }
 
 export async function readPictureFile(sql: Sql, uid: string, width: number): Promise<PictureFile> {
@@ -37,7 +44,7 @@ export function selectPictures(sql: Sql): Fragment {
   return sql`
     select json_build_object('uid', i.uid, 'alt', i.alt,
       'widths', array(select width from image_files where image_id = i.id order by width))
-    from images i where i.product_id = p.id order by i.position`;
+    from images i where i.product_id = p.id order by i.position, i.id`;
 }
 
 /** The first picture of each variant's product, by variant id. */

@@ -1,15 +1,15 @@
 import { z } from 'zod';
-import { type Fragment, only, type Sql, type Transaction } from '../database/connection.ts';
+import type { Fragment, Sql, Transaction } from '../database/connection.ts';
 import { type Page, type PageRequest, toPage } from '../database/paging.ts';
 import { id, optionalText, prose, text } from '../fields.ts';
 import { STANDARD } from '../pricing/tax-rates.ts';
 import { found } from '../refusal.ts';
+import { merchantSearch } from '../search/merchant.ts';
 import { requireDepartment } from './departments.ts';
 import { cleanDescription } from './description.ts';
+import { manufacturerNamed } from './names.ts';
 import { insertWithSlug, slug } from './slugs.ts';
-import { addVariants, newVariant, type Variant } from './variants.ts';
-
-const MAX_VARIANTS = 2048;
+import { addVariants, MAX_VARIANTS, newVariant, type Variant } from './variants.ts';
 
 export const newProduct = z.strictObject({
   name: text("the product's name", 255),
@@ -35,7 +35,10 @@ export interface Product {
   name: string;
   description: string;
   status: 'draft' | 'published' | 'archived';
+  featured: boolean;
+  taxClass: string;
   departmentId: number | null;
+  productTypeId: number | null;
   manufacturer: string | null;
   variants: Variant[];
 }
@@ -57,17 +60,12 @@ export async function createProduct(tx: Transaction, input: NewProduct): Promise
   return readProduct(tx, product.id);
 }
 
-async function manufacturerNamed(tx: Transaction, name: string): Promise<number> {
-  await tx`insert into manufacturers (name) values (${name}) on conflict (lower(name)) do nothing`;
-  return only(await tx<{ id: number }[]>`select id from manufacturers where lower(name) = lower(${name})`).id;
-}
-
 export async function readProduct(sql: Sql, productId: number): Promise<Product> {
   const [product] = await sql<Product[]>`${selectProducts(sql)} where p.id = ${productId}`;
   return found(product, 'The product');
 }
 
-/** Products and drafts, oldest first. `q` keeps those with that SKU or slug, or with all its words in their name. */
+/** Products and drafts, oldest first. `q` keeps those with that slug, or with all its words in their name, manufacturer or SKU. */
 export async function listProducts(
   sql: Sql,
   request: PageRequest & { q?: string | undefined },
@@ -75,14 +73,15 @@ export async function listProducts(
   const q = request.q?.trim();
   const rows = await sql<Product[]>`
     ${selectProducts(sql)}
-    where p.status <> 'archived' and p.id > ${request.cursor ?? 0} ${q ? matching(sql, q) : sql``}
+    where p.status <> 'archived' and p.id > ${request.cursor ?? 0} ${q ? sql`and ${merchantSearch(sql, q)}` : sql``}
     order by p.id limit ${request.limit + 1}`;
   return toPage(rows, request);
 }
 
 function selectProducts(sql: Sql): Fragment {
   return sql`
-    select p.id, p.slug, p.name, p.description, p.status, p.department_id,
+    select p.id, p.slug, p.name, p.description, p.status, p.tax_class, p.department_id, p.product_type_id,
+      p.featured_at is not null as featured,
       (select name from manufacturers where id = p.manufacturer_id) as manufacturer,
       to_json(array(
         select json_build_object('id', v.id, 'name', v.name, 'sku', v.sku, 'price', v.price, 'offers', array(
@@ -91,11 +90,4 @@ function selectProducts(sql: Sql): Fragment {
           from offers o where o.variant_id = v.id and o.archived_at is null order by o.id))
         from variants v where v.product_id = p.id and v.archived_at is null order by v.position, v.id)) as variants
     from products p`;
-}
-
-function matching(sql: Sql, q: string): Fragment {
-  const patterns = q.split(/\s+/).map((word) => `%${word.replace(/[\\%_]/g, '\\$&')}%`);
-  return sql`
-    and (p.name ilike all(${patterns}::text[]) or p.slug = ${q}
-      or p.id in (select product_id from variants where sku = ${q} and archived_at is null))`;
 }

@@ -1,6 +1,8 @@
 import { randomBytes } from 'node:crypto';
 import { z } from 'zod';
+import type { Sql, Transaction } from '../database/connection.ts';
 import { invalid } from '../refusal.ts';
+import { refuseDuplicate, updateRow } from './rows.ts';
 
 const MAX_GIVEN = 255;
 const MAX_DERIVED = 80;
@@ -48,4 +50,32 @@ function slugOf(name: string): string {
     .normalize('NFC');
   const words = plain.match(/[\p{L}\p{N}][\p{L}\p{M}\p{N}]*/gu) ?? [];
   return [...words.join('-')].slice(0, MAX_DERIVED).join('').replace(/-$/, '');
+}
+
+/** Keeps the old slug, so that links to it still lead here. */
+export async function changeSlug(
+  tx: Transaction,
+  kind: 'products' | 'departments',
+  stored: { id: number; slug: string },
+  wanted: string,
+): Promise<void> {
+  if (wanted === stored.slug) return;
+  await refuseDuplicate(
+    updateRow(tx, kind, stored.id, { slug: wanted }),
+    'slug',
+    `The slug ${wanted} is already in use`,
+  );
+  await tx`delete from old_slugs where kind = ${kind} and slug = ${wanted}`;
+  await tx`
+    insert into old_slugs (kind, slug, owner_id) values (${kind}, ${stored.slug}, ${stored.id})
+    on conflict (kind, slug) do update set owner_id = excluded.owner_id`;
+}
+
+/** The slug of what used to have this one, if shoppers can see it. Ask only when nothing is found under `old`. */
+export async function slugAfter(sql: Sql, kind: 'products' | 'departments', old: string): Promise<string | undefined> {
+  const [owner] = await sql<{ slug: string }[]>`
+    select own.slug from old_slugs old join ${sql(kind)} own on own.id = old.owner_id
+    where old.kind = ${kind} and old.slug = ${old}
+      and ${kind === 'products' ? sql`own.status = 'published'` : sql`own.archived_at is null`}`;
+  return owner?.slug;
 }

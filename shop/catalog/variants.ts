@@ -1,18 +1,10 @@
 import { z } from 'zod';
 import { only, type Transaction } from '../database/connection.ts';
-import { amount, id, optionalText, wholeNumber } from '../fields.ts';
+import { amount, optionalText } from '../fields.ts';
 import { invalid } from '../refusal.ts';
+import { MAX_OFFERS, newOffer, USUAL_LEAD_DAYS } from './offers.ts';
 
-const MAX_OFFERS = 50;
-
-const newOffer = z.strictObject({
-  supplierId: id,
-  cost: amount,
-  stock: wholeNumber('the stock', 0, 1_000_000_000).nullish().describe('Null or left out: not counted'),
-  code: optionalText("the supplier's code", 255).nullish(),
-  leadDays: wholeNumber('the lead time in days', 0, 365).optional().describe('Days until dispatch; 2 when left out'),
-  preference: wholeNumber('the preference', -1000, 1000).optional().describe('The higher is tried first'),
-});
+export const MAX_VARIANTS = 2048;
 
 export const newVariant = z.strictObject({
   name: optionalText("the variant's name", 255).optional(),
@@ -51,7 +43,7 @@ export async function addVariants(tx: Transaction, productId: number, variants: 
         insert into variants (product_id, name, sku, price, position)
         values (${productId}, ${name}, ${sku || null}, ${price}, ${position}) returning id`,
     );
-    for (const { supplierId, code, cost, stock = null, leadDays = 2, preference = 0 } of offers) {
+    for (const { supplierId, code, cost, stock = null, leadDays = USUAL_LEAD_DAYS, preference = 0 } of offers) {
       await tx`
         insert into offers (variant_id, supplier_id, code, cost, on_hand, lead_days, preference)
         values (${variant.id}, ${supplierId}, ${code || null}, ${cost}, ${stock}, ${leadDays}, ${preference})`;

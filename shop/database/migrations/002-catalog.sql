@@ -45,10 +45,13 @@ create table products (
   product_type_id bigint references product_types,
   tax_class text not null default 'standard',
   featured_at timestamptz,
+  -- Of the form that added it, so that sending the form twice adds one product.
+  form_mark uuid,
   created_at timestamptz not null default now()
 );
 create index on products (department_id, name, id) where status = 'published';
 create index on products (name, id) where status = 'published';
+create unique index on products (form_mark) where form_mark is not null;
 create index on products (featured_at desc) where featured_at is not null;
 
 create table attribute_values (
@@ -102,7 +105,7 @@ create table offers (
   archived_at timestamptz,
   unique (variant_id, supplier_id)
 );
-create index on offers (supplier_id);
+create index on offers (supplier_id, id);
 
 -- The offers that can be ordered from.
 create view live_offers as

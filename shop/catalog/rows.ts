@@ -1,0 +1,75 @@
+/** What editing any row of the catalog comes down to. */
+import postgres from 'postgres';
+import type { Fragment, Sql, Transaction } from '../database/connection.ts';
+import { found, invalid } from '../refusal.ts';
+
+const NAMES = {
+  departments: 'The department',
+  manufacturers: 'The manufacturer',
+  product_types: 'The product type',
+  attributes: 'The attribute',
+  products: 'The product',
+  variants: 'The variant',
+  offers: 'The offer',
+  images: 'The picture',
+};
+const UNIQUE_VIOLATION = '23505';
+
+export type Table = keyof typeof NAMES;
+type Columns = Record<string, string | number | null | undefined>;
+
+/** Holds off other editors until the transaction ends. Baskets and orders may still refer to the row meanwhile. */
+export async function lockRow(tx: Transaction, table: Table, id: number): Promise<void> {
+  const [row] = await tx`select 1 from ${tx(table)} where id = ${id} for no key update`;
+  found(row, NAMES[table]);
+}
+
+/** Sets the columns that are not undefined. */
+export async function updateRow(sql: Sql, table: Table, id: number, columns: Columns): Promise<void> {
+  const given = Object.entries(columns).filter(([, value]) => value !== undefined);
+  if (given.length > 0) await sql`update ${sql(table)} set ${sql(Object.fromEntries(given))} where id = ${id}`;
+}
+
+export async function setArchived(sql: Sql, table: Table, id: number, archived: boolean): Promise<void> {
+  const [row] = await sql`
+    update ${sql(table)} set archived_at = case when ${archived} then coalesce(archived_at, now()) end
+    where id = ${id} returning 1`;
+  found(row, NAMES[table]);
+}
+
+/** The unique index settles a race, and the loser is told which field to change. */
+export async function refuseDuplicate<Result>(write: Promise<Result>, field: string, message: string): Promise<Result> {
+  try {
+    return await write;
+  } catch (error) {
+    if (error instanceof postgres.PostgresError && error.code === UNIQUE_VIOLATION) throw invalid(field, message);
+    throw error;
+  }
+}
+
+export interface Siblings {
+  table: Table | 'suggestions';
+  /** The column that tells them apart, if not `id`. */
+  key?: string;
+  where: Fragment;
+}
+
+/** Puts one row at a place among its siblings, counted from 1. The caller holds the lock of what they belong to. */
+export async function moveTo(tx: Transaction, siblings: Siblings, id: number, place: number): Promise<void> {
+  const { table, key = 'id', where } = siblings;
+  const rows = await tx<
+    { id: number }[]
+  >`select ${tx(key)} as id from ${tx(table)} where ${where} order by position, 1`;
+  const ids = rows.map((row) => row.id).filter((other) => other !== id);
+  if (ids.length === rows.length) return;
+  ids.splice(Math.max(place - 1, 0), 0, id);
+  await tx`update ${tx(table)} set position = array_position(${ids}::bigint[], ${tx(key)}) - 1 where ${where}`;
+}
+
+/** Patterns for `ilike all`, by which text must hold every word of a search. */
+export function wordPatterns(search: string): string[] {
+  return search
+    .trim()
+    .split(/\s+/)
+    .map((word) => `%${word.replace(/[\\%_]/g, '\\$&')}%`);
+}

@@ -1,0 +1,37 @@
+import type { Logger } from 'pino';
+import { type PublicHttp, publicHttp, RequestFailure } from '../gateways/public-http.ts';
+import { claimDownloads, type Download, recordFailure, recordPicture } from '../shop/catalog/picture-downloads.ts';
+import { MAX_PICTURE_MEGABYTES, resizePicture } from '../shop/catalog/resize.ts';
+import type { Database } from '../shop/database/connection.ts';
+import { Refusal } from '../shop/refusal.ts';
+import { type Repetition, repeat } from '../shop/repeat.ts';
+
+/** Few, so that an import of many pictures leaves memory and threads for the orders. */
+const BATCH = 3;
+const LIMITS = { timeoutMs: 20_000, maxBytes: MAX_PICTURE_MEGABYTES * 2 ** 20 };
+const ACCEPT = 'image/webp,image/jpeg,image/png,image/*;q=0.8';
+
+export function startPictureDownloads(db: Database, log: Logger): Repetition {
+  const send = publicHttp();
+  return repeat(() => downloadPictures(db, send), { name: 'download of pictures', every: 2000, log });
+}
+
+/** Downloads some of the pictures that are due, and answers whether there were any. */
+export async function downloadPictures(db: Database, send: PublicHttp): Promise<boolean> {
+  const due = await claimDownloads(db, BATCH);
+  await Promise.all(due.map((download) => downloadOne(db, send, download)));
+  return due.length > 0;
+}
+
+async function downloadOne(db: Database, send: PublicHttp, download: Download): Promise<void> {
+  try {
+    const { status, body } = await send({ url: download.url, headers: { accept: ACCEPT }, ...LIMITS });
+    if (status !== 200)
+      throw new RequestFailure(`The server answered ${status}`, status >= 500 || status === 408 || status === 429);
+    const files = await resizePicture(body);
+    await db.begin((tx) => recordPicture(tx, download, files));
+  } catch (error) {
+    if (!(error instanceof RequestFailure || error instanceof Refusal)) throw error;
+    await recordFailure(db, download, error.message, error instanceof RequestFailure && error.mayPass);
+  }
+}
