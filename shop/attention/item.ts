@@ -17,6 +17,7 @@ export interface Action {
   label: string;
   href: string;
   method: 'get' | 'post';
+  ownersOnly?: boolean;
 }
 
 /** Every page of the office counts these, so a source reads through a partial index and stops at `FETCHED` rows. */

@@ -59,7 +59,7 @@ function unpaid(part: Waiting, format: Format): Trouble | undefined {
       ...(wantsApproval ? [] : [onPart(id, 'post', 'payment-retry', 'Try the card again')]),
       onPart(id, 'get', 'extension', 'Extend deadline'),
       stage === 'shipped'
-        ? onPart(id, 'get', 'write-off', 'Write off')
+        ? { ...onPart(id, 'get', 'write-off', 'Write off'), ownersOnly: true }
         : onPart(id, 'get', 'cancellation', 'Cancel part'),
     ],
   };

@@ -3,13 +3,6 @@ import { MAX_AMOUNT } from '../fields.ts';
 import { Refusal } from '../refusal.ts';
 import { decimalsOf } from './format.ts';
 
-/** Its message says what keeping the figures would do, and a form can offer that. */
-export class DecimalsDiffer extends Refusal {
-  constructor(message: string) {
-    super('conflict', message, [{ field: 'currency', message }]);
-  }
-}
-
 /**
  * Readies the shop for another currency. No exchange rate is ever applied: 12.50 pounds become 12.50 euros.
  * Amounts are held in minor units, so with other decimals they must all be rewritten, which needs `keepFigures`.
@@ -33,8 +26,9 @@ export async function changeCurrency(tx: Transaction, from: string, to: string, 
   if (highest * 10 ** shift > MAX_AMOUNT) throw refusal(`The shop has a price that is too high to be held in ${to}.`);
   if (!keepFigures) {
     const example = shift < 0 ? `12.50 ${from} would be rounded to 13 ${to}` : `1250 ${from} would be 1250.00 ${to}`;
-    throw new DecimalsDiffer(
-      `${to} has other decimals than ${from}, and the shop already has prices: ${example}. Confirm that in the office's settings.`,
+    throw refusal(
+      `${to} has other decimals than ${from}, and the shop already has prices: ${example}. Agree to that in the office's settings.`,
+      'keepFigures',
     );
   }
   await shiftPrices(tx, shift);
@@ -50,6 +44,6 @@ async function shiftPrices(tx: Transaction, shift: number): Promise<void> {
       amount_off = case when amount_off is not null then greatest(round(amount_off * ${factor}), 1) end`;
 }
 
-function refusal(message: string): Refusal {
-  return new Refusal('conflict', message, [{ field: 'currency', message }]);
+function refusal(message: string, field = 'currency'): Refusal {
+  return new Refusal('conflict', message, [{ field, message }]);
 }

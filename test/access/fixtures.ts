@@ -1,5 +1,6 @@
 import { expect } from 'vitest';
 import { createUser } from '../../shop/access/users.ts';
+import { dismissSetUp } from '../../shop/settings/set-up.ts';
 import type { TestShop } from '../support/shop.ts';
 
 export const PASSWORD = 'three unrelated words';
@@ -37,7 +38,7 @@ let count = 0;
 
 export async function staffMember(shop: TestShop, role = 'owner') {
   const user = { role, name: `Test ${role} ${++count}`, email: `${role}-${count}@example.com`, password: PASSWORD };
-  await createUser(shop.db, user);
+  await Promise.all([createUser(shop.db, user), dismissSetUp(shop.db)]);
   return user;
 }
 

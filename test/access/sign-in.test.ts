@@ -18,7 +18,7 @@ test('of two links that create the owner, used at once, one works', async () => 
     ),
   );
   expect(answers.map(({ status }) => status).sort()).toEqual([200, 404]);
-  expect(answers.map(({ path }) => path)).toContain('/office/orders');
+  expect(answers.map(({ path }) => path)).toContain('/office/set-up');
   expect(await inviteFirstOwner(shop.db)).toBeUndefined();
 });
 

@@ -1,5 +1,6 @@
 import { afterAll, describe, expect, test } from 'vitest';
 import { linkMailedTo, PASSWORD, signedInStaff, signedInSupplier } from '../access/fixtures.ts';
+import { edit } from '../settings/fixtures.ts';
 import { launchBrowser } from '../support/browser.ts';
 import { newCustomer } from '../support/customer.ts';
 import { CARDS, PARCEL } from '../support/fixtures.ts';
@@ -205,7 +206,7 @@ describe('the office', () => {
     const product = await shop.product();
     const { id } = product.supplier;
     const fields = { 'stockAnswerWithin.count': '', 'shipmentGrace.count': '1', 'shipmentGrace.unit': 'seconds' };
-    await owner.post(`/office/suppliers/${id}`, fields);
+    await edit(owner, `/office/suppliers/${id}`, fields);
     expect(await shop.api.get(`/suppliers/${id}`)).toMatchObject({ stockAnswerWithin: null, shipmentGrace: 'PT1S' });
     const { part } = await shop.order([product]);
     await shop.db`update parts set lead_days = 0 where id = ${part.id}`;
@@ -229,10 +230,10 @@ describe('the office', () => {
     );
     expect((await (await signedInStaff(shop, 'clerk')).post('/office/deadlines', fields)).status).toBe(403);
     for (const wrong of ['', '0', '-1', '1.5', '9999']) {
-      expect((await owner.post('/office/deadlines', { ...fields, 'payWithin.count': wrong })).status).toBe(422);
+      expect((await edit(owner, '/office/deadlines', { ...fields, 'payWithin.count': wrong })).status).toBe(422);
     }
     expect((await shop.api.get('/settings')).stockAnswerWithin).toBe('PT72H');
-    await owner.post('/office/deadlines', fields);
+    await edit(owner, '/office/deadlines', fields);
     expect(await shop.api.get('/settings')).toMatchObject({ stockAnswerWithin: 'PT36H', shipmentGrace: 'PT48H' });
   });
 

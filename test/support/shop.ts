@@ -16,9 +16,17 @@ export const log = pino({ level: process.env.LOG_LEVEL ?? 'error' });
  * A running, empty shop with its own database, Temporal server and worker, which stops when the file's tests end.
  * Call it at the top of a file: `const shop = await openShop()`. With `worker: false`, parts stay as they are placed.
  */
-export async function openShop({ worker: withWorker = true, smtpUrl }: { worker?: boolean; smtpUrl?: string } = {}) {
+export async function openShop({
+  worker: withWorker = true,
+  smtpUrl,
+  themeFolder,
+}: {
+  worker?: boolean;
+  smtpUrl?: string;
+  themeFolder?: string;
+} = {}) {
   const [databaseUrl, temporal] = await Promise.all([createDatabase(), startTemporal()]);
-  const common = { databaseUrl, temporal: temporal.settings, log };
+  const common = { databaseUrl, temporal: temporal.settings, themeFolder, log };
   const web = await startWeb({
     ...common,
     host: '127.0.0.1',

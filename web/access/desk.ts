@@ -1,17 +1,16 @@
-import type { FastifyInstance, FastifyPluginAsync, FastifyReply, FastifyRequest } from 'fastify';
+import type { FastifyInstance, FastifyPluginAsync, FastifyRequest } from 'fastify';
 import { userOfSession } from '../../shop/access/sessions.ts';
 import type { Area, User } from '../../shop/access/users.ts';
 import { addressLines } from '../../shop/addresses/address.ts';
 import type { Sql } from '../../shop/database/connection.ts';
 import { Refusal } from '../../shop/refusal.ts';
 import type { Shop } from '../../shop/settings/settings.ts';
-import { redirect } from '../pages/notice.ts';
 import { servePages } from '../pages/pages.ts';
 import type { Services } from '../services.ts';
 import { navigationOf } from './navigation.ts';
 import { passwordPages } from './passwords.ts';
 import { sessionToken } from './session.ts';
-import { signInPages } from './sign-in.ts';
+import { askToSignIn, signInPages } from './sign-in.ts';
 
 /** Some pages of an area, under one path. */
 export interface Section {
@@ -24,6 +23,8 @@ export interface Section {
   ownersOnly?: boolean;
   /** How much waits here, if anything does. It follows the label, and makes this section the home. */
   count?(sql: Sql, shop: Shop): Promise<string | undefined>;
+  /** While it has a count, it leaves its group and is a heading. */
+  standsOut?: boolean;
   pages: FastifyPluginAsync<Services>;
 }
 
@@ -78,19 +79,13 @@ function sectionsFor(
       .filter((section) => admits(section, user))
       .map(async (section) => {
         const count = user && method === 'GET' && (await section.count?.(sql, shop));
-        return count ? { ...section, label: `${section.label} (${count})`, isBusy: true } : section;
+        if (!count) return section;
+        const group = section.standsOut ? undefined : section.group;
+        return { ...section, label: `${section.label} (${count})`, group, isBusy: true };
       }),
   );
 }
 
 function admits({ ownersOnly }: Section, user: User | undefined): boolean {
   return !ownersOnly || user?.role === 'owner';
-}
-
-function askToSignIn(reply: FastifyReply, area: Area): FastifyReply {
-  const { method, url, headers } = reply.request;
-  const signInFor = (next: string): string => `/${area}/sign-in?${new URLSearchParams({ next })}`;
-  if (method !== 'POST') return redirect(reply, url === `/${area}` ? `/${area}/sign-in` : signInFor(url));
-  const form = URL.parse(headers.referer ?? '')?.pathname ?? `/${area}`;
-  return redirect(reply, signInFor(form), 'You are not signed in, so nothing was changed.', 'warning');
 }

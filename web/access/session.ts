@@ -18,6 +18,11 @@ export function userOf({ user }: FastifyRequest): User {
   return user;
 }
 
+/** A hook, for the routes that a clerk may not use in a section that is open to clerks. */
+export async function requireOwner(request: FastifyRequest): Promise<void> {
+  if (userOf(request).role !== 'owner') throw new Refusal('forbidden', 'Only an owner of the shop can do this.');
+}
+
 /** Each area has a cookie of its own, so one browser can be in both. */
 export function sessionToken(request: FastifyRequest, area: Area): string | undefined {
   return request.cookies[`${area}_session`];

@@ -1,19 +1,27 @@
 import type { FastifyInstance } from 'fastify';
+import { countStepsLeft } from '../../shop/settings/set-up.ts';
 import { type Section, serveDesk } from '../access/desk.ts';
 import type { Services } from '../services.ts';
 import { attention, countAttention } from './attention.ts';
+import { content } from './content.ts';
 import { coupons } from './coupons.ts';
+import { customers } from './customers.ts';
 import { dashboard } from './dashboard.ts';
-import { deadlines } from './deadlines.ts';
 import { disputes } from './disputes.ts';
 import { invoices } from './invoices.ts';
 import { balances, entries, margins } from './ledger.ts';
 import { mail } from './mail.ts';
+import { missedSearches } from './missed-searches.ts';
 import { orders } from './orders.ts';
 import { parts } from './parts.ts';
 import { refunds } from './refunds.ts';
 import { returns } from './returns.ts';
+import { setUp } from './set-up.ts';
+import { deadlines, details, look } from './settings.ts';
+import { shipping } from './shipping.ts';
+import { staff } from './staff.ts';
 import { suppliers } from './suppliers.ts';
+import { tax } from './tax.ts';
 import { telephone } from './telephone.ts';
 import { transfers } from './transfers.ts';
 
@@ -23,19 +31,36 @@ const SECTIONS: Section[] = [
   { path: '/orders', label: 'Orders', pages: orders },
   { path: '/telephone', label: 'Telephone orders', group: 'Orders', pages: telephone },
   { path: '/parts', pages: parts },
-  { path: '/returns', label: 'Returns', pages: returns },
+  { path: '/returns', label: 'Returns', group: 'Orders', pages: returns },
+  { path: '/mail', label: 'Mail', group: 'Orders', pages: mail },
   { path: '/refunds', pages: refunds },
   { path: '/disputes', pages: disputes },
-  { path: '/suppliers', label: 'Suppliers', pages: suppliers },
-  { path: '/coupons', label: 'Coupons', group: 'Catalog', ownersOnly: true, pages: coupons },
+  { path: '/customers', label: 'Customers', group: 'People', pages: customers },
+  { path: '/suppliers', label: 'Suppliers', group: 'People', pages: suppliers },
+  { path: '/staff', label: 'Staff', group: 'People', ownersOnly: true, pages: staff },
+  { path: '/coupons', label: 'Coupons', group: 'Marketing', ownersOnly: true, pages: coupons },
   { path: '/dashboard', label: 'Dashboard', group: 'Reports', ownersOnly: true, pages: dashboard },
+  { path: '/searches', label: 'Missed searches', group: 'Reports', pages: missedSearches },
   { path: '/ledger', label: 'Balances', group: 'Money', ownersOnly: true, pages: balances },
   { path: '/ledger/transfers', label: 'Transfers', group: 'Money', ownersOnly: true, pages: transfers },
   { path: '/ledger/margins', label: 'Margins', group: 'Money', ownersOnly: true, pages: margins },
   { path: '/ledger/entries', label: 'Entries', group: 'Money', ownersOnly: true, pages: entries },
   { path: '/invoices', label: 'Invoices', group: 'Money', pages: invoices },
-  { path: '/mail', label: 'Mail', pages: mail },
+  { path: '/settings', label: 'Shop details', group: 'Settings', ownersOnly: true, pages: details },
+  { path: '/shipping', label: 'Shipping', group: 'Settings', ownersOnly: true, pages: shipping },
+  { path: '/tax', label: 'Tax', group: 'Settings', ownersOnly: true, pages: tax },
   { path: '/deadlines', label: 'Deadlines', group: 'Settings', ownersOnly: true, pages: deadlines },
+  { path: '/pages', label: 'Pages', group: 'Settings', ownersOnly: true, pages: content },
+  { path: '/look', label: 'Logo and colours', group: 'Settings', ownersOnly: true, pages: look },
+  {
+    path: '/set-up',
+    label: 'Set-up',
+    group: 'Settings',
+    ownersOnly: true,
+    count: countStepsLeft,
+    standsOut: true,
+    pages: setUp,
+  },
 ];
 
 export async function office(area: FastifyInstance, services: Services): Promise<void> {

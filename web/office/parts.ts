@@ -8,7 +8,7 @@ import { extendDeadline, extension } from '../../shop/parts/extension.ts';
 import { type Part, readPart } from '../../shop/parts/part.ts';
 import { retryPayment, writeOffPayment } from '../../shop/payments/recovery.ts';
 import { parse } from '../../shop/refusal.ts';
-import { userOf } from '../access/session.ts';
+import { requireOwner, userOf } from '../access/session.ts';
 import { type Form, idParam, numberIn, submit } from '../pages/forms.ts';
 import { redirect } from '../pages/notice.ts';
 import { page } from '../pages/pages.ts';
@@ -50,9 +50,11 @@ export async function parts(section: FastifyInstance, { db, decide }: Services):
   });
 
   for (const [decision, act] of Object.entries<Act>(DECISIONS)) {
-    section.get(`/:id/${decision}`, (_request, reply) => show(reply, decision));
+    const guard = { onRequest: decision === 'write-off' ? [requireOwner] : [] };
 
-    section.post(`/:id/${decision}`, (request, reply) => {
+    section.get(`/:id/${decision}`, guard, (_request, reply) => show(reply, decision));
+
+    section.post(`/:id/${decision}`, guard, (request, reply) => {
       const [actor, id] = [actorOf(userOf(request)), idParam(request)];
       return submit(
         reply,

@@ -16,7 +16,7 @@ import { offerOf, refundableOf } from '../../shop/refunds/refundable.ts';
 import { inWords } from '../../shop/refunds/units.ts';
 import { parse } from '../../shop/refusal.ts';
 import { formatFor } from '../../shop/settings/format.ts';
-import { userOf } from '../access/session.ts';
+import { requireOwner, userOf } from '../access/session.ts';
 import { type Form, idParam, submit } from '../pages/forms.ts';
 import { redirect } from '../pages/notice.ts';
 import { page } from '../pages/pages.ts';
@@ -49,7 +49,7 @@ export async function refunds(section: FastifyInstance, { db, decide }: Services
   section.get('/:id', (_request, reply) => showRefund(reply));
 
   for (const [remedy, { act, outcome }] of Object.entries(REMEDIES)) {
-    section.post(`/:id/${remedy}`, (request, reply) =>
+    section.post(`/:id/${remedy}`, { onRequest: remedy === 'bank-payment' ? [requireOwner] : [] }, (request, reply) =>
       submit(
         reply,
         async () => {

@@ -3,12 +3,16 @@ import { readPictureFile } from '../../shop/catalog/pictures.ts';
 import { explain } from '../failure.ts';
 import { idParam, param } from '../pages/forms.ts';
 import type { Services } from '../services.ts';
+import { lookFiles } from './look.ts';
 
-export async function images(scope: FastifyInstance, { db }: Services): Promise<void> {
+export async function images(scope: FastifyInstance, services: Services): Promise<void> {
+  const { db } = services;
   scope.setErrorHandler((error, request, reply) => {
     const { status, message } = explain(error, request);
     return reply.code(status).send(message);
   });
+
+  lookFiles(scope, services);
 
   scope.get('/images/:uid(^[0-9a-f]+$)/:width', async (request, reply) => {
     const file = await readPictureFile(db, param(request, 'uid'), idParam(request, 'width'));

@@ -2,18 +2,23 @@ import type { FastifyInstance } from 'fastify';
 import { topDepartments } from '../../shop/catalog/departments.ts';
 import { servePages } from '../pages/pages.ts';
 import type { Services } from '../services.ts';
+import { account } from './account/account.ts';
+import { orderLookup } from './account/order-lookup.ts';
 import { afterSalesPages } from './after-sales.ts';
 import { basketPages } from './basket.ts';
 import { recogniseBasket } from './basket-cookie.ts';
 import { cardVisitPages } from './card-visits.ts';
 import { catalogPages } from './catalog.ts';
 import { checkoutPages } from './checkout.ts';
+import { contentPages } from './content.ts';
 import { couponPages } from './coupons.ts';
 import { images } from './images.ts';
 import { limitPosts, POSTS } from './limits.ts';
+import { coloursPath } from './look.ts';
 import { orderDecisions } from './order-decisions.ts';
 import { orderPages } from './orders.ts';
 import { paymentLinkPages } from './payment-links.ts';
+import { searchPages } from './search.ts';
 
 /** Open to everybody. Images stand apart from the pages, so that each costs one query. */
 export async function storefront(area: FastifyInstance, services: Services): Promise<void> {
@@ -25,13 +30,16 @@ async function pages(area: FastifyInstance, services: Services): Promise<void> {
   const { db } = services;
   servePages(area, services, '/storefront/layout');
   area.decorateRequest('basketId');
+  area.decorateRequest('customer');
   area.addHook('onRequest', limitPosts(db, POSTS));
   area.addHook('onRequest', async (request, reply) => {
     const [departments, units] = await Promise.all([topDepartments(db), recogniseBasket(db, request)]);
-    Object.assign(reply.locals, { departments, units });
+    Object.assign(reply.locals, { colours: coloursPath(request.shop), departments, units, customer: request.customer });
   });
 
   catalogPages(area, services);
+  searchPages(area, services);
+  contentPages(area, services);
   basketPages(area, services);
   checkoutPages(area, services);
   couponPages(area, services);
@@ -40,4 +48,6 @@ async function pages(area: FastifyInstance, services: Services): Promise<void> {
   orderPages(area, services);
   afterSalesPages(area, services);
   orderDecisions(area, services);
+  orderLookup(area, services);
+  area.register(account, { ...services, prefix: '/account' });
 }

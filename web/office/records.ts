@@ -1,0 +1,90 @@
+/** The pages that add, edit, archive and restore one kind of thing. The section lists them at its own path. */
+import type { FastifyInstance, FastifyReply } from 'fastify';
+import type { Database, Sql, Transaction } from '../../shop/database/connection.ts';
+import type { Shop } from '../../shop/settings/settings.ts';
+import { editing, requireUnchanged } from '../pages/edits.ts';
+import { type Form, idParam, submit } from '../pages/forms.ts';
+import { redirect } from '../pages/notice.ts';
+import { page } from '../pages/pages.ts';
+
+export interface Records<Thing> {
+  /** Completes "The ... is saved." */
+  noun: string;
+  /** It receives `form`, `record` unless that is new, and whatever `dataFor` gives. */
+  template: string;
+  dataFor?(shop: Shop): Promise<object>;
+  read(sql: Sql, id: number, lock?: 'lock'): Promise<Thing>;
+  formFor(thing: Thing, shop: Shop): Form;
+  change(tx: Transaction, id: number, values: Form['values'], shop: Shop): Promise<unknown>;
+  setArchived(tx: Transaction, id: number, isArchived: boolean): Promise<void>;
+  blank(shop: Shop): Form;
+  create(tx: Transaction, values: Form['values'], shop: Shop): Promise<unknown>;
+  /** Where adding one leads, if not to the list. */
+  afterCreating?(reply: FastifyReply, values: Form['values']): FastifyReply;
+}
+
+export const ARCHIVING = [
+  { action: 'archiving', isArchived: true, outcome: 'archived' },
+  { action: 'restoration', isArchived: false, outcome: 'restored' },
+];
+
+export function serveRecords<Thing>(section: FastifyInstance, db: Database, records: Records<Thing>): void {
+  const done = (reply: FastifyReply, outcome: string): FastifyReply =>
+    redirect(reply, section.prefix, `The ${records.noun} is ${outcome}.`);
+
+  section.get('/new', ({ shop }, reply) => show(reply, records.blank(shop)));
+
+  section.post('/new', ({ shop }, reply) =>
+    submit(
+      reply,
+      async (values) => {
+        await db.begin((tx) => records.create(tx, values, shop));
+        return records.afterCreating?.(reply, values) ?? done(reply, 'added');
+      },
+      (form) => show(reply, form),
+    ),
+  );
+
+  section.get('/:id', (_request, reply) => showStored(reply));
+
+  section.post('/:id', (request, reply) =>
+    submit(
+      reply,
+      async (values) => {
+        const [id, { shop }] = [idParam(request), request];
+        await db.begin(async (tx) => {
+          requireUnchanged(values, records.formFor(await records.read(tx, id, 'lock'), shop));
+          await records.change(tx, id, values, shop);
+        });
+        return done(reply, 'saved');
+      },
+      async (form) => show(reply, form, await records.read(db, idParam(request))),
+    ),
+  );
+
+  for (const { action, isArchived, outcome } of ARCHIVING) {
+    section.post(`/:id/${action}`, (request, reply) =>
+      submit(
+        reply,
+        async () => {
+          await db.begin(async (tx) => {
+            await records.read(tx, idParam(request), 'lock');
+            await records.setArchived(tx, idParam(request), isArchived);
+          });
+          return done(reply, outcome);
+        },
+        ({ problems }) => showStored(reply, problems),
+      ),
+    );
+  }
+
+  async function showStored(reply: FastifyReply, problems: Form['problems'] = []): Promise<FastifyReply> {
+    const record = await records.read(db, idParam(reply.request));
+    return show(reply, { ...editing(records.formFor(record, reply.request.shop)), problems }, record);
+  }
+
+  async function show(reply: FastifyReply, form: Form, record?: Thing): Promise<FastifyReply> {
+    const data = await records.dataFor?.(reply.request.shop);
+    return page(reply, records.template, { ...data, form, record, list: section.prefix });
+  }
+}

@@ -1,0 +1,11 @@
+import type { FastifyInstance } from 'fastify';
+import { readPublishedPage } from '../../shop/content/pages.ts';
+import { param } from '../pages/forms.ts';
+import { page } from '../pages/pages.ts';
+import type { Services } from '../services.ts';
+
+export function contentPages(area: FastifyInstance, { db }: Services): void {
+  area.get('/pages/:slug', async (request, reply) =>
+    page(reply, 'storefront/page', { page: await readPublishedPage(db, param(request, 'slug')) }),
+  );
+}

@@ -1,0 +1,34 @@
+/** The merchant's logo and colours. Each address changes with what it serves, so browsers can keep both for good. */
+import type { FastifyInstance } from 'fastify';
+import { type Colours, DEFAULT_COLOURS } from '../../shop/theme/colours.ts';
+import { readLogoFile } from '../../shop/theme/logo.ts';
+import { param } from '../pages/forms.ts';
+import type { Services } from '../services.ts';
+
+const FOR_GOOD = 'public, max-age=31536000, immutable';
+
+export function lookFiles(scope: FastifyInstance, { db }: Services): void {
+  scope.get('/logos/:uid(^[0-9a-f]+$).png', async (request, reply) => {
+    const png = await readLogoFile(db, param(request, 'uid'));
+    // Mail shows it from another origin.
+    reply.headers({ 'cache-control': FOR_GOOD, 'cross-origin-resource-policy': 'cross-origin' });
+    return reply.type('image/png').send(png);
+  });
+
+  // A stylesheet, since the content security policy allows no inline style.
+  scope.get('/colours/:digits(^[0-9a-f]{18}$).css', (request, reply) => {
+    const [button, accent, tint] = param(request, 'digits').match(/.{6}/g) ?? [];
+    reply.header('cache-control', FOR_GOOD).type('text/css; charset=utf-8');
+    return `:root { --button: #${button}; --accent: #${accent}; --tint: #${tint}; }\n`;
+  });
+}
+
+/** Nothing for a shop that has kept the usual colours, whose pages then need no second stylesheet. */
+export function coloursPath(shop: Colours): string | undefined {
+  const digits = digitsOf(shop);
+  return digits === digitsOf(DEFAULT_COLOURS) ? undefined : `/colours/${digits}.css`;
+}
+
+function digitsOf({ buttonColour, accentColour, tintColour }: Colours): string {
+  return buttonColour.slice(1) + accentColour.slice(1) + tintColour.slice(1);
+}
