@@ -41,7 +41,7 @@ function* candidatesFor(name: string): Generator<string> {
 }
 
 /** Latin letters lose their accents. Other scripts are kept as they are, since their marks change the word. */
-function slugOf(name: string): string {
+export function slugOf(name: string): string {
   const plain = name
     .replace(/['’™®©]/g, '')
     .normalize('NFKD')

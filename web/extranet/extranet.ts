@@ -1,6 +1,7 @@
 import type { FastifyInstance } from 'fastify';
 import { serveDesk } from '../access/desk.ts';
 import type { Services } from '../services.ts';
+import { offers } from './offers.ts';
 import { linkedParts, ownParts } from './parts.ts';
 import { queues } from './queues.ts';
 import { statement } from './statement.ts';
@@ -13,6 +14,7 @@ export async function extranet(area: FastifyInstance, services: Services): Promi
     sections: [
       { path: '/queues', label: 'Your orders', pages: queues },
       { path: '/parts', pages: ownParts },
+      { path: '/offers', label: 'Your offers', pages: offers },
       { path: '/statement', label: 'Statement', pages: statement },
       { path: '/supplier', pages: supplierSwitch },
     ],

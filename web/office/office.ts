@@ -4,6 +4,10 @@ import { type Section, serveDesk } from '../access/desk.ts';
 import type { Services } from '../services.ts';
 import { attention, countAttention } from './attention.ts';
 import { content } from './content.ts';
+import { departments } from './catalog/departments.ts';
+import { manufacturers } from './catalog/names.ts';
+import { productTypes } from './catalog/product-types.ts';
+import { products } from './catalog/products.ts';
 import { coupons } from './coupons.ts';
 import { customers } from './customers.ts';
 import { dashboard } from './dashboard.ts';
@@ -35,6 +39,10 @@ const SECTIONS: Section[] = [
   { path: '/mail', label: 'Mail', group: 'Orders', pages: mail },
   { path: '/refunds', pages: refunds },
   { path: '/disputes', pages: disputes },
+  { path: '/products', label: 'Products', group: 'Catalog', pages: products },
+  { path: '/departments', label: 'Departments', group: 'Catalog', pages: departments },
+  { path: '/manufacturers', label: 'Manufacturers', group: 'Catalog', pages: manufacturers },
+  { path: '/product-types', label: 'Product types', group: 'Catalog', pages: productTypes },
   { path: '/customers', label: 'Customers', group: 'People', pages: customers },
   { path: '/suppliers', label: 'Suppliers', group: 'People', pages: suppliers },
   { path: '/staff', label: 'Staff', group: 'People', ownersOnly: true, pages: staff },

@@ -3,8 +3,17 @@ import type { FastifyReply } from 'fastify';
 
 /** Streams what `writeCsv` makes as a file to save. `name` has no extension. */
 export function sendCsv(reply: FastifyReply, name: string, csv: Readable): FastifyReply {
-  const disposition = `attachment; filename="${name.replace(/[^\w-]+/g, '-')}.csv"`;
-  return reply.type('text/csv; charset=utf-8').header('content-disposition', disposition).send(csv);
+  return asFile(reply, name, 'csv').type('text/csv; charset=utf-8').send(csv);
+}
+
+export function sendXlsx(reply: FastifyReply, name: string, xlsx: Readable): FastifyReply {
+  return asFile(reply, name, 'xlsx')
+    .type('application/vnd.openxmlformats-officedocument.spreadsheetml.sheet')
+    .send(xlsx);
+}
+
+function asFile(reply: FastifyReply, name: string, extension: string): FastifyReply {
+  return reply.header('content-disposition', `attachment; filename="${name.replace(/[^\w-]+/g, '-')}.${extension}"`);
 }
 
 /** Sends data as a file to save, laid out for a person to read. */

@@ -1,0 +1,67 @@
+import { access, constants, stat } from 'node:fs/promises';
+import { importCatalog } from '../../shop/import/catalog.ts';
+import { importOptions } from '../../shop/import/options.ts';
+import { Findings, inWords, type Report } from '../../shop/import/report.ts';
+import { parse } from '../../shop/refusal.ts';
+import type { Config } from '../config.ts';
+import { withShop } from '../database.ts';
+import { describe, progress } from '../terminal.ts';
+
+const EXAMPLES: Record<string, string> = {
+  locale: '--locale en-GB or --locale de-DE',
+  encoding: '--encoding windows-1250',
+  map: '--map "Heading=price" or --map "#3=ignore"',
+};
+
+interface Flags {
+  dryRun?: boolean;
+  json?: boolean;
+  map?: string[];
+}
+
+export async function importFile(
+  config: Config,
+  path: string,
+  { dryRun = false, json, map, ...rest }: Flags,
+): Promise<void> {
+  let report: Report;
+  try {
+    const options = parse(importOptions, { ...rest, map: map?.map(pairIn) });
+    await requireFile(path);
+    report = await withShop(config, (db) =>
+      db.begin((tx) => importCatalog(tx, { path, options, dryRun, onProgress: progress })),
+    );
+  } catch (error) {
+    if (!json) throw error;
+    const findings = new Findings();
+    findings.error(describe(error));
+    report = findings.finish();
+  }
+
+  const { products, variants, created, updated, warnings, errors } = report;
+  if (json) console.log(JSON.stringify({ products, variants, created, updated, warnings, errors }, null, 2));
+  else {
+    for (const warning of warnings) console.error(`Warning: ${inWords(warning)}`);
+    if (errors.length > 1) for (const error of errors) console.error(`Error: ${inWords(error)}`);
+  }
+  const [first] = errors;
+  if (first) {
+    const example = EXAMPLES[first.option ?? ''];
+    throw new Error(`Nothing was imported. ${inWords(first)}${example ? ` For example: ${example}.` : ''}`);
+  }
+  const outcome = `Products: ${products} (${created} new, ${updated} changed). Variants: ${variants}.`;
+  if (!json) console.log(dryRun ? `${outcome} This was a dry run, so nothing was saved.` : outcome);
+}
+
+function pairIn(mapping: string): [string, string] {
+  const at = mapping.lastIndexOf('=');
+  if (at < 1) throw new Error(`--map takes a heading and what it holds, such as "Artikel=name", and not "${mapping}".`);
+  return [mapping.slice(0, at).trim(), mapping.slice(at + 1)];
+}
+
+async function requireFile(path: string): Promise<void> {
+  await access(path, constants.R_OK).catch(() => {
+    throw new Error(`There is no file at ${path} that can be read.`);
+  });
+  if (!(await stat(path)).isFile()) throw new Error(`${path} is a folder or a pipe. Give a file.`);
+}

@@ -1,0 +1,98 @@
+import type { Use } from './options.ts';
+
+const MAX_ERRORS = 100;
+const MAX_WARNINGS_OF_A_KIND = 5;
+
+export type Finding = {
+  row: number | null;
+  column: string | null;
+  message: string;
+  /** The option that would settle it. */
+  option?: string | undefined;
+};
+
+/** What an import did, or would do. With any error it does nothing. */
+export type Report = {
+  /** In the file. A stock file has only variants. */
+  products: number;
+  variants: number;
+  /** Products, or a stock file's offers. One that the file leaves as it is counts as neither. */
+  created: number;
+  updated: number;
+  warnings: Finding[];
+  errors: Finding[];
+  format?: string;
+  /** WooCommerce's attributes are read from pairs of columns, which cannot be mapped one by one. */
+  columns: { heading: string; example: string; use: Use; isPaired?: true }[];
+  /** The first rows, as they were understood. */
+  sample: SampleRow[];
+};
+
+export type SampleRow = {
+  name: string;
+  variant: string | null;
+  sku: string | null;
+  price?: number | null;
+  cost: number | null;
+  stock: number | null;
+  leadDays?: number;
+  outcome: 'new' | 'changed' | 'unchanged';
+};
+
+type Place = { row?: number | undefined; column?: string | undefined };
+
+/** Collects a report, keeping it short however bad the file is. */
+export class Findings {
+  readonly report: Report = {
+    products: 0,
+    variants: 0,
+    created: 0,
+    updated: 0,
+    warnings: [],
+    errors: [],
+    columns: [],
+    sample: [],
+  };
+  readonly #kinds = new Map<string, { count: number; last: Finding }>();
+
+  get hasErrors(): boolean {
+    return this.report.errors.length > 0;
+  }
+
+  get isFull(): boolean {
+    return this.report.errors.length >= MAX_ERRORS;
+  }
+
+  error(message: string, { row, column }: Place = {}, option?: string): void {
+    if (!this.isFull) this.report.errors.push({ row: row ?? null, column: column ?? null, message, option });
+  }
+
+  /** Of many warnings of one kind the first few are kept, and the rest are counted. */
+  warn(message: string, { row, column }: Place = {}, kind = message): void {
+    const finding = { row: row ?? null, column: column ?? null, message };
+    const seen = this.#kinds.get(kind) ?? { count: 0, last: finding };
+    this.#kinds.set(kind, seen);
+    if (++seen.count > MAX_WARNINGS_OF_A_KIND) return;
+    seen.last = finding;
+    this.report.warnings.push(finding);
+  }
+
+  /** For what is true of the file, however many rows show it. */
+  warnOnce(message: string): void {
+    if (!this.#kinds.has(message)) this.warn(message);
+  }
+
+  finish(): Report {
+    for (const { count, last } of this.#kinds.values()) {
+      if (count > MAX_WARNINGS_OF_A_KIND)
+        last.message += ` There are ${count - MAX_WARNINGS_OF_A_KIND} more like this.`;
+    }
+    return this.hasErrors ? { ...this.report, created: 0, updated: 0, sample: [] } : this.report;
+  }
+}
+
+/** "Row 3, Price: ..." */
+export function inWords({ row, column, message }: Finding): string {
+  const place = [row && `Row ${row}`, column && `${row ? 'column' : 'Column'} "${column}"`].filter(Boolean).join(', ');
+  return place ? `${place}: ${message}` : message;
+}

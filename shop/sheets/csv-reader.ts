@@ -1,0 +1,53 @@
+import { finished } from 'node:stream/promises';
+import { CsvError, parse } from 'csv-parse';
+import { invalid, type Refusal } from '../refusal.ts';
+import { decode, encodingOf } from './encoding.ts';
+import { isFilled, LAST_ROW, MAX_COLUMNS, MAX_ROW_CHARACTERS, type OpenFile, type Row, tooManyRows } from './sheet.ts';
+
+const SEPARATORS = [',', ';', '\t', '|'];
+
+export async function openCsv(path: string, start: Buffer, givenEncoding?: string): Promise<OpenFile> {
+  const { encoding, warning } = await encodingOf(path, start, givenEncoding);
+  const sheets = SEPARATORS.map((separator) => ({ rows: () => rowsOf(decode(path, encoding), separator) }));
+  return { sheets, warning, close: () => {} };
+}
+
+/** The parser is fed by hand, because a failing stream drops the good rows that it still holds. */
+async function* rowsOf(text: AsyncIterable<string>, delimiter: string): AsyncGenerator<Row> {
+  const ready: Row[] = [];
+  let number = 0;
+  const parser = parse({
+    delimiter,
+    record_delimiter: ['\r\n', '\n', '\r'],
+    relax_column_count: true,
+    // People type 12" for inches, and spaces around quoted cells.
+    relax_quotes: true,
+    trim: true,
+    max_record_size: MAX_ROW_CHARACTERS,
+    ignore_last_delimiters: MAX_COLUMNS + 1,
+    on_record(cells) {
+      number++;
+      if (cells.some(isFilled)) ready.push({ number, cells });
+      return null;
+    },
+  });
+  const ended = finished(parser.resume()).catch((error: unknown) => error);
+  let failure: unknown;
+  for await (const piece of text) {
+    if (piece) failure = await new Promise((written) => parser.write(piece, written));
+    yield* ready.splice(0);
+    if (number > LAST_ROW) throw tooManyRows();
+    if (failure) break;
+  }
+  if (!failure) parser.end();
+  failure = await ended;
+  yield* ready;
+  if (failure) throw failure instanceof CsvError ? malformed(failure, number + 1) : failure;
+}
+
+function malformed({ code }: CsvError, row: number): Refusal {
+  if (code === 'CSV_MAX_RECORD_SIZE')
+    return invalid('file', `Row ${row} is too long, or has a quote that never closes.`);
+  if (code === 'CSV_QUOTE_NOT_CLOSED') return invalid('file', `Row ${row} opens a quote that never closes.`);
+  return invalid('file', `Row ${row} has text after a closing quote. Inside a quoted cell, write " as "".`);
+}

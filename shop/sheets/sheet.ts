@@ -1,0 +1,45 @@
+import { invalid, type Refusal } from '../refusal.ts';
+
+export const MAX_FILE_BYTES = 100 * 1024 * 1024;
+export const MAX_ROWS = 250_000;
+export const MAX_COLUMNS = 2000;
+export const MAX_ROW_CHARACTERS = 2_000_000;
+/** A spreadsheet's own limit, which blank rows count towards. */
+export const LAST_ROW = 1_048_576;
+
+/** Only a workbook has numbers. They need no decimal mark, so they are never ambiguous. */
+export type Cell = string | number;
+
+export interface Row {
+  /** As a spreadsheet shows it, from 1. */
+  number: number;
+  cells: Cell[];
+}
+
+/** One way to see a file as a table: a worksheet, or text split at one of the usual separators. */
+export interface Sheet {
+  /** A worksheet's. */
+  name?: string;
+  /** Reads afresh from the top at each call, and leaves blank rows out. */
+  rows(): AsyncGenerator<Row>;
+}
+
+export interface OpenFile {
+  sheets: Sheet[];
+  /** What had to be assumed. */
+  warning?: string | undefined;
+  close(): void;
+}
+
+export function isFilled(cell: Cell | undefined): cell is Cell {
+  return typeof cell === 'number' || (cell !== undefined && /\S/.test(cell));
+}
+
+export function tooManyRows(): Refusal {
+  return invalid('file', `The file has more than ${MAX_ROWS.toLocaleString('en')} rows. Split it into smaller files.`);
+}
+
+/** 0 as A, 26 as AA. */
+export function columnLetter(index: number): string {
+  return (index < 26 ? '' : columnLetter(Math.floor(index / 26) - 1)) + String.fromCharCode(65 + (index % 26));
+}

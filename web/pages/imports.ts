@@ -1,0 +1,147 @@
+/** Upload, preview and confirmation, for the office's catalog and the extranet's stock alike. */
+import type { Readable } from 'node:stream';
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
+import type { Database } from '../../shop/database/connection.ts';
+import { CATALOG_FIELDS } from '../../shop/import/catalog.ts';
+import type { SheetKind } from '../../shop/import/export.ts';
+import { labelOf, STOCK_FIELDS } from '../../shop/import/headings.ts';
+import { type ImportOptions, importOptions } from '../../shop/import/options.ts';
+import { inWords } from '../../shop/import/report.ts';
+import {
+  advanceImports,
+  checkAgain,
+  confirmImport,
+  discardImport,
+  type Import,
+  keepUpload,
+  readImport,
+  recentImports,
+} from '../../shop/import/uploads.ts';
+import { parse } from '../../shop/refusal.ts';
+import { type Repetition, repeat } from '../../shop/repeat.ts';
+import { MAX_FILE_BYTES } from '../../shop/sheets/sheet.ts';
+import { supplierChoices } from '../../shop/suppliers/suppliers.ts';
+import { userOf } from '../access/session.ts';
+import { sendCsv, sendXlsx } from './downloads.ts';
+import { type Form, formOf, idParam, submit } from './forms.ts';
+import { filledIn } from './lists.ts';
+import { redirect } from './notice.ts';
+import { page } from './pages.ts';
+import { acceptUploads, uploaded } from './uploads.ts';
+
+/** Most files are done sooner, so their senders never see the page that says to wait. */
+const PATIENCE_MS = 3000;
+
+export function serveImports(section: FastifyInstance, db: Database, of: 'catalog' | 'stock', template: string): void {
+  const home = section.prefix;
+  const nudge = workInBackground(section, db, of);
+  const fields = of === 'catalog' ? CATALOG_FIELDS : STOCK_FIELDS;
+  const uses = fields.map((value) => ({ value, label: labelOf(value) }));
+  const suppliers = async (): Promise<unknown> => of === 'catalog' && supplierChoices(db);
+  const read = (request: FastifyRequest): Promise<Import> => readImport(db, userOf(request), idParam(request));
+  const showUpload = async (reply: FastifyReply, form: Form): Promise<FastifyReply> =>
+    page(reply, template, {
+      form,
+      home,
+      suppliers: await suppliers(),
+      recent: await recentImports(db, userOf(reply.request)),
+    });
+
+  async function showPreview(reply: FastifyReply, upload: Import, typed?: Form): Promise<FastifyReply> {
+    if (isBusy(upload)) reply.header('refresh', '3');
+    const { map: _map, ...options } = upload.options;
+    const form = typed ?? formOf({ ...options, column: upload.report?.columns.map(({ use }) => use) });
+    return page(reply, 'imports/preview', { upload, form, home, of, uses, inWords, suppliers: await suppliers() });
+  }
+
+  async function goTo(reply: FastifyReply, id: number, warning?: string): Promise<FastifyReply> {
+    nudge();
+    const until = Date.now() + PATIENCE_MS;
+    while (Date.now() < until && isBusy(await readImport(db, userOf(reply.request), id))) await sleep(50);
+    return redirect(reply, `${home}/${id}`, warning, 'warning');
+  }
+
+  acceptUploads(section, { megabytes: MAX_FILE_BYTES / 1024 / 1024 });
+  section.get('/', (_request, reply) => showUpload(reply, formOf()));
+
+  section.post('/', (request, reply) =>
+    submit(
+      reply,
+      async (values) => {
+        const [file, options] = [uploaded(request, 'file'), optionsIn(values)];
+        return goTo(reply, await db.begin((tx) => keepUpload(tx, userOf(request), file, options)));
+      },
+      (form) => showUpload(reply, form),
+    ),
+  );
+
+  section.get('/:id', async (request, reply) => showPreview(reply, await read(request)));
+
+  for (const step of ['check', 'confirmation']) {
+    section.post(`/:id/${step}`, async (request, reply) => {
+      const [user, upload] = [userOf(request), await read(request)];
+      return submit(
+        reply,
+        async (values) => {
+          const options = optionsIn(values, upload);
+          const isConfirming = step === 'confirmation' && upload.state === 'checked';
+          if (isConfirming && (await confirmImport(db, user, upload.id, options))) return goTo(reply, upload.id);
+          const isChecking = await checkAgain(db, user, upload.id, options);
+          const warning =
+            'Nothing is imported yet. The file was checked again with your choices, so look it over first.';
+          return goTo(reply, upload.id, isConfirming && isChecking ? warning : undefined);
+        },
+        (form) => showPreview(reply, upload, form),
+      );
+    });
+  }
+
+  section.post('/:id/discarding', async (request, reply) =>
+    (await discardImport(db, userOf(request), idParam(request)))
+      ? redirect(reply, home, 'The file is discarded, and nothing was changed.')
+      : redirect(reply, home, 'That file was no longer waiting, so it was not discarded.', 'warning'),
+  );
+}
+
+/** No request waits for a large file, and a process reads only one of a kind at a time. */
+function workInBackground(section: FastifyInstance, db: Database, of: 'catalog' | 'stock'): () => void {
+  const { log } = section;
+  const stopping = new AbortController();
+  const watch = { signal: stopping.signal, onFault: (err: unknown) => log.error({ err }, 'An import failed') };
+  let work: Repetition | undefined;
+  section.addHook('onListen', async () => {
+    work = repeat(() => advanceImports(db, of, watch), { name: `${of} import`, every: 10_000, log });
+  });
+  section.addHook('onClose', async () => {
+    stopping.abort();
+    await work?.stop();
+  });
+  return () => work?.nudge();
+}
+
+function isBusy({ state }: Import): boolean {
+  return state === 'checking' || state === 'importing';
+}
+
+/** A column is mapped by hand once its choice differs from what the preview showed. */
+function optionsIn(values: Form['values'], upload?: Import): ImportOptions {
+  const { supplier, supplierEmail, locale, encoding, images } = filledIn(values);
+  const map = new Map<string, string>(upload?.options.map);
+  for (const [index, { use }] of upload?.report?.columns.entries() ?? []) {
+    const chosen = values[`column.${index}`];
+    if (chosen && chosen !== use) map.set(`#${index + 1}`, chosen);
+  }
+  return parse(importOptions, { supplier, supplierEmail, locale, encoding, images: images === 'true', map: [...map] });
+}
+
+/** Serves a sheet at `/csv` and `/xlsx` beneath a path. */
+export function serveSheet(
+  section: FastifyInstance,
+  path: string,
+  name: string,
+  write: (request: FastifyRequest, kind: SheetKind) => Readable | Promise<Readable>,
+): void {
+  section.get(`${path}/csv`, async (request, reply) => sendCsv(reply, name, await write(request, 'csv')));
+  section.get(`${path}/xlsx`, async (request, reply) => sendXlsx(reply, name, await write(request, 'xlsx')));
+}
