@@ -5,6 +5,7 @@ import { type TemporalSettings, temporalClient } from '../gateways/temporal.ts';
 import { connect, type Transaction } from '../shop/database/connection.ts';
 import { workflowIdOf } from '../shop/parts/progress.ts';
 import { repeat } from '../shop/repeat.ts';
+import { repriceListings } from '../shop/search/listings.ts';
 import { recordShopUrl } from '../shop/settings/settings.ts';
 import { wearTheme } from '../shop/theme/wear.ts';
 import { buildApp } from './app.ts';
@@ -57,10 +58,11 @@ export async function startWeb(options: WebOptions): Promise<Web> {
   // All that Fastify says at the level of info is where it listens, which the command says better.
   const app = buildApp(services, theme, log.child({}, { level: log.level === 'info' ? 'warn' : log.level }));
   const visits = repeat(() => settleQuietVisits(services, log), { name: 'card page watch', every: 2000, log });
+  const prices = repeat(() => repriceListings(db), { name: 'repricing of listings', every: 1000, log });
 
   async function close(): Promise<void> {
     await app.close();
-    await Promise.all([visits.stop(), relay.stop(), reconciler.stop()]);
+    await Promise.all([visits.stop(), prices.stop(), relay.stop(), reconciler.stop()]);
     await Promise.all([client.connection.close(), payments.close(), db.end({ timeout: 5 })]);
   }
 

@@ -3,6 +3,7 @@ import { found } from '../refusal.ts';
 import { type DepartmentLink, trailTo } from './departments.ts';
 import { type Picture, selectPictures } from './pictures.ts';
 import type { Attribute, AttributeValue } from './product-types.ts';
+import { byKind, type Suggested, type SuggestedTile, selectSuggested } from './tiles.ts';
 
 /** A product as shoppers see it: with nothing of its suppliers or their costs. */
 export interface PublishedProduct {
@@ -14,6 +15,7 @@ export interface PublishedProduct {
   pictures: Picture[];
   attributes: (Attribute & { value: AttributeValue })[];
   variants: PublishedVariant[];
+  suggested: Suggested;
 }
 
 export interface PublishedVariant {
@@ -29,8 +31,9 @@ export interface PublishedVariant {
   leadDays: number | null;
 }
 
-export async function readPublishedProduct(sql: Sql, slug: string): Promise<PublishedProduct> {
-  const [product] = await sql<PublishedProduct[]>`
+/** Nothing is suggested that is already in the basket. */
+export async function readPublishedProduct(sql: Sql, slug: string, basketId?: number): Promise<PublishedProduct> {
+  const [row] = await sql<(Omit<PublishedProduct, 'suggested'> & { suggested: SuggestedTile[] })[]>`
     select p.slug, p.name, p.description,
       (select name from manufacturers where id = p.manufacturer_id) as manufacturer,
       ${trailTo(sql, sql`p.department_id`)} as trail,
@@ -47,7 +50,9 @@ export async function readPublishedProduct(sql: Sql, slug: string): Promise<Publ
           select case when bool_or(o.stock is null) then null else coalesce(max(o.stock), 0) end as stock,
             (array_agg(o.lead_days order by o.preference desc, o.cost, o.id))[1] as lead_days
           from live_offers o where o.variant_id = v.id and o.stock is distinct from 0) supply
-        where v.product_id = p.id and v.archived_at is null order by v.position, v.id)) as variants
+        where v.product_id = p.id and v.archived_at is null order by v.position, v.id)) as variants,
+      to_json(array(select to_json(tile) from (${selectSuggested(sql, sql`p.id`, basketId)}) tile)) as suggested
     from products p where p.slug = ${slug} and p.status = 'published'`;
-  return found(product, 'The product');
+  const product = found(row, 'The product');
+  return { ...product, suggested: byKind(product.suggested) };
 }

@@ -9,6 +9,7 @@ import type { Supplier } from '../suppliers/suppliers.ts';
 import { COFFEES } from './coffees.ts';
 import { HOMEWARE } from './homeware.ts';
 import { MACHINES } from './machines.ts';
+import { merchandise } from './merchandising.ts';
 import { drawScene } from './pictures/scene.ts';
 import { DEPARTMENTS, type DemoProduct, SUPPLIERS, TYPES } from './range.ts';
 
@@ -56,6 +57,7 @@ export async function stockCatalog(tx: Transaction, suppliers: Supplier[]): Prom
     await setAttributes(tx, id, idOf(typeIds, type), product.attributes);
     await addPicture(tx, id, `${name}, on a table with a few coffee beans`, [drawScene(picture)]);
   }
+  await merchandise(tx);
 }
 
 /** A second supplier asks a little more. Coffee is roasted to order, so it is counted only when a lot is short. */

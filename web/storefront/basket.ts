@@ -3,6 +3,7 @@ import { z } from 'zod';
 import { lockBasket } from '../../shop/basket/basket.ts';
 import { addToBasket, type BasketLine, setQuantity, showBasket } from '../../shop/basket/lines.ts';
 import { type Picture, picturesOfVariants } from '../../shop/catalog/pictures.ts';
+import { suggestedForBasket } from '../../shop/catalog/tiles.ts';
 import type { Sql, Transaction } from '../../shop/database/connection.ts';
 import { MAX_QUANTITY, optionalText, quantity, wholeNumber } from '../../shop/fields.ts';
 import { parse } from '../../shop/refusal.ts';
@@ -64,7 +65,9 @@ async function setQuantities(tx: Transaction, basketId: number, wanted: Record<s
 }
 
 async function basketPage(sql: Sql, reply: FastifyReply, form: Form): Promise<FastifyReply> {
-  return page(reply, 'storefront/basket', { ...(await picturedBasket(sql, reply.request.basketId)), form });
+  const { basketId } = reply.request;
+  const [basket, suggested] = await Promise.all([picturedBasket(sql, basketId), suggestedForBasket(sql, basketId)]);
+  return page(reply, 'storefront/basket', { ...basket, suggested, form });
 }
 
 export async function picturedBasket(

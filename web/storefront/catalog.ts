@@ -1,12 +1,15 @@
 import { randomUUID } from 'node:crypto';
-import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
-import { picturedDepartments, readDepartment } from '../../shop/catalog/departments.ts';
-import { featuredProducts, newestProducts, type Place, readListing } from '../../shop/catalog/listings.ts';
+import type { FastifyInstance, FastifyReply } from 'fastify';
+import { type Department, picturedDepartments, readDepartment } from '../../shop/catalog/departments.ts';
 import { readPublishedProduct } from '../../shop/catalog/published-product.ts';
+import { featuredProducts, newestProducts } from '../../shop/catalog/tiles.ts';
 import type { Sql } from '../../shop/database/connection.ts';
-import { type Form, formOf, numberIn, param, typed } from '../pages/forms.ts';
+import { departmentFacets } from '../../shop/search/filters.ts';
+import { readListing } from '../../shop/search/listings.ts';
+import { type Form, formOf, param } from '../pages/forms.ts';
 import { page } from '../pages/pages.ts';
 import type { Services } from '../services.ts';
+import { viewIn } from './listing-view.ts';
 
 export function catalogPages(area: FastifyInstance, { db }: Services): void {
   area.get('/', async (_request, reply) => {
@@ -16,27 +19,25 @@ export function catalogPages(area: FastifyInstance, { db }: Services): void {
     return page(reply, 'storefront/home', { tiles, hasFeatured, pictured });
   });
 
-  area.get('/products', async (request, reply) =>
-    page(reply, 'storefront/listing', await readListing(db, placeIn(request))),
-  );
+  area.get('/products', (_request, reply) => showListing(db, reply));
 
-  area.get('/departments/:slug', async (request, reply) => {
-    const department = await readDepartment(db, param(request, 'slug'));
-    return page(reply, 'storefront/listing', {
-      department,
-      ...(await readListing(db, placeIn(request), department.id)),
-    });
-  });
+  area.get('/departments/:slug', async (request, reply) =>
+    showListing(db, reply, await readDepartment(db, param(request, 'slug'))),
+  );
 
   area.get('/products/:slug', (_request, reply) => showProduct(db, reply, formOf({ quantity: 1 })));
 }
 
-function placeIn(request: FastifyRequest): Place {
-  const { after, before } = typed(request);
-  return { after: numberIn(after) || undefined, before: numberIn(before) || undefined };
+async function showListing(sql: Sql, reply: FastifyReply, department?: Department): Promise<FastifyReply> {
+  const view = viewIn(reply.request, ['name', 'cheapest', 'dearest', 'newest']);
+  const [listing, facets] = await Promise.all([
+    readListing(sql, { departmentId: department?.id }, view),
+    view.isRefining ? departmentFacets(sql, department?.id) : [],
+  ]);
+  return page(reply, 'storefront/listing', { department, view, facets, ...listing });
 }
 
 export async function showProduct(sql: Sql, reply: FastifyReply, form: Form): Promise<FastifyReply> {
-  const product = await readPublishedProduct(sql, param(reply.request, 'slug'));
+  const product = await readPublishedProduct(sql, param(reply.request, 'slug'), reply.request.basketId);
   return page(reply, 'storefront/product', { product, form, mark: randomUUID() });
 }

@@ -67,6 +67,11 @@ end;
 create table spellings (word text collate "C" primary key);
 create index spellings_trigrams on spellings using gin ((word collate "default") gin_trgm_ops);
 
+-- Staff look for drafts too, and for pieces of words.
+create index products_name_trigrams on products using gin (folded(name) gin_trgm_ops);
+create index variants_sku_trigrams on variants using gin (folded(sku) gin_trgm_ops);
+create index on products (manufacturer_id);
+
 create table missed_searches (
   id bigint generated always as identity primary key,
   words text not null unique,
@@ -178,8 +183,11 @@ begin
 
   -- Otherwise every search would read through the new entries until the next vacuum.
   perform gin_clean_pending_list(name)
-  from unnest('{listings_heading, listings_words, listings_facts, spellings_trigrams}'::regclass[]) name;
-  if cardinality(ids) >= 500 then analyze (skip_locked) listings, department_facts, spellings; end if;
+  from unnest('{listings_heading, listings_words, listings_facts, spellings_trigrams,
+    products_name_trigrams, variants_sku_trigrams}'::regclass[]) name;
+  if cardinality(ids) >= 500 then
+    analyze (skip_locked) listings, department_facts, spellings, products, variants, offers, attribute_values;
+  end if;
 end $$;
 
 create function count_facts(ids bigint[], change integer) returns void language plpgsql as $$
