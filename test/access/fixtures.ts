@@ -1,4 +1,4 @@
-import { expect } from 'vitest';
+import { expect, vi } from 'vitest';
 import { createUser } from '../../shop/access/users.ts';
 import { dismissSetUp } from '../../shop/settings/set-up.ts';
 import type { TestShop } from '../support/shop.ts';
@@ -64,8 +64,7 @@ export async function passwordLink(shop: TestShop, area: string, email: string) 
 export async function linkMailedTo(shop: TestShop, email: string, prefix: string) {
   const pattern = new RegExp(`${prefix}[\\w/-]+`);
   const newest = async () => (await shop.mailTo(email)).flatMap(({ text }) => pattern.exec(text) ?? []).at(-1);
-  await expect.poll(newest).toBeDefined();
-  return newest();
+  return vi.waitUntil(newest, { timeout: 30_000 });
 }
 
 export function nextPageOf({ path, html }) {

@@ -1,6 +1,7 @@
 import { afterAll, expect, test } from 'vitest';
 import { apiClient } from '../support/api.ts';
 import { expectAccessible, launchBrowser, newPage } from '../support/browser.ts';
+import { checkOut, follow, press } from '../support/clicks.ts';
 import { dataFolder, startShop, WAYBILL, waybill } from '../support/command.ts';
 
 const browser = await launchBrowser();
@@ -42,18 +43,7 @@ async function buy(page, names) {
     await follow(page, name);
     await press(page, 'Add to basket');
   }
-  await press(page, 'Check out');
-  await page.getByLabel('E-mail').fill('buyer@example.com');
-  const delivery = page.getByRole('group', { name: 'Delivery address' });
-  for (const [field, value] of Object.entries({
-    name: 'Test Buyer',
-    line1: '1 Mill Lane',
-    city: 'Leeds',
-    postcode: 'LS1 4AB',
-  })) {
-    await delivery.locator(`[name="shippingAddress.${field}"]`).fill(value);
-  }
-  await press(page, 'Review your order');
+  await checkOut(page);
   await press(page, 'Express');
   await press(page, 'Continue to payment');
   await press(page, 'Save card');
@@ -75,13 +65,4 @@ async function fulfil(page, email, password, trackingNumber) {
   await page.getByLabel('Carrier').fill('Parcel Post');
   await page.getByLabel('Tracking number').fill(trackingNumber);
   await press(page, 'Mark as shipped');
-}
-
-const follow = (page, name) => activate(page, 'link', name);
-const press = (page, name) => activate(page, 'button', name);
-
-async function activate(page, role, name) {
-  await page.getByRole(role, { name }).first().click();
-  await page.waitForLoadState();
-  await expectAccessible(page);
 }

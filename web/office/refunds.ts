@@ -49,7 +49,7 @@ export async function refunds(section: FastifyInstance, { db, decide }: Services
   section.get('/:id', (_request, reply) => showRefund(reply));
 
   for (const [remedy, { act, outcome }] of Object.entries(REMEDIES)) {
-    section.post(`/:id/${remedy}`, { onRequest: remedy === 'bank-payment' ? [requireOwner] : [] }, (request, reply) =>
+    section.post(`/:id/${remedy}`, { onRequest: remedy === 'retry' ? [] : [requireOwner] }, (request, reply) =>
       submit(
         reply,
         async () => {
