@@ -59,6 +59,7 @@ test("the owner's pages, from the first link", async () => {
   const account = { 'E-mail address': 'owner@example.com', Password: PASSWORD };
   await visit(await inviteFirstOwner(shop.db));
   await submit('Create account', { 'Your name': 'Test Owner', ...account });
+  await submit('Put this checklist away');
   await follow(number);
   await submit('Confirm stock');
   await shop.reaches(parts[0], 'awaiting_shipment');
@@ -67,6 +68,7 @@ test("the owner's pages, from the first link", async () => {
   await follow('Mail to the customer');
   expect(await page.frameLocator('iframe').locator('body').textContent()).toContain(number);
   await follow('Back to mail');
+  await follow('People');
   await follow(/^Suppliers$/);
   await submit('Sign out');
   await submit('Sign in', { ...account, Password: 'not the password' });
