@@ -13,6 +13,7 @@ import { readShop } from '../shop/settings/settings.ts';
 import { wearTheme } from '../shop/theme/wear.ts';
 import { HEARTBEAT_MS, heartbeat } from './heartbeat.ts';
 import { startMailDelivery } from './mail.ts';
+import { startPictureDownloads } from './pictures.ts';
 import { installRuntime } from './runtime.ts';
 import { registerSearchAttributes } from './search-attributes.ts';
 
@@ -46,6 +47,7 @@ export async function startWorker(options: WorkerOptions): Promise<RunningWorker
     every: HOUR,
     log,
   });
+  const pictures = startPictureDownloads(db, log);
   const payments = await openPayments({ databaseUrl, stripe: options.stripe, log });
   const connection = await connectPatiently(temporal, log);
   const [worker] = await Promise.all([
@@ -69,7 +71,7 @@ export async function startWorker(options: WorkerOptions): Promise<RunningWorker
     registerSearchAttributes(temporal, log),
   ]);
   const stopped = worker.run().finally(async () => {
-    await Promise.all([mail.stop(), closing.stop()]);
+    await Promise.all([mail.stop(), pictures.stop(), closing.stop()]);
     await Promise.all([connection.close(), payments.close(), db.end({ timeout: 5 })]);
   });
   return {

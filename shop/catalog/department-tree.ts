@@ -131,9 +131,12 @@ export async function departmentChoices(
     .map((branch) => ({ value: branch.id, label: branch.path.join(' › ') + (branch.isArchived ? ' (archived)' : '') }));
 }
 
-/** The number of products directly in each department, by its id. */
+/** The number of products in each department and those inside it, by its id. */
 export async function countByDepartment(sql: Sql): Promise<Map<number, number>> {
   const rows = await sql<{ id: number; count: number }[]>`
-    select department_id as id, count(*) from products where status <> 'archived' group by department_id`;
+    with recursive counted (id, count) as (
+      select department_id, count(*) from products where status <> 'archived' group by department_id
+      union all select d.parent_id, count from counted join departments d using (id) where d.archived_at is null)
+    select id, sum(count)::bigint as count from counted group by id`;
   return new Map(rows.map((row) => [row.id, row.count]));
 }

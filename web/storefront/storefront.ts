@@ -15,6 +15,7 @@ import { couponPages } from './coupons.ts';
 import { images } from './images.ts';
 import { limitPosts, POSTS } from './limits.ts';
 import { coloursPath } from './look.ts';
+import { redirectOldAddresses } from './old-addresses.ts';
 import { orderDecisions } from './order-decisions.ts';
 import { orderPages } from './orders.ts';
 import { paymentLinkPages } from './payment-links.ts';
@@ -37,6 +38,7 @@ async function pages(area: FastifyInstance, services: Services): Promise<void> {
     Object.assign(reply.locals, { colours: coloursPath(request.shop), departments, units, customer: request.customer });
   });
 
+  redirectOldAddresses(area, services);
   catalogPages(area, services);
   searchPages(area, services);
   contentPages(area, services);

@@ -1,0 +1,81 @@
+import type { FastifyInstance } from 'fastify';
+import {
+  addName,
+  changeName,
+  listNames,
+  NAME_LISTS,
+  type NameList,
+  nameFilter,
+  naming,
+  readName,
+} from '../../../shop/catalog/names.ts';
+import { attributesOf } from '../../../shop/catalog/product-types.ts';
+import { lockRow, setArchived } from '../../../shop/catalog/rows.ts';
+import type { Database } from '../../../shop/database/connection.ts';
+import { parse } from '../../../shop/refusal.ts';
+import { press, serveEditor } from '../../pages/editors.ts';
+import { formOf, idParam, submit } from '../../pages/forms.ts';
+import { filledIn, listOf } from '../../pages/lists.ts';
+import { redirect } from '../../pages/notice.ts';
+import { page } from '../../pages/pages.ts';
+import type { Services } from '../../services.ts';
+
+export async function manufacturers(section: FastifyInstance, { db }: Services): Promise<void> {
+  serveNames(section, db, 'manufacturers');
+}
+
+/** The pages that manufacturers and product types have alike. */
+export function serveNames(section: FastifyInstance, db: Database, kind: NameList): void {
+  const [home, { noun }, isType] = [section.prefix, NAME_LISTS[kind], kind === 'product_types'];
+  section.addHook('onRequest', async (_request, reply) => {
+    Object.assign(reply.locals, { home, noun, isType });
+  });
+
+  section.get('/', (request, reply) =>
+    submit(
+      reply,
+      async (values) => {
+        const filter = parse(nameFilter, filledIn(values));
+        const list = await listOf(request, (wanted) => listNames(db, kind, filter, wanted));
+        return page(reply, 'office/catalog/names', { list, form: formOf(filter) });
+      },
+      (form) => page(reply, 'office/catalog/names', { form }),
+    ),
+  );
+
+  section.get('/new', (_request, reply) => page(reply, 'office/catalog/name', { form: formOf() }));
+
+  section.post('/new', (_request, reply) =>
+    submit(
+      reply,
+      async (values) => {
+        const { name } = parse(naming, { name: values.name });
+        const { id } = await addName(db, kind, name);
+        return redirect(reply, isType ? `${home}/${id}` : home, `${name} is added.`);
+      },
+      (form) => page(reply, 'office/catalog/name', { form }),
+    ),
+  );
+
+  serveEditor(section, db, '/:id', {
+    template: 'office/catalog/name',
+    lock: (tx, request) => lockRow(tx, kind, idParam(request)),
+    read: async (sql, request) => ({
+      named: await readName(sql, kind, idParam(request)),
+      attributes: isType && (await attributesOf(sql, idParam(request))),
+    }),
+    fields: ({ named }) => ({ name: named.name }),
+    async save(tx, { named }, { name }) {
+      await changeName(tx, kind, named.id, parse(naming, { name }).name);
+      return [home, `The ${noun} is saved.`];
+    },
+  });
+
+  section.post('/:id/archiving', (request, reply) =>
+    press(reply, home, setArchived(db, kind, idParam(request), true), `The ${noun} is archived. Its products keep it.`),
+  );
+
+  section.post('/:id/restoration', (request, reply) =>
+    press(reply, home, setArchived(db, kind, idParam(request), false), `The ${noun} is restored.`),
+  );
+}

@@ -1,0 +1,3 @@
+export function productPath(productId: number): string {
+  return `/office/products/${productId}`;
+}

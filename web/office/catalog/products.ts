@@ -1,0 +1,100 @@
+import type { FastifyInstance, FastifyRequest } from 'fastify';
+import { actorOf } from '../../../shop/access/users.ts';
+import { departmentChoices } from '../../../shop/catalog/department-tree.ts';
+import { nameChoices, readName } from '../../../shop/catalog/names.ts';
+import { offersOfProduct } from '../../../shop/catalog/offers.ts';
+import { picturesOfProduct } from '../../../shop/catalog/picture-changes.ts';
+import { openDownloads } from '../../../shop/catalog/picture-downloads.ts';
+import { changeProduct, productStatus, STATUS_NAMES } from '../../../shop/catalog/product-changes.ts';
+import { findProducts, productFilter } from '../../../shop/catalog/product-list.ts';
+import { valuesOf } from '../../../shop/catalog/product-types.ts';
+import { readProduct } from '../../../shop/catalog/products.ts';
+import { MAX_PICTURE_MEGABYTES } from '../../../shop/catalog/resize.ts';
+import { suggestionsOfProduct } from '../../../shop/catalog/suggestion-changes.ts';
+import { variantsOfProduct } from '../../../shop/catalog/variant-changes.ts';
+import type { Sql } from '../../../shop/database/connection.ts';
+import { parse } from '../../../shop/refusal.ts';
+import { supplierChoices } from '../../../shop/suppliers/suppliers.ts';
+import { userOf } from '../../access/session.ts';
+import { press } from '../../pages/editors.ts';
+import { formOf, idParam, numberIn, submit, typed } from '../../pages/forms.ts';
+import { filledIn, listOf } from '../../pages/lists.ts';
+import { page } from '../../pages/pages.ts';
+import { acceptUploads } from '../../pages/uploads.ts';
+import type { Services } from '../../services.ts';
+import { attributePages } from './attribute-values.ts';
+import { detailPages } from './details.ts';
+import { offerPages } from './offers.ts';
+import { productPath } from './paths.ts';
+import { picturePages } from './pictures.ts';
+import { suggestionPages } from './suggestions.ts';
+import { variantPages } from './variants.ts';
+
+const UPLOADS = { megabytes: MAX_PICTURE_MEGABYTES, files: 10 };
+const NOTICES = {
+  published: 'The product is published.',
+  draft: 'The product is a draft, which customers cannot see.',
+  archived: 'The product is archived. Orders already placed go ahead.',
+};
+
+export async function products(section: FastifyInstance, { db }: Services): Promise<void> {
+  acceptUploads(section, UPLOADS);
+  section.addHook('onRequest', async (_request, reply) => {
+    Object.assign(reply.locals, { statusNames: STATUS_NAMES, uploads: UPLOADS });
+  });
+
+  section.get('/', async (request, reply) => {
+    const choices = await filterChoices(db, request);
+    return submit(
+      reply,
+      async (values) => {
+        const given = Object.entries(filledIn(values)).map(([name, text]) => [
+          name,
+          name.endsWith('Id') ? numberIn(text) : text,
+        ]);
+        const filter = parse(productFilter, Object.fromEntries(given));
+        const list = await listOf(request, (wanted) => findProducts(db, filter, wanted));
+        return page(reply, 'office/catalog/products', { ...choices, list, form: formOf(filter) });
+      },
+      (form) => page(reply, 'office/catalog/products', { ...choices, form }),
+    );
+  });
+
+  section.get('/:id', async (request, reply) => page(reply, 'office/catalog/product', await overview(db, request)));
+
+  section.post('/:id/status', (request, reply) => {
+    const [id, status] = [idParam(request), parse(productStatus, typed(request).status)];
+    const change = db.begin((tx) => changeProduct(tx, id, { status }));
+    return press(reply, productPath(id), change, NOTICES[status]);
+  });
+
+  for (const pages of [detailPages, attributePages, variantPages, offerPages, picturePages, suggestionPages])
+    pages(section, db);
+}
+
+async function filterChoices(sql: Sql, request: FastifyRequest): Promise<object> {
+  const chosen = (name: string): number | null => numberIn(typed(request)[name]) || null;
+  const [departments, suppliers, manufacturers, types] = await Promise.all([
+    departmentChoices(sql, chosen('departmentId')),
+    supplierChoices(sql),
+    nameChoices(sql, 'manufacturers', chosen('manufacturerId')),
+    nameChoices(sql, 'product_types', chosen('productTypeId')),
+  ]);
+  return { departments, suppliers, manufacturers, types };
+}
+
+async function overview(sql: Sql, request: FastifyRequest): Promise<object> {
+  const product = await readProduct(sql, idParam(request));
+  const [variants, offers, pictures, downloads, attributes, suggestions, departments, type] = await Promise.all([
+    variantsOfProduct(sql, product.id, request.shop.timeZone),
+    offersOfProduct(sql, actorOf(userOf(request)), product.id),
+    picturesOfProduct(sql, product.id),
+    openDownloads(sql, product.id),
+    valuesOf(sql, product.id),
+    suggestionsOfProduct(sql, product.id),
+    departmentChoices(sql, product.departmentId),
+    product.productTypeId && readName(sql, 'product_types', product.productTypeId),
+  ]);
+  const department = departments.find(({ value }) => value === product.departmentId)?.label;
+  return { product, variants, offers, pictures, downloads, attributes, suggestions, department, type };
+}

@@ -1,0 +1,105 @@
+import type { FastifyInstance, FastifyReply } from 'fastify';
+import { z } from 'zod';
+import { USUAL_LEAD_DAYS } from '../../../shop/catalog/offers.ts';
+import { readProduct } from '../../../shop/catalog/products.ts';
+import { lockRow } from '../../../shop/catalog/rows.ts';
+import {
+  addVariant,
+  anotherVariant,
+  archiveVariant,
+  changeVariant,
+  lockVariant,
+  moveVariant,
+  readVariant,
+  restoreVariant,
+} from '../../../shop/catalog/variant-changes.ts';
+import type { Database, Transaction } from '../../../shop/database/connection.ts';
+import { day, text } from '../../../shop/fields.ts';
+import { typedAmount } from '../../../shop/money/typed-amount.ts';
+import { parse } from '../../../shop/refusal.ts';
+import { formatFor } from '../../../shop/settings/format.ts';
+import type { Shop } from '../../../shop/settings/settings.ts';
+import { supplierChoices } from '../../../shop/suppliers/suppliers.ts';
+import { press, serveEditor } from '../../pages/editors.ts';
+import { type Form, formOf, idParam, submit } from '../../pages/forms.ts';
+import { redirect } from '../../pages/notice.ts';
+import { page } from '../../pages/pages.ts';
+import { emptyOr, placeIn } from '../../pages/typed-fields.ts';
+import { addTypedOffer, optionalOffer } from './offers.ts';
+import { productPath } from './paths.ts';
+
+export function variantPages(section: FastifyInstance, db: Database): void {
+  async function showAddition(reply: FastifyReply, form: Form): Promise<FastifyReply> {
+    const [product, suppliers] = await Promise.all([readProduct(db, idParam(reply.request)), supplierChoices(db)]);
+    return page(reply, 'office/catalog/variant', { product, suppliers, form });
+  }
+
+  section.get('/:id/variants', (_request, reply) => showAddition(reply, formOf({ leadDays: USUAL_LEAD_DAYS })));
+
+  section.post('/:id/variants', (request, reply) =>
+    submit(
+      reply,
+      async (values) => {
+        const [productId, { shop }] = [idParam(request), request];
+        const { offer, ...given } = parse(typedVariant(shop).and(optionalOffer(shop, values)), values);
+        await db.begin(async (tx) => {
+          await nameSoleVariant(tx, productId, values, shop);
+          const { id } = await addVariant(tx, productId, given, shop.timeZone);
+          if (offer) await addTypedOffer(tx, id, offer);
+        });
+        return redirect(reply, productPath(productId), 'The variant is added.');
+      },
+      (form) => showAddition(reply, form),
+    ),
+  );
+
+  serveEditor(section, db, '/variants/:id', {
+    template: 'office/catalog/variant',
+    lock: (tx, request) => lockVariant(tx, idParam(request)),
+    async read(sql, request) {
+      const variant = await readVariant(sql, idParam(request), request.shop.timeZone);
+      return { variant, product: await readProduct(sql, variant.productId) };
+    },
+    fields({ variant: { name, sku, price, promoPrice, promoFirstDay, promoLastDay } }, { shop }) {
+      const { decimal } = formatFor(shop);
+      const promotion = { promoPrice: promoPrice === null ? null : decimal(promoPrice), promoFirstDay, promoLastDay };
+      return { name, sku, price: decimal(price), ...promotion };
+    },
+    async save(tx, { variant }, values, { shop }) {
+      await changeVariant(tx, variant.id, parse(typedVariant(shop), values), shop.timeZone);
+      return [productPath(variant.productId), 'The variant is saved.'];
+    },
+  });
+
+  for (const [action, act, notice] of [
+    ['archiving', archiveVariant, 'The variant is archived. Orders already placed go ahead.'],
+    ['restoration', restoreVariant, 'The variant is restored.'],
+    ['place', undefined, undefined],
+  ] as const) {
+    section.post(`/variants/:id/${action}`, async (request, reply) => {
+      const { id, productId } = await readVariant(db, idParam(request), request.shop.timeZone);
+      const change = db.begin((tx) => (act ? act(tx, id) : moveVariant(tx, id, placeIn(request))));
+      return press(reply, productPath(productId), change, notice);
+    });
+  }
+}
+
+function typedVariant(shop: Shop): z.ZodType<z.output<typeof anotherVariant>> {
+  return z.object({
+    name: anotherVariant.shape.name,
+    sku: anotherVariant.shape.sku,
+    price: typedAmount('the price', shop),
+    promoPrice: emptyOr(null, typedAmount('the promotional price', shop)),
+    promoFirstDay: emptyOr(null, day),
+    promoLastDay: emptyOr(null, day),
+  });
+}
+
+/** A product's one variant needs no name until it has a second, so the form asks for both. */
+async function nameSoleVariant(tx: Transaction, productId: number, values: Form['values'], shop: Shop): Promise<void> {
+  await lockRow(tx, 'products', productId);
+  const [sole, another] = (await readProduct(tx, productId)).variants;
+  if (!sole || sole.name || another) return;
+  const { soleName } = parse(z.object({ soleName: text('a name for the present variant', 255) }), values);
+  await changeVariant(tx, sole.id, { name: soleName }, shop.timeZone);
+}

@@ -1,0 +1,70 @@
+import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
+import type { Database, Sql, Transaction } from '../../shop/database/connection.ts';
+import { Refusal } from '../../shop/refusal.ts';
+import { editing, requireUnchanged } from './edits.ts';
+import { type Form, formOf, submit } from './forms.ts';
+import { redirect } from './notice.ts';
+import { page } from './pages.ts';
+
+type Values = Form['values'];
+
+interface Editor<Subject extends object> {
+  template: string;
+  lock(tx: Transaction, request: FastifyRequest): Promise<unknown>;
+  /** What the template receives, besides its form. */
+  read(sql: Sql, request: FastifyRequest): Promise<Subject>;
+  /** The stored values of the fields. A change to any of them since the form was drawn stops the save. */
+  fields(subject: Subject, request: FastifyRequest): object;
+  /** Fields that change by themselves, and that `save` therefore guards in its own way. */
+  moving?(subject: Subject): Values;
+  /** Answers where to go next, and the notice to show there. */
+  save(tx: Transaction, subject: Subject, values: Values, request: FastifyRequest): Promise<[string, string]>;
+}
+
+/** Serves a form that edits a stored thing, on which two people cannot silently overwrite each other. */
+export function serveEditor<Subject extends object>(
+  section: FastifyInstance,
+  db: Database,
+  path: string,
+  editor: Editor<Subject>,
+): void {
+  section.get(path, async (request, reply) => {
+    const subject = await editor.read(db, request);
+    const { values } = editing(formOf(editor.fields(subject, request)));
+    return page(reply, editor.template, { ...subject, form: formOf({ ...values, ...editor.moving?.(subject) }) });
+  });
+
+  section.post(path, (request, reply) =>
+    submit(
+      reply,
+      async (values) => {
+        const [next, notice] = await db.begin(async (tx) => {
+          await editor.lock(tx, request);
+          const subject = await editor.read(tx, request);
+          const moving = editor.moving?.(subject) ?? {};
+          const guarded = Object.entries(values).filter(([name]) => !Object.hasOwn(moving, name));
+          requireUnchanged(Object.fromEntries(guarded), formOf(editor.fields(subject, request)));
+          return editor.save(tx, subject, values, request);
+        });
+        return redirect(reply, next, notice);
+      },
+      async (form) => page(reply, editor.template, { ...(await editor.read(db, request)), form }),
+    ),
+  );
+}
+
+/** Answers a button that has no form to show again: goes `back`, with the notice or with the reason for a refusal. */
+export async function press(
+  reply: FastifyReply,
+  back: string,
+  act: Promise<unknown>,
+  notice?: string,
+): Promise<FastifyReply> {
+  try {
+    await act;
+    return redirect(reply, back, notice);
+  } catch (error) {
+    if (!(error instanceof Refusal) || (error.kind !== 'conflict' && error.kind !== 'invalid')) throw error;
+    return redirect(reply, back, error.problems[0]?.message ?? error.message, 'warning');
+  }
+}

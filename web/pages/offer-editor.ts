@@ -1,0 +1,77 @@
+/** The form of an offer, which the office and the extranet share. */
+import type { FastifyInstance, FastifyRequest } from 'fastify';
+import { z } from 'zod';
+import { actorOf } from '../../shop/access/users.ts';
+import { changeOffer, type DescribedOffer, lockOffer, offerTerms, readOffer } from '../../shop/catalog/offers.ts';
+import type { Database } from '../../shop/database/connection.ts';
+import { typedAmount } from '../../shop/money/typed-amount.ts';
+import { parse, Refusal } from '../../shop/refusal.ts';
+import { formatFor } from '../../shop/settings/format.ts';
+import type { Shop } from '../../shop/settings/settings.ts';
+import { userOf } from '../access/session.ts';
+import { serveEditor } from './editors.ts';
+import { type Form, idParam } from './forms.ts';
+import { emptyOr, typedNumber } from './typed-fields.ts';
+
+export interface Terms {
+  cost: number;
+  onHand: number | null;
+  leadDays: number;
+}
+
+const merchantsTerms = z.object({
+  code: emptyOr(null, offerTerms.code),
+  preference: emptyOr(0, typedNumber(offerTerms.preference)),
+});
+
+export function typedTerms(shop: Shop): z.ZodType<Terms> {
+  return z.object({
+    cost: typedAmount('the cost', shop),
+    onHand: emptyOr(null, typedNumber(offerTerms.onHand)),
+    leadDays: typedNumber(offerTerms.leadDays),
+  });
+}
+
+export function typedOffer(shop: Shop): z.ZodType<Terms & z.output<typeof merchantsTerms>> {
+  return typedTerms(shop).and(merchantsTerms);
+}
+
+export function serveOfferEditor(
+  section: FastifyInstance,
+  db: Database,
+  path: string,
+  { template, next }: { template: string; next(offer: DescribedOffer, request: FastifyRequest): string },
+): void {
+  const isSupplier = (request: FastifyRequest): boolean => userOf(request).supplierId !== null;
+  serveEditor(section, db, path, {
+    template,
+    lock: (tx, request) => lockOffer(tx, actorOf(userOf(request)), idParam(request)),
+    read: async (sql, request) => ({ offer: await readOffer(sql, actorOf(userOf(request)), idParam(request)) }),
+    fields: ({ offer: { cost, leadDays, code, preference } }, request) => ({
+      cost: formatFor(request.shop).decimal(cost),
+      leadDays,
+      ...(isSupplier(request) ? {} : { code, preference }),
+    }),
+    moving: ({ offer }) => ({ onHand: written(offer.onHand), onHandSeen: written(offer.onHand) }),
+    async save(tx, { offer }, values, request) {
+      const terms = parse(isSupplier(request) ? typedTerms(request.shop) : typedOffer(request.shop), values);
+      const onHand = stockToSave(values, terms.onHand, offer.onHand);
+      await changeOffer(tx, actorOf(userOf(request)), offer.id, { ...terms, onHand });
+      return [next(offer, request), `The offer on ${offer.productName} is saved.`];
+    },
+  });
+}
+
+/** Every shipment moves the stock. So a count that was not retyped is left as it is now, and is never a conflict. */
+function stockToSave(values: Form['values'], wanted: number | null, stored: number | null): number | null | undefined {
+  if (written(wanted) === values.onHandSeen) return undefined;
+  if (written(stored) === values.onHandSeen || wanted === stored) return wanted;
+  // The form is shown again from these values, so the next save replaces the count knowingly.
+  values.onHandSeen = written(stored);
+  const message = `The stock became ${stored ?? 'not counted'} while you were editing, so nothing was saved. Save again to replace it`;
+  throw new Refusal('conflict', message, [{ field: 'onHand', message }]);
+}
+
+function written(count: number | null): string {
+  return String(count ?? '');
+}

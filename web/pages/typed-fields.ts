@@ -1,0 +1,34 @@
+/** A form sends only text. These let the shop's own schemas read it. */
+import type { FastifyRequest } from 'fastify';
+import { z } from 'zod';
+import { wholeNumber } from '../../shop/fields.ts';
+import { parse } from '../../shop/refusal.ts';
+import { numberIn, typed } from './forms.ts';
+
+export function typedNumber(schema: z.ZodType<number>): z.ZodType<number> {
+  return z.preprocess((value) => numberIn(typeof value === 'string' ? value : undefined), schema);
+}
+
+/** An empty field means `instead`. */
+export function emptyOr<Value, const Instead>(instead: Instead, schema: z.ZodType<Value>): z.ZodType<Value | Instead> {
+  return z
+    .string()
+    .default('')
+    .transform((text, context) => {
+      if (text.trim() === '') return instead;
+      const result = schema.safeParse(text);
+      if (result.success) return result.data;
+      for (const { message } of result.error.issues) context.addIssue({ code: 'custom', message });
+      return z.NEVER;
+    });
+}
+
+export const ticked = z
+  .string()
+  .default('')
+  .transform((text) => text === 'true');
+
+/** What a button of `shared/move` asks for. It names a place and not a direction, so pressing twice moves once. */
+export function placeIn(request: FastifyRequest): number {
+  return parse(z.object({ place: typedNumber(wholeNumber('the place', 1, 1_000_000)) }), typed(request)).place;
+}
