@@ -44,6 +44,26 @@ program
   .action(async (email) => (await import('./commands/password-link.ts')).passwordLink(readConfig(), email));
 
 program
+  .command('import')
+  .description('add and change products from a CSV or xlsx file, all or nothing: see docs/files.md')
+  .argument('<file>', "a Shopify or WooCommerce export, this shop's export, or a sheet with names and prices")
+  .option('--supplier <name>', 'who ships the products, unless the file says; added if new')
+  .option('--supplier-email <address>', "where a new supplier's orders go; the shop's own address if left out")
+  .option('--locale <locale>', 'how the file writes numbers and dates, such as de-DE')
+  .option('--encoding <name>', "the file's encoding, such as windows-1250")
+  .option('--map <heading=use>', 'what a column holds, such as Artikel=name; may be repeated', collect)
+  .option('--images', 'have the worker download the images that the file names')
+  .option('--dry-run', 'report what would happen, and save nothing')
+  .option('--json', 'print the report as JSON')
+  .action(async (file, options) => (await import('./commands/import.ts')).importFile(readConfig(), file, options));
+
+program
+  .command('export')
+  .description('print the catalog as CSV, which imports again unchanged')
+  .option('--xlsx', 'as a workbook instead')
+  .action(async (options) => (await import('./commands/export.ts')).exportFile(readConfig(), options));
+
+program
   .command('check')
   .description('audit orders, stock, payments, the ledger, the gateway and workflows against each other')
   .option('--json', 'print the result as JSON')
@@ -61,6 +81,10 @@ program
   .action(async () => (await import('./commands/replay.ts')).replay(readConfig()));
 
 await runToExit(() => program.parseAsync());
+
+function collect(value: string, earlier: string[] = []): string[] {
+  return [...earlier, value];
+}
 
 function parseId(text: string): number {
   if (!/^[1-9]\d{0,14}$/.test(text)) throw new InvalidArgumentError('An id is a whole number, such as 1.');

@@ -3,7 +3,7 @@ import { excerpt } from '../sheets/numbers.ts';
 import type { Column } from './header.ts';
 import { keyOf } from './headings.ts';
 import type { Line } from './line.ts';
-import { type GivenAttribute, type GivenProduct, PUBLISHED, productIn } from './product-cells.ts';
+import { type GivenAttribute, type GivenProduct, productIn } from './product-cells.ts';
 import type { Table } from './table.ts';
 import { type VariantPatch, variantIn } from './variant-cells.ts';
 
@@ -77,12 +77,8 @@ function wooCommerceReader(table: Table): EntryReader {
     }
     if (!line.peek('price')) return skip('it has no price');
     if (!types.includes('variation')) return { keys: [], product: productWith(given), variant: variantIn(line) };
-    if (
-      line.peek('published') !== '' &&
-      line.word('published', PUBLISHED, 'yes or no') === false &&
-      !/[12]/.test(line.peek('published'))
-    )
-      return skip('the variation is switched off');
+    // A draft's variations are marked -1, and are kept with it.
+    if (/^(0|no|false)$/i.test(line.peek('published'))) return skip('the variation is switched off');
     const name = given
       .map((attribute) => plain(attribute).value)
       .join(' / ')

@@ -15,7 +15,7 @@ const STATUSES = new Map([
   ['archived', 'archived'] as const,
 ]);
 /** WooCommerce writes -1 for a draft, and 2 for one that awaits review. */
-export const PUBLISHED = new Map([...YES_OR_NO, ['minus1', false], ['2', false]]);
+const PUBLISHED = new Map([...YES_OR_NO, ['minus1', false], ['2', false]]);
 const TAXABLE = new Map([...YES_OR_NO, ['taxable', true], ['shipping', false], ['none', false]]);
 
 export type GivenAttribute = Required<Attribute> & { value: string; heading: string; position: number };

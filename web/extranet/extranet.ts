@@ -5,6 +5,7 @@ import { offers } from './offers.ts';
 import { linkedParts, ownParts } from './parts.ts';
 import { queues } from './queues.ts';
 import { statement } from './statement.ts';
+import { stock } from './stock.ts';
 import { supplierSwitch } from './supplier-switch.ts';
 
 export async function extranet(area: FastifyInstance, services: Services): Promise<void> {
@@ -15,6 +16,7 @@ export async function extranet(area: FastifyInstance, services: Services): Promi
       { path: '/queues', label: 'Your orders', pages: queues },
       { path: '/parts', pages: ownParts },
       { path: '/offers', label: 'Your offers', pages: offers },
+      { path: '/stock', label: 'Upload stock', pages: stock },
       { path: '/statement', label: 'Statement', pages: statement },
       { path: '/supplier', pages: supplierSwitch },
     ],

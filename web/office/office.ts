@@ -12,6 +12,7 @@ import { coupons } from './coupons.ts';
 import { customers } from './customers.ts';
 import { dashboard } from './dashboard.ts';
 import { disputes } from './disputes.ts';
+import { catalogExport, catalogImport } from './files.ts';
 import { invoices } from './invoices.ts';
 import { balances, entries, margins } from './ledger.ts';
 import { mail } from './mail.ts';
@@ -43,6 +44,8 @@ const SECTIONS: Section[] = [
   { path: '/departments', label: 'Departments', group: 'Catalog', pages: departments },
   { path: '/manufacturers', label: 'Manufacturers', group: 'Catalog', pages: manufacturers },
   { path: '/product-types', label: 'Product types', group: 'Catalog', pages: productTypes },
+  { path: '/imports', label: 'Import', group: 'Catalog', pages: catalogImport },
+  { path: '/export', label: 'Export', group: 'Catalog', pages: catalogExport },
   { path: '/customers', label: 'Customers', group: 'People', pages: customers },
   { path: '/suppliers', label: 'Suppliers', group: 'People', pages: suppliers },
   { path: '/staff', label: 'Staff', group: 'People', ownersOnly: true, pages: staff },
