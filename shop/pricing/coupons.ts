@@ -49,23 +49,31 @@ export async function createCoupon(tx: Transaction, coupon: NewCoupon): Promise<
 }
 
 export async function changeCoupon(tx: Transaction, id: number, coupon: NewCoupon): Promise<void> {
-  const [other] = await tx`select from coupons where code = ${coupon.code} and id <> ${id} and archived_at is null`;
-  if (other) throw taken(coupon);
+  await requireFreeCode(tx, id, coupon);
   await tx`update coupons set ${tx(coupon)} where id = ${id}`;
 }
 
-export async function archiveCoupon(sql: Sql, id: number): Promise<void> {
-  await sql`update coupons set archived_at = coalesce(archived_at, now()) where id = ${id}`;
+/** An archived coupon cannot be used, and its code is free for another. */
+export async function setCouponArchived(tx: Transaction, id: number, isArchived: boolean): Promise<void> {
+  if (!isArchived) await requireFreeCode(tx, id, await readCoupon(tx, id));
+  await tx`update coupons set archived_at = ${isArchived ? new Date() : null} where id = ${id}`;
 }
 
-export async function readCoupon(sql: Sql, id: number): Promise<Coupon> {
-  const [coupon] = await sql<Coupon[]>`select ${columns(sql)} from coupons where id = ${id} and archived_at is null`;
+async function requireFreeCode(tx: Transaction, id: number, coupon: NewCoupon): Promise<void> {
+  const [other] = await tx`select from coupons where code = ${coupon.code} and id <> ${id} and archived_at is null`;
+  if (other) throw taken(coupon);
+}
+
+export async function readCoupon(sql: Sql, id: number, lock?: 'lock'): Promise<Coupon> {
+  const [coupon] = await sql<
+    Coupon[]
+  >`select ${columns(sql)} from coupons where id = ${id} ${lock ? sql`for no key update` : sql``}`;
   return found(coupon, 'The coupon');
 }
 
 export async function listCoupons(sql: Sql, request: PageRequest): Promise<Page<Coupon>> {
   const rows = await sql<Coupon[]>`
-    select ${columns(sql)} from coupons where archived_at is null and id < ${request.cursor ?? Number.MAX_SAFE_INTEGER}
+    select ${columns(sql)} from coupons where id < ${request.cursor ?? Number.MAX_SAFE_INTEGER}
     order by id desc limit ${request.limit + 1}`;
   return toPage(rows, request);
 }

@@ -114,7 +114,7 @@ describe('a supplier', () => {
     expect(refused.text).toContain('ordered elsewhere');
     const { text, html } = await customer.visit(`${url}/parts/${part.id}/cancellation`, {});
     expect(html.match(/<h2>Part [\d-]+/g)).toEqual([`<h2>Part ${number}-2`]);
-    expect(text).toContain('had already changed');
+    expect(text).toContain('has been passed to another supplier');
     expect(text).not.toMatch(/pay nothing|comes in/);
   });
 });

@@ -1,75 +1,39 @@
-import type { FastifyInstance, FastifyReply } from 'fastify';
+import type { FastifyInstance } from 'fastify';
 import { z } from 'zod';
 import { typedAmount } from '../../shop/money/typed-amount.ts';
 import {
-  archiveCoupon,
   type Coupon,
   changeCoupon,
   createCoupon,
   listCoupons,
-  lockCoupons,
   newCoupon,
   readCoupon,
+  setCouponArchived,
 } from '../../shop/pricing/coupons.ts';
 import { parse } from '../../shop/refusal.ts';
 import { formatFor } from '../../shop/settings/format.ts';
 import type { Shop } from '../../shop/settings/settings.ts';
-import { editing, requireUnchanged } from '../pages/edits.ts';
-import { type Form, formOf, idParam, numberIn, submit } from '../pages/forms.ts';
+import { type Form, formOf, numberIn } from '../pages/forms.ts';
 import { filledIn, listOf } from '../pages/lists.ts';
-import { redirect } from '../pages/notice.ts';
 import { page } from '../pages/pages.ts';
 import type { Services } from '../services.ts';
-
-const LIST = '/office/coupons';
+import { serveRecords } from './records.ts';
 
 export async function coupons(section: FastifyInstance, { db }: Services): Promise<void> {
   section.get('/', async (request, reply) =>
     page(reply, 'office/coupons', { list: await listOf(request, (wanted) => listCoupons(db, wanted)) }),
   );
 
-  section.get('/new', (_request, reply) => show(reply, formOf()));
-
-  section.post('/new', (request, reply) =>
-    submit(
-      reply,
-      async (values) => {
-        const { code } = await db.begin((tx) => createCoupon(tx, couponIn(values, request.shop)));
-        return redirect(reply, LIST, `The coupon ${code} is added.`);
-      },
-      (form) => show(reply, form),
-    ),
-  );
-
-  section.get('/:id', async (request, reply) => {
-    const coupon = await readCoupon(db, idParam(request));
-    return show(reply, editing(formFor(coupon, request.shop)), coupon);
+  serveRecords(section, db, {
+    noun: 'coupon',
+    template: 'office/coupon',
+    read: readCoupon,
+    formFor,
+    blank: () => formOf(),
+    create: (tx, values, shop) => createCoupon(tx, couponIn(values, shop)),
+    change: (tx, id, values, shop) => changeCoupon(tx, id, couponIn(values, shop)),
+    setArchived: setCouponArchived,
   });
-
-  section.post('/:id', (request, reply) => {
-    const id = idParam(request);
-    return submit(
-      reply,
-      async (values) => {
-        await db.begin(async (tx) => {
-          await lockCoupons(tx, [id]);
-          requireUnchanged(values, formFor(await readCoupon(tx, id), request.shop));
-          await changeCoupon(tx, id, couponIn(values, request.shop));
-        });
-        return redirect(reply, LIST, 'The coupon is saved.');
-      },
-      async (form) => show(reply, form, await readCoupon(db, id)),
-    );
-  });
-
-  section.post('/:id/archiving', async (request, reply) => {
-    await archiveCoupon(db, idParam(request));
-    return redirect(reply, LIST, 'The coupon is archived, and can no longer be used.');
-  });
-}
-
-function show(reply: FastifyReply, form: Form, coupon?: Coupon): Promise<FastifyReply> {
-  return page(reply, 'office/coupon', { form, coupon });
 }
 
 function couponIn(values: Form['values'], shop: Shop): z.output<typeof newCoupon> {

@@ -2,7 +2,8 @@
 import type { FastifyInstance, FastifyReply } from 'fastify';
 import type { Database, Sql, Transaction } from '../../shop/database/connection.ts';
 import type { Shop } from '../../shop/settings/settings.ts';
-import { editing, requireUnchanged } from '../pages/edits.ts';
+import { serveEditor } from '../pages/editors.ts';
+import { editing } from '../pages/edits.ts';
 import { type Form, idParam, submit } from '../pages/forms.ts';
 import { redirect } from '../pages/notice.ts';
 import { page } from '../pages/pages.ts';
@@ -45,22 +46,19 @@ export function serveRecords<Thing>(section: FastifyInstance, db: Database, reco
     ),
   );
 
-  section.get('/:id', (_request, reply) => showStored(reply));
-
-  section.post('/:id', (request, reply) =>
-    submit(
-      reply,
-      async (values) => {
-        const [id, { shop }] = [idParam(request), request];
-        await db.begin(async (tx) => {
-          requireUnchanged(values, records.formFor(await records.read(tx, id, 'lock'), shop));
-          await records.change(tx, id, values, shop);
-        });
-        return done(reply, 'saved');
-      },
-      async (form) => show(reply, form, await records.read(db, idParam(request))),
-    ),
-  );
+  serveEditor(section, db, '/:id', {
+    template: records.template,
+    lock: (tx, request) => records.read(tx, idParam(request), 'lock'),
+    read: async (sql, request) => ({
+      ...(await surroundings(request.shop)),
+      record: await records.read(sql, idParam(request)),
+    }),
+    fields: ({ record }, { shop }) => records.formFor(record, shop).values,
+    async save(tx, _subject, values, request) {
+      await records.change(tx, idParam(request), values, request.shop);
+      return [section.prefix, `The ${records.noun} is saved.`];
+    },
+  });
 
   for (const { action, isArchived, outcome } of ARCHIVING) {
     section.post(`/:id/${action}`, (request, reply) =>
@@ -84,7 +82,10 @@ export function serveRecords<Thing>(section: FastifyInstance, db: Database, reco
   }
 
   async function show(reply: FastifyReply, form: Form, record?: Thing): Promise<FastifyReply> {
-    const data = await records.dataFor?.(reply.request.shop);
-    return page(reply, records.template, { ...data, form, record, list: section.prefix });
+    return page(reply, records.template, { ...(await surroundings(reply.request.shop)), form, record });
+  }
+
+  async function surroundings(shop: Shop): Promise<object> {
+    return { ...(await records.dataFor?.(shop)), list: section.prefix };
   }
 }

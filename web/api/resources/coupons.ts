@@ -14,6 +14,7 @@ const coupon = z
     startsOn: z.string().nullable(),
     endsOn: z.string().nullable(),
     maxUses: z.int().nullable(),
+    isArchived: z.boolean(),
     uses: z.int().describe('Orders, and customers who are on the card page with it'),
   })
   .meta({ id: 'Coupon' });
