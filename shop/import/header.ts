@@ -89,7 +89,7 @@ function candidatesIn(sheet: Sheet, rows: Row[], mapped: Set<string>): Candidate
 }
 
 function likeliestFirst(a: Candidate, b: Candidate): number {
-  return b.known - a.known || (a.known > 0 ? 0 : b.width - a.width);
+  return b.known - a.known || (a.known > 0 ? 0 : b.width - a.width || a.row.number - b.row.number);
 }
 
 function headingIn(cell: Row['cells'][number] | undefined): string {

@@ -87,7 +87,12 @@ export class Line {
   whole(source: Source, min: number, max: number, unit = /^$/): Read<number> {
     return this.#read(source, (cell) => {
       const bare = typeof cell === 'string' ? cell.trim().replace(unit, '') : cell;
-      const { decimal, currency } = readNumber(bare, this.table.mark);
+      // Of 1,200 and 1.2 only one is whole.
+      const group = /^-?[1-9]\d{0,2}([.,])(?!000)\d{3}$/.exec(typeof bare === 'string' ? bare : '')?.[1];
+      const { decimal, currency } = readNumber(
+        bare,
+        this.table.mark ?? (group ? (group === ',' ? '.' : ',') : undefined),
+      );
       const value = scaled(decimal, 0);
       if (value !== undefined && !currency && value >= min && value <= max) return value;
       throw invalid('', `"${cell}" is not a whole number from ${min} to ${max}.`);

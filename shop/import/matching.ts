@@ -15,6 +15,7 @@ export async function matchProducts(tx: Transaction): Promise<void> {
     where coalesce(p.id, moved.id) is not null`;
   const [unhandled] = await tx`select from given_products where slug is null limit 1`;
   if (unhandled) {
+    await byNameAndVariants(tx);
     await byNameAndSku(tx);
     await bySku(tx);
     await byName(tx);
@@ -22,6 +23,25 @@ export async function matchProducts(tx: Transaction): Promise<void> {
   await tx`analyze product_matches`;
 }
 
+/** The same name, with the same variants in the same order. */
+async function byNameAndVariants(tx: Transaction): Promise<void> {
+  const variant = tx`coalesce(v.name, '') || e'\n' || coalesce(v.sku, '')`;
+  await tx`
+    with given as (
+      select g.key, md5(lower(g.name) || e'\n' || string_agg(${variant}, e'\n' order by v.key)) as sign
+      from given_products g join given_variants v on v.product = g.key where g.slug is null group by g.key, g.name
+    ), known as (
+      select p.id, p.status = 'archived' as is_archived,
+        md5(lower(p.name) || e'\n' || string_agg(${variant}, e'\n' order by v.position, v.id)) as sign
+      from products p join variants v on v.product_id = p.id and v.archived_at is null
+      where not exists (select from product_matches m where m.id = p.id) group by p.id)
+    insert into product_matches select key, id
+    from (select *, row_number() over (partition by sign order by key) as nth from given) given
+    join (select *, row_number() over (partition by sign order by is_archived, id) as nth from known) known using (sign, nth)`;
+  await tx`analyze product_matches`;
+}
+
+/** Several rows may find one product in this way, each by one of its variants. */
 async function byNameAndSku(tx: Transaction): Promise<void> {
   await tx`
     with given as (
@@ -29,7 +49,7 @@ async function byNameAndSku(tx: Transaction): Promise<void> {
       from given_products g
       join (select distinct on (product) product, coalesce(sku, '') as sku from given_variants order by product, key) v
         on v.product = g.key
-      where slug is null
+      where slug is null and not exists (select from product_matches m where m.key = g.key)
     ), known as (
       select id, name, sku, row_number() over (partition by name, sku order by is_archived, id) as nth
       from (

@@ -27,7 +27,8 @@ async function* rowsOf(text: AsyncIterable<string>, delimiter: string): AsyncGen
     ignore_last_delimiters: MAX_COLUMNS + 1,
     on_record(cells) {
       number++;
-      if (cells.some(isFilled)) ready.push({ number, cells });
+      // A table that was copied from a chat or a web page may still have its code fence.
+      if (cells.some(isFilled) && !/^```\w*$/.test(cells.join(''))) ready.push({ number, cells });
       return null;
     },
   });

@@ -5,7 +5,7 @@ import type { Cell } from './sheet.ts';
 export type DecimalMark = '.' | ',';
 
 const CODES = Intl.supportedValuesOf('currency').join('|');
-const SIGN = `(?:[a-z]{0,2}\\p{Sc}|${CODES}|euros?|kr\\.?|zł|kč|ft|lei|s?fr\\.?|rs\\.?|rp|rm|r|円|元|руб\\.?|лв\\.?)`;
+const SIGN = `(?:[a-z]{0,2}\\p{Sc}(?:[a-z]{2})?|${CODES}|euros?|kr\\.?|zł|kč|ft|lei|s?fr\\.?|rs\\.?|rp|rm|r|円|元|руб\\.?|лв\\.?)`;
 const CURRENCY = new RegExp(`^${SIGN}\\s*(?=[-\\d.,])|(?<=[-\\d])\\s*${SIGN}$`, 'iu');
 const NOTATIONS = { '.': notation('.', ','), ',': notation(',', '.') };
 
