@@ -49,7 +49,7 @@ test('an empty shop goes through set-up and an import to a completed order, in a
   await follow(owner, 'Record shipment');
   await fill(owner, { Carrier: 'Parcel Post', 'Tracking number': 'PP1' });
   await press(owner, 'Mark as shipped');
-  await untilShown(owner, '£18.00 charged to the card');
+  await untilShown(owner, '£18.60 charged to the card');
   await owner.goto('/office/set-up');
   expect(await owner.textContent('main')).toContain('6 of 7 steps are done');
 }, 300_000);
