@@ -1,7 +1,7 @@
 import { invalid } from '../refusal.ts';
 import type { Settings } from '../settings/settings.ts';
 import { type DateOrder, orderOf, orderShownBy } from '../sheets/dates.ts';
-import { type DecimalMark, isNumber, markOf, markShownBy } from '../sheets/numbers.ts';
+import { type DecimalMark, isCurrencySign, isNumber, markOf, markShownBy } from '../sheets/numbers.ts';
 import { isFilled, MAX_ROWS, type OpenFile, type Row, tooManyRows } from '../sheets/sheet.ts';
 import { type Column, findHeader, type Header } from './header.ts';
 import { type Field, keyOf } from './headings.ts';
@@ -58,6 +58,10 @@ export async function* rowsOf(table: Table): AsyncGenerator<Row> {
   let total: Row | undefined;
   for await (const row of table.sheet.rows()) {
     if (row.number <= table.row || repeatsHeadings(row, columns)) continue;
+    if (count === 0 && isUnits(row, table)) {
+      findings.warn('This looks like a row of units, and is left out.', { row: row.number });
+      continue;
+    }
     if (++count > MAX_ROWS) throw tooManyRows();
     if (findings.isFull) return;
     // What looked like the totals has rows below it, so it is data.
@@ -76,6 +80,12 @@ export async function* rowsOf(table: Table): AsyncGenerator<Row> {
 
 function repeatsHeadings({ cells }: Row, columns: Column[]): boolean {
   return columns.every(({ index, heading }) => cells[index] === heading);
+}
+
+/** A currency sign alone where an amount belongs, and no digit anywhere. */
+function isUnits({ cells }: Row, { byUse }: Table): boolean {
+  const amount = cells[(byUse.get('price') ?? byUse.get('cost'))?.index ?? -1];
+  return isCurrencySign(String(amount).replace(/[()[\]\s]/g, '')) && !cells.some((cell) => /\d/.test(String(cell)));
 }
 
 function isTotal({ cells }: Row): boolean {

@@ -48,6 +48,10 @@ export function isNumber(cell: Cell): boolean {
   return (point ?? comma) !== undefined;
 }
 
+export function isCurrencySign(text: string): boolean {
+  return new RegExp(`^${SIGN}$`, 'iu').test(text);
+}
+
 export function markOf(locale: string): DecimalMark {
   return new Intl.NumberFormat(locale, { numberingSystem: 'latn' }).format(1.5).includes(',') ? ',' : '.';
 }

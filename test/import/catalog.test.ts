@@ -28,6 +28,7 @@ describe('reading', () => {
     ['UTF-16 with no mark', iconv.encode(CLEAN, 'utf-16be')],
     ['Windows-1252', iconv.encode(CLEAN, 'windows-1252')],
     ['a code fence', `\`\`\`csv\n${CLEAN}\`\`\``],
+    ['a row of units', CLEAN.replace('\n', '\n,,(£)\n')],
     ['separate accents', CLEAN.normalize('NFD')],
     ['semicolons and decimal commas', 'SKU;Name;Price\r007;Crème €;12,50\rA2;Sofa;1.299,00'],
     ['signs and spaces', 'price (GBP) | NAME | Item_Code\n£12.50 | "Crème €" | \'007\n1 299 GBP | Sofa | A2'],
