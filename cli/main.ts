@@ -33,8 +33,12 @@ program
 program
   .command('token')
   .description('print a new API token')
-  .addOption(new Option('--owner', "with the owner's rights").conflicts('supplier'))
+  .addOption(new Option('--owner', "with the owner's rights").conflicts(['supplier', 'scope']))
   .option('--supplier <id>', "with one supplier's rights", parseId)
+  .addOption(
+    new Option('--scope <names...>', 'with only these: catalog:read, orders:read, catalog:write').conflicts('supplier'),
+  )
+  .option('--name <name>', 'what the office lists it as')
   .action(async (options) => (await import('./commands/token.ts')).token(readConfig(), options));
 
 program

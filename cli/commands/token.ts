@@ -1,11 +1,15 @@
-import { createApiToken } from '../../shop/access/api-tokens.ts';
+import { z } from 'zod';
+import { createApiToken, tokenName, tokenScopes } from '../../shop/access/api-tokens.ts';
+import { parse } from '../../shop/refusal.ts';
 import type { Config } from '../config.ts';
 import { withShop } from '../database.ts';
 
 export async function token(
   config: Config,
-  { owner, supplier }: { owner?: boolean; supplier?: number },
+  { owner, supplier, scope, name }: { owner?: boolean; supplier?: number; scope?: string[]; name?: string },
 ): Promise<void> {
-  if (!owner && supplier === undefined) throw new Error('Say whose token it is: --owner or --supplier ID.');
-  console.log(await withShop(config, (db) => createApiToken(db, supplier ?? null)));
+  if (!owner && supplier === undefined && !scope)
+    throw new Error('Say whose token it is, with --owner or --supplier ID, or what it may do, with --scope NAME.');
+  const given = parse(z.object({ name: tokenName, scopes: tokenScopes }).partial(), { name, scopes: scope });
+  console.log(await withShop(config, (db) => createApiToken(db, supplier ?? null, given)));
 }

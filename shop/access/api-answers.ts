@@ -1,11 +1,11 @@
 /** The answers given to API requests that carried an Idempotency-Key, so that a repeat has no second effect. */
 import type { Sql, Transaction } from '../database/connection.ts';
-import type { Actor } from '../parts/actor.ts';
 import { invalid } from '../refusal.ts';
+import type { Bearer } from './api-tokens.ts';
 import { hashOf } from './secrets.ts';
 
 export interface KeyedRequest {
-  actor: Actor;
+  actor: Bearer;
   key: string;
   /** Everything that was asked for, so that the key cannot be used to ask for something else. */
   content: string;
@@ -40,6 +40,8 @@ export async function storedAnswer(sql: Sql, { actor, key, content }: KeyedReque
 }
 
 /** Keys belong to the person and not to the token, so a retry still counts after the token has been replaced. */
-function callerOf(actor: Actor): string {
+function callerOf(actor: Bearer): string {
+  // A partner is known by its token alone.
+  if (actor.role === 'partner') return `token ${actor.tokenId}`;
   return actor.role === 'supplier' ? `supplier ${actor.supplierId}` : actor.role;
 }

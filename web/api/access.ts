@@ -1,5 +1,5 @@
-import type { FastifyInstance } from 'fastify';
-import { actorOfToken } from '../../shop/access/api-tokens.ts';
+import type { FastifyInstance, FastifyRequest } from 'fastify';
+import { type Bearer, bearerOfToken, type Scope } from '../../shop/access/api-tokens.ts';
 import type { Sql } from '../../shop/database/connection.ts';
 import type { Actor } from '../../shop/parts/actor.ts';
 import { Refusal } from '../../shop/refusal.ts';
@@ -7,34 +7,57 @@ import { Refusal } from '../../shop/refusal.ts';
 declare module 'fastify' {
   interface FastifyRequest {
     /** Whose API token the request carries. */
-    caller: Actor;
+    bearer: Bearer;
+    /** The bearer as the owner or a supplier. Reading it refuses a scoped token, which is neither. */
+    readonly caller: Actor;
   }
 }
 
-export type Audience = 'owner' | 'owner or supplier';
+/** A scope admits the owner, and any token that has that scope. */
+export type Audience = 'owner' | 'owner or supplier' | Scope;
 
 /** Guards every route of an area, before the request's body is read, and says so in the OpenAPI document. */
 export function admitOnly(audience: Audience, area: FastifyInstance, db: Sql): void {
-  const security = (audience === 'owner' ? ['ownerToken'] : ['ownerToken', 'supplierToken']).map((name) => ({
-    [name]: [],
-  }));
   area.addHook('onRoute', (route) => {
-    route.schema = { ...route.schema, security };
+    route.schema = { ...route.schema, security: securityOf(audience) };
   });
-  area.decorateRequest('caller');
+  area.decorateRequest('bearer');
+  area.decorateRequest('caller', { getter: callerOf });
   area.addHook('onRequest', async (request, reply) => {
     reply.header('cache-control', 'no-store');
-    request.caller = await bearerOf(db, request.headers.authorization);
-    if (audience === 'owner' && request.caller.role !== 'staff') {
-      throw new Refusal('forbidden', "This route needs the owner's token, and yours is a supplier's.");
-    }
+    request.bearer = await bearerOf(db, request.headers.authorization);
+    if (!isAdmitted(request.bearer, audience)) throw refusalOf(request.bearer, audience);
   });
 }
 
-async function bearerOf(db: Sql, authorization = ''): Promise<Actor> {
+function securityOf(audience: Audience): Record<string, string[]>[] {
+  if (audience === 'owner') return [{ ownerToken: [] }];
+  return [{ ownerToken: [] }, audience === 'owner or supplier' ? { supplierToken: [] } : { scopedToken: [audience] }];
+}
+
+function callerOf(this: FastifyRequest): Actor {
+  if (this.bearer.role === 'partner') throw refusalOf(this.bearer, 'owner');
+  return this.bearer;
+}
+
+async function bearerOf(db: Sql, authorization = ''): Promise<Bearer> {
   const token = /^Bearer +(\S+)$/i.exec(authorization)?.[1];
   if (!token) throw new Refusal('unauthenticated', 'Send an API token in the header "Authorization: Bearer TOKEN".');
-  const actor = await actorOfToken(db, token);
-  if (!actor) throw new Refusal('unauthenticated', 'This API token is not known here. "waybill token" makes one.');
-  return actor;
+  const bearer = await bearerOfToken(db, token);
+  if (!bearer) throw new Refusal('unauthenticated', 'This API token is not known here. It may have been revoked.');
+  return bearer;
+}
+
+function isAdmitted(bearer: Bearer, audience: Audience): boolean {
+  if (bearer.role === 'partner') return bearer.scopes.some((scope) => scope === audience);
+  return bearer.role === 'staff' || (bearer.role === 'supplier' && audience === 'owner or supplier');
+}
+
+function refusalOf(bearer: Bearer, audience: Audience): Refusal {
+  const other = audience === 'owner or supplier' ? " or a supplier's" : ` or one with the scope ${audience}`;
+  const yours = bearer.role === 'partner' ? `has only ${bearer.scopes.join(', ')}` : "is a supplier's";
+  return new Refusal(
+    'forbidden',
+    `This route needs the owner's token${audience === 'owner' ? '' : other}, and yours ${yours}.`,
+  );
 }

@@ -18,13 +18,13 @@ export const keyHeader = z.looseObject({
 /** Commits a request's effect, unless its key has been answered. A replay prepares nothing, so it needs no gateway. */
 export async function commitOnce(
   { db, decide }: Services,
-  { caller, headers, method, routeOptions, params, query, body }: FastifyRequest,
+  { bearer, headers, method, routeOptions, params, query, body }: FastifyRequest,
   prepare: () => Promise<Effect<string>>,
 ): Promise<Answer> {
   const key = headers['idempotency-key'];
   if (typeof key !== 'string') return { body: await decide(await prepare()), isReplay: false };
   // Validation has put the fields in its schemas' order, so a repeat may be spelt differently.
-  const request = { actor: caller, key, content: JSON.stringify([method, routeOptions.url, params, query, body]) };
+  const request = { actor: bearer, key, content: JSON.stringify([method, routeOptions.url, params, query, body]) };
   const stored = await storedAnswer(db, request);
   if (stored) return stored;
   const effect = await prepare();

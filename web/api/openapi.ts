@@ -17,6 +17,7 @@ export async function serveOpenApi(scope: FastifyInstance): Promise<void> {
         securitySchemes: {
           ownerToken: { type: 'http', scheme: 'bearer', description: 'From `waybill token --owner`' },
           supplierToken: { type: 'http', scheme: 'bearer', description: 'From `waybill token --supplier ID`' },
+          scopedToken: { type: 'http', scheme: 'bearer', description: 'From `waybill token --scope NAME`' },
         },
       },
     },

@@ -57,12 +57,17 @@ create table invitations (
   expires_at timestamptz not null
 );
 
--- A token with no supplier is the owner's.
+-- A token with neither a supplier nor scopes is the owner's.
 create table api_tokens (
   id bigint generated always as identity primary key,
   token_hash bytea not null unique,
+  name text not null,
   supplier_id bigint references suppliers,
-  created_at timestamptz not null default now()
+  scopes text[] check (cardinality(scopes) > 0),
+  created_by text not null,
+  created_at timestamptz not null default now(),
+  last_used_at timestamptz,
+  check (supplier_id is null or scopes is null)
 );
 
 -- The answers given to API requests that carried an Idempotency-Key.
