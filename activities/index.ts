@@ -12,6 +12,7 @@ import {
 import { doWhatIsDue } from '../shop/steps/due.ts';
 import { authoriseCard, capturePayment } from '../shop/steps/payment.ts';
 import type { Step } from '../shop/steps/step.ts';
+import { runCustomStep } from './custom-step.ts';
 import { type Dependencies, runStep } from './run-step.ts';
 
 type PartActivity = (partId: number) => Promise<Progress>;
@@ -26,6 +27,7 @@ export interface Activities {
   announceShipment: PartActivity;
   releaseAndAnnounceCancellation: PartActivity;
   doWhatIsDue: PartActivity;
+  runCustomStep: PartActivity;
 }
 
 export function createActivities(dependencies: Dependencies): Activities {
@@ -42,6 +44,7 @@ export function createActivities(dependencies: Dependencies): Activities {
     announceShipment: activity(announceShipment),
     releaseAndAnnounceCancellation: activity(releaseAndAnnounceCancellation),
     doWhatIsDue: activity(doWhatIsDue),
+    runCustomStep: (partId) => runCustomStep(dependencies, partId).catch(failWithoutPersonalData),
   };
 }
 

@@ -1,4 +1,5 @@
 import { GatewayOutage, type PaymentGateway } from '../gateways/stripe/types.ts';
+import type { CustomStep } from '../shop/custom-steps/contract.ts';
 import type { Database, Transaction } from '../shop/database/connection.ts';
 import { WAYBILL } from '../shop/parts/actor.ts';
 import { type LockedPart, lockPart } from '../shop/parts/lock.ts';
@@ -11,18 +12,24 @@ import { callGateway, MadeNothing } from './gateway-calls.ts';
 export interface Dependencies {
   db: Database;
   gateway: PaymentGateway;
+  customSteps?: readonly CustomStep[];
 }
 
 /** Record the intent, call out, record the outcome; until the step needs no more calls. No transaction spans a call. */
-export async function runStep({ db, gateway }: Dependencies, step: Step, partId: number): Promise<Progress> {
+export async function runStep(
+  { db, gateway, customSteps = [] }: Dependencies,
+  step: Step,
+  partId: number,
+): Promise<Progress> {
+  const terms = { minimumCharge: gateway.minimumCharge, customSteps };
   const locked = <Result>(work: (tx: Transaction, part: LockedPart) => Promise<Result>): Promise<Result> =>
     db
       .begin(async (tx) => ({ result: await work(tx, await lockPart(tx, WAYBILL, partId)) }))
       .then(({ result }) => result);
 
   async function advance(tx: Transaction, part: LockedPart): Promise<PaymentCall | Progress> {
-    const call = part.finishedAt ? undefined : await step(tx, part, gateway);
-    return call ?? progressOf(tx, part, gateway);
+    const call = part.finishedAt ? undefined : await step(tx, part, terms);
+    return call ?? progressOf(tx, part, terms);
   }
 
   let next = await locked(advance);

@@ -8,6 +8,7 @@ import type { TemporalCliOptions } from './embedded/temporal-cli.ts';
 export interface Config {
   dataFolder: string;
   themeFolder: string;
+  stepsFile: string | undefined;
   host: string;
   port: number;
   publicUrl: string | undefined;
@@ -42,6 +43,7 @@ const variables = z.object({
     .string()
     .refine((path) => statSync(path, { throwIfNoEntry: false })?.isDirectory(), 'must be a folder that exists')
     .optional(),
+  WAYBILL_STEPS_FILE: text,
   HOST: z.string().default('127.0.0.1'),
   PORT: z.string().refine(isPort, 'must be a number from 0 to 65535').transform(Number).default(3000),
   PUBLIC_URL: webUrl.refine(isOrigin, 'must have no path: the shop is served at the root').optional(),
@@ -95,6 +97,7 @@ export function readConfig(environment = process.env): Config {
   return {
     dataFolder: resolve(env.WAYBILL_DATA_DIR),
     themeFolder: resolve(env.WAYBILL_THEME_DIR ?? `${env.WAYBILL_DATA_DIR}/theme`),
+    stepsFile: env.WAYBILL_STEPS_FILE && resolve(env.WAYBILL_STEPS_FILE),
     host: env.HOST,
     port: env.PORT,
     publicUrl: env.PUBLIC_URL,

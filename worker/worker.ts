@@ -11,6 +11,7 @@ import { repeat } from '../shop/repeat.ts';
 import { HOUR } from '../shop/settings/duration.ts';
 import { readShop } from '../shop/settings/settings.ts';
 import { wearTheme } from '../shop/theme/wear.ts';
+import { loadCustomSteps } from './custom-steps.ts';
 import { HEARTBEAT_MS, heartbeat } from './heartbeat.ts';
 import { startMailDelivery } from './mail.ts';
 import { startPictureDownloads } from './pictures.ts';
@@ -22,6 +23,7 @@ export interface WorkerOptions {
   temporal: TemporalSettings;
   workflowBundlePath: string;
   stripe?: { secretKey: string; webhookSecret: string } | undefined;
+  stepsFile?: string | undefined;
   smtpUrl?: string | undefined;
   themeFolder?: string | undefined;
   log: Logger;
@@ -36,6 +38,7 @@ export interface RunningWorker {
 /** Runs workflows and their activities, and delivers mail. Waits for Temporal for as long as it takes. */
 export async function startWorker(options: WorkerOptions): Promise<RunningWorker> {
   const { databaseUrl, temporal, log } = options;
+  const customSteps = await loadCustomSteps(options.stepsFile);
   installRuntime(log);
   for (const problem of wearTheme(options.themeFolder, log).problems) {
     if (problem.file.startsWith('mail/')) log.warn(problem.message);
@@ -57,7 +60,7 @@ export async function startWorker(options: WorkerOptions): Promise<RunningWorker
       taskQueue: temporal.taskQueue,
       workflowBundle: { codePath: options.workflowBundlePath },
       activities: {
-        ...createActivities({ db, gateway: payments.gateway }),
+        ...createActivities({ db, gateway: payments.gateway, customSteps }),
         ...createAfterSalesActivities({ db, gateway: payments.gateway }),
       },
       interceptors: { activity: [heartbeat] },

@@ -24,12 +24,13 @@ const DOING: Record<PartStep, string> = {
   announceShipment: 'Mailing the tracking number to the customer',
   releaseAndAnnounceCancellation: 'Telling everyone of the cancellation, and releasing any hold',
   doWhatIsDue: 'Checking the record for anything that is due',
+  runCustomStep: "Running one of the shop's own steps",
 };
 
 export interface FollowedPart {
   stage(): Stage;
   isFinished(): boolean;
-  /** Takes a step, if the part is at this stage. */
+  /** Takes a step, if the part is at this stage; or deals with what is in the way, and leaves it for the next round. */
   when(stage: Stage, step: PartStep): Promise<void>;
   /** Waits for the part to leave this stage, doing whatever falls due meanwhile. */
   waitWhile(stage: Stage, awaited: string): Promise<void>;
@@ -73,7 +74,12 @@ export async function followPart({ partId }: PartInput, first: PartStep): Promis
     stage: () => progress.stage,
     isFinished: () => progress.finished,
     async when(stage, step) {
-      if (progress.stage === stage && !progress.finished) progress = await take(step);
+      if (progress.stage !== stage || progress.finished) return;
+      progress = await take(step);
+      // Only the activity's answer says whether there are custom steps, so no change to them can upset a replay.
+      const obstacle = progress.stage === stage ? progress.obstacle : undefined;
+      if (obstacle === 'custom_step') progress = await take('runCustomStep');
+      if (obstacle === 'paused') await wait('the owner to let it go on');
     },
     async waitWhile(stage, awaited) {
       while (progress.stage === stage) {

@@ -1,3 +1,4 @@
+import { pausedParts } from '../custom-steps/attention.ts';
 import type { Sql } from '../database/connection.ts';
 import { disputesNeedingAttention } from '../disputes/attention.ts';
 import { refundsNeedingAttention } from '../refunds/attention.ts';
@@ -12,6 +13,7 @@ import { waitingParts } from './waiting.ts';
 const SOURCES: Source[] = [
   stalledOutbox,
   stalledParts,
+  pausedParts,
   waitingParts,
   disputesNeedingAttention,
   refundsNeedingAttention,

@@ -40,7 +40,7 @@ interface Stalled {
   stage: Stage;
   since: Date;
   late: 'step' | 'deadline' | 'renewal';
-  gatewayError: string | null;
+  lastError: string | null;
 }
 
 export const stalledParts: Source = async (sql) => {
@@ -49,11 +49,11 @@ export const stalledParts: Source = async (sql) => {
   const parts = await sql<Stalled[]>`
     with late as (
       (select id, stage_since as since, 'step' as late from parts p
-        where finished_at is null and deadline_at is null and stage_since < ${before}
+        where finished_at is null and deadline_at is null and paused_at is null and stage_since < ${before}
           and stage in ('placed', 'authorising', 'shipped', 'completed', 'cancelled')
           and not exists (
             select 1 from events where part_id = p.id and at >= ${before}
-              and kind in ('card_changed', 'payment_retried', 'payment_approved'))
+              and kind in ('card_changed', 'payment_retried', 'payment_approved', 'resumed'))
         order by stage_since limit ${FETCHED})
       union all
       (select id, due_at, 'deadline' from parts where due_at < ${before} order by due_at limit ${FETCHED})
@@ -63,19 +63,17 @@ export const stalledParts: Source = async (sql) => {
         order by renew_at limit ${FETCHED}))
     select p.id as part_id, o.number as order_number, o.number || '-' || p.position as reference, p.stage, since, late,
       (select detail ->> 'message' from events
-        where part_id = p.id and kind = 'gateway_failed' and at >= since order by id desc limit 1) as gateway_error
+        where part_id = p.id and kind in ('gateway_failed', 'step_failed') and at >= since order by id desc limit 1) as last_error
     from (select distinct on (id) * from late order by id, since) late
       join parts p using (id) join orders o on o.id = p.order_id
     order by since limit ${FETCHED}`;
-  return parts.map(({ partId, orderNumber, reference, stage, since, late, gatewayError }) => {
+  return parts.map(({ partId, orderNumber, reference, stage, since, late, lastError }) => {
     const undone = {
       step: UNDONE[stage],
       deadline: 'a reminder or a deadline has not been acted on',
       renewal: 'the hold on the card has not been renewed',
     }[late];
-    const cause = gatewayError
-      ? `The gateway's last error: ${gatewayError}`
-      : 'Check that the worker and Temporal are running.';
+    const cause = lastError ? `The last error: ${lastError}` : 'Check that the worker and Temporal are running.';
     const reason = `Part ${reference} has stalled: ${undone}. ${cause}`;
     return { partId, orderNumber, since, reason, actions: [onPart(partId, 'post', 'wake-up', 'Wake its workflow')] };
   });

@@ -19,10 +19,10 @@ export const STALL_RULES: Rule[] = [
           count(*) filter (where status = 'held') as holds,
           count(*) filter (where status = 'held' and coalesce(renew_at >= ${longAgo}, true)) as fresh
         from payments where part_id = p.id) y
-      where p.finished_at is null
+      where p.finished_at is null and p.paused_at is null
         and not exists (
           select 1 from events where part_id = p.id and at >= ${longAgo}
-            and kind not in ('gateway_failed', 'mail_failed', 'mail_sent'))
+            and kind not in ('gateway_failed', 'step_failed', 'mail_failed', 'mail_sent'))
         -- A renewal or a capture that has just begun has no event yet.
         and not exists (
           select 1 from payments y where part_id = p.id and status = 'held' and renew_at between ${longAgo} and now())

@@ -13,7 +13,7 @@ import { tell } from './tell.ts';
 
 export const withReason = z.strictObject({ reason: prose('the reason', 500).min(1, 'Enter the reason') });
 
-const REASONS: Record<Exclude<CancelCause, 'staff'>, string> = {
+const REASONS: Record<Exclude<CancelCause, 'staff' | 'step'>, string> = {
   refused: 'Our supplier could not supply it.',
   unanswered: 'Our supplier could not confirm it in time.',
   unpaid: 'We could not take payment in time.',
@@ -28,7 +28,7 @@ export async function cancelPart(
   { reason }: z.infer<typeof withReason>,
 ): Promise<void> {
   const part = await lockPart(tx, actor, id);
-  if (!isCancelledAlready(part)) await end(tx, part, 'staff', reason, { kind: 'cancelled', reason });
+  if (!isCancelledAlready(part)) await endPart(tx, part, 'staff', reason, { kind: 'cancelled', reason });
 }
 
 /** For the customer. Once the supplier has been told to ship, it is a request that the supplier accepts or overtakes. */
@@ -63,7 +63,7 @@ export function cancel(
   event?: PartEvent,
 ): Promise<void> {
   const reason = cause === 'customer' ? "At the customer's request." : REASONS[cause];
-  return end(tx, part, cause, REASONS[cause], event ?? { kind: 'cancelled', reason });
+  return endPart(tx, part, cause, REASONS[cause], event ?? { kind: 'cancelled', reason });
 }
 
 /** A part that was re-routed is cancelled too, but its goods are still coming, and whoever meant to stop them must know. */
@@ -73,7 +73,7 @@ function isCancelledAlready({ stage, lines, reference }: LockedPart): boolean {
 }
 
 /** The workflow does the rest: it tells people, and releases any hold. */
-async function end(
+export async function endPart(
   tx: Transaction,
   part: LockedPart,
   cancelCause: CancelCause,
@@ -81,7 +81,7 @@ async function end(
   event: PartEvent,
 ): Promise<void> {
   await move(tx, part, 'cancelled', event, cancelCause === 'refused' ? 'stockRefused' : 'partCancelled');
-  await change(tx, part, { cancelCause, cancelReason });
+  await change(tx, part, { cancelCause, cancelReason, pausedAt: null, pausedBy: null });
   await handOnShipping(tx, part);
   await releaseStock(tx, part.lines);
 }

@@ -29,6 +29,9 @@ export type PartEvent =
   | { kind: 'written_off'; amount: number }
   | { kind: 'card_changed'; last4: string }
   | { kind: 'gateway_failed'; operation: string; message: string }
+  | { kind: 'step_passed' | 'resumed'; step: string }
+  | { kind: 'step_failed'; step: string; message: string }
+  | { kind: 'paused'; step: string; reason: string }
   | { kind: 'cleared_to_ship' }
   | { kind: 'shipped'; carrier: string; trackingNumber: string }
   | { kind: 'captured'; amount: number }

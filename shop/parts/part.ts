@@ -17,7 +17,7 @@ export interface Line extends PricedLine {
   passedOver: number[];
 }
 
-export type CancelCause = 'refused' | 'unanswered' | 'unpaid' | 'customer' | 'staff';
+export type CancelCause = 'refused' | 'unanswered' | 'unpaid' | 'customer' | 'staff' | 'step';
 
 /** A part, whole, with what it needs of its order and its supplier. A supplier gets only `forSupplier(part)`. */
 export interface Part extends Amounts, ShippingCharge {
@@ -40,6 +40,8 @@ export interface Part extends Amounts, ShippingCharge {
   waitAcceptedAt: Date | null;
   clearedAt: Date | null;
   cancelRequestedAt: Date | null;
+  pausedAt: Date | null;
+  pausedBy: string | null;
   cancelCause: CancelCause | null;
   /** What the customer is told. */
   cancelReason: string | null;

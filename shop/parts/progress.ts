@@ -25,6 +25,7 @@ export const SIGNALS = {
   paymentWrittenOff: 'completed',
   holdLapsed: null,
   deadlineExtended: null,
+  partResumed: null,
   partShipped: 'shipped',
   partCancelled: 'cancelled',
   recordChanged: null,
@@ -44,6 +45,8 @@ export interface Progress {
   eventId: number;
   /** Milliseconds until something falls due, or null if nothing will. */
   dueIn: number | null;
+  /** What keeps the part from its next step: a custom step that has yet to answer, or one that wants the owner. */
+  obstacle?: 'custom_step' | 'paused' | undefined;
   /** Nothing is left for the workflow to do. */
   finished: boolean;
 }

@@ -96,6 +96,14 @@ function wordsFor(event: PartEvent, format: Format): Words {
       return buyer(`New card given, ending ${event.last4}`);
     case 'gateway_failed':
       return { staff: `The gateway failed to ${event.operation}, and will be asked again: ${event.message}` };
+    case 'step_passed':
+      return { staff: `The step ${event.step} said to go on` };
+    case 'step_failed':
+      return { staff: `The step ${event.step} failed, and will be run again: ${event.message}` };
+    case 'paused':
+      return { staff: `Paused by the step ${event.step}: ${event.reason}` };
+    case 'resumed':
+      return { staff: 'Let go on' };
     case 'cleared_to_ship':
       return { ...trade('Cleared to ship'), customer: 'Being packed' };
     case 'shipped':

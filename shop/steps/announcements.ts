@@ -1,4 +1,5 @@
 /** The steps that write to people. */
+import { obstacleTo } from '../custom-steps/gate.ts';
 import { readOrder } from '../orders/orders.ts';
 import { change, move } from '../parts/move.ts';
 import { supplierWasTold, tell } from '../parts/tell.ts';
@@ -14,8 +15,8 @@ export const announceOrder: Step = async (tx, part): Promise<undefined> => {
   await tell(tx, part, 'owner', 'placed', options);
 };
 
-export const askSupplierForStock: Step = async (tx, part): Promise<undefined> => {
-  if (part.stage !== 'placed') return;
+export const askSupplierForStock: Step = async (tx, part, { customSteps }): Promise<undefined> => {
+  if (part.stage !== 'placed' || (await obstacleTo(tx, part, customSteps))) return;
   await move(tx, part, 'awaiting_stock', { kind: 'stock_asked' });
   await tell(tx, part, 'supplier', 'confirm-stock');
 };
@@ -26,7 +27,7 @@ export const askSupplierToShip: Step = async (tx, part): Promise<undefined> => {
   await tell(tx, part, 'supplier', 'ship', { occasion: part.stageSince.getTime() });
 };
 
-export const announceShipment: Step = async (tx, part) => {
+export const announceShipment: Step = async (tx, part, { customSteps }) => {
   if (part.stage !== 'completed') return undefined;
   const payments = await paymentsOf(tx, part.id);
   const call = await clearUp(tx, part, payments);
@@ -34,7 +35,7 @@ export const announceShipment: Step = async (tx, part) => {
   const charged = payments.find(({ status }) => status === 'captured')?.captured ?? 0;
   await tell(tx, part, 'customer', 'shipped', { data: { charged } });
   await tell(tx, part, 'customer', 'follow-up', { dueAt: after(new Date(), part.shop.followUpAfter) });
-  await change(tx, part, { finishedAt: new Date() });
+  if (!(await obstacleTo(tx, part, customSteps))) await change(tx, part, { finishedAt: new Date() });
   return undefined;
 };
 

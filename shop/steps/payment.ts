@@ -1,4 +1,5 @@
 /** The steps that move money. */
+import { obstacleTo } from '../custom-steps/gate.ts';
 import type { Transaction } from '../database/connection.ts';
 import { bookSale } from '../ledger/bookings.ts';
 import { waitUntil } from '../parts/deadlines.ts';
@@ -12,7 +13,7 @@ import { after } from '../settings/duration.ts';
 import { isChargeable, type Step } from './step.ts';
 
 export const authoriseCard: Step = async (tx, part, terms) => {
-  if (part.stage !== 'authorising') return undefined;
+  if (part.stage !== 'authorising' || (await obstacleTo(tx, part, terms.customSteps))) return undefined;
   const call = await keepHold(tx, part, terms);
   if (call || part.stage !== 'authorising') return call;
   await move(tx, part, 'awaiting_shipment', { kind: 'cleared_to_ship' });

@@ -253,7 +253,7 @@ describe('the office', () => {
     await shop.sandbox.disturb({ kind: 'rate_limit' });
     await shop.confirm(part);
     await shop.db`update parts set stage_since = now() - interval '16 minutes' where id = ${part.id}`;
-    await expect.poll(() => troublesOf(part)).toMatch(/has not been held on the card. The gateway's last error: \w/);
+    await expect.poll(() => troublesOf(part)).toMatch(/has not been held on the card. The last error: \w/);
     await shop.workflowOf(part).terminate();
     await shop.sandbox.calm();
     await press(part.reference, 'Wake its workflow');

@@ -6,6 +6,7 @@ import { recordPaidFromBank, retryRefund } from '../../shop/refunds/decisions.ts
 import * as returns from '../../shop/returns/decisions.ts';
 import { readShop } from '../../shop/settings/settings.ts';
 import { cardPageFor } from '../../web/payments/card-visits.ts';
+import { REVIEW, restartWith } from '../custom-steps/fixtures.ts';
 import { newCustomer } from '../support/customer.ts';
 import { CARDS } from '../support/fixtures.ts';
 import { becomes } from './fixtures.ts';
@@ -95,6 +96,7 @@ export const BRANCHES = {
   'part-hold-renewed': branch(cleared, [renewal, 'awaiting_shipment'], [lapse, 'awaiting_shipment'], SHIPS),
   'part-shipped-unpaid-new-card': branch(cleared, ...SHIPS_UNPAID, [newCard, END]),
   'part-shipped-unpaid-written-off': branch(cleared, ...SHIPS_UNPAID, [deadline, 'shipped'], [post('write-off'), END]),
+  'part-paused-by-step': branch(heldForReview, [post('resumption'), 'awaiting_stock'], HELD, SHIPS),
   'part-started-afresh': branch(cleared, [(shop, part) => shop.handleOf(part).terminate(), 'awaiting_shipment'], SHIPS),
   'part-workflow-cancelled': firstRun(asked, (handle) => handle.cancel()),
   'part-continued-as-new': firstRun(asked, lengthen),
@@ -121,6 +123,14 @@ export const BRANCHES = {
   'refund-failed-retried': branch(failing, FAILS, [decide(retryRefund), 'succeeded']),
   'refund-failed-paid-from-bank': branch(failing, FAILS, [refundDue, 'failed'], [decide(recordPaidFromBank), END]),
 };
+
+async function heldForReview(shop) {
+  await restartWith(shop, [REVIEW]);
+  const { part } = await shop.order([await shop.product({ price: REVIEW.settings.from })]);
+  await becomes(async () => (await shop.api.get(`/parts/${part.id}`)).pausedBy, REVIEW.name);
+  await restartWith(shop, []);
+  return { ...part, kind: 'part' };
+}
 
 function atCardPage(begin) {
   return async (shop, part) => {

@@ -41,9 +41,9 @@ export async function openShop({
   const api = apiClient(web.url, await createApiToken(db, null));
 
   let worker: { close(): Promise<void> } | undefined;
-  async function startWorker() {
+  async function startWorker(options: { stepsFile?: string } = {}) {
     const [module, workflowBundlePath] = await Promise.all([import('../../worker/worker.ts'), workflowBundle()]);
-    worker ??= await module.startWorker({ ...common, workflowBundlePath, smtpUrl });
+    worker ??= await module.startWorker({ ...common, workflowBundlePath, smtpUrl, ...options });
   }
   async function stopWorker() {
     await worker?.close();

@@ -2,6 +2,7 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { actorOf } from '../../shop/access/users.ts';
 import { wakePart } from '../../shop/attention/stalled.ts';
+import { resumePart } from '../../shop/custom-steps/answers.ts';
 import { agreeToWait } from '../../shop/parts/back-order.ts';
 import { askToCancel, cancelPart, withReason } from '../../shop/parts/cancellation.ts';
 import { extendDeadline, extension } from '../../shop/parts/extension.ts';
@@ -24,6 +25,7 @@ const DECISIONS = {
   extension: (tx, actor, id, { days }) => extendDeadline(tx, actor, id, parse(extension, { days: numberIn(days) })),
   'write-off': writeOffPayment,
   cancellation: (tx, actor, id, { reason }) => cancelPart(tx, actor, id, parse(withReason, { reason })),
+  resumption: resumePart,
   'wake-up': wakePart,
 } satisfies Record<string, Act>;
 
@@ -39,6 +41,7 @@ const OUTCOMES: Record<string, string> = {
   'payment-retry': 'is having its card tried again',
   extension: 'has its new deadline',
   'write-off': 'is written off',
+  resumption: 'is going on',
   'wake-up': 'will be looked at again as soon as the worker and Temporal are running',
 };
 

@@ -101,7 +101,10 @@ create table parts (
   -- When the supplier was first told to ship. From then on the parcel may have left.
   cleared_at timestamptz,
   cancel_requested_at timestamptz,
-  cancel_cause text check (cancel_cause in ('refused', 'unanswered', 'unpaid', 'customer', 'staff')),
+  -- A custom step, by its name, is keeping the part for the owner.
+  paused_at timestamptz,
+  paused_by text check ((paused_by is null) = (paused_at is null)),
+  cancel_cause text check (cancel_cause in ('refused', 'unanswered', 'unpaid', 'customer', 'staff', 'step')),
   cancel_reason text,
   carrier text,
   tracking_number text,

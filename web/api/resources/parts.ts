@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { resumePart } from '../../../shop/custom-steps/answers.ts';
 import type { Transaction } from '../../../shop/database/connection.ts';
 import type { Actor } from '../../../shop/parts/actor.ts';
 import { confirmation, confirmPart, refusePart, shipment, shipPart } from '../../../shop/parts/answers.ts';
@@ -115,6 +116,12 @@ export function ownersDecisions(routes: Routes): void {
     '/parts/:id/write-off',
     { ...ON_ONE_PART, operationId: 'writeOffPayment', summary: 'Give up on the money for a shipped, unpaid part' },
     deciding(writeOffPayment),
+  );
+
+  routes.post(
+    '/parts/:id/resumption',
+    { ...ON_ONE_PART, operationId: 'resumePart', summary: 'Let a part go on that a custom step has paused' },
+    deciding(resumePart),
   );
 }
 

@@ -1,0 +1,46 @@
+import { once } from 'node:events';
+import { z } from 'zod';
+import { questionFor, recordAnswer } from '../shop/custom-steps/answers.ts';
+import { type Answer, answer, type CustomStep, type Question } from '../shop/custom-steps/contract.ts';
+import { nextCustomStep } from '../shop/custom-steps/gate.ts';
+import { WAYBILL } from '../shop/parts/actor.ts';
+import { record } from '../shop/parts/events.ts';
+import { lockPart } from '../shop/parts/lock.ts';
+import type { Progress } from '../shop/parts/progress.ts';
+import { type Dependencies, runStep } from './run-step.ts';
+
+/** Inside the activity's own limit, so that the audit trail can say what happened. */
+const PATIENCE_SECONDS = 20;
+
+/** Runs the next of the merchant's steps that the part is due for, if this worker has one. */
+export async function runCustomStep(dependencies: Dependencies, partId: number): Promise<Progress> {
+  const { db, customSteps = [] } = dependencies;
+  const due = await db.begin(async (tx) => {
+    const part = await lockPart(tx, WAYBILL, partId);
+    const step = await nextCustomStep(tx, part, customSteps);
+    return step && { step, question: await questionFor(tx, part, step) };
+  });
+  if (due) {
+    const { name } = due.step;
+    const given = await ask(due.step, due.question).catch(async (error: unknown) => {
+      const message = (error instanceof Error ? error.message : String(error))
+        .replaceAll('\0', '')
+        .slice(0, 300)
+        .replace(/\p{Cs}/gu, '');
+      await db.begin((tx) => record(tx, { id: partId, actor: WAYBILL }, { kind: 'step_failed', step: name, message }));
+      throw error;
+    });
+    await db.begin(async (tx) => recordAnswer(tx, await lockPart(tx, WAYBILL, partId), name, given));
+  }
+  return runStep(dependencies, async () => undefined, partId);
+}
+
+async function ask(step: CustomStep, question: Question): Promise<Answer> {
+  const signal = AbortSignal.timeout(PATIENCE_SECONDS * 1000);
+  const tooLate = once(signal, 'abort').then(() =>
+    Promise.reject(new Error(`No answer in ${PATIENCE_SECONDS} seconds`)),
+  );
+  const given = answer.safeParse(await Promise.race([tooLate, (async () => step.run({ ...question, signal }))()]));
+  if (!given.success) throw new Error(`Its answer was not understood: ${z.prettifyError(given.error)}`);
+  return given.data;
+}
