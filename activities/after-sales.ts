@@ -15,7 +15,7 @@ import { failWithoutPersonalData } from './index.ts';
 import { lookAtRefund, sendRefund } from './refund-calls.ts';
 import type { Dependencies } from './run-step.ts';
 
-/** How a return or a refund stands when an activity has finished with it. */
+/** How a workflow's subject stands when an activity has finished with it. */
 export interface Standing<Stage> {
   stage: Stage;
   /** Milliseconds until something falls due, or null if nothing will. */
@@ -72,7 +72,7 @@ export function createAfterSalesActivities(dependencies: Dependencies): ReturnAc
   };
 }
 
-function activity<Stage>(
+export function activity<Stage>(
   act: (id: number) => Promise<{ stage: Stage; dueAt: Date | null; finishedAt: Date | null }>,
 ): Activity<Stage> {
   return async (id) => {

@@ -6,25 +6,44 @@ import { shopAddress } from '../shop/mail/mail.ts';
 import { repeat } from '../shop/repeat.ts';
 import { readShop } from '../shop/settings/settings.ts';
 
-const BATCH = 8;
+interface Queue {
+  name: string;
+  every: number;
+  batch: number;
+  isBulk: boolean;
+}
+
+/** Each has its own loop and its own connections, so mail about an order never waits behind a newsletter. */
+const QUEUES: Queue[] = [
+  { name: 'delivery of mail', every: 500, batch: 8, isBulk: false },
+  { name: 'delivery of bulk mail', every: 1000, batch: 2, isBulk: true },
+];
 
 /** Delivers stored mail as it falls due. It is apart from the workflows, so a mail outage stalls no order. */
 export function startMailDelivery(db: Database, smtpUrl: string | undefined, log: Logger): { stop(): Promise<void> } {
-  const smtp = smtpUrl ? openSmtp(smtpUrl) : undefined;
-  const task = smtp ? () => deliverBatch(db, smtp) : () => keepDueMail(db).then(() => false);
-  const delivering = repeat(task, { name: 'delivery of mail', every: 500, log });
-  return { stop: () => delivering.stop().then(() => smtp?.close()) };
+  if (!smtpUrl) return repeat(() => keepDueMail(db).then(() => false), { name: 'keeping of mail', every: 500, log });
+  const stops = QUEUES.map((queue) => {
+    const smtp = openSmtp(smtpUrl);
+    const delivering = repeat(() => deliverBatch(db, smtp, queue), { ...queue, log });
+    return () => delivering.stop().then(() => smtp.close());
+  });
+  return {
+    async stop() {
+      await Promise.all(stops.map((stop) => stop()));
+    },
+  };
 }
 
-async function deliverBatch(db: Database, smtp: Smtp): Promise<boolean> {
-  const due = await claimDueMail(db, BATCH);
+async function deliverBatch(db: Database, smtp: Smtp, { batch, isBulk }: Queue): Promise<boolean> {
+  const due = await claimDueMail(db, batch, isBulk);
   if (due.length === 0) return false;
   const shop = await readShop(db);
   const from = { name: shop.name, address: await shopAddress(db, shop) };
   await Promise.all(
     due.map(async (mail) => {
       const { messageId, recipient: to, subject, textBody: text, htmlBody: html } = mail;
-      const delivery = await smtp.send({ messageId, from, to, subject, text, html }).catch(tryLater);
+      const headers = Object.fromEntries(mail.headers);
+      const delivery = await smtp.send({ messageId, from, to, subject, text, html, headers }).catch(tryLater);
       await db.begin((tx) => recordDelivery(tx, mail, delivery));
     }),
   );

@@ -3,6 +3,8 @@ import { NativeConnection, Worker } from '@temporalio/worker';
 import type { Logger } from 'pino';
 import { createAfterSalesActivities } from '../activities/after-sales.ts';
 import { createActivities } from '../activities/index.ts';
+import { createNewsletterActivities } from '../activities/newsletter.ts';
+import { createRecommendationActivities } from '../activities/recommendations.ts';
 import { openPayments } from '../gateways/payments.ts';
 import type { TemporalSettings } from '../gateways/temporal.ts';
 import { closeDays } from '../shop/dashboard/figures.ts';
@@ -16,7 +18,9 @@ import { HEARTBEAT_MS, heartbeat } from './heartbeat.ts';
 import { startMailDelivery } from './mail.ts';
 import { startPictureDownloads } from './pictures.ts';
 import { installRuntime } from './runtime.ts';
+import { keepSchedules } from './schedules.ts';
 import { registerSearchAttributes } from './search-attributes.ts';
+import { startWebhookDelivery } from './webhooks.ts';
 
 export interface WorkerOptions {
   databaseUrl: string;
@@ -51,6 +55,7 @@ export async function startWorker(options: WorkerOptions): Promise<RunningWorker
     log,
   });
   const pictures = startPictureDownloads(db, log);
+  const webhooks = startWebhookDelivery(db, log);
   const payments = await openPayments({ databaseUrl, stripe: options.stripe, log });
   const connection = await connectPatiently(temporal, log);
   const [worker] = await Promise.all([
@@ -61,6 +66,8 @@ export async function startWorker(options: WorkerOptions): Promise<RunningWorker
       workflowBundle: { codePath: options.workflowBundlePath },
       activities: {
         ...createActivities({ db, gateway: payments.gateway, customSteps }),
+        ...createRecommendationActivities({ db }),
+        ...createNewsletterActivities(db),
         ...createAfterSalesActivities({ db, gateway: payments.gateway }),
       },
       interceptors: { activity: [heartbeat] },
@@ -73,8 +80,10 @@ export async function startWorker(options: WorkerOptions): Promise<RunningWorker
     }),
     registerSearchAttributes(temporal, log),
   ]);
+  const schedules = keepSchedules(temporal, log);
   const stopped = worker.run().finally(async () => {
-    await Promise.all([mail.stop(), pictures.stop(), closing.stop()]);
+    await schedules.stop();
+    await Promise.all([mail.stop(), pictures.stop(), webhooks.stop(), closing.stop()]);
     await Promise.all([connection.close(), payments.close(), db.end({ timeout: 5 })]);
   });
   return {

@@ -33,7 +33,7 @@ export interface Followed<Stage, Step> {
 }
 
 /**
- * Keeps a workflow's picture of a return or a refund. Every activity answers with it as the record has it.
+ * Keeps a workflow's picture of its subject. Every activity answers with it as the record has it.
  * Any signal only makes the workflow read the record, so a repeated, early, late or false one harms nothing.
  */
 export async function followRecord<Stage extends string, Step extends string>(

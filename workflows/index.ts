@@ -2,3 +2,5 @@
 export { fulfilPart } from './fulfil-part.ts';
 export { handleReturn } from './handle-return.ts';
 export { payRefund } from './pay-refund.ts';
+export { refreshRecommendations } from './refresh-recommendations.ts';
+export { sendNewsletter } from './send-newsletter.ts';

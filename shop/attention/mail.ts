@@ -19,7 +19,7 @@ export const failingMail: Source = async (sql) => {
     select m.id, m.part_id, o.number as order_number, recipient, subject, status, last_error,
       coalesce(settled_at, m.created_at) as since
     from mail m left join parts p on p.id = m.part_id left join orders o on o.id = p.order_id
-    where last_error is not null and (dismissed_at is null or dismissed_at < settled_at)
+    where last_error is not null and not is_bulk and (dismissed_at is null or dismissed_at < settled_at)
       and (status = 'rejected' or (status = 'waiting' and tries >= ${TRIES}))
     order by m.id limit ${FETCHED}`;
   return messages.map(({ id, recipient, subject, status, lastError, ...about }) => ({

@@ -2,7 +2,12 @@
 import { only, type Sql } from '../database/connection.ts';
 import type { WorkflowKind } from '../parts/outbox.ts';
 
-const TABLES: Record<WorkflowKind, string> = { part: 'parts', return: 'returns', refund: 'refunds' };
+const TABLES: Record<WorkflowKind, string> = {
+  part: 'parts',
+  return: 'returns',
+  refund: 'refunds',
+  newsletter: 'newsletter_mailings',
+};
 
 /** How many workflows should be running. */
 export async function countOpenWork(sql: Sql): Promise<number> {

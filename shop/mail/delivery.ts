@@ -10,20 +10,21 @@ export interface DueMail {
   subject: string;
   textBody: string;
   htmlBody: string;
+  headers: [name: string, value: string][];
   lastError: string | null;
 }
 
 export type Delivery = { status: 'sent' } | { status: 'rejected' | 'waiting'; reason: string };
 
 /** Leases messages that are due. One whose sender dies falls due again when the lease ends. */
-export async function claimDueMail(sql: Sql, limit: number): Promise<DueMail[]> {
+export async function claimDueMail(sql: Sql, limit: number, isBulk = false): Promise<DueMail[]> {
   return sql<DueMail[]>`
     with due as (
-      select id from mail where status = 'waiting' and due_at <= now()
+      select id from mail where status = 'waiting' and is_bulk = ${isBulk} and due_at <= now()
       order by due_at, id limit ${limit} for update skip locked),
     claimed as (
       update mail set due_at = now() + interval '30 seconds', tries = tries + 1 from due where mail.id = due.id
-      returning mail.id, message_id, part_id, recipient, subject, text_body, html_body, last_error)
+      returning mail.id, message_id, part_id, recipient, subject, text_body, html_body, headers, last_error)
     select * from claimed order by id`;
 }
 

@@ -18,6 +18,9 @@ export interface Letter {
   partId?: number;
   /** Now, unless given. */
   dueAt?: Date | undefined;
+  headers?: [name: string, value: string][];
+  /** One of many, for which no other mail may wait. */
+  isBulk?: boolean;
 }
 
 let eta = templatesOf('mail');
@@ -44,18 +47,26 @@ export async function storeMail(
   shop: Shop,
   letter: Letter,
 ): Promise<{ id: number; subject: string } | undefined> {
-  const { key, to, template, data, partId = null, dueAt } = letter;
+  const { key, to, partId = null, dueAt, headers = [], isBulk = false } = letter;
   if (to === ERASED) return undefined;
-  const mail = { subject: '' };
-  const html = eta.render(template, { ...data, shop, format: formatFor(shop), addressLines, mail });
-  const subject = mail.subject.replace(/\s+/g, ' ');
+  const { subject, html } = writeMail(shop, letter);
   // Stable, so that a message sent twice after a crash can be told for the same one.
   const messageId = `<${hashOf(`${key} ${to} ${html}`).toString('hex').slice(0, 32)}@${shop.uid}.waybill>`;
   const [stored] = await sql<{ id: number; subject: string }[]>`
-    insert into mail (key, message_id, part_id, recipient, subject, text_body, html_body, due_at)
-    values (${key}, ${messageId}, ${partId}, ${to}, ${subject}, ${toText(html)}, ${html}, coalesce(${dueAt ?? null}, now()))
+    insert into mail (key, message_id, part_id, recipient, subject, text_body, html_body, headers, is_bulk, due_at)
+    values (${key}, ${messageId}, ${partId}, ${to}, ${subject}, ${toText(html)}, ${html},
+      ${sql.json(headers)}, ${isBulk}, coalesce(${dueAt ?? null}, now()))
     on conflict (key) do nothing returning id, subject`;
   return stored;
+}
+
+export function writeMail(
+  shop: Shop,
+  { template, data }: Pick<Letter, 'template' | 'data'>,
+): { subject: string; html: string } {
+  const mail = { subject: '' };
+  const html = eta.render(template, { ...data, shop, format: formatFor(shop), addressLines, mail });
+  return { subject: mail.subject.replace(/\s+/g, ' '), html };
 }
 
 /** The address that the shop writes from, and at which its owner is told things. */

@@ -18,6 +18,12 @@ const KINDS = {
   },
   return: { type: 'handleReturn', subjects: (sql) => belongingToParts(sql, 'returns', 'Return') },
   refund: { type: 'payRefund', subjects: (sql) => belongingToParts(sql, 'refunds', 'Refund') },
+  newsletter: {
+    type: 'sendNewsletter',
+    subjects: (sql) => sql`
+      select id, stage, finished_at, null as order_number, null as supplier_id, 'Newsletter issue ' || id as summary
+      from newsletter_mailings`,
+  },
 } satisfies Record<string, Kind>;
 
 export type WorkflowKind = keyof typeof KINDS;

@@ -15,10 +15,16 @@ const NOBODY = [];
 
 /** Who may reach each route. The first match counts, and a route that matches nothing fails the test. */
 const RULES = [
+  [/^\/forum\/.*\/(new|reply)$/, ['customer']],
+  [/^\/(club|forum)\b/, PUBLIC],
+  [/^\/office\/posts\b/, ['owner', 'clerk']],
+  [/^\/(robots\.txt|sitemap(-:name)?\.xml)$/, PUBLIC],
   [/^\/(static|logos|colours|images|products|departments|search|pages|basket|checkout|sandbox)\b/, PUBLIC],
   [/^\/(|orders|api\/v1\/openapi.json)$/, PUBLIC],
   [/^\/(office|extranet|account)\/(sign-in|sign-out|register|reset|asked)$/, PUBLIC],
+  [/^\/api\/v1\/docs\b/, PUBLIC],
   [/^\/(office|extranet)\/password\b/, PUBLIC],
+  [/^\/newsletter(\/asked|\/issues\/:id)?$/, PUBLIC],
   [/:(key|token)\b|^\/card-visits\/|^\/webhooks\/stripe$/, NOBODY],
   [/^\/account\b/, ['customer']],
   [/^\/extranet\b/, ['supplier']],
@@ -34,7 +40,9 @@ const RULES = [
     /^\/api\/v1\/parts(\/:id(\/(confirmation|refusal|shipment|back-order|cancellation-acceptance))?)?$/,
     ["owner's token", "supplier's token"],
   ],
+  [/^\/api\/v1\/offers\b/, ["owner's token", "supplier's token"]],
   [/^\/api\/v1\/statement$/, ["owner's token", "supplier's token"]],
+  [/^\/api\/v1\/webhooks\b/, ["owner's token", "supplier's token"]],
   [/^\/api\/v1\//, ["owner's token"]],
 ];
 

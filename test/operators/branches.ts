@@ -1,4 +1,5 @@
 /** Every way through every workflow. Each plays on a running shop, and gives the subject whose history is to be saved. */
+import { setPace } from '../../shop/newsletter/pace.ts';
 import { WAYBILL } from '../../shop/parts/actor.ts';
 import { readPart } from '../../shop/parts/part.ts';
 import { beginApproval, beginNewCard } from '../../shop/payments/recovery.ts';
@@ -7,6 +8,7 @@ import * as returns from '../../shop/returns/decisions.ts';
 import { readShop } from '../../shop/settings/settings.ts';
 import { cardPageFor } from '../../web/payments/card-visits.ts';
 import { REVIEW, restartWith } from '../custom-steps/fixtures.ts';
+import { hurry, mailing } from '../newsletter/fixtures.ts';
 import { newCustomer } from '../support/customer.ts';
 import { CARDS } from '../support/fixtures.ts';
 import { becomes } from './fixtures.ts';
@@ -58,6 +60,13 @@ const renewal = soon('payments set renew_at = SOON where part_id');
 const returnDue = soon('returns set due_at = SOON where id');
 const refundDue = soon('refunds set due_at = SOON where id');
 const monthPasses = soon("refunds set due_at = SOON, stage_since = now() - interval '32 days' where id");
+
+const sending = async (shop) => {
+  const issue = await mailing(shop, { size: 2, pace: 1 });
+  await shop.waitsAt(issue, 'sending');
+  return issue;
+};
+const nextBatch = (shop, issue) => setPace(shop.db, 60).then(() => hurry(shop, issue, 2));
 
 const SHIPS = [ship, END];
 const HELD = [confirm, 'awaiting_shipment'];
@@ -122,6 +131,9 @@ export const BRANCHES = {
   'refund-pending': branch(after('refundOf', 'pending', CARDS.refundsSlowly), [bankAnswers, 'succeeded']),
   'refund-failed-retried': branch(failing, FAILS, [decide(retryRefund), 'succeeded']),
   'refund-failed-paid-from-bank': branch(failing, FAILS, [refundDue, 'failed'], [decide(recordPaidFromBank), END]),
+
+  'newsletter-sent': branch(sending, [nextBatch, END]),
+  'newsletter-continued-as-new': firstRun(sending, lengthen),
 };
 
 async function heldForReview(shop) {

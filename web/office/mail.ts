@@ -1,4 +1,4 @@
-import type { FastifyInstance } from 'fastify';
+import type { FastifyInstance, FastifyReply } from 'fastify';
 import { listMail, mailFilter, readMail } from '../../shop/mail/mailbox.ts';
 import { parse } from '../../shop/refusal.ts';
 import { userOf } from '../access/session.ts';
@@ -33,16 +33,21 @@ export async function mail(section: FastifyInstance, { db, sendsMail }: Services
 
   section.get('/:id', async (request, reply) => {
     const message = await readMail(db, userOf(request), idParam(request));
-    reply.header(POLICY, `${reply.getHeader(POLICY)};frame-src 'self'`);
+    allowMessageFrame(reply);
     return page(reply, 'office/message', { message });
   });
 
   section.get('/:id/html', async (request, reply) => {
     const { htmlBody } = await readMail(db, userOf(request), idParam(request));
-    // The shop's pages refuse to be framed, so a link in the message must open a tab of its own.
-    return reply
-      .header(POLICY, MESSAGE_POLICY)
-      .type('text/html; charset=utf-8')
-      .send(`${htmlBody}<base target="_blank">`);
+    return sendMessageHtml(reply, htmlBody);
   });
+}
+
+export function allowMessageFrame(reply: FastifyReply): void {
+  reply.header(POLICY, `${reply.getHeader(POLICY)};frame-src 'self'`);
+}
+
+/** The shop's pages refuse to be framed, so a link in the message must open a tab of its own. */
+export function sendMessageHtml(reply: FastifyReply, html: string): FastifyReply {
+  return reply.header(POLICY, MESSAGE_POLICY).type('text/html; charset=utf-8').send(`${html}<base target="_blank">`);
 }

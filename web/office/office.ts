@@ -1,6 +1,8 @@
 import type { FastifyInstance } from 'fastify';
 import { countStepsLeft } from '../../shop/settings/set-up.ts';
 import { type Section, serveDesk } from '../access/desk.ts';
+import { tokens } from '../pages/tokens.ts';
+import { webhooks } from '../pages/webhooks.ts';
 import type { Services } from '../services.ts';
 import { attention, countAttention } from './attention.ts';
 import { departments } from './catalog/departments.ts';
@@ -13,18 +15,22 @@ import { customers } from './customers.ts';
 import { dashboard } from './dashboard.ts';
 import { disputes } from './disputes.ts';
 import { catalogExport, catalogImport } from './files.ts';
+import { forums } from './forums.ts';
 import { invoices } from './invoices.ts';
 import { balances, entries, margins } from './ledger.ts';
 import { mail } from './mail.ts';
 import { missedSearches } from './missed-searches.ts';
+import { newsletter } from './newsletter.ts';
 import { orders } from './orders.ts';
 import { parts } from './parts.ts';
+import { posts } from './posts.ts';
 import { refunds } from './refunds.ts';
 import { returns } from './returns.ts';
 import { setUp } from './set-up.ts';
 import { deadlines, details, look } from './settings.ts';
 import { shipping } from './shipping.ts';
 import { staff } from './staff.ts';
+import { subscribers } from './subscribers.ts';
 import { suppliers } from './suppliers.ts';
 import { tax } from './tax.ts';
 import { telephone } from './telephone.ts';
@@ -50,6 +56,10 @@ const SECTIONS: Section[] = [
   { path: '/suppliers', label: 'Suppliers', group: 'People', pages: suppliers },
   { path: '/staff', label: 'Staff', group: 'People', ownersOnly: true, pages: staff },
   { path: '/coupons', label: 'Coupons', group: 'Marketing', ownersOnly: true, pages: coupons },
+  { path: '/newsletter', label: 'Newsletter', group: 'Marketing', ownersOnly: true, pages: newsletter },
+  { path: '/subscribers', label: 'Subscribers', group: 'Marketing', ownersOnly: true, pages: subscribers },
+  { path: '/posts', label: 'Forum posts', group: 'Marketing', pages: posts },
+  { path: '/forums', label: 'Forums', group: 'Marketing', ownersOnly: true, pages: forums },
   { path: '/dashboard', label: 'Dashboard', group: 'Reports', ownersOnly: true, pages: dashboard },
   { path: '/searches', label: 'Missed searches', group: 'Reports', pages: missedSearches },
   { path: '/ledger', label: 'Balances', group: 'Money', ownersOnly: true, pages: balances },
@@ -63,6 +73,8 @@ const SECTIONS: Section[] = [
   { path: '/deadlines', label: 'Deadlines', group: 'Settings', ownersOnly: true, pages: deadlines },
   { path: '/pages', label: 'Pages', group: 'Settings', ownersOnly: true, pages: content },
   { path: '/look', label: 'Logo and colours', group: 'Settings', ownersOnly: true, pages: look },
+  { path: '/tokens', label: 'API tokens', group: 'Settings', ownersOnly: true, pages: tokens },
+  { path: '/webhooks', label: 'Webhooks', group: 'Settings', ownersOnly: true, pages: webhooks },
   {
     path: '/set-up',
     label: 'Set-up',

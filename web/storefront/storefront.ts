@@ -12,18 +12,22 @@ import { catalogPages } from './catalog.ts';
 import { checkoutPages } from './checkout.ts';
 import { contentPages } from './content.ts';
 import { couponPages } from './coupons.ts';
+import { club } from './forum.ts';
 import { images } from './images.ts';
 import { limitPosts, POSTS } from './limits.ts';
 import { coloursPath } from './look.ts';
+import { newsletterPages, oneClickUnsubscribe } from './newsletter.ts';
 import { redirectOldAddresses } from './old-addresses.ts';
 import { orderDecisions } from './order-decisions.ts';
 import { orderPages } from './orders.ts';
 import { paymentLinkPages } from './payment-links.ts';
 import { searchPages } from './search.ts';
+import { sitemapFiles } from './sitemap.ts';
 
 /** Open to everybody. Images stand apart from the pages, so that each costs one query. */
 export async function storefront(area: FastifyInstance, services: Services): Promise<void> {
   area.register(images, services);
+  area.register(oneClickUnsubscribe, services);
   area.register(pages, services);
 }
 
@@ -42,6 +46,8 @@ async function pages(area: FastifyInstance, services: Services): Promise<void> {
   catalogPages(area, services);
   searchPages(area, services);
   contentPages(area, services);
+  newsletterPages(area, services);
+  sitemapFiles(area, services);
   basketPages(area, services);
   checkoutPages(area, services);
   couponPages(area, services);
@@ -51,5 +57,6 @@ async function pages(area: FastifyInstance, services: Services): Promise<void> {
   afterSalesPages(area, services);
   orderDecisions(area, services);
   orderLookup(area, services);
+  area.register(club, services);
   area.register(account, { ...services, prefix: '/account' });
 }

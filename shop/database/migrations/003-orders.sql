@@ -240,6 +240,10 @@ create table mail (
   subject text not null,
   text_body text not null,
   html_body text not null,
+  -- Extra headers, as pairs of a name and a value.
+  headers jsonb not null default '[]',
+  -- Bulk mail is delivered apart, so that nothing else waits for it.
+  is_bulk boolean not null default false,
   status text not null default 'waiting' check (status in ('waiting', 'sent', 'kept', 'rejected')),
   due_at timestamptz not null,
   tries integer not null default 0,
@@ -249,5 +253,5 @@ create table mail (
   dismissed_at timestamptz,
   created_at timestamptz not null default now()
 );
-create index on mail (due_at) where status = 'waiting';
+create index on mail (is_bulk, due_at) where status = 'waiting';
 create index on mail (part_id);

@@ -24,7 +24,8 @@ create index parts_needing_a_person on parts (id)
 create index on parts (stage_since) where finished_at is null and deadline_at is null;
 create index on parts (due_at) where due_at is not null;
 create index on payments (renew_at) where status = 'held';
-create index on mail (id) where last_error is not null and (dismissed_at is null or dismissed_at < settled_at);
+create index on mail (id)
+  where last_error is not null and not is_bulk and (dismissed_at is null or dismissed_at < settled_at);
 
 -- The requests to cancel that head each of a supplier's queues.
 create index on parts (supplier_id, id)

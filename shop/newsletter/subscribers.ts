@@ -1,0 +1,62 @@
+import type { Readable } from 'node:stream';
+import { z } from 'zod';
+import { writeCsv } from '../csv/writer.ts';
+import { only, type Sql } from '../database/connection.ts';
+import { type Page, type PageRequest, toPage } from '../database/paging.ts';
+import { optionalText } from '../fields.ts';
+
+export interface Subscriber {
+  id: number;
+  email: string;
+  confirmedAt: Date;
+  leftAt: Date | null;
+}
+
+export const subscriberFilter = z
+  .object({
+    q: optionalText('the address', 254),
+    state: z.enum(['subscribed', 'left'], 'Choose a state from the list'),
+  })
+  .partial();
+
+type Filter = z.infer<typeof subscriberFilter>;
+
+export async function countSubscribers(sql: Sql): Promise<number> {
+  return only(await sql<{ count: number }[]>`select count(*) from subscribers where left_at is null`).count;
+}
+
+/** Newest first. */
+export async function listSubscribers(
+  sql: Sql,
+  { q, state = 'subscribed' }: Filter,
+  page: PageRequest,
+): Promise<Page<Subscriber>> {
+  const where = sql`and`.join([
+    state === 'left' ? sql`left_at is not null` : sql`left_at is null`,
+    q && sql`email like ${`%${q.toLowerCase().replace(/[\\%_]/g, '\\$&')}%`}`,
+    page.cursor !== undefined && sql`id < ${page.cursor}`,
+  ]);
+  const rows = await sql<
+    Subscriber[]
+  >`select * from subscribers where ${where} order by id desc limit ${page.limit + 1}`;
+  return toPage(rows, page);
+}
+
+export function subscribersCsv(sql: Sql, filter: Filter): Readable {
+  async function* rows(): AsyncGenerator<Subscriber> {
+    let cursor: number | undefined;
+    do {
+      const { items, nextCursor } = await listSubscribers(sql, filter, { limit: 1000, cursor });
+      yield* items;
+      cursor = nextCursor ? Number(nextCursor) : undefined;
+    } while (cursor);
+  }
+  return writeCsv<Subscriber>(
+    {
+      'E-mail': ({ email }) => email,
+      Confirmed: ({ confirmedAt }) => confirmedAt.toISOString(),
+      Left: ({ leftAt }) => leftAt?.toISOString(),
+    },
+    rows(),
+  );
+}
