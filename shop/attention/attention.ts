@@ -1,9 +1,12 @@
+import { waitingApplications } from '../associates/attention.ts';
 import { pausedParts } from '../custom-steps/attention.ts';
 import type { Sql } from '../database/connection.ts';
 import { disputesNeedingAttention } from '../disputes/attention.ts';
+import { postsNeedingAttention } from '../forum/attention.ts';
 import { refundsNeedingAttention } from '../refunds/attention.ts';
 import { returnsNeedingAttention } from '../returns/attention.ts';
 import { formatFor, type Locale } from '../settings/format.ts';
+import { failingWebhooks } from '../webhooks/attention.ts';
 import { type AttentionItem, SHOWN_PER_SOURCE, type Source } from './item.ts';
 import { failingMail } from './mail.ts';
 import { stalledOutbox, stalledParts } from './stalled.ts';
@@ -19,6 +22,9 @@ const SOURCES: Source[] = [
   refundsNeedingAttention,
   returnsNeedingAttention,
   failingMail,
+  waitingApplications,
+  postsNeedingAttention,
+  failingWebhooks,
 ];
 
 export interface Attention {

@@ -1,3 +1,4 @@
+import { marketing } from '../associates/personal-data.ts';
 import type { Sql, Transaction } from '../database/connection.ts';
 import { forumPosts } from '../forum/personal-data.ts';
 import { newsletter } from '../newsletter/personal-data.ts';
@@ -12,7 +13,18 @@ import { orders } from './sources/orders.ts';
 import { returns } from './sources/returns.ts';
 
 /** A line here puts a subject in the download and the erasure. They are erased from the last up, so the account goes last. */
-const SOURCES: Source[] = [account, baskets, cards, orders, returns, forumPosts, mail, newsletter, apiAnswers];
+const SOURCES: Source[] = [
+  account,
+  baskets,
+  cards,
+  orders,
+  returns,
+  marketing,
+  forumPosts,
+  mail,
+  newsletter,
+  apiAnswers,
+];
 
 /** All that the shop keeps about whoever has this address. */
 export async function personalData(sql: Sql, email: string): Promise<Record<string, unknown>> {

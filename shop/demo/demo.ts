@@ -7,6 +7,7 @@ import { dismissSetUp } from '../settings/set-up.ts';
 import { changeSettings, readShop, type Shop } from '../settings/settings.ts';
 import { createSupplier } from '../suppliers/suppliers.ts';
 import { stockCatalog } from './catalog.ts';
+import { writeForums } from './forums.ts';
 import { writePages } from './pages.ts';
 import { SUPPLIERS } from './range.ts';
 
@@ -23,6 +24,7 @@ export async function stockDemo(db: Database): Promise<void> {
     if (!(await lockIfNew(tx))) return;
     await setUpTrade(tx);
     await writePages(tx);
+    await writeForums(tx);
     await dismissSetUp(tx);
     const suppliers = await Promise.all(Object.values(SUPPLIERS).map((supplier) => createSupplier(tx, supplier)));
     await stockCatalog(tx, suppliers);

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { country } from '../addresses/address.ts';
+import { DEFAULT_TERMS, termsSchema } from '../associates/terms.ts';
 import { only, type Sql, type Transaction } from '../database/connection.ts';
 import { email, optionalText, prose, text } from '../fields.ts';
 import { coloursSchema, DEFAULT_COLOURS, requireReadable } from '../theme/colours.ts';
@@ -27,6 +28,8 @@ export const settingsSchema = z.strictObject({
   returnWithin: duration,
   returnAnswerWithin: duration,
   returnArrivesWithin: duration,
+  showsClub: z.boolean().describe('Whether the storefront has its club and forums'),
+  ...termsSchema.shape,
   ...coloursSchema.shape,
 });
 
@@ -51,6 +54,8 @@ export const DEFAULTS: Settings = {
   returnWithin: 'P30D',
   returnAnswerWithin: 'P3D',
   returnArrivesWithin: 'P21D',
+  showsClub: true,
+  ...DEFAULT_TERMS,
   ...DEFAULT_COLOURS,
 };
 

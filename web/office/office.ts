@@ -4,6 +4,7 @@ import { type Section, serveDesk } from '../access/desk.ts';
 import { tokens } from '../pages/tokens.ts';
 import { webhooks } from '../pages/webhooks.ts';
 import type { Services } from '../services.ts';
+import { associates, commissionTerms } from './associates.ts';
 import { attention, countAttention } from './attention.ts';
 import { departments } from './catalog/departments.ts';
 import { manufacturers } from './catalog/names.ts';
@@ -35,6 +36,7 @@ import { suppliers } from './suppliers.ts';
 import { tax } from './tax.ts';
 import { telephone } from './telephone.ts';
 import { transfers } from './transfers.ts';
+import { visits } from './visits.ts';
 
 /** A line here gives a section its place in the navigation, behind the guard. */
 const SECTIONS: Section[] = [
@@ -56,11 +58,14 @@ const SECTIONS: Section[] = [
   { path: '/suppliers', label: 'Suppliers', group: 'People', pages: suppliers },
   { path: '/staff', label: 'Staff', group: 'People', ownersOnly: true, pages: staff },
   { path: '/coupons', label: 'Coupons', group: 'Marketing', ownersOnly: true, pages: coupons },
+  { path: '/associates', label: 'Associates', group: 'Marketing', ownersOnly: true, pages: associates },
+  { path: '/commission', label: 'Commission', group: 'Marketing', ownersOnly: true, pages: commissionTerms },
   { path: '/newsletter', label: 'Newsletter', group: 'Marketing', ownersOnly: true, pages: newsletter },
   { path: '/subscribers', label: 'Subscribers', group: 'Marketing', ownersOnly: true, pages: subscribers },
   { path: '/posts', label: 'Forum posts', group: 'Marketing', pages: posts },
   { path: '/forums', label: 'Forums', group: 'Marketing', ownersOnly: true, pages: forums },
   { path: '/dashboard', label: 'Dashboard', group: 'Reports', ownersOnly: true, pages: dashboard },
+  { path: '/visits', label: 'Visits', group: 'Reports', ownersOnly: true, pages: visits },
   { path: '/searches', label: 'Missed searches', group: 'Reports', pages: missedSearches },
   { path: '/ledger', label: 'Balances', group: 'Money', ownersOnly: true, pages: balances },
   { path: '/ledger/transfers', label: 'Transfers', group: 'Money', ownersOnly: true, pages: transfers },

@@ -3,7 +3,7 @@ import type { Page, PageRequest } from '../../shop/database/paging.ts';
 import { found } from '../../shop/refusal.ts';
 import { type Form, typed } from './forms.ts';
 
-const PAGE_SIZE = 25;
+export const PAGE_SIZE = 25;
 
 /** A page of a list with the addresses of the first and the next, as `shared/paging` draws them. */
 export interface List<Item> {

@@ -4,19 +4,27 @@ import { type Department, picturedDepartments, readDepartment } from '../../shop
 import { readPublishedProduct } from '../../shop/catalog/published-product.ts';
 import { featuredProducts, newestProducts } from '../../shop/catalog/tiles.ts';
 import type { Sql } from '../../shop/database/connection.ts';
+import { latestDiscussions } from '../../shop/forum/reading.ts';
+import { recommendedFor } from '../../shop/recommendations/recommendations.ts';
 import { departmentFacets } from '../../shop/search/filters.ts';
 import { readListing } from '../../shop/search/listings.ts';
+import { productData } from '../../shop/sitemap/product-data.ts';
 import { type Form, formOf, param } from '../pages/forms.ts';
 import { page } from '../pages/pages.ts';
 import type { Services } from '../services.ts';
 import { viewIn } from './listing-view.ts';
 
 export function catalogPages(area: FastifyInstance, { db }: Services): void {
-  area.get('/', async (_request, reply) => {
-    const [featured, pictured] = await Promise.all([featuredProducts(db), picturedDepartments(db)]);
+  area.get('/', async (request, reply) => {
+    const [featured, pictured, discussions] = await Promise.all([
+      featuredProducts(db),
+      picturedDepartments(db),
+      reply.request.shop.showsClub ? latestDiscussions(db) : [],
+    ]);
     const hasFeatured = featured.length > 0;
     const tiles = hasFeatured ? featured : await newestProducts(db);
-    return page(reply, 'storefront/home', { tiles, hasFeatured, pictured });
+    const recommended = await recommendedFor(db, request);
+    return page(reply, 'storefront/home', { recommended, tiles, hasFeatured, pictured, discussions });
   });
 
   area.get('/products', (_request, reply) => showListing(db, reply));
@@ -39,5 +47,10 @@ async function showListing(sql: Sql, reply: FastifyReply, department?: Departmen
 
 export async function showProduct(sql: Sql, reply: FastifyReply, form: Form): Promise<FastifyReply> {
   const product = await readPublishedProduct(sql, param(reply.request, 'slug'), reply.request.basketId);
-  return page(reply, 'storefront/product', { product, form, mark: randomUUID() });
+  return page(reply, 'storefront/product', {
+    product,
+    data: productData(reply.request.shop, product),
+    form,
+    mark: randomUUID(),
+  });
 }

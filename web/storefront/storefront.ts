@@ -21,6 +21,7 @@ import { redirectOldAddresses } from './old-addresses.ts';
 import { orderDecisions } from './order-decisions.ts';
 import { orderPages } from './orders.ts';
 import { paymentLinkPages } from './payment-links.ts';
+import { followReferrals } from './referrals.ts';
 import { searchPages } from './search.ts';
 import { sitemapFiles } from './sitemap.ts';
 
@@ -42,6 +43,7 @@ async function pages(area: FastifyInstance, services: Services): Promise<void> {
     Object.assign(reply.locals, { colours: coloursPath(request.shop), departments, units, customer: request.customer });
   });
 
+  followReferrals(area, services);
   redirectOldAddresses(area, services);
   catalogPages(area, services);
   searchPages(area, services);
