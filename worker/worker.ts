@@ -7,6 +7,7 @@ import { createNewsletterActivities } from '../activities/newsletter.ts';
 import { createRecommendationActivities } from '../activities/recommendations.ts';
 import { openPayments } from '../gateways/payments.ts';
 import type { TemporalSettings } from '../gateways/temporal.ts';
+import { bookNextCommission } from '../shop/associates/bookings.ts';
 import { closeDays } from '../shop/dashboard/figures.ts';
 import { connect } from '../shop/database/connection.ts';
 import { repeat } from '../shop/repeat.ts';
@@ -54,6 +55,7 @@ export async function startWorker(options: WorkerOptions): Promise<RunningWorker
     every: HOUR,
     log,
   });
+  const commission = repeat(() => bookNextCommission(db), { name: 'booking of commission', every: 2000, log });
   const pictures = startPictureDownloads(db, log);
   const webhooks = startWebhookDelivery(db, log);
   const payments = await openPayments({ databaseUrl, stripe: options.stripe, log });
@@ -83,7 +85,7 @@ export async function startWorker(options: WorkerOptions): Promise<RunningWorker
   const schedules = keepSchedules(temporal, log);
   const stopped = worker.run().finally(async () => {
     await schedules.stop();
-    await Promise.all([mail.stop(), pictures.stop(), webhooks.stop(), closing.stop()]);
+    await Promise.all([mail.stop(), pictures.stop(), webhooks.stop(), closing.stop(), commission.stop()]);
     await Promise.all([connection.close(), payments.close(), db.end({ timeout: 5 })]);
   });
   return {

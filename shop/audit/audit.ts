@@ -1,3 +1,4 @@
+import { COMMISSION_RULES } from '../associates/audit.ts';
 import type { Sql } from '../database/connection.ts';
 import { ledgerDisagreements } from '../ledger/check.ts';
 import { readShop } from '../settings/settings.ts';
@@ -41,6 +42,7 @@ const RULES: Record<string, Rule[]> = {
   refunds: REFUND_RULES,
   invoices: INVOICE_RULES,
   bookings: BOOKING_RULES,
+  commission: COMMISSION_RULES,
   stalls: STALL_RULES,
 };
 

@@ -25,7 +25,7 @@ export function starterText(slug: string, shop: Settings): string | undefined {
     privacy: [
       'We keep your name, addresses, e-mail address and orders, in order to deliver your goods and keep our books.',
       'The supplier of each parcel is given the name and address to deliver it to. Your card number goes to our payment provider, and never reaches us.',
-      'Our cookies keep your basket and your sign-in. They are not used for advertising. Write to us to see or erase what we hold about you.',
+      'Our cookies keep your basket, your sign-in and the site or link that brought you, so that we can credit it with your order. Write to us to see or erase what we hold about you.',
     ],
   };
   return Object.hasOwn(starters, slug) ? starters[slug]?.filter(Boolean).join('\n\n') : undefined;

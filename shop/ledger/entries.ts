@@ -14,6 +14,7 @@ export type FixedAccount =
   | 'cost_of_goods'
   | 'write_offs'
   | 'disputes'
+  | 'commission'
   | 'gateway_fees'
   | 'other_costs';
 

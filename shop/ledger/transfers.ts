@@ -3,7 +3,9 @@
  * The funds of an asset or a cost are its balance. Those of somebody who is owed money, such as a supplier, are what
  * transfers have paid it, so a payment that bounced or was a mistake can be undone by its opposite.
  */
+
 import { z } from 'zod';
+import { requireCleared } from '../associates/earnings.ts';
 import { only, type Transaction } from '../database/connection.ts';
 import { optionalText, text } from '../fields.ts';
 import type { Actor } from '../parts/actor.ts';
@@ -37,6 +39,7 @@ export async function transfer(tx: Transaction, actor: Actor, wanted: NewTransfe
   const key = `transfer:${once}`;
   if (!(await entryWithKey(tx, key))) {
     const format = formatFor(await readShop(tx));
+    await requireCleared(tx, to.code, amount, format);
     await requireFunds(tx, from, amount, format);
     if (!wanted.inAdvance) requireOwed(to, amount, format);
     const description = [describe(from, to), reference].filter(Boolean).join(': ');

@@ -99,7 +99,7 @@ export async function look(section: FastifyInstance, { db }: Services): Promise<
   });
 }
 
-function serveSettings(
+export function serveSettings(
   section: FastifyInstance,
   db: Database,
   { formFor, changeIn, show, notice }: SettingsForm,

@@ -2,6 +2,7 @@ import type { FastifyInstance } from 'fastify';
 import { askToSignIn } from '../../access/sign-in.ts';
 import type { Services } from '../../services.ts';
 import { addressPages } from './addresses.ts';
+import { associatePages } from './associate.ts';
 import { cardPages } from './cards.ts';
 import { detailPages } from './details.ts';
 import { entrancePages } from './entrance.ts';
@@ -21,6 +22,7 @@ export async function account(area: FastifyInstance, services: Services): Promis
     historyPages(guarded, services);
     addressPages(guarded, services);
     cardPages(guarded, services);
+    associatePages(guarded, services);
     detailPages(guarded, services);
   });
 }

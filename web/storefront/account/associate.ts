@@ -1,0 +1,61 @@
+import type { FastifyInstance, FastifyReply } from 'fastify';
+import { application, apply, associateOf, changePayee, payee } from '../../../shop/associates/associates.ts';
+import { commissionsOf, paymentsTo } from '../../../shop/associates/earnings.ts';
+import { linkFor } from '../../../shop/associates/links.ts';
+import type { Tile } from '../../../shop/catalog/tiles.ts';
+import { parse } from '../../../shop/refusal.ts';
+import { MAX_SEARCH_LENGTH, search } from '../../../shop/search/search.ts';
+import { type Form, formOf, submit, typed } from '../../pages/forms.ts';
+import { listOf } from '../../pages/lists.ts';
+import { redirect } from '../../pages/notice.ts';
+import { page } from '../../pages/pages.ts';
+import { spanInWords } from '../../pages/spans.ts';
+import type { Services } from '../../services.ts';
+import { viewIn } from '../listing-view.ts';
+import { signedIn } from './session.ts';
+
+const TEMPLATE = 'storefront/account/associate';
+
+export function associatePages(area: FastifyInstance, { db }: Services): void {
+  area.get('/associate', (_request, reply) => show(reply));
+
+  area.post('/associate', (request, reply) =>
+    submit(
+      reply,
+      async (values) => {
+        await db.begin((tx) => apply(tx, signedIn(request), parse(application, { payTo: '', ...values })));
+        return redirect(reply, '/account/associate', 'Thank you for applying.');
+      },
+      (form) => show(reply, form),
+    ),
+  );
+
+  area.post('/associate/payee', (request, reply) =>
+    submit(
+      reply,
+      async (values) => {
+        await changePayee(db, signedIn(request), parse(payee, values));
+        return redirect(reply, '/account/associate', 'Your payment details are saved.');
+      },
+      (form) => show(reply, form),
+    ),
+  );
+
+  async function show(reply: FastifyReply, form?: Form): Promise<FastifyReply> {
+    const { request } = reply;
+    const associate = await associateOf(db, signedIn(request));
+    if (!associate) return page(reply, TEMPLATE, { form, spanInWords });
+    const q = (typed(request).q ?? '').slice(0, MAX_SEARCH_LENGTH).replace(/[\p{Cc}\p{Cs}]/gu, ' ');
+    const [list, payments, results] = await Promise.all([
+      listOf(request, (wanted) => commissionsOf(db, associate.id, wanted)),
+      paymentsTo(db, associate.id),
+      q ? search(db, q, viewIn(request, ['relevance'])) : undefined,
+    ]);
+    return page(reply, TEMPLATE, {
+      ...{ associate, list, payments, spanInWords },
+      products: results?.tiles,
+      linkTo: (product?: Tile) => linkFor(request.shop, associate.id, product),
+      form: form ?? formOf({ q, payTo: associate.payTo }),
+    });
+  }
+}

@@ -1,0 +1,64 @@
+import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
+import { linkIn } from '../../shop/associates/links.ts';
+import { repeat } from '../../shop/repeat.ts';
+import { MINUTE, milliseconds } from '../../shop/settings/duration.ts';
+import { type Memory, recall, remember } from '../../shop/visits/memory.ts';
+import { noteReferral, type Referral } from '../../shop/visits/referrals.ts';
+import { associateSource, partnerSource, siteSource } from '../../shop/visits/sources.ts';
+import { startTally, type Tally, todayIn } from '../../shop/visits/tally.ts';
+import { setCookie } from '../pages/cookies.ts';
+import { typed } from '../pages/forms.ts';
+import type { Services } from '../services.ts';
+
+/** People come to these from their mail or from the gateway, neither of which found the shop a customer. */
+const OWN_BUSINESS = /^\/(account|orders|checkout|card-visits)\b|:(key|token)\b/;
+const ROBOT = /bot[/;)-]|crawl|spider|preview|externalhit/i;
+const ONE_VISIT = 30 * MINUTE;
+
+/** Counts where visitors come from, has their browsers remember it, and hands that to the checkout. */
+export function followReferrals(area: FastifyInstance, { db }: Services): void {
+  const tally = startTally();
+  const flush = (): Promise<boolean> => tally.flush(db).then(() => false);
+  const flushing = repeat(flush, { name: 'recording of visits', every: 3000, log: area.log });
+  area.addHook('onClose', async () => {
+    await flushing.stop();
+    await flush().catch((err: unknown) => area.log.warn({ err }, 'The last visits could not be recorded'));
+  });
+
+  area.addHook('preHandler', async (request, reply) => {
+    const { method, basketId, shop } = request;
+    const route = request.routeOptions.url;
+    if (method === 'GET' && route && !OWN_BUSINESS.test(route)) noteArrival(tally, reply);
+    if (method === 'POST' && route === '/checkout/review' && basketId) {
+      await noteReferral(db, shop, basketId, referralOf(request));
+    }
+  });
+}
+
+function noteArrival(tally: Tally, reply: FastifyReply): void {
+  const { shop, headers, cookies, host } = reply.request;
+  const { associate = '', ref, utm_source } = typed(reply.request);
+  const link = linkIn(shop, associate);
+  const source = link
+    ? associateSource(link.associateId)
+    : (partnerSource(ref ?? utm_source) ?? siteSource(headers.referer, [shop.url, `http://${host}`]));
+  if (!source) return;
+  const last = recall(shop, 'source', cookies.source);
+  const isSameVisit = last?.value === source && last.age < ONE_VISIT;
+  if (!isSameVisit && !ROBOT.test(headers['user-agent'] ?? '')) tally.count(todayIn(shop.timeZone), source);
+  keep(reply, 'source', source);
+  if (link) keep(reply, 'associate', associate);
+}
+
+function keep(reply: FastifyReply, memory: Memory, value: string): void {
+  const { shop } = reply.request;
+  setCookie(reply, memory, remember(shop, memory, value), milliseconds(shop.linkRememberedFor));
+}
+
+function referralOf({ shop, cookies, customer }: FastifyRequest): Referral {
+  return {
+    source: recall(shop, 'source', cookies.source)?.value,
+    link: linkIn(shop, recall(shop, 'associate', cookies.associate)?.value),
+    customerId: customer?.id,
+  };
+}
