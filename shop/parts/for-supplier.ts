@@ -44,6 +44,6 @@ export function costOf({ lines }: Pick<Part, 'lines'>): number {
   return sum(lines.map((line) => line.unitCost * line.quantity));
 }
 
-function pick<Whole, Key extends keyof Whole>(whole: Whole, keys: readonly Key[]): Pick<Whole, Key> {
+export function pick<Whole, Key extends keyof Whole>(whole: Whole, keys: readonly Key[]): Pick<Whole, Key> {
   return Object.fromEntries(keys.map((key) => [key, whole[key]])) as Pick<Whole, Key>;
 }

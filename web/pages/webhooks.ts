@@ -1,0 +1,110 @@
+/** The same pages serve the office and the extranet: the owner sees every endpoint, and a supplier its own. */
+import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
+import { isPublicAddress } from '../../gateways/public-http.ts';
+import { actorOf } from '../../shop/access/users.ts';
+import type { Transaction } from '../../shop/database/connection.ts';
+import type { Actor } from '../../shop/parts/actor.ts';
+import { parse } from '../../shop/refusal.ts';
+import { supplierChoices } from '../../shop/suppliers/suppliers.ts';
+import {
+  changeEndpoint,
+  createEndpoint,
+  endpointChange,
+  listEndpoints,
+  newEndpoint,
+  readEndpoint,
+  replaceSecret,
+} from '../../shop/webhooks/endpoints.ts';
+import { listDeliveries, resendDelivery, resendUndelivered } from '../../shop/webhooks/log.ts';
+import { typesFor } from '../../shop/webhooks/types.ts';
+import { userOf } from '../access/session.ts';
+import type { Services } from '../services.ts';
+import { press, serveEditor } from './editors.ts';
+import { type Form, formOf, group, idParam, numberIn, submit } from './forms.ts';
+import { listOf } from './lists.ts';
+import { redirect } from './notice.ts';
+import { page } from './pages.ts';
+
+type Act = (tx: Transaction, actor: Actor, id: number, request: FastifyRequest) => Promise<unknown>;
+
+const BUTTONS: [path: string, notice: string, act: Act][] = [
+  ['secret', 'The secret is replaced. The old one also signs for a day.', replaceSecret],
+  ['archiving', 'The webhook is archived.', archiving(true)],
+  ['restoration', 'The webhook is restored.', archiving(false)],
+  ['retry', 'All that was not delivered is being sent again.', resendUndelivered],
+  [
+    'deliveries/:deliveryId/retry',
+    'The delivery is being sent again.',
+    (tx, actor, id, request) => resendDelivery(tx, actor, id, idParam(request, 'deliveryId')),
+  ],
+];
+
+export async function webhooks(section: FastifyInstance, { db }: Services): Promise<void> {
+  const pathOf = (id: number): string => `${section.prefix}/${id}`;
+
+  section.get('/', async (request, reply) =>
+    page(reply, 'webhooks/list', { list: await listOf(request, (wanted) => listEndpoints(db, who(request), wanted)) }),
+  );
+
+  section.get('/new', (_request, reply) => showNew(reply, formOf()));
+
+  section.post('/new', (request, reply) =>
+    submit(
+      reply,
+      async (values) => {
+        const supplierId = values.supplierId ? numberIn(values.supplierId) : undefined;
+        const input = parse(newEndpoint, { ...choicesIn(values), supplierId });
+        const { id } = await db.begin((tx) => createEndpoint(tx, who(request), input, isPublicAddress));
+        return redirect(reply, pathOf(id), 'The webhook is added.');
+      },
+      (form) => showNew(reply, form),
+    ),
+  );
+
+  section.get('/:id', async (request, reply) =>
+    page(reply, 'webhooks/endpoint', {
+      endpoint: await readEndpoint(db, who(request), idParam(request)),
+      list: await listOf(request, (wanted) => listDeliveries(db, who(request), idParam(request), wanted)),
+    }),
+  );
+
+  serveEditor(section, db, '/:id/details', {
+    template: 'webhooks/form',
+    lock: (tx, request) => readEndpoint(tx, who(request), idParam(request), 'lock'),
+    async read(sql, request) {
+      const endpoint = await readEndpoint(sql, who(request), idParam(request));
+      return { endpoint, types: typesFor(endpoint.supplierId) };
+    },
+    fields: ({ endpoint: { url, types } }) => ({ url, types: Object.fromEntries(types.map((type) => [type, true])) }),
+    async save(tx, { endpoint }, values, request) {
+      await changeEndpoint(tx, who(request), endpoint.id, parse(endpointChange, choicesIn(values)), isPublicAddress);
+      return [pathOf(endpoint.id), 'The webhook is saved.'];
+    },
+  });
+
+  for (const [path, notice, act] of BUTTONS) {
+    section.post(`/:id/${path}`, (request, reply) => {
+      const id = idParam(request);
+      const acting = db.begin((tx) => act(tx, who(request), id, request));
+      return press(reply, pathOf(id), acting, notice);
+    });
+  }
+
+  async function showNew(reply: FastifyReply, form: Form): Promise<FastifyReply> {
+    const { supplierId } = userOf(reply.request);
+    const suppliers = supplierId === null ? await supplierChoices(db) : [];
+    return page(reply, 'webhooks/form', { form, suppliers, types: typesFor(supplierId) });
+  }
+}
+
+function archiving(isArchived: boolean): Act {
+  return (tx, actor, id) => changeEndpoint(tx, actor, id, { isArchived }, isPublicAddress);
+}
+
+function who(request: FastifyRequest): Actor {
+  return actorOf(userOf(request));
+}
+
+function choicesIn(values: Form['values']): { url: string; types: string[] } {
+  return { url: values.url ?? '', types: Object.keys(group(values, 'types')) };
+}

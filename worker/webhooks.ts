@@ -1,0 +1,71 @@
+import type { Logger } from 'pino';
+import { Webhook } from 'standardwebhooks';
+import { publicHttp, RequestFailure } from '../gateways/public-http.ts';
+import type { Database } from '../shop/database/connection.ts';
+import { repeat } from '../shop/repeat.ts';
+import { HOUR } from '../shop/settings/duration.ts';
+import { payloadOf } from '../shop/webhooks/payload.ts';
+import {
+  claimDeliveries,
+  type DueDelivery,
+  forgetOldDeliveries,
+  type Outcome,
+  recordOutcome,
+} from '../shop/webhooks/queue.ts';
+
+const BATCH = 20;
+/** The time is well within an endpoint's lease. */
+const LIMITS = { timeoutMs: 10_000, maxBytes: 0 };
+const toPublic = publicHttp();
+const toAnywhere = publicHttp(() => true);
+
+/** The loop never waits for an answer, so a slow endpoint holds up nothing but itself. */
+export function startWebhookDelivery(db: Database, log: Logger): { stop(): Promise<void> } {
+  const underWay = new Set<Promise<void>>();
+  const claiming = repeat(beginDue, { name: 'delivery of webhooks', every: 1000, log });
+  const forgetting = repeat(() => forgetOldDeliveries(db), { name: 'clearing of the webhook log', every: HOUR, log });
+
+  async function beginDue(): Promise<boolean> {
+    const due = await claimDeliveries(db, BATCH);
+    for (const delivery of due) {
+      const sending = deliver(db, delivery, log)
+        .catch((err) => log.warn({ err }, 'The outcome of a webhook was not recorded, so it will be sent again'))
+        .finally(() => {
+          underWay.delete(sending);
+          claiming.nudge();
+        });
+      underWay.add(sending);
+    }
+    return due.length === BATCH;
+  }
+
+  return {
+    async stop() {
+      await Promise.all([claiming.stop(), forgetting.stop()]);
+      await Promise.all(underWay);
+    },
+  };
+}
+
+async function deliver(db: Database, delivery: DueDelivery, log: Logger): Promise<void> {
+  const outcome = await send(db, delivery).catch((err): Outcome => {
+    if (err instanceof RequestFailure) return { answerStatus: null, error: err.message };
+    log.error({ err }, 'A webhook could not be written');
+    return { answerStatus: null, error: 'The shop could not write the message' };
+  });
+  await db.begin((tx) => recordOutcome(tx, delivery, outcome));
+}
+
+async function send(db: Database, delivery: DueDelivery): Promise<Outcome> {
+  const { url, messageId, secrets, mayBePrivate } = delivery;
+  const body = await payloadOf(db, delivery);
+  const now = new Date();
+  const headers = {
+    'content-type': 'application/json',
+    'webhook-id': messageId,
+    'webhook-timestamp': String(Math.floor(now.getTime() / 1000)),
+    'webhook-signature': secrets.map((secret) => new Webhook(secret).sign(messageId, now, body)).join(' '),
+  };
+  const { status } = await (mayBePrivate ? toAnywhere : toPublic)({ url, body, headers, ...LIMITS });
+  return { answerStatus: status, error: status >= 200 && status < 300 ? null : `The server answered ${status}` };
+}
