@@ -1,9 +1,9 @@
 import { z } from 'zod';
-import type { Sql } from '../database/connection.ts';
+import type { Fragment, Sql } from '../database/connection.ts';
 import { type Page, type PageRequest, toPage } from '../database/paging.ts';
 import { text } from '../fields.ts';
 import type { Actor } from '../parts/actor.ts';
-import { invalid } from '../refusal.ts';
+import { found, invalid } from '../refusal.ts';
 import { readSupplier } from '../suppliers/suppliers.ts';
 import { hashOf, newToken } from './secrets.ts';
 
@@ -77,9 +77,24 @@ export async function listApiTokens(
   request: PageRequest,
 ): Promise<Page<ApiToken>> {
   const rows = await sql<ApiToken[]>`
-    select t.id, t.name, t.supplier_id, s.name as supplier_name, t.scopes, t.created_by, t.created_at, t.last_used_at
-    from api_tokens t left join suppliers s on s.id = t.supplier_id
-    where t.id < ${request.cursor ?? Number.MAX_SAFE_INTEGER} ${supplierId ? sql`and s.id = ${supplierId}` : sql``}
+    ${selectTokens(sql, supplierId)} and t.id < ${request.cursor ?? Number.MAX_SAFE_INTEGER}
     order by t.id desc limit ${request.limit + 1}`;
   return toPage(rows, request);
+}
+
+export async function readApiToken(sql: Sql, supplierId: number | null, id: number): Promise<ApiToken> {
+  const [token] = await sql<ApiToken[]>`${selectTokens(sql, supplierId)} and t.id = ${id}`;
+  return found(token, 'The token');
+}
+
+export async function revokeApiToken(sql: Sql, supplierId: number | null, id: number): Promise<void> {
+  await readApiToken(sql, supplierId, id);
+  await sql`delete from api_tokens where id = ${id}`;
+}
+
+function selectTokens(sql: Sql, supplierId: number | null): Fragment {
+  return sql`
+    select t.id, t.name, t.supplier_id, s.name as supplier_name, t.scopes, t.created_by, t.created_at, t.last_used_at
+    from api_tokens t left join suppliers s on s.id = t.supplier_id
+    where ${supplierId === null ? sql`true` : sql`t.supplier_id = ${supplierId}`}`;
 }

@@ -64,7 +64,7 @@ export interface DescribedOffer {
 }
 
 /** Restores the supplier's archived offer on these new terms, if it has one: unshipped parts may still claim its stock. */
-export async function addOffer(tx: Transaction, variantId: number, offer: z.infer<typeof newOffer>): Promise<void> {
+export async function addOffer(tx: Transaction, variantId: number, offer: z.infer<typeof newOffer>): Promise<number> {
   const { supplierId, code, cost, stock = null, leadDays = USUAL_LEAD_DAYS, preference = 0 } = offer;
   await lockRow(tx, 'variants', variantId);
   const [supplier] = await tx<{ name: string }[]>`
@@ -72,13 +72,14 @@ export async function addOffer(tx: Transaction, variantId: number, offer: z.infe
   if (!supplier) throw invalid('supplierId', `There is no supplier ${supplierId}`);
   const others = await tx`select 1 from offers where variant_id = ${variantId} and supplier_id <> ${supplierId}`;
   if (others.length >= MAX_OFFERS) throw invalid('supplierId', `A variant has at most ${MAX_OFFERS} offers`);
-  const [added] = await tx`
+  const [added] = await tx<{ id: number }[]>`
     insert into offers (variant_id, supplier_id, code, cost, on_hand, lead_days, preference)
     values (${variantId}, ${supplierId}, ${code || null}, ${cost}, ${stock}, ${leadDays}, ${preference})
     on conflict (variant_id, supplier_id) do update set code = excluded.code, cost = excluded.cost,
       on_hand = excluded.on_hand, lead_days = excluded.lead_days, preference = excluded.preference, archived_at = null
-    where offers.archived_at is not null returning 1`;
+    where offers.archived_at is not null returning id`;
   if (!added) throw invalid('supplierId', `${supplier.name} already has an offer on this variant`);
+  return added.id;
 }
 
 /** Orders already placed keep the cost and lead time that they were placed with. */
@@ -112,12 +113,13 @@ export function offersOfProduct(sql: Sql, actor: Actor, productId: number): Prom
 export async function listOffers(
   sql: Sql,
   actor: Actor,
-  { q, only }: z.infer<typeof offerFilter>,
+  { q, only, supplierId, variantId }: z.infer<typeof offerFilter> & { supplierId?: number; variantId?: number },
   request: PageRequest,
 ): Promise<Page<DescribedOffer>> {
   const rows = await sql<DescribedOffer[]>`
     ${selectOffers(sql, actor)} and o.id > ${request.cursor ?? 0} ${only ? sql`and o.stock = 0` : sql``}
       ${q ? sql`and concat_ws(' ', p.name, v.name, v.sku, o.code) ilike all(${wordPatterns(q)}::text[])` : sql``}
+      ${supplierId ? sql`and o.supplier_id = ${supplierId}` : sql``} ${variantId ? sql`and v.id = ${variantId}` : sql``}
     order by o.id limit ${request.limit + 1}`;
   return toPage(rows, request);
 }

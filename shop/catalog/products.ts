@@ -65,15 +65,16 @@ export async function readProduct(sql: Sql, productId: number): Promise<Product>
   return found(product, 'The product');
 }
 
-/** Products and drafts, oldest first. `q` keeps those with that slug, or with all its words in their name, manufacturer or SKU. */
+/** Products and drafts, or those of one `status`, oldest first. `q` keeps those with that slug, or with all its words in their name, manufacturer or SKU. */
 export async function listProducts(
   sql: Sql,
-  request: PageRequest & { q?: string | undefined },
+  request: PageRequest & { q?: string | undefined; status?: Product['status'] | undefined },
 ): Promise<Page<Product>> {
   const q = request.q?.trim();
   const rows = await sql<Product[]>`
     ${selectProducts(sql)}
-    where p.status <> 'archived' and p.id > ${request.cursor ?? 0} ${q ? sql`and ${merchantSearch(sql, q)}` : sql``}
+    where ${request.status ? sql`p.status = ${request.status}` : sql`p.status <> 'archived'`}
+      and p.id > ${request.cursor ?? 0} ${q ? sql`and ${merchantSearch(sql, q)}` : sql``}
     order by p.id limit ${request.limit + 1}`;
   return toPage(rows, request);
 }

@@ -12,7 +12,10 @@ const operations = await operationsOf(shop);
 test('every route refuses a missing or unknown token', async () => {
   for (const { method, path } of operations) {
     const missing = await fetch(`${shop.url}/api/v1${path}`, { method });
-    expect([missing.status, missing.headers.get('www-authenticate')]).toEqual([401, 'Bearer realm="Waybill"']);
+    expect([missing.status, missing.headers.get('www-authenticate')]).toEqual([
+      401,
+      expect.stringMatching(/^Bearer realm="Waybill"/),
+    ]);
     expectProblem(await apiClient(shop.url, 'waybill_unknown').send(method, path), 401, /not known/);
   }
 });
@@ -31,7 +34,19 @@ test('a supplier reaches only these routes, as the document says', async () => {
     'shipPart',
     'promiseLater',
     'acceptCancellation',
+    'listOffers',
+    'changeOffers',
+    'readOffer',
+    'changeOffer',
     'readStatement',
+    'createWebhook',
+    'listWebhooks',
+    'readWebhook',
+    'changeWebhook',
+    'replaceWebhookSecret',
+    'listWebhookDeliveries',
+    'resendWebhookDelivery',
+    'resendUndelivered',
   ]);
   expect(reached).toEqual(operations.filter(({ security }) => security.some((way) => way.supplierToken)));
 });

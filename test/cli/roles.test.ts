@@ -77,6 +77,7 @@ test('two commands at once on a stopped shop take turns, and each prints its tok
 test.each([
   [['token'], /--owner or --supplier ID/],
   [['token', '--owner', '--supplier', '1'], /cannot be used with/],
+  [['token', '--scope', 'everything'], /one of catalog:read/],
   [['token', '--supplier', 'x'], /whole number/],
   [['token', '--supplier', '99'], /supplier/i],
   [['worker'], /No shop is running/],

@@ -2,15 +2,21 @@ import type { FastifyInstance } from 'fastify';
 import { serializerCompiler, validatorCompiler } from 'fastify-type-provider-zod';
 import type { Services } from '../services.ts';
 import { type Audience, admitOnly } from './access.ts';
+import { docs } from './docs/docs.ts';
+import { feeds } from './feeds/feeds.ts';
 import { acceptOnlyJson } from './json.ts';
 import { serveOpenApi } from './openapi.ts';
 import { answerErrorsAsProblems } from './problems.ts';
 import { attention } from './resources/attention.ts';
 import { coupons } from './resources/coupons.ts';
+import { departments } from './resources/departments.ts';
 import { invoices } from './resources/invoices.ts';
 import { ledger, statement } from './resources/ledger.ts';
+import { manufacturers } from './resources/manufacturers.ts';
+import { newOffers, offers } from './resources/offers.ts';
 import { orders } from './resources/orders.ts';
 import { ownersDecisions, parts } from './resources/parts.ts';
+import { productTypes } from './resources/product-types.ts';
 import { products } from './resources/products.ts';
 import { disputes, refunds } from './resources/refunds.ts';
 import { returns } from './resources/returns.ts';
@@ -19,6 +25,8 @@ import { settings } from './resources/settings.ts';
 import { shippingMethods } from './resources/shipping-methods.ts';
 import { suppliers } from './resources/suppliers.ts';
 import { taxRates } from './resources/tax-rates.ts';
+import { variants } from './resources/variants.ts';
+import { webhooks } from './resources/webhooks.ts';
 import { Routes } from './routes.ts';
 
 type Resource = (routes: Routes, services: Services) => void;
@@ -30,7 +38,12 @@ const AREAS: { audience: Audience; resources: Resource[] }[] = [
     resources: [
       settings,
       suppliers,
+      departments,
+      manufacturers,
+      productTypes,
       products,
+      variants,
+      newOffers,
       taxRates,
       shippingMethods,
       coupons,
@@ -45,7 +58,7 @@ const AREAS: { audience: Audience; resources: Resource[] }[] = [
       sandbox,
     ],
   },
-  { audience: 'owner or supplier', resources: [parts, statement] },
+  { audience: 'owner or supplier', resources: [parts, offers, statement, webhooks] },
 ];
 
 export async function api(scope: FastifyInstance, services: Services): Promise<void> {
@@ -54,6 +67,8 @@ export async function api(scope: FastifyInstance, services: Services): Promise<v
   acceptOnlyJson(scope);
   answerErrorsAsProblems(scope);
   await serveOpenApi(scope);
+  scope.register(docs, { ...services, prefix: '/docs' });
+  scope.register(async (area) => feeds(area, services));
   for (const { audience, resources } of AREAS) {
     scope.register(async (area) => {
       admitOnly(audience, area, services.db);

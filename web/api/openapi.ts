@@ -22,7 +22,23 @@ export async function serveOpenApi(scope: FastifyInstance): Promise<void> {
       },
     },
     transform: jsonSchemaTransform,
-    transformObject: jsonSchemaTransformObject,
+    transformObject: (document) => withoutUnusedSchemas(jsonSchemaTransformObject(document)),
   });
   scope.get('/openapi.json', { schema: { hide: true } }, () => scope.swagger());
+}
+
+/** Each named schema comes in two forms, for requests and for answers, and most are used in only one. */
+function withoutUnusedSchemas<Document extends { paths?: object; components?: { schemas?: Record<string, unknown> } }>(
+  document: Document,
+): Document {
+  const schemas = document.components?.schemas ?? {};
+  const used = new Set(referencesIn(document.paths));
+  // A set's loop also visits what is added on the way.
+  for (const name of used) for (const inner of referencesIn(schemas[name])) used.add(inner);
+  const kept = Object.fromEntries(Object.entries(schemas).filter(([name]) => used.has(name)));
+  return { ...document, components: { ...document.components, schemas: kept } };
+}
+
+function referencesIn(value: unknown = {}): string[] {
+  return JSON.stringify(value).match(/(?<="#\/components\/schemas\/)[^"]+/g) ?? [];
 }

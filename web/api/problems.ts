@@ -30,7 +30,7 @@ export function answerErrorsAsProblems(scope: FastifyInstance): void {
 
 function refuseUnknownRoute({ method, url }: FastifyRequest): never {
   const route = `${method} ${url.split('?', 1)[0]}`;
-  throw new Refusal('not_found', `There is no route ${route}. They are listed at /api/v1/openapi.json.`);
+  throw new Refusal('not_found', `There is no route ${route}. They are listed at /api/v1/docs.`);
 }
 
 export function sendProblem(error: FastifyError, request: FastifyRequest, reply: FastifyReply): FastifyReply {

@@ -1,5 +1,7 @@
 import type { FastifyInstance } from 'fastify';
 import { serveDesk } from '../access/desk.ts';
+import { tokens } from '../pages/tokens.ts';
+import { webhooks } from '../pages/webhooks.ts';
 import type { Services } from '../services.ts';
 import { offers } from './offers.ts';
 import { linkedParts, ownParts } from './parts.ts';
@@ -18,6 +20,8 @@ export async function extranet(area: FastifyInstance, services: Services): Promi
       { path: '/offers', label: 'Your offers', pages: offers },
       { path: '/stock', label: 'Upload stock', pages: stock },
       { path: '/statement', label: 'Statement', pages: statement },
+      { path: '/tokens', label: 'API tokens', pages: tokens },
+      { path: '/webhooks', label: 'Webhooks', pages: webhooks },
       { path: '/supplier', pages: supplierSwitch },
     ],
   });

@@ -1,7 +1,15 @@
 import { z } from 'zod';
-import { createCoupon, listCoupons, newCoupon } from '../../../shop/pricing/coupons.ts';
+import {
+  changeCoupon,
+  createCoupon,
+  listCoupons,
+  newCoupon,
+  readCoupon,
+  setCouponArchived,
+} from '../../../shop/pricing/coupons.ts';
 import type { Services } from '../../services.ts';
 import { pageOf, paging } from '../addressing.ts';
+import { amended, serveRecord, someOf } from '../records.ts';
 import type { Routes } from '../routes.ts';
 
 const coupon = z
@@ -31,4 +39,14 @@ export function coupons(routes: Routes, { db }: Services): void {
     { operationId: 'listCoupons', summary: 'List coupons, newest first', query: paging, answer: pageOf(coupon) },
     ({ query }) => listCoupons(db, query),
   );
+
+  serveRecord(routes, db, '/coupons', {
+    name: 'Coupon',
+    description: 'To go from `amountOff` to `percentOff`, or back, set the other to null.',
+    answer: coupon,
+    body: someOf(newCoupon),
+    read: readCoupon,
+    change: (tx, stored, change) => changeCoupon(tx, stored.id, amended(newCoupon, stored, change)),
+    setArchived: setCouponArchived,
+  });
 }

@@ -1,5 +1,8 @@
 import { z } from 'zod';
-import { createProduct, listProducts, newProduct, readProduct } from '../../../shop/catalog/products.ts';
+import { changeProduct, productChange, productStatus } from '../../../shop/catalog/product-changes.ts';
+import { valuesOf } from '../../../shop/catalog/product-types.ts';
+import { createProduct, listProducts, newProduct, type Product, readProduct } from '../../../shop/catalog/products.ts';
+import type { Sql } from '../../../shop/database/connection.ts';
 import { optionalText } from '../../../shop/fields.ts';
 import type { Services } from '../../services.ts';
 import { byId, pageOf, paging } from '../addressing.ts';
@@ -30,21 +33,35 @@ const product = z
     name: z.string(),
     description: z.string().describe('HTML'),
     status: z.enum(['draft', 'published', 'archived']),
+    featured: z.boolean(),
+    taxClass: z.string(),
+    productTypeId: z.int().nullable(),
     departmentId: z.int().nullable(),
     manufacturer: z.string().nullable(),
     variants: z.array(variant),
   })
   .meta({ id: 'Product' });
 
+const fullProduct = product
+  .extend({ attributes: z.record(z.string(), z.union([z.string(), z.number(), z.boolean()])).describe('By name') })
+  .meta({ id: 'FullProduct' });
+
+const typedProduct = newProduct.extend(productChange.pick({ productTypeId: true, attributes: true }).shape);
+
 const search = paging.extend({
   q: optionalText('the search', 255).optional().describe('A SKU, a slug, or words of the name'),
+  status: productStatus.optional().describe('Drafts and published products when left out'),
 });
 
 export function products(routes: Routes, { db }: Services): void {
   routes.post(
     '/products',
-    { operationId: 'createProduct', summary: 'Add a product', body: newProduct, status: 201, answer: product },
-    (tx, { body }) => createProduct(tx, body),
+    { operationId: 'createProduct', summary: 'Add a product', body: typedProduct, status: 201, answer: fullProduct },
+    async (tx, { body: { productTypeId, attributes, ...given } }) => {
+      const created = await createProduct(tx, given);
+      if (!productTypeId && !attributes) return { ...created, attributes: {} };
+      return withAttributes(tx, await changeProduct(tx, created.id, { productTypeId, attributes }));
+    },
   );
 
   routes.get(
@@ -55,7 +72,25 @@ export function products(routes: Routes, { db }: Services): void {
 
   routes.get(
     '/products/:id',
-    { operationId: 'readProduct', summary: 'Read a product', params: byId, answer: product },
-    ({ params }) => readProduct(db, params.id),
+    { operationId: 'readProduct', summary: 'Read a product', params: byId, answer: fullProduct },
+    async ({ params }) => withAttributes(db, await readProduct(db, params.id)),
   );
+
+  routes.patch(
+    '/products/:id',
+    {
+      operationId: 'changeProduct',
+      summary: 'Change, publish, archive or restore a product',
+      description: 'Prices are changed at `/variants/{id}`, and costs and stock at `/offers/{id}`.',
+      params: byId,
+      body: productChange,
+      answer: fullProduct,
+    },
+    async (tx, { params, body }) => withAttributes(tx, await changeProduct(tx, params.id, body)),
+  );
+}
+
+async function withAttributes(sql: Sql, stored: Product): Promise<z.infer<typeof fullProduct>> {
+  const values = await valuesOf(sql, stored.id);
+  return { ...stored, attributes: Object.fromEntries(values.map(({ name, value }) => [name, value])) };
 }

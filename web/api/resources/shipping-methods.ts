@@ -1,11 +1,15 @@
 import { z } from 'zod';
 import {
+  allShippingMethods,
+  changeShippingMethod,
   createShippingMethod,
-  listShippingMethods,
   newShippingMethod,
+  readShippingMethod,
+  setShippingMethodArchived,
 } from '../../../shop/pricing/shipping-methods.ts';
 import type { Services } from '../../services.ts';
-import { pageFrom, pageOf, paging } from '../addressing.ts';
+import { pageFrom, pageOf } from '../addressing.ts';
+import { amended, archivedOrNot, serveRecord, someOf, withStatus } from '../records.ts';
 import type { Routes } from '../routes.ts';
 
 const method = z
@@ -15,6 +19,7 @@ const method = z
     perPart: z.int(),
     perItem: z.int(),
     countries: z.array(z.string()).nullable().describe('Where it delivers; null is everywhere'),
+    isArchived: z.boolean(),
   })
   .meta({ id: 'ShippingMethod' });
 
@@ -33,7 +38,21 @@ export function shippingMethods(routes: Routes, { db }: Services): void {
 
   routes.get(
     '/shipping-methods',
-    { operationId: 'listShippingMethods', summary: 'List shipping methods', query: paging, answer: pageOf(method) },
-    async ({ query }) => pageFrom(await listShippingMethods(db), query),
+    {
+      operationId: 'listShippingMethods',
+      summary: 'List shipping methods',
+      query: archivedOrNot,
+      answer: pageOf(method),
+    },
+    async ({ query }) => pageFrom(withStatus(await allShippingMethods(db), query), query),
   );
+
+  serveRecord(routes, db, '/shipping-methods', {
+    name: 'ShippingMethod',
+    answer: method,
+    body: someOf(newShippingMethod),
+    read: readShippingMethod,
+    change: (tx, stored, change) => changeShippingMethod(tx, stored.id, amended(newShippingMethod, stored, change)),
+    setArchived: setShippingMethodArchived,
+  });
 }

@@ -1,49 +1,51 @@
 import { z } from 'zod';
+import { conflict } from '../../../shop/refusal.ts';
+import { setSupplierArchived } from '../../../shop/suppliers/archiving.ts';
 import {
   changeSupplier,
   createSupplier,
   listSuppliers,
   newSupplier,
-  readSupplier,
+  readAnySupplier,
   supplierChange,
   supplierDeadlines,
 } from '../../../shop/suppliers/suppliers.ts';
 import type { Services } from '../../services.ts';
-import { byId, pageOf, paging } from '../addressing.ts';
+import { pageOf } from '../addressing.ts';
+import { archivedOrNot, archiving, serveRecord } from '../records.ts';
 import type { Routes } from '../routes.ts';
 
 const supplier = z
-  .object({ id: z.int(), name: z.string(), email: z.string(), ...supplierDeadlines.shape })
+  .object({ id: z.int(), name: z.string(), email: z.string(), ...supplierDeadlines.shape, isArchived: z.boolean() })
   .meta({ id: 'Supplier' });
 
 export function suppliers(routes: Routes, { db }: Services): void {
   routes.post(
     '/suppliers',
     { operationId: 'createSupplier', summary: 'Add a supplier', body: newSupplier, status: 201, answer: supplier },
-    (tx, { body }) => createSupplier(tx, body),
+    async (tx, { body }) => ({ ...(await createSupplier(tx, body)), isArchived: false }),
   );
 
   routes.get(
     '/suppliers',
-    { operationId: 'listSuppliers', summary: 'List suppliers', query: paging, answer: pageOf(supplier) },
-    ({ query }) => listSuppliers(db, query),
-  );
-
-  routes.get(
-    '/suppliers/:id',
-    { operationId: 'readSupplier', summary: 'Read a supplier', params: byId, answer: supplier },
-    ({ params }) => readSupplier(db, params.id),
-  );
-
-  routes.patch(
-    '/suppliers/:id',
-    {
-      operationId: 'changeSupplier',
-      summary: "Change a supplier's name, address or deadlines",
-      params: byId,
-      body: supplierChange,
-      answer: supplier,
+    { operationId: 'listSuppliers', summary: 'List suppliers', query: archivedOrNot, answer: pageOf(supplier) },
+    async ({ query }) => {
+      const isArchived = query.status === 'archived';
+      const { items, nextCursor } = await listSuppliers(db, query, isArchived);
+      return { items: items.map((item) => ({ ...item, isArchived })), nextCursor };
     },
-    (tx, { params, body }) => changeSupplier(tx, params.id, body),
   );
+
+  serveRecord(routes, db, '/suppliers', {
+    name: 'Supplier',
+    description: 'An archived supplier gets no new orders, and its tokens and sessions end. Its open parts carry on.',
+    answer: supplier,
+    body: supplierChange.extend(archiving),
+    read: readAnySupplier,
+    change(tx, { id, name, isArchived }, change) {
+      if (isArchived) throw conflict(`Restore ${name} before changing it.`);
+      return changeSupplier(tx, id, change);
+    },
+    setArchived: setSupplierArchived,
+  });
 }

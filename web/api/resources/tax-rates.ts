@@ -1,7 +1,15 @@
 import { z } from 'zod';
-import { listTaxRates, newTaxRate, setTaxRate } from '../../../shop/pricing/tax-rates.ts';
+import {
+  listTaxRates,
+  newTaxRate,
+  readTaxRate,
+  saveTaxRate,
+  setTaxRate,
+  setTaxRateArchived,
+} from '../../../shop/pricing/tax-rates.ts';
 import type { Services } from '../../services.ts';
-import { pageFrom, pageOf, paging } from '../addressing.ts';
+import { pageFrom, pageOf } from '../addressing.ts';
+import { amended, archivedOrNot, serveRecord, someOf, withStatus } from '../records.ts';
 import type { Routes } from '../routes.ts';
 
 const taxRate = z
@@ -12,6 +20,7 @@ const taxRate = z
     taxClass: z.string(),
     rate: z.string().describe('A percentage, such as "17.5"'),
     onShipping: z.boolean(),
+    isArchived: z.boolean(),
   })
   .meta({ id: 'TaxRate' });
 
@@ -30,7 +39,16 @@ export function taxRates(routes: Routes, { db }: Services): void {
 
   routes.get(
     '/tax-rates',
-    { operationId: 'listTaxRates', summary: 'List tax rates', query: paging, answer: pageOf(taxRate) },
-    async ({ query }) => pageFrom(await listTaxRates(db), query),
+    { operationId: 'listTaxRates', summary: 'List tax rates', query: archivedOrNot, answer: pageOf(taxRate) },
+    async ({ query }) => pageFrom(withStatus(await listTaxRates(db, 'archived too'), query), query),
   );
+
+  serveRecord(routes, db, '/tax-rates', {
+    name: 'TaxRate',
+    answer: taxRate,
+    body: someOf(newTaxRate),
+    read: readTaxRate,
+    change: (tx, stored, change) => saveTaxRate(tx, amended(newTaxRate, stored, change), stored.id),
+    setArchived: setTaxRateArchived,
+  });
 }

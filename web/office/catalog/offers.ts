@@ -68,6 +68,6 @@ function suppliersOffer(shop: Shop): z.ZodType<TypedOffer> {
   return z.object({ supplierId: typedNumber(z.int('Choose a supplier')) }).and(typedOffer(shop));
 }
 
-export function addTypedOffer(tx: Transaction, variantId: number, { onHand, ...terms }: TypedOffer): Promise<void> {
+export function addTypedOffer(tx: Transaction, variantId: number, { onHand, ...terms }: TypedOffer): Promise<number> {
   return addOffer(tx, variantId, { ...terms, stock: onHand });
 }

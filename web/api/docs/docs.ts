@@ -1,0 +1,22 @@
+import type { FastifyInstance } from 'fastify';
+import { found } from '../../../shop/refusal.ts';
+import { param } from '../../pages/forms.ts';
+import { page, servePages } from '../../pages/pages.ts';
+import type { Services } from '../../services.ts';
+import { type Subject, subjectsOf } from './subjects.ts';
+
+/** The OpenAPI document as pages, for anyone. */
+export async function docs(section: FastifyInstance, services: Services): Promise<void> {
+  servePages(section, services, '/api/layout');
+  // The document is whole only once every route has been added.
+  let arranged: Subject[] | undefined;
+  const subjects = (): Subject[] => (arranged ??= subjectsOf(section.swagger()));
+  const hidden = { schema: { hide: true } };
+
+  section.get('/', hidden, (_request, reply) => page(reply, 'api/contents', { subjects: subjects() }));
+
+  section.get('/:subject', hidden, (request, reply) => {
+    const subject = subjects().find(({ slug }) => slug === param(request, 'subject'));
+    return page(reply, 'api/subject', { subject: found(subject, 'The page') });
+  });
+}
