@@ -3,6 +3,7 @@ import { pino } from 'pino';
 import { expect, test } from 'vitest';
 import { createAfterSalesActivities } from '../../activities/after-sales.ts';
 import { createActivities } from '../../activities/index.ts';
+import { createNewsletterActivities } from '../../activities/newsletter.ts';
 import { packageFile } from '../../shop/files.ts';
 import { SIGNALS } from '../../shop/parts/progress.ts';
 import { replayHistories } from '../../worker/replay.ts';
@@ -40,7 +41,7 @@ test.each([
   ['workflow', Object.keys(workflows), (event) => event.workflowExecutionStartedEventAttributes?.workflowType.name],
   [
     'activity',
-    Object.keys({ ...createActivities({}), ...createAfterSalesActivities({}) }),
+    Object.keys({ ...createActivities({}), ...createAfterSalesActivities({}), ...createNewsletterActivities({}) }),
     (event) => event.activityTaskScheduledEventAttributes?.activityType.name,
   ],
   [
