@@ -1,9 +1,10 @@
 import type { Sql } from '../database/connection.ts';
+import { selectAlsoBought } from '../recommendations/recommendations.ts';
 import { found } from '../refusal.ts';
 import { type DepartmentLink, trailTo } from './departments.ts';
 import { type Picture, selectPictures } from './pictures.ts';
 import type { Attribute, AttributeValue } from './product-types.ts';
-import { byKind, type Suggested, type SuggestedTile, selectSuggested } from './tiles.ts';
+import { byKind, type Suggested, type SuggestedTile, selectSuggested, type Tile } from './tiles.ts';
 
 /** A product as shoppers see it: with nothing of its suppliers or their costs. */
 export interface PublishedProduct {
@@ -16,6 +17,7 @@ export interface PublishedProduct {
   attributes: (Attribute & { value: AttributeValue })[];
   variants: PublishedVariant[];
   suggested: Suggested;
+  alsoBought: Tile[];
 }
 
 export interface PublishedVariant {
@@ -51,7 +53,8 @@ export async function readPublishedProduct(sql: Sql, slug: string, basketId?: nu
             (array_agg(o.lead_days order by o.preference desc, o.cost, o.id))[1] as lead_days
           from live_offers o where o.variant_id = v.id and o.stock is distinct from 0) supply
         where v.product_id = p.id and v.archived_at is null order by v.position, v.id)) as variants,
-      to_json(array(select to_json(tile) from (${selectSuggested(sql, sql`p.id`, basketId)}) tile)) as suggested
+      to_json(array(select to_json(tile) from (${selectSuggested(sql, sql`p.id`, basketId)}) tile)) as suggested,
+      to_json(array(select to_json(tile) from (${selectAlsoBought(sql, sql`p.id`, basketId)}) tile)) as also_bought
     from products p where p.slug = ${slug} and p.status = 'published'`;
   const product = found(row, 'The product');
   return { ...product, suggested: byKind(product.suggested) };

@@ -57,7 +57,7 @@ export function selectSuggested(sql: Sql, productIds: Fragment, basketId: number
     where tile.in_stock order by chosen.position, chosen.id`;
 }
 
-function productsIn(sql: Sql, basketId: number): Fragment {
+export function productsIn(sql: Sql, basketId: number): Fragment {
   return sql`array(
     select (select product_id from variants where id = variant_id) from basket_lines where basket_id = ${basketId})`;
 }

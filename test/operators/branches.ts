@@ -82,6 +82,7 @@ const RECEIVED = [
 const FAILS = [bankAnswers, 'failed'];
 
 export const BRANCHES = {
+  'recommendations-refreshed': branch(twoBatchesCounted),
   'part-shipped': branch(asked, HELD, SHIPS),
   'part-refused': branch(asked, [refuse, END]),
   'part-unanswered': branch(asked, [reminder, 'awaiting_stock'], [deadline, END]),
@@ -180,4 +181,12 @@ function firstRun(start, end) {
 /** Temporal suggests continuing as new at 4 MB. */
 async function lengthen(handle) {
   for (let i = 0; i < 9; i++) await handle.signal('recordChanged', {}, 'x'.repeat(480_000));
+}
+
+async function twoBatchesCounted(shop) {
+  const subject = { kind: 'recommendations', id: 1 };
+  const { workflowId } = shop.handleOf(subject);
+  await shop.db`insert into uncounted_parts select -n from generate_series(1, 1001) n`;
+  await shop.client.workflow.execute('refreshRecommendations', { workflowId, taskQueue: shop.temporal.taskQueue });
+  return subject;
 }

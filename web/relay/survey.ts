@@ -18,8 +18,9 @@ export interface Suspect {
 /** `behind`: it waits at another stage than the record's. `stray`: it waits, and its subject has finished or gone. */
 export type Drift = 'missing' | 'behind' | 'stray';
 
+/** The runs of schedules are left out: the record does not call for them. */
 export function runningQuery({ taskQueue }: Pick<Temporal, 'taskQueue'>): string {
-  return `ExecutionStatus = 'Running' AND TaskQueue = ${JSON.stringify(taskQueue)}`;
+  return `ExecutionStatus = 'Running' AND TaskQueue = ${JSON.stringify(taskQueue)} AND TemporalScheduledById IS NULL`;
 }
 
 export async function countRunning(temporal: Temporal): Promise<number> {

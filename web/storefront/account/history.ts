@@ -3,6 +3,7 @@ import { orderAgain } from '../../../shop/customers/basket.ts';
 import { ordersUnder } from '../../../shop/customers/orders.ts';
 import { orderPath } from '../../../shop/orders/links.ts';
 import { ORDER_STATUS_NAMES } from '../../../shop/orders/status.ts';
+import { recommendedFor } from '../../../shop/recommendations/recommendations.ts';
 import { param } from '../../pages/forms.ts';
 import { listOf } from '../../pages/lists.ts';
 import { redirect } from '../../pages/notice.ts';
@@ -13,7 +14,8 @@ import { signedIn } from './session.ts';
 export function historyPages(area: FastifyInstance, { db }: Services): void {
   area.get('/', async (request, reply) => {
     const list = await listOf(request, (wanted) => ordersUnder(db, signedIn(request).email, wanted));
-    return page(reply, 'storefront/account/orders', { list, orderPath, statusNames: ORDER_STATUS_NAMES });
+    const recommended = await recommendedFor(db, request);
+    return page(reply, 'storefront/account/orders', { list, recommended, orderPath, statusNames: ORDER_STATUS_NAMES });
   });
 
   area.post('/orders/:number/repeat', async (request, reply) => {

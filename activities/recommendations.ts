@@ -1,0 +1,12 @@
+import type { Database } from '../shop/database/connection.ts';
+import { countCompletedParts } from '../shop/recommendations/count.ts';
+import { failWithoutPersonalData } from './index.ts';
+
+export interface RecommendationActivities {
+  /** Counts one batch, and answers whether more may be waiting. */
+  countCompletedParts(): Promise<boolean>;
+}
+
+export function createRecommendationActivities({ db }: { db: Database }): RecommendationActivities {
+  return { countCompletedParts: () => db.begin((tx) => countCompletedParts(tx)).catch(failWithoutPersonalData) };
+}
