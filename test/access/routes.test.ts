@@ -22,7 +22,7 @@ const RULES = [
   [/^\/(static|logos|colours|images|products|departments|search|pages|basket|checkout|sandbox)\b/, PUBLIC],
   [/^\/(|orders|api\/v1\/openapi.json)$/, PUBLIC],
   [/^\/(office|extranet|account)\/(sign-in|sign-out|register|reset|asked)$/, PUBLIC],
-  [/^\/api\/v1\/docs\b/, PUBLIC],
+  [/^\/api\/v1\/(docs|feeds\/schemas)\b/, PUBLIC],
   [/^\/(office|extranet)\/password\b/, PUBLIC],
   [/^\/newsletter(\/asked|\/issues\/:id)?$/, PUBLIC],
   [/:(key|token)\b|^\/card-visits\/|^\/webhooks\/stripe$/, NOBODY],
