@@ -11,7 +11,7 @@ import { newCustomer } from '../support/customer.ts';
 import { log, openShop } from '../support/shop.ts';
 
 const shop = await openShop();
-const { check, temporal } = operating(shop);
+const { check, partAt, temporal } = operating(shop);
 const from = await shop.supplier();
 const schedule = shop.client.schedule.getHandle('recommendations');
 const scheduled = () => vi.waitFor(() => schedule.describe(), { timeout: 60_000 });
@@ -106,6 +106,7 @@ test('a customer is offered what goes with their purchases, less what they have 
 });
 
 test('a run in progress has the next skipped, and troubles neither the reconciler nor the check', async () => {
+  await Promise.all([scheduled(), partAt('awaiting_stock'), partAt('awaiting_stock')]);
   await shop.db.begin(async (tx) => {
     // This holds the lock that the run needs.
     await countCompletedParts(tx);
@@ -115,8 +116,8 @@ test('a run in progress has the next skipped, and troubles neither the reconcile
     await schedule.trigger('SKIP');
 
     await becomes(async () => (await schedule.describe()).info.numActionsSkippedOverlap > 0, true);
-    await becomes(() => countRunning(temporal), 0);
-    expect(await reconcile(shop.db, temporal, { all: true })).toEqual({ started: 0, woken: 0 });
+    await becomes(() => countRunning(temporal), 2);
+    expect(await reconcile(shop.db, temporal)).toEqual({ started: 0, woken: 0 });
     expect(await check()).toEqual(AGREES);
   });
 });
