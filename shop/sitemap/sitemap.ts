@@ -10,10 +10,13 @@ const NAMESPACE = 'xmlns="http://www.sitemaps.org/schemas/sitemap/0.9"';
 
 /** Queries for an `id` and a `path`. */
 const SOURCES: Record<string, (sql: Sql) => Fragment> = {
-  front: (sql) => sql`values (1, '/'), (2, '/products')`,
+  front: (sql) => sql`values (1, '/'), (2, '/products'), (3, '/newsletter')`,
   pages: (sql) => sql`select id, '/pages/' || slug from pages where is_published and archived_at is null`,
   departments: (sql) => sql`select id, '/departments/' || slug from departments where archived_at is null`,
   products: (sql) => sql`select id, '/products/' || slug from products where status = 'published'`,
+  discussions: (sql) => sql`
+    select d.id, '/forum/discussions/' || d.id from forum_discussions d join forums f on f.id = d.forum_id
+    where d.last_post_id is not null and f.archived_at is null and (select settings->>'showsClub' from shop) is distinct from 'false'`,
 };
 
 /** A source's addresses within a span of ids. So no file can overflow, and an address never moves to another. */

@@ -9,7 +9,7 @@ import { recommendedFor } from '../../shop/recommendations/recommendations.ts';
 import { departmentFacets } from '../../shop/search/filters.ts';
 import { readListing } from '../../shop/search/listings.ts';
 import { productData } from '../../shop/sitemap/product-data.ts';
-import { type Form, formOf, param } from '../pages/forms.ts';
+import { type Form, formOf, param, typed } from '../pages/forms.ts';
 import { page } from '../pages/pages.ts';
 import type { Services } from '../services.ts';
 import { viewIn } from './listing-view.ts';
@@ -33,7 +33,9 @@ export function catalogPages(area: FastifyInstance, { db }: Services): void {
     showListing(db, reply, await readDepartment(db, param(request, 'slug'))),
   );
 
-  area.get('/products/:slug', (_request, reply) => showProduct(db, reply, formOf({ quantity: 1 })));
+  area.get('/products/:slug', (request, reply) =>
+    showProduct(db, reply, formOf({ quantity: 1, variantId: typed(request).variant })),
+  );
 }
 
 async function showListing(sql: Sql, reply: FastifyReply, department?: Department): Promise<FastifyReply> {
