@@ -4,7 +4,8 @@
 import { spawn } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { once } from 'node:events';
-import { existsSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, realpathSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
 const at = (path) => fileURLToPath(new URL(`../${path}`, import.meta.url));
@@ -16,10 +17,32 @@ if (process.versions.node.localeCompare('20.19', 'en', { numeric: true }) < 0) {
   fail(`Node 20.19 or later is needed, and this is ${process.versions.node}.`);
 }
 if (task === '--install') await install({ dev: true });
-else if (existsSync(at('cli/main.ts'))) await build();
-if (task !== '--install' && task !== '--build') await import('../dist/main.js');
+else if (task === '--prepack') await rebuild();
+else if (task === '--prepare') await prepare();
+else {
+  await build();
+  if (task !== '--build') await import('../dist/main.js');
+}
+
+/** A checkout keeps the chunks of earlier builds for a while, and a package must not carry them. */
+async function rebuild() {
+  if (isCheckout())
+    for (const path of ['dist/.sources', 'dist/chunks']) rmSync(at(path), { recursive: true, force: true });
+  await build();
+}
+
+/** This is the only script that npm runs for a git URL. It also follows `npm ci` in a checkout, which needs no build. */
+async function prepare() {
+  const calledFrom = realpathSync(process.env.INIT_CWD ?? '.') + sep;
+  if (!calledFrom.startsWith(at(''))) await build();
+}
+
+function isCheckout() {
+  return existsSync(at('cli/main.ts'));
+}
 
 async function build() {
+  if (!isCheckout()) return;
   const sources = fingerprint();
   const stale =
     read('dist/.sources') !== sources || !['main', 'workflows'].every((name) => existsSync(at(`dist/${name}.js`)));
