@@ -46,7 +46,7 @@ function* itemsOf(shop: Shop, product: FeedProduct, path = ''): Generator<Markup
   const shared = [
     ...fields({
       description: cut(plainText(product.description).trim() || product.name, 5000),
-      link: pageUrl(shop, 'products', product) + (product.variants.length > 1 ? `?variant=${variant.id}` : ''),
+      link: pageUrl(shop, 'products', product) + (product.variants.length > 1 ? `?variant=${id}` : ''),
       'g:item_group_id': product.variants.length > 1 ? `product-${product.id}` : undefined,
       'g:product_type': cut(path, 750),
       'g:brand': cut(product.manufacturer ?? '', 70),

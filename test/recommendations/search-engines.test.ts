@@ -34,7 +34,14 @@ test('the sitemap lists what is public, each under its canonical address', async
   const { root, paths } = await readSitemap('/sitemap.xml');
 
   expect(root).toBe('urlset');
-  expect(paths.sort()).toEqual(['/', '/departments/tea', '/pages/story', '/products', '/products/%E8%8C%B6-pot']);
+  expect(paths.sort()).toEqual([
+    '/',
+    '/departments/tea',
+    '/newsletter',
+    '/pages/story',
+    '/products',
+    '/products/%E8%8C%B6-pot',
+  ]);
   for (const path of paths) expect(await canonicalOf(`${path}?sort=newest`)).toBe(shop.url + path);
   expect(await canonicalOf('/departments/tea/')).toBe(`${shop.url}/departments/tea`);
   expect((await send('/robots.txt')).html).toContain(`\nSitemap: ${shop.url}/sitemap.xml\n`);
