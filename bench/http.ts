@@ -44,7 +44,7 @@ export type Visit = (path: string, form?: Record<string, string | number>) => Pr
 
 /** A browser with cookies of its own. It follows redirects, and throws unless it ends at a page. */
 export function browser(site: string, cookies = new Map<string, string>()): Visit {
-  return async function visit(path, form) {
+  return async function visit(path, form = undefined) {
     const url = new URL(path, site).href;
     const headers = {
       cookie: [...cookies].map((pair) => pair.join('=')).join('; '),

@@ -46,7 +46,6 @@ function* itemsOf(shop: Shop, product: FeedProduct, path = ''): Generator<Markup
   const shared = [
     ...fields({
       description: cut(plainText(product.description).trim() || product.name, 5000),
-      link: pageUrl(shop, 'products', product) + (product.variants.length > 1 ? `?variant=${id}` : ''),
       'g:item_group_id': product.variants.length > 1 ? `product-${product.id}` : undefined,
       'g:product_type': cut(path, 750),
       'g:brand': cut(product.manufacturer ?? '', 70),
@@ -60,6 +59,7 @@ function* itemsOf(shop: Shop, product: FeedProduct, path = ''): Generator<Markup
       // Not the SKU, which may be missing, repeated or changed.
       'g:id': variant.id,
       title: cut(variant.name ? `${product.name} – ${variant.name}` : product.name, 150),
+      link: pageUrl(shop, 'products', product) + (product.variants.length > 1 ? `?variant=${variant.id}` : ''),
       'g:availability': availabilityOf(variant),
       'g:price': money(variant.regularPrice),
       'g:sale_price': variant.price < variant.regularPrice ? money(variant.price) : undefined,
