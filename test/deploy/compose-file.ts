@@ -1,0 +1,15 @@
+import { readFileSync } from 'node:fs';
+import { parse } from 'yaml';
+import { packageFile } from '../../shop/files.ts';
+
+/** The services of docker-compose.yml, with variables filled in by Compose's rules for the forms that the file uses. */
+export function readServices(variables: Record<string, string>) {
+  const fill = (text: string) =>
+    text.replace(/\$\$|\$\{(\w+):([-?])([^}]*)\}/g, (_, name, form, fallback) => {
+      if (!name) return '$';
+      if (!variables[name] && form === '?') throw new Error(`${name}: ${fallback}`);
+      return variables[name] || fallback;
+    });
+  const source = readFileSync(packageFile('docker-compose.yml'), 'utf8');
+  return parse(source, (_, value) => (typeof value === 'string' ? fill(value) : value), { merge: true }).services;
+}
