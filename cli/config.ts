@@ -1,8 +1,10 @@
 import { readFileSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
+import ipaddr from 'ipaddr.js';
 import { z } from 'zod';
 import type { TemporalSettings } from '../gateways/temporal.ts';
 import { parse } from '../shop/refusal.ts';
+import type { OperationsSettings } from '../web/operations/operations.ts';
 import type { TemporalCliOptions } from './embedded/temporal-cli.ts';
 
 export interface Config {
@@ -20,6 +22,8 @@ export interface Config {
   stripe: { secretKey: string; webhookSecret: string } | undefined;
   smtpUrl: string | undefined;
   logLevel: string;
+  workerPort: number | undefined;
+  operations: OperationsSettings;
 }
 
 const text = z.string().optional();
@@ -28,6 +32,25 @@ const url = (protocol: RegExp, example: string): z.ZodURL =>
 const webUrl = url(/^https?$/, 'https://shop.example.com').transform((value) => value.replace(/\/+$/, ''));
 const isPort = (value: string): boolean => /^\d{1,5}$/.test(value) && Number(value) <= 65535;
 const isOrigin = (value: string): boolean => /^https?:\/\/[^/?#@]+$/i.test(value);
+const whole = (least: number, most: number): z.ZodType<number, string> =>
+  z
+    .string()
+    .refine(
+      (value) => /^\d+$/.test(value) && +value >= least && +value <= most,
+      `must be a number from ${least} to ${most}`,
+    )
+    .transform(Number);
+/** Short forms such as `10.1` are refused, and so is a range that holds every address. */
+const isProxy = (value: string): boolean =>
+  /^(loopback|linklocal|uniquelocal)$/.test(value) ||
+  (/:|^(\d+\.){3}\d/.test(value) && !/\/0+$/.test(value) && (ipaddr.isValid(value) || ipaddr.isValidCIDR(value)));
+const proxies = z
+  .string()
+  .transform((value) => (/^[1-9]$/.test(value) ? Number(value) : value.split(',').map((entry) => entry.trim())))
+  .refine(
+    (value) => typeof value === 'number' || value.every(isProxy),
+    "must be the proxies' addresses, such as 10.0.0.0/8,::1, or how many there are, from 1 to 9",
+  );
 const file = z.string().transform((path, context) => {
   try {
     return readFileSync(path);
@@ -45,7 +68,16 @@ const variables = z.object({
     .optional(),
   WAYBILL_STEPS_FILE: text,
   HOST: z.string().default('127.0.0.1'),
-  PORT: z.string().refine(isPort, 'must be a number from 0 to 65535').transform(Number).default(3000),
+  PORT: whole(0, 65535).default(3000),
+  WORKER_PORT: whole(1, 65535).optional(),
+  TRUST_PROXY: proxies.optional(),
+  METRICS_TOKEN: z
+    .string()
+    .regex(/^[!-~]{16,}$/, 'must be at least 16 characters, with no spaces')
+    .optional(),
+  MAX_REQUESTS: whole(2, 10_000).optional(),
+  SHUTDOWN_DELAY_SECONDS: whole(0, 300).default(0),
+  LOG_REQUESTS: z.stringbool('must be true or false').optional(),
   PUBLIC_URL: webUrl.refine(isOrigin, 'must have no path: the shop is served at the root').optional(),
   DATABASE_URL: url(/^postgres(ql)?$/, 'postgres://user:password@host/database').optional(),
   TEMPORAL_ADDRESS: z
@@ -113,6 +145,14 @@ export function readConfig(environment = process.env): Config {
     stripe: secretKey && webhookSecret ? { secretKey, webhookSecret } : undefined,
     smtpUrl: env.SMTP_URL,
     logLevel: env.LOG_LEVEL,
+    workerPort: env.WORKER_PORT,
+    operations: {
+      trustProxy: env.TRUST_PROXY,
+      metricsToken: env.METRICS_TOKEN,
+      logsRequests: env.LOG_REQUESTS,
+      maxRequests: env.MAX_REQUESTS,
+      shutdownDelayMs: env.SHUTDOWN_DELAY_SECONDS * 1000,
+    },
   };
 }
 

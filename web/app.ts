@@ -9,12 +9,18 @@ import { api } from './api/api.ts';
 import { sendProblem } from './api/problems.ts';
 import { extranet } from './extranet/extranet.ts';
 import { office } from './office/office.ts';
+import type { Operations } from './operations/operations.ts';
 import { stripeWebhooks } from './payments/webhooks.ts';
 import type { Services } from './services.ts';
 import { storefront } from './storefront/storefront.ts';
 
 /** The whole site, not yet listening. Each area decides for itself who may enter. */
-export function buildApp(services: Services, theme: WornTheme, log: FastifyBaseLogger): FastifyInstance {
+export function buildApp(
+  services: Services,
+  theme: WornTheme,
+  log: FastifyBaseLogger,
+  operations?: Operations,
+): FastifyInstance {
   const app = Fastify({
     loggerInstance: log,
     logController: new LogController({ disableRequestLogging: true }),
@@ -22,8 +28,10 @@ export function buildApp(services: Services, theme: WornTheme, log: FastifyBaseL
     frameworkErrors: (error, request, reply) =>
       request.url.startsWith('/api/') ? sendProblem(error, request, reply) : refuseAddress(reply),
     forceCloseConnections: 'idle',
+    trustProxy: operations?.trustProxy ?? false,
     routerOptions: { ignoreTrailingSlash: true, maxParamLength: 300 },
   });
+  operations?.attach(app);
 
   app.register(helmet, {
     contentSecurityPolicy: {
@@ -40,7 +48,7 @@ export function buildApp(services: Services, theme: WornTheme, log: FastifyBaseL
       },
     },
     referrerPolicy: { policy: 'same-origin' },
-    strictTransportSecurity: false,
+    strictTransportSecurity: operations?.isHttps ? { includeSubDomains: false } : false,
   });
   app.register(cookie);
   app.register(formbody);

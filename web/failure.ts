@@ -1,5 +1,6 @@
 import type { FastifyRequest } from 'fastify';
 import { GatewayOutage } from '../gateways/stripe/types.ts';
+import { isUnavailable } from '../shop/database/probe.ts';
 import { type FieldProblem, Refusal, type RefusalKind } from '../shop/refusal.ts';
 
 export interface Failure {
@@ -30,6 +31,7 @@ export function explain(error: unknown, request: FastifyRequest): Failure {
     return { status: error.statusCode, message: error.message, problems: [] };
   }
   request.log.error({ err: error, route: request.routeOptions.url }, 'A request failed');
+  if (isUnavailable(error)) return { status: 503, message: 'The shop is busy. Try again in a moment.', problems: [] };
   return error instanceof GatewayOutage
     ? { status: 503, message: 'The payment service is not answering. Try again in a moment.', problems: [] }
     : { status: 500, message: 'Something went wrong on our side. Try again in a moment.', problems: [] };

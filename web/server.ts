@@ -9,12 +9,13 @@ import { repriceListings } from '../shop/search/listings.ts';
 import { recordShopUrl } from '../shop/settings/settings.ts';
 import { wearTheme } from '../shop/theme/wear.ts';
 import { buildApp } from './app.ts';
+import { type OperationsSettings, prepareOperations } from './operations/operations.ts';
 import { settleQuietVisits } from './payments/card-visits.ts';
 import { startReconciler } from './relay/reconcile.ts';
 import { startRelay } from './relay/relay.ts';
 import type { Services } from './services.ts';
 
-export interface WebOptions {
+export interface WebOptions extends OperationsSettings {
   databaseUrl: string;
   host: string;
   port: number;
@@ -37,7 +38,8 @@ export async function startWeb(options: WebOptions): Promise<Web> {
   const { databaseUrl, temporal, temporalUiUrl, log } = options;
   const theme = wearTheme(options.themeFolder, log);
   for (const { message } of theme.problems) log.warn(message);
-  const db = connect(databaseUrl);
+  const operations = await prepareOperations(options);
+  const db = connect(databaseUrl, 10, { lock_timeout: operations.patienceMs });
   const payments = await openPayments({ databaseUrl, stripe: options.stripe, log });
   const client = temporalClient(temporal);
   const relay = startRelay({ db, client, taskQueue: temporal.taskQueue, log });
@@ -56,13 +58,17 @@ export async function startWeb(options: WebOptions): Promise<Web> {
       temporalUiUrl && `${temporalUiUrl}/namespaces/${temporal.namespace}/workflows/${workflowIdOf(partId)}`,
   };
   // All that Fastify says at the level of info is where it listens, which the command says better.
-  const app = buildApp(services, theme, log.child({}, { level: log.level === 'info' ? 'warn' : log.level }));
+  const app = buildApp(
+    services,
+    theme,
+    log.child({}, { level: log.level === 'info' ? 'warn' : log.level }),
+    operations,
+  );
   const visits = repeat(() => settleQuietVisits(services, log), { name: 'card page watch', every: 2000, log });
   const prices = repeat(() => repriceListings(db), { name: 'repricing of listings', every: 1000, log });
 
   async function close(): Promise<void> {
-    await app.close();
-    await Promise.all([visits.stop(), prices.stop(), relay.stop(), reconciler.stop()]);
+    await operations.drain(app, () => Promise.all([visits.stop(), prices.stop(), relay.stop(), reconciler.stop()]));
     await Promise.all([client.connection.close(), payments.close(), db.end({ timeout: 5 })]);
   }
 

@@ -11,7 +11,10 @@ interface Schedule {
   every: number;
 }
 
-const SCHEDULES: Schedule[] = [{ scheduleId: 'recommendations', workflowType: 'refreshRecommendations', every: HOUR }];
+const SCHEDULES: Schedule[] = [
+  { scheduleId: 'recommendations', workflowType: 'refreshRecommendations', every: HOUR },
+  { scheduleId: 'housekeeping', workflowType: 'keepHouse', every: HOUR },
+];
 
 const PATIENCE_MS = 10_000;
 

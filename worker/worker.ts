@@ -2,17 +2,15 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { NativeConnection, Worker } from '@temporalio/worker';
 import type { Logger } from 'pino';
 import { createAfterSalesActivities } from '../activities/after-sales.ts';
+import { createHousekeepingActivities } from '../activities/housekeeping.ts';
 import { createActivities } from '../activities/index.ts';
 import { createNewsletterActivities } from '../activities/newsletter.ts';
 import { createRecommendationActivities } from '../activities/recommendations.ts';
 import { openPayments } from '../gateways/payments.ts';
 import type { TemporalSettings } from '../gateways/temporal.ts';
 import { bookNextCommission } from '../shop/associates/bookings.ts';
-import { closeDays } from '../shop/dashboard/figures.ts';
 import { connect } from '../shop/database/connection.ts';
 import { repeat } from '../shop/repeat.ts';
-import { HOUR } from '../shop/settings/duration.ts';
-import { readShop } from '../shop/settings/settings.ts';
 import { wearTheme } from '../shop/theme/wear.ts';
 import { loadCustomSteps } from './custom-steps.ts';
 import { HEARTBEAT_MS, heartbeat } from './heartbeat.ts';
@@ -50,11 +48,6 @@ export async function startWorker(options: WorkerOptions): Promise<RunningWorker
   }
   const db = connect(databaseUrl);
   const mail = startMailDelivery(db, options.smtpUrl, log);
-  const closing = repeat(async () => closeDays(db, (await readShop(db)).timeZone).then(() => false), {
-    name: "closing of the dashboard's days",
-    every: HOUR,
-    log,
-  });
   const commission = repeat(() => bookNextCommission(db), { name: 'booking of commission', every: 2000, log });
   const pictures = startPictureDownloads(db, log);
   const webhooks = startWebhookDelivery(db, log);
@@ -70,6 +63,7 @@ export async function startWorker(options: WorkerOptions): Promise<RunningWorker
         ...createActivities({ db, gateway: payments.gateway, customSteps }),
         ...createRecommendationActivities({ db }),
         ...createNewsletterActivities(db),
+        ...createHousekeepingActivities(db),
         ...createAfterSalesActivities({ db, gateway: payments.gateway }),
       },
       interceptors: { activity: [heartbeat] },
@@ -85,7 +79,7 @@ export async function startWorker(options: WorkerOptions): Promise<RunningWorker
   const schedules = keepSchedules(temporal, log);
   const stopped = worker.run().finally(async () => {
     await schedules.stop();
-    await Promise.all([mail.stop(), pictures.stop(), webhooks.stop(), closing.stop(), commission.stop()]);
+    await Promise.all([mail.stop(), pictures.stop(), webhooks.stop(), commission.stop()]);
     await Promise.all([connection.close(), payments.close(), db.end({ timeout: 5 })]);
   });
   return {

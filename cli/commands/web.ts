@@ -10,7 +10,7 @@ import { stopRequested } from '../terminal.ts';
 import { welcome } from '../welcome.ts';
 
 export async function web(config: Config): Promise<void> {
-  const servers = await findServers(config);
+  const servers = await findServers(config, { waits: true });
   await requirePort(config);
   const stop = stopRequested();
   const site = await serveWeb(config, servers, createLog(config, 'web'));
@@ -25,6 +25,7 @@ export async function web(config: Config): Promise<void> {
 
 export function serveWeb(config: Config, servers: Servers, log: Logger): ReturnType<typeof startWeb> {
   return startWeb({
+    ...config.operations,
     databaseUrl: servers.databaseUrl,
     host: config.host,
     port: config.port,

@@ -1,4 +1,5 @@
 import { packageFile } from '../../shop/files.ts';
+import { serveHealth } from '../../worker/health.ts';
 import { startWorker } from '../../worker/worker.ts';
 import type { Config } from '../config.ts';
 import { createLog } from '../log.ts';
@@ -6,12 +7,14 @@ import { findServers, type Servers } from '../servers.ts';
 import { stopRequested } from '../terminal.ts';
 
 export async function worker(config: Config): Promise<void> {
-  await runWorker(config, await findServers(config));
+  await runWorker(config, await findServers(config, { waits: true }));
 }
 
 /** Works until asked to stop, and throws if the worker fails first. */
 export async function runWorker(config: Config, { databaseUrl, temporalAddress }: Servers): Promise<void> {
   const stop = stopRequested();
+  const { host, workerPort: port } = config;
+  const health = port ? await serveHealth({ host, port, databaseUrl }) : undefined;
   const starting = startWorker({
     databaseUrl,
     temporal: { ...config.temporal, address: temporalAddress },
@@ -24,6 +27,10 @@ export async function runWorker(config: Config, { databaseUrl, temporalAddress }
   });
   const running = await Promise.race([starting, stop]);
   if (!running) return;
+  health?.enter('working');
   console.log(`The worker is ready, on task queue ${config.temporal.taskQueue} at ${temporalAddress}.`);
-  await Promise.race([running.stopped, stop]).finally(() => running.close());
+  await Promise.race([running.stopped, stop]).finally(() => {
+    health?.enter('stopping');
+    return running.close();
+  });
 }

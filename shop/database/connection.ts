@@ -12,13 +12,13 @@ const BIGINT = 20;
 const DATE = 1082;
 
 /** Opens a pool. Columns arrive in camelCase, `bigint` as a number and `date` as `YYYY-MM-DD`. */
-export function connect(url: string, max = 10): Database {
+export function connect(url: string, max = 10, settings: Partial<postgres.ConnectionParameters> = {}): Database {
   return postgres(url, {
     max,
     transform: postgres.camel,
     connect_timeout: 10,
     onnotice: () => {},
-    connection: { application_name: 'waybill', jit: 'off' },
+    connection: { application_name: 'waybill', jit: 'off', ...settings },
     types: {
       bigint: { to: BIGINT, from: [BIGINT], serialize: String, parse: parseBigint },
       date: { to: DATE, from: [DATE], serialize: String, parse: String },

@@ -26,6 +26,8 @@ async function stepByStep(tx: Transaction, run: Run): Promise<void> {
   requireColumns(table);
   warnOfUnusedColumns(table);
   // One at a time, so that two copies of a file cannot both find its products missing.
+  // An import waits for the one before it, however much longer that takes than a request may wait.
+  await tx`set local lock_timeout = 0`;
   await tx`select pg_advisory_xact_lock(hashtext('waybill catalog import'))`;
   await stageCatalog(tx, run);
   if (findings.hasErrors) return;

@@ -65,10 +65,13 @@ export async function stopMailing(tx: Transaction, id: number): Promise<void> {
 }
 
 export async function progressOfMailing(sql: Sql, id: number): Promise<Progress> {
+  const copies = (status: 'sent' | 'rejected' | 'kept'): Fragment => sql`
+    count(*) filter (where status = ${status})
+      + coalesce((select ${sql(`purged_${status}`)} from newsletter_mailings where id = ${id}), 0)`;
   return only(
     await sql<Progress[]>`
-      select count(*) filter (where status = 'sent') as sent, count(*) filter (where status = 'waiting') as waiting,
-        count(*) filter (where status = 'rejected') as rejected, count(*) filter (where status = 'kept') as kept,
+      select ${copies('sent')} as sent, count(*) filter (where status = 'waiting') as waiting,
+        ${copies('rejected')} as rejected, ${copies('kept')} as kept,
         (select count(*) ${stillToMail(sql, id)}) as to_come,
         exists (
           select from newsletter_mailings

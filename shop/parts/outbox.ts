@@ -91,6 +91,20 @@ export async function returnToOutbox(sql: Sql, ids: number[]): Promise<void> {
   if (ids.length > 0) await sql`update outbox set due_at = now() where id = any(${ids})`;
 }
 
+/** Removes rows whose subject has finished or gone, which a relay would only discard, and answers how many. */
+export async function removeSpentFromOutbox(sql: Sql, limit: number): Promise<number> {
+  let removed = 0;
+  for (const kind of kinds()) {
+    const { count } = await sql`
+      delete from outbox where id in (
+        select id from outbox b where kind = ${kind}
+          and not exists (select from (${KINDS[kind].subjects(sql)}) s where s.id = b.subject_id and finished_at is null)
+        limit ${limit} for update skip locked)`;
+    removed += count;
+  }
+  return removed;
+}
+
 /** Every workflow that the record says should be running, a page at a time. */
 export async function* workflowsToRun(sql: Sql, pageSize = 500): AsyncGenerator<WorkflowToRun[]> {
   for (const kind of kinds()) {

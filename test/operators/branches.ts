@@ -83,6 +83,7 @@ const FAILS = [bankAnswers, 'failed'];
 
 export const BRANCHES = {
   'recommendations-refreshed': branch(twoBatchesCounted),
+  'house-kept': branch(twoBatchesPurged),
   'part-shipped': branch(asked, HELD, SHIPS),
   'part-refused': branch(asked, [refuse, END]),
   'part-unanswered': branch(asked, [reminder, 'awaiting_stock'], [deadline, END]),
@@ -188,5 +189,13 @@ async function twoBatchesCounted(shop) {
   const { workflowId } = shop.handleOf(subject);
   await shop.db`insert into uncounted_parts select -n from generate_series(1, 1001) n`;
   await shop.client.workflow.execute('refreshRecommendations', { workflowId, taskQueue: shop.temporal.taskQueue });
+  return subject;
+}
+
+async function twoBatchesPurged(shop) {
+  const subject = { kind: 'housekeeping', id: 1 };
+  const { workflowId } = shop.handleOf(subject);
+  await shop.db`insert into api_answers select 'owner', n, '', '', now() - interval '1 year' from generate_series(1, 1001) n`;
+  await shop.client.workflow.execute('keepHouse', { workflowId, taskQueue: shop.temporal.taskQueue });
   return subject;
 }

@@ -42,6 +42,10 @@ create table newsletter_mailings (
   due_at timestamptz not null default now(),
   started_at timestamptz not null default now(),
   finished_at timestamptz,
+  -- What became of the copies that have been purged.
+  purged_sent integer not null default 0,
+  purged_rejected integer not null default 0,
+  purged_kept integer not null default 0,
   check ((stage = 'sending') = (finished_at is null))
 );
 -- One at a time, so that the pace is the whole shop's.

@@ -1,0 +1,81 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { FastifyInstance } from 'fastify';
+import type { Logger } from 'pino';
+import { openProbe } from '../../shop/database/probe.ts';
+import { createGate } from './gate.ts';
+import { shedLoad } from './shedding.ts';
+
+export interface OperationsSettings {
+  /** The proxies' addresses and ranges, or how many stand in front. */
+  trustProxy?: string[] | number | undefined;
+  metricsToken?: string | undefined;
+  logsRequests?: boolean | undefined;
+  maxRequests?: number | undefined;
+  /** How long a request waits for its turn, and then for any one lock. */
+  patienceMs?: number | undefined;
+  /** How long the site goes on serving after `/readyz` has turned 503. */
+  shutdownDelayMs?: number | undefined;
+  /** How long requests in flight then have to finish. */
+  shutdownGraceMs?: number | undefined;
+}
+
+/** What an operator needs of the site, and no shopper sees. */
+export interface Operations {
+  trustProxy: false | string[] | ((address: string, hop: number) => boolean);
+  isHttps: boolean;
+  patienceMs: number;
+  /** Call it before anything else adds a hook. */
+  attach(app: FastifyInstance): void;
+  /** Closes the site, then does `next`, and gives up on both when the grace is over. */
+  drain(app: FastifyInstance, next: () => Promise<unknown>): Promise<void>;
+}
+
+export async function prepareOperations(
+  options: OperationsSettings & { databaseUrl: string; publicUrl?: string | undefined; log: Logger },
+): Promise<Operations> {
+  const { databaseUrl, trustProxy, metricsToken: token, log } = options;
+  const { maxRequests = 128, patienceMs = 30_000, shutdownDelayMs = 0, shutdownGraceMs = 10_000 } = options;
+  const metrics = token ? await import('./metrics.ts') : undefined;
+  const probe = openProbe(databaseUrl);
+  const gate = createGate(maxRequests, patienceMs);
+  const isHttps = options.publicUrl?.startsWith('https:') ?? false;
+  let isStopping = false;
+  if (isHttps && !trustProxy)
+    log.warn("TRUST_PROXY is not set, so rate limits take the proxy's address for every client's");
+
+  return {
+    trustProxy: typeof trustProxy === 'number' ? (_address, hop) => hop < trustProxy : (trustProxy ?? false),
+    isHttps,
+    patienceMs,
+    attach(app) {
+      shedLoad(app, gate);
+      if (options.logsRequests) logRequests(app, log);
+      if (token) metrics?.serveMetrics(app, { token, databaseUrl, gate });
+      app.get('/readyz', async (_request, reply) => {
+        const status = isStopping ? 'stopping' : (await probe.answers()) ? 'ok' : 'no database';
+        return reply.code(status === 'ok' ? 200 : 503).send({ status });
+      });
+    },
+    async drain(app, next) {
+      isStopping = true;
+      await sleep(shutdownDelayMs);
+      // Closing ends only the connections that are idle at that moment. The rest would be kept alive after their answers.
+      const sweep = setInterval(() => app.server.closeIdleConnections(), 50);
+      const closed = app.close().then(next);
+      const isLate = await Promise.race([closed.then(() => false), sleep(shutdownGraceMs, true, { ref: false })]);
+      clearInterval(sweep);
+      if (isLate) log.warn('Work was still in flight at the end of the shutdown, and was cut short');
+      app.server.closeAllConnections();
+      await probe.close();
+    },
+  };
+}
+
+/** A route's pattern and never the address, which may carry a key or a search. */
+function logRequests(app: FastifyInstance, log: Logger): void {
+  app.addHook('onResponse', ({ id, method, routeOptions }, { statusCode, elapsedTime }, done) => {
+    const route = routeOptions.url ?? 'unknown';
+    log.info({ reqId: id, method, route, status: statusCode, ms: Math.round(elapsedTime) }, 'Answered');
+    done();
+  });
+}
