@@ -1,4 +1,5 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
+import { sharedRead } from '../../shop/database/shared-read.ts';
 import { Refusal } from '../../shop/refusal.ts';
 import { formatFor } from '../../shop/settings/format.ts';
 import { readShop, type Shop } from '../../shop/settings/settings.ts';
@@ -25,16 +26,22 @@ const TITLES: Record<number, string> = {
 };
 
 /**
- * Makes a scope an area of HTML pages. Its templates receive `shop`, `format`, `sandbox`, `path` and `layout`;
- * posts from other sites are refused; and errors are shown as pages in that layout.
+ * Makes a scope an area of HTML pages. Its templates receive `shop`, `format`, `sandbox`, `path`, `layout` and whatever
+ * `readLocals` gives, which must be the same for everybody. Posts from other sites are refused, and errors are shown as pages in that layout.
  */
-export function servePages(area: FastifyInstance, { db, sandbox }: Services, layout: string): void {
+export function servePages(
+  area: FastifyInstance,
+  { db, sandbox }: Services,
+  layout: string,
+  readLocals?: () => Promise<object>,
+): void {
+  const readFrame = sharedRead(() => Promise.all([readShop(db), readLocals?.()]));
   area.decorateRequest('shop');
   area.addHook('onRequest', async (request, reply) => {
-    const shop = await readShop(db);
+    const [shop, locals] = await readFrame();
     request.shop = shop;
     const path = request.url.split('?', 1)[0];
-    reply.locals = { shop, format: formatFor(shop), sandbox: Boolean(sandbox), path, layout };
+    reply.locals = { shop, format: formatFor(shop), sandbox: Boolean(sandbox), path, layout, ...locals };
     refuseCrossSitePost(request);
     if (request.url.includes('%00')) throw new Refusal('not_found', 'There is no page at this address.');
   });

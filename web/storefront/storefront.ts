@@ -34,13 +34,13 @@ export async function storefront(area: FastifyInstance, services: Services): Pro
 
 async function pages(area: FastifyInstance, services: Services): Promise<void> {
   const { db } = services;
-  servePages(area, services, '/storefront/layout');
+  servePages(area, services, '/storefront/layout', async () => ({ departments: await topDepartments(db) }));
   area.decorateRequest('basketId');
   area.decorateRequest('customer');
   area.addHook('onRequest', limitPosts(db, POSTS));
   area.addHook('onRequest', async (request, reply) => {
-    const [departments, units] = await Promise.all([topDepartments(db), recogniseBasket(db, request)]);
-    Object.assign(reply.locals, { colours: coloursPath(request.shop), departments, units, customer: request.customer });
+    const units = await recogniseBasket(db, request);
+    Object.assign(reply.locals, { colours: coloursPath(request.shop), units, customer: request.customer });
   });
 
   followReferrals(area, services);
