@@ -8,8 +8,8 @@ const BATCH = 1000;
 function spentRows(sql: Sql): Record<string, Fragment> {
   const expired = sql`expires_at < now()`;
   return {
-    // The day's grace is for a request that found the basket just before it expired.
-    baskets: sql`expires_at < now() - interval '1 day'
+    // An account's basket lasts as long as the account. The day's grace is for a request that was just in time.
+    baskets: sql`customer_id is null and expires_at < now() - interval '1 day'
       and not exists (select from card_visits where basket_id = t.id and status = 'open')`,
     // A telephone order knows by its visit that it has been paid.
     card_visits: sql`status <> 'open' and created_at < now() - interval '30 days'

@@ -16,10 +16,10 @@ export interface Vitals {
 
 /** Each figure comes from a partial index or a short table, so finished orders add nothing to the cost. */
 export async function readVitals(sql: Sql): Promise<Vitals> {
-  const ageOf = (column: string): Fragment => sql`coalesce(extract(epoch from now() - min(${sql(column)})), 0)::float8`;
+  const ageOf = (since: Fragment): Fragment => sql`coalesce(extract(epoch from now() - min(${since})), 0)::float8`;
   const [figures, parts, mail] = await Promise.all([
     sql<Pick<Vitals, 'outboxRows' | 'outboxAge' | 'lateParts' | 'gatewayErrors'>[]>`
-      select count(*) as outbox_rows, ${ageOf('created_at')} as outbox_age,
+      select count(*) as outbox_rows, ${ageOf(sql`created_at`)} as outbox_age,
         (select count(*) from parts where due_at < now() - interval '1 minute') as late_parts,
         (select count(*) from events where kind = 'gateway_failed') as gateway_errors
       from outbox`,
@@ -27,7 +27,7 @@ export async function readVitals(sql: Sql): Promise<Vitals> {
       select stage, count(*), count(*) filter (where deadline_at < now()) as overdue
       from parts where finished_at is null group by stage`,
     sql<Vitals['mail']>`
-      select is_bulk, count(*) as waiting, ${ageOf('created_at')} as age
+      select is_bulk, count(*) as waiting, ${ageOf(sql`case when tries = 0 then due_at else created_at end`)} as age
       from mail where status = 'waiting' and (due_at <= now() or tries > 0) group by is_bulk`,
   ]);
   return {

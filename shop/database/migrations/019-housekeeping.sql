@@ -1,5 +1,5 @@
 -- What the purge looks for, in the tables that can be large.
-create index on baskets (expires_at);
+create index on baskets (expires_at) where customer_id is null;
 create index on card_visits (created_at);
 create index on customer_sessions (expires_at);
 create index on api_answers (created_at);
