@@ -1,4 +1,5 @@
 import { type Charge, GatewayOutage, type PaymentGateway } from '../gateways/stripe/types.ts';
+import { isForgotten, type Remembered } from '../shop/payments/forgotten.ts';
 import type { PaymentCall } from '../shop/payments/payments.ts';
 
 /** The gateway failed, and has since been asked: it made nothing under that key and never will. */
@@ -23,6 +24,7 @@ async function authorise(gateway: PaymentGateway, call: PaymentCall): Promise<Ch
   const lookUp = (): Promise<Charge | undefined> => gateway.findCharge(card.gatewayCustomerId, reference);
   const known = call.askFirst ? await lookUp() : undefined;
   if (known) return known;
+  if (call.remembered) await requireNoneForgotten(gateway, card.gatewayCustomerId, call.remembered);
   try {
     return await gateway.authorise({ key, card, amount, currency, partId, reference, description });
   } catch (error) {
@@ -30,5 +32,16 @@ async function authorise(gateway: PaymentGateway, call: PaymentCall): Promise<Ch
     const made = await lookUp();
     if (!made) throw new MadeNothing(error.message, true);
     return made;
+  }
+}
+
+/** The customer may have paid for these goods under another part or attempt. The retries go on until that is undone. */
+async function requireNoneForgotten(gateway: PaymentGateway, customer: string, remembered: Remembered): Promise<void> {
+  for await (const { gatewayId, reference, status, captured, refunded } of gateway.listCharges(customer)) {
+    if ((status !== 'held' && captured === refunded) || !isForgotten(reference, remembered)) continue;
+    throw new GatewayOutage(
+      `Charge ${gatewayId} was made for this order after the backup. Cancel or refund it at the gateway.`,
+      false,
+    );
   }
 }

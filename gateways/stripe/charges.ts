@@ -108,8 +108,8 @@ export async function findCharge(stripe: Stripe, customer: string, reference: st
   return newest;
 }
 
-export async function* listCharges(stripe: Stripe): AsyncGenerator<Charge> {
-  for await (const intent of intents(stripe)) if (intent.status in STATUSES) yield toCharge(intent);
+export async function* listCharges(stripe: Stripe, customer?: string): AsyncGenerator<Charge> {
+  for await (const intent of intents(stripe, customer)) if (intent.status in STATUSES) yield toCharge(intent);
 }
 
 function intents(stripe: Stripe, customer?: string): AsyncGenerator<Stripe.PaymentIntent> {

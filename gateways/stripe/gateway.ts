@@ -19,7 +19,7 @@ export function stripeGateway(settings: StripeSettings): PaymentGateway {
     readCharge: (gatewayId) => readCharge(stripe, gatewayId),
     capture: (request) => capture(stripe, request),
     release: (request) => release(stripe, request),
-    listCharges: () => listCharges(stripe),
+    listCharges: (gatewayCustomerId) => listCharges(stripe, gatewayCustomerId),
     refund: (request) => refund(stripe, request),
     findRefund: (chargeId, reference) => findRefund(stripe, chargeId, reference),
     readRefund: (gatewayId) => readRefund(stripe, gatewayId),

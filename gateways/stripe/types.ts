@@ -24,8 +24,8 @@ export interface PaymentGateway {
   capture(request: { key: string; gatewayId: string; amount: number; currency: string }): Promise<Charge>;
   /** Releases a hold. If there is none to release, answers with the charge as it stands. */
   release(request: { key: string; gatewayId: string }): Promise<Charge>;
-  /** Every charge on the account, newest first. */
-  listCharges(): AsyncIterable<Charge>;
+  /** Every charge on the account, or every one of a customer's, newest first. */
+  listCharges(gatewayCustomerId?: string): AsyncIterable<Charge>;
 
   refund(request: RefundRequest): Promise<GatewayRefund>;
   /** Looks through a charge's refunds for one made with this reference. */

@@ -1,6 +1,7 @@
 import { only, type Sql, type Transaction } from '../database/connection.ts';
 import type { LockedPart } from '../parts/lock.ts';
 import type { Part } from '../parts/part.ts';
+import { type Remembered, rememberedOf } from './forgotten.ts';
 
 /** One attempt to hold a part's money. */
 export interface Payment {
@@ -30,6 +31,8 @@ export interface PaymentCall {
   key: string;
   /** An earlier call's outcome is unknown, so the gateway must be asked before it is told. */
   askFirst: boolean;
+  /** Given when authorising for an order that came out of a backup. */
+  remembered?: Remembered | undefined;
   amount: number;
   currency: string;
   description: string;
@@ -45,7 +48,7 @@ export async function paymentsOf(sql: Sql, partId: number): Promise<Payment[]> {
 export async function beginAttempt(tx: Transaction, part: LockedPart, earlier: Payment[]): Promise<PaymentCall> {
   const reference = referenceOf(part.shop, part, earlier.length + 1);
   const payment = await addPayment(tx, part, { reference, cardId: part.cardId, amount: part.total, calls: 1 });
-  return describeCall(part, payment, 'authorise');
+  return describeCall(tx, part, payment, 'authorise');
 }
 
 export async function addPayment(
@@ -70,7 +73,7 @@ export async function beginCall(
   operation: PaymentCall['operation'],
 ): Promise<PaymentCall> {
   await tx`update payments set calls = calls + 1 where id = ${payment.id}`;
-  return describeCall(part, { ...payment, calls: payment.calls + 1 }, operation);
+  return describeCall(tx, part, { ...payment, calls: payment.calls + 1 }, operation);
 }
 
 export function referenceOf(
@@ -81,15 +84,22 @@ export function referenceOf(
   return `${shop.uid}:${part.orderUid}:part-${part.id}:${attempt}`;
 }
 
-function describeCall(part: LockedPart, payment: Payment, operation: PaymentCall['operation']): PaymentCall {
+async function describeCall(
+  tx: Transaction,
+  part: LockedPart,
+  payment: Payment,
+  operation: PaymentCall['operation'],
+): Promise<PaymentCall> {
   const { reference } = payment;
+  const remembered = operation === 'authorise' ? await rememberedOf(tx, part) : undefined;
   return {
     operation,
     payment,
     // An authorisation must keep its key, or it could happen twice. A hold can be captured or released only once
     // whatever the key, so those take a new one each call and never meet a failure stored under the last.
     key: operation === 'authorise' ? `${reference}:authorise` : `${reference}:${operation}:${payment.calls}`,
-    askFirst: payment.calls > 1,
+    askFirst: payment.calls > 1 || remembered !== undefined,
+    remembered,
     amount: operation === 'capture' ? Math.min(part.total, payment.amount) : payment.amount,
     currency: part.currency,
     description: `Order ${part.reference}`,
