@@ -68,6 +68,20 @@ program
   .action(async (options) => (await import('./commands/export.ts')).exportFile(readConfig(), options));
 
 program
+  .command('backup')
+  .description('write the whole shop to one file, while it trades: see docs/backup.md')
+  .argument('<file>', 'the file to write')
+  .option('--force', 'replace the file if it exists')
+  .action(async (file, options) => (await import('./commands/backup.ts')).backupShop(readConfig(), file, options));
+
+program
+  .command('restore')
+  .description('load a backup into an empty data folder or database, all or nothing')
+  .argument('<file>', 'a file that "waybill backup" wrote')
+  .option('--skip <ids>', 'pass over at least this many order numbers and other ids (default: 1000)', parseId)
+  .action(async (file, options) => (await import('./commands/restore.ts')).restoreShop(readConfig(), file, options));
+
+program
   .command('check')
   .description('audit orders, stock, payments, the ledger, the gateway and workflows against each other')
   .option('--json', 'print the result as JSON')
