@@ -1,6 +1,6 @@
 import { temporalClient } from '../gateways/temporal.ts';
-import { countRunning } from '../web/relay/survey.ts';
-import type { Temporal } from '../web/relay/workflows.ts';
+import { countRunning } from '../web/temporal/survey.ts';
+import type { Temporal } from '../web/temporal/workflows.ts';
 import type { Config } from './config.ts';
 import { readRunning } from './data-folder/running.ts';
 import { describe } from './terminal.ts';

@@ -11,9 +11,9 @@ import { wearTheme } from '../shop/theme/wear.ts';
 import { buildApp } from './app.ts';
 import { type OperationsSettings, prepareOperations } from './operations/operations.ts';
 import { settleQuietVisits } from './payments/card-visits.ts';
-import { startReconciler } from './relay/reconcile.ts';
-import { startRelay } from './relay/relay.ts';
 import type { Services } from './services.ts';
+import { startReconciler } from './temporal/reconcile.ts';
+import { startRelay } from './temporal/relay.ts';
 
 export interface WebOptions extends OperationsSettings {
   databaseUrl: string;

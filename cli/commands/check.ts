@@ -1,6 +1,6 @@
 import { openPayments } from '../../gateways/payments.ts';
 import { type Audit, audit, type Outside } from '../../shop/audit/audit.ts';
-import { checkWorkflows } from '../../web/relay/audit.ts';
+import { checkWorkflows } from '../../web/temporal/audit.ts';
 import type { Config } from '../config.ts';
 import { withShop } from '../database.ts';
 import { createLog } from '../log.ts';

@@ -1,4 +1,4 @@
-import { reconcile } from '../../web/relay/reconcile.ts';
+import { reconcile } from '../../web/temporal/reconcile.ts';
 import type { Config } from '../config.ts';
 import { withShop } from '../database.ts';
 import { withTemporal } from '../temporal.ts';

@@ -1,5 +1,5 @@
 import { packageFile } from '../../shop/files.ts';
-import { runningQuery } from '../../web/relay/survey.ts';
+import { runningQuery } from '../../web/temporal/survey.ts';
 import { replayHistories } from '../../worker/replay.ts';
 import type { Config } from '../config.ts';
 import { createLog } from '../log.ts';

@@ -1,7 +1,7 @@
 import { expect, vi } from 'vitest';
 import { refundPart } from '../../shop/refunds/decisions.ts';
 import { requestReturn } from '../../shop/returns/request.ts';
-import { checkShop } from '../../web/relay/audit.ts';
+import { checkShop } from '../../web/temporal/audit.ts';
 import type { TestShop } from '../support/shop.ts';
 
 const OWNER = { role: 'staff', name: 'Owner' } as const;

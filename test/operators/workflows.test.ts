@@ -3,7 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { confirmPart } from '../../shop/parts/answers.ts';
 import { STAGES } from '../../shop/parts/progress.ts';
 import { approveReturn } from '../../shop/returns/decisions.ts';
-import { reconcile } from '../../web/relay/reconcile.ts';
+import { reconcile } from '../../web/temporal/reconcile.ts';
 import { CARDS } from '../support/fixtures.ts';
 import { openShop } from '../support/shop.ts';
 import { AGREES, becomes, operating } from './fixtures.ts';

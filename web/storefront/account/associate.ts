@@ -11,7 +11,7 @@ import { redirect } from '../../pages/notice.ts';
 import { page } from '../../pages/pages.ts';
 import { spanInWords } from '../../pages/spans.ts';
 import type { Services } from '../../services.ts';
-import { viewIn } from '../listing-view.ts';
+import { viewIn } from '../catalog/listing-view.ts';
 import { signedIn } from './session.ts';
 
 const TEMPLATE = 'storefront/account/associate';

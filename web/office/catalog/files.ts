@@ -1,0 +1,14 @@
+import type { FastifyInstance } from 'fastify';
+import { exportCatalog } from '../../../shop/import/export.ts';
+import { serveImports, serveSheet } from '../../pages/imports.ts';
+import { page } from '../../pages/pages.ts';
+import type { Services } from '../../services.ts';
+
+export async function catalogImport(section: FastifyInstance, { db }: Services): Promise<void> {
+  serveImports(section, db, 'catalog', 'office/import');
+}
+
+export async function catalogExport(section: FastifyInstance, { db }: Services): Promise<void> {
+  section.get('/', (_request, reply) => page(reply, 'office/export'));
+  serveSheet(section, '', 'catalog', ({ shop }, kind) => exportCatalog(db, shop, kind));
+}

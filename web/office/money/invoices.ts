@@ -1,0 +1,22 @@
+import type { FastifyInstance } from 'fastify';
+import { actorOf } from '../../../shop/access/users.ts';
+import { listInvoices } from '../../../shop/invoices/invoice.ts';
+import { userOf } from '../../access/session.ts';
+import { formOf, typed } from '../../pages/forms.ts';
+import { showInvoice } from '../../pages/invoice.ts';
+import { filledIn, listOf } from '../../pages/lists.ts';
+import { page } from '../../pages/pages.ts';
+import type { Services } from '../../services.ts';
+
+export async function invoices(section: FastifyInstance, { db }: Services): Promise<void> {
+  section.get('/', async (request, reply) => {
+    const { q, kind } = filledIn(typed(request));
+    const filter = { q: q?.trim(), kind: kind === 'invoice' || kind === 'credit_note' ? kind : undefined } as const;
+    const list = await listOf(request, (wanted) => listInvoices(db, { ...filter, ...wanted }));
+    return page(reply, 'office/invoices', { list, form: formOf(filter) });
+  });
+
+  section.get('/:invoice', (request, reply) =>
+    showInvoice(db, reply, actorOf(userOf(request)), (number) => `/office/orders/${number}`),
+  );
+}

@@ -1,0 +1,46 @@
+import { randomUUID } from 'node:crypto';
+import type { FastifyInstance, FastifyReply } from 'fastify';
+import { z } from 'zod';
+import { actorOf } from '../../../shop/access/users.ts';
+import { allAccounts } from '../../../shop/ledger/accounts.ts';
+import { listEntries } from '../../../shop/ledger/journal.ts';
+import { MAX_TRANSFER, newTransfer, transfer } from '../../../shop/ledger/transfers.ts';
+import { typedAmount } from '../../../shop/money/typed-amount.ts';
+import { parse } from '../../../shop/refusal.ts';
+import { formatFor } from '../../../shop/settings/format.ts';
+import { userOf } from '../../access/session.ts';
+import { type Form, formOf, submit, typed } from '../../pages/forms.ts';
+import { listOf } from '../../pages/lists.ts';
+import { redirect } from '../../pages/notice.ts';
+import { page } from '../../pages/pages.ts';
+import type { Services } from '../../services.ts';
+
+export async function transfers(section: FastifyInstance, { db }: Services): Promise<void> {
+  section.get('/', (request, reply) => show(reply, formOf(typed(request))));
+
+  section.post('/', (request, reply) =>
+    submit(
+      reply,
+      async ({ from, to, amount, reference, inAdvance, once }) => {
+        const schema = newTransfer.extend({
+          amount: typedAmount('the amount', request.shop, { min: 1, max: MAX_TRANSFER }),
+          once: z.uuid('This form is out of date. Send it again'),
+        });
+        const wanted = parse(schema, { from, to, amount, reference, once, inAdvance: inAdvance === 'true' });
+        const entry = await db.begin((tx) => transfer(tx, actorOf(userOf(request)), wanted, wanted.once));
+        const moved = formatFor(request.shop).money(wanted.amount);
+        return redirect(reply, '/office/ledger/transfers', `${moved} is recorded. ${entry.description}.`);
+      },
+      (form) => show(reply, form),
+    ),
+  );
+
+  async function show(reply: FastifyReply, form: Form): Promise<FastifyReply> {
+    const { timeZone } = reply.request.shop;
+    const [accounts, list] = await Promise.all([
+      allAccounts(db, { timeZone }),
+      listOf(reply.request, (wanted) => listEntries(db, { timeZone, transfersOnly: true }, wanted)),
+    ]);
+    return page(reply, 'ledger/transfers', { accounts, list, form, once: randomUUID() });
+  }
+}

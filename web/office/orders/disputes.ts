@@ -1,0 +1,24 @@
+import type { FastifyInstance } from 'fastify';
+import { actorOf } from '../../../shop/access/users.ts';
+import { readDispute } from '../../../shop/disputes/dispute.ts';
+import { recordDispute, recordDisputeAnswered } from '../../../shop/disputes/record.ts';
+import { userOf } from '../../access/session.ts';
+import { idParam } from '../../pages/forms.ts';
+import { redirect } from '../../pages/notice.ts';
+import type { Services } from '../../services.ts';
+import { orderPageOf } from './refunds.ts';
+
+export async function disputes(section: FastifyInstance, { db, decide, gateway }: Services): Promise<void> {
+  section.post('/:id/answer', async (request, reply) => {
+    const { id, partId } = await readDispute(db, idParam(request));
+    await decide((tx) => recordDisputeAnswered(tx, actorOf(userOf(request)), id));
+    return redirect(reply, await orderPageOf(db, request, partId), 'The dispute is marked as answered.');
+  });
+
+  section.post('/:id/check', async (request, reply) => {
+    const { gatewayId, partId } = await readDispute(db, idParam(request));
+    const reported = await gateway.readDispute(gatewayId);
+    await decide((tx) => recordDispute(tx, reported));
+    return redirect(reply, await orderPageOf(db, request, partId), `The dispute is ${reported.status}.`);
+  });
+}

@@ -1,0 +1,56 @@
+import type { FastifyInstance } from 'fastify';
+import { orderPath } from '../../../shop/orders/links.ts';
+import { listOrders, orderFilter } from '../../../shop/orders/list.ts';
+import { readOrderByNumber } from '../../../shop/orders/orders.ts';
+import { ORDER_STATUS_NAMES } from '../../../shop/orders/status.ts';
+import { costOf } from '../../../shop/parts/for-supplier.ts';
+import { possibleFor } from '../../../shop/parts/possible.ts';
+import { STAGE_NAMES } from '../../../shop/parts/stages.ts';
+import { timelineOf } from '../../../shop/parts/timeline.ts';
+import { parse } from '../../../shop/refusal.ts';
+import { afterSalesOf } from '../../../shop/returns/after-sales.ts';
+import { formatFor } from '../../../shop/settings/format.ts';
+import { supplierChoices } from '../../../shop/suppliers/suppliers.ts';
+import { formOf, numberIn, param, submit } from '../../pages/forms.ts';
+import { filledIn, listOf } from '../../pages/lists.ts';
+import { page } from '../../pages/pages.ts';
+import type { Services } from '../../services.ts';
+
+const NAMES = { stageNames: STAGE_NAMES, statusNames: ORDER_STATUS_NAMES };
+
+export async function orders(section: FastifyInstance, { db, workflowUrl }: Services): Promise<void> {
+  section.get('/', async (request, reply) => {
+    const choices = { ...NAMES, suppliers: await supplierChoices(db) };
+    return submit(
+      reply,
+      async (values) => {
+        const { supplierId, ...rest } = filledIn(values);
+        const filter = parse(orderFilter, { ...rest, supplierId: supplierId && numberIn(supplierId) });
+        const list = await listOf(request, (wanted) => listOrders(db, request.shop, filter, wanted));
+        return page(reply, 'office/orders', { ...choices, list, form: formOf(filter) });
+      },
+      (form) => page(reply, 'office/orders', { ...choices, form }),
+    );
+  });
+
+  section.get('/:number', async (request, reply) => {
+    const order = await readOrderByNumber(db, param(request, 'number'));
+    const ids = order.parts.map((part) => part.id);
+    const trail = await timelineOf(db, ids, 'staff', formatFor(request.shop));
+    const parts = order.parts.map((part) => ({
+      ...part,
+      cost: costOf(part),
+      workflowUrl: workflowUrl(part.id),
+      timeline: trail.filter((moment) => moment.partId === part.id),
+      can: possibleFor(part),
+    }));
+    const afterSales = await afterSalesOf(db, request.shop, order.parts);
+    return page(reply, 'office/order', {
+      ...NAMES,
+      afterSales,
+      order,
+      parts,
+      customerPath: orderPath(request.shop, order),
+    });
+  });
+}

@@ -1,0 +1,89 @@
+/** What staff decide about a part: for a supplier or a customer who telephoned, or for the shop. */
+import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
+import { actorOf } from '../../../shop/access/users.ts';
+import { wakePart } from '../../../shop/attention/stalled.ts';
+import { resumePart } from '../../../shop/custom-steps/answers.ts';
+import { agreeToWait } from '../../../shop/parts/back-order.ts';
+import { askToCancel, cancelPart, withReason } from '../../../shop/parts/cancellation.ts';
+import { extendDeadline, extension } from '../../../shop/parts/extension.ts';
+import { type Part, readPart } from '../../../shop/parts/part.ts';
+import { retryPayment, writeOffPayment } from '../../../shop/payments/recovery.ts';
+import { parse } from '../../../shop/refusal.ts';
+import { requireOwner, userOf } from '../../access/session.ts';
+import { type Form, idParam, numberIn, submit } from '../../pages/forms.ts';
+import { redirect } from '../../pages/notice.ts';
+import { page } from '../../pages/pages.ts';
+import { type Act, SUPPLIER_ANSWERS } from '../../pages/supplier-answers.ts';
+import type { Services } from '../../services.ts';
+import { ATTENTION } from '../attention.ts';
+
+const DECISIONS = {
+  ...SUPPLIER_ANSWERS,
+  'cancellation-request': askToCancel,
+  wait: agreeToWait,
+  'payment-retry': retryPayment,
+  extension: (tx, actor, id, { days }) => extendDeadline(tx, actor, id, parse(extension, { days: numberIn(days) })),
+  'write-off': writeOffPayment,
+  cancellation: (tx, actor, id, { reason }) => cancelPart(tx, actor, id, parse(withReason, { reason })),
+  resumption: resumePart,
+  'wake-up': wakePart,
+} satisfies Record<string, Act>;
+
+/** Each completes "Part 1042-1 ...", unless the decision has ended the part. */
+const OUTCOMES: Record<string, string> = {
+  confirmation: 'is confirmed',
+  'partial-confirmation': 'is confirmed. Anything left out is a part of its own',
+  'back-order': 'is on back order',
+  shipment: 'is shipped',
+  'partial-shipment': 'is shipped. Anything left out is a part of its own',
+  'cancellation-request': 'is not cancelled yet: its supplier has been asked to stop it',
+  wait: 'stays on back order',
+  'payment-retry': 'is having its card tried again',
+  extension: 'has its new deadline',
+  'write-off': 'is written off',
+  resumption: 'is going on',
+  'wake-up': 'will be looked at again as soon as the worker and Temporal are running',
+};
+
+export async function parts(section: FastifyInstance, { db, decide }: Services): Promise<void> {
+  // For an operator who has a workflow's id, and wants its order.
+  section.get('/:id', async (request, reply) => {
+    const part = await readPart(db, actorOf(userOf(request)), idParam(request));
+    return reply.redirect(`/office/orders/${part.orderNumber}#part-${part.id}`);
+  });
+
+  for (const [decision, act] of Object.entries<Act>(DECISIONS)) {
+    const guard = { onRequest: decision === 'write-off' ? [requireOwner] : [] };
+
+    section.get(`/:id/${decision}`, guard, (_request, reply) => show(reply, decision));
+
+    section.post(`/:id/${decision}`, guard, (request, reply) => {
+      const [actor, id] = [actorOf(userOf(request)), idParam(request)];
+      return submit(
+        reply,
+        async (values) => {
+          const part = await decide((tx) => act(tx, actor, id, values).then(() => readPart(tx, actor, id)));
+          return redirect(reply, backFrom(request, part).href, `Part ${part.reference} ${outcomeOf(decision, part)}.`);
+        },
+        (form) => show(reply, decision, form),
+      );
+    });
+  }
+
+  async function show(reply: FastifyReply, decision: string, form?: Form): Promise<FastifyReply> {
+    const part = await readPart(db, actorOf(userOf(reply.request)), idParam(reply.request));
+    return page(reply, 'office/decision', { part, decision, form, back: backFrom(reply.request, part) });
+  }
+}
+
+function backFrom({ url }: FastifyRequest, { orderNumber }: Part): { href: string; label: string } {
+  return url.endsWith('?from=attention')
+    ? { href: ATTENTION, label: 'Back to the attention list' }
+    : { href: `/office/orders/${orderNumber}`, label: `Back to order ${orderNumber}` };
+}
+
+function outcomeOf(decision: string, { stage, lines }: Part): string | undefined {
+  if (stage !== 'cancelled' || decision === 'wake-up') return OUTCOMES[decision];
+  if (lines.length === 0) return 'has gone to another supplier';
+  return decision === 'refusal' ? 'is cancelled, with what no other supplier could take' : 'is cancelled';
+}

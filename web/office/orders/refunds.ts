@@ -1,0 +1,98 @@
+import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
+import { actorOf } from '../../../shop/access/users.ts';
+import type { Sql } from '../../../shop/database/connection.ts';
+import { disputesOf } from '../../../shop/disputes/dispute.ts';
+import { readPart } from '../../../shop/parts/part.ts';
+import {
+  type RefundRequest,
+  recordPaidByDispute,
+  recordPaidFromBank,
+  refundPart,
+  refundRequest,
+  retryRefund,
+} from '../../../shop/refunds/decisions.ts';
+import { REFUND_STAGE_NAMES, type Refund, readRefund } from '../../../shop/refunds/refund.ts';
+import { offerOf, refundableOf } from '../../../shop/refunds/refundable.ts';
+import { inWords } from '../../../shop/refunds/units.ts';
+import { parse } from '../../../shop/refusal.ts';
+import { formatFor } from '../../../shop/settings/format.ts';
+import { requireOwner, userOf } from '../../access/session.ts';
+import { type Form, idParam, submit } from '../../pages/forms.ts';
+import { redirect } from '../../pages/notice.ts';
+import { page } from '../../pages/pages.ts';
+import { byLine, positionIn, unitsIn } from '../../pages/units.ts';
+import type { Services } from '../../services.ts';
+
+const REMEDIES = {
+  retry: { act: retryRefund, outcome: 'The refund is being tried again.' },
+  'bank-payment': { act: recordPaidFromBank, outcome: 'The refund is recorded as paid from the bank.' },
+  'dispute-payment': { act: recordPaidByDispute, outcome: 'The refund is recorded as paid through the dispute.' },
+};
+
+export async function refunds(section: FastifyInstance, { db, decide }: Services): Promise<void> {
+  section.get('/new/:id', (_request, reply) => showForm(reply));
+
+  section.post('/new/:id', (request, reply) =>
+    submit(
+      reply,
+      async (values) => {
+        const actor = actorOf(userOf(request));
+        const refund = await decide((tx) =>
+          refundPart(tx, actor, idParam(request), refundIn(values), positionIn(values)),
+        );
+        return announceRefund(db, reply, refund);
+      },
+      (form) => showForm(reply, byLine(form)),
+    ),
+  );
+
+  section.get('/:id', (_request, reply) => showRefund(reply));
+
+  for (const [remedy, { act, outcome }] of Object.entries(REMEDIES)) {
+    section.post(`/:id/${remedy}`, { onRequest: remedy === 'retry' ? [] : [requireOwner] }, (request, reply) =>
+      submit(
+        reply,
+        async () => {
+          await decide((tx) => act(tx, actorOf(userOf(request)), idParam(request)));
+          return redirect(reply, `/office/refunds/${idParam(request)}`, outcome);
+        },
+        (form) => showRefund(reply, form),
+      ),
+    );
+  }
+
+  async function showForm(reply: FastifyReply, form?: Form): Promise<FastifyReply> {
+    const part = await readPart(db, actorOf(userOf(reply.request)), idParam(reply.request));
+    const left = await refundableOf(db, part);
+    return page(reply, 'office/new-refund', { part, left, offer: offerOf(part, left, left.lines), form });
+  }
+
+  async function showRefund(reply: FastifyReply, form?: Form): Promise<FastifyReply> {
+    const refund = await readRefund(db, idParam(reply.request));
+    const part = await readPart(db, actorOf(userOf(reply.request)), refund.partId);
+    const [goods, stageName] = [inWords(part, refund.lines, refund.withShipping), REFUND_STAGE_NAMES[refund.stage]];
+    return page(reply, 'office/refund', {
+      refund,
+      part,
+      goods,
+      stageName,
+      disputes: await disputesOf(db, [part.id]),
+      form,
+    });
+  }
+}
+
+/** What the fields of `office/refund-fields` ask for. */
+export function refundIn(values: Form['values']): RefundRequest {
+  const [shipping, supplierCredits] = [values.shipping === 'true', values.supplierCredits === 'true'];
+  return parse(refundRequest, { lines: unitsIn(values), shipping, supplierCredits });
+}
+
+export async function announceRefund(sql: Sql, reply: FastifyReply, { partId, amount }: Refund): Promise<FastifyReply> {
+  const notice = `${formatFor(reply.request.shop).money(amount)} is being refunded.`;
+  return redirect(reply, await orderPageOf(sql, reply.request, partId), notice);
+}
+
+export async function orderPageOf(sql: Sql, request: FastifyRequest, partId: number): Promise<string> {
+  return `/office/orders/${(await readPart(sql, actorOf(userOf(request)), partId)).orderNumber}`;
+}

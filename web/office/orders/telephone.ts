@@ -1,0 +1,119 @@
+import { randomUUID } from 'node:crypto';
+import type { FastifyInstance, FastifyReply } from 'fastify';
+import { z } from 'zod';
+import { countryOptions } from '../../../shop/addresses/countries.ts';
+import { chooseShipping, readBasket, saveDetails } from '../../../shop/basket/basket.ts';
+import { addCoupon, removeCoupon } from '../../../shop/basket/coupon.ts';
+import { addToBasket, setQuantity, showBasket } from '../../../shop/basket/lines.ts';
+import { listProducts } from '../../../shop/catalog/products.ts';
+import { reviewBasket } from '../../../shop/checkout/review.ts';
+import type { Transaction } from '../../../shop/database/connection.ts';
+import { id as anId, optionalText, quantity } from '../../../shop/fields.ts';
+import { couponCode } from '../../../shop/pricing/coupons.ts';
+import { parse, Refusal } from '../../../shop/refusal.ts';
+import type { Shop } from '../../../shop/settings/settings.ts';
+import { mailPaymentLink } from '../../../shop/telephone/links.ts';
+import {
+  discardTelephoneOrder,
+  listTelephoneOrders,
+  lockTelephoneOrder,
+  readTelephoneOrder,
+  startTelephoneOrder,
+} from '../../../shop/telephone/telephone-orders.ts';
+import { userOf } from '../../access/session.ts';
+import { detailsForm, detailsIn, shippingChoicesIn } from '../../pages/checkout-forms.ts';
+import { type Form, idParam, numberIn, submit, typed } from '../../pages/forms.ts';
+import { listOf } from '../../pages/lists.ts';
+import { redirect } from '../../pages/notice.ts';
+import { page } from '../../pages/pages.ts';
+import type { Services } from '../../services.ts';
+
+const LIST = '/office/telephone';
+
+/** A change to the order, which may answer with a notice. */
+type Change = (tx: Transaction, id: number, values: Form['values'], shop: Shop) => Promise<unknown>;
+
+const item = z.object({ variantId: anId, quantity });
+
+const CHANGES: Record<string, Change> = {
+  lines: (tx, id, { variantId, quantity, mark }) =>
+    addToBasket(
+      tx,
+      id,
+      parse(item, { variantId: numberIn(variantId), quantity: numberIn(quantity) }),
+      parse(optionalText('the mark'), mark ?? ''),
+    ),
+  removal: (tx, id, { variantId }) => setQuantity(tx, id, { variantId: parse(anId, numberIn(variantId)), quantity: 0 }),
+  details: (tx, id, values) => saveDetails(tx, id, detailsIn(values)),
+  async terms(tx, id, values, shop) {
+    await chooseShipping(tx, id, shippingChoicesIn(values));
+    await (values.coupon
+      ? addCoupon(tx, shop, id, parse(z.object({ coupon: couponCode }), values).coupon)
+      : removeCoupon(tx, id));
+  },
+  link: async (tx, id, _values, shop) => `The payment link has been mailed to ${await mailPaymentLink(tx, shop, id)}.`,
+};
+
+export async function telephone(section: FastifyInstance, { db }: Services): Promise<void> {
+  section.get('/', async (request, reply) =>
+    page(reply, 'office/telephone-orders', {
+      list: await listOf(request, (wanted) => listTelephoneOrders(db, wanted)),
+    }),
+  );
+
+  section.post('/', async (request, reply) =>
+    redirect(reply, `${LIST}/${await db.begin((tx) => startTelephoneOrder(tx, userOf(request).name))}`),
+  );
+
+  section.get('/:id', (_request, reply) => show(reply));
+
+  for (const [name, change] of Object.entries(CHANGES)) {
+    section.post(`/:id/${name}`, (request, reply) =>
+      submit(
+        reply,
+        async (values) => {
+          const id = idParam(request);
+          const notice = await db.begin((tx) =>
+            lockTelephoneOrder(tx, id).then(() => change(tx, id, values, request.shop)),
+          );
+          return redirect(reply, `${LIST}/${id}`, typeof notice === 'string' ? notice : undefined);
+        },
+        (form) => show(reply, form),
+      ),
+    );
+  }
+
+  section.post('/:id/discarding', async (request, reply) => {
+    await db.begin((tx) => discardTelephoneOrder(tx, idParam(request)));
+    return redirect(reply, LIST, 'The telephone order is discarded, and its link no longer works.');
+  });
+
+  async function show(reply: FastifyReply, posted?: Form): Promise<FastifyReply> {
+    const { shop } = reply.request;
+    const keyed = await readTelephoneOrder(db, idParam(reply.request));
+    if (keyed.order)
+      return redirect(reply, `/office/orders/${keyed.order.number}`, 'The customer has paid for this order.');
+    const q = parse(optionalText('the search'), typed(reply.request).q ?? '');
+    const basket = await readBasket(db, keyed.id);
+    const [{ lines }, found, review] = await Promise.all([
+      showBasket(db, keyed.id),
+      q ? listProducts(db, { q, limit: 10 }) : undefined,
+      reviewBasket(db, shop, basket).catch((error: unknown) =>
+        error instanceof Refusal ? { problem: error.message } : Promise.reject(error),
+      ),
+    ]);
+    const form = {
+      values: { q, ...detailsForm(shop, basket.details).values, ...posted?.values },
+      problems: posted?.problems ?? [],
+    };
+    return page(reply, 'office/telephone-order', {
+      keyed,
+      lines,
+      found,
+      review,
+      form,
+      mark: randomUUID(),
+      countries: countryOptions(shop.locale),
+    });
+  }
+}

@@ -1,0 +1,66 @@
+import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
+import { z } from 'zod';
+import { addressLines } from '../../../shop/addresses/address.ts';
+import { addressesOf } from '../../../shop/customers/address-book.ts';
+import { customerFilter, listCustomers } from '../../../shop/customers/customers.ts';
+import { ordersUnder } from '../../../shop/customers/orders.ts';
+import { personAt } from '../../../shop/customers/person.ts';
+import { erasePerson, obstaclesToErasing, personalData } from '../../../shop/customers/personal-data.ts';
+import { email } from '../../../shop/fields.ts';
+import { ORDER_STATUS_NAMES } from '../../../shop/orders/status.ts';
+import { invalid, parse } from '../../../shop/refusal.ts';
+import { sendJson } from '../../pages/downloads.ts';
+import { type Form, formOf, submit, typed } from '../../pages/forms.ts';
+import { filledIn, listOf } from '../../pages/lists.ts';
+import { redirect } from '../../pages/notice.ts';
+import { page } from '../../pages/pages.ts';
+import type { Services } from '../../services.ts';
+
+/** A guest has no id, so a person's pages take the e-mail address. */
+export async function customers(section: FastifyInstance, { db }: Services): Promise<void> {
+  section.get('/', (request, reply) =>
+    submit(
+      reply,
+      async (values) => {
+        const filter = parse(customerFilter, filledIn(values));
+        const list = await listOf(request, (wanted) => listCustomers(db, filter, wanted));
+        return page(reply, 'office/customers', { list, form: formOf(filter), address: email.safeParse(filter.q).data });
+      },
+      (form) => page(reply, 'office/customers', { form }),
+    ),
+  );
+
+  section.get('/person', (_request, reply) => showPerson(reply));
+
+  section.get('/person/data', async (request, reply) =>
+    sendJson(reply, 'personal-data', await personalData(db, addressIn(request))),
+  );
+
+  section.post('/person/erasure', (request, reply) => {
+    const address = addressIn(request);
+    return submit(
+      reply,
+      async ({ confirmation }) => {
+        if (email.safeParse(confirmation).data !== address) throw invalid('confirmation', `Type ${address} to confirm`);
+        await db.begin((tx) => erasePerson(tx, address));
+        return redirect(reply, '/office/customers', 'Their personal details are erased.');
+      },
+      (form) => showPerson(reply, form),
+    );
+  });
+
+  async function showPerson(reply: FastifyReply, form?: Form): Promise<FastifyReply> {
+    const person = await personAt(db, addressIn(reply.request));
+    const [orders, book, obstacles] = await Promise.all([
+      ordersUnder(db, person.email, { limit: 10 }),
+      person.customer ? addressesOf(db, person.customer) : [],
+      obstaclesToErasing(db, person),
+    ]);
+    const statusNames = ORDER_STATUS_NAMES;
+    return page(reply, 'office/customer', { person, orders, book, obstacles, form, statusNames, addressLines });
+  }
+}
+
+function addressIn(request: FastifyRequest): string {
+  return parse(z.object({ email }), typed(request)).email;
+}

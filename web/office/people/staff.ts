@@ -1,0 +1,40 @@
+import type { FastifyInstance } from 'fastify';
+import {
+  addAccount,
+  changeStaffMember,
+  listAccounts,
+  readAccount,
+  setAccountArchived,
+  staffMember,
+} from '../../../shop/access/accounts.ts';
+import { inviteUser } from '../../../shop/access/invitations.ts';
+import { parse } from '../../../shop/refusal.ts';
+import { formOf, idParam } from '../../pages/forms.ts';
+import { page } from '../../pages/pages.ts';
+import type { Services } from '../../services.ts';
+import { serveRecords } from '../records.ts';
+import { announceLink } from './invitations.ts';
+
+export async function staff(section: FastifyInstance, services: Services): Promise<void> {
+  const { db } = services;
+
+  section.get('/', async (_request, reply) => page(reply, 'office/staff', { accounts: await listAccounts(db, null) }));
+
+  serveRecords(section, db, {
+    noun: 'member of staff',
+    template: 'office/staff-member',
+    read: (sql, id, lock) => readAccount(sql, null, id, lock),
+    formFor: ({ name, email, role }) => formOf({ name, email, role }),
+    change: (tx, id, values) => changeStaffMember(tx, id, parse(staffMember, values)),
+    setArchived: (tx, id, isArchived) => setAccountArchived(tx, null, id, isArchived),
+    blank: () => formOf({ role: 'clerk' }),
+    create: (tx, values, shop) => addAccount(tx, shop, parse(staffMember, values)),
+    afterCreating: (reply, values) => announceLink(reply, services, parse(staffMember, values).email, section.prefix),
+  });
+
+  section.post('/:id/invitation', async (request, reply) => {
+    const { id, email } = await readAccount(db, null, idParam(request));
+    await db.begin((tx) => inviteUser(tx, request.shop, 'office', id));
+    return announceLink(reply, services, email, section.prefix);
+  });
+}

@@ -1,0 +1,110 @@
+/** Clerks look suppliers up and send them password links. Only owners change who the shop buys from. */
+import type { FastifyInstance, FastifyReply } from 'fastify';
+import type { z } from 'zod';
+import { addAccount, listAccounts, person, setAccountArchived } from '../../../shop/access/accounts.ts';
+import { inviteSupplier } from '../../../shop/access/invitations.ts';
+import { parse } from '../../../shop/refusal.ts';
+import { dealingsWith, setSupplierArchived } from '../../../shop/suppliers/archiving.ts';
+import {
+  changeSupplier,
+  createSupplier,
+  listSuppliers,
+  newSupplier,
+  readAnySupplier,
+  readSupplier,
+  requireNewName,
+  supplierDeadlines,
+} from '../../../shop/suppliers/suppliers.ts';
+import { requireOwner } from '../../access/session.ts';
+import { type Form, formOf, idParam, submit, typed } from '../../pages/forms.ts';
+import { listOf } from '../../pages/lists.ts';
+import { redirect } from '../../pages/notice.ts';
+import { page } from '../../pages/pages.ts';
+import { spanInWords, spanOf, spansIn } from '../../pages/spans.ts';
+import type { Services } from '../../services.ts';
+import { ARCHIVING, serveRecords } from '../records.ts';
+import { announceLink } from './invitations.ts';
+
+const LIST = '/office/suppliers';
+
+export async function suppliers(section: FastifyInstance, services: Services): Promise<void> {
+  const { db } = services;
+
+  section.get('/', async (request, reply) => {
+    const archived = typed(request).archived === 'true';
+    const list = await listOf(request, (wanted) => listSuppliers(db, wanted, archived));
+    return page(reply, 'office/suppliers', { list, archived });
+  });
+
+  section.post('/:id/invitation', async (request, reply) => {
+    const to = await db.begin((tx) => inviteSupplier(tx, request.shop, idParam(request)));
+    return announceLink(reply, services, to.join(', '), LIST);
+  });
+
+  section.register(async (owners) => {
+    owners.addHook('onRequest', requireOwner);
+    supplierPages(owners, services);
+    userPages(owners, services);
+  });
+}
+
+function supplierPages(section: FastifyInstance, { db }: Services): void {
+  serveRecords(section, db, {
+    noun: 'supplier',
+    template: 'office/supplier',
+    dataFor: async (shop) => ({
+      usual: { stockAnswerWithin: spanInWords(shop.stockAnswerWithin), shipmentGrace: spanInWords(shop.shipmentGrace) },
+    }),
+    read: readAnySupplier,
+    formFor: ({ name, email, stockAnswerWithin, shipmentGrace }) =>
+      formOf({ name, email, stockAnswerWithin: spanOf(stockAnswerWithin), shipmentGrace: spanOf(shipmentGrace) }),
+    change: (tx, id, values) => changeSupplier(tx, id, supplierIn(values)),
+    setArchived: setSupplierArchived,
+    blank: () => formOf(),
+    async create(tx, values) {
+      const supplier = supplierIn(values);
+      await requireNewName(tx, supplier.name);
+      await createSupplier(tx, supplier);
+    },
+  });
+
+  section.get('/:id/archiving', async (request, reply) => {
+    const supplier = await readSupplier(db, idParam(request));
+    return page(reply, 'office/supplier-archiving', { supplier, ...(await dealingsWith(db, supplier.id)) });
+  });
+}
+
+function supplierIn(values: Form['values']): z.output<typeof newSupplier> {
+  const deadlines = spansIn(values, Object.keys(supplierDeadlines.shape), 'optional');
+  return parse(newSupplier, { name: values.name, email: values.email, ...deadlines });
+}
+
+function userPages(section: FastifyInstance, services: Services): void {
+  const { db } = services;
+
+  section.get('/:id/users', (_request, reply) => show(reply));
+
+  section.post('/:id/users', (request, reply) =>
+    submit(
+      reply,
+      async (values) => {
+        const [{ id }, user] = [await readSupplier(db, idParam(request)), parse(person, values)];
+        await db.begin((tx) => addAccount(tx, request.shop, { ...user, role: 'supplier', supplierId: id }));
+        return announceLink(reply, services, user.email, `${LIST}/${id}/users`);
+      },
+      (form) => show(reply, form),
+    ),
+  );
+
+  for (const { action, isArchived, outcome } of ARCHIVING) {
+    section.post(`/:id/users/:userId/${action}`, async (request, reply) => {
+      await db.begin((tx) => setAccountArchived(tx, idParam(request), idParam(request, 'userId'), isArchived));
+      return redirect(reply, `${LIST}/${idParam(request)}/users`, `The user is ${outcome}.`);
+    });
+  }
+
+  async function show(reply: FastifyReply, form?: Form): Promise<FastifyReply> {
+    const supplier = await readSupplier(db, idParam(reply.request));
+    return page(reply, 'office/supplier-users', { supplier, accounts: await listAccounts(db, supplier.id), form });
+  }
+}

@@ -1,0 +1,19 @@
+import type { FastifyInstance } from 'fastify';
+import { DAYS_KEPT, forgetMiss, listMisses } from '../../../shop/search/misses.ts';
+import { idParam } from '../../pages/forms.ts';
+import { listOf } from '../../pages/lists.ts';
+import { redirect } from '../../pages/notice.ts';
+import { page } from '../../pages/pages.ts';
+import type { Services } from '../../services.ts';
+
+export async function missedSearches(section: FastifyInstance, { db }: Services): Promise<void> {
+  section.get('/', async (request, reply) => {
+    const list = await listOf(request, (wanted) => listMisses(db, wanted));
+    return page(reply, 'office/missed-searches', { list, daysKept: DAYS_KEPT });
+  });
+
+  section.post('/:id/removal', async (request, reply) => {
+    await forgetMiss(db, idParam(request));
+    return redirect(reply, '/office/searches', 'The search is removed.');
+  });
+}

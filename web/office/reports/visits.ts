@@ -1,0 +1,35 @@
+import type { FastifyInstance, FastifyRequest } from 'fastify';
+import { todayIn } from '../../../shop/period.ts';
+import { parse } from '../../../shop/refusal.ts';
+import { daysOfMonth, monthFilter, SOURCES_SHOWN, sourcesAsCsv, sourcesOfMonth } from '../../../shop/visits/report.ts';
+import { sendCsv } from '../../pages/downloads.ts';
+import { formOf, submit, typed } from '../../pages/forms.ts';
+import { filledIn } from '../../pages/lists.ts';
+import { page } from '../../pages/pages.ts';
+import type { Services } from '../../services.ts';
+
+export async function visits(section: FastifyInstance, { db }: Services): Promise<void> {
+  section.get('/', (request, reply) =>
+    submit(
+      reply,
+      async () => {
+        const month = monthIn(request);
+        const [days, sources] = await Promise.all([
+          daysOfMonth(db, request.shop, month),
+          sourcesOfMonth(db, request.shop, month, SOURCES_SHOWN),
+        ]);
+        return page(reply, 'office/visits', { month, days, sources, most: SOURCES_SHOWN, form: formOf({ month }) });
+      },
+      (form) => page(reply, 'office/visits', { form }),
+    ),
+  );
+
+  section.get('/csv', async (request, reply) => {
+    const month = monthIn(request);
+    return sendCsv(reply, `Visits ${month}`, await sourcesAsCsv(db, request.shop, month));
+  });
+}
+
+function monthIn(request: FastifyRequest): string {
+  return parse(monthFilter, filledIn(typed(request))).month ?? todayIn(request.shop.timeZone).slice(0, 7);
+}

@@ -1,0 +1,127 @@
+/** The shop's settings, in three forms. Each guards only its own fields against being overwritten. */
+import type { FastifyInstance, FastifyReply } from 'fastify';
+import { countryOptions } from '../../../shop/addresses/countries.ts';
+import { MAX_PICTURE_MEGABYTES } from '../../../shop/catalog/resize.ts';
+import type { Database } from '../../../shop/database/connection.ts';
+import { parse } from '../../../shop/refusal.ts';
+import { currencyOptions, timeZoneOptions } from '../../../shop/settings/choices.ts';
+import { changeSettings, readSettings, type Settings, settingsChange } from '../../../shop/settings/settings.ts';
+import { DEFAULT_COLOURS } from '../../../shop/theme/colours.ts';
+import { makeLogo, setLogo } from '../../../shop/theme/logo.ts';
+import { editing, requireUnchanged } from '../../pages/edits.ts';
+import { type Form, formOf, submit } from '../../pages/forms.ts';
+import { redirect } from '../../pages/notice.ts';
+import { page } from '../../pages/pages.ts';
+import { spanOf, spansIn } from '../../pages/spans.ts';
+import { acceptUploads, uploaded } from '../../pages/uploads.ts';
+import type { Services } from '../../services.ts';
+
+interface SettingsForm {
+  formFor(settings: Settings): Form;
+  changeIn(values: Form['values']): object;
+  show(reply: FastifyReply, form: Form): Promise<FastifyReply>;
+  notice: string;
+}
+
+const DETAILS = [
+  'name',
+  'tagline',
+  'email',
+  'address',
+  'taxNumber',
+  'country',
+  'currency',
+  'locale',
+  'timeZone',
+] as const;
+const COLOURS = ['buttonColour', 'accentColour', 'tintColour'] as const;
+const DEADLINES = [
+  'stockAnswerWithin',
+  'shipmentGrace',
+  'payWithin',
+  'followUpAfter',
+  'returnWithin',
+  'returnAnswerWithin',
+  'returnArrivesWithin',
+] as const;
+
+export async function details(section: FastifyInstance, { db }: Services): Promise<void> {
+  serveSettings(section, db, {
+    formFor: (settings) => formOf(byName([...DETAILS, 'pricesIncludeTax'], (name) => settings[name])),
+    changeIn: (values) => ({
+      ...byName(DETAILS, (name) => values[name]?.trim()),
+      email: values.email?.trim() || null,
+      pricesIncludeTax: values.pricesIncludeTax === 'true',
+    }),
+    show(reply, form) {
+      const { locale, timeZone } = reply.request.shop;
+      const [countries, currencies] = [countryOptions(locale), currencyOptions(locale)];
+      return page(reply, 'office/settings', { form, countries, currencies, timeZones: timeZoneOptions(timeZone) });
+    },
+    notice: "The shop's details are saved.",
+  });
+}
+
+export async function deadlines(section: FastifyInstance, { db }: Services): Promise<void> {
+  serveSettings(section, db, {
+    formFor: (settings) => formOf(byName(DEADLINES, (name) => spanOf(settings[name]))),
+    changeIn: (values) => spansIn(values, DEADLINES),
+    show: (reply, form) => page(reply, 'office/deadlines', { form }),
+    notice: 'The deadlines are saved.',
+  });
+}
+
+export async function look(section: FastifyInstance, { db }: Services): Promise<void> {
+  const colours: SettingsForm = {
+    formFor: (settings) => formOf(byName(COLOURS, (name) => settings[name])),
+    changeIn: (values) => (values.usual ? DEFAULT_COLOURS : byName(COLOURS, (name) => values[name])),
+    show: (reply, form) => page(reply, 'office/look', { form, megabytes: MAX_PICTURE_MEGABYTES }),
+    notice: 'The colours are saved.',
+  };
+  acceptUploads(section, { megabytes: MAX_PICTURE_MEGABYTES });
+  serveSettings(section, db, colours);
+
+  section.post('/logo', (request, reply) =>
+    submit(
+      reply,
+      async () => {
+        const logo = await makeLogo(uploaded(request, 'logo'));
+        await db.begin((tx) => setLogo(tx, logo));
+        return redirect(reply, section.prefix, 'The logo is saved.');
+      },
+      ({ problems }) => colours.show(reply, { ...editing(colours.formFor(request.shop)), problems }),
+    ),
+  );
+
+  section.post('/logo/removal', async (_request, reply) => {
+    await db.begin((tx) => setLogo(tx, null));
+    return redirect(reply, section.prefix, 'The logo is removed.');
+  });
+}
+
+export function serveSettings(
+  section: FastifyInstance,
+  db: Database,
+  { formFor, changeIn, show, notice }: SettingsForm,
+): void {
+  section.get('/', ({ shop }, reply) => show(reply, editing(formFor(shop))));
+
+  section.post('/', (_request, reply) =>
+    submit(
+      reply,
+      async ({ keepFigures, ...values }) => {
+        await db.begin(async (tx) => {
+          const change = parse(settingsChange, changeIn(values));
+          requireUnchanged(values, formFor(await readSettings(tx, 'lock')));
+          await changeSettings(tx, change, { keepFigures: keepFigures === 'true' });
+        });
+        return redirect(reply, section.prefix, notice);
+      },
+      (form) => show(reply, form),
+    ),
+  );
+}
+
+function byName<Name extends string>(names: readonly Name[], read: (name: Name) => unknown): Record<string, unknown> {
+  return Object.fromEntries(names.map((name) => [name, read(name)]));
+}

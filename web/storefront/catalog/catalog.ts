@@ -1,0 +1,58 @@
+import { randomUUID } from 'node:crypto';
+import type { FastifyInstance, FastifyReply } from 'fastify';
+import { type Department, picturedDepartments, readDepartment } from '../../../shop/catalog/departments.ts';
+import { readPublishedProduct } from '../../../shop/catalog/published-product.ts';
+import { featuredProducts, newestProducts } from '../../../shop/catalog/tiles.ts';
+import type { Sql } from '../../../shop/database/connection.ts';
+import { latestDiscussions } from '../../../shop/forum/reading.ts';
+import { recommendedFor } from '../../../shop/recommendations/recommendations.ts';
+import { departmentFacets } from '../../../shop/search/filters.ts';
+import { readListing } from '../../../shop/search/listings.ts';
+import { productData } from '../../../shop/sitemap/product-data.ts';
+import { type Form, formOf, param, typed } from '../../pages/forms.ts';
+import { page } from '../../pages/pages.ts';
+import type { Services } from '../../services.ts';
+import { viewIn } from './listing-view.ts';
+
+export function catalogPages(area: FastifyInstance, { db }: Services): void {
+  area.get('/', async (request, reply) => {
+    const [featured, pictured, discussions] = await Promise.all([
+      featuredProducts(db),
+      picturedDepartments(db),
+      reply.request.shop.showsClub ? latestDiscussions(db) : [],
+    ]);
+    const hasFeatured = featured.length > 0;
+    const tiles = hasFeatured ? featured : await newestProducts(db);
+    const recommended = await recommendedFor(db, request);
+    return page(reply, 'storefront/home', { recommended, tiles, hasFeatured, pictured, discussions });
+  });
+
+  area.get('/products', (_request, reply) => showListing(db, reply));
+
+  area.get('/departments/:slug', async (request, reply) =>
+    showListing(db, reply, await readDepartment(db, param(request, 'slug'))),
+  );
+
+  area.get('/products/:slug', (request, reply) =>
+    showProduct(db, reply, formOf({ quantity: 1, variantId: typed(request).variant })),
+  );
+}
+
+async function showListing(sql: Sql, reply: FastifyReply, department?: Department): Promise<FastifyReply> {
+  const view = viewIn(reply.request, ['name', 'cheapest', 'dearest', 'newest']);
+  const [listing, facets] = await Promise.all([
+    readListing(sql, { departmentId: department?.id }, view),
+    view.isRefining ? departmentFacets(sql, department?.id) : [],
+  ]);
+  return page(reply, 'storefront/listing', { department, view, facets, ...listing });
+}
+
+export async function showProduct(sql: Sql, reply: FastifyReply, form: Form): Promise<FastifyReply> {
+  const product = await readPublishedProduct(sql, param(reply.request, 'slug'), reply.request.basketId);
+  return page(reply, 'storefront/product', {
+    product,
+    data: productData(reply.request.shop, product),
+    form,
+    mark: randomUUID(),
+  });
+}

@@ -1,0 +1,19 @@
+import type { FastifyInstance } from 'fastify';
+import { searchFacets } from '../../../shop/search/filters.ts';
+import { MAX_SEARCH_LENGTH, search } from '../../../shop/search/search.ts';
+import { typed } from '../../pages/forms.ts';
+import { page } from '../../pages/pages.ts';
+import type { Services } from '../../services.ts';
+import { viewIn } from './listing-view.ts';
+
+export function searchPages(area: FastifyInstance, { db }: Services): void {
+  area.get('/search', async (request, reply) => {
+    const q = (typed(request).q ?? '').replace(/[\s\p{Cc}]+/gu, ' ').trim();
+    const view = viewIn(request, ['relevance', 'name', 'cheapest', 'dearest', 'newest']);
+    if (q.length > MAX_SEARCH_LENGTH)
+      return page(reply.code(422), 'storefront/search', { q: '', view, longest: MAX_SEARCH_LENGTH });
+    const results = await search(db, q, view);
+    const facets = results.terms && view.isRefining ? await searchFacets(db, results.terms) : [];
+    return page(reply, 'storefront/search', { q, view, facets, ...results });
+  });
+}

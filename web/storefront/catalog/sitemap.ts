@@ -1,0 +1,27 @@
+import { Readable } from 'node:stream';
+import type { FastifyInstance, FastifyReply } from 'fastify';
+import { childSitemap, sitemap } from '../../../shop/sitemap/sitemap.ts';
+import { param } from '../../pages/forms.ts';
+import type { Services } from '../../services.ts';
+
+const PRIVATE = ['/office', '/extranet', '/account', '/basket', '/checkout', '/orders', '/card-visits', '/sandbox'];
+/** Searches, orders and filters make addresses without end, and none of them shows anything new. */
+const ENDLESS = ['/search', '/*?*sort=', '/*?*refine'];
+
+export function sitemapFiles(area: FastifyInstance, { db }: Services): void {
+  area.get('/robots.txt', ({ shop }, reply) => {
+    const rules = [...PRIVATE, ...ENDLESS].map((path) => `Disallow: ${path}\n`).join('');
+    return reply.type('text/plain; charset=utf-8').send(`User-agent: *\n${rules}\nSitemap: ${shop.url}/sitemap.xml\n`);
+  });
+
+  area.get('/sitemap.xml', async ({ shop }, reply) => sendXml(reply, await sitemap(db, shop.url)));
+
+  // A sitemap may list only what lies in or below its own folder, so the children are at the top too.
+  area.get('/sitemap-:name.xml', async (request, reply) =>
+    sendXml(reply, await childSitemap(db, request.shop.url, param(request, 'name'))),
+  );
+}
+
+function sendXml(reply: FastifyReply, pieces: AsyncIterable<string> | string[]): FastifyReply {
+  return reply.type('application/xml; charset=utf-8').send(Readable.from(pieces, { objectMode: false }));
+}

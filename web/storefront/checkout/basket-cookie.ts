@@ -1,0 +1,38 @@
+import type { FastifyReply, FastifyRequest } from 'fastify';
+import { BASKET_LIFETIME, createBasket, findBasket } from '../../../shop/basket/basket.ts';
+import { lockBasketOf } from '../../../shop/customers/basket.ts';
+import type { Database, Sql, Transaction } from '../../../shop/database/connection.ts';
+import { setCookie } from '../../pages/cookies.ts';
+import { recogniseCustomer } from '../account/session.ts';
+
+declare module 'fastify' {
+  interface FastifyRequest {
+    /** The basket that the visitor's account or cookie opens. No form names a basket, so nobody can name another's. */
+    basketId: number | undefined;
+  }
+}
+
+/** Finds the visitor's account and basket, and answers how many units that holds. */
+export async function recogniseBasket(sql: Sql, request: FastifyRequest): Promise<number> {
+  const units = await recogniseCustomer(sql, request);
+  if (units !== undefined) return units;
+  const basket = await findBasket(sql, request.cookies.basket);
+  request.basketId = basket?.id;
+  return basket?.units ?? 0;
+}
+
+/** Changes the visitor's basket, starting one if need be, and keeps the cookie alive as long as the basket. */
+export async function changeBasket(
+  db: Database,
+  reply: FastifyReply,
+  change: (tx: Transaction, basketId: number) => Promise<void>,
+): Promise<void> {
+  const { basketId, cookies, customer } = reply.request;
+  if (customer) return db.begin(async (tx) => change(tx, await lockBasketOf(tx, customer)));
+  const { token } = await db.begin(async (tx) => {
+    const basket = basketId && cookies.basket ? { id: basketId, token: cookies.basket } : await createBasket(tx);
+    await change(tx, basket.id);
+    return basket;
+  });
+  setCookie(reply, 'basket', token, BASKET_LIFETIME);
+}

@@ -1,0 +1,79 @@
+import type { FastifyInstance, FastifyReply } from 'fastify';
+import { z } from 'zod';
+import { lockBasket } from '../../../shop/basket/basket.ts';
+import { addToBasket, type BasketLine, setQuantity, showBasket } from '../../../shop/basket/lines.ts';
+import { type Picture, picturesOfVariants } from '../../../shop/catalog/pictures.ts';
+import { suggestedForBasket } from '../../../shop/catalog/tiles.ts';
+import type { Sql, Transaction } from '../../../shop/database/connection.ts';
+import { MAX_QUANTITY, optionalText, quantity, wholeNumber } from '../../../shop/fields.ts';
+import { parse } from '../../../shop/refusal.ts';
+import { type Form, formOf, group, numberIn, submit } from '../../pages/forms.ts';
+import { redirect } from '../../pages/notice.ts';
+import { page } from '../../pages/pages.ts';
+import type { Services } from '../../services.ts';
+import { showProduct } from '../catalog/catalog.ts';
+import { changeBasket } from './basket-cookie.ts';
+
+const addition = z.object({
+  variantId: z.int('Choose an option'),
+  quantity,
+  mark: optionalText('the mark').optional(),
+});
+const change = z.object({ quantity: z.record(z.string(), wholeNumber('the quantity', 0, MAX_QUANTITY)) });
+
+export function basketPages(area: FastifyInstance, { db }: Services): void {
+  area.post('/products/:slug', (_request, reply) =>
+    submit(
+      reply,
+      async ({ variantId, quantity = '1', mark }) => {
+        const added = parse(addition, { variantId: numberIn(variantId), quantity: numberIn(quantity), mark });
+        await changeBasket(db, reply, (tx, basketId) => addToBasket(tx, basketId, added, added.mark));
+        return redirect(reply, '/basket', 'Added to your basket.');
+      },
+      (form) => showProduct(db, reply, form),
+    ),
+  );
+
+  area.get('/basket', (_request, reply) => basketPage(db, reply, formOf()));
+
+  // One form holds every quantity, so that "Check out" also takes one that was typed and not yet saved.
+  area.post('/basket', (request, reply) =>
+    submit(
+      reply,
+      async (values) => {
+        const wanted = quantitiesIn(values);
+        if (request.basketId) await changeBasket(db, reply, (tx, basketId) => setQuantities(tx, basketId, wanted));
+        return values.next ? redirect(reply, '/checkout') : redirect(reply, '/basket', 'Your basket is up to date.');
+      },
+      (form) => basketPage(db, reply, form),
+    ),
+  );
+}
+
+function quantitiesIn(values: Form['values']): Record<string, number> {
+  if (values.remove) return { [values.remove]: 0 };
+  const entries = Object.entries(group(values, 'quantity')).map(([variantId, value]) => [variantId, numberIn(value)]);
+  return parse(change, { quantity: Object.fromEntries(entries) }).quantity;
+}
+
+/** A line that another tab has added or taken out meanwhile is left as it is. */
+async function setQuantities(tx: Transaction, basketId: number, wanted: Record<string, number>): Promise<void> {
+  for (const { variantId, quantity: held } of (await lockBasket(tx, basketId)).items) {
+    const quantity = wanted[variantId] ?? held;
+    if (quantity !== held) await setQuantity(tx, basketId, { variantId, quantity });
+  }
+}
+
+async function basketPage(sql: Sql, reply: FastifyReply, form: Form): Promise<FastifyReply> {
+  const { basketId } = reply.request;
+  const [basket, suggested] = await Promise.all([picturedBasket(sql, basketId), suggestedForBasket(sql, basketId)]);
+  return page(reply, 'storefront/basket', { ...basket, suggested, form });
+}
+
+export async function picturedBasket(
+  sql: Sql,
+  basketId: number | undefined,
+): Promise<{ lines: BasketLine[]; subtotal: number; pictures: Map<number, Picture | null> }> {
+  const basket = basketId ? await showBasket(sql, basketId) : { lines: [], subtotal: 0 };
+  return { ...basket, pictures: await picturesOfVariants(sql, basket.lines) };
+}

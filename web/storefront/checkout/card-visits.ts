@@ -1,0 +1,55 @@
+/** The way to the gateway's card page, and the two ways back. */
+import type { FastifyInstance, FastifyReply } from 'fastify';
+import { orderPath } from '../../../shop/orders/links.ts';
+import { readOrder } from '../../../shop/orders/orders.ts';
+import { type CardVisit, findVisit } from '../../../shop/payments/card-visits.ts';
+import { found } from '../../../shop/refusal.ts';
+import { reviewPathOf } from '../../../shop/telephone/links.ts';
+import { param } from '../../pages/forms.ts';
+import { redirect } from '../../pages/notice.ts';
+import { cardPageFor, settleVisit } from '../../payments/card-visits.ts';
+import type { Services } from '../../services.ts';
+
+const UNPLACED = 'No order was placed and nothing was charged. Your basket is as you left it.';
+const OUTDATED = 'Your order changed while you were giving your card, so it has not been placed. Check it and go on.';
+const TOO_LATE = 'That part had been cancelled. You pay nothing for it, and the hold on your card will be released.';
+
+export async function sendToCardPage(services: Services, reply: FastifyReply, visit: CardVisit): Promise<FastifyReply> {
+  const { shop, headers } = reply.request;
+  // The sandbox's page is on this site. A browser that knows the site by another name (localhost, for 127.0.0.1)
+  // has its basket under that name, and lets a form lead nowhere else.
+  const url = services.sandbox && headers.origin && URL.canParse(headers.origin) ? headers.origin : shop.url;
+  return redirect(reply, await cardPageFor(services, { ...shop, url }, visit));
+}
+
+export function cardVisitPages(area: FastifyInstance, services: Services): void {
+  area.get('/card-visits/:uid/return', (_request, reply) => comeBack(services, reply, false));
+  area.get('/card-visits/:uid/cancel', (_request, reply) => comeBack(services, reply, true));
+}
+
+/** Whichever way the customer comes, the gateway is asked what happened. */
+async function comeBack(services: Services, reply: FastifyReply, giveUp: boolean): Promise<FastifyReply> {
+  const known = found(await findVisit(services.db, param(reply.request, 'uid')), 'The page');
+  const { purpose, status, orderId, partId } = await settleVisit(services, known, giveUp);
+  if (orderId === null)
+    return redirect(
+      reply,
+      await reviewPathOf(services.db, reply.request.shop, known.basketId),
+      status === 'outdated' ? OUTDATED : UNPLACED,
+      'warning',
+    );
+
+  const order = await readOrder(services.db, orderId);
+  const path = orderPath(reply.request.shop, order);
+  if (purpose === 'checkout') return redirect(reply, path, 'Thank you. Your order has been placed.');
+  if (purpose === 'approval') {
+    if (status !== 'done')
+      return redirect(reply, path, 'The payment was not approved, and nothing was charged.', 'warning');
+    return order.parts.some(({ id, stage }) => id === partId && stage === 'cancelled')
+      ? redirect(reply, path, TOO_LATE, 'warning')
+      : redirect(reply, path, 'Thank you. You have approved the payment.');
+  }
+  return status === 'done'
+    ? redirect(reply, path, 'Thank you. We will use your new card.')
+    : redirect(reply, path, 'No new card was saved.', 'warning');
+}

@@ -1,0 +1,129 @@
+import type { FastifyInstance, FastifyReply } from 'fastify';
+import { addressLines } from '../../../shop/addresses/address.ts';
+import { countryOptions } from '../../../shop/addresses/countries.ts';
+import { chooseShipping, readBasket, saveDetails } from '../../../shop/basket/basket.ts';
+import { picturesOfVariants } from '../../../shop/catalog/pictures.ts';
+import { beginCheckout } from '../../../shop/checkout/checkout.ts';
+import { reviewBasket } from '../../../shop/checkout/review.ts';
+import { cardsOf } from '../../../shop/customers/saved-cards.ts';
+import type { Sql } from '../../../shop/database/connection.ts';
+import { Refusal } from '../../../shop/refusal.ts';
+import { detailsIn, shippingChoicesIn } from '../../pages/checkout-forms.ts';
+import { type Form, formOf, submit, typed } from '../../pages/forms.ts';
+import { redirect } from '../../pages/notice.ts';
+import { page } from '../../pages/pages.ts';
+import type { Services } from '../../services.ts';
+import { acceptAsCustomer, fillFromAccount, saveWithAddress } from '../account/checkout.ts';
+import { CARD_PAGES, limitPosts } from '../limits.ts';
+import { picturedBasket } from './basket.ts';
+import { sendToCardPage } from './card-visits.ts';
+
+type Step = (reply: FastifyReply, basketId: number) => Promise<FastifyReply>;
+
+export function checkoutPages(area: FastifyInstance, services: Services): void {
+  const { db, decide } = services;
+
+  area.get(
+    '/checkout',
+    withBasket((reply, basketId) => detailsPage(db, reply, basketId)),
+  );
+
+  area.post(
+    '/checkout',
+    withBasket((reply, basketId) =>
+      submit(
+        reply,
+        async (values) => {
+          const { request } = reply;
+          const details = detailsIn(request.customer ? { ...values, email: request.customer.email } : values);
+          if (request.customer && values.keepAddress)
+            await db.begin((tx) => saveWithAddress(tx, request, basketId, details));
+          else await saveDetails(db, basketId, details);
+          return redirect(reply, '/checkout/review');
+        },
+        (form) => detailsPage(db, reply, basketId, form),
+      ),
+    ),
+  );
+
+  area.get(
+    '/checkout/review',
+    withBasket((reply, basketId) => reviewPage(db, reply, basketId, formOf())),
+  );
+
+  area.post(
+    '/checkout/shipping',
+    withBasket(async (reply, basketId) => {
+      await chooseShipping(db, basketId, shippingChoicesIn(typed(reply.request)));
+      return redirect(reply, '/checkout/review');
+    }),
+  );
+
+  area.post(
+    '/checkout/review',
+    { onRequest: limitPosts(db, CARD_PAGES) },
+    withBasket((reply, basketId) =>
+      submit(
+        reply,
+        async ({ accepted = '' }) => {
+          const { request } = reply;
+          const visit = await decide((tx) =>
+            request.customer
+              ? acceptAsCustomer(tx, request, basketId)
+              : beginCheckout(tx, request.shop, basketId, accepted),
+          );
+          return sendToCardPage(services, reply, visit);
+        },
+        (form) => reviewPage(db, reply, basketId, form),
+      ),
+    ),
+  );
+}
+
+export function withBasket(step: Step): (request: unknown, reply: FastifyReply) => Promise<FastifyReply> {
+  return async (_request, reply) => {
+    const { basketId } = reply.request;
+    return basketId ? step(reply, basketId) : redirect(reply, '/basket');
+  };
+}
+
+async function detailsPage(sql: Sql, reply: FastifyReply, basketId: number, posted?: Form): Promise<FastifyReply> {
+  const { locale, country } = reply.request.shop;
+  const [basket, form] = await Promise.all([picturedBasket(sql, basketId), posted ?? savedDetails(sql, basketId)]);
+  if (basket.lines.length === 0) return redirect(reply, '/basket');
+  if (!posted && basket.lines.some((line) => line.shortage))
+    return redirect(reply, '/basket', 'Change what is marked below before you check out.', 'warning');
+  const own = reply.request.customer && (await fillFromAccount(sql, reply.request, form));
+  const values = { 'shippingAddress.country': country, 'billingAddress.country': country, ...(own ?? form).values };
+  return page(reply, 'storefront/checkout', {
+    ...basket,
+    book: own?.book,
+    form: { ...form, values },
+    countries: countryOptions(locale),
+  });
+}
+
+async function savedDetails(sql: Sql, basketId: number): Promise<Form> {
+  const { details } = await readBasket(sql, basketId);
+  return formOf({ ...details, billingDiffers: Boolean(details?.billingAddress) });
+}
+
+/** A basket that cannot be reviewed goes back to the page on which it can be put right. */
+export async function reviewPage(sql: Sql, reply: FastifyReply, basketId: number, form: Form): Promise<FastifyReply> {
+  const basket = await readBasket(sql, basketId);
+  if (!basket.details || basket.items.length === 0) return redirect(reply, '/checkout');
+  try {
+    const { customer } = reply.request;
+    const [review, pictures, cards] = await Promise.all([
+      reviewBasket(sql, reply.request.shop, basket),
+      picturesOfVariants(sql, basket.items),
+      customer && cardsOf(sql, customer),
+    ]);
+    return await page(reply, 'storefront/review', { review, pictures, cards, form, addressLines });
+  } catch (error) {
+    if (!(error instanceof Refusal)) throw error;
+    if (error.problems.length === 0) return redirect(reply, '/basket', error.message, 'warning');
+    const saved = await savedDetails(sql, basketId);
+    return detailsPage(sql, reply.code(422), basketId, { ...saved, problems: error.problems });
+  }
+}

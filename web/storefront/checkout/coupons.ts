@@ -1,0 +1,38 @@
+import type { FastifyInstance } from 'fastify';
+import { z } from 'zod';
+import { addCoupon, removeCoupon } from '../../../shop/basket/coupon.ts';
+import { couponCode } from '../../../shop/pricing/coupons.ts';
+import { parse } from '../../../shop/refusal.ts';
+import { submit } from '../../pages/forms.ts';
+import { redirect } from '../../pages/notice.ts';
+import type { Services } from '../../services.ts';
+import { COUPON_TRIES, limitPosts } from '../limits.ts';
+import { reviewPage, withBasket } from './checkout.ts';
+
+const entry = z.object({ coupon: couponCode });
+
+export function couponPages(area: FastifyInstance, { db }: Services): void {
+  area.post(
+    '/checkout/coupon',
+    { onRequest: limitPosts(db, COUPON_TRIES) },
+    withBasket((reply, basketId) =>
+      submit(
+        reply,
+        async (values) => {
+          const { coupon } = parse(entry, values);
+          await db.begin((tx) => addCoupon(tx, reply.request.shop, basketId, coupon));
+          return redirect(reply, '/checkout/review', `The coupon ${coupon} is applied.`);
+        },
+        (form) => reviewPage(db, reply, basketId, form),
+      ),
+    ),
+  );
+
+  area.post(
+    '/checkout/coupon/removal',
+    withBasket(async (reply, basketId) => {
+      await removeCoupon(db, basketId);
+      return redirect(reply, '/checkout/review', 'The coupon is removed.');
+    }),
+  );
+}

@@ -1,0 +1,48 @@
+/** Where a customer who ordered by telephone reviews the order and gives a card. */
+import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
+import { addressLines } from '../../../shop/addresses/address.ts';
+import { readBasket } from '../../../shop/basket/basket.ts';
+import { picturesOfVariants } from '../../../shop/catalog/pictures.ts';
+import { beginCheckout } from '../../../shop/checkout/checkout.ts';
+import { reviewBasket } from '../../../shop/checkout/review.ts';
+import { orderPath } from '../../../shop/orders/links.ts';
+import { openPaymentLink } from '../../../shop/telephone/links.ts';
+import type { TelephoneOrder } from '../../../shop/telephone/telephone-orders.ts';
+import { type Form, formOf, idParam, param, submit } from '../../pages/forms.ts';
+import { redirect } from '../../pages/notice.ts';
+import { page } from '../../pages/pages.ts';
+import type { Services } from '../../services.ts';
+import { CARD_PAGES, limitPosts } from '../limits.ts';
+import { sendToCardPage } from './card-visits.ts';
+
+export function paymentLinkPages(area: FastifyInstance, services: Services): void {
+  const { db, decide } = services;
+
+  area.get('/pay/:id/:key', (_request, reply) => show(reply, formOf()));
+
+  area.post('/pay/:id/:key', { onRequest: limitPosts(db, CARD_PAGES) }, async (request, reply) => {
+    const { id } = await linked(request);
+    return submit(
+      reply,
+      async ({ accepted = '' }) =>
+        sendToCardPage(services, reply, await decide((tx) => beginCheckout(tx, request.shop, id, accepted))),
+      (form) => show(reply, form),
+    );
+  });
+
+  async function show(reply: FastifyReply, form: Form): Promise<FastifyReply> {
+    const { shop } = reply.request;
+    const { id, order } = await linked(reply.request);
+    if (order) return redirect(reply, orderPath(shop, order));
+    const basket = await readBasket(db, id);
+    const [review, pictures] = await Promise.all([
+      reviewBasket(db, shop, basket),
+      picturesOfVariants(db, basket.items),
+    ]);
+    return page(reply, 'storefront/pay', { review, pictures, form, addressLines });
+  }
+
+  function linked(request: FastifyRequest): Promise<TelephoneOrder> {
+    return openPaymentLink(db, request.shop, idParam(request), param(request, 'key'));
+  }
+}

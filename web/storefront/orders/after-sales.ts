@@ -1,0 +1,75 @@
+import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
+import { openOrderLink, orderPath } from '../../../shop/orders/links.ts';
+import { type Actor, customerOf } from '../../../shop/parts/actor.ts';
+import { readPart } from '../../../shop/parts/part.ts';
+import { refundsOf } from '../../../shop/refunds/refund.ts';
+import { named } from '../../../shop/refunds/units.ts';
+import { parse } from '../../../shop/refusal.ts';
+import { withdrawReturn } from '../../../shop/returns/decisions.ts';
+import { requestReturn, returnableLines, returnableUntil, returnRequest } from '../../../shop/returns/request.ts';
+import { returnsOf } from '../../../shop/returns/return.ts';
+import { hasPassed } from '../../../shop/settings/duration.ts';
+import { type Form, idParam, param, submit } from '../../pages/forms.ts';
+import { showInvoice } from '../../pages/invoice.ts';
+import { redirect } from '../../pages/notice.ts';
+import { page } from '../../pages/pages.ts';
+import { byLine, positionIn, unitsIn } from '../../pages/units.ts';
+import type { Services } from '../../services.ts';
+
+const ORDER = '/orders/:number/:key';
+
+export function afterSalesPages(area: FastifyInstance, { db, decide }: Services): void {
+  area.get(`${ORDER}/invoices/:invoice`, async (request, reply) => {
+    const { customer, path } = await visitOf(request);
+    return showInvoice(db, reply, customer, () => path);
+  });
+
+  area.get(`${ORDER}/parts/:id/return`, (_request, reply) => showReturnForm(reply));
+
+  area.post(`${ORDER}/parts/:id/return`, async (request, reply) => {
+    const { customer, path } = await visitOf(request);
+    return submit(
+      reply,
+      async (values) => {
+        const wanted = parse(returnRequest, { lines: unitsIn(values), reason: values.reason });
+        await decide((tx) => requestReturn(tx, customer, idParam(request), wanted, positionIn(values)));
+        return redirect(reply, path, 'We have your request. Please keep the goods until we write with our answer.');
+      },
+      (form) => showReturnForm(reply, byLine(form)),
+    );
+  });
+
+  area.post(`${ORDER}/returns/:id/withdrawal`, async (request, reply) => {
+    const { customer, path } = await visitOf(request);
+    return submit(
+      reply,
+      async () => {
+        await decide((tx) => withdrawReturn(tx, customer, idParam(request)));
+        return redirect(reply, path, 'Your return is withdrawn.');
+      },
+      async ({ problems }) => redirect(reply, path, problems[0]?.message, 'warning'),
+    );
+  });
+
+  async function showReturnForm(reply: FastifyReply, form?: Form): Promise<FastifyReply> {
+    const { customer, path } = await visitOf(reply.request);
+    const part = await readPart(db, customer, idParam(reply.request));
+    const [returns, refunds] = await Promise.all([returnsOf(db, [part.id]), refundsOf(db, [part.id])]);
+    const until = returnableUntil(part, reply.request.shop);
+    const left = until && !hasPassed(until) ? returnableLines(part, returns, refunds) : [];
+    const lines = named(part, left).filter(({ quantity }) => quantity > 0);
+    return page(reply, 'storefront/return', {
+      part,
+      lines,
+      until,
+      form,
+      orderPath: path,
+      position: returns.length + 1,
+    });
+  }
+
+  async function visitOf(request: FastifyRequest): Promise<{ customer: Actor; path: string }> {
+    const order = await openOrderLink(db, request.shop, param(request, 'number'), param(request, 'key'));
+    return { customer: customerOf(order), path: orderPath(request.shop, order) };
+  }
+}

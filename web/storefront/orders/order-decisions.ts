@@ -1,0 +1,94 @@
+/** What a customer decides on the order's page. */
+import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
+import { picturesOfVariants } from '../../../shop/catalog/pictures.ts';
+import { orderPath } from '../../../shop/orders/links.ts';
+import type { Order } from '../../../shop/orders/orders.ts';
+import { customerOf } from '../../../shop/parts/actor.ts';
+import { agreeToWait } from '../../../shop/parts/back-order.ts';
+import { askToCancel } from '../../../shop/parts/cancellation.ts';
+import { requireMove } from '../../../shop/parts/move.ts';
+import type { Part } from '../../../shop/parts/part.ts';
+import { beginApproval, beginNewCard } from '../../../shop/payments/recovery.ts';
+import { found } from '../../../shop/refusal.ts';
+import { idParam, submit } from '../../pages/forms.ts';
+import { redirect } from '../../pages/notice.ts';
+import { page } from '../../pages/pages.ts';
+import type { Services } from '../../services.ts';
+import { sendToCardPage } from '../checkout/card-visits.ts';
+import { CARD_PAGES, limitPosts } from '../limits.ts';
+import { orderAt } from './orders.ts';
+
+const ORDER = '/orders/:number/:key';
+const PART = `${ORDER}/parts/:id`;
+
+export function orderDecisions(area: FastifyInstance, services: Services): void {
+  const { db, decide } = services;
+  const limited = { onRequest: limitPosts(db, CARD_PAGES) };
+
+  area.post(`${ORDER}/card`, limited, (_request, reply) =>
+    onOrder(reply, async (order) => sendToCardPage(services, reply, await decide((tx) => beginNewCard(tx, order.id)))),
+  );
+
+  area.post(`${PART}/approval`, limited, (request, reply) =>
+    onOrder(reply, async (order) => {
+      const visit = await decide((tx) => beginApproval(tx, customerOf(order), idParam(request)));
+      return sendToCardPage(services, reply, visit);
+    }),
+  );
+
+  area.get(`${PART}/cancellation`, (request, reply) =>
+    onOrder(reply, async (order, path) => {
+      const part = partOf(order, request);
+      requireMove(part, 'cancelled');
+      const pictures = await picturesOfVariants(db, part.lines);
+      return page(reply, 'storefront/cancellation', { part, pictures, orderPath: path });
+    }),
+  );
+
+  area.post(`${PART}/cancellation`, (request, reply) =>
+    onOrder(reply, async (order, path) => {
+      const { id, reference } = partOf(order, request);
+      if ((await decide((tx) => askToCancel(tx, customerOf(order), id))) === 'requested') {
+        return redirect(
+          reply,
+          path,
+          `We have asked our supplier to stop part ${reference}. It is not cancelled yet.`,
+          'warning',
+        );
+      }
+      // A page left open may name a part whose goods have since gone to another supplier.
+      const moved = partOf(await orderAt(db, request), request).cancelCause;
+      return moved === 'refused' || moved === 'unanswered'
+        ? redirect(reply, path, `Part ${reference} had already changed. Check what is still on order below.`, 'warning')
+        : redirect(reply, path, `Part ${reference} is cancelled. You pay nothing for it.`);
+    }),
+  );
+
+  area.post(`${PART}/wait`, (request, reply) =>
+    onOrder(reply, async (order, path) => {
+      await decide((tx) => agreeToWait(tx, customerOf(order), idParam(request)));
+      return redirect(reply, path, 'Thank you for waiting. You are charged only when it ships.');
+    }),
+  );
+
+  /** What the shop refuses is said on the order's page, which shows how things now stand. */
+  async function onOrder(
+    reply: FastifyReply,
+    act: (order: Order, path: string) => Promise<FastifyReply>,
+  ): Promise<FastifyReply> {
+    const order = await orderAt(db, reply.request);
+    const path = orderPath(reply.request.shop, order);
+    return submit(
+      reply,
+      () => act(order, path),
+      async ({ problems }) => redirect(reply, path, problems[0]?.message, 'warning'),
+    );
+  }
+}
+
+function partOf({ parts }: Order, request: FastifyRequest): Part {
+  return found(
+    parts.find(({ id }) => id === idParam(request)),
+    'The part',
+  );
+}

@@ -1,0 +1,52 @@
+import type { FastifyInstance, FastifyRequest } from 'fastify';
+import { addressLines } from '../../../shop/addresses/address.ts';
+import { picturesOfVariants } from '../../../shop/catalog/pictures.ts';
+import type { Sql } from '../../../shop/database/connection.ts';
+import { openOrderLink, orderPath } from '../../../shop/orders/links.ts';
+import type { Order } from '../../../shop/orders/orders.ts';
+import { ORDER_STATUS_NAMES } from '../../../shop/orders/status.ts';
+import { possibleFor } from '../../../shop/parts/possible.ts';
+import { timelineOf } from '../../../shop/parts/timeline.ts';
+import { needsApproval } from '../../../shop/payments/recovery.ts';
+import { addUp } from '../../../shop/pricing/amounts.ts';
+import { afterSalesOf } from '../../../shop/returns/after-sales.ts';
+import { formatFor } from '../../../shop/settings/format.ts';
+import { param } from '../../pages/forms.ts';
+import { page } from '../../pages/pages.ts';
+import type { Services } from '../../services.ts';
+
+export function orderPages(area: FastifyInstance, { db }: Services): void {
+  area.get('/orders/:number/:key', async (request, reply) => {
+    const order = await orderAt(db, request);
+    const [moments, pictures] = await Promise.all([
+      timelineOf(
+        db,
+        order.parts.map((part) => part.id),
+        'customer',
+        formatFor(request.shop),
+      ),
+      picturesOfVariants(
+        db,
+        order.parts.flatMap((part) => part.lines),
+      ),
+    ]);
+    return page(reply, 'storefront/order', {
+      order,
+      afterSales: await afterSalesOf(db, request.shop, order.parts),
+      moments,
+      pictures,
+      addressLines,
+      status: ORDER_STATUS_NAMES[order.status],
+      payable: addUp(order.parts.filter((part) => part.stage !== 'cancelled')),
+      orderPath: orderPath(request.shop, order),
+      // A part whose goods all went to other suppliers is no delivery.
+      parts: order.parts
+        .filter((part) => part.lines.length > 0)
+        .map((part) => ({ ...part, can: possibleFor(part), needsApproval: needsApproval(part) })),
+    });
+  });
+}
+
+export function orderAt(sql: Sql, request: FastifyRequest): Promise<Order> {
+  return openOrderLink(sql, request.shop, param(request, 'number'), param(request, 'key'));
+}

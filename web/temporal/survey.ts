@@ -1,0 +1,89 @@
+/** Compares the workflows that are running with those that the record calls for. It changes nothing. */
+import { WorkflowNotFoundError } from '@temporalio/client';
+import { standingOf } from '../../shop/audit/open-work.ts';
+import type { Sql } from '../../shop/database/connection.ts';
+import { type WorkflowToRun, workflowsToRun } from '../../shop/outbox.ts';
+import { STAGE } from '../../workflows/labels.ts';
+import type { Temporal } from './workflows.ts';
+
+const CALL_MS = 5000;
+const LISTING_MS = 300_000;
+
+/** A workflow to look at. `wanted` is missing if the record has no use for it. */
+export interface Suspect {
+  workflowId: string;
+  wanted?: WorkflowToRun;
+}
+
+/** `behind`: it waits at another stage than the record's. `stray`: it waits, and its subject has finished or gone. */
+export type Drift = 'missing' | 'behind' | 'stray';
+
+/** The runs of schedules are left out: the record does not call for them. */
+export function runningQuery({ taskQueue }: Pick<Temporal, 'taskQueue'>): string {
+  return `ExecutionStatus = 'Running' AND TaskQueue = ${JSON.stringify(taskQueue)} AND TemporalScheduledById IS NULL`;
+}
+
+export async function countRunning(temporal: Temporal): Promise<number> {
+  return (await promptly(temporal, () => temporal.client.workflow.count(runningQuery(temporal)))).count;
+}
+
+export function promptly<Answer>({ client }: Temporal, call: () => Promise<Answer>): Promise<Answer> {
+  return client.withDeadline(Date.now() + CALL_MS, call);
+}
+
+/**
+ * A page at a time, the workflows whose listing does not match the record; with `all`, every one.
+ * It costs one call to Temporal for each thousand that are running. The listing lags, so `driftOf` has the last word.
+ */
+export async function* suspects(sql: Sql, temporal: Temporal, all = false): AsyncGenerator<Suspect[]> {
+  const stages = await listStages(temporal);
+  for await (const page of workflowsToRun(sql)) {
+    const unmatched = page.filter(({ workflowId, stage }) => all || stages.get(workflowId) !== stage);
+    for (const { workflowId } of page) stages.delete(workflowId);
+    yield unmatched.map((wanted) => ({ workflowId: wanted.workflowId, wanted }));
+  }
+  yield [...stages.keys()].map((workflowId) => ({ workflowId }));
+}
+
+function listStages(temporal: Temporal): Promise<Map<string, string | undefined>> {
+  const { client } = temporal;
+  return client.withDeadline(Date.now() + LISTING_MS, async () => {
+    const stages = new Map<string, string | undefined>();
+    for await (const workflow of client.workflow.list({ query: runningQuery(temporal), pageSize: 1000 })) {
+      stages.set(workflow.workflowId, workflow.typedSearchAttributes.get(STAGE));
+    }
+    return stages;
+  });
+}
+
+/** Asks the workflow itself, between two readings of the record. Anything on the move is left to arrive. */
+export async function driftOf(sql: Sql, temporal: Temporal, workflowId: string): Promise<Drift | undefined> {
+  const before = await standingOf(sql, workflowId);
+  if (!before || before.awaitsRelay) return undefined;
+  const run = await runOf(temporal, workflowId);
+  const after = await standingOf(sql, workflowId);
+  if (!after || after.awaitsRelay || after.stage !== before.stage) return undefined;
+  if (!run) return after.stage === null ? undefined : 'missing';
+  // A busy workflow is about to read the record. Signalling it all through a long outage would only fill its history.
+  if (run.isBusy || run.stage === after.stage) return undefined;
+  return after.stage === null ? 'stray' : 'behind';
+}
+
+async function runOf(
+  temporal: Temporal,
+  workflowId: string,
+): Promise<{ stage: string | undefined; isBusy: boolean } | undefined> {
+  const handle = temporal.client.workflow.getHandle(workflowId);
+  const run = await promptly(temporal, () => handle.describe()).catch(ifNotRunning);
+  if (run?.status.name !== 'RUNNING') return undefined;
+  const { pendingActivities, pendingWorkflowTask } = run.raw;
+  return {
+    stage: run.typedSearchAttributes.get(STAGE),
+    isBusy: Boolean(pendingActivities?.length || pendingWorkflowTask),
+  };
+}
+
+export function ifNotRunning(error: unknown): undefined {
+  if (error instanceof WorkflowNotFoundError) return undefined;
+  throw error;
+}
