@@ -11,7 +11,7 @@ import {
   remindOwnerOfReturn,
   sendReturnInstructions,
 } from '../shop/returns/steps.ts';
-import { failWithoutPersonalData } from './index.ts';
+import { failWithoutPersonalData } from './failure.ts';
 import { lookAtRefund, sendRefund } from './refund-calls.ts';
 import type { Dependencies } from './run-step.ts';
 

@@ -2,7 +2,7 @@ import { closeDays } from '../shop/dashboard/figures.ts';
 import type { Database } from '../shop/database/connection.ts';
 import { purgeBatch } from '../shop/housekeeping/purge.ts';
 import { readShop } from '../shop/settings/settings.ts';
-import { failWithoutPersonalData } from './index.ts';
+import { failWithoutPersonalData } from './failure.ts';
 
 export interface HousekeepingActivities {
   closeDashboardDays(): Promise<void>;

@@ -1,7 +1,4 @@
-import { ApplicationFailure, log } from '@temporalio/activity';
-import { GatewayOutage } from '../gateways/stripe/types.ts';
 import type { Progress } from '../shop/parts/progress.ts';
-import { Refusal } from '../shop/refusal.ts';
 import {
   announceOrder,
   announceShipment,
@@ -13,6 +10,7 @@ import { doWhatIsDue } from '../shop/steps/due.ts';
 import { authoriseCard, capturePayment } from '../shop/steps/payment.ts';
 import type { Step } from '../shop/steps/step.ts';
 import { runCustomStep } from './custom-step.ts';
+import { failWithoutPersonalData } from './failure.ts';
 import { type Dependencies, runStep } from './run-step.ts';
 
 type PartActivity = (partId: number) => Promise<Progress>;
@@ -46,15 +44,4 @@ export function createActivities(dependencies: Dependencies): Activities {
     doWhatIsDue: activity(doWhatIsDue),
     runCustomStep: (partId) => runCustomStep(dependencies, partId).catch(failWithoutPersonalData),
   };
-}
-
-/** Temporal keeps a failure's message, and a database or template error may quote a customer. The log gets the rest. */
-export function failWithoutPersonalData(error: unknown): never {
-  if (error instanceof GatewayOutage) throw ApplicationFailure.retryable(error.message, 'GatewayOutage');
-  // The database was restored to before this part existed.
-  if (error instanceof Refusal && error.kind === 'not_found')
-    throw ApplicationFailure.nonRetryable(error.message, 'NotFound');
-  log.error('An activity failed and will be tried again', { err: error });
-  const code = error instanceof Error && 'code' in error ? ` (${String(error.code)})` : '';
-  throw ApplicationFailure.retryable(`The step failed${code}. The worker's log has the cause.`, 'Fault');
 }

@@ -1,6 +1,6 @@
 import type { Database } from '../shop/database/connection.ts';
 import { countCompletedParts } from '../shop/recommendations/count.ts';
-import { failWithoutPersonalData } from './index.ts';
+import { failWithoutPersonalData } from './failure.ts';
 
 export interface RecommendationActivities {
   /** Counts one batch, and answers whether more may be waiting. */

@@ -9,7 +9,12 @@ import {
 } from '@temporalio/workflow';
 import type { Activities } from '../activities/index.ts';
 import { type Fact, type Progress, SIGNALS, type Stage } from '../shop/parts/progress.ts';
-import { type PartInput, RETRY_UNTIL_DONE, STAGE } from './labels.ts';
+import { STAGE } from './labels.ts';
+import { RETRY_UNTIL_DONE } from './retry.ts';
+
+export interface PartInput {
+  partId: number;
+}
 
 type PartStep = keyof Activities;
 

@@ -8,7 +8,8 @@ import {
   workflowInfo,
 } from '@temporalio/workflow';
 import type { Standing } from '../activities/after-sales.ts';
-import { RETRY_UNTIL_DONE, STAGE } from './labels.ts';
+import { STAGE } from './labels.ts';
+import { RETRY_UNTIL_DONE } from './retry.ts';
 
 export type StageOf<Activity> = Activity extends (id: number) => Promise<Standing<infer Stage>> ? Stage : never;
 

@@ -1,7 +1,6 @@
 import { continueAsNew, workflowInfo } from '@temporalio/workflow';
 import type { Stage } from '../shop/parts/progress.ts';
-import { followPart } from './follow-part.ts';
-import type { PartInput } from './labels.ts';
+import { followPart, type PartInput } from './follow-part.ts';
 
 /**
  * One supplier's part of an order, from placed to shipped and paid, or to cancelled and paid nothing.

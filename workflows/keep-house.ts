@@ -1,6 +1,6 @@
 import { proxyActivities } from '@temporalio/workflow';
 import type { HousekeepingActivities } from '../activities/housekeeping.ts';
-import { RETRY_UNTIL_DONE } from './labels.ts';
+import { RETRY_UNTIL_DONE } from './retry.ts';
 
 /** Keeps the history short. The next run takes whatever is left. */
 const MAX_BATCHES = 1500;

@@ -1,6 +1,6 @@
 /** What the record expects of Temporal. */
 import { only, type Sql } from '../database/connection.ts';
-import type { WorkflowKind } from '../parts/outbox.ts';
+import type { WorkflowKind } from '../outbox.ts';
 
 const TABLES: Record<WorkflowKind, string> = {
   part: 'parts',

@@ -2,7 +2,7 @@
 import type { z } from 'zod';
 import { type Fragment, only, type Sql, type Transaction } from '../database/connection.ts';
 import { amount, day } from '../fields.ts';
-import { endOf, startOf } from '../ledger/period.ts';
+import { endOf, startOf } from '../period.ts';
 import { conflict, found, invalid } from '../refusal.ts';
 import { lockRow, moveTo, setArchived, updateRow } from './rows.ts';
 import { MAX_VARIANTS, newVariant } from './variants.ts';

@@ -1,8 +1,8 @@
 /** What the orders feed is made from. */
 import type { Address } from '../addresses/address.ts';
 import type { Fragment, Sql } from '../database/connection.ts';
-import { type Period, within } from '../ledger/period.ts';
 import type { Stage } from '../parts/progress.ts';
+import { type Period, within } from '../period.ts';
 import { BATCH, inBatches } from './batches.ts';
 
 export interface OrderRecord {

@@ -2,7 +2,7 @@ import type { Readable } from 'node:stream';
 import { z } from 'zod';
 import type { Address } from '../addresses/address.ts';
 import type { Sql } from '../database/connection.ts';
-import { days } from '../ledger/period.ts';
+import { days } from '../period.ts';
 import { parse } from '../refusal.ts';
 import { formatFor } from '../settings/format.ts';
 import { readShop } from '../settings/settings.ts';

@@ -1,6 +1,6 @@
 /** Deletes what nothing needs any more. Orders, their audit trails and their mail are never among it. */
 import { type Fragment, only, type Sql } from '../database/connection.ts';
-import { removeSpentFromOutbox } from '../parts/outbox.ts';
+import { removeSpentFromOutbox } from '../outbox.ts';
 
 const BATCH = 1000;
 

@@ -1,11 +1,11 @@
 /** The catalog, and a supplier's offers, as sheets that import again unchanged. */
 import type { Readable } from 'node:stream';
 import type { Attribute } from '../catalog/product-types.ts';
-import { type Cell, type Columns, writeCsv } from '../csv/writer.ts';
 import type { Fragment, Sql } from '../database/connection.ts';
 import { conflict } from '../refusal.ts';
 import { formatFor } from '../settings/format.ts';
 import type { Settings } from '../settings/settings.ts';
+import { type Cell, type Columns, writeCsv } from '../sheets/csv-writer.ts';
 import { MAX_CELL_CHARACTERS, writeXlsx } from '../sheets/xlsx-writer.ts';
 import { type Field, headingOf, labelOf } from './headings.ts';
 import { FORMULA } from './line.ts';

@@ -1,8 +1,8 @@
 import type { Fragment, Sql } from '../database/connection.ts';
 import { type Page, type PageRequest, toPage } from '../database/paging.ts';
+import { endOf, type Period, startOf } from '../period.ts';
 import { found } from '../refusal.ts';
 import { type AccountName, codeOf } from './entries.ts';
-import { endOf, type Period, startOf } from './period.ts';
 
 export const ACCOUNT_KINDS = ['asset', 'liability', 'equity', 'income', 'expense'] as const;
 export type AccountKind = (typeof ACCOUNT_KINDS)[number];

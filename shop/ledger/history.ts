@@ -2,9 +2,9 @@
 import { type Fragment, only, type Sql } from '../database/connection.ts';
 import { type Page, type PageRequest, toPage } from '../database/paging.ts';
 import type { Actor } from '../parts/actor.ts';
+import { type Period, startOf, within } from '../period.ts';
 import { Refusal } from '../refusal.ts';
 import { type Account, asSaid, debitsBefore, readAccount } from './accounts.ts';
-import { type Period, startOf, within } from './period.ts';
 
 export interface Movement {
   id: number;

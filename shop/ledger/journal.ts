@@ -2,7 +2,7 @@ import type { z } from 'zod';
 import type { Fragment, Sql } from '../database/connection.ts';
 import { type Page, type PageRequest, toPage } from '../database/paging.ts';
 import { optionalText } from '../fields.ts';
-import { days, type Period, within } from './period.ts';
+import { days, type Period, within } from '../period.ts';
 
 export const entryFilter = days.safeExtend({
   order: optionalText('the order number', 20).optional().describe("An order's number"),

@@ -1,6 +1,6 @@
 import type { Fragment, Sql } from '../database/connection.ts';
 import { type Page, type PageRequest, toPage } from '../database/paging.ts';
-import { type Period, within } from './period.ts';
+import { type Period, within } from '../period.ts';
 
 /** What an order has earned and cost so far, without tax. `margin` is `income` less the rest. */
 export interface Margin {

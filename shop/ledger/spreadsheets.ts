@@ -1,13 +1,13 @@
 import type { Readable } from 'node:stream';
-import { type Cell, type Columns, writeCsv } from '../csv/writer.ts';
 import type { Sql } from '../database/connection.ts';
 import type { Page, PageRequest } from '../database/paging.ts';
+import type { Period } from '../period.ts';
 import { formatFor, type Locale } from '../settings/format.ts';
+import { type Cell, type Columns, writeCsv } from '../sheets/csv-writer.ts';
 import { type Account, type AccountInPeriod, allAccounts } from './accounts.ts';
 import { type Movement, wholeHistoryOf } from './history.ts';
 import { type Entry, type EntryFilter, listEntries } from './journal.ts';
 import { listMargins, type Margin } from './margins.ts';
-import type { Period } from './period.ts';
 
 export async function balancesCsv(sql: Sql, shop: Locale, period: Period): Promise<Readable> {
   const { money } = cellsFor(shop);

@@ -3,7 +3,7 @@
  * and does nothing before it is due. So it can be repeated at any time without mailing anybody twice, or faster.
  */
 import { type Fragment, only, type Sql, type Transaction } from '../database/connection.ts';
-import { addToOutbox } from '../parts/outbox.ts';
+import { addToOutbox } from '../outbox.ts';
 import { conflict, found } from '../refusal.ts';
 import { MINUTE } from '../settings/duration.ts';
 import { readShop } from '../settings/settings.ts';

@@ -1,9 +1,9 @@
 import type { Readable } from 'node:stream';
 import { z } from 'zod';
-import { writeCsv } from '../csv/writer.ts';
 import { only, type Sql } from '../database/connection.ts';
 import { type Page, type PageRequest, toPage } from '../database/paging.ts';
 import { optionalText } from '../fields.ts';
+import { writeCsv } from '../sheets/csv-writer.ts';
 
 export interface Subscriber {
   id: number;

@@ -1,4 +1,5 @@
 import { fractionOf, share, sum } from '../money/share.ts';
+import { todayIn } from '../period.ts';
 import { formatFor, type Locale } from '../settings/format.ts';
 import { millionths } from './amounts.ts';
 import type { Coupon } from './coupons.ts';
@@ -29,8 +30,7 @@ export function applyCoupon<Line extends { unitPrice: number; quantity: number }
 function problemWith(coupon: Coupon, goods: number, shop: Locale): string | undefined {
   const { code, startsOn, endsOn, maxUses, minSpend } = coupon;
   const format = formatFor(shop);
-  // Swedish is the locale that writes a day as YYYY-MM-DD.
-  const today = new Date().toLocaleDateString('sv', { timeZone: shop.timeZone });
+  const today = todayIn(shop.timeZone);
   if (coupon.isArchived || (endsOn && today > endsOn)) return `The coupon ${code} has expired.`;
   if (startsOn && today < startsOn) return `The coupon ${code} cannot be used before ${format.date(startsOn)}.`;
   if (maxUses !== null && coupon.uses >= maxUses) return `The coupon ${code} has been used up.`;

@@ -1,8 +1,8 @@
 /** What the gateway says of a refund, whether in an answer, at a later look or after a webhook. */
 import type { Transaction } from '../database/connection.ts';
+import { addToOutbox } from '../outbox.ts';
 import { WAYBILL } from '../parts/actor.ts';
 import { record } from '../parts/events.ts';
-import { addToOutbox } from '../parts/outbox.ts';
 import { type Audience, tell } from '../parts/tell.ts';
 import { DAY, HOUR } from '../settings/duration.ts';
 import { bookDebt, bookFailure, bookPayment } from './bookings.ts';

@@ -1,7 +1,8 @@
 /** The steps of a refund's workflow. Each looks at the record and does what is still to do, which may be nothing. */
+
 import type { Transaction } from '../database/connection.ts';
 import { record } from '../parts/events.ts';
-import { hasPassed } from '../returns/return.ts';
+import { hasPassed } from '../settings/duration.ts';
 import { nextDue, type RefundOutcome, recordRefundOutcome, referenceOf, tellOfRefund } from './outcomes.ts';
 import { changeRefund, type LockedRefund } from './refund.ts';
 import { captureOf } from './refundable.ts';

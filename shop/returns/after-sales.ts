@@ -5,9 +5,10 @@ import type { Part } from '../parts/part.ts';
 import { REFUND_STAGE_NAMES, type Refund, refundsOf } from '../refunds/refund.ts';
 import { refundableOf } from '../refunds/refundable.ts';
 import { inWords } from '../refunds/units.ts';
+import { hasPassed } from '../settings/duration.ts';
 import type { Settings } from '../settings/settings.ts';
 import { returnableLines, returnableUntil } from './request.ts';
-import { hasPassed, RETURN_MOVES, RETURN_STAGE_NAMES, type Return, returnsOf } from './return.ts';
+import { RETURN_MOVES, RETURN_STAGE_NAMES, type Return, returnsOf } from './return.ts';
 
 /** All that has happened to a part since it shipped, and what still can. */
 export interface AfterSales {

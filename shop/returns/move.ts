@@ -1,7 +1,7 @@
 import type { Transaction } from '../database/connection.ts';
+import { addToOutbox } from '../outbox.ts';
 import type { AfterSalesEvent } from '../parts/after-sales-events.ts';
 import { record } from '../parts/events.ts';
-import { addToOutbox } from '../parts/outbox.ts';
 import { conflict } from '../refusal.ts';
 import { after } from '../settings/duration.ts';
 import { changeReturn, type LockedReturn, RETURN_MOVES, type ReturnStage } from './return.ts';

@@ -1,18 +1,18 @@
 import { z } from 'zod';
 import { only, type Transaction } from '../database/connection.ts';
 import { prose } from '../fields.ts';
+import { addToOutbox } from '../outbox.ts';
 import type { Actor } from '../parts/actor.ts';
 import { record } from '../parts/events.ts';
 import { lockPart } from '../parts/lock.ts';
-import { addToOutbox } from '../parts/outbox.ts';
 import type { Part } from '../parts/part.ts';
 import { type Refund, refundsOf } from '../refunds/refund.ts';
 import { areSame, chosenLines, inWords, quantityOf, requireAvailable, type Units } from '../refunds/units.ts';
 import { conflict } from '../refusal.ts';
-import { after } from '../settings/duration.ts';
+import { after, hasPassed } from '../settings/duration.ts';
 import { formatFor } from '../settings/format.ts';
 import type { Settings } from '../settings/settings.ts';
-import { hasPassed, isUnderWay, type Return, readReturn, returnsOf } from './return.ts';
+import { isUnderWay, type Return, readReturn, returnsOf } from './return.ts';
 
 export const returnRequest = z.strictObject({
   lines: chosenLines.min(1, 'Choose something to return'),

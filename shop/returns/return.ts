@@ -108,10 +108,6 @@ export async function changeReturn(tx: Transaction, goods: LockedReturn, columns
   await tx`update returns set ${tx(columns)} where id = ${goods.id}`;
 }
 
-export function hasPassed(deadline: Date | null): boolean {
-  return deadline !== null && deadline.getTime() <= Date.now();
-}
-
 export async function selectReturns(sql: Sql, rest: Fragment): Promise<Return[]> {
   return sql<Return[]>`
     select r.*, o.number as order_number, o.number || '-' || p.position || '-R' || r.position as reference,

@@ -1,8 +1,10 @@
 /** The steps of a return's workflow. Each looks at the record and does what is still to do, which may be nothing. */
+
 import type { Transaction } from '../database/connection.ts';
 import { type Audience, tell } from '../parts/tell.ts';
+import { hasPassed } from '../settings/duration.ts';
 import { moveReturn } from './move.ts';
-import { changeReturn, hasPassed, isUnderWay, type LockedReturn } from './return.ts';
+import { changeReturn, isUnderWay, type LockedReturn } from './return.ts';
 
 export async function announceReturn(tx: Transaction, goods: LockedReturn): Promise<void> {
   if (goods.stage !== 'requested') return;

@@ -25,3 +25,7 @@ export function milliseconds(isoDuration: string): number {
 export function after(moment: Date, isoDuration: string): Date {
   return new Date(moment.getTime() + milliseconds(isoDuration));
 }
+
+export function hasPassed(deadline: Date | null): boolean {
+  return deadline !== null && deadline.getTime() <= Date.now();
+}

@@ -1,6 +1,6 @@
 import { PassThrough, Readable } from 'node:stream';
 import { ZipFile } from 'yazl';
-import type { Cell, Columns } from '../csv/writer.ts';
+import type { Cell, Columns } from './csv-writer.ts';
 import { columnLetter } from './sheet.ts';
 
 /** The most that a spreadsheet keeps in a cell. */

@@ -1,8 +1,8 @@
 import type { Readable } from 'node:stream';
 import { z } from 'zod';
-import { writeCsv } from '../csv/writer.ts';
 import type { Fragment, Sql } from '../database/connection.ts';
 import { formatFor, type Locale } from '../settings/format.ts';
+import { writeCsv } from '../sheets/csv-writer.ts';
 
 export const monthFilter = z.object({
   month: z

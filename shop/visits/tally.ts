@@ -43,12 +43,3 @@ export function startTally(): Tally {
 
   return { count, flush };
 }
-
-const calendars = new Map<string, Intl.DateTimeFormat>();
-
-/** The shop's day, as `YYYY-MM-DD`. */
-export function todayIn(timeZone: string): string {
-  const calendar = calendars.get(timeZone) ?? new Intl.DateTimeFormat('sv-SE', { timeZone });
-  calendars.set(timeZone, calendar);
-  return calendar.format();
-}

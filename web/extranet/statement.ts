@@ -1,8 +1,8 @@
 import type { FastifyInstance } from 'fastify';
 import { actorOf } from '../../shop/access/users.ts';
 import { historyOf, ownAccount } from '../../shop/ledger/history.ts';
-import { days } from '../../shop/ledger/period.ts';
 import { statementCsv } from '../../shop/ledger/spreadsheets.ts';
+import { days } from '../../shop/period.ts';
 import { userOf } from '../access/session.ts';
 import { listOf } from '../pages/lists.ts';
 import { serveReport } from '../pages/reports.ts';

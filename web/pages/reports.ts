@@ -1,7 +1,7 @@
 import type { Readable } from 'node:stream';
 import type { FastifyInstance, FastifyRequest } from 'fastify';
 import type { z } from 'zod';
-import type { Period } from '../../shop/ledger/period.ts';
+import type { Period } from '../../shop/period.ts';
 import { parse } from '../../shop/refusal.ts';
 import { sendCsv } from './downloads.ts';
 import { formOf, submit, typed } from './forms.ts';

@@ -1,11 +1,12 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { linkIn } from '../../shop/associates/links.ts';
+import { todayIn } from '../../shop/period.ts';
 import { repeat } from '../../shop/repeat.ts';
 import { MINUTE, milliseconds } from '../../shop/settings/duration.ts';
 import { type Memory, recall, remember } from '../../shop/visits/memory.ts';
 import { noteReferral, type Referral } from '../../shop/visits/referrals.ts';
 import { associateSource, partnerSource, siteSource } from '../../shop/visits/sources.ts';
-import { startTally, type Tally, todayIn } from '../../shop/visits/tally.ts';
+import { startTally, type Tally } from '../../shop/visits/tally.ts';
 import { setCookie } from '../pages/cookies.ts';
 import { typed } from '../pages/forms.ts';
 import type { Services } from '../services.ts';

@@ -160,7 +160,7 @@ create trigger erase_only before update on events for each row
 -- Decisions that Temporal has yet to hear of. A row with no signal only starts the workflow.
 create table outbox (
   id bigint generated always as identity primary key,
-  -- The workflow is `<kind>-<subject_id>`. The kinds are in shop/parts/outbox.ts.
+  -- The workflow is `<kind>-<subject_id>`. The kinds are in shop/outbox.ts.
   kind text not null,
   subject_id bigint not null,
   event_id bigint references events,

@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import type { Fragment, Sql } from '../database/connection.ts';
-import { day } from '../fields.ts';
+import type { Fragment, Sql } from './database/connection.ts';
+import { day } from './fields.ts';
 
 export const days = z
   .object({ from: day.describe('The first day'), to: day.describe('The last day') })
@@ -25,4 +25,13 @@ export function startOf(sql: Sql, { from, timeZone }: Period): Fragment {
 
 export function endOf(sql: Sql, { to, timeZone }: Period): Fragment {
   return sql`((${to ?? 'infinity'}::date + 1)::timestamp at time zone ${timeZone})`;
+}
+
+const calendars = new Map<string, Intl.DateTimeFormat>();
+
+/** The shop's day, as `YYYY-MM-DD`. */
+export function todayIn(timeZone: string): string {
+  const calendar = calendars.get(timeZone) ?? new Intl.DateTimeFormat('sv-SE', { timeZone });
+  calendars.set(timeZone, calendar);
+  return calendar.format();
 }

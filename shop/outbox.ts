@@ -1,4 +1,4 @@
-import type { Fragment, Sql } from '../database/connection.ts';
+import type { Fragment, Sql } from './database/connection.ts';
 
 interface Kind {
   /** The name under which workflows/index.ts exports it. It is started with `{ <kind>Id }`. */
