@@ -1,4 +1,4 @@
-import type { FastifyRequest } from 'fastify';
+import type { FastifyReply, FastifyRequest } from 'fastify';
 import { GatewayOutage } from '../gateways/stripe/types.ts';
 import { isUnavailable } from '../shop/database/probe.ts';
 import { type FieldProblem, Refusal, type RefusalKind } from '../shop/refusal.ts';
@@ -17,6 +17,12 @@ export const STATUS_OF: Record<RefusalKind, number> = {
   conflict: 409,
   too_many: 429,
 };
+
+/** An error handler for routes that answer with neither a page nor JSON. */
+export function explainInText(error: unknown, request: FastifyRequest, reply: FastifyReply): FastifyReply {
+  const { status, message } = explain(error, request);
+  return reply.code(status).send(message);
+}
 
 /** What to tell a page's or the API's caller about an error. A fault is logged, and its details are withheld. */
 export function explain(error: unknown, request: FastifyRequest): Failure {

@@ -1,6 +1,7 @@
 import { expect, vi } from 'vitest';
 import { createUser } from '../../shop/access/users.ts';
 import { dismissSetUp } from '../../shop/settings/set-up.ts';
+import { fetchWithCookies } from '../support/cookies.ts';
 import type { TestShop } from '../support/shop.ts';
 
 export const PASSWORD = 'three unrelated words';
@@ -8,24 +9,14 @@ export const PASSWORD = 'three unrelated words';
 /** Somebody who keeps cookies and follows redirects. Each answer has the `path` that they ended at. */
 export function visitor(shop: TestShop, cookies = new Map<string, string>()) {
   async function send(path: string, init: RequestInit = {}) {
-    const cookie = [...cookies].map(([name, value]) => `${name}=${value}`).join('; ');
-    const response = await fetch(shop.url + path, {
-      ...init,
-      headers: { cookie, ...init.headers },
-      redirect: 'manual',
-    });
-    for (const [, name, value] of response.headers.getSetCookie().map((line) => /^(\w+)=([^;]*)/.exec(line))) {
-      if (value) cookies.set(name, value);
-      else cookies.delete(name);
-    }
-    const html = await response.text();
-    const location = response.headers.get('location');
+    const { status, headers, html } = await fetchWithCookies(cookies, shop.url + path, init);
+    const location = headers.get('location');
     if (location) {
       expect(location).toMatch(/^\/[a-z]/);
       return send(location);
     }
     const text = html.replace(/<[^>]*>/g, ' ').replace(/\s+/g, ' ');
-    return { status: response.status, headers: response.headers, path, html, text };
+    return { status, headers, path, html, text };
   }
   const post = (path: string, fields = {}, headers = {}) =>
     send(path, { method: 'POST', body: new URLSearchParams(fields), headers });

@@ -1,4 +1,5 @@
 import { htmlToText } from 'html-to-text';
+import { fetchWithCookies } from './cookies.ts';
 import { ADDRESS, CARDS } from './fixtures.ts';
 
 export interface Seen {
@@ -17,19 +18,11 @@ export function newCustomer(shop: { url: string }, cookies = new Map<string, str
   const email = `shopper-${++count}@example.com`;
 
   /** One request, whose redirect is not followed. With `fields` it is a post. */
-  async function send(path: string, fields?: Record<string, unknown>) {
-    const response = await fetch(new URL(path, shop.url), {
+  function send(path: string, fields?: Record<string, unknown>) {
+    return fetchWithCookies(cookies, new URL(path, shop.url), {
       method: fields ? 'POST' : 'GET',
-      redirect: 'manual',
-      headers: { cookie: [...cookies].map((pair) => pair.join('=')).join('; ') },
       body: fields && new URLSearchParams(Object.entries(fields).map(([name, value]) => [name, String(value)])),
     });
-    for (const cookie of response.headers.getSetCookie()) {
-      const [, name, value] = /^([^=]+)=([^;]*)/.exec(cookie);
-      if (value) cookies.set(name, value);
-      else cookies.delete(name);
-    }
-    return { status: response.status, headers: response.headers, html: await response.text() };
   }
 
   async function visit(path: string, fields?: Record<string, unknown>): Promise<Seen> {

@@ -1,7 +1,7 @@
 import type { FastifyInstance, FastifyReply } from 'fastify';
 import { acceptInvitation, askForPasswordLink, openInvitation } from '../../shop/access/invitations.ts';
 import type { Area } from '../../shop/access/users.ts';
-import { Refusal } from '../../shop/refusal.ts';
+import { showWhenExpired } from '../pages/expired-links.ts';
 import { type Form, param, submit } from '../pages/forms.ts';
 import { redirect } from '../pages/notice.ts';
 import { page } from '../pages/pages.ts';
@@ -26,10 +26,7 @@ export function passwordPages(scope: FastifyInstance, { db, sendsMail }: Service
   scope.get('/password/asked', (_request, reply) => page(reply, 'access/asked', { sendsMail }));
 
   scope.register(async (links) => {
-    links.setErrorHandler((error, _request, reply) => {
-      if (!(error instanceof Refusal) || error.kind !== 'not_found') throw error;
-      return page(reply.code(404), 'access/expired');
-    });
+    showWhenExpired(links, 'access/expired');
 
     links.get('/invitations/:token', (_request, reply) => showInvitation(reply));
 

@@ -8,7 +8,7 @@ import { MAX_BODY_MEBIBYTES } from './json.ts';
 
 const MAX_ERRORS = 50;
 
-export const problem = z
+const problem = z
   .object({
     title: z.string().describe('The name of the status'),
     status: z.int(),
@@ -18,6 +18,8 @@ export const problem = z
       .describe(`What is wrong with each field, for the first ${MAX_ERRORS}`),
   })
   .meta({ id: 'Problem', description: 'An error, in the form of RFC 9457' });
+
+export const ANY_ERROR = { description: 'An error', content: { 'application/problem+json': { schema: problem } } };
 
 export function answerErrorsAsProblems(scope: FastifyInstance): void {
   scope.setErrorHandler(sendProblem);

@@ -4,7 +4,7 @@ import { z } from 'zod';
 import type { Transaction } from '../../shop/database/connection.ts';
 import type { Services } from '../services.ts';
 import { commitOnce, type Effect, keyHeader } from './idempotency.ts';
-import { problem } from './problems.ts';
+import { ANY_ERROR } from './problems.ts';
 
 interface Route<Params, Query, Body, Result> {
   operationId: string;
@@ -103,7 +103,7 @@ function schemaOf(url: string, route: Route<unknown, unknown, unknown, unknown>)
     querystring: query,
     response: {
       [status]: { description: STATUS_CODES[status], content: { 'application/json': { schema: answer } } },
-      default: { description: 'An error', content: { 'application/problem+json': { schema: problem } } },
+      default: ANY_ERROR,
     },
   };
 }

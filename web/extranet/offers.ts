@@ -1,12 +1,9 @@
 import type { FastifyInstance, FastifyRequest } from 'fastify';
 import { actorOf } from '../../shop/access/users.ts';
 import { listOffers, offerFilter } from '../../shop/catalog/offers.ts';
-import { parse } from '../../shop/refusal.ts';
 import { userOf } from '../access/session.ts';
-import { formOf, submit } from '../pages/forms.ts';
-import { filledIn, listOf } from '../pages/lists.ts';
+import { filteredList } from '../pages/lists.ts';
 import { serveOfferEditor } from '../pages/offer-editor.ts';
-import { page } from '../pages/pages.ts';
 import type { Services } from '../services.ts';
 
 export async function offers(section: FastifyInstance, { db }: Services): Promise<void> {
@@ -15,16 +12,13 @@ export async function offers(section: FastifyInstance, { db }: Services): Promis
     reply.locals.listQuery = queryOf(request);
   });
 
-  section.get('/', (request, reply) =>
-    submit(
-      reply,
-      async (values) => {
-        const filter = parse(offerFilter, filledIn(values));
-        const list = await listOf(request, (wanted) => listOffers(db, actorOf(userOf(request)), filter, wanted));
-        return page(reply, 'extranet/offers', { list, form: formOf(filter) });
-      },
-      (form) => page(reply, 'extranet/offers', { form }),
-    ),
+  section.get(
+    '/',
+    filteredList({
+      template: 'extranet/offers',
+      filter: offerFilter,
+      read: (request, filter, wanted) => listOffers(db, actorOf(userOf(request)), filter, wanted),
+    }),
   );
 
   serveOfferEditor(section, db, '/:id', {

@@ -1,7 +1,9 @@
-import type { FastifyRequest } from 'fastify';
+import type { FastifyReply, FastifyRequest } from 'fastify';
+import type { z } from 'zod';
 import type { Page, PageRequest } from '../../shop/database/paging.ts';
-import { found } from '../../shop/refusal.ts';
-import { type Form, typed } from './forms.ts';
+import { found, parse } from '../../shop/refusal.ts';
+import { type Form, formOf, submit, typed } from './forms.ts';
+import { page } from './pages.ts';
 
 export const PAGE_SIZE = 25;
 
@@ -10,6 +12,33 @@ export interface List<Item> {
   items: Item[];
   first: string | undefined;
   next: string | undefined;
+}
+
+interface FilteredList<Filter, Item> {
+  template: string;
+  filter: z.ZodType<Filter>;
+  read(request: FastifyRequest, filter: Filter, wanted: PageRequest): Promise<Page<Item>>;
+  /** What else the template receives with the list. */
+  besides?(filter: Filter): object | Promise<object>;
+}
+
+/** A handler for a list under a form of filters. If they are refused, the template gets the form and no list. */
+export function filteredList<Filter extends object, Item>({
+  template,
+  filter: schema,
+  read,
+  besides,
+}: FilteredList<Filter, Item>): (request: FastifyRequest, reply: FastifyReply) => Promise<FastifyReply> {
+  return (request, reply) =>
+    submit(
+      reply,
+      async (values) => {
+        const filter = parse(schema, filledIn(values));
+        const list = await listOf(request, (wanted) => read(request, filter, wanted));
+        return page(reply, template, { ...(await besides?.(filter)), list, form: formOf(filter) });
+      },
+      (form) => page(reply, template, { form }),
+    );
 }
 
 /** Reads the page that the address asks for. The links to other pages keep its filters. */

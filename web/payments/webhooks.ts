@@ -4,7 +4,7 @@ import { recordDispute } from '../../shop/disputes/record.ts';
 import { findVisitToPage } from '../../shop/payments/card-visits.ts';
 import { findIdleHold, recordNews } from '../../shop/payments/outcomes.ts';
 import { hearOfRefund } from '../../shop/refunds/outcomes.ts';
-import { explain } from '../failure.ts';
+import { explainInText } from '../failure.ts';
 import type { Services } from '../services.ts';
 import { settleVisit } from './card-visits.ts';
 
@@ -15,8 +15,7 @@ export async function stripeWebhooks(scope: FastifyInstance, services: Services)
   scope.addContentTypeParser('*', { parseAs: 'buffer' }, (_request, body, done) => done(null, body));
   scope.setErrorHandler((error, request, reply) => {
     if (error instanceof ForgedWebhook) return reply.code(400).send('The signature does not match.');
-    const { status, message } = explain(error, request);
-    return reply.code(status).send(message);
+    return explainInText(error, request, reply);
   });
 
   scope.post('/webhooks/stripe', async ({ body, headers }, reply) => {

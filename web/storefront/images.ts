@@ -1,16 +1,13 @@
 import type { FastifyInstance } from 'fastify';
 import { readPictureFile } from '../../shop/catalog/pictures.ts';
-import { explain } from '../failure.ts';
+import { explainInText } from '../failure.ts';
 import { idParam, param } from '../pages/forms.ts';
 import type { Services } from '../services.ts';
 import { lookFiles } from './look.ts';
 
 export async function images(scope: FastifyInstance, services: Services): Promise<void> {
   const { db } = services;
-  scope.setErrorHandler((error, request, reply) => {
-    const { status, message } = explain(error, request);
-    return reply.code(status).send(message);
-  });
+  scope.setErrorHandler(explainInText);
 
   lookFiles(scope, services);
 

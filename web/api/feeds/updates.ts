@@ -7,7 +7,8 @@ import { invalid } from '../../../shop/refusal.ts';
 import type { Services } from '../../services.ts';
 import { commitOnce, keyHeader } from '../idempotency.ts';
 import { MAX_BODY_MEBIBYTES } from '../json.ts';
-import { ANY_ERROR, xmlOf } from './xml-routes.ts';
+import { ANY_ERROR } from '../problems.ts';
+import { xmlOf } from './xml-routes.ts';
 
 const answer = z.object({ products: z.int(), variants: z.int() }).describe('How many of each the document named');
 

@@ -2,11 +2,9 @@ import type { Readable } from 'node:stream';
 import type { FastifyInstance } from 'fastify';
 import { z } from 'zod';
 import type { Sql } from '../../../shop/database/connection.ts';
-import { problem } from '../problems.ts';
+import { ANY_ERROR } from '../problems.ts';
 
 export const XML = 'application/xml; charset=utf-8';
-
-export const ANY_ERROR = { description: 'An error', content: { 'application/problem+json': { schema: problem } } };
 
 interface Feed<Query> {
   /** Of its address and of its schema. */

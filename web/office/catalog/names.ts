@@ -15,7 +15,7 @@ import type { Database } from '../../../shop/database/connection.ts';
 import { parse } from '../../../shop/refusal.ts';
 import { press, serveEditor } from '../../pages/editors.ts';
 import { formOf, idParam, submit } from '../../pages/forms.ts';
-import { filledIn, listOf } from '../../pages/lists.ts';
+import { filteredList } from '../../pages/lists.ts';
 import { redirect } from '../../pages/notice.ts';
 import { page } from '../../pages/pages.ts';
 import type { Services } from '../../services.ts';
@@ -31,16 +31,13 @@ export function serveNames(section: FastifyInstance, db: Database, kind: NameLis
     Object.assign(reply.locals, { home, noun, isType });
   });
 
-  section.get('/', (request, reply) =>
-    submit(
-      reply,
-      async (values) => {
-        const filter = parse(nameFilter, filledIn(values));
-        const list = await listOf(request, (wanted) => listNames(db, kind, filter, wanted));
-        return page(reply, 'office/catalog/names', { list, form: formOf(filter) });
-      },
-      (form) => page(reply, 'office/catalog/names', { form }),
-    ),
+  section.get(
+    '/',
+    filteredList({
+      template: 'office/catalog/names',
+      filter: nameFilter,
+      read: (_request, filter, wanted) => listNames(db, kind, filter, wanted),
+    }),
   );
 
   section.get('/new', (_request, reply) => page(reply, 'office/catalog/name', { form: formOf() }));

@@ -17,7 +17,7 @@ import { formatFor } from '../../../shop/settings/format.ts';
 import { userOf } from '../../access/session.ts';
 import { press } from '../../pages/editors.ts';
 import { type Form, formOf, idParam, submit } from '../../pages/forms.ts';
-import { filledIn, listOf } from '../../pages/lists.ts';
+import { filteredList, listOf } from '../../pages/lists.ts';
 import { redirect } from '../../pages/notice.ts';
 import { page } from '../../pages/pages.ts';
 import { spanOf, spansIn } from '../../pages/spans.ts';
@@ -31,16 +31,13 @@ const DECISIONS = [
 ] as const;
 
 export async function associates(section: FastifyInstance, { db }: Services): Promise<void> {
-  section.get('/', (request, reply) =>
-    submit(
-      reply,
-      async (values) => {
-        const filter = parse(associateFilter, filledIn(values));
-        const list = await listOf(request, (wanted) => listAssociates(db, filter, wanted));
-        return page(reply, 'office/associates', { list, form: formOf(filter) });
-      },
-      (form) => page(reply, 'office/associates', { form }),
-    ),
+  section.get(
+    '/',
+    filteredList({
+      template: 'office/associates',
+      filter: associateFilter,
+      read: (_request, filter, wanted) => listAssociates(db, filter, wanted),
+    }),
   );
 
   section.get('/:id', (_request, reply) => show(reply));

@@ -9,23 +9,19 @@ import { unsubscribe } from '../../../shop/newsletter/subscribing.ts';
 import { parse } from '../../../shop/refusal.ts';
 import { sendCsv } from '../../pages/downloads.ts';
 import { press } from '../../pages/editors.ts';
-import { formOf, idParam, submit, typed } from '../../pages/forms.ts';
-import { filledIn, listOf } from '../../pages/lists.ts';
-import { page } from '../../pages/pages.ts';
+import { idParam, typed } from '../../pages/forms.ts';
+import { filledIn, filteredList } from '../../pages/lists.ts';
 import type { Services } from '../../services.ts';
 
 export async function subscribers(section: FastifyInstance, { db }: Services): Promise<void> {
-  section.get('/', (request, reply) =>
-    submit(
-      reply,
-      async (values) => {
-        const filter = parse(subscriberFilter, filledIn(values));
-        const list = await listOf(request, (wanted) => listSubscribers(db, filter, wanted));
-        const count = await countSubscribers(db);
-        return page(reply, 'office/newsletter/subscribers', { list, count, form: formOf(filter) });
-      },
-      (form) => page(reply, 'office/newsletter/subscribers', { form }),
-    ),
+  section.get(
+    '/',
+    filteredList({
+      template: 'office/newsletter/subscribers',
+      filter: subscriberFilter,
+      read: (_request, filter, wanted) => listSubscribers(db, filter, wanted),
+      besides: async () => ({ count: await countSubscribers(db) }),
+    }),
   );
 
   section.get('/csv', (request, reply) =>

@@ -10,24 +10,22 @@ import { email } from '../../../shop/fields.ts';
 import { ORDER_STATUS_NAMES } from '../../../shop/orders/status.ts';
 import { invalid, parse } from '../../../shop/refusal.ts';
 import { sendJson } from '../../pages/downloads.ts';
-import { type Form, formOf, submit, typed } from '../../pages/forms.ts';
-import { filledIn, listOf } from '../../pages/lists.ts';
+import { type Form, submit, typed } from '../../pages/forms.ts';
+import { filteredList } from '../../pages/lists.ts';
 import { redirect } from '../../pages/notice.ts';
 import { page } from '../../pages/pages.ts';
 import type { Services } from '../../services.ts';
 
 /** A guest has no id, so a person's pages take the e-mail address. */
 export async function customers(section: FastifyInstance, { db }: Services): Promise<void> {
-  section.get('/', (request, reply) =>
-    submit(
-      reply,
-      async (values) => {
-        const filter = parse(customerFilter, filledIn(values));
-        const list = await listOf(request, (wanted) => listCustomers(db, filter, wanted));
-        return page(reply, 'office/customers', { list, form: formOf(filter), address: email.safeParse(filter.q).data });
-      },
-      (form) => page(reply, 'office/customers', { form }),
-    ),
+  section.get(
+    '/',
+    filteredList({
+      template: 'office/customers',
+      filter: customerFilter,
+      read: (_request, filter, wanted) => listCustomers(db, filter, wanted),
+      besides: ({ q }) => ({ address: email.safeParse(q).data }),
+    }),
   );
 
   section.get('/person', (_request, reply) => showPerson(reply));

@@ -1,10 +1,11 @@
 /** Signing in and out, and the mailed link that opens an account or resets its password. */
+
 import type { FastifyInstance, FastifyReply } from 'fastify';
 import type { Customer } from '../../../shop/customers/customers.ts';
 import { acceptAccountLink, askForAccountLink, openAccountLink } from '../../../shop/customers/passwords.ts';
 import { authenticateCustomer } from '../../../shop/customers/sessions.ts';
-import { Refusal } from '../../../shop/refusal.ts';
 import { pathUnder } from '../../access/sign-in.ts';
+import { showWhenExpired } from '../../pages/expired-links.ts';
 import { type Form, formOf, param, submit, typed } from '../../pages/forms.ts';
 import { redirect } from '../../pages/notice.ts';
 import { page } from '../../pages/pages.ts';
@@ -49,10 +50,7 @@ export function entrancePages(area: FastifyInstance, services: Services): void {
   area.get('/asked', (_request, reply) => page(reply, 'storefront/account/asked', { sendsMail }));
 
   area.register(async (links) => {
-    links.setErrorHandler((error, _request, reply) => {
-      if (!(error instanceof Refusal) || error.kind !== 'not_found') throw error;
-      return page(reply.code(404), 'storefront/account/expired');
-    });
+    showWhenExpired(links, 'storefront/account/expired');
 
     links.get('/links/:token', (_request, reply) => showLink(reply));
 

@@ -10,9 +10,9 @@ import {
   openLeavingLink,
   unsubscribe,
 } from '../../../shop/newsletter/subscribing.ts';
-import { Refusal } from '../../../shop/refusal.ts';
 import { readShop, type Shop } from '../../../shop/settings/settings.ts';
-import { explain } from '../../failure.ts';
+import { explainInText } from '../../failure.ts';
+import { showWhenExpired } from '../../pages/expired-links.ts';
 import { type Form, formOf, idParam, param, submit } from '../../pages/forms.ts';
 import { listOf } from '../../pages/lists.ts';
 import { redirect } from '../../pages/notice.ts';
@@ -53,10 +53,7 @@ export function newsletterPages(area: FastifyInstance, services: Services): void
 
 /** Each leads to a button, because mail scanners follow links. */
 async function mailedLinks(links: FastifyInstance, { db }: Services): Promise<void> {
-  links.setErrorHandler((error, _request, reply) => {
-    if (!(error instanceof Refusal) || error.kind !== 'not_found') throw error;
-    return page(reply.code(404), 'storefront/newsletter/expired');
-  });
+  showWhenExpired(links, 'storefront/newsletter/expired');
 
   links.get('/newsletter/confirm/:token', async (request, reply) =>
     page(reply, 'storefront/newsletter/confirm', { email: await addressToConfirm(db, param(request, 'token')) }),
@@ -85,10 +82,7 @@ async function mailedLinks(links: FastifyInstance, { db }: Services): Promise<vo
 export async function oneClickUnsubscribe(area: FastifyInstance, { db }: Services): Promise<void> {
   area.removeAllContentTypeParsers();
   area.addContentTypeParser('*', { parseAs: 'buffer', bodyLimit: 16_384 }, (_request, _body, done) => done(null));
-  area.setErrorHandler((error, request, reply) => {
-    const { status, message } = explain(error, request);
-    return reply.code(status).send(message);
-  });
+  area.setErrorHandler(explainInText);
 
   area.post('/newsletter/one-click/:id/:key', async (request) => {
     const { id } = await subscriberAt(db, await readShop(db), request);
