@@ -5,7 +5,7 @@ import { email, text } from '../fields.ts';
 import { conflict, found, invalid } from '../refusal.ts';
 import type { Shop } from '../settings/settings.ts';
 import { inviteUser } from './invitations.ts';
-import { createUser, type NewUser, type Role } from './users.ts';
+import { createUser, lockAccounts, type NewUser, type Role } from './users.ts';
 
 export const person = z.object({ name: text('their name'), email });
 export const staffMember = person.extend({ role: z.enum(['owner', 'clerk'], 'Choose a role') });
@@ -71,11 +71,6 @@ export async function setAccountArchived(
 export async function shutOut(tx: Transaction, userIds: number[]): Promise<void> {
   await tx`delete from sessions where user_id = any(${userIds}::bigint[])`;
   await tx`delete from invitations where user_id = any(${userIds}::bigint[])`;
-}
-
-/** One change at a time, so that two owners cannot remove each other. */
-async function lockAccounts(sql: Sql): Promise<void> {
-  await sql`select pg_advisory_xact_lock(hashtext('waybill invitations'))`;
 }
 
 /** An owner who has been invited and has no password yet does not count: the mail may never arrive. */

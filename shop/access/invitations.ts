@@ -9,7 +9,7 @@ import type { Shop } from '../settings/settings.ts';
 import { hashPassword, newPassword } from './passwords.ts';
 import { countTry } from './rate-limit.ts';
 import { hashOf, newToken } from './secrets.ts';
-import { type Area, createUser, selectUsers, type User, usersAt } from './users.ts';
+import { type Area, createUser, lockAccounts, selectUsers, type User, usersAt } from './users.ts';
 
 /** Begins the key of every mail that carries such a link. */
 export const INVITATION_MAIL = 'invitation ';
@@ -91,7 +91,7 @@ export async function acceptInvitation(
   input: unknown,
 ): Promise<{ id: number }> {
   // One at a time, so that a link works once and two links make one owner.
-  await tx`select pg_advisory_xact_lock(hashtext('waybill invitations'))`;
+  await lockAccounts(tx);
   const user = await openInvitation(tx, area, token);
   if (!user) {
     await tx`delete from invitations where user_id is null`;

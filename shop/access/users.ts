@@ -62,3 +62,8 @@ export function actorOf({ name, email, supplierId, supplierName }: User): Actor 
     ? { role: 'staff', name }
     : { role: 'supplier', name: `${supplierName} (${email})`, supplierId };
 }
+
+/** Changes to who can sign in take turns, so that two owners cannot remove each other. */
+export async function lockAccounts(sql: Sql): Promise<void> {
+  await sql`select pg_advisory_xact_lock(hashtext('waybill invitations'))`;
+}

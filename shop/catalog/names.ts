@@ -1,10 +1,12 @@
 /** Manufacturers and product types are each a list of names, unique whatever their case. */
+
 import { z } from 'zod';
 import { only, type Sql } from '../database/connection.ts';
 import { type Page, type PageRequest, toPage } from '../database/paging.ts';
+import { wordPatterns } from '../database/patterns.ts';
 import { optionalText, text } from '../fields.ts';
 import { found } from '../refusal.ts';
-import { refuseDuplicate, updateRow, wordPatterns } from './rows.ts';
+import { refuseDuplicate, updateRow } from './rows.ts';
 
 export const NAME_LISTS = {
   manufacturers: { noun: 'manufacturer', column: 'manufacturer_id' },

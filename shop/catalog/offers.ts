@@ -1,10 +1,11 @@
 import { z } from 'zod';
 import type { Fragment, Sql, Transaction } from '../database/connection.ts';
 import { type Page, type PageRequest, toPage } from '../database/paging.ts';
+import { wordPatterns } from '../database/patterns.ts';
 import { amount, id, optionalText, wholeNumber } from '../fields.ts';
 import type { Actor } from '../parts/actor.ts';
 import { found, invalid, parse } from '../refusal.ts';
-import { lockRow, updateRow, wordPatterns } from './rows.ts';
+import { lockRow, updateRow } from './rows.ts';
 
 export const MAX_OFFERS = 50;
 export const USUAL_LEAD_DAYS = 2;

@@ -1,4 +1,4 @@
-import type { Sql } from '../database/connection.ts';
+import type { Fragment, Sql } from '../database/connection.ts';
 import { selectAlsoBought } from '../recommendations/recommendations.ts';
 import { found } from '../refusal.ts';
 import { type DepartmentLink, trailTo } from './departments.ts';
@@ -45,17 +45,22 @@ export async function readPublishedProduct(sql: Sql, slug: string, basketId?: nu
           coalesce(to_json(text_value), to_json(number_value), to_json(date_value), to_json(boolean_value)))
         from attribute_values join attributes a on a.id = attribute_id
         where product_id = p.id order by a.position)) as attributes,
-      to_json(array(
-        select json_build_object('id', v.id, 'name', v.name, 'sku', v.sku, 'price', price_now(v), 'regularPrice', v.price,
-          'stock', supply.stock, 'leadDays', supply.lead_days)
-        from variants v, lateral (
-          select case when bool_or(o.stock is null) then null else coalesce(max(o.stock), 0) end as stock,
-            (array_agg(o.lead_days order by o.preference desc, o.cost, o.id))[1] as lead_days
-          from live_offers o where o.variant_id = v.id and o.stock is distinct from 0) supply
-        where v.product_id = p.id and v.archived_at is null order by v.position, v.id)) as variants,
+      to_json(array(${selectPublishedVariants(sql)})) as variants,
       to_json(array(select to_json(tile) from (${selectSuggested(sql, sql`p.id`, basketId)}) tile)) as suggested,
       to_json(array(select to_json(tile) from (${selectAlsoBought(sql, sql`p.id`, basketId)}) tile)) as also_bought
     from products p where p.slug = ${slug} and p.status = 'published'`;
   const product = found(row, 'The product');
   return { ...product, suggested: byKind(product.suggested) };
+}
+
+/** A query for the variants of the product `p`, in order, each a `PublishedVariant` as JSON. */
+export function selectPublishedVariants(sql: Sql): Fragment {
+  return sql`
+    select json_build_object('id', v.id, 'name', v.name, 'sku', v.sku, 'price', price_now(v), 'regularPrice', v.price,
+      'stock', supply.stock, 'leadDays', supply.lead_days)
+    from variants v, lateral (
+      select case when bool_or(o.stock is null) then null else coalesce(max(o.stock), 0) end as stock,
+        (array_agg(o.lead_days order by o.preference desc, o.cost, o.id))[1] as lead_days
+      from live_offers o where o.variant_id = v.id and o.stock is distinct from 0) supply
+    where v.product_id = p.id and v.archived_at is null order by v.position, v.id`;
 }

@@ -65,11 +65,3 @@ export async function moveTo(tx: Transaction, siblings: Siblings, id: number, pl
   ids.splice(Math.max(place - 1, 0), 0, id);
   await tx`update ${tx(table)} set position = array_position(${ids}::bigint[], ${tx(key)}) - 1 where ${where}`;
 }
-
-/** Patterns for `ilike all`, by which text must hold every word of a search. */
-export function wordPatterns(search: string): string[] {
-  return search
-    .trim()
-    .split(/\s+/)
-    .map((word) => `%${word.replace(/[\\%_]/g, '\\$&')}%`);
-}

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import type { Sql, Transaction } from '../database/connection.ts';
 import { type Page, type PageRequest, toPage } from '../database/paging.ts';
+import { containing } from '../database/patterns.ts';
 import { optionalText, text } from '../fields.ts';
 import { found } from '../refusal.ts';
 
@@ -41,7 +42,7 @@ export async function listCustomers(
   { q = '' }: z.infer<typeof customerFilter>,
   page: PageRequest,
 ): Promise<Page<ListedCustomer>> {
-  const patterns = (q.match(/\S+/g) ?? []).map((word) => `%${word.replace(/[\\%_]/g, '\\$&')}%`);
+  const patterns = (q.match(/\S+/g) ?? []).map(containing);
   const where = sql`and`.join([
     sql`true`,
     ...patterns.map((pattern) => sql`folded(email || ' ' || name) like folded(${pattern})`),

@@ -14,3 +14,13 @@ export function toPage<Item extends { id: number }>(rows: readonly Item[], { lim
   const items = rows.slice(0, limit);
   return { items, nextCursor: rows.length > limit ? String(items.at(-1)?.id) : null };
 }
+
+/** All of a list, a page at a time, so that a slow reader holds no connection. */
+export async function* everyItem<Item>(read: (page: PageRequest) => Promise<Page<Item>>): AsyncGenerator<Item> {
+  let cursor: number | undefined;
+  do {
+    const { items, nextCursor } = await read({ limit: 1_000, cursor });
+    yield* items;
+    cursor = nextCursor === null ? undefined : Number(nextCursor);
+  } while (cursor !== undefined);
+}

@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { selectSubtree } from '../catalog/departments.ts';
 import { type Picture, selectPictures } from '../catalog/pictures.ts';
 import type { Attribute } from '../catalog/product-types.ts';
-import type { PublishedVariant } from '../catalog/published-product.ts';
+import { type PublishedVariant, selectPublishedVariants } from '../catalog/published-product.ts';
 import { slug, slugAfter } from '../catalog/slugs.ts';
 import type { Fragment, Sql } from '../database/connection.ts';
 import { found } from '../refusal.ts';
@@ -73,14 +73,7 @@ export function selectedProducts(sql: Sql, selection: Selection): AsyncGenerator
             coalesce(text_value, number_value::text, to_char(date_value, 'YYYY-MM-DD'), boolean_value::text))
           from attribute_values join attributes a on a.id = attribute_id
           where product_id = p.id order by a.position, a.id)) as attributes,
-        to_json(array(
-          select json_build_object('id', v.id, 'name', v.name, 'sku', v.sku, 'price', price_now(v),
-            'regularPrice', v.price, 'stock', supply.stock, 'leadDays', supply.lead_days)
-          from variants v, lateral (
-            select case when bool_or(o.stock is null) then null else coalesce(max(o.stock), 0) end as stock,
-              (array_agg(o.lead_days order by o.preference desc, o.cost, o.id))[1] as lead_days
-            from live_offers o where o.variant_id = v.id and o.stock is distinct from 0) supply
-          where v.product_id = p.id and v.archived_at is null order by v.position, v.id)) as variants
+        to_json(array(${selectPublishedVariants(sql)})) as variants
       from products p where p.id > ${last?.id ?? 0} and ${isSelected(sql, selection)}
       order by p.id limit ${BATCH}`,
   );

@@ -1,10 +1,9 @@
 import { createHash } from 'node:crypto';
+import { MAX_OFFERS } from '../catalog/offers.ts';
+import { MAX_VARIANTS } from '../catalog/variants.ts';
 import { excerpt } from '../sheets/numbers.ts';
 import type { Entry } from './entries.ts';
 import type { Line } from './line.ts';
-
-const MAX_VARIANTS = 2048;
-const MAX_OFFERS = 50;
 
 interface Product {
   key: number;

@@ -52,7 +52,7 @@ export type Format = 'Waybill' | 'Shopify' | 'WooCommerce' | 'plain';
 
 export const FIELDS = Object.keys(HEADINGS).filter((key): key is Field => key in HEADINGS);
 export const STOCK_FIELDS: Field[] = ['offerNumber', 'code', 'sku', 'stock', 'inStock', 'cost', 'leadDays'];
-export const ATTRIBUTE_KINDS: Record<Attribute['kind'], string> = {
+const ATTRIBUTE_KINDS: Record<Attribute['kind'], string> = {
   text: 'text',
   integer: 'integer',
   decimal: 'decimal',

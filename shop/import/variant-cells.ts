@@ -1,6 +1,5 @@
+import { DAY } from '../settings/duration.ts';
 import type { Line } from './line.ts';
-
-const DAY_MS = 86_400_000;
 
 export type VariantPatch = {
   name: string | undefined;
@@ -46,5 +45,5 @@ function momentIn(line: Line, field: 'promoFrom' | 'promoUntil'): string | null 
   const date = line.date(field);
   if (!date) return date;
   if (date.time) return `${date.day} ${date.time}`;
-  return field === 'promoFrom' ? date.day : new Date(Date.parse(date.day) + DAY_MS).toISOString().slice(0, 10);
+  return field === 'promoFrom' ? date.day : new Date(Date.parse(date.day) + DAY).toISOString().slice(0, 10);
 }

@@ -1,11 +1,11 @@
 import type { Transaction } from '../database/connection.ts';
-import { sum } from '../money/share.ts';
+import { costOf } from '../parts/for-supplier.ts';
 import type { LockedPart } from '../parts/lock.ts';
 import { type NewEntry, post } from './entries.ts';
 
 /** The supplier is owed its cost from the moment that it ships, whether or not the customer's money arrives. */
 export async function bookShipment(tx: Transaction, part: LockedPart): Promise<void> {
-  const cost = sum(part.lines.map((line) => line.unitCost * line.quantity));
+  const cost = costOf(part);
   await post(tx, {
     ...about(part),
     key: `shipment:${part.id}`,

@@ -1,6 +1,6 @@
 import type { Readable } from 'node:stream';
 import type { Sql } from '../database/connection.ts';
-import type { Page, PageRequest } from '../database/paging.ts';
+import { everyItem } from '../database/paging.ts';
 import type { Period } from '../period.ts';
 import { formatFor, type Locale } from '../settings/format.ts';
 import { type Cell, type Columns, writeCsv } from '../sheets/csv-writer.ts';
@@ -86,15 +86,6 @@ export function marginsCsv(sql: Sql, shop: Locale, period: Period): Readable {
     columns,
     everyItem((page) => listMargins(sql, period, page)),
   );
-}
-
-async function* everyItem<Item>(read: (page: PageRequest) => Promise<Page<Item>>): AsyncGenerator<Item> {
-  let cursor: number | undefined;
-  do {
-    const { items, nextCursor } = await read({ limit: 1_000, cursor });
-    yield* items;
-    cursor = nextCursor === null ? undefined : Number(nextCursor);
-  } while (cursor !== undefined);
 }
 
 function cellsFor(shop: Locale): { money(amount: number): Cell; moment(at: Date): Cell } {

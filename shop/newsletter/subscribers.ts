@@ -1,7 +1,8 @@
 import type { Readable } from 'node:stream';
 import { z } from 'zod';
 import { only, type Sql } from '../database/connection.ts';
-import { type Page, type PageRequest, toPage } from '../database/paging.ts';
+import { everyItem, type Page, type PageRequest, toPage } from '../database/paging.ts';
+import { containing } from '../database/patterns.ts';
 import { optionalText } from '../fields.ts';
 import { writeCsv } from '../sheets/csv-writer.ts';
 
@@ -33,7 +34,7 @@ export async function listSubscribers(
 ): Promise<Page<Subscriber>> {
   const where = sql`and`.join([
     state === 'left' ? sql`left_at is not null` : sql`left_at is null`,
-    q && sql`email like ${`%${q.toLowerCase().replace(/[\\%_]/g, '\\$&')}%`}`,
+    q && sql`email like ${containing(q.toLowerCase())}`,
     page.cursor !== undefined && sql`id < ${page.cursor}`,
   ]);
   const rows = await sql<
@@ -43,20 +44,12 @@ export async function listSubscribers(
 }
 
 export function subscribersCsv(sql: Sql, filter: Filter): Readable {
-  async function* rows(): AsyncGenerator<Subscriber> {
-    let cursor: number | undefined;
-    do {
-      const { items, nextCursor } = await listSubscribers(sql, filter, { limit: 1000, cursor });
-      yield* items;
-      cursor = nextCursor ? Number(nextCursor) : undefined;
-    } while (cursor);
-  }
   return writeCsv<Subscriber>(
     {
       'E-mail': ({ email }) => email,
       Confirmed: ({ confirmedAt }) => confirmedAt.toISOString(),
       Left: ({ leftAt }) => leftAt?.toISOString(),
     },
-    rows(),
+    everyItem((page) => listSubscribers(sql, filter, page)),
   );
 }

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import type { Fragment, Sql } from '../database/connection.ts';
 import { type Page, type PageRequest, toPage } from '../database/paging.ts';
+import { containing } from '../database/patterns.ts';
 import { day, id, optionalText } from '../fields.ts';
 import { STAGES, type Stage } from '../parts/progress.ts';
 import type { Shop } from '../settings/settings.ts';
@@ -69,5 +70,5 @@ export async function listOrders(
 function matching(sql: Sql, q: string): Fragment[] {
   const number = /^#?(\d+)(?:-\d+)?$/.exec(q)?.[1];
   if (number) return [sql`o.number = ${number}`];
-  return q.split(/\s+/).map((word) => sql`o.search_text like folded(${`%${word.replace(/[\\%_]/g, '\\$&')}%`})`);
+  return q.split(/\s+/).map((word) => sql`o.search_text like folded(${containing(word)})`);
 }

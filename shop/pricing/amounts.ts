@@ -68,7 +68,7 @@ export function addUp(parts: readonly Amounts[]): Amounts {
   };
 }
 
-export function discounted(line: Pick<PricedLine, 'unitPrice' | 'quantity' | 'discount'>): number {
+function discounted(line: Pick<PricedLine, 'unitPrice' | 'quantity' | 'discount'>): number {
   return line.unitPrice * line.quantity - line.discount;
 }
 

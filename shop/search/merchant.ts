@@ -1,5 +1,5 @@
-import { wordPatterns } from '../catalog/rows.ts';
 import type { Fragment, Sql } from '../database/connection.ts';
+import { wordPatterns } from '../database/patterns.ts';
 
 /**
  * A condition on the product `p`, for staff, who look for drafts too and for pieces of words: it has that slug,

@@ -1,5 +1,6 @@
 import { posix } from 'node:path';
 import { invalid } from '../refusal.ts';
+import { DAY } from '../settings/duration.ts';
 import {
   type Cell,
   isFilled,
@@ -15,7 +16,6 @@ import { type Archive, openArchive, tooLarge } from './xlsx-archive.ts';
 const MEGABYTES = { sheet: 1024, strings: 150, other: 20 };
 const MAX_STRINGS = 5_000_000;
 const MAX_SHEETS = 50;
-const DAY_MS = 86_400_000;
 
 /** What a worksheet's cells refer to. */
 interface Workbook {
@@ -137,7 +137,7 @@ function cellOf(value: string, { t: type = 'n', s: style }: Record<string, strin
   if (/^00+$/.test(format) && Number.isInteger(number) && number >= 0)
     return String(number).padStart(format.length, '0');
   if (!/[dy]/i.test(format) || Math.abs(number) > 2_000_000) return number;
-  const moment = new Date(workbook.epoch + Math.round((number * DAY_MS) / 1000) * 1000);
+  const moment = new Date(workbook.epoch + Math.round((number * DAY) / 1000) * 1000);
   return moment.toISOString().slice(0, Number.isInteger(number) ? 10 : 19);
 }
 
