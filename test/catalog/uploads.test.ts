@@ -101,3 +101,14 @@ test('downloads keep their order, are retried only if that may help, and failure
   await downloadPictures(shop.db, publicHttp());
   expect((await clerk.get(at(product))).text).toContain('127.0.0.1 is not a public address');
 });
+
+test('moving a picture of what cannot be a product is not found, and leaves no rejection unhandled', async () => {
+  const unhandled = vi.fn();
+  process.on('unhandledRejection', unhandled);
+  onTestFinished(() => void process.off('unhandledRejection', unhandled));
+  const place = (id) => clerk.post(at({ id }, '/pictures/1/place'), { place: 1 });
+  expect((await place('mug')).status).toBe(404);
+  // This one waits for its transaction, by when the first one's would have ended too.
+  expect((await place(999_999)).status).toBe(404);
+  expect(unhandled).not.toHaveBeenCalled();
+});

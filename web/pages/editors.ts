@@ -53,7 +53,10 @@ export function serveEditor<Subject extends object>(
   );
 }
 
-/** Answers a button that has no form to show again: goes `back`, with the notice or with the reason for a refusal. */
+/**
+ * Answers a button that has no form to show again: goes `back`, with the notice or with the reason for a refusal.
+ * Let nothing throw between starting `act` and this call, or nobody awaits it and its failure ends the process.
+ */
 export async function press(
   reply: FastifyReply,
   back: string,

@@ -68,8 +68,9 @@ export function picturePages(section: FastifyInstance, db: Database): void {
   });
 
   section.post('/:id/pictures/:item/place', (request, reply) => {
+    const back = gallery(request);
     const move = db.begin((tx) => movePicture(tx, idParam(request), idParam(request, 'item'), placeIn(request)));
-    return press(reply, gallery(request), move);
+    return press(reply, back, move);
   });
 
   for (const [path, act, notice] of [
