@@ -1,6 +1,6 @@
 import { describeGoods } from '../checkout/goods.ts';
 import type { Sql, Transaction } from '../database/connection.ts';
-import { lockCouponCalled } from '../pricing/coupons.ts';
+import { couponOfBasket, lockCouponCalled } from '../pricing/coupons.ts';
 import { applyCoupon } from '../pricing/discount.ts';
 import { invalid } from '../refusal.ts';
 import type { Shop } from '../settings/settings.ts';
@@ -11,7 +11,8 @@ export async function addCoupon(tx: Transaction, shop: Shop, basketId: number, c
   const basket = await lockBasket(tx, basketId);
   const coupon = await lockCouponCalled(tx, code);
   if (coupon.id === basket.couponId) return;
-  const { couponProblem } = applyCoupon(await describeGoods(tx, basket.items), coupon, shop);
+  const offered = await couponOfBasket(tx, { id: basketId, couponId: coupon.id });
+  const { couponProblem } = applyCoupon(await describeGoods(tx, basket.items), offered, shop);
   if (couponProblem) throw invalid('coupon', couponProblem);
   await tx`update baskets set coupon_id = ${coupon.id} where id = ${basketId}`;
 }

@@ -67,6 +67,18 @@ test('of two checkouts at once with a single-use coupon, one gets it and the oth
   expect(await usesOf(once)).toBe(1);
 });
 
+test("the use that a customer's own card page is keeping does not stop them entering the coupon again", async () => {
+  const [once, other] = [await coupon({ amountOff: 500, maxUses: 1 }), await coupon({ amountOff: 100 })];
+  const { customer, review } = await reviewWith(once, await shop.product());
+  await customer.accept(review);
+  await customer.visit('/checkout/coupon', { coupon: other.code });
+
+  const again = await customer.visit('/checkout/coupon', { coupon: once.code });
+  expect(again.status).toBe(200);
+  expect((await customer.pay(await customer.accept(again))).text).toContain('£35.00');
+  expect(await usesOf(once)).toBe(1);
+});
+
 test("leaving the card page gives the coupon's use back", async () => {
   const once = await coupon({ amountOff: 500, maxUses: 1 });
   const { customer, review } = await reviewWith(once, await shop.product());
