@@ -113,9 +113,10 @@ services:
       - sh
       - -c
       - |
+        operator() { temporal operator "$$@" --namespace "$$TEMPORAL_NAMESPACE"; }
         for attempt in $$(seq 60); do
-          temporal operator search-attribute list >/dev/null 2>&1 && exit 0
-          temporal operator namespace describe >/dev/null 2>&1 || temporal operator namespace create --retention 720h
+          operator search-attribute list >/dev/null 2>&1 && exit 0
+          operator namespace describe >/dev/null 2>&1 || operator namespace create --retention 720h
           sleep 2
         done
         exit 1
@@ -152,6 +153,8 @@ services:
       <<: *shop
       PORT: '3000'
       TRUST_PROXY: '1'
+      MAX_REQUESTS: ${MAX_REQUESTS:-}
+      LOG_REQUESTS: ${LOG_REQUESTS:-}
     # Not on Temporal: the shop takes orders without it.
     depends_on:
       migrate: { condition: service_completed_successfully }
@@ -171,11 +174,12 @@ services:
       temporal-namespace: { condition: service_completed_successfully, required: false }
     healthcheck:
       <<: *checks
-      test: [CMD, node, -e, "fetch('http://127.0.0.1:3001/healthz').then(({ ok }) => process.exit(ok ? 0 : 1))"]
+      test: [CMD, node, -e, "fetch('http://127.0.0.1:3001/readyz').then(({ ok }) => process.exit(ok ? 0 : 1))"]
 
   proxy:
     <<: *service
-    image: caddy:2.10.2-alpine
+    # Releases up to 2.11.1 lose the body of a post that they retry.
+    image: caddy:2.11.7-alpine
     cap_drop: [ALL]
     cap_add: [NET_BIND_SERVICE]
     networks: [edge]

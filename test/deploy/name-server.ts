@@ -18,5 +18,5 @@ export async function serveAddresses(addresses: string[]) {
     socket.send(Buffer.from([...header, ...question, ...found.flatMap(record)]), asker.port, asker.address);
   });
   await once(socket, 'listening');
-  return `127.0.0.1:${socket.address().port}`;
+  return `udp/127.0.0.1:${socket.address().port}`;
 }

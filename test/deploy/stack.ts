@@ -21,7 +21,7 @@ const secret = () => randomBytes(24).toString('hex');
 export async function startStack() {
   const { TEMPORAL_SCHEMA_DIR } = process.env;
   if (!TEMPORAL_SCHEMA_DIR) throw new Error("Set TEMPORAL_SCHEMA_DIR to the schema folder of Temporal's source.");
-  const ports = await freePorts(['https', 'http', 'ui', 'web', 'postgres', 'temporal']);
+  const ports = await freePorts(21400, ['https', 'http', 'ui', 'web', 'postgres', 'temporal']);
   const domain = `localhost:${ports.https}`;
   const secrets = { POSTGRES_PASSWORD: secret(), SHOP_DB_PASSWORD: secret(), TEMPORAL_DB_PASSWORD: secret() };
   const services = readServices({ SHOP_DOMAIN: domain, METRICS_TOKEN: secret(), ...secrets });
@@ -60,7 +60,7 @@ export async function startStack() {
   async function serve(name: string, commandLine: string[], env = {}, swaps: Swaps = {}) {
     const service = spawn(name, commandLine, env, swaps);
     await healthy(name, swaps).catch((cause) => {
-      throw new Error(`${name} did not become healthy:\n${service.output.stderr}`, { cause });
+      throw new Error(`${name} did not become healthy:\n${Object.values(service.output).join('')}`, { cause });
     });
     return service;
   }
@@ -81,7 +81,10 @@ export async function startStack() {
   await healthy('postgres');
   await job('temporal-schema');
   const inner = TEMPORAL_ROLES.flatMap((role) => [`${role}_GRPC_PORT`, `${role}_MEMBERSHIP_PORT`]);
-  const temporalPorts = { ...(await freePorts([...inner, 'FRONTEND_HTTP_PORT'])), FRONTEND_GRPC_PORT: ports.temporal };
+  const temporalPorts = {
+    ...(await freePorts(21420, [...inner, 'FRONTEND_HTTP_PORT'])),
+    FRONTEND_GRPC_PORT: ports.temporal,
+  };
   await serve('temporal', ['temporal-server', 'start'], temporalPorts);
   await runJobs();
   const [webs, workers] = await Promise.all([Promise.all(WEB_HOSTS.map(web)), Promise.all([worker(), worker()])]);
@@ -99,8 +102,9 @@ export async function startStack() {
   };
 }
 
-async function freePorts(names: string[]) {
-  const ports = await Promise.all(names.map(() => freePort()));
+/** They count up from a low one, because Temporal keeps its members' ports in a `smallint`. */
+async function freePorts(first: number, names: string[]) {
+  const ports = await Promise.all(names.map((_, index) => freePort(first + index)));
   return Object.fromEntries(names.map((name, index) => [name, ports[index]]));
 }
 
