@@ -53,18 +53,15 @@ export function serveEditor<Subject extends object>(
   );
 }
 
-/**
- * Answers a button that has no form to show again: goes `back`, with the notice or with the reason for a refusal.
- * Let nothing throw between starting `act` and this call, or nobody awaits it and its failure ends the process.
- */
+/** Answers a button that has no form to show again: goes `back`, with the notice or with the reason for a refusal. */
 export async function press(
   reply: FastifyReply,
   back: string,
-  act: Promise<unknown>,
+  act: () => Promise<unknown>,
   notice?: string,
 ): Promise<FastifyReply> {
   try {
-    await act;
+    await act();
     return redirect(reply, back, notice);
   } catch (error) {
     if (!(error instanceof Refusal) || (error.kind !== 'conflict' && error.kind !== 'invalid')) throw error;

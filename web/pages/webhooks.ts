@@ -85,7 +85,7 @@ export async function webhooks(section: FastifyInstance, { db }: Services): Prom
   for (const [path, notice, act] of BUTTONS) {
     section.post(`/:id/${path}`, (request, reply) => {
       const id = idParam(request);
-      const acting = db.begin((tx) => act(tx, who(request), id, request));
+      const acting = (): Promise<unknown> => db.begin((tx) => act(tx, who(request), id, request));
       return press(reply, pathOf(id), acting, notice);
     });
   }

@@ -69,28 +69,19 @@ export async function departments(section: FastifyInstance, { db }: Services): P
   });
 
   section.post('/:id/place', (request, reply) =>
-    press(
-      reply,
-      LIST,
-      db.begin((tx) => moveDepartment(tx, idParam(request), placeIn(request))),
-    ),
+    press(reply, LIST, () => db.begin((tx) => moveDepartment(tx, idParam(request), placeIn(request)))),
   );
 
   section.post('/:id/archiving', (request, reply) =>
     press(
       reply,
       LIST,
-      db.begin((tx) => archiveDepartment(tx, idParam(request))),
+      () => db.begin((tx) => archiveDepartment(tx, idParam(request))),
       'The department is archived. Its products stay on sale.',
     ),
   );
 
   section.post('/:id/restoration', (request, reply) =>
-    press(
-      reply,
-      LIST,
-      db.begin((tx) => restoreDepartment(tx, idParam(request))),
-      'The department is restored.',
-    ),
+    press(reply, LIST, () => db.begin((tx) => restoreDepartment(tx, idParam(request))), 'The department is restored.'),
   );
 }

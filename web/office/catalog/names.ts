@@ -69,10 +69,15 @@ export function serveNames(section: FastifyInstance, db: Database, kind: NameLis
   });
 
   section.post('/:id/archiving', (request, reply) =>
-    press(reply, home, setArchived(db, kind, idParam(request), true), `The ${noun} is archived. Its products keep it.`),
+    press(
+      reply,
+      home,
+      () => setArchived(db, kind, idParam(request), true),
+      `The ${noun} is archived. Its products keep it.`,
+    ),
   );
 
   section.post('/:id/restoration', (request, reply) =>
-    press(reply, home, setArchived(db, kind, idParam(request), false), `The ${noun} is restored.`),
+    press(reply, home, () => setArchived(db, kind, idParam(request), false), `The ${noun} is restored.`),
   );
 }

@@ -53,7 +53,7 @@ export function offerPages(section: FastifyInstance, db: Database): void {
     section.post(`/offers/:id/${action}`, async (request, reply) => {
       const { id, productId } = await readOffer(db, actorOf(userOf(request)), idParam(request));
       const notice = archived ? 'The offer is archived. Orders already placed go ahead.' : 'The offer is restored.';
-      return press(reply, productPath(productId), setArchived(db, 'offers', id, archived), notice);
+      return press(reply, productPath(productId), () => setArchived(db, 'offers', id, archived), notice);
     });
   }
 }

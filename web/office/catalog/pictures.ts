@@ -69,7 +69,8 @@ export function picturePages(section: FastifyInstance, db: Database): void {
 
   section.post('/:id/pictures/:item/place', (request, reply) => {
     const back = gallery(request);
-    const move = db.begin((tx) => movePicture(tx, idParam(request), idParam(request, 'item'), placeIn(request)));
+    const move = (): Promise<unknown> =>
+      db.begin((tx) => movePicture(tx, idParam(request), idParam(request, 'item'), placeIn(request)));
     return press(reply, back, move);
   });
 
@@ -80,12 +81,7 @@ export function picturePages(section: FastifyInstance, db: Database): void {
   ] as const) {
     section.post(`/:id/${path}`, (request, reply) => {
       const back = gallery(request);
-      return press(
-        reply,
-        back,
-        db.begin((tx) => act(tx, idParam(request), idParam(request, 'item'))),
-        notice,
-      );
+      return press(reply, back, () => db.begin((tx) => act(tx, idParam(request), idParam(request, 'item'))), notice);
     });
   }
 }

@@ -62,18 +62,14 @@ export async function productTypes(section: FastifyInstance, { db }: Services): 
   });
 
   section.post(`${ONE}/place`, (request, reply) =>
-    press(
-      reply,
-      typePath(request),
-      db.begin((tx) => moveAttribute(tx, ...idsIn(request), placeIn(request))),
-    ),
+    press(reply, typePath(request), () => db.begin((tx) => moveAttribute(tx, ...idsIn(request), placeIn(request)))),
   );
 
   section.post(`${ONE}/removal`, (request, reply) =>
     press(
       reply,
       typePath(request),
-      db.begin((tx) => removeAttribute(tx, ...idsIn(request))),
+      () => db.begin((tx) => removeAttribute(tx, ...idsIn(request))),
       'The attribute is removed.',
     ),
   );

@@ -64,7 +64,7 @@ export async function products(section: FastifyInstance, { db }: Services): Prom
 
   section.post('/:id/status', (request, reply) => {
     const [id, status] = [idParam(request), parse(productStatus, typed(request).status)];
-    const change = db.begin((tx) => changeProduct(tx, id, { status }));
+    const change = (): Promise<unknown> => db.begin((tx) => changeProduct(tx, id, { status }));
     return press(reply, productPath(id), change, NOTICES[status]);
   });
 

@@ -39,15 +39,13 @@ export function suggestionPages(section: FastifyInstance, db: Database): void {
     press(
       reply,
       back(request),
-      db.begin((tx) => addSuggestion(tx, idParam(request), named(request))),
+      () => db.begin((tx) => addSuggestion(tx, idParam(request), named(request))),
       'The suggestion is added.',
     ),
   );
 
   section.post(`${ONE}/place`, (request, reply) =>
-    press(
-      reply,
-      back(request),
+    press(reply, back(request), () =>
       db.begin((tx) => moveSuggestion(tx, idParam(request), named(request), placeIn(request))),
     ),
   );
@@ -56,7 +54,7 @@ export function suggestionPages(section: FastifyInstance, db: Database): void {
     press(
       reply,
       back(request),
-      db.begin((tx) => removeSuggestion(tx, idParam(request), named(request))),
+      () => db.begin((tx) => removeSuggestion(tx, idParam(request), named(request))),
       'The suggestion is removed.',
     ),
   );

@@ -78,7 +78,8 @@ export function variantPages(section: FastifyInstance, db: Database): void {
   ] as const) {
     section.post(`/variants/:id/${action}`, async (request, reply) => {
       const { id, productId } = await readVariant(db, idParam(request), request.shop.timeZone);
-      const change = db.begin((tx) => (act ? act(tx, id) : moveVariant(tx, id, placeIn(request))));
+      const change = (): Promise<unknown> =>
+        db.begin((tx) => (act ? act(tx, id) : moveVariant(tx, id, placeIn(request))));
       return press(reply, productPath(productId), change, notice);
     });
   }

@@ -45,7 +45,7 @@ export async function associates(section: FastifyInstance, { db }: Services): Pr
   for (const { path, decision } of DECISIONS) {
     section.post(`/:id/${path}`, (request, reply) => {
       const id = idParam(request);
-      const deciding = db.begin((tx) => decideOn(tx, request.shop, id, decision));
+      const deciding = (): Promise<unknown> => db.begin((tx) => decideOn(tx, request.shop, id, decision));
       return press(reply, `${section.prefix}/${id}`, deciding, `They are ${decision}, and have been mailed.`);
     });
   }

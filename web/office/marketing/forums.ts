@@ -21,7 +21,7 @@ export async function forums(section: FastifyInstance, { db }: Services): Promis
 
   section.post('/club', (request, reply) => {
     const showsClub = typed(request).showsClub === 'true';
-    const saving = db.begin((tx) => changeSettings(tx, { showsClub }));
+    const saving = (): Promise<unknown> => db.begin((tx) => changeSettings(tx, { showsClub }));
     return press(reply, section.prefix, saving, `The club is ${showsClub ? 'shown' : 'hidden'}.`);
   });
 

@@ -81,23 +81,23 @@ export async function newsletter(section: FastifyInstance, { db, sendsMail }: Se
 
   section.post('/:id/mailing', (request, reply) => {
     const id = idParam(request);
-    const starting = db.begin((tx) => startMailing(tx, id, numberIn(typed(request).revision)));
+    const starting = (): Promise<unknown> => db.begin((tx) => startMailing(tx, id, numberIn(typed(request).revision)));
     return press(reply, pathOf(id), starting, 'Sending has begun. It goes on if you leave this page.');
   });
 
   section.post('/:id/stop', (request, reply) => {
     const id = idParam(request);
-    const stopping = db.begin((tx) => stopMailing(tx, id));
+    const stopping = (): Promise<unknown> => db.begin((tx) => stopMailing(tx, id));
     return press(reply, pathOf(id), stopping, 'Sending is stopped.');
   });
 
   section.post('/:id/publicity', (request, reply) => {
     const id = idParam(request);
-    return press(reply, pathOf(id), setIssuePublic(db, id, typed(request).isPublic === 'true'), 'That is saved.');
+    return press(reply, pathOf(id), () => setIssuePublic(db, id, typed(request).isPublic === 'true'), 'That is saved.');
   });
 
   section.post('/:id/deletion', (request, reply) => {
-    const deleting = db.begin((tx) => deleteDraft(tx, idParam(request)));
+    const deleting = (): Promise<unknown> => db.begin((tx) => deleteDraft(tx, idParam(request)));
     return press(reply, section.prefix, deleting, 'The draft is deleted.');
   });
 

@@ -55,12 +55,7 @@ export async function posts(section: FastifyInstance, { db }: Services): Promise
     section.post(`/:id/${decision}`, (request, reply) => {
       const id = idParam(request);
       const back = pathUnder(section.prefix, typed(request).back) ?? `${section.prefix}/${id}`;
-      return press(
-        reply,
-        back,
-        db.begin((tx) => decide(tx, id)),
-        notice,
-      );
+      return press(reply, back, () => db.begin((tx) => decide(tx, id)), notice);
     });
   }
 

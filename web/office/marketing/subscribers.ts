@@ -29,7 +29,7 @@ export async function subscribers(section: FastifyInstance, { db }: Services): P
   );
 
   section.post('/:id/leaving', (request, reply) => {
-    const leaving = db.begin((tx) => unsubscribe(tx, idParam(request)));
+    const leaving = (): Promise<unknown> => db.begin((tx) => unsubscribe(tx, idParam(request)));
     return press(reply, section.prefix, leaving, 'They are unsubscribed.');
   });
 }

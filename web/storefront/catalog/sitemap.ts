@@ -4,7 +4,17 @@ import { childSitemap, sitemap } from '../../../shop/sitemap/sitemap.ts';
 import { param } from '../../pages/forms.ts';
 import type { Services } from '../../services.ts';
 
-const PRIVATE = ['/office', '/extranet', '/account', '/basket', '/checkout', '/orders', '/card-visits', '/sandbox'];
+const PRIVATE = [
+  '/office',
+  '/extranet',
+  '/account',
+  '/basket',
+  '/checkout',
+  '/orders',
+  '/pay/',
+  '/card-visits',
+  '/sandbox',
+];
 /** Searches, orders and filters make addresses without end, and none of them shows anything new. */
 const ENDLESS = ['/search', '/*?*sort=', '/*?*refine'];
 
