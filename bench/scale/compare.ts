@@ -3,10 +3,10 @@ import type { Case } from './pages.ts';
 import type { Site } from './site.ts';
 
 /** PostgreSQL may change to a general plan on a statement's sixth use, and each connection counts for itself. */
-const WARM_UP = 30;
-const TIMED = 31;
+const WARM_UP = 20;
+const TIMED = 25;
 /** A page that is far too slow is not repeated for minutes. */
-const PATIENCE_MS = 4000;
+const PATIENCE_MS = 1500;
 
 export interface Comparison {
   smallMs: number;

@@ -91,7 +91,7 @@ export const PAGES: Case[] = [
   ['/office/ledger/accounts/sales', 25, 'Sale of'],
   ['/office/ledger/accounts/sales?from={400}&to={45}', 25, 'Sale of'],
   ['/office/ledger/transfers', 0, 'Transfers'],
-  ['/office/ledger/margins', 25, '/office/orders/'],
+  ['/office/ledger/margins', 25, 'Margin'],
   ['/office/ledger/entries', 25, 'Sale of'],
   ['/office/ledger/entries?account=supplier-5', 25, 'Goods shipped'],
   ['/office/ledger/entries?order=1500', 2, 'Sale of 1500-1'],

@@ -135,7 +135,7 @@ export async function departmentChoices(
 export async function countByDepartment(sql: Sql): Promise<Map<number, number>> {
   const rows = await sql<{ id: number; count: number }[]>`
     with recursive counted (id, count) as (
-      select department_id, count(*) from products where status <> 'archived' group by department_id
+      select value, products from product_counts where column_name = 'department_id'
       union all select d.parent_id, count from counted join departments d using (id) where d.archived_at is null)
     select id, sum(count)::bigint as count from counted group by id`;
   return new Map(rows.map((row) => [row.id, row.count]));

@@ -62,16 +62,16 @@ export async function listNames(
   { q = '', status }: z.infer<typeof nameFilter>,
   request: PageRequest,
 ): Promise<Page<Named & { products: number }>> {
-  const column = sql(NAME_LISTS[list].column);
   const rows = await sql<(Named & { products: number })[]>`
     with listed as (
       select id, name, archived_at is not null as is_archived from ${sql(list)}
       where (archived_at is not null) = ${status === 'archived'} and name ilike all(${wordPatterns(q)}::text[])
         and lower(name) > coalesce((select lower(name) from ${sql(list)} where id = ${request.cursor ?? 0}), '')
       order by lower(name) limit ${request.limit + 1})
-    select l.id, l.name, l.is_archived, count(p.id) as products
-    from listed l left join products p on p.${column} = l.id and p.status <> 'archived'
-    group by l.id, l.name, l.is_archived order by lower(l.name)`;
+    select l.id, l.name, l.is_archived, (
+      select coalesce(sum(products), 0)::bigint from product_counts
+      where column_name = ${NAME_LISTS[list].column} and value = l.id) as products
+    from listed l order by lower(l.name)`;
   return toPage(rows, request);
 }
 

@@ -1,10 +1,10 @@
 import { z } from 'zod';
 import type { Fragment, Sql, Transaction } from '../database/connection.ts';
 import { type Page, type PageRequest, toPage } from '../database/paging.ts';
-import { wordPatterns } from '../database/patterns.ts';
 import { amount, id, optionalText, wholeNumber } from '../fields.ts';
 import type { Actor } from '../parts/actor.ts';
 import { found, invalid, parse } from '../refusal.ts';
+import { offerSearch } from '../search/merchant.ts';
 import { lockRow, updateRow } from './rows.ts';
 
 export const MAX_OFFERS = 50;
@@ -117,9 +117,10 @@ export async function listOffers(
   { q, only, supplierId, variantId }: z.infer<typeof offerFilter> & { supplierId?: number; variantId?: number },
   request: PageRequest,
 ): Promise<Page<DescribedOffer>> {
+  const search = q ? await offerSearch(sql, q) : undefined;
   const rows = await sql<DescribedOffer[]>`
     ${selectOffers(sql, actor)} and o.id > ${request.cursor ?? 0} ${only ? sql`and o.stock = 0` : sql``}
-      ${q ? sql`and concat_ws(' ', p.name, v.name, v.sku, o.code) ilike all(${wordPatterns(q)}::text[])` : sql``}
+      ${search ? sql`and ${search.condition}` : sql``}
       ${supplierId ? sql`and o.supplier_id = ${supplierId}` : sql``} ${variantId ? sql`and v.id = ${variantId}` : sql``}
     order by o.id limit ${request.limit + 1}`;
   return toPage(rows, request);

@@ -1,8 +1,8 @@
 import { z } from 'zod';
-import type { Fragment, Sql } from '../database/connection.ts';
+import { constant, type Fragment, type Sql } from '../database/connection.ts';
 import { type Page, type PageRequest, toPage } from '../database/paging.ts';
 import { id, optionalText } from '../fields.ts';
-import { merchantSearch } from '../search/merchant.ts';
+import { productSearch } from '../search/merchant.ts';
 import { selectSubtree } from './departments.ts';
 import { type Picture, selectPictures } from './pictures.ts';
 import { productStatus } from './product-changes.ts';
@@ -38,7 +38,8 @@ export async function findProducts(
   filter: ProductFilter,
   request: PageRequest,
 ): Promise<Page<ProductSummary>> {
-  const conditions = conditionsOf(sql, filter).reduce((all, condition) => sql`${all} and ${condition}`);
+  const search = filter.q ? await productSearch(sql, filter.q) : undefined;
+  const conditions = sql`and`.join([...conditionsOf(sql, filter), search?.condition]);
   const rows = await sql<ProductSummary[]>`
     select p.id, p.name, p.status, p.featured_at is not null as featured, prices.*,
       (select name from manufacturers where id = p.manufacturer_id) as manufacturer,
@@ -56,15 +57,14 @@ export async function findProducts(
 }
 
 function conditionsOf(sql: Sql, filter: ProductFilter): Fragment[] {
-  const { q, status, only, departmentId, supplierId, manufacturerId, productTypeId } = filter;
+  const { status, only, departmentId, supplierId, manufacturerId, productTypeId } = filter;
   const kinds = {
     featured: sql`p.featured_at is not null`,
     sold_out: sql`not exists (select 1 ${offers(sql)} and o.stock is distinct from 0)`,
     no_picture: sql`not exists (select 1 from images where product_id = p.id)`,
     failed_picture: sql`p.id in (select product_id from pictures_to_fetch where status = 'failed')`,
   };
-  const conditions = [status ? sql`p.status = ${status}` : sql`p.status <> 'archived'`];
-  if (q) conditions.push(merchantSearch(sql, q));
+  const conditions = [status ? sql`p.status = ${constant(sql, status)}` : sql`p.status <> 'archived'`];
   if (only) conditions.push(kinds[only]);
   if (departmentId) conditions.push(sql`p.department_id in (${selectSubtree(sql, sql`${departmentId}`)})`);
   if (supplierId) conditions.push(sql`exists (select 1 ${offers(sql)} and o.supplier_id = ${supplierId})`);

@@ -4,7 +4,7 @@ import { type Page, type PageRequest, toPage } from '../database/paging.ts';
 import { id, optionalText, prose, text } from '../fields.ts';
 import { STANDARD } from '../pricing/tax-rates.ts';
 import { found } from '../refusal.ts';
-import { merchantSearch } from '../search/merchant.ts';
+import { productSearch } from '../search/merchant.ts';
 import { requireDepartment } from './departments.ts';
 import { cleanDescription } from './description.ts';
 import { manufacturerNamed } from './names.ts';
@@ -71,10 +71,11 @@ export async function listProducts(
   request: PageRequest & { q?: string | undefined; status?: Product['status'] | undefined },
 ): Promise<Page<Product>> {
   const q = request.q?.trim();
+  const search = q ? await productSearch(sql, q) : undefined;
   const rows = await sql<Product[]>`
     ${selectProducts(sql)}
     where ${request.status ? sql`p.status = ${request.status}` : sql`p.status <> 'archived'`}
-      and p.id > ${request.cursor ?? 0} ${q ? sql`and ${merchantSearch(sql, q)}` : sql``}
+      and p.id > ${request.cursor ?? 0} ${search ? sql`and ${search.condition}` : sql``}
     order by p.id limit ${request.limit + 1}`;
   return toPage(rows, request);
 }

@@ -25,11 +25,12 @@ export const LONGEST_SPAN = 365;
 
 /** The last so many of the shop's days, oldest first, today included. */
 export async function readDays(sql: Sql, timeZone: string, days: number): Promise<DayFigures[]> {
-  const rows = await sql<{ day: string; figures: Omit<DayFigures, 'day'> }[]>`
-    select d.day, coalesce(kept.figures, ${figuresOfDay(sql)}) as figures
+  // As text, because the driver would otherwise go through every key of a year's figures to rename it.
+  const rows = await sql<{ day: string; figures: string }[]>`
+    select d.day, coalesce(kept.figures, ${figuresOfDay(sql)})::text as figures
     from (${lastDays(sql, timeZone, days)}) d
     left join daily_figures kept on kept.time_zone = ${timeZone} and kept.day = d.day order by d.day`;
-  return rows.map(({ day, figures }) => ({ day, ...figures }));
+  return rows.map(({ day, figures }) => ({ day, ...JSON.parse(figures) }));
 }
 
 /** Stores the figures of each day that is over. The hour's grace lets a transaction that began before midnight commit. */
@@ -61,6 +62,7 @@ function figuresOfDay(sql: Sql): Fragment {
     where a.kind in ('income', 'expense') and not a.transferable)`;
 }
 
+/** `limit 1` keeps the planner, which cannot tell how few events a day has, from reading every part. */
 function suppliersOfDay(sql: Sql): Fragment {
   return sql`
     select jsonb_build_object(
@@ -71,7 +73,8 @@ function suppliersOfDay(sql: Sql): Fragment {
       'answering', coalesce(round(sum(extract(epoch from e.at - asked.at))), 0),
       'shipped', count(*) filter (where e.kind = 'shipped'),
       'shipping', coalesce(round(sum(extract(epoch from e.at - p.cleared_at)) filter (where e.kind = 'shipped')), 0))
-    from events e join parts p on p.id = e.part_id
+    from events e
+    join lateral (select supplier_id, cleared_at from parts where id = e.part_id limit 1) p on true
     left join lateral (
       select at from events where part_id = e.part_id and id < e.id and kind in ('placed', 'stock_asked')
         and (e.kind = 'confirmed' or e.kind = 'refused' and p.cleared_at is null)

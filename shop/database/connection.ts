@@ -32,6 +32,12 @@ function parseBigint(text: string): number {
   return value;
 }
 
+/** One of a fixed set of words, written into the statement, so that each gets a plan to suit how common it is. */
+export function constant(sql: Sql, word: string): Fragment {
+  if (!/^[a-z_]+$/.test(word)) throw new RangeError(`${word} cannot be written into a statement`);
+  return sql.unsafe(`'${word}'`);
+}
+
 /** The row of a statement that always returns one. */
 export function only<Row>(rows: readonly Row[]): Row {
   const [row] = rows;

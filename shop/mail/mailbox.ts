@@ -2,7 +2,7 @@
 import { z } from 'zod';
 import { INVITATION_MAIL } from '../access/invitations.ts';
 import type { User } from '../access/users.ts';
-import type { Fragment, Sql } from '../database/connection.ts';
+import { constant, type Fragment, type Sql } from '../database/connection.ts';
 import { type Page, type PageRequest, toPage } from '../database/paging.ts';
 import { email } from '../fields.ts';
 import { found } from '../refusal.ts';
@@ -41,7 +41,7 @@ export async function listMail(
   const where = sql`and`.join([
     readableBy(sql, reader),
     to && sql`recipient = ${to}`,
-    status && sql`status = ${status}`,
+    status && sql`status = ${constant(sql, status)}`,
     page.cursor !== undefined && sql`id < ${page.cursor}`,
   ]);
   return toPage(

@@ -1,9 +1,10 @@
 import { z } from 'zod';
-import type { Fragment, Sql } from '../database/connection.ts';
+import { constant, type Fragment, type Sql } from '../database/connection.ts';
 import { type Page, type PageRequest, toPage } from '../database/paging.ts';
-import { containing } from '../database/patterns.ts';
+import { wordPatterns } from '../database/patterns.ts';
 import { day, id, optionalText } from '../fields.ts';
 import { STAGES, type Stage } from '../parts/progress.ts';
+import { holdsLongestWord } from '../search/pieces.ts';
 import type { Shop } from '../settings/settings.ts';
 import { type OrderStatus, statusOf } from './status.ts';
 
@@ -41,10 +42,13 @@ export async function listOrders(
   { q, stage, supplierId, from, to }: OrderFilter,
   page: PageRequest,
 ): Promise<Page<ListedOrder>> {
-  const ofPart = [stage && sql`p.stage = ${stage}`, supplierId !== undefined && sql`p.supplier_id = ${supplierId}`];
+  const ofPart = [
+    stage && sql`p.stage = ${constant(sql, stage)}`,
+    supplierId !== undefined && sql`p.supplier_id = ${supplierId}`,
+  ];
   const conditions = [
     sql`true`,
-    ...(q ? matching(sql, q) : []),
+    ...(q ? await matching(sql, q) : []),
     ofPart.some(Boolean) && sql`exists (select 1 from parts p where p.order_id = o.id and ${sql`and`.join(ofPart)})`,
     from && sql`o.placed_at >= ${from}::date::timestamp at time zone ${timeZone}`,
     to && sql`o.placed_at < (${to}::date + 1)::timestamp at time zone ${timeZone}`,
@@ -66,9 +70,15 @@ export async function listOrders(
   );
 }
 
-/** `1042`, `#1042` and the part `1042-2` find that order. Otherwise every word must be in the e-mail or a name. */
-function matching(sql: Sql, q: string): Fragment[] {
+/** `1042`, `#1042` and the part `1042-2` find that order, and a whole address finds its own. Otherwise every word must be in the e-mail or a name. */
+async function matching(sql: Sql, q: string): Promise<Fragment[]> {
   const number = /^#?(\d+)(?:-\d+)?$/.exec(q)?.[1];
   if (number) return [sql`o.number = ${number}`];
-  return q.split(/\s+/).map((word) => sql`o.search_text like folded(${containing(word)})`);
+  const email = q.toLowerCase();
+  const [isKnown] = q.includes('@')
+    ? await sql`select 1 from orders where email = ${email} order by email limit 1`
+    : [];
+  if (isKnown) return [sql`o.email = ${email}`];
+  const words = wordPatterns(q).map((pattern) => sql`o.search_text like folded(${pattern})`);
+  return /\S{3}/.test(q) ? words : [...words, holdsLongestWord(sql, sql`o.search_text`, q, 'planned')];
 }

@@ -3,8 +3,9 @@
 create extension if not exists pg_trgm;
 
 -- Text as a search compares it: in lower case, without accents.
-create function folded(text) returns text language sql immutable strict parallel safe
-return lower(regexp_replace(normalize($1, nfd), '[\u0300-\u036f]', '', 'g'));
+create function folded(text) returns text language sql immutable parallel safe
+return case when octet_length($1) = length($1) then lower($1 collate "C") collate "default"
+  else lower(regexp_replace(normalize($1, nfd), '[\u0300-\u036f]', '', 'g')) end;
 
 alter table orders add column search_text text not null generated always as (
   folded(email || ' ' || (shipping_address ->> 'name') || ' ' || (billing_address ->> 'name'))) stored;
@@ -12,7 +13,7 @@ create index on orders using gin (search_text gin_trgm_ops);
 create index on orders (placed_at, id);
 
 create index on mail (recipient, id);
-create index on mail (id) where status = 'rejected';
+create index on mail (status, id) where status in ('kept', 'rejected');
 
 -- A queue starts at its oldest part, which would otherwise be sought behind all that the supplier has ever shipped.
 create index on parts (supplier_id, id) where stage not in ('shipped', 'completed', 'cancelled');
