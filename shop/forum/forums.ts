@@ -47,7 +47,8 @@ export async function readForum(sql: Sql, id: number, lock?: 'lock'): Promise<Fo
 }
 
 export async function readOpenForum(sql: Sql, slug: string): Promise<Forum> {
-  const [forum] = await sql<Forum[]>`select ${columns(sql)} from forums where slug = ${slug} and archived_at is null`;
+  // The slug may come from a form, with characters that PostgreSQL refuses. Forums are few, so it is matched here.
+  const forum = (await openForums(sql)).find((open) => open.slug === slug);
   return found(forum, 'The forum');
 }
 
