@@ -21,7 +21,7 @@ export function prose(what: string, max: number): z.ZodString {
     .string(`Enter ${what}`)
     .trim()
     .max(max, `Enter ${what} in at most ${max} characters`)
-    .refine((value) => !/[\0\p{Cs}]/u.test(value), `Enter ${what} without null or broken characters`);
+    .refine((value) => !/[\0\p{Cs}]/u.test(value), `Enter ${what} without hidden characters`);
 }
 
 export const email = z
