@@ -16,7 +16,7 @@ import { storefront } from './storefront/storefront.ts';
 
 /** The whole site, not yet listening. Each area decides for itself who may enter. */
 export function buildApp(
-  services: Services,
+  { forShoppers, ...services }: Services & { forShoppers?: Services },
   theme: WornTheme,
   log: FastifyBaseLogger,
   operations?: Operations,
@@ -60,11 +60,11 @@ export function buildApp(
   app.register(serveStatic, { root: theme.staticFolders, prefix: '/static/', maxAge: '1h', wildcard: false });
 
   app.get('/healthz', () => ({ status: 'ok' }));
-  app.register(storefront, services);
+  app.register(storefront, forShoppers ?? services);
   app.register(extranet, { ...services, prefix: '/extranet' });
   app.register(office, { ...services, prefix: '/office' });
   app.register(api, { ...services, prefix: '/api/v1' });
-  app.register(stripeWebhooks, services);
+  app.register(stripeWebhooks, forShoppers ?? services);
   if (services.sandbox) app.register(services.sandbox.pages, { prefix: '/sandbox' });
   return app;
 }

@@ -2,7 +2,8 @@ import type { AddressInfo } from 'node:net';
 import type { Logger } from 'pino';
 import { openPayments } from '../gateways/payments.ts';
 import { type TemporalSettings, temporalClient } from '../gateways/temporal.ts';
-import { connect, type Transaction } from '../shop/database/connection.ts';
+import { shortenRevision } from '../shop/catalog/revision.ts';
+import { BY_KEY, connect, type Database, type Transaction } from '../shop/database/connection.ts';
 import { workflowIdOf } from '../shop/parts/progress.ts';
 import { repeat } from '../shop/repeat.ts';
 import { repriceListings } from '../shop/search/listings.ts';
@@ -40,11 +41,13 @@ export async function startWeb(options: WebOptions): Promise<Web> {
   for (const { message } of theme.problems) log.warn(message);
   const operations = await prepareOperations(options);
   const db = connect(databaseUrl, 10, { lock_timeout: operations.patienceMs });
+  // Shoppers have connections of their own, which no report or import can use up.
+  const shoppersDb = connect(databaseUrl, 10, { lock_timeout: operations.patienceMs, ...BY_KEY });
   const payments = await openPayments({ databaseUrl, stripe: options.stripe, log });
   const client = temporalClient(temporal);
-  const relay = startRelay({ db, client, taskQueue: temporal.taskQueue, log });
+  const relay = startRelay({ db: shoppersDb, client, taskQueue: temporal.taskQueue, log });
   const reconciler = startReconciler({ db, client, taskQueue: temporal.taskQueue, log });
-  const services: Services = {
+  const servicesOn = (db: Database): Services => ({
     db,
     gateway: payments.gateway,
     sandbox: payments.sandbox,
@@ -56,7 +59,8 @@ export async function startWeb(options: WebOptions): Promise<Web> {
     },
     workflowUrl: (partId) =>
       temporalUiUrl && `${temporalUiUrl}/namespaces/${temporal.namespace}/workflows/${workflowIdOf(partId)}`,
-  };
+  });
+  const services = { ...servicesOn(db), forShoppers: servicesOn(shoppersDb) };
   // All that Fastify says at the level of info is where it listens, which the command says better.
   const app = buildApp(
     services,
@@ -65,11 +69,20 @@ export async function startWeb(options: WebOptions): Promise<Web> {
     operations,
   );
   const visits = repeat(() => settleQuietVisits(services, log), { name: 'card page watch', every: 2000, log });
-  const prices = repeat(() => repriceListings(db), { name: 'repricing of listings', every: 1000, log });
+  const prices = repeat(() => shortenRevision(db).then(() => repriceListings(db)), {
+    name: 'repricing of listings',
+    every: 1000,
+    log,
+  });
 
   async function close(): Promise<void> {
     await operations.drain(app, () => Promise.all([visits.stop(), prices.stop(), relay.stop(), reconciler.stop()]));
-    await Promise.all([client.connection.close(), payments.close(), db.end({ timeout: 5 })]);
+    await Promise.all([
+      client.connection.close(),
+      payments.close(),
+      db.end({ timeout: 5 }),
+      shoppersDb.end({ timeout: 5 }),
+    ]);
   }
 
   try {

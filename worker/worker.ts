@@ -9,7 +9,7 @@ import { createRecommendationActivities } from '../activities/recommendations.ts
 import { openPayments } from '../gateways/payments.ts';
 import type { TemporalSettings } from '../gateways/temporal.ts';
 import { bookNextCommission } from '../shop/associates/bookings.ts';
-import { connect } from '../shop/database/connection.ts';
+import { BY_KEY, connect } from '../shop/database/connection.ts';
 import { repeat } from '../shop/repeat.ts';
 import { wearTheme } from '../shop/theme/wear.ts';
 import { loadCustomSteps } from './custom-steps.ts';
@@ -46,8 +46,8 @@ export async function startWorker(options: WorkerOptions): Promise<RunningWorker
   for (const problem of wearTheme(options.themeFolder, log).problems) {
     if (problem.file.startsWith('mail/')) log.warn(problem.message);
   }
-  const db = connect(databaseUrl);
-  const mail = startMailDelivery(db, options.smtpUrl, log);
+  const [db, partsDb] = [connect(databaseUrl, 5), connect(databaseUrl, 8, BY_KEY)];
+  const mail = startMailDelivery(partsDb, options.smtpUrl, log);
   const commission = repeat(() => bookNextCommission(db), { name: 'booking of commission', every: 2000, log });
   const pictures = startPictureDownloads(db, log);
   const webhooks = startWebhookDelivery(db, log);
@@ -60,7 +60,7 @@ export async function startWorker(options: WorkerOptions): Promise<RunningWorker
       taskQueue: temporal.taskQueue,
       workflowBundle: { codePath: options.workflowBundlePath },
       activities: {
-        ...createActivities({ db, gateway: payments.gateway, customSteps }),
+        ...createActivities({ db: partsDb, gateway: payments.gateway, customSteps }),
         ...createRecommendationActivities({ db }),
         ...createNewsletterActivities(db),
         ...createHousekeepingActivities(db),
@@ -80,7 +80,7 @@ export async function startWorker(options: WorkerOptions): Promise<RunningWorker
   const stopped = worker.run().finally(async () => {
     await schedules.stop();
     await Promise.all([mail.stop(), pictures.stop(), webhooks.stop(), commission.stop()]);
-    await Promise.all([connection.close(), payments.close(), db.end({ timeout: 5 })]);
+    await Promise.all([connection.close(), payments.close(), db.end({ timeout: 5 }), partsDb.end({ timeout: 5 })]);
   });
   return {
     stopped,

@@ -14,7 +14,13 @@ export async function openDatabase(url: string): Promise<Database> {
     backoff: () => 0.2,
     onnotice: () => {},
     transform: { ...postgres.camel, json: false },
-    connection: { application_name: 'waybill sandbox', jit: 'off' },
+    // Every statement looks rows up by key, so each is planned once, for its index.
+    connection: {
+      application_name: 'waybill sandbox',
+      jit: 'off',
+      plan_cache_mode: 'force_generic_plan',
+      enable_seqscan: 'off',
+    },
   });
   try {
     await migrate(db);

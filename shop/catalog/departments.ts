@@ -1,6 +1,7 @@
-import type { Fragment, Sql, Transaction } from '../database/connection.ts';
+import { type Fragment, only, type Sql, type Transaction } from '../database/connection.ts';
 import { found, invalid } from '../refusal.ts';
 import { type Picture, selectPictures } from './pictures.ts';
+import { selectRevision } from './revision.ts';
 import { insertWithSlug } from './slugs.ts';
 
 export interface NewDepartment {
@@ -45,9 +46,14 @@ export async function requireDepartment(sql: Sql, id: number, field: string): Pr
   if (!department) throw invalid(field, `There is no department ${id}`);
 }
 
-export function topDepartments(sql: Sql): Promise<DepartmentLink[]> {
-  return sql<DepartmentLink[]>`
-    select slug, name from departments where parent_id is null and archived_at is null order by position, id`;
+/** What every page of the storefront needs of the catalog: its top departments, and its revision. */
+export async function readShopFront(sql: Sql): Promise<{ departments: DepartmentLink[]; revision: string | null }> {
+  return only(
+    await sql<{ departments: DepartmentLink[]; revision: string | null }[]>`
+      select ${selectRevision(sql)} as revision, to_json(array(
+        select json_build_object('slug', slug, 'name', name) from departments
+        where parent_id is null and archived_at is null order by position, id)) as departments`,
+  );
 }
 
 /** The top departments, each with a picture borrowed from one of its first products. */

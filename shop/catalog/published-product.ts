@@ -4,6 +4,7 @@ import { found } from '../refusal.ts';
 import { type DepartmentLink, trailTo } from './departments.ts';
 import { type Picture, selectPictures } from './pictures.ts';
 import type { Attribute, AttributeValue } from './product-types.ts';
+import { LOW_STOCK } from './revision.ts';
 import { byKind, type Suggested, type SuggestedTile, selectSuggested, type Tile } from './tiles.ts';
 
 /** A product as shoppers see it: with nothing of its suppliers or their costs. */
@@ -33,7 +34,7 @@ export interface PublishedVariant {
   leadDays: number | null;
 }
 
-/** Nothing is suggested that is already in the basket. */
+/** Ample stock is given as uncounted, and nothing is suggested that is already in the basket. */
 export async function readPublishedProduct(sql: Sql, slug: string, basketId?: number): Promise<PublishedProduct> {
   const [row] = await sql<(Omit<PublishedProduct, 'suggested'> & { suggested: SuggestedTile[] })[]>`
     select p.slug, p.name, p.description,
@@ -50,7 +51,10 @@ export async function readPublishedProduct(sql: Sql, slug: string, basketId?: nu
       to_json(array(select to_json(tile) from (${selectAlsoBought(sql, sql`p.id`, basketId)}) tile)) as also_bought
     from products p where p.slug = ${slug} and p.status = 'published'`;
   const product = found(row, 'The product');
-  return { ...product, suggested: byKind(product.suggested) };
+  const variants = product.variants.map((variant) =>
+    variant.stock && variant.stock > LOW_STOCK ? { ...variant, stock: null } : variant,
+  );
+  return { ...product, variants, suggested: byKind(product.suggested) };
 }
 
 /** A query for the variants of the product `p`, in order, each a `PublishedVariant` as JSON. */

@@ -11,6 +11,12 @@ export type Fragment = postgres.Fragment;
 const BIGINT = 20;
 const DATE = 1082;
 
+/**
+ * For a pool whose statements all look a few rows up by key. PostgreSQL would otherwise plan one with an array parameter
+ * afresh each time, which costs ten times its running, and keep for a young shop's empty tables a plan that scans them.
+ */
+export const BY_KEY = { plan_cache_mode: 'force_generic_plan', enable_seqscan: 'off' };
+
 /** Opens a pool. Columns arrive in camelCase, `bigint` as a number and `date` as `YYYY-MM-DD`. */
 export function connect(url: string, max = 10, settings: Partial<postgres.ConnectionParameters> = {}): Database {
   return postgres(url, {

@@ -1,8 +1,9 @@
 import type { FastifyInstance } from 'fastify';
-import { topDepartments } from '../../shop/catalog/departments.ts';
+import { readShopFront } from '../../shop/catalog/departments.ts';
 import { servePages } from '../pages/pages.ts';
 import type { Services } from '../services.ts';
 import { account } from './account/account.ts';
+import { cacheCatalog } from './catalog/cache.ts';
 import { catalogPages } from './catalog/catalog.ts';
 import { redirectOldAddresses } from './catalog/old-addresses.ts';
 import { searchPages } from './catalog/search.ts';
@@ -34,11 +35,13 @@ export async function storefront(area: FastifyInstance, services: Services): Pro
 
 async function pages(area: FastifyInstance, services: Services): Promise<void> {
   const { db } = services;
-  servePages(area, services, '/storefront/layout', async () => ({ departments: await topDepartments(db) }));
+  servePages(area, services, '/storefront/layout', () => readShopFront(db));
+  cacheCatalog(area);
   area.decorateRequest('basketId');
   area.decorateRequest('customer');
   area.addHook('onRequest', limitPosts(db, POSTS));
   area.addHook('onRequest', async (request, reply) => {
+    request.catalogRevision = typeof reply.locals.revision === 'string' ? reply.locals.revision : null;
     const units = await recogniseBasket(db, request);
     Object.assign(reply.locals, { colours: coloursPath(request.shop), units, customer: request.customer });
   });

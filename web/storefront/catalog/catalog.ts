@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import type { FastifyInstance, FastifyReply } from 'fastify';
 import { type Department, picturedDepartments, readDepartment } from '../../../shop/catalog/departments.ts';
-import { readPublishedProduct } from '../../../shop/catalog/published-product.ts';
+import { type PublishedProduct, readPublishedProduct } from '../../../shop/catalog/published-product.ts';
 import { featuredProducts, newestProducts } from '../../../shop/catalog/tiles.ts';
 import type { Sql } from '../../../shop/database/connection.ts';
 import { latestDiscussions } from '../../../shop/forum/reading.ts';
@@ -12,6 +12,7 @@ import { productData } from '../../../shop/sitemap/product-data.ts';
 import { type Form, formOf, param, typed } from '../../pages/forms.ts';
 import { page } from '../../pages/pages.ts';
 import type { Services } from '../../services.ts';
+import { cached } from './cache.ts';
 import { viewIn } from './listing-view.ts';
 
 export function catalogPages(area: FastifyInstance, { db }: Services): void {
@@ -29,9 +30,10 @@ export function catalogPages(area: FastifyInstance, { db }: Services): void {
 
   area.get('/products', (_request, reply) => showListing(db, reply));
 
-  area.get('/departments/:slug', async (request, reply) =>
-    showListing(db, reply, await readDepartment(db, param(request, 'slug'))),
-  );
+  area.get('/departments/:slug', async (request, reply) => {
+    const slug = param(request, 'slug');
+    return showListing(db, reply, await cached(request, ['department', slug], () => readDepartment(db, slug)));
+  });
 
   area.get('/products/:slug', (request, reply) =>
     showProduct(db, reply, formOf({ quantity: 1, variantId: typed(request).variant })),
@@ -41,14 +43,20 @@ export function catalogPages(area: FastifyInstance, { db }: Services): void {
 async function showListing(sql: Sql, reply: FastifyReply, department?: Department): Promise<FastifyReply> {
   const view = viewIn(reply.request, ['name', 'cheapest', 'dearest', 'newest']);
   const [listing, facets] = await Promise.all([
-    readListing(sql, { departmentId: department?.id }, view),
+    cached(reply.request, ['listing', department?.id, view.filters, view.sort, view.place], () =>
+      readListing(sql, { departmentId: department?.id }, view),
+    ),
     view.isRefining ? departmentFacets(sql, department?.id) : [],
   ]);
   return page(reply, 'storefront/listing', { department, view, facets, ...listing });
 }
 
 export async function showProduct(sql: Sql, reply: FastifyReply, form: Form): Promise<FastifyReply> {
-  const product = await readPublishedProduct(sql, param(reply.request, 'slug'), reply.request.basketId);
+  const { request } = reply;
+  const slug = param(request, 'slug');
+  const read = (): Promise<PublishedProduct> => readPublishedProduct(sql, slug, request.basketId);
+  // What is suggested depends on the basket.
+  const product = await (request.basketId ? read() : cached(request, ['product', slug], read));
   return page(reply, 'storefront/product', {
     product,
     data: productData(reply.request.shop, product),

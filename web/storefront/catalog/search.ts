@@ -4,6 +4,7 @@ import { MAX_SEARCH_LENGTH, search } from '../../../shop/search/search.ts';
 import { typed } from '../../pages/forms.ts';
 import { page } from '../../pages/pages.ts';
 import type { Services } from '../../services.ts';
+import { cached } from './cache.ts';
 import { viewIn } from './listing-view.ts';
 
 export function searchPages(area: FastifyInstance, { db }: Services): void {
@@ -12,7 +13,13 @@ export function searchPages(area: FastifyInstance, { db }: Services): void {
     const view = viewIn(request, ['relevance', 'name', 'cheapest', 'dearest', 'newest']);
     if (q.length > MAX_SEARCH_LENGTH)
       return page(reply.code(422), 'storefront/search', { q: '', view, longest: MAX_SEARCH_LENGTH });
-    const results = await search(db, q, view);
+    // A search that finds nothing is counted every time.
+    const results = await cached(
+      request,
+      ['search', q, view.filters, view.sort, view.place],
+      () => search(db, q, view),
+      ({ terms }) => terms !== undefined,
+    );
     const facets = results.terms && view.isRefining ? await searchFacets(db, results.terms) : [];
     return page(reply, 'storefront/search', { q, view, facets, ...results });
   });

@@ -1,0 +1,45 @@
+import type { FastifyInstance, FastifyRequest } from 'fastify';
+import { LRUCache } from 'lru-cache';
+
+declare module 'fastify' {
+  interface FastifyInstance {
+    catalogCache: LRUCache<string, object>;
+  }
+  interface FastifyRequest {
+    /** As it was read after this request arrived. Null when nothing may be kept. */
+    catalogRevision: string | null;
+  }
+}
+
+/** In characters of JSON. */
+const ROOM = 8_000_000;
+
+export function cacheCatalog(area: FastifyInstance): void {
+  area.decorateRequest('catalogRevision', null);
+  area.decorate(
+    'catalogCache',
+    new LRUCache<string, object>({
+      maxSize: ROOM,
+      sizeCalculation: (value, key) => key.length + JSON.stringify(value).length,
+    }),
+  );
+}
+
+/**
+ * Reads something of the catalog, unless this process has read it since the catalog last changed. Every request asks
+ * the database for the revision, so an edit by any process shows on the very next page. `key` must name the read wholly.
+ */
+export async function cached<Value extends object>(
+  { server: { catalogCache }, catalogRevision }: FastifyRequest,
+  key: unknown[],
+  read: () => Promise<Value>,
+  isWorthKeeping: (value: Value) => boolean = () => true,
+): Promise<Value> {
+  if (catalogRevision === null) return read();
+  const name = JSON.stringify(key) + catalogRevision;
+  const known = catalogCache.get(name) as Value | undefined;
+  if (known) return known;
+  const value = await read();
+  if (isWorthKeeping(value)) catalogCache.set(name, value);
+  return value;
+}
