@@ -16,7 +16,8 @@ const USUAL_TEMPORAL_PORTS = { server: 7233, ui: 8233 };
 export interface Backstage {
   /** Resolves once the servers answer and the database has been prepared. */
   servers: Promise<Servers>;
-  workerReady: Promise<unknown>;
+  /** Resolves once the worker is ready. It is started last, so that loading it does not keep the site from opening. */
+  startWorker(): Promise<unknown>;
   stop(): Promise<void>;
 }
 
@@ -27,7 +28,7 @@ interface BackstageOptions {
   prepare(databaseUrl: string): Promise<void>;
 }
 
-/** Starts them all side by side, and restarts any that dies. */
+/** Starts the servers side by side, and restarts any process that dies. */
 export function startBackstage(config: Config, { tenancy, log, prepare }: BackstageOptions): Backstage {
   const folder = config.dataFolder;
   const stops: (() => Promise<void>)[] = [];
@@ -72,7 +73,7 @@ export function startBackstage(config: Config, { tenancy, log, prepare }: Backst
   const servers = Promise.all([database(), temporal()]).then(([databaseUrl, rest]) => ({ databaseUrl, ...rest }));
   return {
     servers,
-    workerReady: run('The worker', (oversight) => spawnWorker(servers, oversight)),
+    startWorker: () => run('The worker', (oversight) => spawnWorker(servers, oversight)),
     async stop() {
       for (const stop of stops) await stop();
     },
@@ -80,11 +81,17 @@ export function startBackstage(config: Config, { tenancy, log, prepare }: Backst
 }
 
 async function spawnWorker(servers: Promise<Servers>, oversight: Oversight): Promise<Service> {
-  const child = await spawnChild('The worker', [process.execPath, packageFile('dist/supervised-worker.js')], {
-    ...oversight,
-    background: true,
-    stdio: ['pipe', 'pipe', 'inherit'],
-  });
+  const child = await spawnChild(
+    'The worker',
+    [process.execPath, '--max-semi-space-size=4', packageFile('dist/supervised-worker.js')],
+    {
+      ...oversight,
+      // Each of the SDK's threads would otherwise keep freed memory in an arena of its own.
+      env: { MALLOC_ARENA_MAX: '2', ...process.env },
+      background: true,
+      stdio: ['pipe', 'pipe', 'inherit'],
+    },
+  );
   // If the servers fail or the worker dies first, that is the error to report, and it is reported elsewhere.
   const input = child.process.stdin?.on('error', () => {});
   servers.then(

@@ -1,4 +1,4 @@
-// The worker as `waybill start` runs it. It loads while the servers start, and then reads where they are from its input.
+// The worker as `waybill start` runs it. It reads where the servers are from its input.
 import { once } from 'node:events';
 import { createInterface } from 'node:readline';
 import { runWorker } from './commands/worker.ts';

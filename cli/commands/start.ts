@@ -3,7 +3,7 @@ import type { Logger } from 'pino';
 import { inviteFirstOwner } from '../../shop/access/invitations.ts';
 import { migrate } from '../../shop/database/migrate.ts';
 import { demoSignIns, stockDemo } from '../../shop/demo/demo.ts';
-import { type Backstage, startBackstage } from '../backstage.ts';
+import { startBackstage } from '../backstage.ts';
 import type { Config } from '../config.ts';
 import { removeRunning, writeRunning } from '../data-folder/running.ts';
 import { occupy, type Tenancy } from '../data-folder/tenancy.ts';
@@ -41,9 +41,10 @@ async function runShop(config: Config, tenancy: Tenancy, demo: boolean): Promise
     const [servers, { serveWeb }] = started;
     const site = await serveWeb(config, servers, log);
     try {
-      if (!(await Promise.race([waitForWorker(config, backstage, log).then(() => true), stop]))) return;
+      const workerReady = backstage.startWorker();
+      if (!(await Promise.race([waitForWorker(config, workerReady, log).then(() => true), stop]))) return;
       await announce(config, servers, site.url);
-      await Promise.race([backstage.workerReady.then(() => stop), stop]);
+      await Promise.race([workerReady.then(() => stop), stop]);
       progress('Stopping');
     } finally {
       await removeRunning(config.dataFolder);
@@ -62,7 +63,7 @@ function prepareDatabase(url: string, demo: boolean): Promise<void> {
 }
 
 /** The shop can trade without Temporal, so somebody else's server being down does not keep it shut. */
-async function waitForWorker({ temporalAddress }: Config, { workerReady }: Backstage, log: Logger): Promise<void> {
+async function waitForWorker({ temporalAddress }: Config, workerReady: Promise<unknown>, log: Logger): Promise<void> {
   const patience = temporalAddress ? [sleep(WAIT_FOR_OUTSIDE_TEMPORAL_MS, false)] : [];
   if (await Promise.race([workerReady.then(() => true), ...patience])) return;
   log.warn(`The worker has not reached Temporal at ${temporalAddress} yet. Orders are taken, and move on when it does`);

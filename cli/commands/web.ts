@@ -5,6 +5,7 @@ import type { Config } from '../config.ts';
 import { withDatabase } from '../database.ts';
 import { requirePort } from '../listening.ts';
 import { createLog } from '../log.ts';
+import { keepHeapSmall } from '../memory.ts';
 import { findServers, type Servers } from '../servers.ts';
 import { stopRequested } from '../terminal.ts';
 import { welcome } from '../welcome.ts';
@@ -24,6 +25,7 @@ export async function web(config: Config): Promise<void> {
 }
 
 export function serveWeb(config: Config, servers: Servers, log: Logger): ReturnType<typeof startWeb> {
+  keepHeapSmall();
   return startWeb({
     ...config.operations,
     databaseUrl: servers.databaseUrl,

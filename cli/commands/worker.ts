@@ -3,6 +3,7 @@ import { serveHealth } from '../../worker/health.ts';
 import { startWorker } from '../../worker/worker.ts';
 import type { Config } from '../config.ts';
 import { createLog } from '../log.ts';
+import { keepHeapSmall } from '../memory.ts';
 import { findServers, type Servers } from '../servers.ts';
 import { stopRequested } from '../terminal.ts';
 
@@ -12,6 +13,7 @@ export async function worker(config: Config): Promise<void> {
 
 /** Works until asked to stop, and throws if the worker fails first. */
 export async function runWorker(config: Config, { databaseUrl, temporalAddress }: Servers): Promise<void> {
+  keepHeapSmall();
   const stop = stopRequested();
   const { host, workerPort: port } = config;
   const health = port ? await serveHealth({ host, port, databaseUrl }) : undefined;

@@ -1,4 +1,5 @@
-import { mkdir } from 'node:fs/promises';
+import { existsSync } from 'node:fs';
+import { mkdir, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { type Oversight, type Service, spawnChild } from '../processes/child.ts';
 import { freePort, LOOPBACK } from './ports.ts';
@@ -52,7 +53,8 @@ async function serve(ports: TemporalPorts, options: TemporalOptions): Promise<Em
   await mkdir(store, { recursive: true, mode: 0o700 });
   const address = `${LOOPBACK}:${ports.server}`;
   // The CLI reads TEMPORAL_* variables and the user's own profiles, which describe other servers.
-  const env = { PATH: process.env.PATH, HOME: store, ...NO_CALLS_HOME };
+  // Collecting garbage less often costs memory and saves CPU, of which this server takes more than the shop.
+  const env = { PATH: process.env.PATH, HOME: store, GOGC: '300', ...NO_CALLS_HOME };
   const args = [
     ...['server', 'start-dev', '--ip', LOOPBACK, '--port', `${ports.server}`],
     ...['--ui-port', `${ports.ui}`, '--ui-disable-news-fetch'],
@@ -62,14 +64,18 @@ async function serve(ports: TemporalPorts, options: TemporalOptions): Promise<Em
   const child = await spawnChild('Temporal', [executable, ...args], { ...oversight, env });
   try {
     await child.says(/UI:\s+http/);
-    // Left alone, this server forgets a closed workflow after a day.
-    const retention = ['--address', address, '--namespace', EMBEDDED_NAMESPACE, '--retention', RETENTION];
-    const update = await spawnChild(
-      "Setting Temporal's retention",
-      [executable, 'operator', 'namespace', 'update', ...retention],
-      { env, signal: oversight.signal },
-    );
-    await update.succeeds();
+    const retained = join(store, `retention-${RETENTION}`);
+    if (!existsSync(retained)) {
+      // Left alone, this server forgets a closed workflow after a day.
+      const retention = ['--address', address, '--namespace', EMBEDDED_NAMESPACE, '--retention', RETENTION];
+      const update = await spawnChild(
+        "Setting Temporal's retention",
+        [executable, 'operator', 'namespace', 'update', ...retention],
+        { env, signal: oversight.signal },
+      );
+      await update.succeeds();
+      await writeFile(retained, '');
+    }
   } catch (error) {
     await child.stop();
     throw error;

@@ -1,8 +1,8 @@
 import { readdirSync, writeFileSync } from 'node:fs';
 import { getPriority, setPriority } from 'node:os';
 
-/** About a third of a normal share of a busy CPU: shoppers come first, and orders still move. */
-const NICER_BY = 5;
+/** About a sixth of a normal share of a busy CPU: shoppers come first, and orders still move. */
+const NICER_BY = 8;
 const NICEST = 19;
 
 /** Makes a process that has just been spawned give way to others. Where the system refuses, it runs as it is. */

@@ -3,6 +3,9 @@ import { join, posix } from 'node:path';
 import { Eta } from 'eta';
 import { ORIGINALS, type Theme } from './theme.ts';
 
+/** `partial` is `include` without the page's own data, which is costly to copy for every tile of a listing. */
+const PARTIAL = 'const partial = (name, data) => this.render(name, data, options);';
+
 type Kind = 'views' | 'mail';
 
 /**
@@ -28,7 +31,7 @@ export function themedTemplates(kind: Kind, theme: Theme, report: (err: unknown,
 
 /** A template is known by its name alone, whichever folder holds it, so includes and layouts cross between the two. */
 export function templatesOf(kind: Kind, overrides: Theme['templates'] = new Map()): Eta {
-  const eta = new Eta({ cache: true });
+  const eta = new Eta({ cache: true, functionHeader: PARTIAL });
   const resolved = new Map<string, Map<string, string>>();
   eta.resolvePath = (template, options) => {
     const from = options?.filepath ?? '/';
