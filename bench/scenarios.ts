@@ -15,11 +15,12 @@ const ADDRESS_FIELDS = Object.fromEntries(
   Object.entries(ADDRESS).map(([name, value]) => [`shippingAddress.${name}`, value]),
 );
 
-export type Scenario = 'productPage' | 'listing' | 'search' | 'wholeOrder' | 'checkout';
+export type Scenario = 'productPage' | 'productPageAfterEdits' | 'listing' | 'search' | 'wholeOrder' | 'checkout';
 
 export function scenariosOn(shop: BenchShop, { variantIds }: Stocked): Record<Scenario, () => Promise<unknown>> {
   const reaches = watchStages(shop.db);
   let guests = 0;
+  let views = 0;
 
   async function read(path: string): Promise<string> {
     const { status, body } = await send(shop.url + path);
@@ -31,6 +32,13 @@ export function scenariosOn(shop: BenchShop, { variantIds }: Stocked): Record<Sc
     const { slug, name, price } = product(pick(PRODUCTS), PRODUCTS);
     const page = await read(`/products/${slug}`);
     assert([`<h1>${name}</h1>`, pounds(price), 'In stock', '</html>'].every((part) => page.includes(part)));
+  }
+
+  /** The worst case for what the site keeps of the catalog: an edit before every hundredth page makes it forget. */
+  async function productPageAfterEdits(): Promise<void> {
+    if (++views % 100 === 0)
+      await shop.db`update variants set position = position where id = ${variantIds[pick(PRODUCTS)] ?? 0}`;
+    await productPage();
   }
 
   async function listing(): Promise<void> {
@@ -75,7 +83,7 @@ export function scenariosOn(shop: BenchShop, { variantIds }: Stocked): Record<Sc
     assert.equal(await shop.temporal.workflow.getHandle(workflowIdOf(id)).result(), 'completed');
   }
 
-  return { productPage, listing, search, wholeOrder, checkout };
+  return { productPage, productPageAfterEdits, listing, search, wholeOrder, checkout };
 }
 
 function expectTiles(page: string, belongs: (i: number) => boolean): void {

@@ -4,13 +4,13 @@ import type { Stage } from '../shop/parts/progress.ts';
 
 export type Reaches = (partId: number, stage: Stage) => Promise<void>;
 
-/** Stands in for suppliers' inboxes: one query every 20 ms tells every waiting client when its part has moved on. */
+/** Stands in for suppliers' inboxes: one query every 50 ms tells every waiting client when its part has moved on. */
 export function watchStages(sql: Sql): Reaches {
   const waiting = new Map<number, { stage: Stage; since: number; resolve(): void }>();
 
   async function watch(): Promise<void> {
     while (waiting.size > 0) {
-      await sleep(20);
+      await sleep(50);
       const parts = await sql<
         { id: number; stage: Stage }[]
       >`select id, stage from parts where id = any(${[...waiting.keys()]})`;

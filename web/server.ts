@@ -1,7 +1,7 @@
 import type { AddressInfo } from 'node:net';
 import type { Logger } from 'pino';
 import { openPayments } from '../gateways/payments.ts';
-import { type TemporalSettings, temporalClient } from '../gateways/temporal.ts';
+import type { TemporalSettings } from '../gateways/temporal.ts';
 import { shortenRevision } from '../shop/catalog/revision.ts';
 import { BY_KEY, connect, type Database, type Transaction } from '../shop/database/connection.ts';
 import { workflowIdOf } from '../shop/parts/progress.ts';
@@ -13,8 +13,7 @@ import { buildApp } from './app.ts';
 import { type OperationsSettings, prepareOperations } from './operations/operations.ts';
 import { settleQuietVisits } from './payments/card-visits.ts';
 import type { Services } from './services.ts';
-import { startReconciler } from './temporal/reconcile.ts';
-import { startRelay } from './temporal/relay.ts';
+import { linkToTemporal } from './temporal/link.ts';
 
 export interface WebOptions extends OperationsSettings {
   databaseUrl: string;
@@ -44,9 +43,7 @@ export async function startWeb(options: WebOptions): Promise<Web> {
   // Shoppers have connections of their own, which no report or import can use up.
   const shoppersDb = connect(databaseUrl, 10, { lock_timeout: operations.patienceMs, ...BY_KEY });
   const payments = await openPayments({ databaseUrl, stripe: options.stripe, log });
-  const client = temporalClient(temporal);
-  const relay = startRelay({ db: shoppersDb, client, taskQueue: temporal.taskQueue, log });
-  const reconciler = startReconciler({ db, client, taskQueue: temporal.taskQueue, log });
+  const relay = linkToTemporal({ settings: temporal, relayDb: shoppersDb, db, log });
   const servicesOn = (db: Database): Services => ({
     db,
     gateway: payments.gateway,
@@ -76,13 +73,8 @@ export async function startWeb(options: WebOptions): Promise<Web> {
   });
 
   async function close(): Promise<void> {
-    await operations.drain(app, () => Promise.all([visits.stop(), prices.stop(), relay.stop(), reconciler.stop()]));
-    await Promise.all([
-      client.connection.close(),
-      payments.close(),
-      db.end({ timeout: 5 }),
-      shoppersDb.end({ timeout: 5 }),
-    ]);
+    await operations.drain(app, () => Promise.all([visits.stop(), prices.stop(), relay.stop()]));
+    await Promise.all([payments.close(), db.end({ timeout: 5 }), shoppersDb.end({ timeout: 5 })]);
   }
 
   try {

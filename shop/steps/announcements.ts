@@ -11,8 +11,7 @@ import type { Step } from './step.ts';
 export const announceOrder: Step = async (tx, part): Promise<undefined> => {
   if (part.originId !== null) return;
   const options = { oncePerOrder: true, data: { order: await readOrder(tx, part.orderId) } };
-  await tell(tx, part, 'customer', 'placed', options);
-  await tell(tx, part, 'owner', 'placed', options);
+  await Promise.all([tell(tx, part, 'customer', 'placed', options), tell(tx, part, 'owner', 'placed', options)]);
 };
 
 export const askSupplierForStock: Step = async (tx, part, { customSteps }): Promise<undefined> => {
@@ -33,8 +32,10 @@ export const announceShipment: Step = async (tx, part, { customSteps }) => {
   const call = await clearUp(tx, part, payments);
   if (call) return call;
   const charged = payments.find(({ status }) => status === 'captured')?.captured ?? 0;
-  await tell(tx, part, 'customer', 'shipped', { data: { charged } });
-  await tell(tx, part, 'customer', 'follow-up', { dueAt: after(new Date(), part.shop.followUpAfter) });
+  await Promise.all([
+    tell(tx, part, 'customer', 'shipped', { data: { charged } }),
+    tell(tx, part, 'customer', 'follow-up', { dueAt: after(new Date(), part.shop.followUpAfter) }),
+  ]);
   if (!(await obstacleTo(tx, part, customSteps))) await change(tx, part, { finishedAt: new Date() });
   return undefined;
 };

@@ -16,8 +16,10 @@ export const authoriseCard: Step = async (tx, part, terms) => {
   if (part.stage !== 'authorising' || (await obstacleTo(tx, part, terms.customSteps))) return undefined;
   const call = await keepHold(tx, part, terms);
   if (call || part.stage !== 'authorising') return call;
-  await move(tx, part, 'awaiting_shipment', { kind: 'cleared_to_ship' });
-  await change(tx, part, { clearedAt: part.clearedAt ?? part.stageSince });
+  await Promise.all([
+    move(tx, part, 'awaiting_shipment', { kind: 'cleared_to_ship' }),
+    change(tx, part, { clearedAt: part.clearedAt ?? new Date() }),
+  ]);
   return undefined;
 };
 
