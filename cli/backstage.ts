@@ -83,7 +83,7 @@ export function startBackstage(config: Config, { tenancy, log, prepare }: Backst
 async function spawnWorker(servers: Promise<Servers>, oversight: Oversight): Promise<Service> {
   const child = await spawnChild(
     'The worker',
-    [process.execPath, '--max-semi-space-size=4', packageFile('dist/supervised-worker.js')],
+    [process.execPath, '--max-semi-space-size=2', packageFile('dist/supervised-worker.js')],
     {
       ...oversight,
       // Each of the SDK's threads would otherwise keep freed memory in an arena of its own.

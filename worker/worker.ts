@@ -69,7 +69,7 @@ export async function startWorker(options: WorkerOptions): Promise<RunningWorker
       interceptors: { activity: [heartbeat] },
       maxHeartbeatThrottleInterval: HEARTBEAT_MS,
       maxConcurrentActivityTaskExecutions: 32,
-      maxCachedWorkflows: 300,
+      maxCachedWorkflows: 100,
       // How long a workflow waits for the worker that has it in memory, before any other may replay it.
       stickyQueueScheduleToStartTimeout: '3 seconds',
       shutdownGraceTime: '10 seconds',

@@ -24,7 +24,7 @@ export async function bareRoute({ databaseUrl }: BenchShop, timing: Timing): Pro
 
 export async function bareWorkflow({ temporal, temporalAddress }: BenchShop, timing: Timing): Promise<Rate> {
   Runtime.install({ logger: new DefaultLogger('ERROR') });
-  const steps = new EventEmitter();
+  const steps = new EventEmitter().setMaxListeners(0);
   const connection = await NativeConnection.connect({ address: temporalAddress });
   const worker = await Worker.create({
     connection,
