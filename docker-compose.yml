@@ -3,7 +3,7 @@ name: waybill
 
 x-service: &service
   restart: unless-stopped
-  security_opt: ['no-new-privileges:true']
+  security_opt: ["no-new-privileges:true"]
   logging:
     driver: local
 
@@ -51,18 +51,18 @@ services:
     healthcheck:
       <<: *checks
       # Over TCP, because the server that makes the databases answers on its socket before they exist.
-      test: [CMD-SHELL, 'pg_isready -h 127.0.0.1 -p 5432 -U postgres']
+      test: [CMD-SHELL, "pg_isready -h 127.0.0.1 -p 5432 -U postgres"]
 
   temporal-schema:
     <<: *service
     image: temporalio/admin-tools:1.32.0
-    restart: 'no'
+    restart: "no"
     depends_on:
       postgres: { condition: service_healthy }
     environment:
       SQL_PLUGIN: postgres12
       SQL_HOST: postgres
-      SQL_PORT: '5432'
+      SQL_PORT: "5432"
       SQL_USER: temporal
       SQL_PASSWORD: ${TEMPORAL_DB_PASSWORD:?Set it in .env}
     command:
@@ -82,27 +82,27 @@ services:
       temporal-schema: { condition: service_completed_successfully }
     environment:
       DB: postgres12
-      DB_PORT: '5432'
+      DB_PORT: "5432"
       POSTGRES_SEEDS: postgres
       POSTGRES_USER: temporal
       POSTGRES_PWD: ${TEMPORAL_DB_PASSWORD:?Set it in .env}
       BIND_ON_IP: 0.0.0.0
       # This can never be changed once the server has started.
-      NUM_HISTORY_SHARDS: '512'
+      NUM_HISTORY_SHARDS: "512"
       DYNAMIC_CONFIG_FILE_PATH: /etc/temporal/dynamic.yaml
-      TEMPORAL_ALLOW_NO_AUTH: 'true'
-      TEMPORAL_VERSION_CHECK_DISABLED: '1'
+      TEMPORAL_ALLOW_NO_AUTH: "true"
+      TEMPORAL_VERSION_CHECK_DISABLED: "1"
       LOG_LEVEL: warn
     volumes:
       - ./deploy/temporal.yaml:/etc/temporal/dynamic.yaml:ro
     healthcheck:
       <<: *checks
-      test: [CMD-SHELL, 'nc -z 127.0.0.1 7233']
+      test: [CMD-SHELL, "nc -z 127.0.0.1 7233"]
 
   temporal-namespace:
     <<: *service
     image: temporalio/admin-tools:1.32.0
-    restart: 'no'
+    restart: "no"
     depends_on:
       temporal: { condition: service_healthy }
     environment:
@@ -130,16 +130,16 @@ services:
     environment:
       TEMPORAL_ADDRESS: temporal:7233
       TEMPORAL_DEFAULT_NAMESPACE: ${TEMPORAL_NAMESPACE:-waybill}
-      TEMPORAL_CSRF_COOKIE_INSECURE: 'true'
-      TEMPORAL_DISABLE_NEWS_FETCH: 'true'
+      TEMPORAL_CSRF_COOKIE_INSECURE: "true"
+      TEMPORAL_DISABLE_NEWS_FETCH: "true"
     healthcheck:
       <<: *checks
-      test: [CMD-SHELL, 'wget -q -O /dev/null http://127.0.0.1:8080/']
+      test: [CMD-SHELL, "wget -q -O /dev/null http://127.0.0.1:8080/"]
 
   migrate:
     <<: *waybill
     command: [migrate]
-    restart: 'no'
+    restart: "no"
     environment: *shop
     depends_on:
       postgres: { condition: service_healthy }
@@ -151,8 +151,8 @@ services:
     networks: [default, edge]
     environment:
       <<: *shop
-      PORT: '3000'
-      TRUST_PROXY: '1'
+      PORT: "3000"
+      TRUST_PROXY: "1"
       MAX_REQUESTS: ${MAX_REQUESTS:-}
       LOG_REQUESTS: ${LOG_REQUESTS:-}
     # Not on Temporal: the shop takes orders without it.
@@ -168,7 +168,7 @@ services:
     scale: ${WORKER_REPLICAS:-2}
     environment:
       <<: *shop
-      WORKER_PORT: '3001'
+      WORKER_PORT: "3001"
     depends_on:
       migrate: { condition: service_completed_successfully }
       temporal-namespace: { condition: service_completed_successfully, required: false }
@@ -184,10 +184,10 @@ services:
     cap_add: [NET_BIND_SERVICE]
     networks: [edge]
     ports:
-      - '80:80'
-      - '443:443'
+      - "80:80"
+      - "443:443"
       # The Temporal UI has no sign-in, so only this host can reach it.
-      - '127.0.0.1:8233:8233'
+      - "127.0.0.1:8233:8233"
     environment:
       SHOP_DOMAIN: ${SHOP_DOMAIN:?Set it in .env}
     volumes:
@@ -197,7 +197,7 @@ services:
       web: { condition: service_healthy }
     healthcheck:
       <<: *checks
-      test: [CMD-SHELL, 'nc -z 127.0.0.1 443']
+      test: [CMD-SHELL, "nc -z 127.0.0.1 443"]
 
 networks:
   edge:

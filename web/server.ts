@@ -39,9 +39,9 @@ export async function startWeb(options: WebOptions): Promise<Web> {
   const theme = wearTheme(options.themeFolder, log);
   for (const { message } of theme.problems) log.warn(message);
   const operations = await prepareOperations(options);
-  const db = connect(databaseUrl, 10, { lock_timeout: operations.patienceMs });
+  const db = connect(databaseUrl, 8, { lock_timeout: operations.patienceMs });
   // Shoppers have connections of their own, which no report or import can use up.
-  const shoppersDb = connect(databaseUrl, 10, { lock_timeout: operations.patienceMs, ...BY_KEY });
+  const shoppersDb = connect(databaseUrl, 8, { lock_timeout: operations.patienceMs, ...BY_KEY });
   const payments = await openPayments({ databaseUrl, stripe: options.stripe, log });
   const relay = linkToTemporal({ settings: temporal, relayDb: shoppersDb, db, log });
   const servicesOn = (db: Database): Services => ({

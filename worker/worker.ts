@@ -46,7 +46,7 @@ export async function startWorker(options: WorkerOptions): Promise<RunningWorker
   for (const problem of wearTheme(options.themeFolder, log).problems) {
     if (problem.file.startsWith('mail/')) log.warn(problem.message);
   }
-  const [db, partsDb] = [connect(databaseUrl, 5), connect(databaseUrl, 8, BY_KEY)];
+  const [db, partsDb] = [connect(databaseUrl, 4), connect(databaseUrl, 6, BY_KEY)];
   const mail = startMailDelivery(partsDb, options.smtpUrl, log);
   const commission = repeat(() => bookNextCommission(db), { name: 'booking of commission', every: 2000, log });
   const pictures = startPictureDownloads(db, log);

@@ -10,7 +10,7 @@ import { startSession } from '../../shop/access/sessions.ts';
 import { customerAt } from '../../shop/customers/customers.ts';
 import { startCustomerSession } from '../../shop/customers/sessions.ts';
 import { closeDays } from '../../shop/dashboard/figures.ts';
-import type { Database } from '../../shop/database/connection.ts';
+import { connect, type Database } from '../../shop/database/connection.ts';
 import { migrate } from '../../shop/database/migrate.ts';
 import { packageFile } from '../../shop/files.ts';
 import { found } from '../../shop/refusal.ts';
@@ -41,12 +41,16 @@ export async function openSite(databaseUrl: string, size: Size, folder: string):
   const web = await spawnChild('waybill web', [process.execPath, packageFile('cli/waybill.js'), 'web'], { env });
   await web.says(/Ctrl-C stops/);
 
+  const db = connect(databaseUrl, 1);
+
   return {
     async load([pattern, fewest, text]) {
       const path = pattern
         .replace('{middle}', String(size.orders / 2))
         .replace(/\{(\d+)\}/g, (_, days) => new Date(Date.now() - days * DAY).toISOString().slice(0, 10));
       const cookie = cookies[path.split('/')[1] ?? ''] ?? '';
+      // Or the storefront would answer from what it kept of the last request, whatever the size of the shop.
+      await db`insert into catalog_revisions default values`;
       const began = performance.now();
       const { status, body } = await send(`http://127.0.0.1:${port}${path}`, { cookie });
       const milliseconds = performance.now() - began;
@@ -57,7 +61,7 @@ export async function openSite(databaseUrl: string, size: Size, folder: string):
       return { milliseconds, rows };
     },
     async stop() {
-      await web.stop();
+      await Promise.all([web.stop(), db.end()]);
       await temporal.stop();
     },
   };

@@ -113,7 +113,14 @@ async function serve(installation: Installation, port: number, options: ServerOp
   const { programs, account, cluster, passwordFile } = installation;
   const { settings, ...oversight } = options;
   const server = `postgres://waybill:${(await readFile(passwordFile, 'utf8')).trim()}@${LOOPBACK}:${port}`;
-  const all = { listen_addresses: LOOPBACK, port, unix_socket_directories: '', fsync: 'on', ...settings };
+  const all = {
+    listen_addresses: LOOPBACK,
+    port,
+    unix_socket_directories: '',
+    fsync: 'on',
+    max_connections: 200,
+    ...settings,
+  };
   const args = ['-D', pathFromWithin(cluster, account), ...Object.entries(all).map((pair) => `--${pair.join('=')}`)];
   const child = await spawnChild('PostgreSQL', [join(programs, 'postgres'), ...args], {
     ...oversight,

@@ -119,7 +119,7 @@ export async function listOffers(
 ): Promise<Page<DescribedOffer>> {
   const search = q ? await offerSearch(sql, q) : undefined;
   const rows = await sql<DescribedOffer[]>`
-    ${selectOffers(sql, actor)} and o.id > ${request.cursor ?? 0} ${only ? sql`and o.stock = 0` : sql``}
+    ${selectOffers(sql, actor)} and o.id > ${request.cursor ?? 0} ${only ? sql`and o.is_sold_out` : sql``}
       ${search ? sql`and ${search.condition}` : sql``}
       ${supplierId ? sql`and o.supplier_id = ${supplierId}` : sql``} ${variantId ? sql`and v.id = ${variantId}` : sql``}
     order by o.id limit ${request.limit + 1}`;

@@ -1,15 +1,16 @@
 import { listAccounts, shutOut } from '../access/accounts.ts';
 import { only, type Sql, type Transaction } from '../database/connection.ts';
 
-/** What archiving a supplier would leave behind. */
+/** What archiving a supplier would leave behind. Variants are counted up to 100. */
 export async function dealingsWith(sql: Sql, id: number): Promise<{ openParts: number; soleVariants: number }> {
   return only(
     await sql<{ openParts: number; soleVariants: number }[]>`
       select
         (select count(*) from parts where supplier_id = ${id} and finished_at is null) as open_parts,
-        (select count(*) from live_offers o where o.supplier_id = ${id} and not exists (
-          select from live_offers other where other.variant_id = o.variant_id and other.supplier_id <> ${id})
-        ) as sole_variants`,
+        (select count(*) from (
+          select from live_offers o where o.supplier_id = ${id} and not exists (
+            select from live_offers other where other.variant_id = o.variant_id and other.supplier_id <> ${id} offset 0)
+          limit 100) counted) as sole_variants`,
   );
 }
 
