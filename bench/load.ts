@@ -5,6 +5,8 @@ export interface Rate {
   perSecond: number;
   p50Ms: number;
   p99Ms: number;
+  /** What one operation cost each process. */
+  cpuMs?: Record<string, number>;
 }
 
 export interface Timing {
@@ -13,9 +15,19 @@ export interface Timing {
 }
 
 /** Runs closed-loop clients through a warm-up and then the measured time. Any wrong answer ends the run. */
-export async function measure(operation: () => Promise<unknown>, { warmUp, seconds }: Timing): Promise<Rate> {
+export async function measure(
+  operation: () => Promise<unknown>,
+  { warmUp, seconds }: Timing,
+  cpu: () => Record<string, number> = () => ({}),
+): Promise<Rate> {
   await drive(operation, warmUp);
-  return drive(operation, seconds);
+  const before = cpu();
+  const rate = await drive(operation, seconds);
+  const each = Object.entries(cpu()).map(([name, total]) => [
+    name,
+    Number(((total - (before[name] ?? 0)) / rate.done).toFixed(2)),
+  ]);
+  return { ...rate, cpuMs: Object.fromEntries(each) };
 }
 
 /** Starts operations for so long, lets those in flight finish, and divides by all the time that took. */

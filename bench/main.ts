@@ -7,6 +7,7 @@ import { parseArgs } from 'node:util';
 import { bareRoute, bareWorkflow } from './ceilings/ceilings.ts';
 import { send } from './http.ts';
 import { measure, type Rate, round, timed } from './load.ts';
+import { cpuOf, memoryOf } from './processes.ts';
 import { scenariosOn } from './scenarios.ts';
 import { type BenchShop, startShop } from './shop.ts';
 import { stock } from './stock.ts';
@@ -36,7 +37,7 @@ try {
     ['bareWorkflow', () => bareWorkflow(shop, timing)],
     ...Object.entries({ ...others, checkout }).map(([name, scenario]): [string, () => Promise<Rate>] => [
       name,
-      () => measure(scenario, timing),
+      () => measure(scenario, timing, () => cpuOf(shop.pid)),
     ]),
   ];
   const rates: Record<string, Rate> = {};
@@ -48,7 +49,15 @@ try {
   const start = { servedAfterMs: shop.servedAfterMs, readyAfterMs: shop.readyAfterMs };
   console.log(
     JSON.stringify(
-      { node: process.version, ...timing, rates, rush, start, memoryMiB: shop.memory(), pageKB: await weigh(shop) },
+      {
+        node: process.version,
+        ...timing,
+        rates,
+        rush,
+        start,
+        memoryMiB: memoryOf(shop.pid),
+        pageKB: await weigh(shop),
+      },
       null,
       2,
     ),

@@ -1,7 +1,7 @@
 /** A real `waybill start` on a data folder of its own, with its embedded servers and their durability as shipped. */
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Client } from '@temporalio/client';
@@ -21,8 +21,6 @@ export interface BenchShop extends Running {
   db: Database;
   temporal: Client;
   api: Api;
-  /** Resident MiB. Linux only. */
-  memory(): { web: number; worker: number; temporal: number };
   stop(): Promise<void>;
 }
 
@@ -58,29 +56,10 @@ export async function startShop(folder: string): Promise<BenchShop> {
     ...running,
     ...{ servedAfterMs, readyAfterMs, db, temporal },
     api: api(running.url, token),
-    memory: () => ({
-      web: residentOf([running.pid]),
-      worker: residentOf(childrenOf(running.pid, /supervised-worker/)),
-      temporal: residentOf(childrenOf(running.pid, /start-dev/)),
-    }),
     async stop() {
       await Promise.all([db.end(), temporal.connection.close()]);
       child.kill();
       await exited;
     },
   };
-}
-
-function childrenOf(pid: number, command: RegExp): number[] {
-  const children = readdirSync(`/proc/${pid}/task`).flatMap((task) =>
-    readFileSync(`/proc/${pid}/task/${task}/children`, 'utf8').split(' ').filter(Boolean),
-  );
-  const matching = children.filter((child) => command.test(readFileSync(`/proc/${child}/cmdline`, 'utf8')));
-  if (matching.length === 0) throw new Error(`The shop has no process like ${command}`);
-  return matching.map(Number);
-}
-
-function residentOf(pids: number[]): number {
-  const kibibytes = pids.map((pid) => Number(/VmRSS:\s+(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))?.[1]));
-  return Math.round(kibibytes.reduce((sum, size) => sum + size, 0) / 1024);
 }

@@ -5,6 +5,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { percentile, pick, timed, times } from './load.ts';
+import { memoryOf } from './processes.ts';
 import { ADDRESS, CARD } from './scenarios.ts';
 import { startShop } from './shop.ts';
 import { PRODUCTS, stock } from './stock.ts';
@@ -20,7 +21,7 @@ const shop = await startShop(folder);
 try {
   const { variantIds, shippingMethodId } = await stock(shop);
   const { card } = await shop.api<{ card: string }>('/sandbox/cards', { number: CARD });
-  const workerMiB: Record<number, number> = { 0: shop.memory().worker };
+  const workerMiB: Record<number, number> = { 0: memoryOf(shop.pid).worker };
   for (let step = 1; step <= STEPS; step++) {
     await times(parts / STEPS, (i) => {
       const lines = [{ variantId: variantIds[pick(PRODUCTS)], quantity: 1 }];
@@ -33,7 +34,7 @@ try {
       });
     });
     await drain(shop.db);
-    workerMiB[(step * parts) / STEPS] = shop.memory().worker;
+    workerMiB[(step * parts) / STEPS] = memoryOf(shop.pid).worker;
     console.error(JSON.stringify(workerMiB));
   }
 

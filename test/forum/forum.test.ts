@@ -177,3 +177,9 @@ test('an owner adds, orders and archives forums, and can hide the club', async (
   await owner.post('/office/forums/club', { showsClub: 'true' });
   expect((await stranger.visit('/club')).status).toBe(200);
 });
+
+test('a forum name with a null character in it is not found', async () => {
+  expect((await clerk.post('/office/posts/new', { forum: 'a\0b', title: 'A subject', body: 'Words' })).status).toBe(
+    404,
+  );
+});
