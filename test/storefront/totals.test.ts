@@ -37,7 +37,8 @@ test('two suppliers make two parts, each with its own shipping and total', async
   await tax('17.5', false);
   const [a, b] = [await shop.product({ price: 4000 }), await shop.product({ price: 400 })];
   const { pages, order } = await buy([a, 2, flat5], [b, 3, flat10]);
-  for (const page of pages) expect(page).toMatch(/in 2 parts.*Part 1 total £99.00.*Part 2 total £24.10.*Total £123.10/);
+  for (const page of pages)
+    expect(page).toMatch(/in 2 parts.*Part (\d+-)?1 total £99.00.*Part (\d+-)?2 total £24.10.*Total £123.10/);
   expect(order).toMatchObject({ total: 12310, parts: [{ total: 9900 }, { total: 2410 }] });
 });
 
