@@ -3,7 +3,7 @@ import { LRUCache } from 'lru-cache';
 
 declare module 'fastify' {
   interface FastifyInstance {
-    catalogCache: LRUCache<string, object>;
+    catalogCache: { revision: string; reads: LRUCache<string, object> };
   }
   interface FastifyRequest {
     /** As it was read after this request arrived. Null when nothing may be kept. */
@@ -16,13 +16,11 @@ const ROOM = 8_000_000;
 
 export function cacheCatalog(area: FastifyInstance): void {
   area.decorateRequest('catalogRevision', null);
-  area.decorate(
-    'catalogCache',
-    new LRUCache<string, object>({
-      maxSize: ROOM,
-      sizeCalculation: (value, key) => key.length + JSON.stringify(value).length,
-    }),
-  );
+  const sizeCalculation = (value: object, key: string): number => key.length + JSON.stringify(value).length;
+  area.decorate('catalogCache', {
+    revision: '',
+    reads: new LRUCache<string, object>({ maxSize: ROOM, sizeCalculation }),
+  });
 }
 
 /**
@@ -36,10 +34,13 @@ export async function cached<Value extends object>(
   isWorthKeeping: (value: Value) => boolean = () => true,
 ): Promise<Value> {
   if (catalogRevision === null) return read();
+  if (catalogCache.revision !== catalogRevision) catalogCache.reads.clear();
+  catalogCache.revision = catalogRevision;
+  // A slow read may be kept after the revision has moved on, so its name says which one it belongs to.
   const name = JSON.stringify(key) + catalogRevision;
-  const known = catalogCache.get(name) as Value | undefined;
+  const known = catalogCache.reads.get(name) as Value | undefined;
   if (known) return known;
   const value = await read();
-  if (isWorthKeeping(value)) catalogCache.set(name, value);
+  if (isWorthKeeping(value)) catalogCache.reads.set(name, value);
   return value;
 }
