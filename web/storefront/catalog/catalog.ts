@@ -8,7 +8,7 @@ import { latestDiscussions } from '../../../shop/forum/reading.ts';
 import { recommendedFor } from '../../../shop/recommendations/recommendations.ts';
 import { departmentFacets } from '../../../shop/search/filters.ts';
 import { readListing } from '../../../shop/search/listings.ts';
-import { productData } from '../../../shop/sitemap/product-data.ts';
+import { type ProductData, productData } from '../../../shop/sitemap/product-data.ts';
 import { type Form, formOf, param, typed } from '../../pages/forms.ts';
 import { page } from '../../pages/pages.ts';
 import type { Services } from '../../services.ts';
@@ -53,14 +53,15 @@ async function showListing(sql: Sql, reply: FastifyReply, department?: Departmen
 
 export async function showProduct(sql: Sql, reply: FastifyReply, form: Form): Promise<FastifyReply> {
   const { request } = reply;
+  const { shop, basketId } = request;
   const slug = param(request, 'slug');
-  const read = (): Promise<PublishedProduct> => readPublishedProduct(sql, slug, request.basketId);
+  async function read(): Promise<{ product: PublishedProduct; data: ProductData }> {
+    const product = await readPublishedProduct(sql, slug, basketId);
+    return { product, data: productData(shop, product) };
+  }
   // What is suggested depends on the basket.
-  const product = await (request.basketId ? read() : cached(request, ['product', slug], read));
-  return page(reply, 'storefront/product', {
-    product,
-    data: productData(reply.request.shop, product),
-    form,
-    mark: randomUUID(),
-  });
+  const { product, data } = await (basketId
+    ? read()
+    : cached(request, ['product', slug, shop.url, shop.currency], read));
+  return page(reply, 'storefront/product', { product, data, form, mark: randomUUID() });
 }
