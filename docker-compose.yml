@@ -1,4 +1,4 @@
-# Waybill on one host. docs/deployment.md says how to make the .env file that this needs.
+# Waybill on one host. docs/operator/deployment.md says how to make the .env file that this needs.
 name: waybill
 
 x-service: &service

@@ -6,7 +6,9 @@ import { runToExit } from './terminal.ts';
 
 // Each action imports its own module, so that no command waits for another's packages to load.
 const program = new Command('waybill')
-  .description('A self-hosted drop-ship shop. It is configured by environment variables: see docs/configuration.md.')
+  .description(
+    'A self-hosted drop-ship shop. It is configured by environment variables: see docs/operator/configuration.md.',
+  )
   .version(JSON.parse(readFileSync(packageFile('package.json'), 'utf8')).version);
 
 program
@@ -49,7 +51,7 @@ program
 
 program
   .command('import')
-  .description('add and change products from a CSV or xlsx file, all or nothing: see docs/files.md')
+  .description('add and change products from a CSV or xlsx file, all or nothing: see docs/merchant/files.md')
   .argument('<file>', "a Shopify or WooCommerce export, this shop's export, or a sheet with names and prices")
   .option('--supplier <name>', 'who ships the products, unless the file says; added if new')
   .option('--supplier-email <address>', "where a new supplier's orders go; the shop's own address if left out")
@@ -69,7 +71,7 @@ program
 
 program
   .command('backup')
-  .description('write the whole shop to one file, while it trades: see docs/backup.md')
+  .description('write the whole shop to one file, while it trades: see docs/operator/backup.md')
   .argument('<file>', 'the file to write')
   .option('--force', 'replace the file if it exists')
   .action(async (file, options) => (await import('./commands/backup.ts')).backupShop(readConfig(), file, options));

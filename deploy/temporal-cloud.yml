@@ -1,4 +1,4 @@
-# Laid over docker-compose.yml, this leaves out the four Temporal services. See docs/deployment.md.
+# Laid over docker-compose.yml, this leaves out the four Temporal services. See docs/operator/deployment.md.
 services:
   temporal-schema:
     profiles: [own-temporal]

@@ -35,6 +35,6 @@ function verdict({ problems, unlisted, unchecked }: Audit): string {
   return [
     ...(problems.length > 0 ? [`Problems found: ${problems.length + unlisted} (amounts are in minor units).`] : []),
     ...(unchecked.length > 0 ? [`Not checked: ${unchecked.map(({ check }) => check).join(', ')}.`] : []),
-    'See docs/runbook.md.',
+    'See docs/operator/runbook.md.',
   ].join(' ');
 }

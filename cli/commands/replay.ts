@@ -19,7 +19,7 @@ export async function replay(config: Config): Promise<void> {
   for (const { workflowId, error } of failures) console.log(`${workflowId}: ${describe(error)}`);
   if (failures.length > 0) {
     throw new Error(
-      `${failures.length} of ${count} running workflows cannot go on under this code. See docs/runbook.md.`,
+      `${failures.length} of ${count} running workflows cannot go on under this code. See docs/operator/runbook.md.`,
     );
   }
   console.log(`Workflows replayed: ${count}. This code can carry all of them on.`);

@@ -17,5 +17,5 @@ export async function restoreShop(config: Config, file: string, { skip }: { skip
   }).finally(archive.close);
   for (const table of leftOut) console.log(`Left out the table ${table}, which is not Waybill's.`);
   console.log(`Restored the shop as of ${takenAt}.`);
-  console.log('Start it, then run "waybill reconcile --all" and "waybill check". See docs/backup.md.');
+  console.log('Start it, then run "waybill reconcile --all" and "waybill check". See docs/operator/backup.md.');
 }

@@ -1,6 +1,7 @@
 /**
- * The backup file, which docs/backup.md describes: a line that names the format, sections in one gzip stream, and a line
- * with the SHA-256 of all before it. Every later Waybill must read this format, so a change needs a new number.
+ * The backup file, which docs/operator/backup.md describes: a line that names the format, sections in one gzip stream,
+ * and a line with the SHA-256 of all before it. Every later Waybill must read this format, so a change needs a new
+ * number.
  */
 import { createHash } from 'node:crypto';
 import { createReadStream } from 'node:fs';

@@ -1,4 +1,4 @@
-/** `npm run chaos`. docs/reliability.md describes it. */
+/** `npm run chaos`. docs/contributor/reliability.md describes it. */
 import { randomInt } from 'node:crypto';
 import { Command, InvalidArgumentError } from 'commander';
 import { runToExit } from '../../cli/terminal.ts';

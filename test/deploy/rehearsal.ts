@@ -1,4 +1,4 @@
-// `npm run rehearse`. It needs programs that `npm test` does not: see docs/deployment.md.
+// `npm run rehearse`. It needs programs that `npm test` does not: see docs/operator/deployment.md.
 import { expect, test } from 'vitest';
 import { apiClient } from '../support/api.ts';
 import { newCustomer } from '../support/customer.ts';

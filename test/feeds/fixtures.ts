@@ -3,7 +3,7 @@ import { expect } from 'vitest';
 import { validateXML } from 'xmllint-wasm';
 import type { TestShop } from '../support/shop.ts';
 
-export const EXAMPLE = /```xml\n(.*?)```/s.exec(readFileSync('docs/feeds.md', 'utf8'))[1];
+export const EXAMPLE = /```xml\n(.*?)```/s.exec(readFileSync('docs/integrator/feeds.md', 'utf8'))[1];
 
 export const update = (...entries) => `<catalogUpdate currency="GBP">\n${entries.join('\n')}\n</catalogUpdate>`;
 

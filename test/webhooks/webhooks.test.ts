@@ -85,7 +85,7 @@ test('the audit trail can give every documented type, and a change that is undon
   const names = EVENT_TYPES.map(({ name }) => name);
   expect((await undone.catch((queued) => queued)).sort()).toEqual(names.toSorted());
   expect(await hook.log()).toEqual([]);
-  for (const name of names) expect(readFileSync('docs/webhooks.md', 'utf8')).toContain(`| \`${name}\` |`);
+  for (const name of names) expect(readFileSync('docs/integrator/webhooks.md', 'utf8')).toContain(`| \`${name}\` |`);
 });
 
 test('a failing endpoint is retried, reported, given up on and resent to', async () => {
