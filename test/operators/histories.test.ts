@@ -1,13 +1,7 @@
-import { readdirSync, readFileSync } from 'node:fs';
 import { pino } from 'pino';
 import { expect, test } from 'vitest';
-import { createAfterSalesActivities } from '../../activities/after-sales.ts';
-import { createActivities } from '../../activities/index.ts';
-import { createNewsletterActivities } from '../../activities/newsletter.ts';
-import { packageFile } from '../../shop/files.ts';
-import { SIGNALS } from '../../shop/parts/progress.ts';
 import { replayHistories } from '../../worker/replay.ts';
-import * as workflows from '../../workflows/index.ts';
+import { temporalNames } from '../release/temporal-names.ts';
 import { workflowBundle } from '../support/temporal.ts';
 import { BRANCHES } from './branches.ts';
 import { incompatibleBundle, savedHistories } from './histories.ts';
@@ -15,6 +9,7 @@ import { incompatibleBundle, savedHistories } from './histories.ts';
 const log = pino({ level: 'silent' });
 const histories = savedHistories();
 const events = histories.flatMap(({ history }) => history.events);
+const defined = temporalNames();
 
 test('every saved history replays', async () => {
   const replayed = await replayHistories(histories, { workflowBundlePath: await workflowBundle(), log });
@@ -38,17 +33,9 @@ test('every branch has a history: `npm run histories` records one that is missin
 });
 
 test.each([
-  ['workflow', Object.keys(workflows), (event) => event.workflowExecutionStartedEventAttributes?.workflowType.name],
-  [
-    'activity',
-    Object.keys({ ...createActivities({}), ...createAfterSalesActivities({}), ...createNewsletterActivities({}) }),
-    (event) => event.activityTaskScheduledEventAttributes?.activityType.name,
-  ],
-  [
-    'signal',
-    [...Object.keys(SIGNALS), ...afterSalesSignals()],
-    (event) => event.workflowExecutionSignaledEventAttributes?.signalName,
-  ],
+  ['workflow', defined.workflows, (event) => event.workflowExecutionStartedEventAttributes?.workflowType.name],
+  ['activity', defined.activities, (event) => event.activityTaskScheduledEventAttributes?.activityType.name],
+  ['signal', defined.signals, (event) => event.workflowExecutionSignaledEventAttributes?.signalName],
 ])('every %s occurs in some history', (_, names, nameIn) => {
   const seen = new Set(events.map(nameIn));
 
@@ -58,13 +45,3 @@ test.each([
 test('no history names the machine that recorded it', () => {
   expect(JSON.stringify(events)).not.toMatch(/identity|stackTrace|sticky|\d@|node_modules/i);
 });
-
-/** The workflows of returns and refunds take any signal, so the names are known only where they are sent. */
-function afterSalesSignals() {
-  const source = ['shop/returns', 'shop/refunds']
-    .flatMap((folder) => readdirSync(packageFile(folder)).map((file) => readFileSync(packageFile(`${folder}/${file}`))))
-    .join('');
-  const names = [...source.matchAll(/'((?:return|refund|gateway)[A-Z][a-z]+)',?\s*\);/g)].map(([, name]) => name);
-  if (names.length === 0) throw new Error('No signals were found in the source');
-  return names;
-}

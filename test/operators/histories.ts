@@ -1,18 +1,21 @@
 import { randomUUID } from 'node:crypto';
-import { readdirSync, readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { readFile, writeFile } from 'node:fs/promises';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { historyToJSON } from '@temporalio/common/proto-utils';
 import { inject } from 'vitest';
 import { packageFile } from '../../shop/files.ts';
+import { filesBelow, pinnedReleases } from '../release/releases.ts';
 import { workflowBundle } from '../support/temporal.ts';
 
-export const historyFile = (name: string) => packageFile(`test/histories/${name}.json`);
+/** New histories wait here until a release is pinned. Nothing is ever recorded into a release's folder. */
+const UNRELEASED = packageFile('test/histories');
 
 export function savedHistories() {
-  return readdirSync(packageFile('test/histories'))
-    .map((file) => file.replace(/\.json$/, ''))
-    .map((name) => ({ workflowId: name, history: JSON.parse(readFileSync(historyFile(name), 'utf8')) }));
+  return [...pinnedReleases().map(({ folder }) => join(folder, 'histories')), UNRELEASED]
+    .filter((folder) => existsSync(folder))
+    .flatMap((folder) => filesBelow(folder).map((file) => join(folder, file)))
+    .map((path) => ({ workflowId: basename(path, '.json'), history: JSON.parse(readFileSync(path, 'utf8')) }));
 }
 
 /** What names a machine or a process, and what replay never reads. */
@@ -26,7 +29,7 @@ export async function saveHistory(name: string, history) {
   // A signal's second argument is ballast, which only served to make the history long.
   for (const event of history.events) event.workflowExecutionSignaledEventAttributes?.input?.payloads?.splice(1);
   const lines = JSON.parse(historyToJSON(history)).events.map((event) => JSON.stringify(event, scrub));
-  await writeFile(historyFile(name), `{"events":[\n${lines.join(',\n')}\n]}\n`, { flag: 'wx' });
+  await writeFile(join(UNRELEASED, `${name}.json`), `{"events":[\n${lines.join(',\n')}\n]}\n`, { flag: 'wx' });
 }
 
 function scrub(key: string, value) {

@@ -1,15 +1,15 @@
 /** `npm run histories`: plays each branch that has no saved history on a real shop, and saves it. */
-import { existsSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { openShop } from '../support/shop.ts';
 import { BRANCHES } from './branches.ts';
 import { AGREES, operating } from './fixtures.ts';
-import { historyFile, saveHistory } from './histories.ts';
+import { savedHistories, saveHistory } from './histories.ts';
 
 const shop = await openShop();
 const stage = { ...shop, ...operating(shop) };
+const saved = savedHistories().map(({ workflowId }) => workflowId);
 
-for (const [name, play] of Object.entries(BRANCHES).filter(([name]) => !existsSync(historyFile(name)))) {
+for (const [name, play] of Object.entries(BRANCHES).filter(([name]) => !saved.includes(name))) {
   test(`records ${name}`, async () => {
     const subject = await play(stage);
     const { workflowId } = stage.handleOf(subject);

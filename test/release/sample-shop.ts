@@ -1,0 +1,248 @@
+/** The shop that a release's backup holds. What it returns is all that the tests are told about it. */
+import { readFile, writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { expect } from 'vitest';
+import { writeAtomically } from '../../cli/disk.ts';
+import { createUser } from '../../shop/access/users.ts';
+import { createForum } from '../../shop/forum/forums.ts';
+import { importCatalog } from '../../shop/import/catalog.ts';
+import { importOptions } from '../../shop/import/options.ts';
+import { STAGES } from '../../shop/parts/progress.ts';
+import { dismissSetUp } from '../../shop/settings/set-up.ts';
+import { ORIGINALS } from '../../shop/theme/theme.ts';
+import { linkMailedTo, PASSWORD, passwordLink, signedInSupplier, visitor } from '../access/fixtures.ts';
+import { newPath } from '../backup/fixtures.ts';
+import { REVIEW } from '../custom-steps/fixtures.ts';
+import { accountLink, member } from '../customers/fixtures.ts';
+import { becomes } from '../operators/fixtures.ts';
+import { fieldIn, newCustomer, orderNumberIn } from '../support/customer.ts';
+import { ADDRESS, CARDS } from '../support/fixtures.ts';
+
+export const STEPS = [REVIEW];
+
+const OUTSIDE_ORIGIN = 'http://outside.example';
+const THEME = { page: 'A page of our own', mail: 'A mail of our own', styles: ':root { --radius: 0; }\n' };
+/** A kettle is 40.00 and shipping 5.00, each with 20% tax. An associate earns 15% of the price. */
+const [KETTLE, SHIPPING, COMMISSION] = [4800, 600, 600];
+
+/** Edited copies of the release's own templates, which is how the manual says to make a theme. */
+export async function writeSampleTheme(folder: string) {
+  async function override(kind, name, words) {
+    const original = await readFile(join(ORIGINALS[kind], name), 'utf8');
+    await writeAtomically(join(folder, kind, name), `${original}<p>${words}</p>\n`);
+  }
+  await override('views', 'storefront/home.eta', THEME.page);
+  await override('mail', 'customer/shipped.eta', THEME.mail);
+  await writeAtomically(join(folder, 'static/theme.css'), THEME.styles);
+}
+
+export async function stockSampleShop(shop, stepsFile: string) {
+  await shop.startWorker({ stepsFile });
+  const catalog = await setUp(shop);
+  const people = await signPeopleIn(shop, catalog.supplier);
+  const associateLink = await approveAssociate(shop, people, catalog.kettle);
+  const forumPost = await postInForum(shop, people.customer);
+  const parts = await trade(shop, catalog, associateLink);
+  const goods = await shop.api.post('/returns', {
+    partId: parts.returned.id,
+    ...oneOf(parts.returned),
+    reason: 'Dent',
+  });
+  await shop.api.post(`/returns/${goods.id}/approval`, { sendTo: '2 Quay Street', toSupplier: true });
+  const refund = await shop.api.post(`/parts/${parts.refunded.id}/refunds`, oneOf(parts.refunded));
+  await becomes(async () => (await shop.api.get(`/refunds/${refund.id}`)).stage, 'succeeded');
+  await becomes(async () => (await shop.db`select kept from commissions`)[0]?.kept, 2 * COMMISSION);
+
+  // From here on, nothing takes work off the queues.
+  await shop.stopWorker();
+  await shop.temporal.stop();
+  const endpoints = {
+    owner: await shop.api.post('/webhooks', { url: `${OUTSIDE_ORIGIN}/owner` }),
+    supplier: await shop.api.post('/webhooks', { url: `${OUTSIDE_ORIGIN}/supplier`, supplierId: catalog.supplier.id }),
+  };
+  parts.placed = await placeOrder(shop, 'placed', catalog.kettle);
+  await shop.confirm(parts.authorising);
+  await shop.ship(parts.shipped);
+  await shop.api.post(`/parts/${parts.referred.id}/refunds`, oneOf(parts.referred));
+  const cardPage = await referredToCardPage(shop, 'undecided', associateLink, catalog.kettle);
+  const links = await mailLinks(shop, { ...catalog, ...people, parts });
+  const pictureFor = await queuePicture(shop, catalog.supplier);
+  for (const stage of STAGES) expect(await shop.stageOf(parts[stage])).toBe(stage);
+
+  const ending = ({ id }, moves, rest = {}) => ({
+    ...{ id, isOpen: true, moves, captured: KETTLE + SHIPPING, refunded: 0 },
+    ...rest,
+  });
+  const person = ({ email, cookies }, signIn, page) => ({
+    ...{ email, password: PASSWORD, signIn, page },
+    cookies: Object.fromEntries(cookies),
+  });
+  return {
+    outsideOrigin: OUTSIDE_ORIGIN,
+    tokens: { owner: shop.api.token, supplier: (await shop.apiFor(catalog.supplier)).token },
+    people: {
+      owner: person(people.owner, '/office/sign-in', '/office/orders'),
+      supplier: person(people.supplierUser, '/extranet/sign-in', '/extranet/statement'),
+      customer: person(people.customer, '/account/sign-in', '/account/associate'),
+    },
+    links,
+    forumPost,
+    pictureFor,
+    theme: { ...THEME, mail: { recipient: parts.shipped.email, shows: THEME.mail } },
+    largeProduct: { variantId: catalog.machine.variantId },
+    pausedBy: REVIEW.name,
+    parts: [
+      ending(parts.placed, ['confirm', 'ship']),
+      ending(parts.awaiting_stock, ['confirm', 'ship']),
+      ending(parts.backordered, ['confirm', 'ship']),
+      ending(parts.authorising, ['ship']),
+      ending(parts.payment_needed, ['giveNewCard', 'ship'], {
+        orderPath: await orderPathOf(shop, parts.payment_needed),
+      }),
+      ending(parts.awaiting_shipment, ['ship']),
+      ending(parts.shipped, []),
+      ending(parts.cancelled, [], { isOpen: false, captured: 0 }),
+      ending(parts.paused, ['resume', 'confirm', 'ship'], { captured: 72_000 + SHIPPING }),
+      ending(parts.completed, [], { isOpen: false }),
+      ...[parts.returned, parts.refunded, parts.referred].map((part) =>
+        ending(part, [], { isOpen: false, captured: 2 * KETTLE + SHIPPING, refunded: KETTLE }),
+      ),
+    ],
+    returnId: goods.id,
+    cardVisit: {
+      path: cardPage.path,
+      cookies: Object.fromEntries(cardPage.buyer.cookies),
+      captured: KETTLE + SHIPPING,
+    },
+    commission: { onceBooked: COMMISSION, atTheEnd: 2 * COMMISSION },
+    waitingMail: await waitingMail(shop),
+    webhooks: { owner: await waitingAt(shop, endpoints.owner), supplier: await waitingAt(shop, endpoints.supplier) },
+  };
+}
+
+const oneOf = (part) => ({ lines: [{ id: part.lines[0].id, quantity: 1 }] });
+const orderPathOf = (shop, part) => linkMailedTo(shop, part.email, '/orders/');
+
+async function setUp(shop) {
+  await shop.api.patch('/settings', { name: 'Bean & Leaf', email: 'owner@shop.example', address: '2 Quay Street' });
+  await shop.api.post('/tax-rates', { country: 'GB', rate: '20', onShipping: true });
+  await shop.api.post('/coupons', { code: 'WELCOME', amountOff: 500 });
+  await shop.shippingMethod({ perPart: 500 });
+  const details = { name: 'Mill Supplies', email: 'orders@mill.example' };
+  const supplier = { ...details, ...(await shop.api.post('/suppliers', details)) };
+  const kettle = await shop.product({ name: 'Kettle', price: 4000, from: supplier });
+  const machine = await shop.product({ name: 'Espresso machine', price: 60_000, from: supplier });
+  return { supplier, kettle, machine };
+}
+
+async function signPeopleIn(shop, supplier) {
+  const owner = { ...visitor(shop), email: 'owner@shop.example' };
+  await createUser(shop.db, { role: 'owner', name: 'Olive Owner', email: owner.email, password: PASSWORD });
+  await dismissSetUp(shop.db);
+  await owner.signIn('office', owner.email);
+  return {
+    owner,
+    supplierUser: { ...(await signedInSupplier(shop, supplier)), email: supplier.email },
+    customer: await member(shop, { ...newCustomer(shop), email: 'member@buyers.example' }, 'Zoë Member'),
+  };
+}
+
+async function approveAssociate(shop, { owner, customer }, product) {
+  await customer.visit('/account/associate', { plan: 'A blog about tea', payTo: 'Account 55667788' });
+  const [{ id }] = await shop.db`select id from associates`;
+  await owner.post(`/office/associates/${id}/approval`);
+  return fieldIn(await customer.visit(`/account/associate?q=${product.name}`), `link-${product.id}`);
+}
+
+async function postInForum(shop, customer) {
+  const details = { name: 'Brewing', description: '', position: 1, needsApproval: false };
+  const { slug } = await shop.db.begin((tx) => createForum(tx, details));
+  const body = 'Is 80 °C right for 緑茶?';
+  const { path } = await customer.visit(`/forum/${slug}/new`, { displayName: 'Early riser', title: 'Green tea', body });
+  return { path, body };
+}
+
+/** With the shop's one shipping method, since another would change the review that the open card visit accepted. */
+export async function placeOrder(shop, name, item, card = CARDS.good) {
+  const email = `${name}@buyers.example`;
+  const [product, quantity = 1] = [item].flat();
+  const { number, parts } = await shop.api.post('/orders', {
+    email,
+    shippingAddress: ADDRESS,
+    lines: [{ variantId: product.variantId, quantity }],
+    shippingMethodId: (await shop.api.all('/shipping-methods'))[0].id,
+    card: (await shop.api.post('/sandbox/cards', { number: card })).card,
+  });
+  return { ...parts[0], number, email };
+}
+
+async function referredToCardPage(shop, name, link, item) {
+  const buyer = newCustomer(shop);
+  await buyer.visit(link);
+  await buyer.add(...[item].flat());
+  return { ...(await buyer.accept(await buyer.giveDetails({}, { email: `${name}@buyers.example` }))), buyer };
+}
+
+/** Takes each part as far as it should go while the worker runs. */
+async function trade(shop, { kettle, machine }, associateLink) {
+  const parts = {};
+  for (const name of ['awaiting_stock', 'backordered', 'authorising', 'awaiting_shipment', 'shipped', 'completed'])
+    parts[name] = await placeOrder(shop, name, kettle);
+  for (const name of ['returned', 'refunded']) parts[name] = await placeOrder(shop, name, [kettle, 2]);
+  parts.cancelled = await placeOrder(shop, 'cancelled', kettle);
+  parts.payment_needed = await placeOrder(shop, 'payment_needed', kettle, CARDS.declinesCharges);
+  const cardPage = await referredToCardPage(shop, 'referred', associateLink, [kettle, 2]);
+  [parts.referred] = await shop.partsOf({ number: orderNumberIn(await cardPage.buyer.pay(cardPage)) });
+  for (const part of Object.values(parts)) await shop.reaches(part, 'awaiting_stock');
+
+  parts.paused = await placeOrder(shop, 'paused', machine);
+  await becomes(async () => (await shop.api.get(`/parts/${parts.paused.id}`)).pausedBy, REVIEW.name);
+  const expectedOn = new Date(Date.now() + 10 * 86_400_000).toISOString().slice(0, 10);
+  await shop.api.post(`/parts/${parts.backordered.id}/back-order`, { expectedOn });
+  await shop.confirm(parts.payment_needed);
+  await shop.reaches(parts.payment_needed, 'payment_needed');
+  const sold = [parts.completed, parts.returned, parts.refunded, parts.referred];
+  for (const part of [parts.awaiting_shipment, parts.shipped, parts.cancelled, ...sold]) await shop.clear(part);
+  await shop.cancel(parts.cancelled);
+  for (const part of sold) await shop.ship(part);
+  for (const part of [parts.cancelled, ...sold]) await shop.finished(part);
+  return parts;
+}
+
+async function mailLinks(shop, { supplier, customer, parts }) {
+  const reader = 'reader@buyers.example';
+  await newCustomer(shop).visit('/newsletter', { email: reader });
+  const asksForPassword = 'name="password"';
+  const supplierLink = await linkMailedTo(shop, supplier.email, '/extranet/links/');
+  const { reference } = await shop.api.get(`/parts/${supplierLink.split('/').at(-1)}`);
+  return {
+    'an order': { path: await orderPathOf(shop, parts.completed), shows: parts.completed.number },
+    "a supplier's part": { path: supplierLink, shows: reference },
+    "a supplier's new password": { path: await passwordLink(shop, 'extranet', supplier.email), shows: asksForPassword },
+    "a customer's new password": { path: await accountLink(shop, customer.email, 'reset'), shows: asksForPassword },
+    'a new account': { path: await accountLink(shop, 'joiner@buyers.example'), shows: asksForPassword },
+    'a subscription': { path: await linkMailedTo(shop, reader, '/newsletter/confirm/'), shows: reader },
+  };
+}
+
+async function queuePicture(shop, supplier) {
+  const path = `${newPath()}.csv`;
+  await writeFile(path, `Name,Price,Cost,Stock,Image\nMug,8.00,3.00,5,${OUTSIDE_ORIGIN}/mug.png\n`);
+  const options = importOptions.parse({ supplier: supplier.name, images: true });
+  const { errors } = await shop.db.begin((tx) => importCatalog(tx, { path, options, dryRun: false }));
+  expect(errors).toEqual([]);
+  return '/products/mug';
+}
+
+async function waitingMail(shop) {
+  const due = await shop.db`select message_id from mail where status = 'waiting' and due_at <= now() order by id`;
+  expect(due).not.toHaveLength(0);
+  return due.map(({ messageId }) => messageId.replace(/^<|>$/g, ''));
+}
+
+async function waitingAt(shop, { id, url, secret }) {
+  const deliveries = await shop.api.all(`/webhooks/${id}/deliveries`);
+  expect(deliveries).not.toHaveLength(0);
+  const waiting = Object.fromEntries(deliveries.map(({ messageId, type }) => [messageId, type]));
+  return { path: new URL(url).pathname, secret, waiting };
+}

@@ -1,0 +1,108 @@
+/** Compares a restored database with the rows in its backup file, and then readies it to trade. */
+import { json, text } from 'node:stream/consumers';
+import { openArchive } from '../../shop/backup/archive.ts';
+import { prepareToCopy, quoted } from '../../shop/backup/catalogue.ts';
+
+/**
+ * When a migration moves, renames or rewrites something that a release stored, say here how to read it back: the
+ * table's released name, and a query that gives its rows with their released column names. A new column needs no entry.
+ *
+ *     customer_sessions: 'select token_hash, customer_id, expires_at from sessions where customer_id is not null',
+ */
+const MOVED_TABLES: Record<string, string> = {};
+
+/** Restoring and migrating add rows to these. */
+const GROWING_TABLES = ['migrations', 'sandbox.migrations', 'restores'];
+
+/** Their rows are totalled by the calendar, so they cannot move by an arbitrary time. Nothing in them lapses. */
+const CALENDAR_TABLES = '^(ledger|daily)_';
+
+/** Longer than any queue's lease, so that no test waits for one that was held when the backup was taken. */
+const DOWNTIME_SECONDS = 60;
+
+/** A released table, wherever its rows now are, for a `from` clause. */
+export function releasedTable(name: string, unmoved = name) {
+  return MOVED_TABLES[name] ? `(${MOVED_TABLES[name]}) as moved` : unmoved;
+}
+
+/** For each table in the backup, the rows that the database has lost and gained, as COPY writes them. */
+export async function compareWithBackup(db, file: string) {
+  const archive = await openArchive(file);
+  const compared = [];
+  try {
+    for (const table of (await json(archive.next())).tables) {
+      const name = table.schema === 'shop' ? table.name : `${table.schema}.${table.name}`;
+      const released = linesOf(await text(archive.next()));
+      const columns = table.columns.map((column) => `"${column}"`);
+      const gained = await copyOut(db, `select ${columns} from ${releasedTable(name, quoted(table))}`, name);
+      const lost = released.filter((row) => !takeFrom(gained, row));
+      compared.push({ name, rows: released.length, lost, gained: GROWING_TABLES.includes(name) ? [] : gained });
+    }
+  } finally {
+    archive.close();
+  }
+  return compared;
+}
+
+function copyOut(db, query: string, name: string) {
+  return db.begin(async (tx) => {
+    await prepareToCopy(tx);
+    await tx.unsafe(`${query} limit 0`).catch((cause) => {
+      throw new Error(`The released table ${name} cannot be read (${cause.message}). See MOVED_TABLES.`, { cause });
+    });
+    return linesOf(await text(await tx.unsafe(`copy (${query}) to stdout`).readable()));
+  });
+}
+
+const linesOf = (copied: string) => copied.split('\n').slice(0, -1);
+
+function takeFrom(rows: string[], row: string) {
+  const index = rows.indexOf(row);
+  if (index >= 0) rows.splice(index, 1);
+  return index >= 0;
+}
+
+/**
+ * Moves every stored time forward, so that the shop is as if it had been backed up a minute ago. However old the file
+ * grows, its deadlines, sessions and holds then have as long to run as they had.
+ */
+export async function moveTimesToPresent(db, takenAt: string) {
+  const seconds = Math.floor((Date.now() - Date.parse(takenAt)) / 1000) - DOWNTIME_SECONDS;
+  await rewriteColumns(db, async (tx) => {
+    const columns = await columnsOfType(tx, ['timestamp with time zone', 'date']);
+    for (const { table, column, type } of columns.filter(({ name }) => !name.match(CALENDAR_TABLES))) {
+      const shift = type === 'date' ? Math.round(seconds / 86_400) : `interval '${seconds} seconds'`;
+      await tx.unsafe(`update ${table} set ${column} = ${column} + ${shift}`);
+    }
+    // The sandbox keeps Stripe's objects, whose times are Unix seconds.
+    for (const { id, body } of await tx`select id, body::text from sandbox.objects`) {
+      const moved = body.replace(/(?<="(created|expires_at|capture_before)":\s*)\d+/g, (time) => +time + seconds);
+      await tx`update sandbox.objects set body = ${moved}::text::json where id = ${id}`;
+    }
+  });
+}
+
+/** Points the addresses that the shop would call at another server, whichever tables now hold them. */
+export async function replaceOrigin(db, from: string, to: string) {
+  await rewriteColumns(db, async (tx) => {
+    const updates = (await columnsOfType(tx, ['text', 'jsonb'])).map(
+      ({ table, column, type }) => `
+        update ${table} set ${column} = replace(${column}::text, '${from}', '${to}')::${type}
+        where strpos(${column}::text, '${from}') > 0`,
+    );
+    await tx.unsafe(updates.join(';'));
+  });
+}
+
+/** With triggers off, since these changes are no events of the shop's, and some tables are append-only. */
+function rewriteColumns(db, rewrite) {
+  return db.begin((tx) => tx`set local session_replication_role = replica`.then(() => rewrite(tx)));
+}
+
+function columnsOfType(tx, types: string[]) {
+  return tx`
+    select c.oid::regclass::text as table, relname as name, quote_ident(attname) as column, atttypid::regtype::text as type
+    from pg_attribute join pg_class c on c.oid = attrelid
+    where relkind = 'r' and relnamespace::regnamespace::text in (current_schema(), 'sandbox')
+      and attnum > 0 and attgenerated = '' and atttypid::regtype::text = any(${types})`;
+}
