@@ -1,8 +1,6 @@
-import type { Transaction } from '../shop/database/connection.ts';
-import { WAYBILL } from '../shop/parts/actor.ts';
-import { type LockedRefund, lockRefund, type RefundStage, readRefund } from '../shop/refunds/refund.ts';
-import { announceOtherPayment, remindOwnerOfRefund } from '../shop/refunds/steps.ts';
-import { type LockedReturn, lockReturn, type ReturnStage, readReturn } from '../shop/returns/return.ts';
+import { type LockedRefund, lockRefund, type RefundStage, readRefund } from '../shop/after-sales/refunds/refund.ts';
+import { announceOtherPayment, remindOwnerOfRefund } from '../shop/after-sales/refunds/steps.ts';
+import { type LockedReturn, lockReturn, type ReturnStage, readReturn } from '../shop/after-sales/returns/return.ts';
 import {
   acknowledgeReturnedGoods,
   announceEndOfReturn,
@@ -10,7 +8,9 @@ import {
   letReturnLapse,
   remindOwnerOfReturn,
   sendReturnInstructions,
-} from '../shop/returns/steps.ts';
+} from '../shop/after-sales/returns/steps.ts';
+import { WAYBILL } from '../shop/foundation/access/actor.ts';
+import type { Transaction } from '../shop/foundation/database/connection.ts';
 import { failWithoutPersonalData } from './failure.ts';
 import { lookAtRefund, sendRefund } from './refund-calls.ts';
 import type { Dependencies } from './run-step.ts';

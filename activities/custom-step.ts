@@ -1,12 +1,12 @@
 import { once } from 'node:events';
 import { z } from 'zod';
-import { questionFor, recordAnswer } from '../shop/custom-steps/answers.ts';
-import { type Answer, answer, type CustomStep, type Question } from '../shop/custom-steps/contract.ts';
-import { nextCustomStep } from '../shop/custom-steps/gate.ts';
-import { WAYBILL } from '../shop/parts/actor.ts';
-import { record } from '../shop/parts/events.ts';
-import { lockPart } from '../shop/parts/lock.ts';
-import type { Progress } from '../shop/parts/progress.ts';
+import { WAYBILL } from '../shop/foundation/access/actor.ts';
+import { questionFor, recordAnswer } from '../shop/orders/custom-steps/answers.ts';
+import { type Answer, answer, type CustomStep, type Question } from '../shop/orders/custom-steps/contract.ts';
+import { nextCustomStep } from '../shop/orders/custom-steps/gate.ts';
+import { record } from '../shop/orders/parts/events.ts';
+import { lockPart } from '../shop/orders/parts/lock.ts';
+import type { Progress } from '../shop/orders/parts/progress.ts';
 import { type Dependencies, runStep } from './run-step.ts';
 
 /** Inside the activity's own limit, so that the audit trail can say what happened. */

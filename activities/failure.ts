@@ -1,6 +1,6 @@
 import { ApplicationFailure, log } from '@temporalio/activity';
 import { GatewayOutage } from '../gateways/stripe/types.ts';
-import { Refusal } from '../shop/refusal.ts';
+import { Refusal } from '../shop/foundation/refusal.ts';
 
 /** Temporal keeps a failure's message, and a database or template error may quote a customer. The log gets the rest. */
 export function failWithoutPersonalData(error: unknown): never {

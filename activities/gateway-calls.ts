@@ -1,6 +1,6 @@
 import { type Charge, GatewayOutage, type PaymentGateway } from '../gateways/stripe/types.ts';
-import { isForgotten, type Remembered } from '../shop/payments/forgotten.ts';
-import type { PaymentCall } from '../shop/payments/payments.ts';
+import { isForgotten, type Remembered } from '../shop/orders/payments/forgotten.ts';
+import type { PaymentCall } from '../shop/orders/payments/payments.ts';
 
 /** The gateway failed, and has since been asked: it made nothing under that key and never will. */
 export class MadeNothing extends GatewayOutage {}

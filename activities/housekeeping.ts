@@ -1,7 +1,7 @@
-import { closeDays } from '../shop/dashboard/figures.ts';
-import type { Database } from '../shop/database/connection.ts';
-import { purgeBatch } from '../shop/housekeeping/purge.ts';
-import { readShop } from '../shop/settings/settings.ts';
+import type { Database } from '../shop/foundation/database/connection.ts';
+import { readShop } from '../shop/foundation/settings/settings.ts';
+import { purgeBatch } from '../shop/operations/housekeeping/purge.ts';
+import { closeDays } from '../shop/operations/reports/figures.ts';
 import { failWithoutPersonalData } from './failure.ts';
 
 export interface HousekeepingActivities {

@@ -1,14 +1,14 @@
-import type { Progress } from '../shop/parts/progress.ts';
+import type { Progress } from '../shop/orders/parts/progress.ts';
 import {
   announceOrder,
   announceShipment,
   askSupplierForStock,
   askSupplierToShip,
   releaseAndAnnounceCancellation,
-} from '../shop/steps/announcements.ts';
-import { doWhatIsDue } from '../shop/steps/due.ts';
-import { authoriseCard, capturePayment } from '../shop/steps/payment.ts';
-import type { Step } from '../shop/steps/step.ts';
+} from '../shop/orders/steps/announcements.ts';
+import { doWhatIsDue } from '../shop/orders/steps/due.ts';
+import { authoriseCard, capturePayment } from '../shop/orders/steps/payment.ts';
+import type { Step } from '../shop/orders/steps/step.ts';
 import { runCustomStep } from './custom-step.ts';
 import { failWithoutPersonalData } from './failure.ts';
 import { type Dependencies, runStep } from './run-step.ts';

@@ -1,6 +1,6 @@
-import type { Database } from '../shop/database/connection.ts';
-import type { MailingStage } from '../shop/newsletter/issues.ts';
-import { sendDueBatch } from '../shop/newsletter/mailing.ts';
+import type { Database } from '../shop/foundation/database/connection.ts';
+import type { MailingStage } from '../shop/marketing/newsletter/issues.ts';
+import { sendDueBatch } from '../shop/marketing/newsletter/mailing.ts';
 import { activity, type Standing } from './after-sales.ts';
 
 /** The name is in workflow histories, so it may never be removed. Running it twice has one effect. */

@@ -1,5 +1,5 @@
-import type { Database } from '../shop/database/connection.ts';
-import { countCompletedParts } from '../shop/recommendations/count.ts';
+import type { Database } from '../shop/foundation/database/connection.ts';
+import { countCompletedParts } from '../shop/marketing/recommendations/count.ts';
 import { failWithoutPersonalData } from './failure.ts';
 
 export interface RecommendationActivities {

@@ -1,9 +1,15 @@
 import { GatewayOutage, type GatewayRefund, type PaymentGateway } from '../gateways/stripe/types.ts';
-import type { Database, Transaction } from '../shop/database/connection.ts';
-import { WAYBILL } from '../shop/parts/actor.ts';
-import { recordRefundOutcome } from '../shop/refunds/outcomes.ts';
-import { type LockedRefund, lockRefund } from '../shop/refunds/refund.ts';
-import { callToMake, type RefundCall, recordLook, recordRefundOutage, refundToLookAt } from '../shop/refunds/steps.ts';
+import { recordRefundOutcome } from '../shop/after-sales/refunds/outcomes.ts';
+import { type LockedRefund, lockRefund } from '../shop/after-sales/refunds/refund.ts';
+import {
+  callToMake,
+  type RefundCall,
+  recordLook,
+  recordRefundOutage,
+  refundToLookAt,
+} from '../shop/after-sales/refunds/steps.ts';
+import { WAYBILL } from '../shop/foundation/access/actor.ts';
+import type { Database, Transaction } from '../shop/foundation/database/connection.ts';
 import { MadeNothing } from './gateway-calls.ts';
 import type { Dependencies } from './run-step.ts';
 

@@ -1,12 +1,12 @@
 import { GatewayOutage, type PaymentGateway } from '../gateways/stripe/types.ts';
-import type { CustomStep } from '../shop/custom-steps/contract.ts';
-import type { Database, Transaction } from '../shop/database/connection.ts';
-import { WAYBILL } from '../shop/parts/actor.ts';
-import { type LockedPart, lockPart } from '../shop/parts/lock.ts';
-import type { Progress } from '../shop/parts/progress.ts';
-import { recordOutage, recordOutcome } from '../shop/payments/outcomes.ts';
-import type { PaymentCall } from '../shop/payments/payments.ts';
-import { progressOf, type Step } from '../shop/steps/step.ts';
+import { WAYBILL } from '../shop/foundation/access/actor.ts';
+import type { Database, Transaction } from '../shop/foundation/database/connection.ts';
+import type { CustomStep } from '../shop/orders/custom-steps/contract.ts';
+import { type LockedPart, lockPart } from '../shop/orders/parts/lock.ts';
+import type { Progress } from '../shop/orders/parts/progress.ts';
+import { recordOutage, recordOutcome } from '../shop/orders/payments/outcomes.ts';
+import type { PaymentCall } from '../shop/orders/payments/payments.ts';
+import { progressOf, type Step } from '../shop/orders/steps/step.ts';
 import { callGateway, MadeNothing } from './gateway-calls.ts';
 
 export interface Dependencies {

@@ -1,6 +1,6 @@
 /** What is measured. Each is one operation of one client, and checks every answer. */
 import assert from 'node:assert/strict';
-import { workflowIdOf } from '../shop/parts/progress.ts';
+import { workflowIdOf } from '../shop/orders/parts/progress.ts';
 import { DEPARTMENTS, NOUNS, product } from './catalog.ts';
 import { browser, send } from './http.ts';
 import { pick } from './load.ts';

@@ -8,8 +8,8 @@ import type { Client } from '@temporalio/client';
 import type { Running } from '../cli/data-folder/running.ts';
 import { freePort } from '../cli/embedded/ports.ts';
 import { temporalClient } from '../gateways/temporal.ts';
-import { connect, type Database } from '../shop/database/connection.ts';
-import { packageFile } from '../shop/files.ts';
+import { connect, type Database } from '../shop/foundation/database/connection.ts';
+import { packageFile } from '../shop/foundation/package-files.ts';
 import { type Api, api, send } from './http.ts';
 
 const WAYBILL = packageFile('cli/waybill.js');

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Sql } from '../shop/database/connection.ts';
-import type { Stage } from '../shop/parts/progress.ts';
+import type { Sql } from '../shop/foundation/database/connection.ts';
+import type { Stage } from '../shop/orders/parts/progress.ts';
 
 export type Reaches = (partId: number, stage: Stage) => Promise<void>;
 

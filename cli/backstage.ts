@@ -1,5 +1,5 @@
 import type { Logger } from 'pino';
-import { packageFile } from '../shop/files.ts';
+import { packageFile } from '../shop/foundation/package-files.ts';
 import type { Config } from './config.ts';
 import type { Tenancy } from './data-folder/tenancy.ts';
 import { type EmbeddedPostgres, startPostgres } from './embedded/postgres.ts';

@@ -3,7 +3,7 @@ import { resolve } from 'node:path';
 import ipaddr from 'ipaddr.js';
 import { z } from 'zod';
 import type { TemporalSettings } from '../gateways/temporal.ts';
-import { parse } from '../shop/refusal.ts';
+import { parse } from '../shop/foundation/refusal.ts';
 import type { OperationsSettings } from '../web/operations/operations.ts';
 import type { TemporalCliOptions } from './embedded/temporal-cli.ts';
 

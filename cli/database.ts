@@ -1,5 +1,5 @@
-import { connect, type Database } from '../shop/database/connection.ts';
-import { migrate, requireMigrated } from '../shop/database/migrate.ts';
+import { connect, type Database } from '../shop/foundation/database/connection.ts';
+import { migrate, requireMigrated } from '../shop/foundation/database/migrate.ts';
 import type { Config } from './config.ts';
 import { occupy } from './data-folder/tenancy.ts';
 import { startPostgres } from './embedded/postgres.ts';

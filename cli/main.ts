@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { Command, InvalidArgumentError, Option } from 'commander';
-import { packageFile } from '../shop/files.ts';
+import { packageFile } from '../shop/foundation/package-files.ts';
 import { readConfig } from './config.ts';
 import { runToExit } from './terminal.ts';
 

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { requireMigrated } from '../shop/database/migrate.ts';
-import { isUnavailable } from '../shop/database/probe.ts';
+import { requireMigrated } from '../shop/foundation/database/migrate.ts';
+import { isUnavailable } from '../shop/foundation/database/probe.ts';
 import type { Config } from './config.ts';
 import { readRunning } from './data-folder/running.ts';
 import { withDatabase } from './database.ts';

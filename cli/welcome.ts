@@ -1,4 +1,4 @@
-import type { demoSignIns } from '../shop/demo/demo.ts';
+import type { demoSignIns } from '../shop/operations/demo/demo.ts';
 import type { Config } from './config.ts';
 
 interface Welcome {

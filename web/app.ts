@@ -4,7 +4,7 @@ import helmet from '@fastify/helmet';
 import serveStatic from '@fastify/static';
 import view from '@fastify/view';
 import Fastify, { type FastifyBaseLogger, type FastifyInstance, type FastifyReply, LogController } from 'fastify';
-import type { WornTheme } from '../shop/theme/wear.ts';
+import type { WornTheme } from '../shop/foundation/theme/apply.ts';
 import { api } from './api/api.ts';
 import { sendProblem } from './api/problems.ts';
 import { extranet } from './extranet/extranet.ts';

@@ -1,7 +1,7 @@
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { GatewayOutage } from '../gateways/stripe/types.ts';
-import { isUnavailable } from '../shop/database/probe.ts';
-import { type FieldProblem, Refusal, type RefusalKind } from '../shop/refusal.ts';
+import { isUnavailable } from '../shop/foundation/database/probe.ts';
+import { type FieldProblem, Refusal, type RefusalKind } from '../shop/foundation/refusal.ts';
 
 export interface Failure {
   status: number;

@@ -1,5 +1,5 @@
 import type { Payments } from '../gateways/payments.ts';
-import type { Database, Transaction } from '../shop/database/connection.ts';
+import type { Database, Transaction } from '../shop/foundation/database/connection.ts';
 
 /** What routes are handed. */
 export interface Services extends Pick<Payments, 'gateway' | 'sandbox'> {

@@ -2,9 +2,9 @@ import { readFile } from 'node:fs/promises';
 import { createRequire } from 'node:module';
 import { pathToFileURL } from 'node:url';
 import { z } from 'zod';
-import { type CustomStep, POINTS } from '../shop/custom-steps/contract.ts';
-import reviewLargeFirstOrders from '../shop/custom-steps/review-large-first-orders.ts';
-import { parse } from '../shop/refusal.ts';
+import { parse } from '../shop/foundation/refusal.ts';
+import { type CustomStep, POINTS } from '../shop/orders/custom-steps/contract.ts';
+import reviewLargeFirstOrders from '../shop/orders/custom-steps/review-large-first-orders.ts';
 
 const BUILT_IN = new Map([['waybill/review-large-first-orders', reviewLargeFirstOrders]]);
 

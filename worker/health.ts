@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
-import { openProbe } from '../shop/database/probe.ts';
+import { openProbe } from '../shop/foundation/database/probe.ts';
 
 type Phase = 'starting' | 'working' | 'stopping';
 

@@ -1,10 +1,10 @@
 import type { Logger } from 'pino';
 import { openSmtp, type Smtp } from '../gateways/smtp.ts';
-import type { Database } from '../shop/database/connection.ts';
-import { claimDueMail, type Delivery, keepDueMail, recordDelivery } from '../shop/mail/delivery.ts';
-import { shopAddress } from '../shop/mail/mail.ts';
-import { repeat } from '../shop/repeat.ts';
-import { readShop } from '../shop/settings/settings.ts';
+import type { Database } from '../shop/foundation/database/connection.ts';
+import { claimDueMail, type Delivery, keepDueMail, recordDelivery } from '../shop/foundation/mail/delivery.ts';
+import { shopAddress } from '../shop/foundation/mail/mail.ts';
+import { repeat } from '../shop/foundation/queues/repeat.ts';
+import { readShop } from '../shop/foundation/settings/settings.ts';
 
 interface Queue {
   name: string;

@@ -1,10 +1,10 @@
 import type { Logger } from 'pino';
 import { type PublicHttp, publicHttp, RequestFailure } from '../gateways/public-http.ts';
-import { claimDownloads, type Download, recordFailure, recordPicture } from '../shop/catalog/picture-downloads.ts';
-import { MAX_PICTURE_MEGABYTES, resizePicture } from '../shop/catalog/resize.ts';
-import type { Database } from '../shop/database/connection.ts';
-import { Refusal } from '../shop/refusal.ts';
-import { type Repetition, repeat } from '../shop/repeat.ts';
+import { claimDownloads, type Download, recordFailure, recordPicture } from '../shop/catalog/pictures/downloads.ts';
+import type { Database } from '../shop/foundation/database/connection.ts';
+import { MAX_PICTURE_MEGABYTES, resizePicture } from '../shop/foundation/pictures/resize.ts';
+import { type Repetition, repeat } from '../shop/foundation/queues/repeat.ts';
+import { Refusal } from '../shop/foundation/refusal.ts';
 
 /** Few, so that an import of many pictures leaves memory and threads for the orders. */
 const BATCH = 3;

@@ -1,8 +1,8 @@
 import { type Client, ScheduleAlreadyRunning, ScheduleNotFoundError, type ScheduleOptions } from '@temporalio/client';
 import type { Logger } from 'pino';
 import { type TemporalSettings, temporalClient } from '../gateways/temporal.ts';
-import { type Repetition, repeat } from '../shop/repeat.ts';
-import { HOUR, MINUTE } from '../shop/settings/duration.ts';
+import { type Repetition, repeat } from '../shop/foundation/queues/repeat.ts';
+import { HOUR, MINUTE } from '../shop/foundation/time/duration.ts';
 
 interface Schedule {
   scheduleId: string;

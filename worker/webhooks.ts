@@ -1,17 +1,17 @@
 import type { Logger } from 'pino';
 import { Webhook } from 'standardwebhooks';
 import { publicHttp, RequestFailure } from '../gateways/public-http.ts';
-import type { Database } from '../shop/database/connection.ts';
-import { repeat } from '../shop/repeat.ts';
-import { HOUR } from '../shop/settings/duration.ts';
-import { payloadOf } from '../shop/webhooks/payload.ts';
+import { payloadOf } from '../shop/exchange/webhooks/payload.ts';
 import {
   claimDeliveries,
   type DueDelivery,
   forgetOldDeliveries,
   type Outcome,
   recordOutcome,
-} from '../shop/webhooks/queue.ts';
+} from '../shop/exchange/webhooks/queue.ts';
+import type { Database } from '../shop/foundation/database/connection.ts';
+import { repeat } from '../shop/foundation/queues/repeat.ts';
+import { HOUR } from '../shop/foundation/time/duration.ts';
 
 const BATCH = 20;
 /** The time is well within an endpoint's lease. */

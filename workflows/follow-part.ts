@@ -8,7 +8,7 @@ import {
   workflowInfo,
 } from '@temporalio/workflow';
 import type { Activities } from '../activities/index.ts';
-import { type Fact, type Progress, SIGNALS, type Stage } from '../shop/parts/progress.ts';
+import { type Fact, type Progress, SIGNALS, type Stage } from '../shop/orders/parts/progress.ts';
 import { STAGE } from './labels.ts';
 import { RETRY_UNTIL_DONE } from './retry.ts';
 

@@ -1,5 +1,5 @@
 import { continueAsNew, workflowInfo } from '@temporalio/workflow';
-import type { Stage } from '../shop/parts/progress.ts';
+import type { Stage } from '../shop/orders/parts/progress.ts';
 import { followPart, type PartInput } from './follow-part.ts';
 
 /**

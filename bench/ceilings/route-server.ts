@@ -1,7 +1,7 @@
 // The least that a product page could be: one query and one template. It runs as a process of its own, as the site does.
 import { Eta } from 'eta';
 import Fastify from 'fastify';
-import { connect } from '../../shop/database/connection.ts';
+import { connect } from '../../shop/foundation/database/connection.ts';
 
 const db = connect(process.argv[2] ?? '');
 const eta = new Eta();

@@ -1,8 +1,8 @@
 /** The two shops' databases, on one embedded PostgreSQL. */
 import { withDatabase } from '../../cli/database.ts';
 import { startPostgres } from '../../cli/embedded/postgres.ts';
-import { connect } from '../../shop/database/connection.ts';
-import { migrate } from '../../shop/database/migrate.ts';
+import { connect } from '../../shop/foundation/database/connection.ts';
+import { migrate } from '../../shop/foundation/database/migrate.ts';
 import { type Size, seed } from './seed.ts';
 
 export const SIZES = {

@@ -1,8 +1,8 @@
 /** Fills a shop with a catalog and three years of trade, by set-based SQL. */
 import { readFile } from 'node:fs/promises';
-import { closeDays } from '../../shop/dashboard/figures.ts';
-import type { Database, Transaction } from '../../shop/database/connection.ts';
-import { readShop } from '../../shop/settings/settings.ts';
+import type { Database, Transaction } from '../../shop/foundation/database/connection.ts';
+import { readShop } from '../../shop/foundation/settings/settings.ts';
+import { closeDays } from '../../shop/operations/reports/figures.ts';
 import { product } from '../catalog.ts';
 
 export interface Size {

@@ -1,7 +1,7 @@
 import { readdir, rm, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { build } from 'esbuild';
-import { packageFile } from '../../shop/files.ts';
+import { packageFile } from '../../shop/foundation/package-files.ts';
 import { ifMissing, writeAtomically } from '../disk.ts';
 
 const KEEP_OLD_CHUNKS_MS = 60 * 60 * 1000;

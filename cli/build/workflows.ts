@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { readdir, readFile } from 'node:fs/promises';
-import { packageFile } from '../../shop/files.ts';
+import { packageFile } from '../../shop/foundation/package-files.ts';
 import { ifMissing, writeAtomically } from '../disk.ts';
 
 /** Brings the workflow bundle up to date and returns its path. Webpack is slow, so it runs only if an input changed. */
@@ -28,7 +28,7 @@ async function hashInputs(): Promise<string> {
   const hash = createHash('sha256');
   for (const path of [
     ...workflows.sort().map((name) => `workflows/${name}`),
-    'shop/parts/progress.ts',
+    'shop/orders/parts/progress.ts',
     'node_modules/@temporalio/workflow/package.json',
   ]) {
     hash.update(path).update((await readFile(packageFile(path)).catch(ifMissing)) ?? '');

@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { existsSync, statSync } from 'node:fs';
 import { link, open, rename, rm, writeFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
-import { backUp } from '../../shop/backup/backup.ts';
+import { backUp } from '../../shop/operations/backup/backup.ts';
 import type { Config } from '../config.ts';
 import { findDatabase } from '../database.ts';
 import { progress, stopRequested } from '../terminal.ts';

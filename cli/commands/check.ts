@@ -1,5 +1,5 @@
 import { openPayments } from '../../gateways/payments.ts';
-import { type Audit, audit, type Outside } from '../../shop/audit/audit.ts';
+import { type Audit, audit, type Outside } from '../../shop/operations/checks/checks.ts';
 import { checkWorkflows } from '../../web/temporal/audit.ts';
 import type { Config } from '../config.ts';
 import { withShop } from '../database.ts';

@@ -1,6 +1,6 @@
 import { pipeline } from 'node:stream/promises';
-import { exportCatalog } from '../../shop/import/export.ts';
-import { readSettings } from '../../shop/settings/settings.ts';
+import { exportCatalog } from '../../shop/exchange/import/export.ts';
+import { readSettings } from '../../shop/foundation/settings/settings.ts';
 import type { Config } from '../config.ts';
 import { withShop } from '../database.ts';
 

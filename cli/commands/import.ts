@@ -1,8 +1,8 @@
 import { access, constants, stat } from 'node:fs/promises';
-import { importCatalog } from '../../shop/import/catalog.ts';
-import { importOptions } from '../../shop/import/options.ts';
-import { Findings, inWords, type Report } from '../../shop/import/report.ts';
-import { parse } from '../../shop/refusal.ts';
+import { importCatalog } from '../../shop/exchange/import/catalog.ts';
+import { importOptions } from '../../shop/exchange/import/options.ts';
+import { Findings, inWords, type Report } from '../../shop/exchange/import/report.ts';
+import { parse } from '../../shop/foundation/refusal.ts';
 import type { Config } from '../config.ts';
 import { withShop } from '../database.ts';
 import { describe, progress } from '../terminal.ts';

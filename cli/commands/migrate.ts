@@ -1,4 +1,4 @@
-import { migrate } from '../../shop/database/migrate.ts';
+import { migrate } from '../../shop/foundation/database/migrate.ts';
 import type { Config } from '../config.ts';
 import { findDatabase } from '../database.ts';
 import { progress } from '../terminal.ts';

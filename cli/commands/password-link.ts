@@ -1,5 +1,5 @@
-import { officeLinkFor } from '../../shop/access/invitations.ts';
-import { readShop } from '../../shop/settings/settings.ts';
+import { officeLinkFor } from '../../shop/foundation/access/invitations.ts';
+import { readShop } from '../../shop/foundation/settings/settings.ts';
 import type { Config } from '../config.ts';
 import { withShop } from '../database.ts';
 

@@ -1,4 +1,4 @@
-import { packageFile } from '../../shop/files.ts';
+import { packageFile } from '../../shop/foundation/package-files.ts';
 import { runningQuery } from '../../web/temporal/survey.ts';
 import { replayHistories } from '../../worker/replay.ts';
 import type { Config } from '../config.ts';

@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
-import { openArchive } from '../../shop/backup/archive.ts';
-import { restore } from '../../shop/backup/restore.ts';
+import { openArchive } from '../../shop/operations/backup/archive.ts';
+import { restore } from '../../shop/operations/backup/restore.ts';
 import type { Config } from '../config.ts';
 import { findDatabase } from '../database.ts';
 import { progress } from '../terminal.ts';

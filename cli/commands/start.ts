@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from 'pino';
-import { inviteFirstOwner } from '../../shop/access/invitations.ts';
-import { migrate } from '../../shop/database/migrate.ts';
-import { demoSignIns, stockDemo } from '../../shop/demo/demo.ts';
+import { inviteFirstOwner } from '../../shop/foundation/access/invitations.ts';
+import { migrate } from '../../shop/foundation/database/migrate.ts';
+import { demoSignIns, stockDemo } from '../../shop/operations/demo/demo.ts';
 import { startBackstage } from '../backstage.ts';
 import type { Config } from '../config.ts';
 import { removeRunning, writeRunning } from '../data-folder/running.ts';

@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { createApiToken, tokenName, tokenScopes } from '../../shop/access/api-tokens.ts';
-import { parse } from '../../shop/refusal.ts';
+import { createApiToken, tokenName, tokenScopes } from '../../shop/foundation/access/api-tokens.ts';
+import { parse } from '../../shop/foundation/refusal.ts';
 import type { Config } from '../config.ts';
 import { withShop } from '../database.ts';
 

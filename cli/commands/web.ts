@@ -1,5 +1,5 @@
 import type { Logger } from 'pino';
-import { inviteFirstOwner } from '../../shop/access/invitations.ts';
+import { inviteFirstOwner } from '../../shop/foundation/access/invitations.ts';
 import { startWeb } from '../../web/server.ts';
 import type { Config } from '../config.ts';
 import { withDatabase } from '../database.ts';

@@ -1,4 +1,4 @@
-import { packageFile } from '../../shop/files.ts';
+import { packageFile } from '../../shop/foundation/package-files.ts';
 import { serveHealth } from '../../worker/health.ts';
 import { startWorker } from '../../worker/worker.ts';
 import type { Config } from '../config.ts';

@@ -3,7 +3,7 @@ import { existsSync } from 'node:fs';
 import { mkdir, mkdtemp, open, readFile, rename, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { connect } from '../../shop/database/connection.ts';
+import { connect } from '../../shop/foundation/database/connection.ts';
 import { ifMissing, writeAtomically } from '../disk.ts';
 import { type Oversight, type Service, spawnChild } from '../processes/child.ts';
 import { inspect } from '../processes/inspect.ts';

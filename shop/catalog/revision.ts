@@ -1,4 +1,4 @@
-import type { Fragment, Sql } from '../database/connection.ts';
+import type { Fragment, Sql } from '../foundation/database/connection.ts';
 
 /** The most stock that a page puts a figure on. The trigger on `offers` that revises the catalog counts on this. */
 export const LOW_STOCK = 5;

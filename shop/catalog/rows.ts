@@ -1,7 +1,7 @@
 /** What editing any row of the catalog comes down to. */
 import postgres from 'postgres';
-import type { Fragment, Sql, Transaction } from '../database/connection.ts';
-import { found, invalid } from '../refusal.ts';
+import type { Fragment, Sql, Transaction } from '../foundation/database/connection.ts';
+import { found, invalid } from '../foundation/refusal.ts';
 
 const NAMES = {
   departments: 'The department',

@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { z } from 'zod';
-import type { Sql, Transaction } from '../database/connection.ts';
-import { invalid } from '../refusal.ts';
+import type { Sql, Transaction } from '../foundation/database/connection.ts';
+import { invalid } from '../foundation/refusal.ts';
 import { refuseDuplicate, updateRow } from './rows.ts';
 
 const MAX_GIVEN = 255;

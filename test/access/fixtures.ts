@@ -1,6 +1,6 @@
 import { expect, vi } from 'vitest';
-import { createUser } from '../../shop/access/users.ts';
-import { dismissSetUp } from '../../shop/settings/set-up.ts';
+import { createUser } from '../../shop/foundation/access/users.ts';
+import { dismissSetUp } from '../../shop/operations/set-up/set-up.ts';
 import { fetchWithCookies } from '../support/cookies.ts';
 import type { TestShop } from '../support/shop.ts';
 

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { wearTheme } from '../../shop/theme/wear.ts';
+import { wearTheme } from '../../shop/foundation/theme/apply.ts';
 import { buildApp } from '../../web/app.ts';
 import { member } from '../customers/fixtures.ts';
 import { log, openShop } from '../support/shop.ts';

@@ -1,5 +1,5 @@
 import { beforeEach, describe, expect, test } from 'vitest';
-import { inviteFirstOwner } from '../../shop/access/invitations.ts';
+import { inviteFirstOwner } from '../../shop/foundation/access/invitations.ts';
 import { openShop } from '../support/shop.ts';
 import { PASSWORD, passwordLink, signedInStaff, signedInSupplier, staffMember, visitor } from './fixtures.ts';
 

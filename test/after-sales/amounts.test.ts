@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { worthOf } from '../../shop/invoices/content.ts';
-import { sum } from '../../shop/money/share.ts';
-import { addTax, amountsOf } from '../../shop/pricing/amounts.ts';
-import { itemsRefunded } from '../../shop/refunds/units.ts';
+import { itemsRefunded } from '../../shop/after-sales/units.ts';
+import { addTax, amountsOf } from '../../shop/catalog/pricing/amounts.ts';
+import { sum } from '../../shop/foundation/money/share.ts';
+import { worthOf } from '../../shop/orders/invoices/content.ts';
 
 const rate = fc.constantFrom('0', '5', '17.5', '20', '100');
 const line = fc.record({

@@ -1,8 +1,8 @@
 import { expect } from 'vitest';
-import { readAttention } from '../../shop/attention/attention.ts';
-import { orderPath } from '../../shop/orders/links.ts';
-import { readOrderByNumber } from '../../shop/orders/orders.ts';
-import { readShop } from '../../shop/settings/settings.ts';
+import { readShop } from '../../shop/foundation/settings/settings.ts';
+import { readAttention } from '../../shop/operations/attention/attention.ts';
+import { orderPath } from '../../shop/orders/orders/links.ts';
+import { readOrderByNumber } from '../../shop/orders/orders/orders.ts';
 import type { TestShop } from '../support/shop.ts';
 
 export const OWNER = 'owner@example.com';

@@ -1,9 +1,9 @@
 import { afterEach, describe, expect, test } from 'vitest';
 import { createAfterSalesActivities } from '../../activities/after-sales.ts';
-import { issueInvoice } from '../../shop/invoices/issue.ts';
-import { WAYBILL } from '../../shop/parts/actor.ts';
-import { lockPart } from '../../shop/parts/lock.ts';
-import { refundPart } from '../../shop/refunds/decisions.ts';
+import { refundPart } from '../../shop/after-sales/refunds/decisions.ts';
+import { WAYBILL } from '../../shop/foundation/access/actor.ts';
+import { issueInvoice } from '../../shop/orders/invoices/issue.ts';
+import { lockPart } from '../../shop/orders/parts/lock.ts';
 import { signedInStaff } from '../access/fixtures.ts';
 import { CARDS } from '../support/fixtures.ts';
 import { openShop } from '../support/shop.ts';

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { createApiToken } from '../../shop/access/api-tokens.ts';
+import { createApiToken } from '../../shop/foundation/access/api-tokens.ts';
 import { signedInStaff, signedInSupplier } from '../access/fixtures.ts';
 import { apiClient } from '../support/api.ts';
 import { launchBrowser, newPage } from '../support/browser.ts';

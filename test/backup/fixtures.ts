@@ -2,11 +2,11 @@ import { randomUUID } from 'node:crypto';
 import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { expect, inject, onTestFinished } from 'vitest';
-import { openArchive } from '../../shop/backup/archive.ts';
-import { backUp } from '../../shop/backup/backup.ts';
-import { quoted, tablesOf } from '../../shop/backup/catalogue.ts';
-import { restore } from '../../shop/backup/restore.ts';
-import { connect } from '../../shop/database/connection.ts';
+import { connect } from '../../shop/foundation/database/connection.ts';
+import { openArchive } from '../../shop/operations/backup/archive.ts';
+import { backUp } from '../../shop/operations/backup/backup.ts';
+import { quoted, tablesOf } from '../../shop/operations/backup/catalogue.ts';
+import { restore } from '../../shop/operations/backup/restore.ts';
 import { fixtures } from '../support/fixtures.ts';
 
 export const newPath = () => join(inject('scratch'), randomUUID());

@@ -4,11 +4,11 @@ import { readFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { writeAtomically } from '../../cli/disk.ts';
-import { openArchive, pack } from '../../shop/backup/archive.ts';
-import { backUp } from '../../shop/backup/backup.ts';
-import { knownMigrations, migrateTo } from '../../shop/backup/place.ts';
-import { requireMigrated } from '../../shop/database/migrate.ts';
-import { stockDemo } from '../../shop/demo/demo.ts';
+import { requireMigrated } from '../../shop/foundation/database/migrate.ts';
+import { openArchive, pack } from '../../shop/operations/backup/archive.ts';
+import { backUp } from '../../shop/operations/backup/backup.ts';
+import { knownMigrations, migrateTo } from '../../shop/operations/backup/place.ts';
+import { stockDemo } from '../../shop/operations/demo/demo.ts';
 import { createDatabase, createEmptyDatabase } from '../support/database.ts';
 import { backupOf, contentsOf, newPath, open, restoreInto } from './fixtures.ts';
 

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { changeDepartment, readTree } from '../../shop/catalog/department-tree.ts';
-import { changeProduct } from '../../shop/catalog/product-changes.ts';
-import { attributesOf } from '../../shop/catalog/product-types.ts';
+import { changeDepartment, readTree } from '../../shop/catalog/departments/tree.ts';
+import { changeProduct } from '../../shop/catalog/products/product-changes.ts';
+import { attributesOf } from '../../shop/catalog/products/product-types.ts';
 import { signedInStaff, signedInSupplier, visitor } from '../access/fixtures.ts';
 import { openShop } from '../support/shop.ts';
 import { edit, fieldsOf } from './fixtures.ts';

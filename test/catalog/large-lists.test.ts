@@ -1,9 +1,9 @@
 import { afterAll, expect, test } from 'vitest';
-import { listNames } from '../../shop/catalog/names.ts';
-import { listOffers } from '../../shop/catalog/offers.ts';
-import { findProducts } from '../../shop/catalog/product-list.ts';
-import { connect } from '../../shop/database/connection.ts';
-import { WAYBILL } from '../../shop/parts/actor.ts';
+import { listOffers } from '../../shop/catalog/offers/offers.ts';
+import { listNames } from '../../shop/catalog/products/names.ts';
+import { findProducts } from '../../shop/catalog/products/product-list.ts';
+import { WAYBILL } from '../../shop/foundation/access/actor.ts';
+import { connect } from '../../shop/foundation/database/connection.ts';
 import { createDatabase } from '../support/database.ts';
 
 const db = connect(await createDatabase(), 3);

@@ -1,7 +1,7 @@
 import sharp from 'sharp';
 import { expect, test, vi } from 'vitest';
 import { isPublicAddress, publicHttp } from '../../gateways/public-http.ts';
-import { resizePicture } from '../../shop/catalog/resize.ts';
+import { resizePicture } from '../../shop/foundation/pictures/resize.ts';
 import { onlyLoopback, picture, serve } from './fixtures.ts';
 
 const LIMITS = { timeoutMs: 30_000, maxBytes: 1000 };

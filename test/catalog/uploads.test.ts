@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { publicHttp } from '../../gateways/public-http.ts';
-import { picturesOfProduct } from '../../shop/catalog/picture-changes.ts';
+import { picturesOfProduct } from '../../shop/catalog/pictures/changes.ts';
 import { downloadPictures } from '../../worker/pictures.ts';
 import { signedInStaff, visitor } from '../access/fixtures.ts';
 import { openShop } from '../support/shop.ts';

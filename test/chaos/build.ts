@@ -2,7 +2,7 @@ import { execFile } from 'node:child_process';
 import { cp, readdir, readFile, symlink, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
-import { packageFile } from '../../shop/files.ts';
+import { packageFile } from '../../shop/foundation/package-files.ts';
 
 /** Random keys, as the `stripe` package sends by default, and no asking the gateway what became of an earlier call. */
 const SABOTAGE: [RegExp, string][] = [

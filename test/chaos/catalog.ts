@@ -1,4 +1,4 @@
-import { createApiToken } from '../../shop/access/api-tokens.ts';
+import { createApiToken } from '../../shop/foundation/access/api-tokens.ts';
 import { apiClient } from '../support/api.ts';
 import { fixtures } from '../support/fixtures.ts';
 import type { Cluster } from './cluster.ts';

@@ -8,7 +8,7 @@ import { startTemporalServer } from '../../cli/embedded/temporal.ts';
 import { temporalCli } from '../../cli/embedded/temporal-cli.ts';
 import { spawnChild } from '../../cli/processes/child.ts';
 import { openSandbox } from '../../gateways/sandbox/sandbox.ts';
-import { connect } from '../../shop/database/connection.ts';
+import { connect } from '../../shop/foundation/database/connection.ts';
 import { startSmtp } from '../support/smtp.ts';
 import { killWithChildren, type Victim, victim } from './victim.ts';
 

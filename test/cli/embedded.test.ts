@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { expect, inject, onTestFinished, test } from 'vitest';
 import { startPostgres } from '../../cli/embedded/postgres.ts';
 import { temporalClient } from '../../gateways/temporal.ts';
-import { connect } from '../../shop/database/connection.ts';
+import { connect } from '../../shop/foundation/database/connection.ts';
 import { createDatabase } from '../support/database.ts';
 import { startTemporal } from '../support/temporal.ts';
 

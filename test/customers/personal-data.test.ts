@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { audit } from '../../shop/audit/audit.ts';
+import { audit } from '../../shop/operations/checks/checks.ts';
 import { PASSWORD, signedInStaff } from '../access/fixtures.ts';
 import { afterSales, OWNER } from '../after-sales/fixtures.ts';
 import { newCustomer, orderNumberIn } from '../support/customer.ts';

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { parse } from 'yaml';
-import { packageFile } from '../../shop/files.ts';
+import { packageFile } from '../../shop/foundation/package-files.ts';
 
 /** The services of docker-compose.yml, with variables filled in by Compose's rules for the forms that the file uses. */
 export function readServices(variables: Record<string, string>) {

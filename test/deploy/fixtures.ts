@@ -3,7 +3,7 @@ import { mkdir, mkdtemp, readFile, symlink } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { promisify } from 'node:util';
 import { expect, inject } from 'vitest';
-import { packageFile } from '../../shop/files.ts';
+import { packageFile } from '../../shop/foundation/package-files.ts';
 import type { Api } from '../support/api.ts';
 import { ADDRESS } from '../support/fixtures.ts';
 

@@ -1,7 +1,7 @@
 import { readdir } from 'node:fs/promises';
 import { relative } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
-import { packageFile } from '../../shop/files.ts';
+import { packageFile } from '../../shop/foundation/package-files.ts';
 import { apiClient } from '../support/api.ts';
 import { dataFolder, launch, startShop } from '../support/command.ts';
 import { createEmptyDatabase } from '../support/database.ts';

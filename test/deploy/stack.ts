@@ -4,7 +4,7 @@ import { dirname, join } from 'node:path';
 import { expect, inject, onTestFinished } from 'vitest';
 import { freePort } from '../../cli/embedded/ports.ts';
 import { startPostgres } from '../../cli/embedded/postgres.ts';
-import { packageFile } from '../../shop/files.ts';
+import { packageFile } from '../../shop/foundation/package-files.ts';
 import { launch } from '../support/command.ts';
 import { readServices } from './compose-file.ts';
 import { unpackPackage } from './fixtures.ts';

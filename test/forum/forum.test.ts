@@ -1,7 +1,7 @@
 import { afterAll, expect, test } from 'vitest';
-import { erasePerson, personalData } from '../../shop/customers/personal-data.ts';
-import { createForum } from '../../shop/forum/forums.ts';
-import { POSTING, writePost } from '../../shop/forum/posting.ts';
+import { createForum } from '../../shop/marketing/forum/forums.ts';
+import { POSTING, writePost } from '../../shop/marketing/forum/posting.ts';
+import { erasePerson, personalData } from '../../shop/operations/personal-data/personal-data.ts';
 import { nextPageOf, PASSWORD, signedInStaff } from '../access/fixtures.ts';
 import { member, tablesHolding } from '../customers/fixtures.ts';
 import { launchBrowser, newPage } from '../support/browser.ts';

@@ -3,11 +3,11 @@ import { buffer } from 'node:stream/consumers';
 import fc from 'fast-check';
 import iconv from 'iconv-lite';
 import { afterAll, beforeEach, describe, expect, test } from 'vitest';
-import { connect } from '../../shop/database/connection.ts';
-import { exportCatalog } from '../../shop/import/export.ts';
-import { readSettings } from '../../shop/settings/settings.ts';
-import { markOf, readNumber, scaled } from '../../shop/sheets/numbers.ts';
-import { openFile } from '../../shop/sheets/open.ts';
+import { exportCatalog } from '../../shop/exchange/import/export.ts';
+import { connect } from '../../shop/foundation/database/connection.ts';
+import { readSettings } from '../../shop/foundation/settings/settings.ts';
+import { markOf, readNumber, scaled } from '../../shop/foundation/sheets/numbers.ts';
+import { openFile } from '../../shop/foundation/sheets/open.ts';
 import { createDatabase } from '../support/database.ts';
 import { catalogIn, fileOf, SHOPIFY, textRow, WOOCOMMERCE, workbook } from './fixtures.ts';
 

@@ -2,9 +2,9 @@ import { mkdtemp, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { strToU8, zipSync } from 'fflate';
 import { inject } from 'vitest';
-import { importCatalog } from '../../shop/import/catalog.ts';
-import { importOptions } from '../../shop/import/options.ts';
-import { inWords } from '../../shop/import/report.ts';
+import { importCatalog } from '../../shop/exchange/import/catalog.ts';
+import { importOptions } from '../../shop/exchange/import/options.ts';
+import { inWords } from '../../shop/exchange/import/report.ts';
 
 export const SHOPIFY = `Handle,Title,Body (HTML),Vendor,Type,Tags,Published,Option1 Name,Option1 Value,Option2 Value,Variant SKU,Variant Inventory Tracker,Variant Inventory Qty,Variant Inventory Policy,Variant Price,Variant Compare At Price,Image Src,Image Alt Text,Cost per item
 linen-apron,Linen apron,"<p>Washed linen,

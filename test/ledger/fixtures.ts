@@ -1,9 +1,9 @@
 import { randomUUID } from 'node:crypto';
-import { openAccount, readAccount } from '../../shop/ledger/accounts.ts';
-import { bookSale, bookShipment } from '../../shop/ledger/bookings.ts';
-import { post } from '../../shop/ledger/entries.ts';
-import { WAYBILL } from '../../shop/parts/actor.ts';
-import { lockPart } from '../../shop/parts/lock.ts';
+import { openAccount, readAccount } from '../../shop/books/accounts.ts';
+import { post } from '../../shop/books/entries.ts';
+import { WAYBILL } from '../../shop/foundation/access/actor.ts';
+import { bookSale, bookShipment } from '../../shop/orders/parts/bookings.ts';
+import { lockPart } from '../../shop/orders/parts/lock.ts';
 import type { TestShop } from '../support/shop.ts';
 
 /** An entry from amounts by account code. */

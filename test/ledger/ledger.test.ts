@@ -1,9 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import { describe, expect, test } from 'vitest';
-import { ledgerDisagreements } from '../../shop/ledger/check.ts';
-import { post } from '../../shop/ledger/entries.ts';
-import { transfer } from '../../shop/ledger/transfers.ts';
-import { WAYBILL } from '../../shop/parts/actor.ts';
+import { ledgerDisagreements } from '../../shop/books/checks.ts';
+import { post } from '../../shop/books/entries.ts';
+import { transfer } from '../../shop/books/transfers.ts';
+import { WAYBILL } from '../../shop/foundation/access/actor.ts';
 import { expectProblem } from '../api/fixtures.ts';
 import { openShop } from '../support/shop.ts';
 import { books, entryOf } from './fixtures.ts';

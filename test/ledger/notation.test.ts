@@ -1,9 +1,9 @@
 import { buffer } from 'node:stream/consumers';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { parseAmount } from '../../shop/money/typed-amount.ts';
-import { formatFor } from '../../shop/settings/format.ts';
-import { writeCsv } from '../../shop/sheets/csv-writer.ts';
+import { formatFor } from '../../shop/foundation/language/format.ts';
+import { parseAmount } from '../../shop/foundation/money/typed-amount.ts';
+import { writeCsv } from '../../shop/foundation/sheets/csv-writer.ts';
 
 const shopIn = (locale, currency) => ({ locale, currency, timeZone: 'UTC' });
 

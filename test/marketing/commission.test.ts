@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { commissionOn } from '../../shop/associates/commission.ts';
-import { sum } from '../../shop/money/share.ts';
+import { sum } from '../../shop/foundation/money/share.ts';
+import { commissionOn } from '../../shop/marketing/associates/commission.ts';
 
 const sold = [
   { net: 22500, rate: 1500 },

@@ -1,5 +1,5 @@
 import { expect } from 'vitest';
-import { readAssociate } from '../../shop/associates/associates.ts';
+import { readAssociate } from '../../shop/marketing/associates/associates.ts';
 import { member } from '../customers/fixtures.ts';
 import { fieldIn, newCustomer } from '../support/customer.ts';
 import type { TestShop } from '../support/shop.ts';

@@ -1,9 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { audit } from '../../shop/audit/audit.ts';
-import { readDays } from '../../shop/dashboard/figures.ts';
-import { listMargins } from '../../shop/ledger/margins.ts';
-import { SOURCES_A_DAY, startTally } from '../../shop/visits/tally.ts';
+import { SOURCES_A_DAY, startTally } from '../../shop/marketing/visits/tally.ts';
+import { audit } from '../../shop/operations/checks/checks.ts';
+import { readDays } from '../../shop/operations/reports/figures.ts';
+import { listMargins } from '../../shop/operations/reports/margins.ts';
 import { startWeb } from '../../web/server.ts';
 import { signedInStaff } from '../access/fixtures.ts';
 import { member, tablesHolding } from '../customers/fixtures.ts';

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { sum } from '../../shop/money/share.ts';
+import { sum } from '../../shop/foundation/money/share.ts';
 import { PARCEL } from '../support/fixtures.ts';
 import { openShop } from '../support/shop.ts';
 

@@ -1,11 +1,11 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { chooseOffers } from '../../shop/checkout/offers.ts';
-import { share, sum } from '../../shop/money/share.ts';
-import { STAGES } from '../../shop/parts/progress.ts';
-import { MOVES } from '../../shop/parts/stages.ts';
-import { addTax, amountsOf } from '../../shop/pricing/amounts.ts';
-import { formatFor } from '../../shop/settings/format.ts';
+import { chooseOffers } from '../../shop/catalog/offers/choice.ts';
+import { addTax, amountsOf } from '../../shop/catalog/pricing/amounts.ts';
+import { formatFor } from '../../shop/foundation/language/format.ts';
+import { share, sum } from '../../shop/foundation/money/share.ts';
+import { STAGES } from '../../shop/orders/parts/progress.ts';
+import { MOVES } from '../../shop/orders/parts/stages.ts';
 
 fc.configureGlobal({ seed: 20_261_220, numRuns: 500 });
 

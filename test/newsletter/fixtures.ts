@@ -1,6 +1,6 @@
-import { createIssue } from '../../shop/newsletter/issues.ts';
-import { startMailing } from '../../shop/newsletter/mailing.ts';
-import { setPace } from '../../shop/newsletter/pace.ts';
+import { createIssue } from '../../shop/marketing/newsletter/issues.ts';
+import { startMailing } from '../../shop/marketing/newsletter/mailing.ts';
+import { setPace } from '../../shop/marketing/newsletter/pace.ts';
 
 let lists = 0;
 

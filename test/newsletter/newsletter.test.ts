@@ -1,7 +1,7 @@
 import { afterAll, expect, test } from 'vitest';
-import { erasePerson, personalData } from '../../shop/customers/personal-data.ts';
-import { claimDueMail } from '../../shop/mail/delivery.ts';
-import { sendDueBatch } from '../../shop/newsletter/mailing.ts';
+import { claimDueMail } from '../../shop/foundation/mail/delivery.ts';
+import { sendDueBatch } from '../../shop/marketing/newsletter/mailing.ts';
+import { erasePerson, personalData } from '../../shop/operations/personal-data/personal-data.ts';
 import { linkMailedTo, signedInStaff, visitor } from '../access/fixtures.ts';
 import { tablesHolding } from '../customers/fixtures.ts';
 import { becomes, operating } from '../operators/fixtures.ts';

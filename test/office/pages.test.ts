@@ -1,5 +1,5 @@
 import { afterAll, expect, test } from 'vitest';
-import { inviteFirstOwner } from '../../shop/access/invitations.ts';
+import { inviteFirstOwner } from '../../shop/foundation/access/invitations.ts';
 import { linkMailedTo, PASSWORD, passwordLink } from '../access/fixtures.ts';
 import { launchBrowser } from '../support/browser.ts';
 import { ADDRESS, PARCEL } from '../support/fixtures.ts';

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { closeDays } from '../../shop/dashboard/figures.ts';
+import { closeDays } from '../../shop/operations/reports/figures.ts';
 import { linkMailedTo, signedInStaff } from '../access/fixtures.ts';
 import { fieldIn, newCustomer, orderNumberIn } from '../support/customer.ts';
 import { ADDRESS } from '../support/fixtures.ts';

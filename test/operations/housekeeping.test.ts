@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { freePort } from '../../cli/embedded/ports.ts';
-import { purgeBatch } from '../../shop/housekeeping/purge.ts';
-import { progressOfMailing } from '../../shop/newsletter/mailing.ts';
+import { progressOfMailing } from '../../shop/marketing/newsletter/mailing.ts';
+import { purgeBatch } from '../../shop/operations/housekeeping/purge.ts';
 import { signedInStaff } from '../access/fixtures.ts';
 import { member } from '../customers/fixtures.ts';
 import { launch, WAYBILL } from '../support/command.ts';

@@ -1,11 +1,12 @@
 /** Every way through every workflow. Each plays on a running shop, and gives the subject whose history is to be saved. */
-import { setPace } from '../../shop/newsletter/pace.ts';
-import { WAYBILL } from '../../shop/parts/actor.ts';
-import { readPart } from '../../shop/parts/part.ts';
-import { beginApproval, beginNewCard } from '../../shop/payments/recovery.ts';
-import { recordPaidFromBank, retryRefund } from '../../shop/refunds/decisions.ts';
-import * as returns from '../../shop/returns/decisions.ts';
-import { readShop } from '../../shop/settings/settings.ts';
+
+import { recordPaidFromBank, retryRefund } from '../../shop/after-sales/refunds/decisions.ts';
+import * as returns from '../../shop/after-sales/returns/decisions.ts';
+import { WAYBILL } from '../../shop/foundation/access/actor.ts';
+import { readShop } from '../../shop/foundation/settings/settings.ts';
+import { setPace } from '../../shop/marketing/newsletter/pace.ts';
+import { readPart } from '../../shop/orders/parts/part.ts';
+import { beginApproval, beginNewCard } from '../../shop/orders/payments/recovery.ts';
 import { cardPageFor } from '../../web/payments/card-visits.ts';
 import { REVIEW, restartWith } from '../custom-steps/fixtures.ts';
 import { hurry, mailing } from '../newsletter/fixtures.ts';

@@ -2,7 +2,7 @@ import { NativeConnection, Worker } from '@temporalio/worker';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { stripeGateway } from '../../gateways/stripe/gateway.ts';
 import { temporalClient } from '../../gateways/temporal.ts';
-import { readShop } from '../../shop/settings/settings.ts';
+import { readShop } from '../../shop/foundation/settings/settings.ts';
 import { checkShop } from '../../web/temporal/audit.ts';
 import { reconcile } from '../../web/temporal/reconcile.ts';
 import { waybill } from '../support/command.ts';

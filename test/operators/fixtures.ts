@@ -1,6 +1,6 @@
 import { expect, vi } from 'vitest';
-import { refundPart } from '../../shop/refunds/decisions.ts';
-import { requestReturn } from '../../shop/returns/request.ts';
+import { refundPart } from '../../shop/after-sales/refunds/decisions.ts';
+import { requestReturn } from '../../shop/after-sales/returns/request.ts';
 import { checkShop } from '../../web/temporal/audit.ts';
 import type { TestShop } from '../support/shop.ts';
 

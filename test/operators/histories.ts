@@ -4,7 +4,7 @@ import { readFile, writeFile } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import { historyToJSON } from '@temporalio/common/proto-utils';
 import { inject } from 'vitest';
-import { packageFile } from '../../shop/files.ts';
+import { packageFile } from '../../shop/foundation/package-files.ts';
 import { filesBelow, pinnedReleases } from '../release/releases.ts';
 import { workflowBundle } from '../support/temporal.ts';
 

@@ -1,8 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import { describe, expect, test } from 'vitest';
-import { confirmPart } from '../../shop/parts/answers.ts';
-import { STAGES } from '../../shop/parts/progress.ts';
-import { approveReturn } from '../../shop/returns/decisions.ts';
+import { approveReturn } from '../../shop/after-sales/returns/decisions.ts';
+import { confirmPart } from '../../shop/orders/parts/answers.ts';
+import { STAGES } from '../../shop/orders/parts/progress.ts';
 import { reconcile } from '../../web/temporal/reconcile.ts';
 import { CARDS } from '../support/fixtures.ts';
 import { openShop } from '../support/shop.ts';

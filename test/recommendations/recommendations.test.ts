@@ -1,7 +1,7 @@
 import { expect, test, vi } from 'vitest';
-import { changeProduct } from '../../shop/catalog/product-changes.ts';
-import { addSuggestion } from '../../shop/catalog/suggestion-changes.ts';
-import { countCompletedParts } from '../../shop/recommendations/count.ts';
+import { changeProduct } from '../../shop/catalog/products/product-changes.ts';
+import { addSuggestion } from '../../shop/catalog/products/suggestion-changes.ts';
+import { countCompletedParts } from '../../shop/marketing/recommendations/count.ts';
 import { reconcile } from '../../web/temporal/reconcile.ts';
 import { countRunning } from '../../web/temporal/survey.ts';
 import { keepSchedules } from '../../worker/schedules.ts';

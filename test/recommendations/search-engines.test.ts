@@ -1,8 +1,8 @@
 import { SaxesParser } from 'saxes';
 import { expect, test } from 'vitest';
-import { addDepartment, changeDepartment } from '../../shop/catalog/department-tree.ts';
-import { changeProduct } from '../../shop/catalog/product-changes.ts';
-import { createPage } from '../../shop/content/pages.ts';
+import { addDepartment, changeDepartment } from '../../shop/catalog/departments/tree.ts';
+import { changeProduct } from '../../shop/catalog/products/product-changes.ts';
+import { createPage } from '../../shop/marketing/content/pages.ts';
 import { newCustomer } from '../support/customer.ts';
 import { openShop } from '../support/shop.ts';
 

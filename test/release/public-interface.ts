@@ -3,12 +3,12 @@ import { Command } from 'commander';
 import { vi } from 'vitest';
 import { openPayments } from '../../gateways/payments.ts';
 import { sandboxFile } from '../../gateways/sandbox/files.ts';
-import { connect } from '../../shop/database/connection.ts';
-import { packageFile } from '../../shop/files.ts';
-import { DEFAULTS } from '../../shop/settings/settings.ts';
-import { ORIGINALS } from '../../shop/theme/theme.ts';
-import { wearTheme } from '../../shop/theme/wear.ts';
-import { typesFor } from '../../shop/webhooks/types.ts';
+import { typesFor } from '../../shop/exchange/webhooks/types.ts';
+import { connect } from '../../shop/foundation/database/connection.ts';
+import { packageFile } from '../../shop/foundation/package-files.ts';
+import { DEFAULTS } from '../../shop/foundation/settings/settings.ts';
+import { wearTheme } from '../../shop/foundation/theme/apply.ts';
+import { ORIGINALS } from '../../shop/foundation/theme/theme.ts';
 import { buildApp } from '../../web/app.ts';
 import { prepareOperations } from '../../web/operations/operations.ts';
 import { createDatabase } from '../support/database.ts';
@@ -16,7 +16,7 @@ import { log } from '../support/shop.ts';
 import { checksumsOf, filesBelow } from './releases.ts';
 import { temporalNames } from './temporal-names.ts';
 
-const MIGRATIONS = { shop: packageFile('shop/database/migrations'), sandbox: sandboxFile('migrations') };
+const MIGRATIONS = { shop: packageFile('shop/foundation/database/migrations'), sandbox: sandboxFile('migrations') };
 
 export async function readPublicInterface() {
   const site = await openIdleSite(await createDatabase());

@@ -4,7 +4,7 @@ import { Webhook } from 'standardwebhooks';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { readConfig } from '../../cli/config.ts';
 import { publicHttp } from '../../gateways/public-http.ts';
-import { settingsChange } from '../../shop/settings/settings.ts';
+import { settingsChange } from '../../shop/foundation/settings/settings.ts';
 import { downloadPictures } from '../../worker/pictures.ts';
 import { onlyLoopback } from '../catalog/fixtures.ts';
 import { AGREES, becomes } from '../operators/fixtures.ts';

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { openPayments } from '../../gateways/payments.ts';
 import { temporalClient } from '../../gateways/temporal.ts';
-import { connect } from '../../shop/database/connection.ts';
+import { connect } from '../../shop/foundation/database/connection.ts';
 import { startWeb } from '../../web/server.ts';
 import { checkShop } from '../../web/temporal/audit.ts';
 import { startWorker } from '../../worker/worker.ts';

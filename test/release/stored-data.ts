@@ -1,7 +1,7 @@
 /** Compares a restored database with the rows in its backup file, and then readies it to trade. */
 import { json, text } from 'node:stream/consumers';
-import { openArchive } from '../../shop/backup/archive.ts';
-import { prepareToCopy, quoted } from '../../shop/backup/catalogue.ts';
+import { openArchive } from '../../shop/operations/backup/archive.ts';
+import { prepareToCopy, quoted } from '../../shop/operations/backup/catalogue.ts';
 
 /**
  * When a migration moves, renames or rewrites something that a release stored, say here how to read it back: the

@@ -4,8 +4,8 @@ import { createHousekeepingActivities } from '../../activities/housekeeping.ts';
 import { createActivities } from '../../activities/index.ts';
 import { createNewsletterActivities } from '../../activities/newsletter.ts';
 import { createRecommendationActivities } from '../../activities/recommendations.ts';
-import { packageFile } from '../../shop/files.ts';
-import { SIGNALS } from '../../shop/parts/progress.ts';
+import { packageFile } from '../../shop/foundation/package-files.ts';
+import { SIGNALS } from '../../shop/orders/parts/progress.ts';
 import * as workflows from '../../workflows/index.ts';
 import { filesBelow } from './releases.ts';
 

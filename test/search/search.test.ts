@@ -1,6 +1,6 @@
 import { afterAll, describe, expect, test } from 'vitest';
-import { createProduct, listProducts } from '../../shop/catalog/products.ts';
-import { stockDemo } from '../../shop/demo/demo.ts';
+import { createProduct, listProducts } from '../../shop/catalog/products/products.ts';
+import { stockDemo } from '../../shop/operations/demo/demo.ts';
 import { signedInStaff } from '../access/fixtures.ts';
 import { expectAccessible, launchBrowser, newPage } from '../support/browser.ts';
 import { newCustomer } from '../support/customer.ts';

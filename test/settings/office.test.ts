@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { setAccountArchived } from '../../shop/access/accounts.ts';
-import { inviteFirstOwner } from '../../shop/access/invitations.ts';
+import { setAccountArchived } from '../../shop/foundation/access/accounts.ts';
+import { inviteFirstOwner } from '../../shop/foundation/access/invitations.ts';
 import { linkMailedTo, PASSWORD, signedInStaff, signedInSupplier, visitor } from '../access/fixtures.ts';
 import { waybill } from '../support/command.ts';
 import { ADDRESS } from '../support/fixtures.ts';

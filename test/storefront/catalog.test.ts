@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
-import { createDepartment } from '../../shop/catalog/departments.ts';
-import { addPicture } from '../../shop/catalog/pictures.ts';
-import { createProductType, setAttributes } from '../../shop/catalog/product-types.ts';
-import { createProduct, listProducts } from '../../shop/catalog/products.ts';
+import { createDepartment } from '../../shop/catalog/departments/departments.ts';
+import { addPicture } from '../../shop/catalog/pictures/pictures.ts';
+import { createProductType, setAttributes } from '../../shop/catalog/products/product-types.ts';
+import { createProduct, listProducts } from '../../shop/catalog/products/products.ts';
 import { newCustomer } from '../support/customer.ts';
 import { openShop } from '../support/shop.ts';
 

@@ -1,9 +1,9 @@
 import { afterAll, expect, onTestFinished, test } from 'vitest';
-import { isPassword } from '../../shop/access/passwords.ts';
-import { listProducts } from '../../shop/catalog/products.ts';
-import { connect } from '../../shop/database/connection.ts';
-import { demoSignIns, stockDemo } from '../../shop/demo/demo.ts';
-import { createSupplier } from '../../shop/suppliers/suppliers.ts';
+import { listProducts } from '../../shop/catalog/products/products.ts';
+import { createSupplier } from '../../shop/catalog/suppliers/suppliers.ts';
+import { isPassword } from '../../shop/foundation/access/passwords.ts';
+import { connect } from '../../shop/foundation/database/connection.ts';
+import { demoSignIns, stockDemo } from '../../shop/operations/demo/demo.ts';
 import { expectAccessible, launchBrowser, newPage } from '../support/browser.ts';
 import { createDatabase } from '../support/database.ts';
 import { openShop } from '../support/shop.ts';

@@ -10,7 +10,7 @@ import { startPostgres } from '../../cli/embedded/postgres.ts';
 import { ROUTES } from '../../gateways/sandbox/routes.ts';
 import { openSandbox } from '../../gateways/sandbox/sandbox.ts';
 import { stripeGateway } from '../../gateways/stripe/gateway.ts';
-import { connect } from '../../shop/database/connection.ts';
+import { connect } from '../../shop/foundation/database/connection.ts';
 import { CARDS } from '../support/fixtures.ts';
 
 export interface Sent {

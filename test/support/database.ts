@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { inject } from 'vitest';
-import { connect } from '../../shop/database/connection.ts';
+import { connect } from '../../shop/foundation/database/connection.ts';
 
 /** The URL of a new, migrated database. It goes with the server at the end of the run. */
 export function createDatabase(): Promise<string> {

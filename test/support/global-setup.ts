@@ -4,8 +4,8 @@ import { join } from 'node:path';
 import type { TestProject } from 'vitest/node';
 import { startPostgres } from '../../cli/embedded/postgres.ts';
 import { temporalCli } from '../../cli/embedded/temporal-cli.ts';
-import { connect } from '../../shop/database/connection.ts';
-import { migrate } from '../../shop/database/migrate.ts';
+import { connect } from '../../shop/foundation/database/connection.ts';
+import { migrate } from '../../shop/foundation/database/migrate.ts';
 
 declare module 'vitest' {
   interface ProvidedContext {

@@ -1,11 +1,11 @@
 import { readFileSync } from 'node:fs';
 import { expect, onTestFinished, test } from 'vitest';
 import { isPublicAddress } from '../../gateways/public-http.ts';
-import { erasePerson } from '../../shop/customers/personal-data.ts';
-import { WAYBILL } from '../../shop/parts/actor.ts';
-import { record } from '../../shop/parts/events.ts';
-import { looksPublic } from '../../shop/webhooks/address.ts';
-import { EVENT_TYPES } from '../../shop/webhooks/types.ts';
+import { looksPublic } from '../../shop/exchange/webhooks/address.ts';
+import { EVENT_TYPES } from '../../shop/exchange/webhooks/types.ts';
+import { WAYBILL } from '../../shop/foundation/access/actor.ts';
+import { erasePerson } from '../../shop/operations/personal-data/personal-data.ts';
+import { record } from '../../shop/orders/parts/events.ts';
 import { startWebhookDelivery } from '../../worker/webhooks.ts';
 import { signedInStaff, signedInSupplier } from '../access/fixtures.ts';
 import { expectProblem } from '../api/fixtures.ts';

@@ -1,10 +1,10 @@
 import type { FastifyInstance, FastifyPluginAsync, FastifyRequest } from 'fastify';
-import { userOfSession } from '../../shop/access/sessions.ts';
-import type { Area, User } from '../../shop/access/users.ts';
-import { addressLines } from '../../shop/addresses/address.ts';
-import type { Sql } from '../../shop/database/connection.ts';
-import { Refusal } from '../../shop/refusal.ts';
-import type { Shop } from '../../shop/settings/settings.ts';
+import { userOfSession } from '../../shop/foundation/access/sessions.ts';
+import type { Area, User } from '../../shop/foundation/access/users.ts';
+import { addressLines } from '../../shop/foundation/addresses/address.ts';
+import type { Sql } from '../../shop/foundation/database/connection.ts';
+import { Refusal } from '../../shop/foundation/refusal.ts';
+import type { Shop } from '../../shop/foundation/settings/settings.ts';
 import { servePages } from '../pages/pages.ts';
 import type { Services } from '../services.ts';
 import { navigationOf } from './navigation.ts';

@@ -1,4 +1,4 @@
-import type { Area } from '../../shop/access/users.ts';
+import type { Area } from '../../shop/foundation/access/users.ts';
 
 interface Link {
   label: string;

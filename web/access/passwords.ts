@@ -1,6 +1,6 @@
 import type { FastifyInstance, FastifyReply } from 'fastify';
-import { acceptInvitation, askForPasswordLink, openInvitation } from '../../shop/access/invitations.ts';
-import type { Area } from '../../shop/access/users.ts';
+import { acceptInvitation, askForPasswordLink, openInvitation } from '../../shop/foundation/access/invitations.ts';
+import type { Area } from '../../shop/foundation/access/users.ts';
 import { showWhenExpired } from '../pages/expired-links.ts';
 import { type Form, param, submit } from '../pages/forms.ts';
 import { redirect } from '../pages/notice.ts';

@@ -1,8 +1,8 @@
 import type { FastifyReply, FastifyRequest } from 'fastify';
-import { endSession, SESSION_LIFETIME, startSession } from '../../shop/access/sessions.ts';
-import type { Area, User } from '../../shop/access/users.ts';
-import type { Sql } from '../../shop/database/connection.ts';
-import { Refusal } from '../../shop/refusal.ts';
+import { endSession, SESSION_LIFETIME, startSession } from '../../shop/foundation/access/sessions.ts';
+import type { Area, User } from '../../shop/foundation/access/users.ts';
+import type { Sql } from '../../shop/foundation/database/connection.ts';
+import { Refusal } from '../../shop/foundation/refusal.ts';
 import { clearCookie, setCookie } from '../pages/cookies.ts';
 
 declare module 'fastify' {

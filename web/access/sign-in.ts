@@ -1,6 +1,6 @@
 import type { FastifyInstance, FastifyReply } from 'fastify';
-import { authenticate, type Realm } from '../../shop/access/sign-in.ts';
-import type { Area } from '../../shop/access/users.ts';
+import { authenticate, type Realm } from '../../shop/foundation/access/sign-in.ts';
+import type { Area } from '../../shop/foundation/access/users.ts';
 import { formOf, submit, typed } from '../pages/forms.ts';
 import { redirect } from '../pages/notice.ts';
 import { page } from '../pages/pages.ts';

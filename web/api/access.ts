@@ -1,8 +1,8 @@
 import type { FastifyInstance, FastifyRequest } from 'fastify';
-import { type Bearer, bearerOfToken, type Scope } from '../../shop/access/api-tokens.ts';
-import type { Sql } from '../../shop/database/connection.ts';
-import type { Actor } from '../../shop/parts/actor.ts';
-import { Refusal } from '../../shop/refusal.ts';
+import type { Actor } from '../../shop/foundation/access/actor.ts';
+import { type Bearer, bearerOfToken, type Scope } from '../../shop/foundation/access/api-tokens.ts';
+import type { Sql } from '../../shop/foundation/database/connection.ts';
+import { Refusal } from '../../shop/foundation/refusal.ts';
 
 declare module 'fastify' {
   interface FastifyRequest {

@@ -1,7 +1,7 @@
 /** How a request names one thing, or one page of a list. */
 import { z } from 'zod';
-import { type Page, type PageRequest, toPage } from '../../shop/database/paging.ts';
-import { id, wholeNumber } from '../../shop/fields.ts';
+import { type Page, type PageRequest, toPage } from '../../shop/foundation/database/paging.ts';
+import { id, wholeNumber } from '../../shop/foundation/fields.ts';
 import { numberIn } from '../pages/forms.ts';
 
 export const byId = z.object({ id: inAddress(id) });

@@ -1,7 +1,7 @@
 import type { FastifyRequest } from 'fastify';
 import { z } from 'zod';
-import { type Answer, answerOnce, storedAnswer } from '../../shop/access/api-answers.ts';
-import type { Transaction } from '../../shop/database/connection.ts';
+import { type Answer, answerOnce, storedAnswer } from '../../shop/foundation/access/api-answers.ts';
+import type { Transaction } from '../../shop/foundation/database/connection.ts';
 import type { Services } from '../services.ts';
 
 /** What a write does inside its transaction. */

@@ -2,7 +2,7 @@ import { STATUS_CODES } from 'node:http';
 import { errorCodes, type FastifyError, type FastifyInstance, type FastifyReply, type FastifyRequest } from 'fastify';
 import { hasZodFastifySchemaValidationErrors, type ZodFastifySchemaValidationError } from 'fastify-type-provider-zod';
 import { z } from 'zod';
-import { type FieldProblem, Refusal } from '../../shop/refusal.ts';
+import { type FieldProblem, Refusal } from '../../shop/foundation/refusal.ts';
 import { explain, type Failure } from '../failure.ts';
 import { MAX_BODY_MEBIBYTES } from './json.ts';
 

@@ -1,7 +1,7 @@
 /** What the API does alike for everything that is read by its id, changed, archived and restored. */
 import { z } from 'zod';
-import type { Sql, Transaction } from '../../shop/database/connection.ts';
-import { parse } from '../../shop/refusal.ts';
+import type { Sql, Transaction } from '../../shop/foundation/database/connection.ts';
+import { parse } from '../../shop/foundation/refusal.ts';
 import { byId, paging } from './addressing.ts';
 import type { Routes } from './routes.ts';
 

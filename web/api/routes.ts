@@ -1,7 +1,7 @@
 import { STATUS_CODES } from 'node:http';
 import type { FastifyInstance, FastifyRequest, FastifySchema } from 'fastify';
 import { z } from 'zod';
-import type { Transaction } from '../../shop/database/connection.ts';
+import type { Transaction } from '../../shop/foundation/database/connection.ts';
 import type { Services } from '../services.ts';
 import { commitOnce, type Effect, keyHeader } from './idempotency.ts';
 import { ANY_ERROR } from './problems.ts';

@@ -1,6 +1,6 @@
 import type { FastifyInstance, FastifyRequest } from 'fastify';
-import { actorOf } from '../../shop/access/users.ts';
-import { listOffers, offerFilter } from '../../shop/catalog/offers.ts';
+import { listOffers, offerFilter } from '../../shop/catalog/offers/offers.ts';
+import { actorOf } from '../../shop/foundation/access/users.ts';
 import { userOf } from '../access/session.ts';
 import { filteredList } from '../pages/lists.ts';
 import { serveOfferEditor } from '../pages/offer-editor.ts';

@@ -1,14 +1,14 @@
 /** A part's pages, served twice: to a supplier who has signed in, and to whoever has the link in its mail. */
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
-import { actorOf } from '../../shop/access/users.ts';
-import { openSupplierLink } from '../../shop/orders/links.ts';
-import type { Actor } from '../../shop/parts/actor.ts';
-import { forSupplier } from '../../shop/parts/for-supplier.ts';
-import { readPart } from '../../shop/parts/part.ts';
-import { possibleFor } from '../../shop/parts/possible.ts';
-import { timelineOf } from '../../shop/parts/timeline.ts';
-import { formatFor } from '../../shop/settings/format.ts';
-import { QUEUE_OF, readPackingSlip } from '../../shop/suppliers/queues.ts';
+import type { Actor } from '../../shop/foundation/access/actor.ts';
+import { actorOf } from '../../shop/foundation/access/users.ts';
+import { formatFor } from '../../shop/foundation/language/format.ts';
+import { openSupplierLink } from '../../shop/orders/orders/links.ts';
+import { forSupplier } from '../../shop/orders/parts/for-supplier.ts';
+import { readPart } from '../../shop/orders/parts/part.ts';
+import { possibleFor } from '../../shop/orders/parts/possible.ts';
+import { timelineOf } from '../../shop/orders/parts/timeline.ts';
+import { QUEUE_OF, readPackingSlip } from '../../shop/orders/supplier-queues/queues.ts';
 import { userOf } from '../access/session.ts';
 import { type Form, idParam, param, submit } from '../pages/forms.ts';
 import { redirect } from '../pages/notice.ts';

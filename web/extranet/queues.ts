@@ -1,7 +1,13 @@
 import type { FastifyInstance } from 'fastify';
-import { otherSuppliersOf } from '../../shop/access/sessions.ts';
-import { actorOf } from '../../shop/access/users.ts';
-import { cancellationRequests, countQueues, listQueue, MOST_COUNTED, QUEUES } from '../../shop/suppliers/queues.ts';
+import { otherSuppliersOf } from '../../shop/foundation/access/sessions.ts';
+import { actorOf } from '../../shop/foundation/access/users.ts';
+import {
+  cancellationRequests,
+  countQueues,
+  listQueue,
+  MOST_COUNTED,
+  QUEUES,
+} from '../../shop/orders/supplier-queues/queues.ts';
 import { userOf } from '../access/session.ts';
 import { listOf } from '../pages/lists.ts';
 import { page } from '../pages/pages.ts';

@@ -1,8 +1,8 @@
 import type { FastifyInstance } from 'fastify';
-import { actorOf } from '../../shop/access/users.ts';
-import { historyOf, ownAccount } from '../../shop/ledger/history.ts';
-import { statementCsv } from '../../shop/ledger/spreadsheets.ts';
-import { days } from '../../shop/period.ts';
+import { historyOf, ownAccount } from '../../shop/books/history.ts';
+import { statementCsv } from '../../shop/books/spreadsheets.ts';
+import { actorOf } from '../../shop/foundation/access/users.ts';
+import { days } from '../../shop/foundation/time/period.ts';
 import { userOf } from '../access/session.ts';
 import { listOf } from '../pages/lists.ts';
 import { serveReport } from '../pages/reports.ts';

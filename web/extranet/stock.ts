@@ -1,6 +1,6 @@
 import type { FastifyInstance } from 'fastify';
-import { exportStock } from '../../shop/import/export.ts';
-import { found } from '../../shop/refusal.ts';
+import { exportStock } from '../../shop/exchange/import/export.ts';
+import { found } from '../../shop/foundation/refusal.ts';
 import { userOf } from '../access/session.ts';
 import { serveImports, serveSheet } from '../pages/imports.ts';
 import type { Services } from '../services.ts';

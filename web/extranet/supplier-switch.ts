@@ -1,5 +1,5 @@
 import type { FastifyInstance } from 'fastify';
-import { switchSupplier } from '../../shop/access/sessions.ts';
+import { switchSupplier } from '../../shop/foundation/access/sessions.ts';
 import { sessionToken } from '../access/session.ts';
 import { idParam } from '../pages/forms.ts';
 import { redirect } from '../pages/notice.ts';

@@ -1,8 +1,8 @@
 import type { FastifyInstance } from 'fastify';
-import { readAttention } from '../../shop/attention/attention.ts';
-import { dismissMail, sendAgain } from '../../shop/attention/mail.ts';
-import type { Sql } from '../../shop/database/connection.ts';
-import type { Shop } from '../../shop/settings/settings.ts';
+import type { Sql } from '../../shop/foundation/database/connection.ts';
+import { dismissMail, sendAgain } from '../../shop/foundation/mail/attention.ts';
+import type { Shop } from '../../shop/foundation/settings/settings.ts';
+import { readAttention } from '../../shop/operations/attention/attention.ts';
 import { idParam, submit } from '../pages/forms.ts';
 import { redirect } from '../pages/notice.ts';
 import { page } from '../pages/pages.ts';

@@ -1,5 +1,5 @@
 import type { FastifyInstance } from 'fastify';
-import { countStepsLeft } from '../../shop/settings/set-up.ts';
+import { countStepsLeft } from '../../shop/operations/set-up/set-up.ts';
 import { type Section, serveDesk } from '../access/desk.ts';
 import { tokens } from '../pages/tokens.ts';
 import { webhooks } from '../pages/webhooks.ts';

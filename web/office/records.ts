@@ -1,7 +1,7 @@
 /** The pages that add, edit, archive and restore one kind of thing. The section lists them at its own path. */
 import type { FastifyInstance, FastifyReply } from 'fastify';
-import type { Database, Sql, Transaction } from '../../shop/database/connection.ts';
-import type { Shop } from '../../shop/settings/settings.ts';
+import type { Database, Sql, Transaction } from '../../shop/foundation/database/connection.ts';
+import type { Shop } from '../../shop/foundation/settings/settings.ts';
 import { serveEditor } from '../pages/editors.ts';
 import { editing } from '../pages/edits.ts';
 import { type Form, idParam, submit } from '../pages/forms.ts';

@@ -2,9 +2,9 @@ import { timingSafeEqual } from 'node:crypto';
 import type { FastifyInstance } from 'fastify';
 import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom-client';
 import { GatewayOutage } from '../../gateways/stripe/types.ts';
-import { hashOf } from '../../shop/access/secrets.ts';
-import { connect } from '../../shop/database/connection.ts';
-import { readVitals } from '../../shop/housekeeping/vitals.ts';
+import { connect } from '../../shop/foundation/database/connection.ts';
+import { hashOf } from '../../shop/foundation/secrets.ts';
+import { readVitals } from '../../shop/operations/housekeeping/vitals.ts';
 import { type Gate, LANES } from './gate.ts';
 import { shopMetrics } from './shop-metrics.ts';
 

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { FastifyInstance } from 'fastify';
 import type { Logger } from 'pino';
-import { openProbe } from '../../shop/database/probe.ts';
+import { openProbe } from '../../shop/foundation/database/probe.ts';
 import { createGate } from './gate.ts';
 import { shedLoad } from './shedding.ts';
 

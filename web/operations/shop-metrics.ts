@@ -1,6 +1,6 @@
 import { Counter, Gauge, Registry } from 'prom-client';
-import type { Vitals } from '../../shop/housekeeping/vitals.ts';
-import { MOVES } from '../../shop/parts/stages.ts';
+import type { Vitals } from '../../shop/operations/housekeeping/vitals.ts';
+import { MOVES } from '../../shop/orders/parts/stages.ts';
 
 /** Figures of the whole shop, which are the same from every web process. */
 export function shopMetrics(vitals: Vitals): Registry {

@@ -1,7 +1,7 @@
 /** The fields that a checkout shares with an order keyed in by staff. */
-import { type CheckoutDetails, checkoutDetails, type ShippingChoice } from '../../shop/basket/basket.ts';
-import { MAX_LINES } from '../../shop/fields.ts';
-import { parse } from '../../shop/refusal.ts';
+import { type CheckoutDetails, checkoutDetails, type ShippingChoice } from '../../shop/buying/basket/basket.ts';
+import { MAX_LINES } from '../../shop/foundation/fields.ts';
+import { parse } from '../../shop/foundation/refusal.ts';
 import { type Form, formOf, group, numberIn } from './forms.ts';
 
 export function detailsForm({ country }: { country: string }, details: Partial<CheckoutDetails> | null): Form {

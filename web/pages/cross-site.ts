@@ -1,5 +1,5 @@
 import type { FastifyRequest } from 'fastify';
-import { Refusal } from '../../shop/refusal.ts';
+import { Refusal } from '../../shop/foundation/refusal.ts';
 
 /**
  * Browsers say where a post comes from, so forms need no token.

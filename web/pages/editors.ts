@@ -1,6 +1,6 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
-import type { Database, Sql, Transaction } from '../../shop/database/connection.ts';
-import { Refusal } from '../../shop/refusal.ts';
+import type { Database, Sql, Transaction } from '../../shop/foundation/database/connection.ts';
+import { Refusal } from '../../shop/foundation/refusal.ts';
 import { editing, requireUnchanged } from './edits.ts';
 import { type Form, formOf, submit } from './forms.ts';
 import { redirect } from './notice.ts';

@@ -3,8 +3,9 @@
  * values that it was drawn with; a save goes ahead only if the stored values still give that digest.
  * This needs no version column, and so also notices changes made by an import, a supplier or the API.
  */
-import { hashOf } from '../../shop/access/secrets.ts';
-import { type FieldProblem, Refusal } from '../../shop/refusal.ts';
+
+import { type FieldProblem, Refusal } from '../../shop/foundation/refusal.ts';
+import { hashOf } from '../../shop/foundation/secrets.ts';
 
 type Values = Record<string, string>;
 

@@ -1,5 +1,5 @@
 import type { FastifyInstance } from 'fastify';
-import { Refusal } from '../../shop/refusal.ts';
+import { Refusal } from '../../shop/foundation/refusal.ts';
 import { page } from './pages.ts';
 
 /** For the routes of mailed links, where what is not found has usually expired, and the page says how to get another. */

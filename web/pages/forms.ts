@@ -1,5 +1,5 @@
 import type { FastifyReply, FastifyRequest } from 'fastify';
-import { type FieldProblem, found, Refusal } from '../../shop/refusal.ts';
+import { type FieldProblem, found, Refusal } from '../../shop/foundation/refusal.ts';
 import { STATUS_OF } from '../failure.ts';
 import { EditedMeanwhile } from './edits.ts';
 

@@ -2,12 +2,12 @@
 import type { Readable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
-import type { Database } from '../../shop/database/connection.ts';
-import { CATALOG_FIELDS } from '../../shop/import/catalog.ts';
-import type { SheetKind } from '../../shop/import/export.ts';
-import { labelOf, STOCK_FIELDS } from '../../shop/import/headings.ts';
-import { type ImportOptions, importOptions } from '../../shop/import/options.ts';
-import { inWords } from '../../shop/import/report.ts';
+import { supplierChoices } from '../../shop/catalog/suppliers/suppliers.ts';
+import { CATALOG_FIELDS } from '../../shop/exchange/import/catalog.ts';
+import type { SheetKind } from '../../shop/exchange/import/export.ts';
+import { labelOf, STOCK_FIELDS } from '../../shop/exchange/import/headings.ts';
+import { type ImportOptions, importOptions } from '../../shop/exchange/import/options.ts';
+import { inWords } from '../../shop/exchange/import/report.ts';
 import {
   advanceImports,
   checkAgain,
@@ -17,11 +17,11 @@ import {
   keepUpload,
   readImport,
   recentImports,
-} from '../../shop/import/uploads.ts';
-import { parse } from '../../shop/refusal.ts';
-import { type Repetition, repeat } from '../../shop/repeat.ts';
-import { MAX_FILE_BYTES } from '../../shop/sheets/sheet.ts';
-import { supplierChoices } from '../../shop/suppliers/suppliers.ts';
+} from '../../shop/exchange/import/uploads.ts';
+import type { Database } from '../../shop/foundation/database/connection.ts';
+import { type Repetition, repeat } from '../../shop/foundation/queues/repeat.ts';
+import { parse } from '../../shop/foundation/refusal.ts';
+import { MAX_FILE_BYTES } from '../../shop/foundation/sheets/sheet.ts';
 import { userOf } from '../access/session.ts';
 import { sendCsv, sendXlsx } from './downloads.ts';
 import { type Form, formOf, idParam, submit } from './forms.ts';

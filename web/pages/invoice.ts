@@ -1,8 +1,8 @@
 import type { FastifyReply } from 'fastify';
-import { addressLines } from '../../shop/addresses/address.ts';
-import type { Sql } from '../../shop/database/connection.ts';
-import { readInvoice } from '../../shop/invoices/invoice.ts';
-import type { Actor } from '../../shop/parts/actor.ts';
+import type { Actor } from '../../shop/foundation/access/actor.ts';
+import { addressLines } from '../../shop/foundation/addresses/address.ts';
+import type { Sql } from '../../shop/foundation/database/connection.ts';
+import { readInvoice } from '../../shop/orders/invoices/invoice.ts';
 import { param } from './forms.ts';
 import { page } from './pages.ts';
 

@@ -1,7 +1,7 @@
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import type { z } from 'zod';
-import type { Page, PageRequest } from '../../shop/database/paging.ts';
-import { found, parse } from '../../shop/refusal.ts';
+import type { Page, PageRequest } from '../../shop/foundation/database/paging.ts';
+import { found, parse } from '../../shop/foundation/refusal.ts';
 import { type Form, formOf, submit, typed } from './forms.ts';
 import { page } from './pages.ts';
 

@@ -1,5 +1,5 @@
 import type { FastifyReply } from 'fastify';
-import { MINUTE } from '../../shop/settings/duration.ts';
+import { MINUTE } from '../../shop/foundation/time/duration.ts';
 import { clearCookie, setCookie } from './cookies.ts';
 
 export interface Notice {

@@ -1,13 +1,19 @@
 /** The form of an offer, which the office and the extranet share. */
 import type { FastifyInstance, FastifyRequest } from 'fastify';
 import { z } from 'zod';
-import { actorOf } from '../../shop/access/users.ts';
-import { changeOffer, type DescribedOffer, lockOffer, offerTerms, readOffer } from '../../shop/catalog/offers.ts';
-import type { Database } from '../../shop/database/connection.ts';
-import { typedAmount } from '../../shop/money/typed-amount.ts';
-import { parse, Refusal } from '../../shop/refusal.ts';
-import { formatFor } from '../../shop/settings/format.ts';
-import type { Shop } from '../../shop/settings/settings.ts';
+import {
+  changeOffer,
+  type DescribedOffer,
+  lockOffer,
+  offerTerms,
+  readOffer,
+} from '../../shop/catalog/offers/offers.ts';
+import { actorOf } from '../../shop/foundation/access/users.ts';
+import type { Database } from '../../shop/foundation/database/connection.ts';
+import { formatFor } from '../../shop/foundation/language/format.ts';
+import { typedAmount } from '../../shop/foundation/money/typed-amount.ts';
+import { parse, Refusal } from '../../shop/foundation/refusal.ts';
+import type { Shop } from '../../shop/foundation/settings/settings.ts';
 import { userOf } from '../access/session.ts';
 import { serveEditor } from './editors.ts';
 import { type Form, idParam } from './forms.ts';

@@ -1,8 +1,8 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
-import { sharedRead } from '../../shop/database/shared-read.ts';
-import { Refusal } from '../../shop/refusal.ts';
-import { formatFor } from '../../shop/settings/format.ts';
-import { readShop, type Shop } from '../../shop/settings/settings.ts';
+import { sharedRead } from '../../shop/foundation/database/shared-read.ts';
+import { formatFor } from '../../shop/foundation/language/format.ts';
+import { Refusal } from '../../shop/foundation/refusal.ts';
+import { readShop, type Shop } from '../../shop/foundation/settings/settings.ts';
 import { explain } from '../failure.ts';
 import type { Services } from '../services.ts';
 import { refuseCrossSitePost } from './cross-site.ts';

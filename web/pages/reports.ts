@@ -1,8 +1,8 @@
 import type { Readable } from 'node:stream';
 import type { FastifyInstance, FastifyRequest } from 'fastify';
 import type { z } from 'zod';
-import type { Period } from '../../shop/period.ts';
-import { parse } from '../../shop/refusal.ts';
+import { parse } from '../../shop/foundation/refusal.ts';
+import type { Period } from '../../shop/foundation/time/period.ts';
 import { sendCsv } from './downloads.ts';
 import { formOf, submit, typed } from './forms.ts';
 import { filledIn } from './lists.ts';

@@ -1,6 +1,6 @@
 /** A duration as people type it, a number and a unit, for `shared/span-field`. */
-import { type FieldProblem, Refusal } from '../../shop/refusal.ts';
-import { DAY, duration, HOUR, MINUTE, milliseconds } from '../../shop/settings/duration.ts';
+import { type FieldProblem, Refusal } from '../../shop/foundation/refusal.ts';
+import { DAY, duration, HOUR, MINUTE, milliseconds } from '../../shop/foundation/time/duration.ts';
 import { type Form, numberIn } from './forms.ts';
 
 /** The form offers the last two only for a duration that was set through the API and needs them. */

@@ -1,10 +1,11 @@
 /** A supplier's answers as forms post them: its own in the extranet, or those that staff take down in the office. */
-import type { Transaction } from '../../shop/database/connection.ts';
-import type { Actor } from '../../shop/parts/actor.ts';
-import { confirmation, confirmPart, refusePart, shipment, shipPart } from '../../shop/parts/answers.ts';
-import { backOrder, promiseLater } from '../../shop/parts/back-order.ts';
-import { acceptCancellation, withReason } from '../../shop/parts/cancellation.ts';
-import { parse } from '../../shop/refusal.ts';
+
+import type { Actor } from '../../shop/foundation/access/actor.ts';
+import type { Transaction } from '../../shop/foundation/database/connection.ts';
+import { parse } from '../../shop/foundation/refusal.ts';
+import { confirmation, confirmPart, refusePart, shipment, shipPart } from '../../shop/orders/parts/answers.ts';
+import { backOrder, promiseLater } from '../../shop/orders/parts/back-order.ts';
+import { acceptCancellation, withReason } from '../../shop/orders/parts/cancellation.ts';
 import { type Form, numberIn } from './forms.ts';
 
 export type Act = (tx: Transaction, actor: Actor, id: number, values: Form['values']) => Promise<unknown>;

@@ -1,6 +1,7 @@
 /** The pages of API tokens, which the office and the extranet share. A supplier finds and makes only its own. */
 import type { FastifyInstance, FastifyReply } from 'fastify';
 import { z } from 'zod';
+import { supplierChoices } from '../../shop/catalog/suppliers/suppliers.ts';
 import {
   createApiToken,
   listApiTokens,
@@ -9,10 +10,9 @@ import {
   revokeApiToken,
   SCOPES,
   tokenName,
-} from '../../shop/access/api-tokens.ts';
-import { invalid, parse } from '../../shop/refusal.ts';
-import { MINUTE } from '../../shop/settings/duration.ts';
-import { supplierChoices } from '../../shop/suppliers/suppliers.ts';
+} from '../../shop/foundation/access/api-tokens.ts';
+import { invalid, parse } from '../../shop/foundation/refusal.ts';
+import { MINUTE } from '../../shop/foundation/time/duration.ts';
 import { userOf } from '../access/session.ts';
 import type { Services } from '../services.ts';
 import { clearCookie, setCookie } from './cookies.ts';

@@ -1,8 +1,8 @@
 /** A form sends only text. These let the shop's own schemas read it. */
 import type { FastifyRequest } from 'fastify';
 import { z } from 'zod';
-import { wholeNumber } from '../../shop/fields.ts';
-import { parse } from '../../shop/refusal.ts';
+import { wholeNumber } from '../../shop/foundation/fields.ts';
+import { parse } from '../../shop/foundation/refusal.ts';
 import { numberIn, typed } from './forms.ts';
 
 export function typedNumber(schema: z.ZodType<number>): z.ZodType<number> {

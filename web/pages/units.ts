@@ -1,5 +1,5 @@
 /** Forms that choose a quantity of each line, in fields named `line.<id>`. */
-import type { Units } from '../../shop/refunds/units.ts';
+import type { Units } from '../../shop/after-sales/units.ts';
 import { type Form, group, numberIn } from './forms.ts';
 
 /** An empty field, like 0, leaves its line out. */

@@ -9,7 +9,7 @@ import { join } from 'node:path';
 import { finished, pipeline } from 'node:stream/promises';
 import multipart, { type MultipartFile } from '@fastify/multipart';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
-import { invalid, Refusal } from '../../shop/refusal.ts';
+import { invalid, Refusal } from '../../shop/foundation/refusal.ts';
 
 const MEGABYTE = 1024 * 1024;
 

@@ -1,11 +1,7 @@
 /** The same pages serve the office and the extranet: the owner sees every endpoint, and a supplier its own. */
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { isPublicAddress } from '../../gateways/public-http.ts';
-import { actorOf } from '../../shop/access/users.ts';
-import type { Transaction } from '../../shop/database/connection.ts';
-import type { Actor } from '../../shop/parts/actor.ts';
-import { parse } from '../../shop/refusal.ts';
-import { supplierChoices } from '../../shop/suppliers/suppliers.ts';
+import { supplierChoices } from '../../shop/catalog/suppliers/suppliers.ts';
 import {
   changeEndpoint,
   createEndpoint,
@@ -14,9 +10,13 @@ import {
   newEndpoint,
   readEndpoint,
   replaceSecret,
-} from '../../shop/webhooks/endpoints.ts';
-import { listDeliveries, resendDelivery, resendUndelivered } from '../../shop/webhooks/log.ts';
-import { typesFor } from '../../shop/webhooks/types.ts';
+} from '../../shop/exchange/webhooks/endpoints.ts';
+import { listDeliveries, resendDelivery, resendUndelivered } from '../../shop/exchange/webhooks/log.ts';
+import { typesFor } from '../../shop/exchange/webhooks/types.ts';
+import type { Actor } from '../../shop/foundation/access/actor.ts';
+import { actorOf } from '../../shop/foundation/access/users.ts';
+import type { Transaction } from '../../shop/foundation/database/connection.ts';
+import { parse } from '../../shop/foundation/refusal.ts';
 import { userOf } from '../access/session.ts';
 import type { Services } from '../services.ts';
 import { press, serveEditor } from './editors.ts';

@@ -1,15 +1,15 @@
 /** Takes a customer to the gateway's card page, and brings what happened there into the record. */
 import type { BaseLogger } from 'pino';
-import { abandonCheckout, completeCheckout } from '../../shop/checkout/checkout.ts';
+import { abandonCheckout, completeCheckout } from '../../shop/buying/checkout/checkout.ts';
+import { readShop, type Shop } from '../../shop/foundation/settings/settings.ts';
 import {
   type CardVisit,
   claimQuietVisits,
   endVisit,
   isOverdue,
   noteCardPage,
-} from '../../shop/payments/card-visits.ts';
-import { completeApproval, completeNewCard, holdToApprove } from '../../shop/payments/recovery.ts';
-import { readShop, type Shop } from '../../shop/settings/settings.ts';
+} from '../../shop/orders/payments/card-visits.ts';
+import { completeApproval, completeNewCard, holdToApprove } from '../../shop/orders/payments/recovery.ts';
 import type { Services } from '../services.ts';
 
 /** Where the gateway sends the customer afterwards. The storefront serves `/return` and `/cancel` under it. */

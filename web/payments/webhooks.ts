@@ -1,9 +1,9 @@
 import type { FastifyInstance } from 'fastify';
 import { ForgedWebhook, type Hint } from '../../gateways/stripe/types.ts';
-import { recordDispute } from '../../shop/disputes/record.ts';
-import { findVisitToPage } from '../../shop/payments/card-visits.ts';
-import { findIdleHold, recordNews } from '../../shop/payments/outcomes.ts';
-import { hearOfRefund } from '../../shop/refunds/outcomes.ts';
+import { recordDispute } from '../../shop/after-sales/disputes/record.ts';
+import { hearOfRefund } from '../../shop/after-sales/refunds/outcomes.ts';
+import { findVisitToPage } from '../../shop/orders/payments/card-visits.ts';
+import { findIdleHold, recordNews } from '../../shop/orders/payments/outcomes.ts';
 import { explainInText } from '../failure.ts';
 import type { Services } from '../services.ts';
 import { settleVisit } from './card-visits.ts';

@@ -1,5 +1,5 @@
 import type { FastifyInstance } from 'fastify';
-import { readPublishedPage } from '../../shop/content/pages.ts';
+import { readPublishedPage } from '../../shop/marketing/content/pages.ts';
 import { param } from '../pages/forms.ts';
 import { page } from '../pages/pages.ts';
 import type { Services } from '../services.ts';

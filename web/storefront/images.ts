@@ -1,5 +1,5 @@
 import type { FastifyInstance } from 'fastify';
-import { readPictureFile } from '../../shop/catalog/pictures.ts';
+import { readPictureFile } from '../../shop/catalog/pictures/pictures.ts';
 import { explainInText } from '../failure.ts';
 import { idParam, param } from '../pages/forms.ts';
 import type { Services } from '../services.ts';

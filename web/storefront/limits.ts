@@ -1,6 +1,6 @@
 import type { FastifyRequest } from 'fastify';
-import { countTry, type Limit } from '../../shop/access/rate-limit.ts';
-import type { Sql } from '../../shop/database/connection.ts';
+import { countTry, type Limit } from '../../shop/foundation/access/rate-limit.ts';
+import type { Sql } from '../../shop/foundation/database/connection.ts';
 
 /** Generous, since a whole office or mobile network can share one address. */
 export const POSTS = { name: 'storefront', tries: 1000, minutes: 10 };

@@ -1,7 +1,7 @@
 /** The merchant's logo and colours. Each address changes with what it serves, so browsers can keep both for good. */
 import type { FastifyInstance } from 'fastify';
-import { type Colours, DEFAULT_COLOURS } from '../../shop/theme/colours.ts';
-import { readLogoFile } from '../../shop/theme/logo.ts';
+import { type Colours, DEFAULT_COLOURS } from '../../shop/foundation/settings/colours.ts';
+import { readLogoFile } from '../../shop/foundation/theme/logo.ts';
 import { param } from '../pages/forms.ts';
 import type { Services } from '../services.ts';
 

@@ -1,5 +1,5 @@
 import type { FastifyInstance } from 'fastify';
-import { readShopFront } from '../../shop/catalog/departments.ts';
+import { readShopFront } from '../../shop/catalog/departments/departments.ts';
 import { servePages } from '../pages/pages.ts';
 import type { Services } from '../services.ts';
 import { account } from './account/account.ts';

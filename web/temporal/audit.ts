@@ -1,7 +1,7 @@
-import { type Audit, type AuditOptions, audit, type Outside } from '../../shop/audit/audit.ts';
-import { countOpenWork } from '../../shop/audit/open-work.ts';
-import { lastingProblems } from '../../shop/audit/second-look.ts';
-import type { Sql } from '../../shop/database/connection.ts';
+import type { Sql } from '../../shop/foundation/database/connection.ts';
+import { type Audit, type AuditOptions, audit, type Outside } from '../../shop/operations/checks/checks.ts';
+import { lastingProblems } from '../../shop/operations/checks/second-look.ts';
+import { countOpenWork } from '../../shop/operations/open-work/open-work.ts';
 import { countRunning, type Drift, driftOf, promptly, type Suspect, suspects } from './survey.ts';
 import type { Temporal } from './workflows.ts';
 

@@ -1,7 +1,7 @@
 import type { Logger } from 'pino';
 import { type TemporalSettings, temporalClient } from '../../gateways/temporal.ts';
-import type { Database } from '../../shop/database/connection.ts';
-import type { Repetition } from '../../shop/repeat.ts';
+import type { Database } from '../../shop/foundation/database/connection.ts';
+import type { Repetition } from '../../shop/foundation/queues/repeat.ts';
 import { startReconciler } from './reconcile.ts';
 import { startRelay } from './relay.ts';
 

@@ -1,4 +1,4 @@
-import type { Repetition } from '../../shop/repeat.ts';
+import type { Repetition } from '../../shop/foundation/queues/repeat.ts';
 import type { Link } from './connected.ts';
 
 const HEAD_START_MS = 1000;

@@ -1,10 +1,10 @@
 import { setMaxListeners } from 'node:events';
 import type { Logger } from 'pino';
-import { countOpenWork } from '../../shop/audit/open-work.ts';
-import { inBatches } from '../../shop/audit/second-look.ts';
-import type { Sql } from '../../shop/database/connection.ts';
-import type { Signal } from '../../shop/parts/progress.ts';
-import { type Repetition, repeat } from '../../shop/repeat.ts';
+import type { Sql } from '../../shop/foundation/database/connection.ts';
+import { type Repetition, repeat } from '../../shop/foundation/queues/repeat.ts';
+import { inBatches } from '../../shop/operations/checks/second-look.ts';
+import { countOpenWork } from '../../shop/operations/open-work/open-work.ts';
+import type { Signal } from '../../shop/orders/parts/progress.ts';
 import { countRunning, driftOf, ifNotRunning, promptly, type Suspect, suspects } from './survey.ts';
 import { startWorkflow, type Temporal } from './workflows.ts';
 

@@ -1,7 +1,12 @@
 import type { Logger } from 'pino';
-import type { Database } from '../../shop/database/connection.ts';
-import { claimOutbox, LEASE_SECONDS, removeFromOutbox, returnToOutbox } from '../../shop/outbox.ts';
-import { type Repetition, repeat } from '../../shop/repeat.ts';
+import type { Database } from '../../shop/foundation/database/connection.ts';
+import { type Repetition, repeat } from '../../shop/foundation/queues/repeat.ts';
+import {
+  claimOutbox,
+  LEASE_SECONDS,
+  removeFromOutbox,
+  returnToOutbox,
+} from '../../shop/operations/open-work/outbox.ts';
 import { deliver, type Temporal } from './workflows.ts';
 
 const BATCH = 32;

@@ -1,8 +1,8 @@
 /** Compares the workflows that are running with those that the record calls for. It changes nothing. */
 import { WorkflowNotFoundError } from '@temporalio/client';
-import { standingOf } from '../../shop/audit/open-work.ts';
-import type { Sql } from '../../shop/database/connection.ts';
-import { type WorkflowToRun, workflowsToRun } from '../../shop/outbox.ts';
+import type { Sql } from '../../shop/foundation/database/connection.ts';
+import { standingOf } from '../../shop/operations/open-work/open-work.ts';
+import { type WorkflowToRun, workflowsToRun } from '../../shop/operations/open-work/outbox.ts';
 import { STAGE } from '../../workflows/labels.ts';
 import type { Temporal } from './workflows.ts';
 

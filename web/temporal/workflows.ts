@@ -1,5 +1,5 @@
 import { type Client, WorkflowNotFoundError } from '@temporalio/client';
-import type { OutboxRow, WorkflowToRun } from '../../shop/outbox.ts';
+import type { OutboxRow, WorkflowToRun } from '../../shop/operations/open-work/outbox.ts';
 import { ORDER_NUMBER, STAGE, SUPPLIER } from '../../workflows/labels.ts';
 
 export interface Temporal {

@@ -1,5 +1,5 @@
 import type { FastifyInstance } from 'fastify';
-import { found } from '../../../shop/refusal.ts';
+import { found } from '../../../shop/foundation/refusal.ts';
 import { param } from '../../pages/forms.ts';
 import { page, servePages } from '../../pages/pages.ts';
 import type { Services } from '../../services.ts';

@@ -1,11 +1,11 @@
 import type { FastifyInstance, FastifyRequest } from 'fastify';
 import { z } from 'zod';
-import type { Scope } from '../../../shop/access/api-tokens.ts';
-import { catalogFeed } from '../../../shop/feeds/catalog.ts';
-import { googleFeed } from '../../../shop/feeds/google.ts';
-import { orderFilter, ordersFeed } from '../../../shop/feeds/orders.ts';
-import { productFilter } from '../../../shop/feeds/products.ts';
-import { readSchema, schemaName } from '../../../shop/feeds/schemas.ts';
+import { catalogFeed } from '../../../shop/exchange/feeds/catalog.ts';
+import { googleFeed } from '../../../shop/exchange/feeds/google.ts';
+import { orderFilter, ordersFeed } from '../../../shop/exchange/feeds/orders.ts';
+import { productFilter } from '../../../shop/exchange/feeds/products.ts';
+import { readSchema, schemaName } from '../../../shop/exchange/feeds/schemas.ts';
+import type { Scope } from '../../../shop/foundation/access/api-tokens.ts';
 import type { Services } from '../../services.ts';
 import { admitOnly } from '../access.ts';
 import { serveUpdates } from './updates.ts';

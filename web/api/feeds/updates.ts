@@ -1,9 +1,9 @@
 import type { Readable } from 'node:stream';
 import { errorCodes, type FastifyInstance, type FastifyRequest } from 'fastify';
 import { z } from 'zod';
-import { applyUpdate } from '../../../shop/feeds/update.ts';
-import { type CatalogUpdate, readUpdate } from '../../../shop/feeds/update-document.ts';
-import { invalid } from '../../../shop/refusal.ts';
+import { applyUpdate } from '../../../shop/exchange/feeds/update.ts';
+import { type CatalogUpdate, readUpdate } from '../../../shop/exchange/feeds/update-document.ts';
+import { invalid } from '../../../shop/foundation/refusal.ts';
 import type { Services } from '../../services.ts';
 import { commitOnce, keyHeader } from '../idempotency.ts';
 import { MAX_BODY_MEBIBYTES } from '../json.ts';

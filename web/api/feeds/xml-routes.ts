@@ -1,7 +1,7 @@
 import type { Readable } from 'node:stream';
 import type { FastifyInstance } from 'fastify';
 import { z } from 'zod';
-import type { Sql } from '../../../shop/database/connection.ts';
+import type { Sql } from '../../../shop/foundation/database/connection.ts';
 import { ANY_ERROR } from '../problems.ts';
 
 export const XML = 'application/xml; charset=utf-8';

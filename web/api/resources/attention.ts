@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import { readAttention } from '../../../shop/attention/attention.ts';
-import { SHOWN_PER_SOURCE } from '../../../shop/attention/item.ts';
-import { readShop } from '../../../shop/settings/settings.ts';
+import { SHOWN_PER_SOURCE } from '../../../shop/foundation/attention/item.ts';
+import { readShop } from '../../../shop/foundation/settings/settings.ts';
+import { readAttention } from '../../../shop/operations/attention/attention.ts';
 import type { Services } from '../../services.ts';
 import type { Routes } from '../routes.ts';
 

@@ -6,7 +6,7 @@ import {
   newCoupon,
   readCoupon,
   setCouponArchived,
-} from '../../../shop/pricing/coupons.ts';
+} from '../../../shop/catalog/pricing/coupons.ts';
 import type { Services } from '../../services.ts';
 import { pageOf, paging } from '../addressing.ts';
 import { amended, serveRecord, someOf } from '../records.ts';

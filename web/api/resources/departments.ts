@@ -8,7 +8,7 @@ import {
   readBranch,
   readTree,
   restoreDepartment,
-} from '../../../shop/catalog/department-tree.ts';
+} from '../../../shop/catalog/departments/tree.ts';
 import type { Services } from '../../services.ts';
 import { pageFrom, pageOf } from '../addressing.ts';
 import { archivedOrNot, archiving, serveRecord, withStatus } from '../records.ts';

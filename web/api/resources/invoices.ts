@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { text } from '../../../shop/fields.ts';
-import { listInvoices, readInvoice } from '../../../shop/invoices/invoice.ts';
+import { text } from '../../../shop/foundation/fields.ts';
+import { listInvoices, readInvoice } from '../../../shop/orders/invoices/invoice.ts';
 import type { Services } from '../../services.ts';
 import { pageOf, paging } from '../addressing.ts';
 import type { Routes } from '../routes.ts';

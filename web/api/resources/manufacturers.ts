@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { addName, changeName, listNames, nameFilter, naming, readName } from '../../../shop/catalog/names.ts';
+import { addName, changeName, listNames, nameFilter, naming, readName } from '../../../shop/catalog/products/names.ts';
 import { setArchived } from '../../../shop/catalog/rows.ts';
 import type { Services } from '../../services.ts';
 import { pageOf } from '../addressing.ts';

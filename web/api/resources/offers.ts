@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { amendOffer, amendOffers, offerAmendment, offerBatch } from '../../../shop/catalog/offer-amendments.ts';
+import { amendOffer, amendOffers, offerAmendment, offerBatch } from '../../../shop/catalog/offers/amendments.ts';
 import {
   addOffer,
   type DescribedOffer,
@@ -7,9 +7,9 @@ import {
   newOffer,
   offerFilter,
   readOffer,
-} from '../../../shop/catalog/offers.ts';
-import { id } from '../../../shop/fields.ts';
-import type { Actor } from '../../../shop/parts/actor.ts';
+} from '../../../shop/catalog/offers/offers.ts';
+import type { Actor } from '../../../shop/foundation/access/actor.ts';
+import { id } from '../../../shop/foundation/fields.ts';
 import type { Services } from '../../services.ts';
 import { byId, inAddress, pageOf, paging } from '../addressing.ts';
 import type { Routes } from '../routes.ts';

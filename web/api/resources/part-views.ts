@@ -1,9 +1,9 @@
 /** A part as each kind of caller sees it. */
 import { z } from 'zod';
-import type { Actor } from '../../../shop/parts/actor.ts';
-import { costOf, forSupplier } from '../../../shop/parts/for-supplier.ts';
-import type { Part } from '../../../shop/parts/part.ts';
-import { STAGES } from '../../../shop/parts/progress.ts';
+import type { Actor } from '../../../shop/foundation/access/actor.ts';
+import { costOf, forSupplier } from '../../../shop/orders/parts/for-supplier.ts';
+import type { Part } from '../../../shop/orders/parts/part.ts';
+import { STAGES } from '../../../shop/orders/parts/progress.ts';
 
 export const postalAddress = z
   .object({

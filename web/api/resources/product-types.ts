@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { changeName, listNames, naming, readName } from '../../../shop/catalog/names.ts';
+import { changeName, listNames, naming, readName } from '../../../shop/catalog/products/names.ts';
 import {
   addAttribute,
   attributeChange,
@@ -9,9 +9,9 @@ import {
   newAttribute,
   readAttribute,
   removeAttribute,
-} from '../../../shop/catalog/product-types.ts';
+} from '../../../shop/catalog/products/product-types.ts';
 import { setArchived } from '../../../shop/catalog/rows.ts';
-import type { Sql } from '../../../shop/database/connection.ts';
+import type { Sql } from '../../../shop/foundation/database/connection.ts';
 import type { Services } from '../../services.ts';
 import { byId, pageOf } from '../addressing.ts';
 import { serveRecord } from '../records.ts';

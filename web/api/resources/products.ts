@@ -1,9 +1,15 @@
 import { z } from 'zod';
-import { changeProduct, productChange, productStatus } from '../../../shop/catalog/product-changes.ts';
-import { valuesOf } from '../../../shop/catalog/product-types.ts';
-import { createProduct, listProducts, newProduct, type Product, readProduct } from '../../../shop/catalog/products.ts';
-import type { Sql } from '../../../shop/database/connection.ts';
-import { optionalText } from '../../../shop/fields.ts';
+import { changeProduct, productChange, productStatus } from '../../../shop/catalog/products/product-changes.ts';
+import { valuesOf } from '../../../shop/catalog/products/product-types.ts';
+import {
+  createProduct,
+  listProducts,
+  newProduct,
+  type Product,
+  readProduct,
+} from '../../../shop/catalog/products/products.ts';
+import type { Sql } from '../../../shop/foundation/database/connection.ts';
+import { optionalText } from '../../../shop/foundation/fields.ts';
 import type { Services } from '../../services.ts';
 import { byId, pageOf, paging } from '../addressing.ts';
 import type { Routes } from '../routes.ts';

@@ -1,15 +1,15 @@
 import { z } from 'zod';
-import { DISPUTE_STATUSES, listDisputes, readDispute } from '../../../shop/disputes/dispute.ts';
-import { recordDisputeAnswered } from '../../../shop/disputes/record.ts';
-import { id } from '../../../shop/fields.ts';
+import { DISPUTE_STATUSES, listDisputes, readDispute } from '../../../shop/after-sales/disputes/dispute.ts';
+import { recordDisputeAnswered } from '../../../shop/after-sales/disputes/record.ts';
 import {
   recordPaidByDispute,
   recordPaidFromBank,
   refundPart,
   refundRequest,
   retryRefund,
-} from '../../../shop/refunds/decisions.ts';
-import { listRefunds, REFUND_STAGES, readRefund } from '../../../shop/refunds/refund.ts';
+} from '../../../shop/after-sales/refunds/decisions.ts';
+import { listRefunds, REFUND_STAGES, readRefund } from '../../../shop/after-sales/refunds/refund.ts';
+import { id } from '../../../shop/foundation/fields.ts';
 import type { Services } from '../../services.ts';
 import { byId, inAddress, pageOf, paging } from '../addressing.ts';
 import type { Routes } from '../routes.ts';

@@ -1,8 +1,4 @@
 import { z } from 'zod';
-import type { Transaction } from '../../../shop/database/connection.ts';
-import { id } from '../../../shop/fields.ts';
-import type { Actor } from '../../../shop/parts/actor.ts';
-import { withReason } from '../../../shop/parts/cancellation.ts';
 import {
   approval,
   approveReturn,
@@ -12,9 +8,13 @@ import {
   refundReturn,
   returnRefund,
   withdrawReturn,
-} from '../../../shop/returns/decisions.ts';
-import { requestReturn, returnRequest } from '../../../shop/returns/request.ts';
-import { listReturns, RETURN_STAGES, type Return, readReturn } from '../../../shop/returns/return.ts';
+} from '../../../shop/after-sales/returns/decisions.ts';
+import { requestReturn, returnRequest } from '../../../shop/after-sales/returns/request.ts';
+import { listReturns, RETURN_STAGES, type Return, readReturn } from '../../../shop/after-sales/returns/return.ts';
+import type { Actor } from '../../../shop/foundation/access/actor.ts';
+import type { Transaction } from '../../../shop/foundation/database/connection.ts';
+import { id } from '../../../shop/foundation/fields.ts';
+import { withReason } from '../../../shop/orders/parts/cancellation.ts';
 import type { Services } from '../../services.ts';
 import { byId, pageOf } from '../addressing.ts';
 import type { Routes } from '../routes.ts';

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import type { Sandbox } from '../../../gateways/payments.ts';
-import { text } from '../../../shop/fields.ts';
-import { invalid, Refusal } from '../../../shop/refusal.ts';
+import { text } from '../../../shop/foundation/fields.ts';
+import { invalid, Refusal } from '../../../shop/foundation/refusal.ts';
 import type { Services } from '../../services.ts';
 import { pageOf, paging } from '../addressing.ts';
 import type { Routes } from '../routes.ts';

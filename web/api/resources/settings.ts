@@ -1,5 +1,10 @@
 import { z } from 'zod';
-import { changeSettings, readSettings, settingsChange, settingsSchema } from '../../../shop/settings/settings.ts';
+import {
+  changeSettings,
+  readSettings,
+  settingsChange,
+  settingsSchema,
+} from '../../../shop/foundation/settings/settings.ts';
 import type { Services } from '../../services.ts';
 import type { Routes } from '../routes.ts';
 

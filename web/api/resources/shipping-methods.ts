@@ -6,7 +6,7 @@ import {
   newShippingMethod,
   readShippingMethod,
   setShippingMethodArchived,
-} from '../../../shop/pricing/shipping-methods.ts';
+} from '../../../shop/catalog/pricing/shipping-methods.ts';
 import type { Services } from '../../services.ts';
 import { pageFrom, pageOf } from '../addressing.ts';
 import { amended, archivedOrNot, serveRecord, someOf, withStatus } from '../records.ts';

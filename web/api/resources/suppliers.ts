@@ -1,6 +1,5 @@
 import { z } from 'zod';
-import { conflict } from '../../../shop/refusal.ts';
-import { setSupplierArchived } from '../../../shop/suppliers/archiving.ts';
+import { setSupplierArchived } from '../../../shop/catalog/suppliers/archiving.ts';
 import {
   changeSupplier,
   createSupplier,
@@ -9,7 +8,8 @@ import {
   readAnySupplier,
   supplierChange,
   supplierDeadlines,
-} from '../../../shop/suppliers/suppliers.ts';
+} from '../../../shop/catalog/suppliers/suppliers.ts';
+import { conflict } from '../../../shop/foundation/refusal.ts';
 import type { Services } from '../../services.ts';
 import { pageOf } from '../addressing.ts';
 import { archivedOrNot, archiving, serveRecord } from '../records.ts';

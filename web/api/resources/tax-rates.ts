@@ -6,7 +6,7 @@ import {
   saveTaxRate,
   setTaxRate,
   setTaxRateArchived,
-} from '../../../shop/pricing/tax-rates.ts';
+} from '../../../shop/catalog/pricing/tax-rates.ts';
 import type { Services } from '../../services.ts';
 import { pageFrom, pageOf } from '../addressing.ts';
 import { amended, archivedOrNot, serveRecord, someOf, withStatus } from '../records.ts';

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { readProduct } from '../../../shop/catalog/products.ts';
+import { readProduct } from '../../../shop/catalog/products/products.ts';
 import {
   addVariant,
   anotherVariant,
@@ -10,9 +10,9 @@ import {
   restoreVariant,
   variantChange,
   variantsOfProduct,
-} from '../../../shop/catalog/variant-changes.ts';
-import type { Sql } from '../../../shop/database/connection.ts';
-import { readShop } from '../../../shop/settings/settings.ts';
+} from '../../../shop/catalog/products/variant-changes.ts';
+import type { Sql } from '../../../shop/foundation/database/connection.ts';
+import { readShop } from '../../../shop/foundation/settings/settings.ts';
 import type { Services } from '../../services.ts';
 import { byId, pageFrom, pageOf, paging } from '../addressing.ts';
 import { archiving, serveRecord } from '../records.ts';

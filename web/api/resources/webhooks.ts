@@ -1,6 +1,5 @@
 import { z } from 'zod';
 import { isPublicAddress } from '../../../gateways/public-http.ts';
-import { id } from '../../../shop/fields.ts';
 import {
   changeEndpoint,
   createEndpoint,
@@ -10,8 +9,14 @@ import {
   newEndpoint,
   readEndpoint,
   replaceSecret,
-} from '../../../shop/webhooks/endpoints.ts';
-import { DELIVERY_STATUSES, listDeliveries, resendDelivery, resendUndelivered } from '../../../shop/webhooks/log.ts';
+} from '../../../shop/exchange/webhooks/endpoints.ts';
+import {
+  DELIVERY_STATUSES,
+  listDeliveries,
+  resendDelivery,
+  resendUndelivered,
+} from '../../../shop/exchange/webhooks/log.ts';
+import { id } from '../../../shop/foundation/fields.ts';
 import type { Services } from '../../services.ts';
 import { byId, inAddress, pageOf, paging } from '../addressing.ts';
 import type { Routes } from '../routes.ts';

@@ -1,17 +1,17 @@
 import type { FastifyInstance } from 'fastify';
-import { nameChoices } from '../../../shop/catalog/names.ts';
-import { changeProduct } from '../../../shop/catalog/product-changes.ts';
+import { nameChoices } from '../../../shop/catalog/products/names.ts';
+import { changeProduct } from '../../../shop/catalog/products/product-changes.ts';
 import {
   type Attribute,
   type AttributeValue,
   attributesOf,
   type StoredAttribute,
   valuesOf,
-} from '../../../shop/catalog/product-types.ts';
-import { readProduct } from '../../../shop/catalog/products.ts';
+} from '../../../shop/catalog/products/product-types.ts';
+import { readProduct } from '../../../shop/catalog/products/products.ts';
 import { lockRow } from '../../../shop/catalog/rows.ts';
-import type { Database } from '../../../shop/database/connection.ts';
-import { Refusal } from '../../../shop/refusal.ts';
+import type { Database } from '../../../shop/foundation/database/connection.ts';
+import { Refusal } from '../../../shop/foundation/refusal.ts';
 import { serveEditor } from '../../pages/editors.ts';
 import { idParam, numberIn } from '../../pages/forms.ts';
 import { productPath } from './paths.ts';

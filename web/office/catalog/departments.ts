@@ -12,10 +12,10 @@ import {
   readBranch,
   readTree,
   restoreDepartment,
-} from '../../../shop/catalog/department-tree.ts';
+} from '../../../shop/catalog/departments/tree.ts';
 import { slug } from '../../../shop/catalog/slugs.ts';
-import { id } from '../../../shop/fields.ts';
-import { parse } from '../../../shop/refusal.ts';
+import { id } from '../../../shop/foundation/fields.ts';
+import { parse } from '../../../shop/foundation/refusal.ts';
 import { press, serveEditor } from '../../pages/editors.ts';
 import { type Form, formOf, idParam, submit } from '../../pages/forms.ts';
 import { redirect } from '../../pages/notice.ts';

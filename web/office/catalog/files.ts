@@ -1,5 +1,5 @@
 import type { FastifyInstance } from 'fastify';
-import { exportCatalog } from '../../../shop/import/export.ts';
+import { exportCatalog } from '../../../shop/exchange/import/export.ts';
 import { serveImports, serveSheet } from '../../pages/imports.ts';
 import { page } from '../../pages/pages.ts';
 import type { Services } from '../../services.ts';

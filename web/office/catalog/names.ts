@@ -8,11 +8,11 @@ import {
   nameFilter,
   naming,
   readName,
-} from '../../../shop/catalog/names.ts';
-import { attributesOf } from '../../../shop/catalog/product-types.ts';
+} from '../../../shop/catalog/products/names.ts';
+import { attributesOf } from '../../../shop/catalog/products/product-types.ts';
 import { lockRow, setArchived } from '../../../shop/catalog/rows.ts';
-import type { Database } from '../../../shop/database/connection.ts';
-import { parse } from '../../../shop/refusal.ts';
+import type { Database } from '../../../shop/foundation/database/connection.ts';
+import { parse } from '../../../shop/foundation/refusal.ts';
 import { press, serveEditor } from '../../pages/editors.ts';
 import { formOf, idParam, submit } from '../../pages/forms.ts';
 import { filteredList } from '../../pages/lists.ts';

@@ -6,14 +6,14 @@ import {
   pictureChange,
   picturesOfProduct,
   removePicture,
-} from '../../../shop/catalog/picture-changes.ts';
-import { dismissDownload, openDownloads, retryDownload } from '../../../shop/catalog/picture-downloads.ts';
-import type { PictureFile } from '../../../shop/catalog/pictures.ts';
-import { readProduct } from '../../../shop/catalog/products.ts';
-import { resizePicture } from '../../../shop/catalog/resize.ts';
+} from '../../../shop/catalog/pictures/changes.ts';
+import { dismissDownload, openDownloads, retryDownload } from '../../../shop/catalog/pictures/downloads.ts';
+import type { PictureFile } from '../../../shop/catalog/pictures/pictures.ts';
+import { readProduct } from '../../../shop/catalog/products/products.ts';
 import { lockRow } from '../../../shop/catalog/rows.ts';
-import type { Database } from '../../../shop/database/connection.ts';
-import { found, invalid, parse } from '../../../shop/refusal.ts';
+import type { Database } from '../../../shop/foundation/database/connection.ts';
+import { resizePicture } from '../../../shop/foundation/pictures/resize.ts';
+import { found, invalid, parse } from '../../../shop/foundation/refusal.ts';
 import { press, serveEditor } from '../../pages/editors.ts';
 import { type Form, formOf, idParam, submit } from '../../pages/forms.ts';
 import { redirect } from '../../pages/notice.ts';

@@ -1,5 +1,5 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
-import { readName } from '../../../shop/catalog/names.ts';
+import { readName } from '../../../shop/catalog/products/names.ts';
 import {
   addAttribute,
   changeAttribute,
@@ -8,9 +8,9 @@ import {
   newAttribute,
   readAttribute,
   removeAttribute,
-} from '../../../shop/catalog/product-types.ts';
+} from '../../../shop/catalog/products/product-types.ts';
 import { lockRow } from '../../../shop/catalog/rows.ts';
-import { parse } from '../../../shop/refusal.ts';
+import { parse } from '../../../shop/foundation/refusal.ts';
 import { press, serveEditor } from '../../pages/editors.ts';
 import { type Form, formOf, idParam, submit } from '../../pages/forms.ts';
 import { redirect } from '../../pages/notice.ts';

@@ -1,16 +1,16 @@
 import type { FastifyInstance, FastifyRequest } from 'fastify';
 import type { z } from 'zod';
-import { findProducts, productFilter } from '../../../shop/catalog/product-list.ts';
-import { readProduct } from '../../../shop/catalog/products.ts';
+import { findProducts, productFilter } from '../../../shop/catalog/products/product-list.ts';
+import { readProduct } from '../../../shop/catalog/products/products.ts';
 import {
   addSuggestion,
   moveSuggestion,
   removeSuggestion,
   suggestion,
   suggestionsOfProduct,
-} from '../../../shop/catalog/suggestion-changes.ts';
-import type { Database } from '../../../shop/database/connection.ts';
-import { parse } from '../../../shop/refusal.ts';
+} from '../../../shop/catalog/products/suggestion-changes.ts';
+import type { Database } from '../../../shop/foundation/database/connection.ts';
+import { parse } from '../../../shop/foundation/refusal.ts';
 import { press } from '../../pages/editors.ts';
 import { formOf, idParam, param, submit, typed } from '../../pages/forms.ts';
 import { listOf } from '../../pages/lists.ts';

@@ -1,8 +1,7 @@
 import type { FastifyInstance, FastifyReply } from 'fastify';
 import { z } from 'zod';
-import { USUAL_LEAD_DAYS } from '../../../shop/catalog/offers.ts';
-import { readProduct } from '../../../shop/catalog/products.ts';
-import { lockRow } from '../../../shop/catalog/rows.ts';
+import { USUAL_LEAD_DAYS } from '../../../shop/catalog/offers/offers.ts';
+import { readProduct } from '../../../shop/catalog/products/products.ts';
 import {
   addVariant,
   anotherVariant,
@@ -12,14 +11,15 @@ import {
   moveVariant,
   readVariant,
   restoreVariant,
-} from '../../../shop/catalog/variant-changes.ts';
-import type { Database, Transaction } from '../../../shop/database/connection.ts';
-import { day, text } from '../../../shop/fields.ts';
-import { typedAmount } from '../../../shop/money/typed-amount.ts';
-import { parse } from '../../../shop/refusal.ts';
-import { formatFor } from '../../../shop/settings/format.ts';
-import type { Shop } from '../../../shop/settings/settings.ts';
-import { supplierChoices } from '../../../shop/suppliers/suppliers.ts';
+} from '../../../shop/catalog/products/variant-changes.ts';
+import { lockRow } from '../../../shop/catalog/rows.ts';
+import { supplierChoices } from '../../../shop/catalog/suppliers/suppliers.ts';
+import type { Database, Transaction } from '../../../shop/foundation/database/connection.ts';
+import { day, text } from '../../../shop/foundation/fields.ts';
+import { formatFor } from '../../../shop/foundation/language/format.ts';
+import { typedAmount } from '../../../shop/foundation/money/typed-amount.ts';
+import { parse } from '../../../shop/foundation/refusal.ts';
+import type { Shop } from '../../../shop/foundation/settings/settings.ts';
 import { press, serveEditor } from '../../pages/editors.ts';
 import { type Form, formOf, idParam, submit } from '../../pages/forms.ts';
 import { redirect } from '../../pages/notice.ts';

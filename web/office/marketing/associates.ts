@@ -1,19 +1,19 @@
 import { randomUUID } from 'node:crypto';
 import type { FastifyInstance, FastifyReply } from 'fastify';
 import { z } from 'zod';
-import { actorOf } from '../../../shop/access/users.ts';
+import { MAX_TRANSFER, transfer } from '../../../shop/books/transfers.ts';
+import { actorOf } from '../../../shop/foundation/access/users.ts';
+import { formatFor } from '../../../shop/foundation/language/format.ts';
+import { typedAmount } from '../../../shop/foundation/money/typed-amount.ts';
+import { parse } from '../../../shop/foundation/refusal.ts';
 import {
   associateFilter,
   decideOn,
   FOLLOWS,
   listAssociates,
   readAssociate,
-} from '../../../shop/associates/associates.ts';
-import { accountOf, commissionsWithOrders, paymentsTo } from '../../../shop/associates/earnings.ts';
-import { MAX_TRANSFER, transfer } from '../../../shop/ledger/transfers.ts';
-import { typedAmount } from '../../../shop/money/typed-amount.ts';
-import { parse } from '../../../shop/refusal.ts';
-import { formatFor } from '../../../shop/settings/format.ts';
+} from '../../../shop/marketing/associates/associates.ts';
+import { accountOf, commissionsWithOrders, paymentsTo } from '../../../shop/marketing/associates/earnings.ts';
 import { userOf } from '../../access/session.ts';
 import { press } from '../../pages/editors.ts';
 import { type Form, formOf, idParam, submit } from '../../pages/forms.ts';

@@ -1,6 +1,5 @@
 import type { FastifyInstance } from 'fastify';
 import { z } from 'zod';
-import { typedAmount } from '../../../shop/money/typed-amount.ts';
 import {
   type Coupon,
   changeCoupon,
@@ -9,10 +8,11 @@ import {
   newCoupon,
   readCoupon,
   setCouponArchived,
-} from '../../../shop/pricing/coupons.ts';
-import { parse } from '../../../shop/refusal.ts';
-import { formatFor } from '../../../shop/settings/format.ts';
-import type { Shop } from '../../../shop/settings/settings.ts';
+} from '../../../shop/catalog/pricing/coupons.ts';
+import { formatFor } from '../../../shop/foundation/language/format.ts';
+import { typedAmount } from '../../../shop/foundation/money/typed-amount.ts';
+import { parse } from '../../../shop/foundation/refusal.ts';
+import type { Shop } from '../../../shop/foundation/settings/settings.ts';
 import { type Form, formOf, numberIn } from '../../pages/forms.ts';
 import { filledIn, listOf } from '../../pages/lists.ts';
 import { page } from '../../pages/pages.ts';

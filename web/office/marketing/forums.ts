@@ -1,5 +1,7 @@
 import type { FastifyInstance } from 'fastify';
 import type { z } from 'zod';
+import { parse } from '../../../shop/foundation/refusal.ts';
+import { changeSettings } from '../../../shop/foundation/settings/settings.ts';
 import {
   changeForum,
   createForum,
@@ -7,9 +9,7 @@ import {
   newForum,
   readForum,
   setForumArchived,
-} from '../../../shop/forum/forums.ts';
-import { parse } from '../../../shop/refusal.ts';
-import { changeSettings } from '../../../shop/settings/settings.ts';
+} from '../../../shop/marketing/forum/forums.ts';
 import { press } from '../../pages/editors.ts';
 import { type Form, formOf, numberIn, typed } from '../../pages/forms.ts';
 import { page } from '../../pages/pages.ts';

@@ -1,5 +1,5 @@
 import type { FastifyInstance, FastifyReply } from 'fastify';
-import { mailTestCopy, previewOf } from '../../../shop/newsletter/copies.ts';
+import { mailTestCopy, previewOf } from '../../../shop/marketing/newsletter/copies.ts';
 import {
   changeIssue,
   createIssue,
@@ -8,10 +8,10 @@ import {
   lockDraft,
   readIssue,
   setIssuePublic,
-} from '../../../shop/newsletter/issues.ts';
-import { progressOfMailing, startMailing, stopMailing } from '../../../shop/newsletter/mailing.ts';
-import { readPace, setPace } from '../../../shop/newsletter/pace.ts';
-import { countSubscribers } from '../../../shop/newsletter/subscribers.ts';
+} from '../../../shop/marketing/newsletter/issues.ts';
+import { progressOfMailing, startMailing, stopMailing } from '../../../shop/marketing/newsletter/mailing.ts';
+import { readPace, setPace } from '../../../shop/marketing/newsletter/pace.ts';
+import { countSubscribers } from '../../../shop/marketing/newsletter/subscribers.ts';
 import { userOf } from '../../access/session.ts';
 import { press, serveEditor } from '../../pages/editors.ts';
 import { type Form, formOf, idParam, numberIn, submit, typed } from '../../pages/forms.ts';

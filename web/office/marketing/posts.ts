@@ -1,6 +1,7 @@
 import type { FastifyInstance, FastifyReply } from 'fastify';
-import type { Transaction } from '../../../shop/database/connection.ts';
-import { openForums, readOpenForum } from '../../../shop/forum/forums.ts';
+import type { Transaction } from '../../../shop/foundation/database/connection.ts';
+import { parse } from '../../../shop/foundation/refusal.ts';
+import { openForums, readOpenForum } from '../../../shop/marketing/forum/forums.ts';
 import {
   approvePost,
   listPosts,
@@ -8,10 +9,9 @@ import {
   setDiscussionLocked,
   setPosterBarred,
   setPostHidden,
-} from '../../../shop/forum/moderation.ts';
-import { type Place, writePost } from '../../../shop/forum/posting.ts';
-import { readPost } from '../../../shop/forum/posts.ts';
-import { parse } from '../../../shop/refusal.ts';
+} from '../../../shop/marketing/forum/moderation.ts';
+import { type Place, writePost } from '../../../shop/marketing/forum/posting.ts';
+import { readPost } from '../../../shop/marketing/forum/posts.ts';
 import { pathUnder } from '../../access/sign-in.ts';
 import { press } from '../../pages/editors.ts';
 import { type Form, formOf, idParam, submit, typed } from '../../pages/forms.ts';

@@ -1,12 +1,12 @@
 import type { FastifyInstance } from 'fastify';
+import { parse } from '../../../shop/foundation/refusal.ts';
 import {
   countSubscribers,
   listSubscribers,
   subscriberFilter,
   subscribersCsv,
-} from '../../../shop/newsletter/subscribers.ts';
-import { unsubscribe } from '../../../shop/newsletter/subscribing.ts';
-import { parse } from '../../../shop/refusal.ts';
+} from '../../../shop/marketing/newsletter/subscribers.ts';
+import { unsubscribe } from '../../../shop/marketing/newsletter/subscribing.ts';
 import { sendCsv } from '../../pages/downloads.ts';
 import { press } from '../../pages/editors.ts';
 import { idParam, typed } from '../../pages/forms.ts';

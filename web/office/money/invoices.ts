@@ -1,6 +1,6 @@
 import type { FastifyInstance } from 'fastify';
-import { actorOf } from '../../../shop/access/users.ts';
-import { listInvoices } from '../../../shop/invoices/invoice.ts';
+import { actorOf } from '../../../shop/foundation/access/users.ts';
+import { listInvoices } from '../../../shop/orders/invoices/invoice.ts';
 import { userOf } from '../../access/session.ts';
 import { formOf, typed } from '../../pages/forms.ts';
 import { showInvoice } from '../../pages/invoice.ts';

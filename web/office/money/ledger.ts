@@ -1,10 +1,10 @@
 import type { FastifyInstance } from 'fastify';
-import { allAccounts, readAccount } from '../../../shop/ledger/accounts.ts';
-import { historyOf } from '../../../shop/ledger/history.ts';
-import { entryFilter, listEntries } from '../../../shop/ledger/journal.ts';
-import { listMargins } from '../../../shop/ledger/margins.ts';
-import { balancesCsv, entriesCsv, historyCsv, marginsCsv } from '../../../shop/ledger/spreadsheets.ts';
-import { days } from '../../../shop/period.ts';
+import { allAccounts, readAccount } from '../../../shop/books/accounts.ts';
+import { historyOf } from '../../../shop/books/history.ts';
+import { entryFilter, listEntries } from '../../../shop/books/journal.ts';
+import { balancesCsv, entriesCsv, historyCsv, marginsCsv } from '../../../shop/books/spreadsheets.ts';
+import { days } from '../../../shop/foundation/time/period.ts';
+import { listMargins } from '../../../shop/operations/reports/margins.ts';
 import { param } from '../../pages/forms.ts';
 import { listOf } from '../../pages/lists.ts';
 import { serveReport } from '../../pages/reports.ts';

@@ -1,7 +1,7 @@
 import type { FastifyInstance } from 'fastify';
-import { actorOf } from '../../../shop/access/users.ts';
-import { readDispute } from '../../../shop/disputes/dispute.ts';
-import { recordDispute, recordDisputeAnswered } from '../../../shop/disputes/record.ts';
+import { readDispute } from '../../../shop/after-sales/disputes/dispute.ts';
+import { recordDispute, recordDisputeAnswered } from '../../../shop/after-sales/disputes/record.ts';
+import { actorOf } from '../../../shop/foundation/access/users.ts';
 import { userOf } from '../../access/session.ts';
 import { idParam } from '../../pages/forms.ts';
 import { redirect } from '../../pages/notice.ts';

@@ -1,6 +1,6 @@
 import type { FastifyInstance, FastifyReply } from 'fastify';
-import { listMail, mailFilter, readMail } from '../../../shop/mail/mailbox.ts';
-import { parse } from '../../../shop/refusal.ts';
+import { listMail, mailFilter, readMail } from '../../../shop/foundation/mail/mailbox.ts';
+import { parse } from '../../../shop/foundation/refusal.ts';
 import { userOf } from '../../access/session.ts';
 import { formOf, idParam, submit } from '../../pages/forms.ts';
 import { filledIn, listOf } from '../../pages/lists.ts';

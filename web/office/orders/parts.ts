@@ -1,14 +1,14 @@
 /** What staff decide about a part: for a supplier or a customer who telephoned, or for the shop. */
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
-import { actorOf } from '../../../shop/access/users.ts';
-import { wakePart } from '../../../shop/attention/stalled.ts';
-import { resumePart } from '../../../shop/custom-steps/answers.ts';
-import { agreeToWait } from '../../../shop/parts/back-order.ts';
-import { askToCancel, cancelPart, withReason } from '../../../shop/parts/cancellation.ts';
-import { extendDeadline, extension } from '../../../shop/parts/extension.ts';
-import { type Part, readPart } from '../../../shop/parts/part.ts';
-import { retryPayment, writeOffPayment } from '../../../shop/payments/recovery.ts';
-import { parse } from '../../../shop/refusal.ts';
+import { actorOf } from '../../../shop/foundation/access/users.ts';
+import { parse } from '../../../shop/foundation/refusal.ts';
+import { wakePart } from '../../../shop/operations/attention/stalled.ts';
+import { resumePart } from '../../../shop/orders/custom-steps/answers.ts';
+import { agreeToWait } from '../../../shop/orders/parts/back-order.ts';
+import { askToCancel, cancelPart, withReason } from '../../../shop/orders/parts/cancellation.ts';
+import { extendDeadline, extension } from '../../../shop/orders/parts/extension.ts';
+import { type Part, readPart } from '../../../shop/orders/parts/part.ts';
+import { retryPayment, writeOffPayment } from '../../../shop/orders/payments/recovery.ts';
 import { requireOwner, userOf } from '../../access/session.ts';
 import { type Form, idParam, numberIn, submit } from '../../pages/forms.ts';
 import { redirect } from '../../pages/notice.ts';

@@ -1,8 +1,5 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
-import { actorOf } from '../../../shop/access/users.ts';
-import type { Sql } from '../../../shop/database/connection.ts';
-import { disputesOf } from '../../../shop/disputes/dispute.ts';
-import { readPart } from '../../../shop/parts/part.ts';
+import { disputesOf } from '../../../shop/after-sales/disputes/dispute.ts';
 import {
   type RefundRequest,
   recordPaidByDispute,
@@ -10,12 +7,15 @@ import {
   refundPart,
   refundRequest,
   retryRefund,
-} from '../../../shop/refunds/decisions.ts';
-import { REFUND_STAGE_NAMES, type Refund, readRefund } from '../../../shop/refunds/refund.ts';
-import { offerOf, refundableOf } from '../../../shop/refunds/refundable.ts';
-import { inWords } from '../../../shop/refunds/units.ts';
-import { parse } from '../../../shop/refusal.ts';
-import { formatFor } from '../../../shop/settings/format.ts';
+} from '../../../shop/after-sales/refunds/decisions.ts';
+import { REFUND_STAGE_NAMES, type Refund, readRefund } from '../../../shop/after-sales/refunds/refund.ts';
+import { offerOf, refundableOf } from '../../../shop/after-sales/refunds/refundable.ts';
+import { inWords } from '../../../shop/after-sales/units.ts';
+import { actorOf } from '../../../shop/foundation/access/users.ts';
+import type { Sql } from '../../../shop/foundation/database/connection.ts';
+import { formatFor } from '../../../shop/foundation/language/format.ts';
+import { parse } from '../../../shop/foundation/refusal.ts';
+import { readPart } from '../../../shop/orders/parts/part.ts';
 import { requireOwner, userOf } from '../../access/session.ts';
 import { type Form, idParam, submit } from '../../pages/forms.ts';
 import { redirect } from '../../pages/notice.ts';

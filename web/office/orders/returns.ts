@@ -1,11 +1,5 @@
 import type { FastifyInstance, FastifyReply } from 'fastify';
-import { actorOf } from '../../../shop/access/users.ts';
-import type { Transaction } from '../../../shop/database/connection.ts';
-import type { Actor } from '../../../shop/parts/actor.ts';
-import { withReason } from '../../../shop/parts/cancellation.ts';
-import { readPart } from '../../../shop/parts/part.ts';
-import { offerOf, refundableOf } from '../../../shop/refunds/refundable.ts';
-import { parse } from '../../../shop/refusal.ts';
+import { offerOf, refundableOf } from '../../../shop/after-sales/refunds/refundable.ts';
 import {
   approval,
   approveReturn,
@@ -14,8 +8,19 @@ import {
   receiveReturn,
   refundReturn,
   withdrawReturn,
-} from '../../../shop/returns/decisions.ts';
-import { listReturns, RETURN_STAGE_NAMES, RETURN_STAGES, readReturn } from '../../../shop/returns/return.ts';
+} from '../../../shop/after-sales/returns/decisions.ts';
+import {
+  listReturns,
+  RETURN_STAGE_NAMES,
+  RETURN_STAGES,
+  readReturn,
+} from '../../../shop/after-sales/returns/return.ts';
+import type { Actor } from '../../../shop/foundation/access/actor.ts';
+import { actorOf } from '../../../shop/foundation/access/users.ts';
+import type { Transaction } from '../../../shop/foundation/database/connection.ts';
+import { parse } from '../../../shop/foundation/refusal.ts';
+import { withReason } from '../../../shop/orders/parts/cancellation.ts';
+import { readPart } from '../../../shop/orders/parts/part.ts';
 import { userOf } from '../../access/session.ts';
 import { type Form, formOf, idParam, submit, typed } from '../../pages/forms.ts';
 import { listOf } from '../../pages/lists.ts';

@@ -1,25 +1,25 @@
 import { randomUUID } from 'node:crypto';
 import type { FastifyInstance, FastifyReply } from 'fastify';
 import { z } from 'zod';
-import { countryOptions } from '../../../shop/addresses/countries.ts';
-import { chooseShipping, readBasket, saveDetails } from '../../../shop/basket/basket.ts';
-import { addCoupon, removeCoupon } from '../../../shop/basket/coupon.ts';
-import { addToBasket, setQuantity, showBasket } from '../../../shop/basket/lines.ts';
-import { listProducts } from '../../../shop/catalog/products.ts';
-import { reviewBasket } from '../../../shop/checkout/review.ts';
-import type { Transaction } from '../../../shop/database/connection.ts';
-import { id as anId, optionalText, quantity } from '../../../shop/fields.ts';
-import { couponCode } from '../../../shop/pricing/coupons.ts';
-import { parse, Refusal } from '../../../shop/refusal.ts';
-import type { Shop } from '../../../shop/settings/settings.ts';
-import { mailPaymentLink } from '../../../shop/telephone/links.ts';
+import { chooseShipping, readBasket, saveDetails } from '../../../shop/buying/basket/basket.ts';
+import { addCoupon, removeCoupon } from '../../../shop/buying/basket/coupon.ts';
+import { addToBasket, setQuantity, showBasket } from '../../../shop/buying/basket/lines.ts';
+import { reviewBasket } from '../../../shop/buying/basket/review.ts';
+import { mailPaymentLink } from '../../../shop/buying/telephone/links.ts';
 import {
   discardTelephoneOrder,
   listTelephoneOrders,
   lockTelephoneOrder,
   readTelephoneOrder,
   startTelephoneOrder,
-} from '../../../shop/telephone/telephone-orders.ts';
+} from '../../../shop/buying/telephone/telephone-orders.ts';
+import { couponCode } from '../../../shop/catalog/pricing/coupons.ts';
+import { listProducts } from '../../../shop/catalog/products/products.ts';
+import { countryOptions } from '../../../shop/foundation/addresses/countries.ts';
+import type { Transaction } from '../../../shop/foundation/database/connection.ts';
+import { id as anId, optionalText, quantity } from '../../../shop/foundation/fields.ts';
+import { parse, Refusal } from '../../../shop/foundation/refusal.ts';
+import type { Shop } from '../../../shop/foundation/settings/settings.ts';
 import { userOf } from '../../access/session.ts';
 import { detailsForm, detailsIn, shippingChoicesIn } from '../../pages/checkout-forms.ts';
 import { type Form, idParam, numberIn, submit, typed } from '../../pages/forms.ts';

@@ -6,9 +6,9 @@ import {
   readAccount,
   setAccountArchived,
   staffMember,
-} from '../../../shop/access/accounts.ts';
-import { inviteUser } from '../../../shop/access/invitations.ts';
-import { parse } from '../../../shop/refusal.ts';
+} from '../../../shop/foundation/access/accounts.ts';
+import { inviteUser } from '../../../shop/foundation/access/invitations.ts';
+import { parse } from '../../../shop/foundation/refusal.ts';
 import { formOf, idParam } from '../../pages/forms.ts';
 import { page } from '../../pages/pages.ts';
 import type { Services } from '../../services.ts';

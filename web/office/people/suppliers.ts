@@ -1,10 +1,7 @@
 /** Clerks look suppliers up and send them password links. Only owners change who the shop buys from. */
 import type { FastifyInstance, FastifyReply } from 'fastify';
 import type { z } from 'zod';
-import { addAccount, listAccounts, person, setAccountArchived } from '../../../shop/access/accounts.ts';
-import { inviteSupplier } from '../../../shop/access/invitations.ts';
-import { parse } from '../../../shop/refusal.ts';
-import { dealingsWith, setSupplierArchived } from '../../../shop/suppliers/archiving.ts';
+import { dealingsWith, setSupplierArchived } from '../../../shop/catalog/suppliers/archiving.ts';
 import {
   changeSupplier,
   createSupplier,
@@ -14,7 +11,10 @@ import {
   readSupplier,
   requireNewName,
   supplierDeadlines,
-} from '../../../shop/suppliers/suppliers.ts';
+} from '../../../shop/catalog/suppliers/suppliers.ts';
+import { addAccount, listAccounts, person, setAccountArchived } from '../../../shop/foundation/access/accounts.ts';
+import { inviteSupplier } from '../../../shop/foundation/access/invitations.ts';
+import { parse } from '../../../shop/foundation/refusal.ts';
 import { requireOwner } from '../../access/session.ts';
 import { type Form, formOf, idParam, submit, typed } from '../../pages/forms.ts';
 import { listOf } from '../../pages/lists.ts';

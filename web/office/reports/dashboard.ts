@@ -1,7 +1,7 @@
 import type { FastifyInstance } from 'fastify';
-import { readDashboard } from '../../../shop/dashboard/dashboard.ts';
-import { LONGEST_SPAN } from '../../../shop/dashboard/figures.ts';
-import { STAGE_NAMES } from '../../../shop/parts/stages.ts';
+import { readDashboard } from '../../../shop/operations/reports/dashboard.ts';
+import { LONGEST_SPAN } from '../../../shop/operations/reports/figures.ts';
+import { STAGE_NAMES } from '../../../shop/orders/parts/stages.ts';
 import { numberIn, typed } from '../../pages/forms.ts';
 import { page } from '../../pages/pages.ts';
 import type { Services } from '../../services.ts';

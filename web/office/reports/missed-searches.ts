@@ -1,5 +1,5 @@
 import type { FastifyInstance } from 'fastify';
-import { DAYS_KEPT, forgetMiss, listMisses } from '../../../shop/search/misses.ts';
+import { DAYS_KEPT, forgetMiss, listMisses } from '../../../shop/catalog/search/misses.ts';
 import { idParam } from '../../pages/forms.ts';
 import { listOf } from '../../pages/lists.ts';
 import { redirect } from '../../pages/notice.ts';

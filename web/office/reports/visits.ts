@@ -1,7 +1,13 @@
 import type { FastifyInstance, FastifyRequest } from 'fastify';
-import { todayIn } from '../../../shop/period.ts';
-import { parse } from '../../../shop/refusal.ts';
-import { daysOfMonth, monthFilter, SOURCES_SHOWN, sourcesAsCsv, sourcesOfMonth } from '../../../shop/visits/report.ts';
+import { parse } from '../../../shop/foundation/refusal.ts';
+import { todayIn } from '../../../shop/foundation/time/period.ts';
+import {
+  daysOfMonth,
+  monthFilter,
+  SOURCES_SHOWN,
+  sourcesAsCsv,
+  sourcesOfMonth,
+} from '../../../shop/marketing/visits/report.ts';
 import { sendCsv } from '../../pages/downloads.ts';
 import { formOf, submit, typed } from '../../pages/forms.ts';
 import { filledIn } from '../../pages/lists.ts';

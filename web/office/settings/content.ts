@@ -1,8 +1,15 @@
 import type { FastifyInstance } from 'fastify';
 import type { z } from 'zod';
-import { changePage, createPage, listPages, newPage, readPage, setPageArchived } from '../../../shop/content/pages.ts';
-import { starterText } from '../../../shop/content/starters.ts';
-import { parse } from '../../../shop/refusal.ts';
+import { parse } from '../../../shop/foundation/refusal.ts';
+import {
+  changePage,
+  createPage,
+  listPages,
+  newPage,
+  readPage,
+  setPageArchived,
+} from '../../../shop/marketing/content/pages.ts';
+import { starterText } from '../../../shop/marketing/content/starters.ts';
 import { type Form, formOf, numberIn } from '../../pages/forms.ts';
 import { filledIn } from '../../pages/lists.ts';
 import { page } from '../../pages/pages.ts';

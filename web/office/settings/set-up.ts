@@ -1,5 +1,5 @@
 import type { FastifyInstance } from 'fastify';
-import { dismissSetUp, recordNoTax, setUpSteps } from '../../../shop/settings/set-up.ts';
+import { dismissSetUp, recordNoTax, setUpSteps } from '../../../shop/operations/set-up/set-up.ts';
 import { redirect } from '../../pages/notice.ts';
 import { page } from '../../pages/pages.ts';
 import type { Services } from '../../services.ts';

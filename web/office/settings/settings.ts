@@ -1,13 +1,18 @@
 /** The shop's settings, in three forms. Each guards only its own fields against being overwritten. */
 import type { FastifyInstance, FastifyReply } from 'fastify';
-import { countryOptions } from '../../../shop/addresses/countries.ts';
-import { MAX_PICTURE_MEGABYTES } from '../../../shop/catalog/resize.ts';
-import type { Database } from '../../../shop/database/connection.ts';
-import { parse } from '../../../shop/refusal.ts';
-import { currencyOptions, timeZoneOptions } from '../../../shop/settings/choices.ts';
-import { changeSettings, readSettings, type Settings, settingsChange } from '../../../shop/settings/settings.ts';
-import { DEFAULT_COLOURS } from '../../../shop/theme/colours.ts';
-import { makeLogo, setLogo } from '../../../shop/theme/logo.ts';
+import { countryOptions } from '../../../shop/foundation/addresses/countries.ts';
+import type { Database } from '../../../shop/foundation/database/connection.ts';
+import { MAX_PICTURE_MEGABYTES } from '../../../shop/foundation/pictures/resize.ts';
+import { parse } from '../../../shop/foundation/refusal.ts';
+import { currencyOptions, timeZoneOptions } from '../../../shop/foundation/settings/choices.ts';
+import { DEFAULT_COLOURS } from '../../../shop/foundation/settings/colours.ts';
+import {
+  changeSettings,
+  readSettings,
+  type Settings,
+  settingsChange,
+} from '../../../shop/foundation/settings/settings.ts';
+import { makeLogo, setLogo } from '../../../shop/foundation/theme/logo.ts';
 import { editing, requireUnchanged } from '../../pages/edits.ts';
 import { type Form, formOf, submit } from '../../pages/forms.ts';
 import { redirect } from '../../pages/notice.ts';

@@ -1,7 +1,5 @@
 import type { FastifyInstance } from 'fastify';
 import { z } from 'zod';
-import { countriesIn } from '../../../shop/addresses/country-list.ts';
-import { typedAmount } from '../../../shop/money/typed-amount.ts';
 import {
   addShippingMethodOnce,
   allShippingMethods,
@@ -9,10 +7,12 @@ import {
   newShippingMethod,
   readShippingMethod,
   setShippingMethodArchived,
-} from '../../../shop/pricing/shipping-methods.ts';
-import { parse } from '../../../shop/refusal.ts';
-import { formatFor } from '../../../shop/settings/format.ts';
-import type { Shop } from '../../../shop/settings/settings.ts';
+} from '../../../shop/catalog/pricing/shipping-methods.ts';
+import { countriesIn } from '../../../shop/foundation/addresses/country-list.ts';
+import { formatFor } from '../../../shop/foundation/language/format.ts';
+import { typedAmount } from '../../../shop/foundation/money/typed-amount.ts';
+import { parse } from '../../../shop/foundation/refusal.ts';
+import type { Shop } from '../../../shop/foundation/settings/settings.ts';
 import { type Form, formOf } from '../../pages/forms.ts';
 import { filledIn } from '../../pages/lists.ts';
 import { page } from '../../pages/pages.ts';

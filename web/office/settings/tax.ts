@@ -1,6 +1,5 @@
 import type { FastifyInstance } from 'fastify';
 import type { z } from 'zod';
-import { countryOptions } from '../../../shop/addresses/countries.ts';
 import {
   listTaxRates,
   newTaxRate,
@@ -8,8 +7,9 @@ import {
   STANDARD,
   saveTaxRate,
   setTaxRateArchived,
-} from '../../../shop/pricing/tax-rates.ts';
-import { parse } from '../../../shop/refusal.ts';
+} from '../../../shop/catalog/pricing/tax-rates.ts';
+import { countryOptions } from '../../../shop/foundation/addresses/countries.ts';
+import { parse } from '../../../shop/foundation/refusal.ts';
 import { type Form, formOf } from '../../pages/forms.ts';
 import { filledIn } from '../../pages/lists.ts';
 import { page } from '../../pages/pages.ts';

@@ -1,7 +1,5 @@
 import type { FastifyInstance, FastifyReply } from 'fastify';
-import { type Address, addressLines } from '../../../shop/addresses/address.ts';
-import { countryOptions } from '../../../shop/addresses/countries.ts';
-import { checkoutDetails } from '../../../shop/basket/basket.ts';
+import { checkoutDetails } from '../../../shop/buying/basket/basket.ts';
 import {
   addAddress,
   addressesOf,
@@ -9,9 +7,11 @@ import {
   makeDefaultAddress,
   readAddress,
   removeAddress,
-} from '../../../shop/customers/address-book.ts';
-import { lockCustomer } from '../../../shop/customers/customers.ts';
-import { parse } from '../../../shop/refusal.ts';
+} from '../../../shop/buying/customers/address-book.ts';
+import { lockCustomer } from '../../../shop/buying/customers/customers.ts';
+import { type Address, addressLines } from '../../../shop/foundation/addresses/address.ts';
+import { countryOptions } from '../../../shop/foundation/addresses/countries.ts';
+import { parse } from '../../../shop/foundation/refusal.ts';
 import { editing, requireUnchanged } from '../../pages/edits.ts';
 import { type Form, formOf, group, idParam, submit } from '../../pages/forms.ts';
 import { redirect } from '../../pages/notice.ts';

@@ -1,10 +1,10 @@
 import type { FastifyInstance, FastifyReply } from 'fastify';
-import { application, apply, associateOf, changePayee, payee } from '../../../shop/associates/associates.ts';
-import { commissionsOf, paymentsTo } from '../../../shop/associates/earnings.ts';
-import { linkFor } from '../../../shop/associates/links.ts';
-import type { Tile } from '../../../shop/catalog/tiles.ts';
-import { parse } from '../../../shop/refusal.ts';
-import { MAX_SEARCH_LENGTH, search } from '../../../shop/search/search.ts';
+import type { Tile } from '../../../shop/catalog/products/tiles.ts';
+import { MAX_SEARCH_LENGTH, search } from '../../../shop/catalog/search/search.ts';
+import { parse } from '../../../shop/foundation/refusal.ts';
+import { application, apply, associateOf, changePayee, payee } from '../../../shop/marketing/associates/associates.ts';
+import { commissionsOf, paymentsTo } from '../../../shop/marketing/associates/earnings.ts';
+import { linkFor } from '../../../shop/marketing/associates/links.ts';
 import { type Form, formOf, submit, typed } from '../../pages/forms.ts';
 import { listOf } from '../../pages/lists.ts';
 import { redirect } from '../../pages/notice.ts';

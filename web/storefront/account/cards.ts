@@ -1,5 +1,5 @@
 import type { FastifyInstance } from 'fastify';
-import { cardsOf, removeCard } from '../../../shop/customers/saved-cards.ts';
+import { cardsOf, removeCard } from '../../../shop/buying/customers/saved-cards.ts';
 import { idParam } from '../../pages/forms.ts';
 import { redirect } from '../../pages/notice.ts';
 import { page } from '../../pages/pages.ts';

@@ -1,11 +1,11 @@
 /** The customer's name and password, and all their data. */
 import type { FastifyInstance, FastifyReply } from 'fastify';
-import { countTry } from '../../../shop/access/rate-limit.ts';
-import { customerName, renameCustomer } from '../../../shop/customers/customers.ts';
-import { changePassword, requirePassword } from '../../../shop/customers/passwords.ts';
-import { personAt } from '../../../shop/customers/person.ts';
-import { erasePerson, obstaclesToErasing, personalData } from '../../../shop/customers/personal-data.ts';
-import { parse } from '../../../shop/refusal.ts';
+import { customerName, renameCustomer } from '../../../shop/buying/customers/customers.ts';
+import { changePassword, requirePassword } from '../../../shop/buying/customers/passwords.ts';
+import { countTry } from '../../../shop/foundation/access/rate-limit.ts';
+import { parse } from '../../../shop/foundation/refusal.ts';
+import { personAt } from '../../../shop/operations/personal-data/person.ts';
+import { erasePerson, obstaclesToErasing, personalData } from '../../../shop/operations/personal-data/personal-data.ts';
 import { sendJson } from '../../pages/downloads.ts';
 import { type Form, formOf, submit } from '../../pages/forms.ts';
 import { redirect } from '../../pages/notice.ts';

@@ -1,9 +1,9 @@
 /** Signing in and out, and the mailed link that opens an account or resets its password. */
 
 import type { FastifyInstance, FastifyReply } from 'fastify';
-import type { Customer } from '../../../shop/customers/customers.ts';
-import { acceptAccountLink, askForAccountLink, openAccountLink } from '../../../shop/customers/passwords.ts';
-import { authenticateCustomer } from '../../../shop/customers/sessions.ts';
+import type { Customer } from '../../../shop/buying/customers/customers.ts';
+import { acceptAccountLink, askForAccountLink, openAccountLink } from '../../../shop/buying/customers/passwords.ts';
+import { authenticateCustomer } from '../../../shop/buying/customers/sessions.ts';
 import { pathUnder } from '../../access/sign-in.ts';
 import { showWhenExpired } from '../../pages/expired-links.ts';
 import { type Form, formOf, param, submit, typed } from '../../pages/forms.ts';

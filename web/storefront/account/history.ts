@@ -1,9 +1,9 @@
 import type { FastifyInstance } from 'fastify';
-import { orderAgain } from '../../../shop/customers/basket.ts';
-import { ordersUnder } from '../../../shop/customers/orders.ts';
-import { orderPath } from '../../../shop/orders/links.ts';
-import { ORDER_STATUS_NAMES } from '../../../shop/orders/status.ts';
-import { recommendedFor } from '../../../shop/recommendations/recommendations.ts';
+import { orderAgain } from '../../../shop/buying/customers/basket.ts';
+import { ordersUnder } from '../../../shop/buying/customers/orders.ts';
+import { recommendedFor } from '../../../shop/marketing/recommendations/recommendations.ts';
+import { orderPath } from '../../../shop/orders/orders/links.ts';
+import { ORDER_STATUS_NAMES } from '../../../shop/orders/orders/status.ts';
 import { param } from '../../pages/forms.ts';
 import { listOf } from '../../pages/lists.ts';
 import { redirect } from '../../pages/notice.ts';

@@ -1,17 +1,17 @@
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { GatewayOutage } from '../../../gateways/stripe/types.ts';
-import { findBasket } from '../../../shop/basket/basket.ts';
-import { mergeBaskets } from '../../../shop/customers/basket.ts';
-import type { Customer } from '../../../shop/customers/customers.ts';
+import { findBasket } from '../../../shop/buying/basket/basket.ts';
+import { mergeBaskets } from '../../../shop/buying/customers/basket.ts';
+import type { Customer } from '../../../shop/buying/customers/customers.ts';
 import {
   CUSTOMER_SESSION_LIFETIME,
   endCustomerSession,
   findCustomerSession,
   startCustomerSession,
-} from '../../../shop/customers/sessions.ts';
-import type { Sql } from '../../../shop/database/connection.ts';
-import { latestVisit } from '../../../shop/payments/card-visits.ts';
-import { Refusal } from '../../../shop/refusal.ts';
+} from '../../../shop/buying/customers/sessions.ts';
+import type { Sql } from '../../../shop/foundation/database/connection.ts';
+import { Refusal } from '../../../shop/foundation/refusal.ts';
+import { latestVisit } from '../../../shop/orders/payments/card-visits.ts';
 import { clearCookie, setCookie } from '../../pages/cookies.ts';
 import { settleVisit } from '../../payments/card-visits.ts';
 import type { Services } from '../../services.ts';

@@ -1,12 +1,12 @@
 /** How a listing's address says which filters, order and page it shows. */
 import type { FastifyRequest } from 'fastify';
 import { z } from 'zod';
-import { optionalText } from '../../../shop/fields.ts';
-import { typedAmount } from '../../../shop/money/typed-amount.ts';
-import type { FieldProblem } from '../../../shop/refusal.ts';
-import { type Filters, MANUFACTURER } from '../../../shop/search/filters.ts';
-import type { View } from '../../../shop/search/listings.ts';
-import { edgeAt, SORTS, type Sort } from '../../../shop/search/sorts.ts';
+import { type Filters, MANUFACTURER } from '../../../shop/catalog/search/filters.ts';
+import type { View } from '../../../shop/catalog/search/listings.ts';
+import { edgeAt, SORTS, type Sort } from '../../../shop/catalog/search/sorts.ts';
+import { optionalText } from '../../../shop/foundation/fields.ts';
+import { typedAmount } from '../../../shop/foundation/money/typed-amount.ts';
+import type { FieldProblem } from '../../../shop/foundation/refusal.ts';
 import { type Form, typed } from '../../pages/forms.ts';
 import { filledIn } from '../../pages/lists.ts';
 

@@ -1,6 +1,6 @@
 import type { FastifyInstance } from 'fastify';
-import { searchFacets } from '../../../shop/search/filters.ts';
-import { MAX_SEARCH_LENGTH, search } from '../../../shop/search/search.ts';
+import { searchFacets } from '../../../shop/catalog/search/filters.ts';
+import { MAX_SEARCH_LENGTH, search } from '../../../shop/catalog/search/search.ts';
 import { typed } from '../../pages/forms.ts';
 import { page } from '../../pages/pages.ts';
 import type { Services } from '../../services.ts';

@@ -1,6 +1,6 @@
 import { Readable } from 'node:stream';
 import type { FastifyInstance, FastifyReply } from 'fastify';
-import { childSitemap, sitemap } from '../../../shop/sitemap/sitemap.ts';
+import { childSitemap, sitemap } from '../../../shop/marketing/sitemap/sitemap.ts';
 import { param } from '../../pages/forms.ts';
 import type { Services } from '../../services.ts';
 

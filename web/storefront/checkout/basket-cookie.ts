@@ -1,7 +1,7 @@
 import type { FastifyReply, FastifyRequest } from 'fastify';
-import { BASKET_LIFETIME, createBasket, findBasket } from '../../../shop/basket/basket.ts';
-import { lockBasketOf } from '../../../shop/customers/basket.ts';
-import type { Database, Sql, Transaction } from '../../../shop/database/connection.ts';
+import { BASKET_LIFETIME, createBasket, findBasket } from '../../../shop/buying/basket/basket.ts';
+import { lockBasketOf } from '../../../shop/buying/customers/basket.ts';
+import type { Database, Sql, Transaction } from '../../../shop/foundation/database/connection.ts';
 import { setCookie } from '../../pages/cookies.ts';
 import { recogniseCustomer } from '../account/session.ts';
 

@@ -1,10 +1,10 @@
 /** The way to the gateway's card page, and the two ways back. */
 import type { FastifyInstance, FastifyReply } from 'fastify';
-import { orderPath } from '../../../shop/orders/links.ts';
-import { readOrder } from '../../../shop/orders/orders.ts';
-import { type CardVisit, findVisit } from '../../../shop/payments/card-visits.ts';
-import { found } from '../../../shop/refusal.ts';
-import { reviewPathOf } from '../../../shop/telephone/links.ts';
+import { reviewPathOf } from '../../../shop/buying/telephone/links.ts';
+import { found } from '../../../shop/foundation/refusal.ts';
+import { orderPath } from '../../../shop/orders/orders/links.ts';
+import { readOrder } from '../../../shop/orders/orders/orders.ts';
+import { type CardVisit, findVisit } from '../../../shop/orders/payments/card-visits.ts';
 import { param } from '../../pages/forms.ts';
 import { redirect } from '../../pages/notice.ts';
 import { cardPageFor, settleVisit } from '../../payments/card-visits.ts';

@@ -1,8 +1,8 @@
 import type { FastifyInstance } from 'fastify';
 import { z } from 'zod';
-import { addCoupon, removeCoupon } from '../../../shop/basket/coupon.ts';
-import { couponCode } from '../../../shop/pricing/coupons.ts';
-import { parse } from '../../../shop/refusal.ts';
+import { addCoupon, removeCoupon } from '../../../shop/buying/basket/coupon.ts';
+import { couponCode } from '../../../shop/catalog/pricing/coupons.ts';
+import { parse } from '../../../shop/foundation/refusal.ts';
 import { submit } from '../../pages/forms.ts';
 import { redirect } from '../../pages/notice.ts';
 import type { Services } from '../../services.ts';

@@ -1,13 +1,13 @@
 /** Where a customer who ordered by telephone reviews the order and gives a card. */
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
-import { addressLines } from '../../../shop/addresses/address.ts';
-import { readBasket } from '../../../shop/basket/basket.ts';
-import { picturesOfVariants } from '../../../shop/catalog/pictures.ts';
-import { beginCheckout } from '../../../shop/checkout/checkout.ts';
-import { reviewBasket } from '../../../shop/checkout/review.ts';
-import { orderPath } from '../../../shop/orders/links.ts';
-import { openPaymentLink } from '../../../shop/telephone/links.ts';
-import type { TelephoneOrder } from '../../../shop/telephone/telephone-orders.ts';
+import { readBasket } from '../../../shop/buying/basket/basket.ts';
+import { reviewBasket } from '../../../shop/buying/basket/review.ts';
+import { beginCheckout } from '../../../shop/buying/checkout/checkout.ts';
+import { openPaymentLink } from '../../../shop/buying/telephone/links.ts';
+import type { TelephoneOrder } from '../../../shop/buying/telephone/telephone-orders.ts';
+import { picturesOfVariants } from '../../../shop/catalog/pictures/pictures.ts';
+import { addressLines } from '../../../shop/foundation/addresses/address.ts';
+import { orderPath } from '../../../shop/orders/orders/links.ts';
 import { type Form, formOf, idParam, param, submit } from '../../pages/forms.ts';
 import { redirect } from '../../pages/notice.ts';
 import { page } from '../../pages/pages.ts';

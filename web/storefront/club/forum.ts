@@ -1,8 +1,9 @@
 import type { FastifyInstance, FastifyReply } from 'fastify';
-import type { Database } from '../../../shop/database/connection.ts';
-import { openForums, readOpenForum } from '../../../shop/forum/forums.ts';
-import { posterOf } from '../../../shop/forum/posters.ts';
-import { type Draft, describePlace, draftFor, type Place, writePost } from '../../../shop/forum/posting.ts';
+import type { Database } from '../../../shop/foundation/database/connection.ts';
+import { parse, Refusal } from '../../../shop/foundation/refusal.ts';
+import { openForums, readOpenForum } from '../../../shop/marketing/forum/forums.ts';
+import { posterOf } from '../../../shop/marketing/forum/posters.ts';
+import { type Draft, describePlace, draftFor, type Place, writePost } from '../../../shop/marketing/forum/posting.ts';
 import {
   forumSearch,
   latestDiscussions,
@@ -13,8 +14,7 @@ import {
   readPublicPost,
   searchPosts,
   waitingPostsOf,
-} from '../../../shop/forum/reading.ts';
-import { parse, Refusal } from '../../../shop/refusal.ts';
+} from '../../../shop/marketing/forum/reading.ts';
 import { askToSignIn } from '../../access/sign-in.ts';
 import { type Form, formOf, idParam, param, submit } from '../../pages/forms.ts';
 import { listOf, PAGE_SIZE } from '../../pages/lists.ts';

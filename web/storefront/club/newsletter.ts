@@ -1,7 +1,8 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
-import type { Sql } from '../../../shop/database/connection.ts';
-import { listPublishedIssues, readPublishedIssue } from '../../../shop/newsletter/issues.ts';
-import type { Subscriber } from '../../../shop/newsletter/subscribers.ts';
+import type { Sql } from '../../../shop/foundation/database/connection.ts';
+import { readShop, type Shop } from '../../../shop/foundation/settings/settings.ts';
+import { listPublishedIssues, readPublishedIssue } from '../../../shop/marketing/newsletter/issues.ts';
+import type { Subscriber } from '../../../shop/marketing/newsletter/subscribers.ts';
 import {
   addressToConfirm,
   askToSubscribe,
@@ -9,8 +10,7 @@ import {
   LINK_DAYS,
   openLeavingLink,
   unsubscribe,
-} from '../../../shop/newsletter/subscribing.ts';
-import { readShop, type Shop } from '../../../shop/settings/settings.ts';
+} from '../../../shop/marketing/newsletter/subscribing.ts';
 import { explainInText } from '../../failure.ts';
 import { showWhenExpired } from '../../pages/expired-links.ts';
 import { type Form, formOf, idParam, param, submit } from '../../pages/forms.ts';

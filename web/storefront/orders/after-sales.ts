@@ -1,14 +1,19 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
-import { openOrderLink, orderPath } from '../../../shop/orders/links.ts';
-import { type Actor, customerOf } from '../../../shop/parts/actor.ts';
-import { readPart } from '../../../shop/parts/part.ts';
-import { refundsOf } from '../../../shop/refunds/refund.ts';
-import { named } from '../../../shop/refunds/units.ts';
-import { parse } from '../../../shop/refusal.ts';
-import { withdrawReturn } from '../../../shop/returns/decisions.ts';
-import { requestReturn, returnableLines, returnableUntil, returnRequest } from '../../../shop/returns/request.ts';
-import { returnsOf } from '../../../shop/returns/return.ts';
-import { hasPassed } from '../../../shop/settings/duration.ts';
+import { refundsOf } from '../../../shop/after-sales/refunds/refund.ts';
+import { withdrawReturn } from '../../../shop/after-sales/returns/decisions.ts';
+import {
+  requestReturn,
+  returnableLines,
+  returnableUntil,
+  returnRequest,
+} from '../../../shop/after-sales/returns/request.ts';
+import { returnsOf } from '../../../shop/after-sales/returns/return.ts';
+import { named } from '../../../shop/after-sales/units.ts';
+import { type Actor, customerOf } from '../../../shop/foundation/access/actor.ts';
+import { parse } from '../../../shop/foundation/refusal.ts';
+import { hasPassed } from '../../../shop/foundation/time/duration.ts';
+import { openOrderLink, orderPath } from '../../../shop/orders/orders/links.ts';
+import { readPart } from '../../../shop/orders/parts/part.ts';
 import { type Form, idParam, param, submit } from '../../pages/forms.ts';
 import { showInvoice } from '../../pages/invoice.ts';
 import { redirect } from '../../pages/notice.ts';

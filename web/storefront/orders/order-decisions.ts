@@ -1,15 +1,15 @@
 /** What a customer decides on the order's page. */
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
-import { picturesOfVariants } from '../../../shop/catalog/pictures.ts';
-import { orderPath } from '../../../shop/orders/links.ts';
-import type { Order } from '../../../shop/orders/orders.ts';
-import { customerOf } from '../../../shop/parts/actor.ts';
-import { agreeToWait } from '../../../shop/parts/back-order.ts';
-import { askToCancel } from '../../../shop/parts/cancellation.ts';
-import { requireMove } from '../../../shop/parts/move.ts';
-import type { Part } from '../../../shop/parts/part.ts';
-import { beginApproval, beginNewCard } from '../../../shop/payments/recovery.ts';
-import { found } from '../../../shop/refusal.ts';
+import { picturesOfVariants } from '../../../shop/catalog/pictures/pictures.ts';
+import { customerOf } from '../../../shop/foundation/access/actor.ts';
+import { found } from '../../../shop/foundation/refusal.ts';
+import { orderPath } from '../../../shop/orders/orders/links.ts';
+import type { Order } from '../../../shop/orders/orders/orders.ts';
+import { agreeToWait } from '../../../shop/orders/parts/back-order.ts';
+import { askToCancel } from '../../../shop/orders/parts/cancellation.ts';
+import { requireMove } from '../../../shop/orders/parts/move.ts';
+import type { Part } from '../../../shop/orders/parts/part.ts';
+import { beginApproval, beginNewCard } from '../../../shop/orders/payments/recovery.ts';
 import { idParam, submit } from '../../pages/forms.ts';
 import { redirect } from '../../pages/notice.ts';
 import { page } from '../../pages/pages.ts';

@@ -1,5 +1,5 @@
 import type { FastifyInstance } from 'fastify';
-import { mailOrderLink } from '../../../shop/customers/orders.ts';
+import { mailOrderLink } from '../../../shop/buying/customers/orders.ts';
 import { submit } from '../../pages/forms.ts';
 import { redirect } from '../../pages/notice.ts';
 import { page } from '../../pages/pages.ts';

@@ -1,0 +1,56 @@
+import type { Sql } from '../../foundation/database/connection.ts';
+import type { Settings } from '../../foundation/settings/settings.ts';
+import { hasPassed } from '../../foundation/time/duration.ts';
+import { type InvoiceSummary, invoicesOf } from '../../orders/invoices/invoice.ts';
+import type { Part } from '../../orders/parts/part.ts';
+import { type Dispute, disputesOf } from '../disputes/dispute.ts';
+import { REFUND_STAGE_NAMES, type Refund, refundsOf } from '../refunds/refund.ts';
+import { refundableOf } from '../refunds/refundable.ts';
+import { returnableLines, returnableUntil } from '../returns/request.ts';
+import { RETURN_MOVES, RETURN_STAGE_NAMES, type Return, returnsOf } from '../returns/return.ts';
+import { inWords } from '../units.ts';
+
+/** All that has happened to a part since it shipped, and what still can. */
+export interface AfterSales {
+  invoices: InvoiceSummary[];
+  returns: (Return & { stageName: string; canWithdraw: boolean })[];
+  refunds: (Refund & { stageName: string; goods: string })[];
+  disputes: Dispute[];
+  /** Null if the customer has nothing left to return, or no time. */
+  canReturnUntil: Date | null;
+  canRefund: boolean;
+}
+
+/** By part id. A part that has not shipped is left out, and costs no query. */
+export async function afterSalesOf(sql: Sql, settings: Settings, parts: Part[]): Promise<Map<number, AfterSales>> {
+  const shipped = parts.filter((part) => part.shippedAt);
+  return new Map(await Promise.all(shipped.map(async (part) => [part.id, await ofPart(sql, settings, part)] as const)));
+}
+
+async function ofPart(sql: Sql, settings: Settings, part: Part): Promise<AfterSales> {
+  const [invoices, returns, refunds, disputes, left] = await Promise.all([
+    invoicesOf(sql, part.id),
+    returnsOf(sql, [part.id]),
+    refundsOf(sql, [part.id]),
+    disputesOf(sql, [part.id]),
+    refundableOf(sql, part),
+  ]);
+  const until = returnableUntil(part, settings);
+  const hasGoods = returnableLines(part, returns, refunds).some(({ quantity }) => quantity > 0);
+  return {
+    invoices,
+    disputes,
+    returns: returns.map((goods) => ({
+      ...goods,
+      stageName: RETURN_STAGE_NAMES[goods.stage],
+      canWithdraw: RETURN_MOVES[goods.stage].includes('withdrawn'),
+    })),
+    refunds: refunds.map((refund) => ({
+      ...refund,
+      stageName: REFUND_STAGE_NAMES[refund.stage],
+      goods: inWords(part, refund.lines, refund.withShipping),
+    })),
+    canReturnUntil: hasGoods && !hasPassed(until) ? until : null,
+    canRefund: !left.obstacle && (left.shipping || left.lines.some(({ quantity }) => quantity > 0)),
+  };
+}

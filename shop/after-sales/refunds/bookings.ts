@@ -1,0 +1,67 @@
+/** A refund is booked as a debt to the customer, then as that debt's payment. A failure undoes only the payment. */
+
+import { type NewEntry, post } from '../../books/entries.ts';
+import type { Transaction } from '../../foundation/database/connection.ts';
+import { sum } from '../../foundation/money/share.ts';
+import { worthOf } from '../../orders/invoices/content.ts';
+import { issueCreditNote } from '../../orders/invoices/issue.ts';
+import { record } from '../../orders/parts/events.ts';
+import { tell } from '../../orders/parts/mail.ts';
+import { itemsRefunded, named } from '../units.ts';
+import type { LockedRefund } from './refund.ts';
+
+const OWED = { code: 'refunds_owed' };
+
+/** Books the debt and issues its credit note, once. Call it last, since the credit note holds up every other. */
+export async function bookDebt(tx: Transaction, refund: LockedRefund): Promise<void> {
+  const { id, part, amount } = refund;
+  const items = itemsRefunded(part, refund);
+  await book(tx, refund, `refund:${id}`, `Refund of ${part.reference}`, [
+    { account: 'refunds', amount: sum(items.map(({ net }) => net)) },
+    { account: 'tax', amount: sum(items.map(({ tax }) => tax)) },
+    // What was never captured was written off with the sale.
+    { account: 'write_offs', amount: amount - worthOf(items) },
+    { account: OWED, amount: -amount },
+  ]);
+  await bookSupplierCredit(tx, refund);
+  await issueCreditNote(tx, part, refund, items);
+}
+
+async function bookSupplierCredit(tx: Transaction, refund: LockedRefund): Promise<void> {
+  const { id, part, supplierCredit: amount } = refund;
+  const posted = await book(tx, refund, `supplier-credit:${id}`, `Credit for goods refunded of ${part.reference}`, [
+    { account: { supplierId: part.supplierId }, amount },
+    { account: 'cost_of_goods', amount: -amount },
+  ]);
+  if (!posted) return;
+  await record(tx, part, { kind: 'supplier_credited', refundId: id, amount });
+  await tell(tx, part, 'supplier', 'credited', { occasion: id, data: { amount, lines: named(part, refund.lines) } });
+}
+
+const SOURCES = { gateway: 'to the card', bank: 'from the bank', disputes: 'through the dispute' };
+
+export async function bookPayment(tx: Transaction, refund: LockedRefund, from: keyof typeof SOURCES): Promise<void> {
+  const { id, attempt, part, amount } = refund;
+  await book(tx, refund, `refund-paid:${id}:${attempt}:${from}`, `Refund of ${part.reference} paid ${SOURCES[from]}`, [
+    { account: OWED, amount },
+    { account: from, amount: -amount },
+  ]);
+}
+
+export async function bookFailure(tx: Transaction, refund: LockedRefund): Promise<void> {
+  const { id, attempt, part, amount } = refund;
+  await book(tx, refund, `refund-failed:${id}:${attempt}`, `Refund of ${part.reference} came back from the card`, [
+    { account: 'gateway', amount },
+    { account: OWED, amount: -amount },
+  ]);
+}
+
+function book(
+  tx: Transaction,
+  { part }: LockedRefund,
+  key: string,
+  description: string,
+  postings: NewEntry['postings'],
+): Promise<number | undefined> {
+  return post(tx, { key, description, postings, actor: part.actor, orderId: part.orderId, partId: part.id });
+}

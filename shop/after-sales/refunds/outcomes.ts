@@ -1,0 +1,88 @@
+/** What the gateway says of a refund, whether in an answer, at a later look or after a webhook. */
+
+import { WAYBILL } from '../../foundation/access/actor.ts';
+import type { Transaction } from '../../foundation/database/connection.ts';
+import { DAY, HOUR } from '../../foundation/time/duration.ts';
+import { addToOutbox } from '../../operations/open-work/outbox.ts';
+import { record } from '../../orders/parts/events.ts';
+import { type Audience, tell } from '../../orders/parts/mail.ts';
+import { named } from '../units.ts';
+import { bookDebt, bookFailure, bookPayment } from './bookings.ts';
+import { changeRefund, type LockedRefund, lockRefund, type Refund, type RefundStage } from './refund.ts';
+
+export interface RefundOutcome {
+  gatewayId: string | null;
+  reference: string | null;
+  status: 'pending' | 'succeeded' | 'failed';
+  failureReason: string | null;
+}
+
+/** The stages from which each outcome is news. Anything else is a repeat, or older than what is known. */
+const FOLLOWS: Record<RefundOutcome['status'], RefundStage[]> = {
+  pending: ['requested'],
+  succeeded: ['requested', 'pending'],
+  failed: ['requested', 'pending', 'succeeded'],
+};
+
+/** Names the attempt at the gateway. The amount tells it from a refund that a restored database has forgotten. */
+export function referenceOf({ part, position, amount, attempt }: LockedRefund): string {
+  return `${part.shop.uid}:${part.orderUid}:part-${part.id}:refund-${position}:${amount}:${attempt}`;
+}
+
+/** For a webhook, which may overtake the answer to our own call. Refunds that this shop did not make are ignored. */
+export async function hearOfRefund(tx: Transaction, outcome: RefundOutcome): Promise<void> {
+  const [, partId, position] = /:part-(\d{1,15}):refund-(\d{1,9}):/.exec(outcome.reference ?? '') ?? [];
+  if (!partId || !position) return;
+  const [row] = await tx<{ id: number }[]>`select id from refunds where part_id = ${partId} and position = ${position}`;
+  if (!row || !(await recordRefundOutcome(tx, await lockRefund(tx, WAYBILL, row.id), outcome))) return;
+  await addToOutbox(tx, { kind: 'refund', id: row.id }, 'gatewayAnswered');
+}
+
+/** Returns whether it was news. */
+export async function recordRefundOutcome(
+  tx: Transaction,
+  refund: LockedRefund,
+  outcome: RefundOutcome,
+): Promise<boolean> {
+  const { status: stage, gatewayId, failureReason: failure } = outcome;
+  if (outcome.reference !== referenceOf(refund) || !FOLLOWS[stage].includes(refund.stage)) return false;
+  const hadSucceeded = refund.stage === 'succeeded';
+  const standing = { stage, stageSince: new Date() };
+  await changeRefund(tx, refund, { ...standing, gatewayId, failure, dueAt: nextDue(standing), finishedAt: null });
+  const about = { refundId: refund.id, amount: refund.amount };
+  if (stage === 'failed') {
+    await record(tx, refund.part, { kind: 'refund_failed', ...about, reason: failure ?? 'unknown' });
+    await tellOfRefund(tx, refund, 'owner', 'refund-failed');
+    if (hadSucceeded) await tellOfRefund(tx, refund, 'customer', 'refund-failed');
+    if (hadSucceeded) await bookFailure(tx, refund);
+  } else await record(tx, refund.part, { kind: `refund_${stage}`, ...about });
+  if (stage === 'succeeded') {
+    await tellOfRefund(tx, refund, 'customer', 'refunded');
+    await bookPayment(tx, refund, 'gateway');
+  }
+  if (stage !== 'pending') await bookDebt(tx, refund);
+  return true;
+}
+
+/** A bank may send a refund back for 30 days. */
+const CAN_FAIL_FOR = 31 * DAY;
+
+/** Looks grow further apart, since a webhook usually comes first. Null once a refund that succeeded can no longer fail. */
+export function nextDue({ stage, stageSince }: Pick<Refund, 'stage' | 'stageSince'>): Date | null {
+  const age = Date.now() - stageSince.getTime();
+  const within = (least: number, most: number): Date => new Date(Date.now() + Math.min(Math.max(age, least), most));
+  if (stage === 'pending') return within(5000, 6 * HOUR);
+  if (stage === 'failed') return new Date(Date.now() + 3 * DAY);
+  return stage === 'succeeded' && age < CAN_FAIL_FOR ? within(DAY, 5 * DAY) : null;
+}
+
+export async function tellOfRefund(
+  tx: Transaction,
+  refund: LockedRefund,
+  audience: Audience,
+  subject: string,
+): Promise<void> {
+  const { part, ...rest } = refund;
+  const data = { refund: rest, lines: named(part, refund.lines) };
+  await tell(tx, part, audience, subject, { occasion: `${refund.id} ${refund.attempt}`, data });
+}

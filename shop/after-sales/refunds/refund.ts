@@ -1,0 +1,88 @@
+import type { Actor } from '../../foundation/access/actor.ts';
+import type { Fragment, Sql, Transaction } from '../../foundation/database/connection.ts';
+import { type Page, type PageRequest, toPage } from '../../foundation/database/paging.ts';
+import { found } from '../../foundation/refusal.ts';
+import { type LockedPart, lockPart } from '../../orders/parts/lock.ts';
+import type { RefundedUnits } from '../units.ts';
+
+export const REFUND_STAGES = [
+  'requested',
+  'pending',
+  'succeeded',
+  'failed',
+  'paid_from_bank',
+  'paid_by_dispute',
+] as const;
+export type RefundStage = (typeof REFUND_STAGES)[number];
+
+export const REFUND_STAGE_NAMES: Record<RefundStage, string> = {
+  requested: 'Being sent',
+  pending: 'On its way',
+  succeeded: 'Refunded',
+  failed: 'Failed',
+  paid_from_bank: 'Paid from the bank',
+  paid_by_dispute: 'Paid through the dispute',
+};
+
+export interface Refund {
+  id: number;
+  partId: number;
+  position: number;
+  returnId: number | null;
+  stage: RefundStage;
+  stageSince: Date;
+  amount: number;
+  lines: RefundedUnits[];
+  withShipping: boolean;
+  supplierCredit: number;
+  attempt: number;
+  spentKeys: number;
+  gatewayId: string | null;
+  failure: string | null;
+  dueAt: Date | null;
+  createdAt: Date;
+  finishedAt: Date | null;
+}
+
+export interface LockedRefund extends Refund {
+  part: LockedPart;
+}
+
+export async function readRefund(sql: Sql, id: number): Promise<Refund> {
+  const [refund] = await selectRefunds(sql, sql`r.id = ${id}`);
+  return found(refund, `Refund ${id}`);
+}
+
+export function refundsOf(sql: Sql, partIds: number[]): Promise<Refund[]> {
+  return selectRefunds(sql, sql`r.part_id = any(${partIds}) order by r.id`);
+}
+
+export async function listRefunds(
+  sql: Sql,
+  page: PageRequest & { partId?: number | undefined },
+): Promise<Page<Refund>> {
+  const which = sql`r.id > ${page.cursor ?? 0} ${page.partId ? sql`and r.part_id = ${page.partId}` : sql``}`;
+  return toPage(await selectRefunds(sql, sql`${which} order by r.id limit ${page.limit + 1}`), page);
+}
+
+/** A refund is guarded by its part's lock, and so is read again once that is held. */
+export async function lockRefund(tx: Transaction, actor: Actor, id: number): Promise<LockedRefund> {
+  const part = await lockPart(tx, actor, (await readRefund(tx, id)).partId);
+  return { ...(await readRefund(tx, id)), part };
+}
+
+type Changeable = Omit<Refund, 'id' | 'lines'>;
+
+/** Writes some of a refund's columns, and the copy in hand. */
+export async function changeRefund(tx: Transaction, refund: LockedRefund, columns: Partial<Changeable>): Promise<void> {
+  Object.assign(refund, columns);
+  await tx`update refunds set ${tx(columns)} where id = ${refund.id}`;
+}
+
+async function selectRefunds(sql: Sql, rest: Fragment): Promise<Refund[]> {
+  return sql<Refund[]>`
+    select r.*, (
+      select coalesce(json_agg(json_build_object('id', line_id, 'quantity', quantity, 'skipped', skipped) order by line_id), '[]')
+      from refund_lines where refund_id = r.id) as lines
+    from refunds r where ${rest}`;
+}

@@ -1,0 +1,95 @@
+/** What people decide about a return. Saying the same thing twice changes nothing and is no error. */
+import { z } from 'zod';
+import type { Actor } from '../../foundation/access/actor.ts';
+import type { Transaction } from '../../foundation/database/connection.ts';
+import { prose } from '../../foundation/fields.ts';
+import { conflict } from '../../foundation/refusal.ts';
+import { createRefund, refundRequest } from '../refunds/decisions.ts';
+import { type Refund, readRefund } from '../refunds/refund.ts';
+import { refundableOf } from '../refunds/refundable.ts';
+import { areSame, chosenLines, quantityOf, requireAvailable } from '../units.ts';
+import { moveReturn } from './move.ts';
+import { changeReturn, lockReturn } from './return.ts';
+
+export const approval = z.strictObject({
+  sendTo: prose('where to send the goods', 1000).min(1, 'Enter where to send the goods'),
+  toSupplier: z.boolean().default(false).describe("The address is the supplier's, who is told to expect the goods"),
+});
+
+export const returnRefund = refundRequest.extend({
+  lines: chosenLines.optional().describe("Some of the return's lines; all of them unless given"),
+});
+
+export async function approveReturn(
+  tx: Transaction,
+  actor: Actor,
+  id: number,
+  where: z.infer<typeof approval>,
+): Promise<void> {
+  const goods = await lockReturn(tx, actor, id);
+  if (goods.stage === 'approved' && goods.sendTo === where.sendTo) return;
+  const event = { kind: 'return_approved', returnId: id, toSupplier: where.toSupplier } as const;
+  await moveReturn(tx, goods, 'approved', event, 'returnApproved');
+  await changeReturn(tx, goods, where);
+}
+
+/** The customer is told the reason. */
+export async function declineReturn(
+  tx: Transaction,
+  actor: Actor,
+  id: number,
+  { reason }: { reason: string },
+): Promise<void> {
+  const goods = await lockReturn(tx, actor, id);
+  if (goods.stage === 'declined') return;
+  await moveReturn(tx, goods, 'declined', { kind: 'return_declined', returnId: id, reason }, 'returnDeclined');
+  await changeReturn(tx, goods, { answer: reason });
+}
+
+export async function withdrawReturn(tx: Transaction, actor: Actor, id: number): Promise<void> {
+  const goods = await lockReturn(tx, actor, id);
+  if (goods.stage === 'withdrawn') return;
+  await moveReturn(tx, goods, 'withdrawn', { kind: 'return_withdrawn', returnId: id }, 'returnWithdrawn');
+}
+
+export async function receiveReturn(tx: Transaction, actor: Actor, id: number): Promise<void> {
+  const goods = await lockReturn(tx, actor, id);
+  if (goods.stage === 'received') return;
+  if (goods.stage === 'lapsed') {
+    // A lapsed return gave up its claim to the units.
+    const left = await refundableOf(tx, goods.part);
+    if (goods.lines.some((units) => units.quantity > quantityOf(units, [left]))) {
+      throw conflict(`Return ${goods.reference} has lapsed, and its goods have since been refunded or put in another.`);
+    }
+  }
+  await moveReturn(tx, goods, 'received', { kind: 'return_received', returnId: id }, 'returnReceived');
+}
+
+export async function refundReturn(
+  tx: Transaction,
+  actor: Actor,
+  id: number,
+  request: z.infer<typeof returnRefund>,
+): Promise<Refund> {
+  const goods = await lockReturn(tx, actor, id);
+  const lines = request.lines ?? goods.lines.map(({ id, quantity }) => ({ id, quantity }));
+  const twin = goods.refundId && (await readRefund(tx, goods.refundId));
+  if (twin && areSame(twin.lines, lines) && twin.withShipping === (request.shipping && goods.part.shipping > 0))
+    return twin;
+  await moveReturn(tx, goods, 'refunded', { kind: 'return_refunded', returnId: id }, 'returnRefunded');
+  requireAvailable(goods.part, lines, goods.lines, 'refunded for this return');
+  return createRefund(tx, goods.part, { ...request, lines }, id);
+}
+
+/** For goods that came back unfit, were replaced, or were never paid for. The customer is told the reason. */
+export async function closeReturn(
+  tx: Transaction,
+  actor: Actor,
+  id: number,
+  { reason }: { reason: string },
+): Promise<void> {
+  const goods = await lockReturn(tx, actor, id);
+  if (goods.stage === 'closed') return;
+  await moveReturn(tx, goods, 'closed', { kind: 'return_closed', returnId: id, reason }, 'returnClosed');
+  await changeReturn(tx, goods, { answer: reason });
+}

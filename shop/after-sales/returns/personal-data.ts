@@ -1,0 +1,33 @@
+import { ERASED } from '../../foundation/personal-data/erased.ts';
+import type { Source } from '../../operations/personal-data/person.ts';
+
+/** Returns, refunds and disputes. */
+export const returns: Source = {
+  async read(sql, { partIds }) {
+    const theirs = sql`
+      join parts p on p.id = r.part_id join orders o on o.id = p.order_id where p.id = any(${partIds}) order by r.id`;
+    const part = sql`o.number || '-' || p.position as part`;
+    return {
+      returns: await sql`select ${part}, r.stage, r.reason, r.answer, r.created_at from returns r ${theirs}`,
+      refunds: await sql`select ${part}, r.stage, r.amount, r.created_at from refunds r ${theirs}`,
+      disputes: await sql`select ${part}, r.status, r.amount, r.reason, r.opened_at from disputes r ${theirs}`,
+    };
+  },
+
+  obstacles: (sql, { partIds }) => sql`
+    select format(words, o.number) as cause from (
+      select part_id, 'A return from order %s is still open.' as words from returns
+      where stage in ('requested', 'approved', 'received')
+      union all select part_id, 'A refund for order %s has yet to be paid.' from refunds
+      where stage in ('requested', 'pending', 'failed')
+      union all select part_id, 'A payment for order %s is in dispute.' from disputes where status = 'open') open
+    join parts p on p.id = part_id join orders o on o.id = p.order_id where part_id = any(${partIds}) order by o.id`,
+
+  async erase(tx, { partIds }) {
+    await tx`
+      update returns set reason = ${ERASED},
+        answer = case when answer is not null then ${ERASED} end,
+        send_to = case when send_to is not null then ${ERASED} end
+      where part_id = any(${partIds})`;
+  },
+};

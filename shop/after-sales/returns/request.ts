@@ -1,0 +1,66 @@
+import { z } from 'zod';
+import type { Actor } from '../../foundation/access/actor.ts';
+import { only, type Transaction } from '../../foundation/database/connection.ts';
+import { prose } from '../../foundation/fields.ts';
+import { formatFor } from '../../foundation/language/format.ts';
+import { conflict } from '../../foundation/refusal.ts';
+import type { Settings } from '../../foundation/settings/settings.ts';
+import { after, hasPassed } from '../../foundation/time/duration.ts';
+import { addToOutbox } from '../../operations/open-work/outbox.ts';
+import { record } from '../../orders/parts/events.ts';
+import { lockPart } from '../../orders/parts/lock.ts';
+import type { Part } from '../../orders/parts/part.ts';
+import { type Refund, refundsOf } from '../refunds/refund.ts';
+import { areSame, chosenLines, inWords, quantityOf, requireAvailable, type Units } from '../units.ts';
+import { isUnderWay, type Return, readReturn, returnsOf } from './return.ts';
+
+export const returnRequest = z.strictObject({
+  lines: chosenLines.min(1, 'Choose something to return'),
+  reason: prose('the reason', 500).min(1, 'Enter the reason'),
+});
+
+/** Each request mails the owner, so a customer cannot ask and withdraw without end. */
+const MOST_REQUESTS = 20;
+
+/**
+ * Staff may ask on a customer's behalf, and at any time after shipment.
+ * A form gives the `position` that its return is to have, so that sending it twice asks once.
+ */
+export async function requestReturn(
+  tx: Transaction,
+  actor: Actor,
+  partId: number,
+  { lines, reason }: z.infer<typeof returnRequest>,
+  position?: number,
+): Promise<Return> {
+  const part = await lockPart(tx, actor, partId);
+  const [returns, refunds] = await Promise.all([returnsOf(tx, [partId]), refundsOf(tx, [partId])]);
+  const twin = returns.find((goods) => goods.position === position);
+  if (twin && isUnderWay(twin.stage) && areSame(twin.lines, lines)) return twin;
+  const until = returnableUntil(part, part.shop);
+  if (!until) throw conflict(`Part ${part.reference} has not been shipped, so there is nothing to return.`);
+  if (actor.role === 'customer' && hasPassed(until)) {
+    throw conflict(`These goods could be returned until ${formatFor(part.shop).date(until)}. Please write to us.`);
+  }
+  if (actor.role === 'customer' && returns.length >= MOST_REQUESTS) {
+    throw conflict(`You have asked for ${MOST_REQUESTS} returns of these goods. Please write to us.`);
+  }
+  requireAvailable(part, lines, returnableLines(part, returns, refunds), 'returned');
+
+  const row = { partId, position: returns.length + 1, reason, dueAt: after(new Date(), part.shop.returnAnswerWithin) };
+  const { id: returnId } = only(await tx<{ id: number }[]>`insert into returns ${tx(row)} returning id`);
+  await tx`insert into return_lines ${tx(lines.map(({ id, quantity }) => ({ returnId, lineId: id, quantity })))}`;
+  await record(tx, part, { kind: 'return_requested', returnId, goods: inWords(part, lines), reason });
+  await addToOutbox(tx, { kind: 'return', id: returnId });
+  return readReturn(tx, returnId);
+}
+
+export function returnableUntil({ shippedAt }: Part, { returnWithin }: Settings): Date | null {
+  return shippedAt && after(shippedAt, returnWithin);
+}
+
+/** The units that have been neither refunded nor sent back, and are in no return that is under way. */
+export function returnableLines(part: Part, returns: Return[], refunds: Refund[]): Units[] {
+  const claims = [...returns.filter(({ stage }) => isUnderWay(stage) || stage === 'closed'), ...refunds];
+  return part.lines.map((line) => ({ id: line.id, quantity: Math.max(0, line.quantity - quantityOf(line, claims)) }));
+}

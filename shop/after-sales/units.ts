@@ -1,0 +1,77 @@
+/** Some of the units of a part's lines: choosing them, and what they were sold for. */
+import { z } from 'zod';
+import { id, MAX_LINES, quantity } from '../foundation/fields.ts';
+import { share, sum } from '../foundation/money/share.ts';
+import { found, invalid, Refusal } from '../foundation/refusal.ts';
+import { goodsItem, type Item, type Shipped, shippingItems } from '../orders/invoices/content.ts';
+import type { Line } from '../orders/parts/part.ts';
+
+export const chosenLines = z
+  .array(z.strictObject({ id, quantity }), 'Give the lines, each with its id and a quantity')
+  .max(MAX_LINES, `Give at most ${MAX_LINES} lines`);
+
+/** A quantity of the line with this id. */
+export type Units = z.infer<typeof chosenLines>[number];
+
+/** Refunds take a line's units in order, so those already `skipped` say which these are. */
+export interface RefundedUnits extends Units {
+  skipped: number;
+}
+
+export function itemsRefunded(
+  part: Shipped & { lines: Line[] },
+  refund: { lines: RefundedUnits[]; withShipping: boolean },
+): Item[] {
+  const goods = refund.lines.map((units) => goodsItem(part, sliceOf(lineOf(part, units), units)));
+  return refund.withShipping ? [...goods, ...shippingItems(part)] : goods;
+}
+
+/** The discount is shared evenly over the units, then the tax by what each unit came to. */
+function sliceOf(line: Line, { skipped, quantity }: RefundedUnits): Line {
+  const evenly = Array.from({ length: line.quantity }, () => 1);
+  const discounts = share(line.discount, evenly);
+  const prices = discounts.map((discount) => line.unitPrice - discount);
+  const taxes = share(line.tax, sum(prices) > 0 ? prices : evenly);
+  const these = (shares: number[]): number => sum(shares.slice(skipped, skipped + quantity));
+  return { ...line, quantity, discount: these(discounts), tax: these(taxes) };
+}
+
+export function lineOf(part: { lines: Line[] }, { id }: { id: number }): Line {
+  return found(
+    part.lines.find((line) => line.id === id),
+    `Line ${id}`,
+  );
+}
+
+export function quantityOf(line: { id: number }, among: { lines: Units[] }[]): number {
+  return sum(among.flatMap(({ lines }) => lines.filter(({ id }) => id === line.id).map(({ quantity }) => quantity)));
+}
+
+/** Refuses a choice that names a line twice, names another part's, or takes more than is `left`. */
+export function requireAvailable(part: { lines: Line[] }, chosen: Units[], left: Units[], verb: string): void {
+  for (const [i, units] of chosen.entries()) {
+    const line = part.lines.find(({ id }) => id === units.id);
+    if (!line) throw invalid(`lines.${i}.id`, `Line ${units.id} is not in this part`);
+    if (chosen.findIndex(({ id }) => id === units.id) < i) throw invalid(`lines.${i}.id`, 'Give each line once');
+    const most = quantityOf(line, [{ lines: left }]);
+    if (units.quantity <= most) continue;
+    const message = `${most === 0 ? 'No more' : `Only ${most}`} of ${line.name} can be ${verb}`;
+    throw new Refusal('conflict', `${message}.`, [{ field: `lines.${i}.quantity`, message }]);
+  }
+}
+
+export function areSame(some: Units[], others: Units[]): boolean {
+  return (
+    some.length === others.length && some.every((units) => quantityOf(units, [{ lines: others }]) === units.quantity)
+  );
+}
+
+/** The chosen units as lines, for a mail or a page. */
+export function named(part: { lines: Line[] }, chosen: Units[]): (Units & { name: string })[] {
+  return chosen.map(({ id, quantity }) => ({ id, quantity, name: lineOf(part, { id }).name }));
+}
+
+export function inWords(part: { lines: Line[] }, chosen: Units[], withShipping = false): string {
+  const goods = named(part, chosen).map(({ quantity, name }) => `${quantity} × ${name}`);
+  return [...goods, ...(withShipping ? ['shipping'] : [])].join(', ');
+}

@@ -1,0 +1,80 @@
+import type { Fragment, Sql } from '../foundation/database/connection.ts';
+import { type Page, type PageRequest, toPage } from '../foundation/database/paging.ts';
+import { found } from '../foundation/refusal.ts';
+import { endOf, type Period, startOf } from '../foundation/time/period.ts';
+import { type AccountName, codeOf } from './entries.ts';
+
+export const ACCOUNT_KINDS = ['asset', 'liability', 'equity', 'income', 'expense'] as const;
+export type AccountKind = (typeof ACCOUNT_KINDS)[number];
+
+export interface Account {
+  id: number;
+  code: string;
+  kind: AccountKind;
+  name: string;
+  transferable: boolean;
+  supplierId: number | null;
+  /** As people say it: what is held, owed, put in, earned or spent. */
+  balance: number;
+}
+
+/** Gives another subject an account of its own, or renames it. Open it with its owner, such as `associate-7`, not at the first posting. */
+export async function openAccount(
+  sql: Sql,
+  { code, kind, name }: Pick<Account, 'code' | 'kind' | 'name'>,
+): Promise<void> {
+  await sql`
+    insert into ledger_accounts ${sql({ code, kind, name })} on conflict (code) do update set name = excluded.name`;
+}
+
+export async function readAccount(sql: Sql, account: AccountName): Promise<Account> {
+  const code = codeOf(account);
+  const [row] = await selectAccounts(sql, sql`a.code = ${code}`);
+  return found(row, `Account ${code}`);
+}
+
+export async function listAccounts(sql: Sql, page: PageRequest): Promise<Page<Account>> {
+  return toPage(await selectAccounts(sql, sql`a.id > ${page.cursor ?? 0} order by a.id limit ${page.limit + 1}`), page);
+}
+
+/** `rest` is a condition on `ledger_accounts a`, with any ordering and limit. */
+export async function selectAccounts(sql: Sql, rest: Fragment): Promise<Account[]> {
+  const rows = await sql<Account[]>`
+    select a.*, (select coalesce(sum(amount), 0) from ledger_totals where account = a.code)::bigint as balance
+    from ledger_accounts a where ${rest}`;
+  return rows.map((row) => ({ ...row, balance: asSaid(row.kind, row.balance) }));
+}
+
+export interface AccountInPeriod extends Account {
+  opening: number;
+}
+
+/** Every account with its balance before a period and at its end: the shop's own first, then the suppliers' by name. */
+export async function allAccounts(sql: Sql, period: Period): Promise<AccountInPeriod[]> {
+  const before = (moment: Fragment): Fragment => debitsBefore(sql, sql`a.code`, moment, sql`0`);
+  const rows = await sql<AccountInPeriod[]>`
+    select a.*, ${before(startOf(sql, period))}::bigint as opening, ${before(endOf(sql, period))}::bigint as balance
+    from ledger_accounts a order by case when a.supplier_id is not null then lower(a.name) end nulls first, a.id`;
+  return rows.map((row) => ({
+    ...row,
+    opening: asSaid(row.kind, row.opening),
+    balance: asSaid(row.kind, row.balance),
+  }));
+}
+
+/**
+ * An account's debits less its credits, before a moment and a posting's id within it.
+ * It works back from the end of that month, so the newest postings cost least to reach and none costs more than a month's.
+ */
+export function debitsBefore(sql: Sql, code: Fragment, at: Fragment, id: Fragment): Fragment {
+  const monthEnd = sql`(date_trunc('month', ${at} at time zone 'UTC') + interval '1 month') at time zone 'UTC'`;
+  return sql`(
+    (select coalesce(sum(t.amount), 0) from ledger_totals t where t.account = ${code} and t.month <= ${at}) -
+    (select coalesce(sum(later.amount), 0) from ledger_postings later
+      where later.account = ${code} and (later.at, later.id) >= (${at}, ${id}) and later.at < ${monthEnd}))`;
+}
+
+/** Turns debits less credits into a balance as people say it, and back. */
+export function asSaid(kind: AccountKind, amount: number): number {
+  return kind === 'asset' || kind === 'expense' ? amount : 0 - amount;
+}

@@ -1,0 +1,87 @@
+import { z } from 'zod';
+import type { Item } from '../../catalog/offers/choice.ts';
+import { address } from '../../foundation/addresses/address.ts';
+import { only, type Sql, type Transaction } from '../../foundation/database/connection.ts';
+import { email } from '../../foundation/fields.ts';
+import { hashOf, newToken } from '../../foundation/secrets.ts';
+import { DAY } from '../../foundation/time/duration.ts';
+
+/** Counted from the basket's last change. */
+export const BASKET_LIFETIME = 30 * DAY;
+
+/** Who is buying, and where it goes. With no billing address, the shipping address serves. */
+export const checkoutDetails = z.object({ email, shippingAddress: address, billingAddress: address.optional() });
+export type CheckoutDetails = z.infer<typeof checkoutDetails>;
+
+export interface ShippingChoice {
+  supplierId: number;
+  shippingMethodId: number;
+}
+
+export interface Basket {
+  id: number;
+  items: Item[];
+  details: CheckoutDetails | null;
+  shipping: ShippingChoice[];
+  couponId: number | null;
+  lastForm: string | null;
+}
+
+/** Starts a basket, and returns the token by which its owner finds it again. */
+export async function createBasket(sql: Sql): Promise<{ id: number; token: string }> {
+  const token = newToken();
+  const { id } = only(
+    await sql<{ id: number }[]>`
+      insert into baskets (token_hash, expires_at) values (${hashOf(token)}, ${nextExpiry()}) returning id`,
+  );
+  return { id, token };
+}
+
+/** The basket of a cookie's token, with how many units it holds. */
+export async function findBasket(
+  sql: Sql,
+  token: string | undefined,
+): Promise<{ id: number; units: number } | undefined> {
+  if (!token) return undefined;
+  const [basket] = await sql<{ id: number; units: number }[]>`
+    select id, (select coalesce(sum(quantity), 0) from basket_lines where basket_id = b.id) as units
+    from baskets b where token_hash = ${hashOf(token)} and expires_at > now()`;
+  return basket;
+}
+
+export async function readBasket(sql: Sql, id: number): Promise<Basket> {
+  return only(
+    await sql<Basket[]>`
+      select id, details, shipping, coupon_id, last_form,
+        (select coalesce(json_agg(json_build_object('variantId', variant_id, 'quantity', quantity) order by added_at), '[]')
+         from basket_lines where basket_id = b.id) as items
+      from baskets b where id = ${id}`,
+  );
+}
+
+/** Holds the basket against other tabs and devices until the transaction ends, and renews its life. */
+export async function lockBasket(tx: Transaction, id: number): Promise<Basket> {
+  const [, basket] = await Promise.all([
+    tx`update baskets set expires_at = ${nextExpiry()} where id = ${id}`.execute(),
+    readBasket(tx, id),
+  ]);
+  return basket;
+}
+
+export async function saveDetails(sql: Sql, id: number, details: CheckoutDetails): Promise<void> {
+  await sql`update baskets set details = ${sql.json(details)} where id = ${id}`;
+}
+
+export async function chooseShipping(sql: Sql, id: number, choices: ShippingChoice[]): Promise<void> {
+  await sql`update baskets set shipping = ${sql.json(choices.map((choice) => ({ ...choice })))} where id = ${id}`;
+}
+
+export async function emptyBasket(tx: Transaction, id: number): Promise<void> {
+  await tx`
+    with lines as (delete from basket_lines where basket_id = ${id})
+    update baskets set details = null, shipping = '[]', coupon_id = null where id = ${id}`;
+}
+
+function nextExpiry(): Date {
+  return new Date(Date.now() + BASKET_LIFETIME);
+}

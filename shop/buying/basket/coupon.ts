@@ -1,0 +1,22 @@
+import { couponOfBasket, lockCouponCalled } from '../../catalog/pricing/coupons.ts';
+import { applyCoupon } from '../../catalog/pricing/discount.ts';
+import { describeGoods } from '../../catalog/quotes/goods.ts';
+import type { Sql, Transaction } from '../../foundation/database/connection.ts';
+import { invalid } from '../../foundation/refusal.ts';
+import type { Shop } from '../../foundation/settings/settings.ts';
+import { lockBasket } from './basket.ts';
+
+/** A basket has one coupon at most. It is judged again at every review, since it can run out meanwhile. */
+export async function addCoupon(tx: Transaction, shop: Shop, basketId: number, code: string): Promise<void> {
+  const basket = await lockBasket(tx, basketId);
+  const coupon = await lockCouponCalled(tx, code);
+  if (coupon.id === basket.couponId) return;
+  const offered = await couponOfBasket(tx, { id: basketId, couponId: coupon.id });
+  const { couponProblem } = applyCoupon(await describeGoods(tx, basket.items), offered, shop);
+  if (couponProblem) throw invalid('coupon', couponProblem);
+  await tx`update baskets set coupon_id = ${coupon.id} where id = ${basketId}`;
+}
+
+export async function removeCoupon(sql: Sql, basketId: number): Promise<void> {
+  await sql`update baskets set coupon_id = null where id = ${basketId}`;
+}

@@ -1,0 +1,98 @@
+import { type Item, mostAvailable, offersOn } from '../../catalog/offers/choice.ts';
+import { describeGoods, type Good, shortageOf } from '../../catalog/quotes/goods.ts';
+import type { Sql, Transaction } from '../../foundation/database/connection.ts';
+import { MAX_LINES, MAX_QUANTITY } from '../../foundation/fields.ts';
+import { sum } from '../../foundation/money/share.ts';
+import { conflict, found, invalid } from '../../foundation/refusal.ts';
+import { type Basket, lockBasket, readBasket } from './basket.ts';
+
+const TOO_MANY_LINES = `A basket holds at most ${MAX_LINES} different items.`;
+const TOO_MANY_UNITS = `A basket holds at most ${MAX_QUANTITY} of one item.`;
+
+export interface BasketLine extends Good {
+  total: number;
+  /** Why it cannot be bought as it stands. */
+  shortage: string | undefined;
+}
+
+export async function showBasket(sql: Sql, id: number): Promise<{ lines: BasketLine[]; subtotal: number }> {
+  const lines = await describeLines(sql, id, (await readBasket(sql, id)).items);
+  return { lines, subtotal: sum(lines.map((line) => line.total)) };
+}
+
+/** `form` is a random mark on the page that asked: the same request from the same page adds nothing more. */
+export async function addToBasket(tx: Transaction, id: number, item: Item, form?: string): Promise<void> {
+  const basket = await lockBasket(tx, id);
+  const mark = form ? `${form.slice(0, 64)} ${item.variantId} ${item.quantity}` : null;
+  const held = basket.items.find(({ variantId }) => variantId === item.variantId);
+  if (held && mark && mark === basket.lastForm) return;
+  if (!held && basket.items.length >= MAX_LINES) throw conflict(TOO_MANY_LINES);
+  const quantity = item.quantity + (held?.quantity ?? 0);
+  await requireAvailable(tx, id, { ...item, quantity });
+  await tx`
+    with marked as (update baskets set last_form = ${mark} where id = ${id})
+    insert into basket_lines (basket_id, variant_id, quantity) values (${id}, ${item.variantId}, ${quantity})
+    on conflict (basket_id, variant_id) do update set quantity = excluded.quantity`;
+}
+
+/** A quantity of 0 takes the line out. */
+export async function setQuantity(tx: Transaction, id: number, { variantId, quantity }: Item): Promise<void> {
+  const basket = await lockBasket(tx, id);
+  if (quantity === 0) {
+    await tx`delete from basket_lines where basket_id = ${id} and variant_id = ${variantId}`;
+    return;
+  }
+  const held = found(
+    basket.items.find((item) => item.variantId === variantId),
+    'That line of your basket',
+  );
+  if (quantity > held.quantity) await requireAvailable(tx, id, { variantId, quantity });
+  await tx`update basket_lines set quantity = ${quantity} where basket_id = ${id} and variant_id = ${variantId}`;
+}
+
+/**
+ * Puts in as much of each item as can be had, and returns in words what was cut. The caller has locked the basket.
+ * `combine` gives the quantity wanted of something that the basket may hold already.
+ */
+export async function fillBasket(
+  tx: Transaction,
+  basket: Basket,
+  items: Item[],
+  combine: (held: number, more: number) => number,
+): Promise<string[]> {
+  const held = new Map(basket.items.map(({ variantId, quantity }) => [variantId, quantity]));
+  const wanted = items.map((item) => ({ ...item, quantity: combine(held.get(item.variantId) ?? 0, item.quantity) }));
+  const [goods, offers] = await Promise.all([describeGoods(tx, wanted), offersOn(tx, wanted, basket.id)]);
+  const cuts = new Set<string>();
+  for (const good of goods) {
+    const { variantId } = good;
+    const available = good.isOnSale ? mostAvailable(offers, variantId) : 0;
+    const quantity = Math.min(good.quantity, available ?? MAX_QUANTITY, MAX_QUANTITY);
+    if (quantity < good.quantity) cuts.add(shortageOf(good, available) ?? TOO_MANY_UNITS);
+    if (quantity === 0) await tx`delete from basket_lines where basket_id = ${basket.id} and variant_id = ${variantId}`;
+    else if (!held.has(variantId) && held.size >= MAX_LINES) cuts.add(TOO_MANY_LINES);
+    else {
+      held.set(variantId, quantity);
+      await tx`
+        insert into basket_lines (basket_id, variant_id, quantity) values (${basket.id}, ${variantId}, ${quantity})
+        on conflict (basket_id, variant_id) do update set quantity = excluded.quantity`;
+    }
+  }
+  return [...cuts];
+}
+
+async function requireAvailable(sql: Sql, basketId: number, item: Item): Promise<void> {
+  if (item.quantity > MAX_QUANTITY) throw invalid('quantity', TOO_MANY_UNITS);
+  const [line] = await describeLines(sql, basketId, [item]);
+  const { shortage } = found(line?.isOnSale ? line : undefined, 'That product');
+  if (shortage) throw conflict(shortage);
+}
+
+async function describeLines(sql: Sql, basketId: number, items: Item[]): Promise<BasketLine[]> {
+  const [goods, offers] = await Promise.all([describeGoods(sql, items), offersOn(sql, items, basketId)]);
+  return goods.map((good) => ({
+    ...good,
+    total: good.unitPrice * good.quantity,
+    shortage: shortageOf(good, mostAvailable(offers, good.variantId)),
+  }));
+}

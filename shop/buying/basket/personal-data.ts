@@ -1,0 +1,17 @@
+import type { Source } from '../../operations/personal-data/person.ts';
+
+export const baskets: Source = {
+  async read(sql, { email, customer }) {
+    const baskets = await sql`
+      select details, (
+        select coalesce(json_agg(json_build_object('name', p.name, 'sku', v.sku, 'quantity', l.quantity)), '[]')
+        from basket_lines l join variants v on v.id = l.variant_id join products p on p.id = v.product_id
+        where l.basket_id = b.id) as lines
+      from baskets b where details ->> 'email' = ${email} or customer_id = ${customer?.id ?? null} order by id`;
+    return { baskets };
+  },
+
+  async erase(tx, { email }) {
+    await tx`update baskets set details = null where details ->> 'email' = ${email}`;
+  },
+};

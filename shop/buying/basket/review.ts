@@ -1,0 +1,35 @@
+import { couponOfBasket } from '../../catalog/pricing/coupons.ts';
+import { type Quote, quote } from '../../catalog/quotes/quote.ts';
+import type { Sql } from '../../foundation/database/connection.ts';
+import { conflict } from '../../foundation/refusal.ts';
+import { keyFor } from '../../foundation/secrets.ts';
+import type { Shop } from '../../foundation/settings/settings.ts';
+import type { Basket, CheckoutDetails } from './basket.ts';
+
+export interface Review extends Quote {
+  details: CheckoutDetails;
+  /** Stands for all that the customer is asked to accept. The form posts it back, and an order needs it unchanged. */
+  fingerprint: string;
+}
+
+export async function reviewBasket(sql: Sql, shop: Shop, basket: Basket): Promise<Review> {
+  const { id, items, details, shipping } = basket;
+  if (items.length === 0) throw conflict('Your basket is empty.');
+  if (!details) throw conflict('Tell us where to deliver your order.');
+  const quoted = await quote(sql, shop, {
+    items,
+    basketId: id,
+    coupon: await couponOfBasket(sql, basket),
+    shippingAddress: details.shippingAddress,
+    shippingMethodFor: (supplierId) => shipping.find((choice) => choice.supplierId === supplierId)?.shippingMethodId,
+  });
+  const terms = quoted.parts.map(({ shippingMethodId, shipping, tax, total, lines }) => [
+    [shippingMethodId, shipping, tax, total],
+    lines.map(({ variantId, quantity, unitPrice }) => [variantId, quantity, unitPrice]),
+  ]);
+  return {
+    ...quoted,
+    details,
+    fingerprint: keyFor(shop, JSON.stringify([id, shop.currency, details, terms, quoted.coupon?.id])),
+  };
+}

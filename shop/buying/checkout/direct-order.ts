@@ -1,0 +1,58 @@
+import { z } from 'zod';
+import type { Item } from '../../catalog/offers/choice.ts';
+import { lockOffers } from '../../catalog/offers/stock.ts';
+import { couponCode, lockCouponCalled } from '../../catalog/pricing/coupons.ts';
+import { quote } from '../../catalog/quotes/quote.ts';
+import type { Actor } from '../../foundation/access/actor.ts';
+import type { Transaction } from '../../foundation/database/connection.ts';
+import { id, MAX_LINES, quantity, text } from '../../foundation/fields.ts';
+import { conflict, found, invalid } from '../../foundation/refusal.ts';
+import { readShop } from '../../foundation/settings/settings.ts';
+import { type Order, readOrder } from '../../orders/orders/orders.ts';
+import { placeOrder } from '../../orders/orders/place.ts';
+import { type GatewayCard, isSomebodyElses, saveCard } from '../../orders/payments/cards.ts';
+import { checkoutDetails } from '../basket/basket.ts';
+
+export const directOrder = z.strictObject({
+  ...checkoutDetails.shape,
+  lines: z
+    .array(z.strictObject({ variantId: id, quantity }))
+    .min(1, 'Give at least one line')
+    .max(MAX_LINES),
+  shippingMethodId: id,
+  coupon: couponCode.optional(),
+  card: text('the token of a saved card', 255).describe('A card saved at the gateway: its payment method id'),
+});
+
+/** Places an order that comes with no basket and no review. `card` is what the gateway knows by the order's token. */
+export async function placeDirectOrder(
+  tx: Transaction,
+  actor: Actor,
+  { lines, shippingMethodId, card: _token, coupon: code, ...details }: z.infer<typeof directOrder>,
+  card: GatewayCard | undefined,
+): Promise<Order> {
+  const own = found(card && !(await isSomebodyElses(tx, card, details.email)) ? card : undefined, 'The card');
+  const items = merge(lines);
+  const [shop, cardId] = await Promise.all([readShop(tx), saveCard(tx, own, null)]);
+  const coupon = code === undefined ? undefined : await lockCouponCalled(tx, code);
+  await lockOffers(
+    tx,
+    items.map((item) => item.variantId),
+  );
+  const quoted = await quote(tx, shop, { ...details, items, coupon, shippingMethodFor: () => shippingMethodId });
+  if (quoted.couponProblem) throw conflict(quoted.couponProblem);
+  if (quoted.parts.some((part) => part.shippingMethodId !== shippingMethodId)) {
+    throw invalid(
+      'shippingMethodId',
+      `No shipping method ${shippingMethodId} delivers to ${details.shippingAddress.country}.`,
+    );
+  }
+  const order = await placeOrder(tx, shop, { ...details, cardId, quote: quoted, placedBy: actor.name });
+  return readOrder(tx, order.id);
+}
+
+function merge(lines: Item[]): Item[] {
+  const quantities = new Map<number, number>();
+  for (const { variantId, quantity } of lines) quantities.set(variantId, (quantities.get(variantId) ?? 0) + quantity);
+  return [...quantities].map(([variantId, quantity]) => ({ variantId, quantity }));
+}

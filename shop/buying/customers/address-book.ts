@@ -1,0 +1,57 @@
+import type { Address } from '../../foundation/addresses/address.ts';
+import type { Sql, Transaction } from '../../foundation/database/connection.ts';
+import { conflict, found } from '../../foundation/refusal.ts';
+import { type Customer, lockCustomer } from './customers.ts';
+
+export const MAX_ADDRESSES = 50;
+
+export interface BookEntry {
+  id: number;
+  address: Address;
+}
+
+/** The default comes first. */
+export async function addressesOf(sql: Sql, customer: Customer): Promise<BookEntry[]> {
+  return sql<BookEntry[]>`
+    select id, address from customer_addresses where customer_id = ${customer.id} order by chosen_at desc nulls last, id`;
+}
+
+export async function readAddress(sql: Sql, customer: Customer, id: number): Promise<Address> {
+  const entry = (await addressesOf(sql, customer)).find((other) => other.id === id);
+  return found(entry, 'The address').address;
+}
+
+/** An address that the book already has is not added again. */
+export async function addAddress(tx: Transaction, customer: Customer, address: Address): Promise<void> {
+  await lockCustomer(tx, customer);
+  const { count } = await tx`
+    insert into customer_addresses (customer_id, address) select ${customer.id}, ${tx.json(filled(address))}
+    where not exists (
+      select 1 from customer_addresses where customer_id = ${customer.id} and address = ${tx.json(filled(address))})`;
+  if (count > 0 && (await addressesOf(tx, customer)).length > MAX_ADDRESSES)
+    throw conflict(`Your address book is full, at ${MAX_ADDRESSES} addresses. Remove one to save another.`);
+}
+
+export async function changeAddress(sql: Sql, customer: Customer, id: number, address: Address): Promise<void> {
+  const [changed] = await sql`
+    update customer_addresses set address = ${sql.json(filled(address))}
+    where id = ${id} and customer_id = ${customer.id} returning id`;
+  found(changed, 'The address');
+}
+
+export async function makeDefaultAddress(sql: Sql, customer: Customer, id: number): Promise<void> {
+  const [chosen] = await sql`
+    update customer_addresses set chosen_at = now() where id = ${id} and customer_id = ${customer.id} returning id`;
+  found(chosen, 'The address');
+}
+
+export async function removeAddress(sql: Sql, customer: Customer, id: number): Promise<void> {
+  const [removed] = await sql`
+    delete from customer_addresses where id = ${id} and customer_id = ${customer.id} returning id`;
+  found(removed, 'The address');
+}
+
+/** A line left empty and a line left out make the same address. */
+function filled(address: Address): Record<string, string> {
+  return Object.fromEntries(Object.entries(address).filter(([, line]) => line));
+}

@@ -1,0 +1,61 @@
+import { z } from 'zod';
+import { countLinkAsked } from '../../foundation/access/invitations.ts';
+import type { Sql } from '../../foundation/database/connection.ts';
+import { type Page, type PageRequest, toPage } from '../../foundation/database/paging.ts';
+import { email } from '../../foundation/fields.ts';
+import { storeMail } from '../../foundation/mail/mail.ts';
+import { parse } from '../../foundation/refusal.ts';
+import { newToken } from '../../foundation/secrets.ts';
+import type { Shop } from '../../foundation/settings/settings.ts';
+import { orderPath } from '../../orders/orders/links.ts';
+import type { Order } from '../../orders/orders/orders.ts';
+import { statusOf } from '../../orders/orders/status.ts';
+import type { Stage } from '../../orders/parts/progress.ts';
+
+export interface PastOrder extends Pick<Order, 'id' | 'number' | 'uid' | 'placedAt' | 'total' | 'status'> {
+  parts: { stage: Stage; deadlineAt: string | null }[];
+  goods: { name: string; quantity: number }[];
+}
+
+/** Every order placed under an address, as a guest or not, newest first. */
+export async function ordersUnder(sql: Sql, address: string, page: PageRequest): Promise<Page<PastOrder>> {
+  const rows = await sql<Omit<PastOrder, 'status'>[]>`
+    select id, number, uid, placed_at, total,
+      (select json_agg(json_build_object('stage', stage, 'deadline_at', deadline_at)) from parts where order_id = o.id) as parts,
+      (select json_agg(g) from (
+        select l.name, sum(l.quantity) as quantity from parts p join lines l on l.part_id = p.id
+        where p.order_id = o.id group by l.name order by min(l.id)) g) as goods
+    from orders o where email = ${address} ${page.cursor === undefined ? sql`` : sql`and id < ${page.cursor}`}
+    order by id desc limit ${page.limit + 1}`;
+  return toPage(
+    rows.map((row) => ({ ...row, status: statusOf(row.parts) })),
+    page,
+  );
+}
+
+const NUMBER = 'Enter an order number like 1042';
+
+const lookup = z.object({
+  // Mail speaks of parts too, so `1042-2` finds order 1042.
+  number: z
+    .string(NUMBER)
+    .trim()
+    .regex(/^#?\d{1,18}(-\d+)?$/, NUMBER)
+    .transform((typed) => typed.replace(/^#|-\d+$/g, '')),
+  email,
+});
+
+/** Mails an order's link to the address that it was placed under. The caller learns nothing of whether it was. */
+export async function mailOrderLink(sql: Sql, shop: Shop, input: unknown, ip: string): Promise<void> {
+  const { number, email } = parse(lookup, input);
+  await countLinkAsked(sql, 'order', { email, ip });
+  const [order] = await sql<Pick<Order, 'number' | 'uid'>[]>`
+    select number, uid from orders where number = ${number} and email = ${email}`;
+  if (!order) return;
+  await storeMail(sql, shop, {
+    key: `order-link ${newToken()}`,
+    to: email,
+    template: 'account/order-link',
+    data: { number, link: shop.url + orderPath(shop, order) },
+  });
+}

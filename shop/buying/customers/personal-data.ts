@@ -1,0 +1,17 @@
+import type { Source } from '../../operations/personal-data/person.ts';
+import { addressesOf } from './address-book.ts';
+
+/** Its sessions, its address book and its basket go with it. */
+export const account: Source = {
+  async read(sql, { customer }) {
+    return {
+      account: customer ? { name: customer.name, createdAt: customer.createdAt } : null,
+      addresses: customer ? (await addressesOf(sql, customer)).map(({ address }) => address) : [],
+    };
+  },
+
+  async erase(tx, { email }) {
+    await tx`delete from customers where email = ${email}`;
+    await tx`delete from customer_links where email = ${email}`;
+  },
+};

@@ -1,0 +1,49 @@
+/** A card is an account's only if it was given while signed in, with leave to keep it. An e-mail address proves nothing. */
+
+import type { Sql, Transaction } from '../../foundation/database/connection.ts';
+import { found } from '../../foundation/refusal.ts';
+import type { Shop } from '../../foundation/settings/settings.ts';
+import type { CardVisit } from '../../orders/payments/card-visits.ts';
+import type { GatewayCard } from '../../orders/payments/cards.ts';
+import { beginCheckout, completeCheckout } from '../checkout/checkout.ts';
+import type { Customer } from './customers.ts';
+
+export interface SavedCard extends GatewayCard {
+  id: number;
+}
+
+/** Newest first. A card that was given again, as when it is renewed, stands in for its older self. */
+export async function cardsOf(sql: Sql, customer: Customer): Promise<SavedCard[]> {
+  return sql<SavedCard[]>`
+    select id, gateway_id, gateway_customer_id, brand, last4 from cards
+    where id in (select max(id) from cards where customer_id = ${customer.id} group by brand, last4) order by id desc`;
+}
+
+/** Says whether the card about to be given on a visit is to be kept for this account. */
+export async function keepCardOf(sql: Sql, visit: CardVisit, customer: Customer, isWanted: boolean): Promise<void> {
+  await sql`
+    update card_visits set customer_id = ${isWanted ? customer.id : null} where id = ${visit.id} and status = 'open'`;
+}
+
+/** Both halves of a checkout at once, with no card page between them. */
+export async function checkOutWithCard(
+  tx: Transaction,
+  shop: Shop,
+  customer: Customer,
+  { basketId, accepted, cardId }: { basketId: number; accepted: string; cardId: number },
+): Promise<CardVisit> {
+  const card = await readCard(tx, customer, cardId);
+  return completeCheckout(tx, shop, await beginCheckout(tx, shop, basketId, accepted), card);
+}
+
+/** It is offered no more. Orders already placed with it are still charged to it. */
+export async function removeCard(sql: Sql, customer: Customer, id: number): Promise<void> {
+  const { brand, last4 } = await readCard(sql, customer, id);
+  await sql`
+    update cards set customer_id = null where customer_id = ${customer.id} and brand = ${brand} and last4 = ${last4}`;
+}
+
+async function readCard(sql: Sql, customer: Customer, id: number): Promise<SavedCard> {
+  const card = (await cardsOf(sql, customer)).find((other) => other.id === id);
+  return found(card, 'The card');
+}

@@ -1,0 +1,48 @@
+import type { Sql, Transaction } from '../../foundation/database/connection.ts';
+
+/** Some units of an offer. */
+export interface Claim {
+  offerId: number;
+  quantity: number;
+}
+
+/**
+ * Locks every offer on these variants, and the offers of these claims, until the transaction ends.
+ * Locks are always taken in one order (basket, order, coupon, then offers by id), so that no two transactions deadlock.
+ */
+export async function lockOffers(tx: Transaction, variantIds: number[], claims: readonly Claim[] = []): Promise<void> {
+  await tx`
+    select 1 from offers where variant_id = any(${variantIds}) or id = any(${claims.map((claim) => claim.offerId)})
+    order by id for no key update`;
+}
+
+export function reserveStock(tx: Transaction, claims: readonly Claim[]): Promise<void> {
+  return changeStock(tx, claims, { reserved: 1, onHand: 0 });
+}
+
+export function releaseStock(tx: Transaction, claims: readonly Claim[]): Promise<void> {
+  return changeStock(tx, claims, { reserved: -1, onHand: 0 });
+}
+
+/** The units have left the supplier. */
+export function shipStock(tx: Transaction, claims: readonly Claim[]): Promise<void> {
+  return changeStock(tx, claims, { reserved: -1, onHand: -1 });
+}
+
+async function changeStock(
+  sql: Sql,
+  claims: readonly Claim[],
+  by: { reserved: number; onHand: number },
+): Promise<void> {
+  if (claims.length === 0) return;
+  const ids = claims.map((claim) => claim.offerId);
+  await sql`
+    with claims as (
+      select id, sum(quantity) as quantity
+      from unnest(${ids}::bigint[], ${claims.map((claim) => claim.quantity)}::int[]) as c (id, quantity) group by id
+    ), locked as (select id from offers where id = any(${ids}) order by id for no key update)
+    update offers o set
+      reserved = o.reserved + ${by.reserved} * claims.quantity,
+      on_hand = case when o.on_hand is not null then greatest(o.on_hand + ${by.onHand} * claims.quantity, 0) end
+    from locked join claims using (id) where o.id = locked.id`;
+}

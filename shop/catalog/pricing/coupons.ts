@@ -1,0 +1,119 @@
+import { z } from 'zod';
+import type { Fragment, Sql, Transaction } from '../../foundation/database/connection.ts';
+import { type Page, type PageRequest, toPage } from '../../foundation/database/paging.ts';
+import { amount, day, text, wholeNumber } from '../../foundation/fields.ts';
+import { found, invalid, Refusal } from '../../foundation/refusal.ts';
+
+/** Letter case never matters, so a code is kept in capitals. */
+export const couponCode = text('the coupon code', 40).normalize('NFKC').toUpperCase();
+
+const PERCENT = 'Enter a percentage above 0 and up to 100, with up to four decimals';
+
+export const newCoupon = z
+  .strictObject({
+    code: couponCode,
+    amountOff: amount.min(1, 'Give an amount above 0').nullable().default(null),
+    percentOff: z
+      .union([z.number(), z.string()], PERCENT)
+      .transform((percent) => String(percent).trim())
+      .refine(
+        (percent) => /^\d{1,3}(\.\d{1,4})?$/.test(percent) && Number(percent) > 0 && Number(percent) <= 100,
+        PERCENT,
+      )
+      .nullable()
+      .default(null),
+    minSpend: amount.default(0).describe('What the goods must come to, before the discount'),
+    startsOn: day.nullable().default(null).describe("Its first day, in the shop's time zone"),
+    endsOn: day.nullable().default(null).describe('Its last day'),
+    maxUses: wholeNumber('the number of uses', 1, 1_000_000_000).nullable().default(null),
+  })
+  .refine(({ amountOff, percentOff }) => (amountOff === null) !== (percentOff === null), {
+    path: ['amountOff'],
+    message: 'Give either an amount off or a percentage off',
+  })
+  .refine(({ startsOn, endsOn }) => !startsOn || !endsOn || startsOn <= endsOn, {
+    path: ['endsOn'],
+    message: 'Enter a last day that is not before the first',
+  });
+
+type NewCoupon = z.output<typeof newCoupon>;
+
+export type Coupon = NewCoupon & { id: number; uses: number; isArchived: boolean };
+
+export async function createCoupon(tx: Transaction, coupon: NewCoupon): Promise<Coupon> {
+  const [created] = await tx<
+    Coupon[]
+  >`insert into coupons ${tx(coupon)} on conflict do nothing returning ${columns(tx)}`;
+  if (!created) throw taken(coupon);
+  return created;
+}
+
+export async function changeCoupon(tx: Transaction, id: number, coupon: NewCoupon): Promise<void> {
+  await requireFreeCode(tx, id, coupon);
+  await tx`update coupons set ${tx(coupon)} where id = ${id}`;
+}
+
+/** An archived coupon cannot be used, and its code is free for another. */
+export async function setCouponArchived(tx: Transaction, id: number, isArchived: boolean): Promise<void> {
+  if (!isArchived) await requireFreeCode(tx, id, await readCoupon(tx, id));
+  await tx`update coupons set archived_at = ${isArchived ? new Date() : null} where id = ${id}`;
+}
+
+async function requireFreeCode(tx: Transaction, id: number, coupon: NewCoupon): Promise<void> {
+  const [other] = await tx`select from coupons where code = ${coupon.code} and id <> ${id} and archived_at is null`;
+  if (other) throw taken(coupon);
+}
+
+export async function readCoupon(sql: Sql, id: number, lock?: 'lock'): Promise<Coupon> {
+  const [coupon] = await sql<
+    Coupon[]
+  >`select ${columns(sql)} from coupons where id = ${id} ${lock ? sql`for no key update` : sql``}`;
+  return found(coupon, 'The coupon');
+}
+
+export async function listCoupons(sql: Sql, request: PageRequest): Promise<Page<Coupon>> {
+  const rows = await sql<Coupon[]>`
+    select ${columns(sql)} from coupons where id < ${request.cursor ?? Number.MAX_SAFE_INTEGER}
+    order by id desc limit ${request.limit + 1}`;
+  return toPage(rows, request);
+}
+
+export async function lockCouponCalled(tx: Transaction, code: string): Promise<Coupon> {
+  const [coupon] = await tx<Coupon[]>`
+    select ${columns(tx)} from coupons where code = ${code} and archived_at is null for no key update`;
+  if (!coupon) throw invalid('coupon', `There is no coupon ${code}`);
+  return coupon;
+}
+
+export async function lockCoupons(tx: Transaction, ids: (number | null)[]): Promise<void> {
+  const wanted = ids.filter((id) => id !== null);
+  if (wanted.length > 0) await tx`select from coupons where id = any(${wanted}) order by id for no key update`;
+}
+
+/** The basket's coupon. A use that the basket's own visit to the card page is keeping does not count against it. */
+export async function couponOfBasket(
+  sql: Sql,
+  basket: { id: number; couponId: number | null },
+): Promise<Coupon | undefined> {
+  if (basket.couponId === null) return undefined;
+  const [coupon] = await sql<(Coupon & { own: number })[]>`
+    select ${columns(sql)},
+      (select count(*) from card_visits where basket_id = ${basket.id} and status = 'open' and coupon_id = c.id) as own
+    from coupons c where id = ${basket.couponId}`;
+  return coupon && { ...coupon, uses: coupon.uses - coupon.own };
+}
+
+export async function countUse(tx: Transaction, id: number | null, change: 1 | -1): Promise<void> {
+  if (id !== null) await tx`update coupons set uses = uses + ${change} where id = ${id}`;
+}
+
+function columns(sql: Sql): Fragment {
+  return sql`
+    id, code, amount_off, trim_scale(percent_off) as percent_off, min_spend, starts_on, ends_on, max_uses, uses,
+    archived_at is not null as is_archived`;
+}
+
+function taken({ code }: NewCoupon): Refusal {
+  const message = `There is already a coupon ${code}`;
+  return new Refusal('conflict', message, [{ field: 'code', message }]);
+}

@@ -1,0 +1,70 @@
+import type { Fragment, Sql } from '../../foundation/database/connection.ts';
+import { found } from '../../foundation/refusal.ts';
+import { selectAlsoBought } from '../../marketing/recommendations/recommendations.ts';
+import { type DepartmentLink, trailTo } from '../departments/departments.ts';
+import { type Picture, selectPictures } from '../pictures/pictures.ts';
+import { LOW_STOCK } from '../revision.ts';
+import type { Attribute, AttributeValue } from './product-types.ts';
+import { byKind, type Suggested, type SuggestedTile, selectSuggested, type Tile } from './tiles.ts';
+
+/** A product as shoppers see it: with nothing of its suppliers or their costs. */
+export interface PublishedProduct {
+  slug: string;
+  name: string;
+  description: string;
+  manufacturer: string | null;
+  trail: DepartmentLink[];
+  pictures: Picture[];
+  attributes: (Attribute & { value: AttributeValue })[];
+  variants: PublishedVariant[];
+  suggested: Suggested;
+  alsoBought: Tile[];
+}
+
+export interface PublishedVariant {
+  id: number;
+  name: string;
+  sku: string | null;
+  price: number;
+  /** Above the price during a promotion. */
+  regularPrice: number;
+  /** The most that one supplier can send; null when that is not counted. */
+  stock: number | null;
+  /** Of the offer that checkout would choose; null when sold out. */
+  leadDays: number | null;
+}
+
+/** Ample stock is given as uncounted, and nothing is suggested that is already in the basket. */
+export async function readPublishedProduct(sql: Sql, slug: string, basketId?: number): Promise<PublishedProduct> {
+  const [row] = await sql<(Omit<PublishedProduct, 'suggested'> & { suggested: SuggestedTile[] })[]>`
+    select p.slug, p.name, p.description,
+      (select name from manufacturers where id = p.manufacturer_id) as manufacturer,
+      ${trailTo(sql, sql`p.department_id`)} as trail,
+      to_json(array(${selectPictures(sql)})) as pictures,
+      to_json(array(
+        select json_build_object('name', a.name, 'kind', a.kind, 'unit', a.unit, 'value',
+          coalesce(to_json(text_value), to_json(number_value), to_json(date_value), to_json(boolean_value)))
+        from attribute_values join attributes a on a.id = attribute_id
+        where product_id = p.id order by a.position)) as attributes,
+      to_json(array(${selectPublishedVariants(sql)})) as variants,
+      to_json(array(select to_json(tile) from (${selectSuggested(sql, sql`p.id`, basketId)}) tile)) as suggested,
+      to_json(array(select to_json(tile) from (${selectAlsoBought(sql, sql`p.id`, basketId)}) tile)) as also_bought
+    from products p where p.slug = ${slug} and p.status = 'published'`;
+  const product = found(row, 'The product');
+  const variants = product.variants.map((variant) =>
+    variant.stock && variant.stock > LOW_STOCK ? { ...variant, stock: null } : variant,
+  );
+  return { ...product, variants, suggested: byKind(product.suggested) };
+}
+
+/** A query for the variants of the product `p`, in order, each a `PublishedVariant` as JSON. */
+export function selectPublishedVariants(sql: Sql): Fragment {
+  return sql`
+    select json_build_object('id', v.id, 'name', v.name, 'sku', v.sku, 'price', price_now(v), 'regularPrice', v.price,
+      'stock', supply.stock, 'leadDays', supply.lead_days)
+    from variants v, lateral (
+      select case when bool_or(o.stock is null) then null else coalesce(max(o.stock), 0) end as stock,
+        (array_agg(o.lead_days order by o.preference desc, o.cost, o.id))[1] as lead_days
+      from live_offers o where o.variant_id = v.id and o.stock is distinct from 0) supply
+    where v.product_id = p.id and v.archived_at is null order by v.position, v.id`;
+}

@@ -1,0 +1,67 @@
+import { z } from 'zod';
+import { only, type Transaction } from '../../foundation/database/connection.ts';
+import { amount, optionalText } from '../../foundation/fields.ts';
+import { invalid } from '../../foundation/refusal.ts';
+import { MAX_OFFERS, newOffer, USUAL_LEAD_DAYS } from '../offers/offers.ts';
+
+export const MAX_VARIANTS = 2048;
+
+export const newVariant = z.strictObject({
+  name: optionalText("the variant's name", 255).optional(),
+  sku: optionalText('the SKU', 255).nullish(),
+  price: amount,
+  offers: z.array(newOffer, 'Give a list of offers').max(MAX_OFFERS, `Give at most ${MAX_OFFERS} offers for a variant`),
+});
+
+type NewVariant = z.infer<typeof newVariant>;
+
+export interface Variant {
+  id: number;
+  name: string;
+  sku: string | null;
+  price: number;
+  offers: Offer[];
+}
+
+export interface Offer {
+  id: number;
+  supplierId: number;
+  code: string | null;
+  cost: number;
+  /** What is left to sell; null when it is not counted. */
+  stock: number | null;
+  leadDays: number;
+  preference: number;
+}
+
+/** Gives a new product its variants, in order, with their offers. */
+export async function addVariants(tx: Transaction, productId: number, variants: NewVariant[]): Promise<void> {
+  await checkSuppliers(tx, variants);
+  for (const [position, { name = '', sku, price, offers }] of variants.entries()) {
+    const variant = only(
+      await tx<{ id: number }[]>`
+        insert into variants (product_id, name, sku, price, position)
+        values (${productId}, ${name}, ${sku || null}, ${price}, ${position}) returning id`,
+    );
+    for (const { supplierId, code, cost, stock = null, leadDays = USUAL_LEAD_DAYS, preference = 0 } of offers) {
+      await tx`
+        insert into offers (variant_id, supplier_id, code, cost, on_hand, lead_days, preference)
+        values (${variant.id}, ${supplierId}, ${code || null}, ${cost}, ${stock}, ${leadDays}, ${preference})`;
+    }
+  }
+}
+
+async function checkSuppliers(tx: Transaction, variants: NewVariant[]): Promise<void> {
+  const named = variants.flatMap(({ offers }) => offers.map(({ supplierId }) => supplierId));
+  const suppliers = await tx<{ id: number }[]>`
+    select id from suppliers where id = any(${named}::bigint[]) and archived_at is null`;
+  const known = new Set(suppliers.map((supplier) => supplier.id));
+  for (const [v, { offers }] of variants.entries()) {
+    for (const [o, { supplierId }] of offers.entries()) {
+      const field = `variants.${v}.offers.${o}.supplierId`;
+      if (!known.has(supplierId)) throw invalid(field, `There is no supplier ${supplierId}`);
+      if (offers.findIndex((offer) => offer.supplierId === supplierId) < o)
+        throw invalid(field, `Supplier ${supplierId} has two offers on one variant`);
+    }
+  }
+}

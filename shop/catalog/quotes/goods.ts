@@ -1,0 +1,38 @@
+import type { Sql } from '../../foundation/database/connection.ts';
+import { found } from '../../foundation/refusal.ts';
+import type { Item } from '../offers/choice.ts';
+
+/** Some units of a variant, at today's name and price. */
+export interface Good extends Item {
+  productId: number;
+  slug: string;
+  name: string;
+  sku: string | null;
+  unitPrice: number;
+  /** Above the unit price during a promotion. */
+  regularPrice: number;
+  taxClass: string;
+  isOnSale: boolean;
+}
+
+export async function describeGoods(sql: Sql, items: readonly Item[]): Promise<Good[]> {
+  const variants = await sql<Omit<Good, 'quantity'>[]>`
+    select v.id as variant_id, v.product_id, p.slug, concat_ws(', ', p.name, nullif(v.name, '')) as name, v.sku,
+      price_now(v) as unit_price, v.price as regular_price, p.tax_class, p.status = 'published' and v.archived_at is null as is_on_sale
+    from variants v join products p on p.id = v.product_id
+    where v.id = any(${items.map((item) => item.variantId)})`;
+  return items.map(({ variantId, quantity }) => ({
+    ...found(
+      variants.find((variant) => variant.variantId === variantId),
+      `Variant ${variantId}`,
+    ),
+    quantity,
+  }));
+}
+
+/** Why a good cannot be bought in its quantity, if it cannot. `available` is null for no limit. */
+export function shortageOf(good: Good, available: number | null): string | undefined {
+  if (!good.isOnSale) return `${good.name} is no longer on sale.`;
+  if (available === null || available >= good.quantity) return undefined;
+  return available === 0 ? `${good.name} is out of stock.` : `Only ${available} of ${good.name} left in stock.`;
+}

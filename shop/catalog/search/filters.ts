@@ -1,0 +1,77 @@
+import type { Fragment, Sql } from '../../foundation/database/connection.ts';
+import { selectSubtree } from '../departments/departments.ts';
+import { selectMatches, type Terms, withTerms } from './terms.ts';
+
+export const MANUFACTURER = 'Manufacturer';
+const MAX_FACETS = 12;
+const MAX_CHOICES = 50;
+const MAX_MANUFACTURERS = 300;
+const SAMPLE = 300;
+
+/** An attribute goes by its label, such as "Weight (kg)", so one filter serves every type of product that has it. */
+export interface Filters {
+  minPrice?: number | undefined;
+  maxPrice?: number | undefined;
+  /** The manufacturer, text, and Yes or No, by label. */
+  choices: Record<string, string>;
+  bounds: Bound[];
+}
+
+/** One end of a range, which is part of it. A date is `YYYY-MM-DD`. */
+export interface Bound {
+  label: string;
+  end: 'min' | 'max';
+  value: number | string;
+}
+
+/** Something that a listing can be filtered by. */
+export interface Facet {
+  kind: 'choice' | 'number' | 'date';
+  label: string;
+  choices: string[];
+}
+
+/** However many filters there are, they make the same few statements, which stay prepared. */
+export function conditionsOf(sql: Sql, { minPrice, maxPrice, choices, bounds }: Filters): Fragment[] {
+  const conditions: Fragment[] = [];
+  if (Object.keys(choices).length > 0)
+    conditions.push(sql`facts @> (select ${JSON.stringify({ choice: choices })}::text::jsonb)`);
+  if (bounds.length > 0) conditions.push(sql`facts @? (select ${pathOf(bounds)}::text::jsonpath)`);
+  if (minPrice !== undefined || maxPrice !== undefined)
+    conditions.push(sql`
+      price between (select ${minPrice ?? 0}::bigint) and (select ${maxPrice ?? Number.MAX_SAFE_INTEGER}::bigint)`);
+  return conditions;
+}
+
+function pathOf(bounds: Bound[]): string {
+  const tests = bounds.map(({ label, end, value }) => {
+    const kind = typeof value === 'number' ? 'number' : 'date';
+    return `@."${kind}".${JSON.stringify(label)} ${end === 'min' ? '>=' : '<='} ${JSON.stringify(value)}`;
+  });
+  return `$ ? (${tests.join(' && ')})`;
+}
+
+/** The commonest facets of a department and those below it, or of the whole shop. */
+export function departmentFacets(sql: Sql, departmentId: number | undefined): Promise<Facet[]> {
+  const within = departmentId
+    ? sql`where department_id = any(array(${selectSubtree(sql, sql`${departmentId}`)}))`
+    : sql``;
+  return sql<Facet[]>`${commonest(sql, sql`select * from department_facts ${within}`)}`;
+}
+
+/** The same of a search, judged by a sample of what it finds. */
+export function searchFacets(sql: Sql, terms: Terms): Promise<Facet[]> {
+  const facts = sql`
+    select fact.*, products from (
+      select facts, count(*) as products from (${selectMatches(sql)} limit ${SAMPLE}) sample
+      group by facts) alike, facts_in(facts) fact`;
+  return sql<Facet[]>`${withTerms(sql, terms)} ${commonest(sql, facts)}`;
+}
+
+function commonest(sql: Sql, facts: Fragment): Fragment {
+  return sql`
+    select kind, label, (array_agg(choice order by products desc, choice))[
+      1:case label when ${MANUFACTURER} then ${MAX_MANUFACTURERS}::int else ${MAX_CHOICES}::int end] as choices
+    from (select kind, label, choice, sum(products) as products from (${facts}) facts group by 1, 2, 3) counted
+    group by kind, label order by label <> ${MANUFACTURER}, sum(products) desc, label limit ${MAX_FACETS}`;
+}

@@ -1,0 +1,120 @@
+/**
+ * Products as shoppers browse and search them. Nothing here counts or skips rows, so a page costs much the same in any catalog:
+ * 1. Walk the order's own index from the edge of the last page, for a short stretch. Where matches are many, that fills the page.
+ * 2. Otherwise they are few, so gather them all from the indexes of words and facts, and sort them.
+ */
+
+import type { Fragment, Sql } from '../../foundation/database/connection.ts';
+import { selectSubtree } from '../departments/departments.ts';
+import { selectTile, type Tile } from '../products/tiles.ts';
+import { conditionsOf, type Filters } from './filters.ts';
+import { beyond, columnOf, type Edge, orderBy, type Place, placeOf, type Sort } from './sorts.ts';
+import { matching, ranksOf, type Terms, withTerms } from './terms.ts';
+
+const PAGE_SIZE = 24;
+/** One more row shows that there is another page. */
+const ROWS = PAGE_SIZE + 1;
+const STRETCH = 1000;
+
+/** A department and all below it, or what matches some terms. With neither, the whole shop. */
+export interface Scope {
+  departmentId?: number | undefined;
+  terms?: Terms | undefined;
+}
+
+export interface View {
+  filters: Filters;
+  sort: Sort;
+  place?: Place | undefined;
+}
+
+export interface Listing {
+  tiles: Tile[];
+  /** The cursors of the pages on either side. */
+  previous: string | undefined;
+  next: string | undefined;
+}
+
+export async function readListing(sql: Sql, scope: Scope, view: View): Promise<Listing> {
+  const { sort, place } = view;
+  const rows = await sql<(Tile & Edge)[]>`
+    ${withTerms(sql, scope.terms)}
+    select chosen.rank, chosen.key, tile.* from (${selectPage(sql, scope, view)}) chosen, lateral (${selectTile(sql)}) tile
+    order by chosen.rank ${place?.backwards ? sql`desc` : sql``}, ${orderBy(sql, sort, place)}`;
+
+  const more = rows.length > PAGE_SIZE;
+  const tiles = rows.slice(0, PAGE_SIZE);
+  if (place?.backwards) tiles.reverse();
+  const [first, last] = [tiles.at(0), tiles.at(-1)];
+  return {
+    tiles,
+    previous: first && (place?.backwards ? more : place) ? placeOf(first) : undefined,
+    next: last && (place?.backwards || more) ? placeOf(last) : undefined,
+  };
+}
+
+function selectPage(sql: Sql, { departmentId, terms }: Scope, view: View): Fragment {
+  const filters = conditionsOf(sql, view.filters);
+  if (terms && view.sort === 'relevance') return selectRanked(sql, filters, view);
+  const conditions = terms ? [matching(sql), ...filters] : filters;
+  if (!departmentId) return sql`select 0 as rank, * from (${selectFirst(sql, sql`true`, conditions, view)}) found`;
+  // Each department gives its own next page, and the first of all those make this one.
+  return sql`
+    select 0 as rank, found.* from (${selectSubtree(sql, sql`(select ${departmentId}::bigint)`)}) subtree,
+      lateral (${selectFirst(sql, sql`department_id = subtree.id`, conditions, view)}) found
+    order by ${orderBy(sql, view.sort, view.place)} limit ${literal(sql, ROWS)}`;
+}
+
+/** One rank after another. The limit leaves a rank unread when those before it have filled the page. */
+function selectRanked(sql: Sql, filters: Fragment[], view: View): Fragment {
+  const { rank: from = 0, backwards = false } = view.place ?? {};
+  const ranks = ranksOf(sql)
+    .map((rank, number) => ({ ...rank, number }))
+    .filter(({ number }) => (backwards ? number <= from : number >= from));
+  const pages = (backwards ? ranks.reverse() : ranks).map(({ condition, isRare, number }) => {
+    // In the ranks beyond the edge's own, the page starts from their very beginning or end.
+    const within = { ...view, place: view.place && number !== from ? { backwards } : view.place };
+    const select = isRare ? selectGathered : selectFirst;
+    return sql`select ${literal(sql, number)} as rank, * from (${select(sql, sql`true`, [condition, ...filters], within)}) found`;
+  });
+  return sql`${pages.reduce((all, page) => sql`${all} union all ${page}`)} limit ${literal(sql, ROWS)}`;
+}
+
+function selectFirst(sql: Sql, among: Fragment, conditions: Fragment[], view: View): Fragment {
+  const { sort, place } = view;
+  const walk = (columns: Fragment, rows: number): Fragment => sql`
+    select ${columnOf(sql, sort)} as key, id ${columns} from listings
+    where ${among} and ${beyond(sql, columnOf(sql, sort), sort, place)}
+    order by ${orderBy(sql, sort, place)} limit ${literal(sql, rows)}`;
+  if (conditions.length === 0) return walk(sql``, ROWS);
+  const isFull = sql`(select count(*) = ${literal(sql, ROWS)} from walked)`;
+  return sql`
+    with walked as materialized (
+      select key, id from (${walk(sql`, ${all(sql, conditions)} as matches`, STRETCH)}) stretch
+      where matches limit ${literal(sql, ROWS)})
+    select * from walked where ${isFull}
+    union all select * from (${selectGathered(sql, among, conditions, view)}) gathered where not ${isFull}`;
+}
+
+/** `offset 0` keeps the planner from walking the order's index to the end of the catalog. */
+function selectGathered(sql: Sql, among: Fragment, conditions: Fragment[], { sort, place }: View): Fragment {
+  return sql`
+    select * from (
+      select ${columnOf(sql, sort)} as key, id from listings where ${among} and ${all(sql, conditions)} offset 0) matches
+    where ${beyond(sql, sql`key`, sort, place)} order by ${orderBy(sql, sort, place)} limit ${literal(sql, ROWS)}`;
+}
+
+function all(sql: Sql, conditions: Fragment[]): Fragment {
+  return conditions.reduce((left, right) => sql`${left} and ${right}`);
+}
+
+/** A limit that is a parameter would have the statement planned afresh each time. */
+function literal(sql: Sql, number: number): Fragment {
+  return sql.unsafe(String(number));
+}
+
+/** Relists the products whose promotions have started or ended, so that they sort and filter by their new prices. */
+export async function repriceListings(sql: Sql): Promise<undefined> {
+  await sql`
+    insert into catalog_changes select 'product', array_agg(id) from listings where repriced_at <= now() having count(*) > 0`;
+}

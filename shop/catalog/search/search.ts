@@ -1,0 +1,44 @@
+import { only, type Sql } from '../../foundation/database/connection.ts';
+import { type Listing, readListing, type View } from './listings.ts';
+import { countMiss } from './misses.ts';
+import { respell } from './spelling.ts';
+import { selectMatches, type Terms, withTerms } from './terms.ts';
+
+export const MAX_SEARCH_LENGTH = 200;
+
+export interface Results extends Listing {
+  /** What was searched for in the end. Missing when the shop has nothing of the kind, whatever the filters. */
+  terms: Terms | undefined;
+}
+
+const NOTHING: Results = { tiles: [], previous: undefined, next: undefined, terms: undefined };
+
+/** Looks for the words as they are; failing that, as the beginnings of words; failing that, as typos. */
+export async function search(sql: Sql, words: string, view: View): Promise<Results> {
+  if (!/[\p{L}\p{N}]/u.test(words)) return NOTHING;
+  const asTyped = { words, arePartial: false };
+  const listing = await readListing(sql, { terms: asTyped }, view);
+  if (listing.tiles.length > 0 || (await findsAny(sql, asTyped))) return { ...listing, terms: asTyped };
+
+  const terms = await forgivingly(sql, words);
+  if (terms) return { ...(await readListing(sql, { terms }, view)), terms };
+  await countMiss(sql, words);
+  return NOTHING;
+}
+
+async function forgivingly(sql: Sql, words: string): Promise<Terms | undefined> {
+  const partial = { words, arePartial: true };
+  if (await findsAny(sql, partial)) return partial;
+  for (const spelling of await respell(sql, words)) {
+    const respelt = { words: spelling, arePartial: false };
+    if (await findsAny(sql, respelt)) return respelt;
+  }
+  return undefined;
+}
+
+async function findsAny(sql: Sql, terms: Terms): Promise<boolean> {
+  const rows = await sql<{ finds: boolean }[]>`
+    ${withTerms(sql, terms)}
+    select exists (${selectMatches(sql)}) as finds`;
+  return only(rows).finds;
+}

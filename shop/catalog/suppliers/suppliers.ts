@@ -1,0 +1,102 @@
+import { z } from 'zod';
+import { listAccounts, setAccountArchived } from '../../foundation/access/accounts.ts';
+import { createUser } from '../../foundation/access/users.ts';
+import { only, type Sql, type Transaction } from '../../foundation/database/connection.ts';
+import { type Page, type PageRequest, toPage } from '../../foundation/database/paging.ts';
+import { email, text } from '../../foundation/fields.ts';
+import { found, invalid } from '../../foundation/refusal.ts';
+import { duration } from '../../foundation/time/duration.ts';
+
+/** Each takes the place of the shop's setting of the same name, for waits that begin afterwards. */
+export const supplierDeadlines = z.strictObject({
+  stockAnswerWithin: duration.nullable().describe("How long it has to confirm or refuse; null uses the shop's setting"),
+  shipmentGrace: duration
+    .nullable()
+    .describe("How long after its lead time it has to ship; null uses the shop's setting"),
+});
+
+export const newSupplier = z.strictObject({
+  name: text("the supplier's name"),
+  email: email.describe("Receives the supplier's orders, and can sign in to the extranet"),
+  ...supplierDeadlines.partial().shape,
+});
+
+export const supplierChange = newSupplier.partial();
+
+export interface Supplier extends z.infer<typeof supplierDeadlines> {
+  id: number;
+  name: string;
+  email: string;
+}
+
+const COLUMNS = ['id', 'name', 'email', 'stockAnswerWithin', 'shipmentGrace'];
+
+/** Also makes its address a user of the extranet, who has yet to set a password. Sends no mail. */
+export async function createSupplier(tx: Transaction, given: z.infer<typeof newSupplier>): Promise<Supplier> {
+  const { name, email, stockAnswerWithin = null, shipmentGrace = null } = given;
+  const supplier = only(
+    await tx<Supplier[]>`
+      insert into suppliers ${tx({ name, email, stockAnswerWithin, shipmentGrace })} returning ${tx(COLUMNS)}`,
+  );
+  await createUser(tx, { role: 'supplier', supplierId: supplier.id, name, email });
+  return supplier;
+}
+
+/** For a form, which may be sent twice. */
+export async function requireNewName(tx: Transaction, name: string): Promise<void> {
+  await tx`select pg_advisory_xact_lock(hashtext('waybill supplier names'))`;
+  const [twin] = await tx`select from suppliers where lower(name) = lower(${name}) and archived_at is null`;
+  if (twin) throw invalid('name', `There is already a supplier called ${name}`);
+}
+
+export async function changeSupplier(
+  tx: Transaction,
+  id: number,
+  change: z.infer<typeof supplierChange>,
+): Promise<Supplier> {
+  const before = await readSupplier(tx, id);
+  if (Object.keys(change).length > 0) await tx`update suppliers set ${tx(change)} where id = ${id}`;
+  const supplier = await readSupplier(tx, id);
+  if (supplier.email !== before.email) await followAddress(tx, supplier, before.email);
+  return supplier;
+}
+
+/** The new address becomes a user. The old one stops being one if it never set a password, as after a typing slip. */
+async function followAddress(tx: Transaction, { id, name, email }: Supplier, oldEmail: string): Promise<void> {
+  const users = await listAccounts(tx, id);
+  const [old, current] = [oldEmail, email].map((address) => users.find((user) => user.email === address));
+  if (old && !old.hasPassword) await setAccountArchived(tx, id, old.id, true);
+  if (current) await setAccountArchived(tx, id, current.id, false);
+  else await createUser(tx, { role: 'supplier', supplierId: id, name, email });
+}
+
+/** Unlike `readSupplier`, this finds an archived one too. */
+export async function readAnySupplier(
+  sql: Sql,
+  id: number,
+  lock?: 'lock',
+): Promise<Supplier & { isArchived: boolean }> {
+  const [supplier] = await sql<(Supplier & { isArchived: boolean })[]>`
+    select ${sql(COLUMNS)}, archived_at is not null as is_archived from suppliers
+    where id = ${id} ${lock ? sql`for no key update` : sql``}`;
+  return found(supplier, `Supplier ${id}`);
+}
+
+export async function readSupplier(sql: Sql, id: number): Promise<Supplier> {
+  const [supplier] = await sql<Supplier[]>`
+    select ${sql(COLUMNS)} from suppliers where id = ${id} and archived_at is null`;
+  return found(supplier, `Supplier ${id}`);
+}
+
+export async function listSuppliers(sql: Sql, request: PageRequest, archived = false): Promise<Page<Supplier>> {
+  const rows = await sql<Supplier[]>`
+    select ${sql(COLUMNS)} from suppliers
+    where (archived_at is not null) = ${archived} and id > ${request.cursor ?? 0} order by id limit ${request.limit + 1}`;
+  return toPage(rows, request);
+}
+
+/** Every supplier, by name, to choose one from. */
+export async function supplierChoices(sql: Sql): Promise<{ value: number; label: string }[]> {
+  return sql<{ value: number; label: string }[]>`
+    select id as value, name as label from suppliers where archived_at is null order by lower(name), id`;
+}

@@ -1,0 +1,79 @@
+import type { Readable } from 'node:stream';
+import { type Branch, readTree } from '../../catalog/departments/tree.ts';
+import type { PublishedVariant } from '../../catalog/products/published-product.ts';
+import type { Sql } from '../../foundation/database/connection.ts';
+import { formatFor } from '../../foundation/language/format.ts';
+import { readShop, type Shop } from '../../foundation/settings/settings.ts';
+import {
+  availabilityOf,
+  type FeedProduct,
+  type ProductFilter,
+  pageUrl,
+  pictureUrl,
+  selectedManufacturers,
+  selectedProducts,
+  selectionOf,
+} from './products.ts';
+import { element, fields, type Markup, streamed, writeXml } from './xml-writer.ts';
+
+/** The document that schemas/catalog.xsd describes. */
+export async function catalogFeed(sql: Sql, filter: ProductFilter): Promise<Readable> {
+  const [shop, selection, tree] = await Promise.all([readShop(sql), selectionOf(sql, filter), readTree(sql)]);
+  const departments = new Map(tree.filter(({ isArchived }) => !isArchived).map((branch) => [branch.id, branch]));
+
+  async function* manufacturers(): AsyncGenerator<Markup> {
+    for await (const { id, name } of selectedManufacturers(sql, selection)) yield element('manufacturer', { id }, name);
+  }
+  async function* products(): AsyncGenerator<Markup> {
+    for await (const product of selectedProducts(sql, selection))
+      yield productElement(shop, product, departments.get(product.departmentId ?? 0));
+  }
+
+  const { name, url, currency, pricesIncludeTax } = shop;
+  return writeXml(
+    streamed(
+      'catalog',
+      { shop: name, url, currency, pricesIncludeTax, generatedAt: new Date().toISOString() },
+      streamed('departments', {}, departmentElements(shop, [...departments.values()])),
+      streamed('manufacturers', {}, manufacturers()),
+      streamed('products', {}, products()),
+    ),
+  );
+}
+
+function departmentElements(shop: Shop, departments: Branch[]): Markup[] {
+  const children = new Map<number | null, Branch[]>();
+  for (const branch of departments) children.set(branch.parentId, [...(children.get(branch.parentId) ?? []), branch]);
+  const inside = (parentId: number | null): Markup[] =>
+    (children.get(parentId) ?? []).map(({ id, slug, name, description }) =>
+      element('department', { id, slug }, [
+        ...fields({ name, url: pageUrl(shop, 'departments', { slug }), description }),
+        ...inside(id),
+      ]),
+    );
+  return inside(null);
+}
+
+function productElement(shop: Shop, product: FeedProduct, department: Branch | undefined): Markup {
+  const { id, slug, name, description, manufacturerId, manufacturer } = product;
+  const attributes = product.attributes.map(({ value, ...about }) => element('attribute', about, value));
+  const pictures = product.pictures.map((picture) =>
+    element('picture', { url: pictureUrl(shop, picture), alt: picture.alt }),
+  );
+  const variants = product.variants.map((variant) => variantElement(shop, variant));
+  return element('product', { id, slug }, [
+    ...fields({ name, url: pageUrl(shop, 'products', product), description }),
+    ...(department ? [element('department', { id: department.id }, department.slug)] : []),
+    ...(manufacturerId ? [element('manufacturer', { id: manufacturerId }, manufacturer)] : []),
+    element('attributes', {}, attributes),
+    element('pictures', {}, pictures),
+    element('variants', {}, variants),
+  ]);
+}
+
+function variantElement(shop: Shop, variant: PublishedVariant): Markup {
+  const { decimal } = formatFor(shop);
+  const { id, name, sku, leadDays } = variant;
+  const prices = { price: decimal(variant.price), regularPrice: decimal(variant.regularPrice) };
+  return element('variant', { id }, fields({ name, sku, ...prices, availability: availabilityOf(variant), leadDays }));
+}

@@ -1,0 +1,84 @@
+import type { Readable } from 'node:stream';
+import { compile } from 'html-to-text';
+import { readTree } from '../../catalog/departments/tree.ts';
+import type { Sql } from '../../foundation/database/connection.ts';
+import { formatFor } from '../../foundation/language/format.ts';
+import { readShop, type Shop } from '../../foundation/settings/settings.ts';
+import {
+  availabilityOf,
+  type FeedProduct,
+  type ProductFilter,
+  pageUrl,
+  pictureUrl,
+  selectedProducts,
+  selectionOf,
+} from './products.ts';
+import { element, fields, type Markup, streamed, writeXml } from './xml-writer.ts';
+
+const MAX_MORE_PICTURES = 10;
+
+const plainText = compile({
+  wordwrap: false,
+  selectors: [
+    { selector: 'a', options: { ignoreHref: true } },
+    ...['h2', 'h3', 'h4', 'tr', 'th', 'td', 'hr', 'blockquote'].map((selector) => ({ selector, format: 'block' })),
+  ],
+});
+
+/** RSS 2.0 as Google Merchant Center reads it, with an item for each variant. */
+export async function googleFeed(sql: Sql, filter: ProductFilter): Promise<Readable> {
+  const [shop, selection, tree] = await Promise.all([readShop(sql), selectionOf(sql, filter), readTree(sql)]);
+  const paths = new Map(tree.filter(({ isArchived }) => !isArchived).map(({ id, path }) => [id, path.join(' > ')]));
+
+  async function* items(): AsyncGenerator<Markup> {
+    for await (const product of selectedProducts(sql, selection))
+      yield* itemsOf(shop, product, paths.get(product.departmentId ?? 0));
+  }
+
+  const about = fields({ title: shop.name, link: shop.url, description: shop.tagline || shop.name });
+  const root = { version: '2.0', 'xmlns:g': 'http://base.google.com/ns/1.0' };
+  return writeXml(streamed('rss', root, streamed('channel', {}, about, items())));
+}
+
+function* itemsOf(shop: Shop, product: FeedProduct, path = ''): Generator<Markup> {
+  const money = (amount: number): string => `${formatFor(shop).decimal(amount)} ${shop.currency}`;
+  const [picture, ...more] = product.pictures.map((each) => pictureUrl(shop, each));
+  const shared = [
+    ...fields({
+      description: cut(plainText(product.description).trim() || product.name, 5000),
+      'g:item_group_id': product.variants.length > 1 ? `product-${product.id}` : undefined,
+      'g:product_type': cut(path, 750),
+      'g:brand': cut(product.manufacturer ?? '', 70),
+      ...identifiersOf(product),
+      'g:image_link': picture,
+    }),
+    ...more.slice(0, MAX_MORE_PICTURES).map((url) => element('g:additional_image_link', {}, url)),
+  ];
+  for (const variant of product.variants) {
+    const own = fields({
+      // Not the SKU, which may be missing, repeated or changed.
+      'g:id': variant.id,
+      title: cut(variant.name ? `${product.name} – ${variant.name}` : product.name, 150),
+      link: pageUrl(shop, 'products', product) + (product.variants.length > 1 ? `?variant=${variant.id}` : ''),
+      'g:availability': availabilityOf(variant),
+      'g:price': money(variant.regularPrice),
+      'g:sale_price': variant.price < variant.regularPrice ? money(variant.price) : undefined,
+    });
+    yield element('item', {}, [...own, ...shared]);
+  }
+}
+
+/** An attribute is the whole product's, so it identifies a variant only when there is no other. */
+function identifiersOf({ attributes, variants }: FeedProduct): Record<string, string | undefined> {
+  const named = (names: RegExp): string | undefined =>
+    variants.length === 1 ? attributes.find(({ name }) => names.test(name))?.value : undefined;
+  const gtin = named(/^(gtin|ean|upc|isbn)$/i)
+    ?.replace(/[ -]/g, '')
+    .match(/^(?:\d{8}|\d{12,14})$/)?.[0];
+  const mpn = cut(named(/^mpn$/i) ?? '', 70);
+  return { 'g:gtin': gtin, 'g:mpn': mpn, 'g:identifier_exists': gtin || mpn ? undefined : 'no' };
+}
+
+function cut(text: string, characters: number): string {
+  return text.length > characters ? [...text].slice(0, characters).join('') : text;
+}

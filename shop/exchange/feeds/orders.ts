@@ -1,0 +1,93 @@
+import type { Readable } from 'node:stream';
+import { z } from 'zod';
+import type { Address } from '../../foundation/addresses/address.ts';
+import type { Sql } from '../../foundation/database/connection.ts';
+import { formatFor } from '../../foundation/language/format.ts';
+import { parse } from '../../foundation/refusal.ts';
+import { readShop } from '../../foundation/settings/settings.ts';
+import { days } from '../../foundation/time/period.ts';
+import {
+  type LineRecord,
+  type OrderRecord,
+  orderRecords,
+  type Paper,
+  type PartRecord,
+  type RefundRecord,
+} from './order-records.ts';
+import { element, fields, type Markup, streamed, writeXml } from './xml-writer.ts';
+
+export const orderFilter = z.strictObject({
+  ...days.shape,
+  by: z
+    .enum(['placed', 'booked'], 'Give placed or booked')
+    .default('placed')
+    .describe('The orders that were placed in those days, or those with a ledger entry in them'),
+});
+
+/** Writes each amount as a decimal. */
+type Money = (amounts: Record<string, number>) => Record<string, string>;
+
+/** The document that schemas/orders.xsd describes. */
+export async function ordersFeed(sql: Sql, { by, ...wanted }: z.infer<typeof orderFilter>): Promise<Readable> {
+  const shop = await readShop(sql);
+  const period = { ...parse(days, wanted), timeZone: shop.timeZone };
+  const { decimal } = formatFor(shop);
+  const money: Money = (amounts) =>
+    Object.fromEntries(Object.entries(amounts).map(([name, amount]) => [name, decimal(amount)]));
+
+  async function* orders(): AsyncGenerator<Markup> {
+    for await (const order of orderRecords(sql, period, by)) yield orderElement(order, money);
+  }
+
+  const about = { shop: shop.name, currency: shop.currency, ...period, by, generatedAt: utc(new Date()) };
+  return writeXml(streamed('orders', about, orders()));
+}
+
+function orderElement(order: OrderRecord, money: Money): Markup {
+  const { number, pricesIncludeTax, email, couponCode } = order;
+  return element('order', { number, placedAt: utc(order.placedAt), pricesIncludeTax }, [
+    ...fields({ email, couponCode }),
+    addressElement('billingAddress', order.billingAddress),
+    addressElement('shippingAddress', order.shippingAddress),
+    ...order.parts.map((part) => partElement(order, part, money)),
+  ]);
+}
+
+function addressElement(tag: string, { name, line1, line2, city, region, postcode, country }: Address): Markup {
+  return element(tag, {}, fields({ name, line1, line2, city, region, postcode, country }));
+}
+
+function partElement({ number }: OrderRecord, part: PartRecord, money: Money): Markup {
+  const { id, stage, subtotal, discount, tax, total, capture } = part;
+  const shipping = { ...money({ amount: part.shipping, tax: part.shippingTax }), taxRate: part.shippingTaxRate };
+  return element('part', { id, reference: `${number}-${part.position}`, stage, shippedAt: utc(part.shippedAt) }, [
+    ...part.lines.map((line) => lineElement(line, money)),
+    element('shipping', { method: part.shippingMethod, ...shipping }),
+    ...fields(money({ subtotal, discount, tax, total })),
+    ...(capture ? [element('capture', { ...capture, ...money({ amount: capture.amount }), at: utc(capture.at) })] : []),
+    ...paperElements('invoice', part.invoice, money),
+    ...part.refunds.map((refund) => refundElement(refund, money)),
+  ]);
+}
+
+function lineElement(line: LineRecord, money: Money): Markup {
+  const { id, variantId, name, sku, quantity, unitPrice, discount, tax, taxRate } = line;
+  const content = fields({ name, sku, quantity, ...money({ unitPrice, discount, tax }), taxRate });
+  return element('line', { id, variantId }, content);
+}
+
+function refundElement({ creditNote, amount, requestedAt, ...refund }: RefundRecord, money: Money): Markup {
+  const about = { ...refund, ...money({ amount }), requestedAt: utc(requestedAt) };
+  return element('refund', about, paperElements('creditNote', creditNote, money));
+}
+
+function paperElements(tag: string, paper: Paper | null, money: Money): Markup[] {
+  if (!paper) return [];
+  const taxes = paper.taxes.map(({ rate, net, tax }) => element('tax', { rate, ...money({ net, amount: tax }) }));
+  const { number, total } = paper;
+  return [element(tag, { number, issuedAt: utc(paper.issuedAt), ...money({ total }) }, taxes)];
+}
+
+function utc(moment: Date | string | null): string | null {
+  return moment && new Date(moment).toISOString();
+}

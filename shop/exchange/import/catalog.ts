@@ -1,0 +1,96 @@
+import { only, type Transaction } from '../../foundation/database/connection.ts';
+import { invalid } from '../../foundation/refusal.ts';
+import { planAttributes, writeAttributes } from './attributes.ts';
+import { checkMatches } from './checks.ts';
+import { FIELDS, labelOf } from './headings.ts';
+import { matchProducts, matchVariants } from './matching.ts';
+import { planOffers, planProducts, planVariants } from './plan.ts';
+import type { Report, SampleRow } from './report.ts';
+import { type ImportRequest, type Run, runImport } from './run.ts';
+import { stageCatalog } from './staging.ts';
+import { type Table, warnOfUnusedColumns } from './table.ts';
+import { addOffers, changeOffers, queuePictures, writeProducts, writeVariants } from './writing.ts';
+
+const LARGE = 5000;
+
+export const CATALOG_FIELDS = FIELDS.filter((field) => field !== 'offerNumber');
+
+/** Adds and changes products from a file, all or nothing. Commit straight afterwards: checkout may be waiting. */
+export function importCatalog(tx: Transaction, request: ImportRequest): Promise<Report> {
+  return runImport(tx, request, CATALOG_FIELDS, stepByStep);
+}
+
+async function stepByStep(tx: Transaction, run: Run): Promise<void> {
+  const { table } = run;
+  const { findings } = table;
+  requireColumns(table);
+  warnOfUnusedColumns(table);
+  // One at a time, so that two copies of a file cannot both find its products missing.
+  // An import waits for the one before it, however much longer that takes than a request may wait.
+  await tx`set local lock_timeout = 0`;
+  await tx`select pg_advisory_xact_lock(hashtext('waybill catalog import'))`;
+  await stageCatalog(tx, run);
+  if (findings.hasErrors) return;
+
+  const { rows } = only(await tx<{ rows: number }[]>`select count(*) as rows from given_variants`);
+  const say = (doing: string): unknown => rows >= LARGE && run.onProgress?.(doing);
+  say('Comparing with the catalog');
+  await matchProducts(tx);
+  await matchVariants(tx);
+  await checkMatches(tx, table);
+  if (findings.hasErrors) return;
+  await planProducts(tx);
+  await planAttributes(tx, table);
+  await planVariants(tx);
+  await planOffers(tx, run);
+  Object.assign(findings.report, await summary(tx));
+  if (findings.hasErrors || run.dryRun) return;
+
+  say('Saving');
+  await writeProducts(tx);
+  await writeAttributes(tx);
+  await writeVariants(tx);
+  await addOffers(tx);
+  await queuePictures(tx);
+  // The next import, and every page, would otherwise be planned for the catalog as it was.
+  if (rows >= LARGE) await tx`analyze (skip_locked) products, variants, offers, attribute_values`;
+  say('Indexing for search');
+  // Indexing would otherwise wait for the commit, and keep the offers locked while it ran.
+  await tx`set constraints all immediate`;
+  await changeOffers(tx);
+}
+
+function requireColumns({ byUse }: Table): void {
+  const keys = (['name', 'handle', 'sku'] as const).filter((field) => byUse.has(field));
+  const others = [...byUse.keys()].filter((use) => use !== 'ignore').length - 1;
+  if (keys.length > 0 && others > 0) return;
+  const lacking = (['name', 'price'] as const).filter((field) => !byUse.has(field)).map(labelOf);
+  throw invalid('map', `No column is headed ${lacking.join(' or ')}. Say what the file's columns hold.`);
+}
+
+async function summary(tx: Transaction): Promise<Partial<Report>> {
+  await tx`
+    create temp table touched_products on commit drop as
+    select id from planned_products where is_changed
+    union select product_id from planned_variants where is_new or is_changed
+    union select product_id from planned_offers where is_new or is_changed
+    union select product_id from planned_values union select product_id from dropped_values`;
+  const counts = only(
+    await tx<Partial<Report>[]>`
+      select count(*) as products, (select count(*) from planned_variants) as variants, count(*) filter (where is_new) as created,
+        count(t.id) filter (where not is_new) as updated
+      from planned_products left join touched_products t using (id) where is_first`,
+  );
+  const sample = await tx<SampleRow[]>`
+    select coalesce(p.patch ->> 'name', old.name) as name, variant.name as variant, variant.sku, variant.price, offer.cost,
+      offer.on_hand as stock,
+      case when v.is_new then 'new' when p.id in (table touched_products) then 'changed' else 'unchanged' end as outcome
+    from (select * from planned_variants order by key limit 10) v
+    join planned_products p on p.id = v.product_id and p.is_first left join products old on old.id = p.id
+    left join variants old_variant on old_variant.id = v.id
+    left join lateral (select * from planned_offers where variant_id = v.id limit 1) o on true
+    left join offers old_offer on old_offer.id = o.id,
+      jsonb_populate_record(old_variant, v.patch) variant, jsonb_populate_record(old_offer, o.patch) offer
+    order by v.key`;
+  return { ...counts, sample: [...sample] };
+}

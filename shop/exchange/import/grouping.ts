@@ -1,0 +1,98 @@
+import { createHash } from 'node:crypto';
+import { MAX_OFFERS } from '../../catalog/offers/offers.ts';
+import { MAX_VARIANTS } from '../../catalog/products/variants.ts';
+import { excerpt } from '../../foundation/sheets/numbers.ts';
+import type { Entry } from './entries.ts';
+import type { Line } from './line.ts';
+
+interface Product {
+  key: number;
+  row: number;
+  handle: string | undefined;
+  variants: number;
+  /** Of its name, once a row has described it. */
+  named?: string;
+}
+
+interface Variant {
+  key: number;
+  product: Product;
+  row: number;
+  digest: string;
+  suppliers: (number | undefined)[];
+}
+
+/**
+ * Decides which rows are one product, and which are one variant. Two rows are one variant only if they are alike and
+ * have different suppliers, so a repeated or missing SKU loses nothing.
+ */
+export class Grouping {
+  readonly #products: Product[] = [];
+  readonly #byKey = new Map<string, Product>();
+  /** The latest variant of each likeness. */
+  readonly #variants = new Map<string, Variant>();
+  readonly #skuRows = new Map<string, number>();
+  #variantCount = 0;
+
+  place(
+    line: Line,
+    entry: Entry,
+    supplierId: number | undefined,
+  ): { product: number; variant?: number; isNewVariant?: true } {
+    const row = line.row.number;
+    const grouped = entry.keys.length > 0 || !entry.variant ? this.#productOf(entry, row) : undefined;
+    if (!entry.variant) return { product: grouped?.key ?? 0 };
+
+    const { name, sku, price } = entry.variant;
+    const owner = grouped?.key ?? line.peek('name');
+    const likeness = digestOf([owner, name, sku, line.peek('variantNumber') || price]);
+    const digest = digestOf(entry.variant);
+    const twin = this.#variants.get(likeness);
+    if (twin && !twin.suppliers.includes(supplierId)) {
+      if (twin.digest !== digest) line.error('price', `Row ${twin.row} is the same variant, but its prices differ.`);
+      if (twin.suppliers.push(supplierId) === MAX_OFFERS + 1)
+        line.error('supplier', `A variant can have ${MAX_OFFERS} offers.`);
+      return { product: twin.product.key, variant: twin.key };
+    }
+
+    const product = grouped ?? this.#productOf(entry, row);
+    if (++product.variants === MAX_VARIANTS + 1) line.error('variant', `A product can have ${MAX_VARIANTS} variants.`);
+    const key = this.#variantCount++;
+    if (line.table.byUse.has('supplier'))
+      this.#variants.set(likeness, { key, product, row, digest, suppliers: [supplierId] });
+    const first = sku ? this.#skuRows.get(sku) : undefined;
+    if (first)
+      line.warn('sku', `The SKU ${sku} is repeated from row ${first}. Both variants are kept.`, 'repeated SKU');
+    else if (sku) this.#skuRows.set(sku, row);
+    return { product: product.key, variant: key, isNewVariant: true };
+  }
+
+  /** Whether this is the first row to describe a product. */
+  describe(key: number, line: Line): boolean {
+    const product = this.#products[key];
+    const name = line.peek('name');
+    const named = digestOf(name.toLowerCase());
+    if (product?.named && product.named !== named)
+      line.warn('name', `"${excerpt(name)}" is not used: an earlier row names this product.`, 'second name');
+    if (!product || product.named) return false;
+    product.named = named;
+    return true;
+  }
+
+  undescribed(): Product[] {
+    return this.#products.filter(({ named }) => !named);
+  }
+
+  #productOf({ keys, handle }: Entry, row: number): Product {
+    const known = keys.map((key) => this.#byKey.get(key)).find(Boolean);
+    const product = known ?? { key: this.#products.length, row, handle, variants: 0 };
+    if (!known) this.#products.push(product);
+    for (const key of keys) this.#byKey.set(key, product);
+    return product;
+  }
+}
+
+/** Short, so that remembering every row of a large file takes little memory. */
+function digestOf(value: unknown): string {
+  return createHash('md5').update(JSON.stringify(value)).digest('binary');
+}

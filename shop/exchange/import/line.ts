@@ -1,0 +1,169 @@
+import { stripVTControlCharacters } from 'node:util';
+import { MAX_AMOUNT } from '../../foundation/fields.ts';
+import { decimalsOf } from '../../foundation/language/format.ts';
+import { invalid, Refusal } from '../../foundation/refusal.ts';
+import { readDate } from '../../foundation/sheets/dates.ts';
+import { excerpt, readNumber, scaled } from '../../foundation/sheets/numbers.ts';
+import { type Cell, isFilled, type Row } from '../../foundation/sheets/sheet.ts';
+import type { Column } from './header.ts';
+import { type Field, keyOf } from './headings.ts';
+import type { Table } from './table.ts';
+
+/** Text that begins so has had an apostrophe put before it, to keep it from running as a formula. */
+export const FORMULA = /^'*[=+\-@＝＋－＠]/;
+const SPREADSHEET_ERROR = /^#(N\/A|REF!|VALUE!|DIV\/0!|NAME\?|NUM!|NULL!|SPILL!|CALC!|#{3,})$/;
+
+export const YES_OR_NO = new Map([
+  ...['yes', 'y', 'true', '1', 'x', 'ja', 'oui', 'si', 'wahr', 'vrai'].map((word) => [word, true] as const),
+  ...['no', 'n', 'false', '0', 'nein', 'non', 'falsch', 'faux'].map((word) => [word, false] as const),
+]);
+
+/** Null is a blank cell. Undefined is a column that the file lacks, or a cell whose error has been noted. */
+type Read<Value> = Value | null | undefined;
+type Source = Field | Column;
+
+const currencies = new Map<string, { places: number; signs: string[] }>();
+
+/** One row's cells, as typed values. */
+export class Line {
+  readonly table: Table;
+  readonly row: Row;
+
+  constructor(table: Table, row: Row) {
+    this.table = table;
+    this.row = row;
+  }
+
+  /** The cell as it stands, for a look at it. */
+  peek(source: Source): string {
+    return String(this.row.cells[this.#column(source)?.index ?? -1] ?? '').trim();
+  }
+
+  prose(source: Source, max: number): Read<string> {
+    return this.#read(source, (cell) => {
+      const text = this.#cleaned(cell);
+      if (text.length > max) throw invalid('', `This is longer than ${max.toLocaleString('en')} characters.`);
+      return text || null;
+    });
+  }
+
+  text(source: Source, max = 255): Read<string> {
+    const text = this.prose(source, max);
+    return text && (text.replace(/\p{Cc}+/gu, ' ').trim() || null);
+  }
+
+  /** Shopify and spreadsheets put an apostrophe before a code to keep its zeros. */
+  code(field: Field): Read<string> {
+    const code = this.text(field);
+    const cell = this.row.cells[this.#column(field)?.index ?? -1];
+    if (typeof cell === 'number' ? cell >= 1e15 : /^\d[.,]\d+E\+\d\d$/.test(code ?? ''))
+      this.error(
+        field,
+        `A spreadsheet has turned this code into the number ${code}. Format the column as text and retype it.`,
+      );
+    return code && (code.startsWith("'") && !FORMULA.test(code) ? code.slice(1) || null : code);
+  }
+
+  decimal(source: Source): Read<string> {
+    return this.#read(source, (cell) => readNumber(cell, this.table.mark).decimal);
+  }
+
+  money(field: Field): Read<number> {
+    return this.#read(field, (cell) => {
+      const { decimal, currency } = readNumber(cell, this.table.mark);
+      const { places, signs } = currencyNamed(this.table.currency);
+      const amount = scaled(decimal, places);
+      if (amount === undefined) throw invalid('', `"${cell}" has more than ${places} decimal places. Round it.`);
+      if (amount < 0) throw invalid('', `"${cell}" is less than nothing.`);
+      if (amount > MAX_AMOUNT) throw invalid('', `"${cell}" is more than the limit, ${MAX_AMOUNT / 10 ** places}.`);
+      if (currency && !signs.includes(currency.toUpperCase()))
+        this.table.findings.warnOnce(
+          `Amounts marked ${currency} are taken as ${this.table.currency}, and not converted.`,
+        );
+      return amount;
+    });
+  }
+
+  whole(source: Source, min: number, max: number, unit = /^$/): Read<number> {
+    return this.#read(source, (cell) => {
+      const bare = typeof cell === 'string' ? cell.trim().replace(unit, '') : cell;
+      // Of 1,200 and 1.2 only one is whole.
+      const group = /^-?[1-9]\d{0,2}([.,])(?!000)\d{3}$/.exec(typeof bare === 'string' ? bare : '')?.[1];
+      const { decimal, currency } = readNumber(
+        bare,
+        this.table.mark ?? (group ? (group === ',' ? '.' : ',') : undefined),
+      );
+      const value = scaled(decimal, 0);
+      if (value !== undefined && !currency && value >= min && value <= max) return value;
+      throw invalid('', `"${cell}" is not a whole number from ${min} to ${max}.`);
+    });
+  }
+
+  date(source: Source): Read<ReturnType<typeof readDate>> {
+    return this.#read(source, (cell) => readDate(cell, this.table.dateOrder));
+  }
+
+  /** One of some keywords, in any case. `wanted` names them in the error. */
+  word<Value>(source: Source, words: Map<string, Value>, wanted: string): Read<Value> {
+    return this.#read(source, (cell) => {
+      const text = excerpt(cell)
+        .replace(/^'|[.,]0+$/g, '')
+        .replace(/^[-−]1$/, 'minus 1');
+      const value = words.get(keyOf(text));
+      if (value === undefined) throw invalid('', `"${excerpt(cell)}" is not ${wanted}.`);
+      return value;
+    });
+  }
+
+  flag(source: Source): Read<boolean> {
+    return this.word(source, YES_OR_NO, 'yes or no');
+  }
+
+  error(source: Source, message: string, option?: string): void {
+    this.table.findings.error(message, { row: this.row.number, column: this.#column(source)?.heading }, option);
+  }
+
+  warn(source: Source, message: string, kind?: string): void {
+    this.table.findings.warn(message, { row: this.row.number, column: this.#column(source)?.heading }, kind);
+  }
+
+  #column(source: Source): Column | undefined {
+    return typeof source === 'string' ? this.table.byUse.get(source) : source;
+  }
+
+  #read<Value>(source: Source, parse: (cell: Cell) => Value | null): Read<Value> {
+    const column = this.#column(source);
+    if (!column) return undefined;
+    const cell = this.row.cells[column.index];
+    if (!isFilled(cell)) return null;
+    try {
+      if (SPREADSHEET_ERROR.test(String(cell))) throw invalid('', `The spreadsheet has no value here, only ${cell}.`);
+      return parse(cell);
+    } catch (error) {
+      if (!(error instanceof Refusal)) throw error;
+      this.error(column, error.message, error.problems[0]?.field || undefined);
+      return undefined;
+    }
+  }
+
+  #cleaned(cell: Cell): string {
+    const text = stripVTControlCharacters(String(cell))
+      .replace(/[\0\p{Cs}]/gu, '')
+      .trim();
+    const bare = text.startsWith("'") && FORMULA.test(text) ? text.slice(1) : text;
+    // Our own export is left exactly as it was stored.
+    return this.table.format === 'Waybill' ? bare : bare.normalize('NFC').replaceAll('\xa0', ' ');
+  }
+}
+
+function currencyNamed(currency: string): { places: number; signs: string[] } {
+  const known = currencies.get(currency);
+  if (known) return known;
+  const signs = (['symbol', 'narrowSymbol', 'code'] as const).map((currencyDisplay) => {
+    const parts = new Intl.NumberFormat('en', { style: 'currency', currency, currencyDisplay }).formatToParts(1);
+    return parts.find(({ type }) => type === 'currency')?.value.toUpperCase() ?? '';
+  });
+  const facts = { places: decimalsOf(currency), signs };
+  currencies.set(currency, facts);
+  return facts;
+}

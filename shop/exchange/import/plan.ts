@@ -1,0 +1,103 @@
+/**
+ * Works out every row that an import would write, without touching a product. A preview stops here.
+ * A planned row has a patch, and is changed only if the stored row would differ once patched.
+ */
+import type { Transaction } from '../../foundation/database/connection.ts';
+import { keepsItsName } from './checks.ts';
+import type { Run } from './run.ts';
+import { ownStock } from './suppliers.ts';
+
+/** Attributes belong to a type, so this is the type of a product that has attributes and no other. */
+const DEFAULT_TYPE = 'General';
+
+export async function planProducts(tx: Transaction): Promise<void> {
+  await tx`
+    update given_products g set product_type = ${DEFAULT_TYPE}
+    where key in (select product from given_attributes) and (product_type = '' or product_type is null and not exists (
+      select from product_matches m join products p using (id) where m.key = g.key and p.product_type_id is not null))`;
+  for (const [table, column] of [
+    ['manufacturers', 'manufacturer'],
+    ['product_types', 'product_type'],
+  ] as const) {
+    await tx`
+      insert into ${tx(table)} (name)
+      select distinct on (lower(${tx(column)})) ${tx(column)} from given_products g
+      where ${tx(column)} <> '' and not exists (select from ${tx(table)} t where lower(t.name) = lower(g.${tx(column)}))
+      order by lower(${tx(column)}), key on conflict do nothing`;
+  }
+  await tx`
+    create temp table planned_products on commit drop as
+    select key, row, id, is_new, slug, base_slug, is_first, is_described, patch, (jsonb_populate_record(old, patch)).product_type_id,
+      is_first and not is_new and jsonb_populate_record(old, patch) is distinct from old as is_changed
+    from (
+      select g.key, g.row, coalesce(m.id, nextval(pg_get_serial_sequence('products', 'id'))) as id, m.id is null as is_new,
+        g.slug, g.base_slug, g.is_described, coalesce(g.key = m.first, true) as is_first, p as old,
+        g.patch - array[
+          case when md5(p.description) = g.description_hash then 'description' end,
+          case when p.featured_at is not null and g.patch ->> 'featured_at' is not null then 'featured_at' end,
+          case when ${keepsItsName(tx)} then 'name' end]
+        || case when g.department_ids is null or p.department_id = any(g.department_ids) then '{}'
+          else jsonb_build_object('department_id', g.department_ids[1]) end
+        || case when g.manufacturer is null then '{}' else jsonb_build_object('manufacturer_id', maker.id) end
+        || case when g.product_type is null then '{}' else jsonb_build_object('product_type_id', type.id) end as patch
+      from given_products g
+      left join (select *, min(key) over (partition by id) as first from product_matches) m using (key)
+      left join products p on p.id = m.id
+      left join manufacturers maker on lower(maker.name) = lower(g.manufacturer)
+      left join product_types type on lower(type.name) = lower(g.product_type)
+      order by g.key) patched`;
+  await tx`analyze planned_products`;
+}
+
+export async function planVariants(tx: Transaction): Promise<void> {
+  await tx`
+    create temp table planned_variants on commit drop as
+    select g.key, g.row, p.id as product_id, coalesce(m.id, nextval(pg_get_serial_sequence('variants', 'id'))) as id,
+      m.id is null as is_new, g.patch, m.id is not null and jsonb_populate_record(v, g.patch) is distinct from v as is_changed
+    from given_variants g join planned_products p on p.key = g.product
+    left join variant_matches m on m.key = g.key left join variants v on v.id = m.id order by g.key`;
+  await tx`analyze planned_variants`;
+}
+
+/** A row with no supplier speaks of its variant's only offer. If there is none, the shop itself is the supplier. */
+export async function planOffers(tx: Transaction, run: Run): Promise<void> {
+  const { findings } = run.table;
+  await tx`
+    create temp table unnamed_offers on commit drop as
+    select g.variant, min(g.row) as row, bool_or(g.patch <> '{}') as says_something, count(o.id) as offers,
+      min(o.supplier_id) as supplier_id
+    from given_offers g join planned_variants v on v.key = g.variant left join live_offers o on o.variant_id = v.id
+    where g.supplier_id is null group by g.variant`;
+  await tx`analyze unnamed_offers`;
+  for (const { row } of await tx<
+    { row: number }[]
+  >`select row from unnamed_offers where offers > 1 and says_something order by row`)
+    findings.warn('This variant has several suppliers and the row names none, so its offers are left as they are.', {
+      row,
+    });
+  const [unsupplied] = await tx`select from unnamed_offers where offers = 0 limit 1`;
+  const ownId = unsupplied ? await ownStock(tx, run) : null;
+  await tx`
+    create temp table planned_offers on commit drop as
+    select distinct on (v.key, s.id) o.id, v.product_id, v.id as variant_id, s.id as supplier_id, patch.value as patch,
+      o.id is null as is_new, o.id is not null and jsonb_populate_record(o, patch.value) is distinct from o as is_changed
+    from given_offers g join planned_variants v on v.key = g.variant
+    left join unnamed_offers u on u.variant = g.variant and g.supplier_id is null
+    cross join lateral (select coalesce(g.supplier_id, u.supplier_id, ${ownId}::bigint)) s (id)
+    cross join lateral (select g.patch || '{"archived_at": null}') patch (value)
+    left join offers o on o.variant_id = v.id and o.supplier_id = s.id
+    where coalesce(u.offers, 0) < 2 order by v.key, s.id, g.row`;
+  await tx`analyze planned_offers`;
+
+  const [counts] = await tx<{ costless: number; unoffered: number }[]>`
+    select (select count(*) from planned_offers where is_new and not patch ? 'cost') as costless,
+      (select count(*) from planned_variants v where is_new and not exists (select from planned_offers where variant_id = v.id)) as unoffered`;
+  if (counts?.costless)
+    findings.warn(
+      `New offers with no cost: ${counts.costless}. They cost 0, and their suppliers are owed nothing, until you give one.`,
+    );
+  if (counts?.unoffered)
+    findings.warn(
+      `New variants with no supplier: ${counts.unoffered}. They cannot be bought until they have an offer.`,
+    );
+}

@@ -1,0 +1,127 @@
+import { createHash } from 'node:crypto';
+import { cleanDescription } from '../../catalog/description.ts';
+import { STANDARD } from '../../catalog/pricing/tax-rates.ts';
+import type { Attribute } from '../../catalog/products/product-types.ts';
+import { excerpt } from '../../foundation/sheets/numbers.ts';
+import type { Column } from './header.ts';
+import { type Line, YES_OR_NO } from './line.ts';
+
+const MAX_DEPTH = 20;
+const STATUSES = new Map([
+  ...['published', 'publish', 'active', 'live', 'enabled'].map((word) => [word, 'published'] as const),
+  ...['draft', 'unlisted', 'inactive', 'hidden', 'private', 'pending', 'disabled'].map(
+    (word) => [word, 'draft'] as const,
+  ),
+  ['archived', 'archived'] as const,
+]);
+/** WooCommerce writes -1 for a draft, and 2 for one that awaits review. */
+const PUBLISHED = new Map([...YES_OR_NO, ['minus1', false], ['2', false]]);
+const TAXABLE = new Map([...YES_OR_NO, ['taxable', true], ['shipping', false], ['none', false]]);
+
+export type GivenAttribute = Required<Attribute> & { value: string; heading: string; position: number };
+
+export interface GivenProduct {
+  patch: Record<string, string | null | undefined>;
+  /** Of the description before it was cleaned. One that is stored already is not cleaned a second time. */
+  descriptionHash: string | undefined;
+  department: string[] | undefined;
+  /** Empty for none. */
+  manufacturer: string | undefined;
+  productType: string | undefined;
+  attributes: GivenAttribute[];
+}
+
+export function productIn(line: Line): GivenProduct {
+  const description = descriptionIn(line);
+  const featured = line.flag('featured');
+  return {
+    patch: {
+      name: line.text('name') ?? undefined,
+      description: description && cleanDescription(description),
+      status: statusIn(line),
+      tax_class: taxClassIn(line),
+      featured_at: featured === undefined ? undefined : featured ? 'now' : null,
+    },
+    descriptionHash: description && createHash('md5').update(description).digest('hex'),
+    department: departmentIn(line),
+    manufacturer: emptyIfBlank(line.text('manufacturer', 200)),
+    productType: emptyIfBlank(line.text('productType', 200)),
+    attributes: line.table.columns.flatMap((column) => attributeIn(line, column) ?? []),
+  };
+}
+
+function emptyIfBlank(text: string | null | undefined): string | undefined {
+  return text === null ? '' : text;
+}
+
+function descriptionIn(line: Line): string | undefined {
+  const texts = [line.prose('summary', 200_000), line.prose('description', 200_000)];
+  if (texts.every((text) => text === undefined)) return undefined;
+  const isWoo = line.table.format === 'WooCommerce';
+  // WooCommerce writes a line break as \n, and a real \n as \\n.
+  const given = texts.flatMap((text) =>
+    text && isWoo ? text.replace(/\\?\\n/g, (n) => (n.length > 2 ? '\\n' : '\n')) : text || [],
+  );
+  return given.length > 1 ? given.map(cleanDescription).join('') : given.join('');
+}
+
+function statusIn(line: Line): string | undefined {
+  const status = line.word('status', STATUSES, 'published, draft or archived');
+  const published = line.word('published', PUBLISHED, 'yes or no');
+  if (published === false && status !== 'archived') return 'draft';
+  return status ?? (published ? 'published' : undefined);
+}
+
+function taxClassIn(line: Line): string | undefined {
+  if (line.word('taxable', TAXABLE, 'yes or no') === false) {
+    line.table.findings.warnOnce(
+      'Untaxed products get the tax class "exempt". Give that class a rate of 0, or they will pay the standard rate.',
+    );
+    return 'exempt';
+  }
+  const taxClass = line.text('taxClass', 50);
+  return taxClass === null ? STANDARD : taxClass?.toLowerCase();
+}
+
+/** "Kitchen > Mugs". A product is in one department, so of WooCommerce's several it takes the deepest. */
+function departmentIn(line: Line): string[] | undefined {
+  const text = emptyIfBlank(line.text('department', 4000));
+  if (text === undefined) return undefined;
+  const split = (whole: string, separator: string): string[] =>
+    whole.match(new RegExp(`(?:\\\\.?|[^\\\\${separator}])+`, 'g')) ?? [];
+  const paths = (line.table.format === 'WooCommerce' ? split(text, ',') : [text]).map((path) =>
+    split(path, '>')
+      .map((name) => name.replace(/\\([\\,>])/g, '$1').trim())
+      .filter(Boolean),
+  );
+  const [path = []] = paths.sort((a, b) => b.length - a.length);
+  if (path.length <= MAX_DEPTH && path.every((name) => name.length <= 255)) return path;
+  line.error('department', `A department can be ${MAX_DEPTH} levels deep, with names of up to 255 characters.`);
+  return undefined;
+}
+
+function attributeIn(line: Line, column: Column): GivenAttribute | undefined {
+  if (!column.attribute) return undefined;
+  const value = {
+    text: () => line.text(column, 2000),
+    integer: () => line.whole(column, Number.MIN_SAFE_INTEGER, Number.MAX_SAFE_INTEGER),
+    decimal: () => line.decimal(column),
+    date: () => line.date(column)?.day,
+    boolean: () => line.flag(column),
+  }[column.attribute.kind]();
+  if (value === null || value === undefined) return undefined;
+  return { ...column.attribute, value: String(value), heading: column.heading, position: column.index };
+}
+
+export function picturesIn(line: Line): { url: string; alt: string }[] {
+  const alt = line.text('imageAlt', 1000) ?? '';
+  return (['images', 'variantImage'] as const).flatMap((field) =>
+    (line.text(field, 100_000)?.split(/[,;|\s]+(?=https?:)/i) ?? []).flatMap((address) => {
+      const url = URL.parse(address.trim());
+      if (url && /^https?:$/.test(url.protocol) && url.href.length <= 2000)
+        return { url: url.href, alt: field === 'images' ? alt : '' };
+      line.warn(field, `"${excerpt(address)}" is not a web address, so this image is left out.`, 'image address');
+      return [];
+    }),
+  );
+}

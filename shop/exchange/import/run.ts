@@ -1,0 +1,73 @@
+import postgres from 'postgres';
+import type { Transaction } from '../../foundation/database/connection.ts';
+import { Refusal } from '../../foundation/refusal.ts';
+import { readShop, type Shop } from '../../foundation/settings/settings.ts';
+import { openFile } from '../../foundation/sheets/open.ts';
+import type { Field } from './headings.ts';
+import type { ImportOptions } from './options.ts';
+import { Findings, type Report } from './report.ts';
+import { openTable, type Table } from './table.ts';
+
+/** A deadlock, or somebody taking a slug or adding an offer first. A second try sees what they did. */
+const RACES = ['40P01', '23505'];
+const TRIES = 3;
+
+export interface ImportRequest {
+  path: string;
+  options: ImportOptions;
+  dryRun: boolean;
+  onProgress?(message: string): void;
+  signal?: AbortSignal;
+}
+
+export interface Run extends ImportRequest {
+  table: Table;
+  shop: Shop;
+  /** Called for each row. It reports progress, and lets the process do its other work. */
+  readRow(): Promise<void>;
+}
+
+class Undo extends Error {}
+
+/** Opens a file as a table and works on it. After any error, and after a dry run, nothing of the work remains. */
+export async function runImport(
+  tx: Transaction,
+  request: ImportRequest,
+  fields: Field[],
+  work: (tx: Transaction, run: Run) => Promise<void>,
+): Promise<Report> {
+  for (let tries = 1; ; tries++) {
+    const findings = new Findings();
+    try {
+      await tx.savepoint(async (inner) => {
+        const shop = await readShop(inner);
+        await inner`select set_config('timezone', ${shop.timeZone}, true), set_config('work_mem', '32MB', true)`;
+        const file = await openFile(request.path, request.options.encoding);
+        try {
+          const table = await openTable(file, fields, request.options, shop, findings);
+          if (!findings.hasErrors) await work(inner, { ...request, table, shop, readRow: pacerFor(request) });
+        } finally {
+          file.close();
+        }
+        if (request.dryRun || findings.hasErrors) throw new Undo();
+      });
+    } catch (error) {
+      if (error instanceof postgres.PostgresError && RACES.includes(error.code) && tries < TRIES) continue;
+      if (error instanceof Refusal)
+        findings.error(error.message, {}, error.problems.find(({ field }) => field !== 'file')?.field);
+      else if (!(error instanceof Undo)) throw error;
+    }
+    return findings.finish();
+  }
+}
+
+function pacerFor({ onProgress, signal }: ImportRequest): () => Promise<void> {
+  let [rows, restAt] = [0, 0];
+  return async () => {
+    if (++rows % 20_000 === 0) onProgress?.(`Read ${rows.toLocaleString('en')} rows`);
+    if (performance.now() < restAt) return;
+    await new Promise(setImmediate);
+    signal?.throwIfAborted();
+    restAt = performance.now() + 5;
+  };
+}

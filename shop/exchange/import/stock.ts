@@ -1,0 +1,115 @@
+/** A supplier's own file of stock, costs and lead times. It can reach that supplier's offers and nothing else. */
+import { only, type Transaction } from '../../foundation/database/connection.ts';
+import { invalid } from '../../foundation/refusal.ts';
+import { Batches } from './batches.ts';
+import { STOCK_FIELDS } from './headings.ts';
+import { Line } from './line.ts';
+import { supplyIn } from './offer-cells.ts';
+import type { Report, SampleRow } from './report.ts';
+import { type ImportRequest, type Run, runImport } from './run.ts';
+import { rowsOf, type Table } from './table.ts';
+import { changeOffers } from './writing.ts';
+
+export function importStock(outer: Transaction, supplierId: number, request: ImportRequest): Promise<Report> {
+  return runImport(outer, request, STOCK_FIELDS, async (tx, run) => {
+    const { findings } = run.table;
+    await stage(tx, run);
+    if (findings.hasErrors) return;
+    await match(tx, supplierId);
+    await check(tx, run.table);
+    if (findings.hasErrors) return;
+    Object.assign(findings.report, await plan(tx));
+    if (!run.dryRun) await changeOffers(tx);
+  });
+}
+
+async function stage(tx: Transaction, { table, readRow }: Run): Promise<void> {
+  const has = (...fields: typeof STOCK_FIELDS): boolean => fields.some((field) => table.byUse.has(field));
+  if (!has('offerNumber', 'code', 'sku'))
+    throw invalid('map', 'No column is headed SKU or Supplier code. Say which holds your codes.');
+  if (!has('stock', 'inStock', 'cost', 'leadDays'))
+    throw invalid('map', "No column is headed Stock, Cost or Lead time. Say what the file's columns hold.");
+  for (const { use, heading } of table.columns) {
+    if (use === 'ignore' && !has('cost') && /price/i.test(heading))
+      table.findings.warn('This column is not used. If it is what you charge the shop, have it read as Cost.', {
+        column: heading,
+      });
+  }
+  await tx`create temp table given_stock (row integer, offer_id bigint, code text, sku text, patch jsonb) on commit drop`;
+  const batches = new Batches(tx);
+  for await (const row of rowsOf(table)) {
+    await readRow();
+    const line = new Line(table, row);
+    const keys = {
+      offer_id: line.whole('offerNumber', 1, Number.MAX_SAFE_INTEGER),
+      code: line.code('code'),
+      sku: line.code('sku'),
+    };
+    batches.add('given_stock', { row: row.number, ...keys, patch: supplyIn(line) });
+    await batches.sendIfFull();
+  }
+  await batches.send();
+  await tx`analyze given_stock`;
+}
+
+/** Each row takes its surest match. A file's one column of codes may hold the supplier's or the shop's. */
+async function match(tx: Transaction, supplierId: number): Promise<void> {
+  await tx`
+    create temp table stock_matches on commit drop as
+    with own as (
+      select o.id, o.code, v.sku from offers o join variants v on v.id = o.variant_id
+      where o.supplier_id = ${supplierId} and o.archived_at is null and v.archived_at is null
+    ), signs as (
+      select rank, sign, min(id) as id, count(*) as offers from own, lateral (values
+        (1, id::text), (2, code || e'\n' || sku), (3, code), (4, sku), (5, code), (6, sku), (7, lower(code)), (8, lower(sku))) s (rank, sign)
+      where sign is not null group by rank, sign)
+    select distinct on (g.row) g.row, signs.id, signs.offers, g.patch, coalesce(g.code, g.sku, g.offer_id::text) as code
+    from given_stock g cross join lateral (values
+      (1, offer_id::text), (2, code || e'\n' || sku), (3, code), (4, sku), (5, sku), (6, code),
+      (7, lower(coalesce(code, sku))), (8, lower(coalesce(sku, code)))) s (rank, sign)
+    left join signs using (rank, sign) order by g.row, signs.id is null, rank`;
+  await tx`analyze stock_matches`;
+}
+
+async function check(tx: Transaction, { findings }: Table): Promise<void> {
+  const errors = await tx<{ row: number; message: string }[]>`
+    select row, format('%s of your offers have the code %s. Use the template, whose offer numbers tell them apart.', offers, code) as message
+    from stock_matches where offers > 1
+    union all
+    select max(row), format('Row %s is the same offer, with other figures.', min(row))
+    from stock_matches where offers = 1 group by id having count(distinct patch) > 1
+    order by row limit 100`;
+  for (const { row, message } of errors) findings.error(message, { row });
+  for (const { row, code } of await tx<
+    { row: number; code: string | null }[]
+  >`select row, code from stock_matches where id is null order by row`)
+    findings.warn(
+      code
+        ? `None of your offers has the code ${code}, so this row is left out.`
+        : 'This row has no code, and is left out.',
+      { row },
+      'unknown',
+    );
+  const [matched] = await tx`select from stock_matches where id is not null limit 1`;
+  if (!matched) findings.error('No row matches any of your offers. The template lists the codes that the shop knows.');
+}
+
+async function plan(tx: Transaction): Promise<Partial<Report>> {
+  await tx`
+    create temp table planned_offers on commit drop as
+    select distinct on (o.id) o.id, m.row, m.patch, jsonb_populate_record(o, m.patch) is distinct from o as is_changed
+    from stock_matches m join offers o using (id) order by o.id, m.row`;
+  await tx`analyze planned_offers`;
+  const counts = only(
+    await tx<
+      Partial<Report>[]
+    >`select count(*) as variants, count(*) filter (where is_changed) as updated from planned_offers`,
+  );
+  const sample = await tx<SampleRow[]>`
+    select p.name, v.name as variant, coalesce(new.code, v.sku) as sku, new.cost, new.on_hand as stock, new.lead_days,
+      case when is_changed then 'changed' else 'unchanged' end as outcome
+    from (select * from planned_offers order by is_changed desc, row limit 10) planned join offers o using (id)
+    join variants v on v.id = o.variant_id join products p on p.id = v.product_id, jsonb_populate_record(o, planned.patch) new
+    order by is_changed desc, row`;
+  return { ...counts, sample: [...sample] };
+}

@@ -1,0 +1,102 @@
+import { invalid } from '../../foundation/refusal.ts';
+import type { Settings } from '../../foundation/settings/settings.ts';
+import { type DateOrder, orderOf, orderShownBy } from '../../foundation/sheets/dates.ts';
+import { type DecimalMark, isCurrencySign, isNumber, markOf, markShownBy } from '../../foundation/sheets/numbers.ts';
+import { isFilled, MAX_ROWS, type OpenFile, type Row, tooManyRows } from '../../foundation/sheets/sheet.ts';
+import { type Column, findHeader, type Header } from './header.ts';
+import { type Field, keyOf } from './headings.ts';
+import type { ImportOptions, Use } from './options.ts';
+import type { Findings } from './report.ts';
+
+const NUMBERS: Use[] = ['price', 'promoPrice', 'priceBefore', 'cost', 'stock'];
+const DATES: Use[] = ['promoFrom', 'promoUntil'];
+const TOTAL = /^(grand|sub)?(totals?|sum|summe|gesamt)$/;
+
+/** A file whose columns are understood, ready to be read. */
+export interface Table extends Header {
+  byUse: Map<Use, Column>;
+  mark: DecimalMark | undefined;
+  dateOrder: DateOrder | undefined;
+  currency: string;
+  findings: Findings;
+}
+
+export async function openTable(
+  file: OpenFile,
+  fields: Field[],
+  { map = [], locale }: ImportOptions,
+  { currency }: Settings,
+  findings: Findings,
+): Promise<Table> {
+  if (file.warning) findings.warn(file.warning);
+  const header = await findHeader(file.sheets, fields, map, findings);
+  findings.report.format = header.format;
+  findings.report.columns = header.columns.map(({ heading, example, use }) => ({ heading, example, use }));
+  const notation = locale ? { mark: markOf(locale), dateOrder: orderOf(locale) } : await notationOf(header);
+  const byUse = new Map(header.columns.map((column) => [column.use, column]));
+  return { ...header, ...notation, byUse, currency, findings };
+}
+
+/** The first number and the first date that can be read in only one way decide for the whole file. */
+async function notationOf({ sheet, row, columns, format }: Header): Promise<Pick<Table, 'mark' | 'dateOrder'>> {
+  const numbers = columns.filter(({ use, attribute }) => NUMBERS.includes(use) || attribute?.kind === 'decimal');
+  const dates = columns.filter(({ use, attribute }) => DATES.includes(use) || attribute?.kind === 'date');
+  let [mark, dateOrder]: [DecimalMark?, DateOrder?] = [];
+  for await (const { number, cells } of sheet.rows()) {
+    if (number <= row) continue;
+    for (const { index } of numbers) mark ??= markShownBy(cells[index] ?? '');
+    for (const { index } of dates) dateOrder ??= orderShownBy(cells[index] ?? '');
+    if (mark && (dateOrder || dates.length === 0)) break;
+  }
+  return { mark: mark ?? (format === 'Waybill' ? '.' : undefined), dateOrder };
+}
+
+/** The rows of data, until there are too many errors to go on. */
+export async function* rowsOf(table: Table): AsyncGenerator<Row> {
+  const { columns, findings } = table;
+  let count = 0;
+  let total: Row | undefined;
+  for await (const row of table.sheet.rows()) {
+    if (row.number <= table.row || repeatsHeadings(row, columns)) continue;
+    if (count === 0 && isUnits(row, table)) {
+      findings.warn('This looks like a row of units, and is left out.', { row: row.number });
+      continue;
+    }
+    if (++count > MAX_ROWS) throw tooManyRows();
+    if (findings.isFull) return;
+    // What looked like the totals has rows below it, so it is data.
+    if (total) yield total;
+    total = isTotal(row) ? row : undefined;
+    if (table.sheet.name === undefined && row.cells.slice(columns.length).some(isFilled))
+      findings.error(
+        'This row has more cells than there are headings. Put quotes round a cell that holds the separator.',
+        { row: row.number },
+      );
+    else if (!total) yield row;
+  }
+  if (total) findings.warn('This looks like a row of totals, and is left out.', { row: total.number });
+  if (count === 0) throw invalid('file', 'The file has no rows below its headings.');
+}
+
+function repeatsHeadings({ cells }: Row, columns: Column[]): boolean {
+  return columns.every(({ index, heading }) => cells[index] === heading);
+}
+
+/** A currency sign alone where an amount belongs, and no digit anywhere. */
+function isUnits({ cells }: Row, { byUse }: Table): boolean {
+  const amount = cells[(byUse.get('price') ?? byUse.get('cost'))?.index ?? -1];
+  return isCurrencySign(String(amount).replace(/[()[\]\s]/g, '')) && !cells.some((cell) => /\d/.test(String(cell)));
+}
+
+function isTotal({ cells }: Row): boolean {
+  const first = cells.find(isFilled);
+  if (typeof first !== 'string' || first.length > 15 || !TOTAL.test(keyOf(first))) return false;
+  return cells.filter(isFilled).slice(1).every(isNumber);
+}
+
+/** Other platforms' exports are full of columns that mean nothing here, so only a plain sheet's are worth a warning. */
+export function warnOfUnusedColumns({ columns, format, findings }: Table): void {
+  const unused = columns.filter(({ use, example }) => use === 'ignore' && example).map(({ heading }) => `"${heading}"`);
+  if (unused.length > 0 && (format === 'plain' || format === 'Waybill'))
+    findings.warn(`Columns that are not used: ${unused.slice(0, 20).join(', ')}${unused.length > 20 ? '…' : '.'}`);
+}

@@ -1,0 +1,65 @@
+/** A payload is written for each try. So it is never stale, and what has been erased is never sent. */
+
+import { WAYBILL } from '../../foundation/access/actor.ts';
+import { only, type Sql } from '../../foundation/database/connection.ts';
+import { readShop } from '../../foundation/settings/settings.ts';
+import { orderPath } from '../../orders/orders/links.ts';
+import { readOrder } from '../../orders/orders/orders.ts';
+import type { PartEvent, RecordedEvent } from '../../orders/parts/events.ts';
+import { forSupplier, pick } from '../../orders/parts/for-supplier.ts';
+import { type Part, readPart } from '../../orders/parts/part.ts';
+import type { Stage } from '../../orders/parts/progress.ts';
+import type { DueDelivery } from './queue.ts';
+
+/** These stages would tell a supplier how the customer's card fared. */
+const SHOWN_AS: Partial<Record<Stage, Stage>> = { payment_needed: 'authorising', completed: 'shipped' };
+
+export async function payloadOf(sql: Sql, { eventId, type, supplierId }: DueDelivery): Promise<string> {
+  const { partId, at, event } = only(
+    await sql<Pick<RecordedEvent, 'partId' | 'at' | 'event'>[]>`
+      select part_id, at, detail || jsonb_build_object('kind', kind) as event from events where id = ${eventId}`,
+  );
+  const part = await readPart(sql, WAYBILL, partId);
+  const data =
+    type === 'order.placed'
+      ? { order: await orderView(sql, part.orderId) }
+      : { part: supplierId === null ? ownersView(part) : suppliersView(part), ...particularsOf(event) };
+  return JSON.stringify({ type, timestamp: at, data });
+}
+
+async function orderView(sql: Sql, id: number): Promise<object> {
+  const [shop, order] = await Promise.all([readShop(sql), readOrder(sql, id)]);
+  return {
+    ...pick(order, ['number', 'status', 'placedAt', 'email', 'shippingAddress', 'billingAddress']),
+    ...pick(order, ['currency', 'pricesIncludeTax', 'couponCode', 'total']),
+    url: shop.url + orderPath(shop, order),
+    parts: order.parts.map(ownersView),
+  };
+}
+
+function ownersView(part: Part): object {
+  const shared = forSupplier(part);
+  return {
+    ...shared,
+    ...pick(part, ['orderNumber', 'supplierName', 'originId', 'deadlineAt', 'escalatedAt', 'waitAcceptedAt']),
+    ...pick(part, ['declineCode', 'cancelCause', 'cancelReason', 'pausedBy']),
+    ...pick(part, ['subtotal', 'discount', 'shipping', 'tax', 'total']),
+    lines: part.lines.map((line, i) => ({
+      ...shared.lines[i],
+      ...pick(line, ['unitPrice', 'discount', 'tax', 'taxRate']),
+    })),
+  };
+}
+
+function suppliersView(part: Part): object {
+  const stage = SHOWN_AS[part.stage] ?? part.stage;
+  const stageSince = part.stage === 'completed' ? part.shippedAt : part.stageSince;
+  return { ...forSupplier(part), stage, stageSince };
+}
+
+function particularsOf(event: PartEvent): object {
+  if (event.kind === 'split_off') return { newPartReference: event.reference };
+  if ('returnId' in event) return pick(event, ['returnId']);
+  if ('refundId' in event) return pick(event, ['refundId', 'amount']);
+  return 'disputeId' in event ? pick(event, ['disputeId', 'amount']) : {};
+}

@@ -1,0 +1,44 @@
+import { only, type Sql } from '../database/connection.ts';
+import { Refusal } from '../refusal.ts';
+import { hashOf } from '../secrets.ts';
+
+export interface Limit {
+  tries: number;
+  minutes: number;
+}
+
+/** Counts a try at something, and refuses one too many. Counted in the database, so it holds across web processes. */
+export async function countTry(sql: Sql, what: string, { tries, minutes }: Limit): Promise<void> {
+  const { hits, wait } = only(
+    await sql<{ hits: number; wait: number }[]>`
+      insert into rate_limits as r (key, hits, resets_at)
+      values (${keyOf(what)}, 1, now() + make_interval(mins => ${minutes}))
+      on conflict (key) do update set
+        hits = case when r.resets_at < now() then 1 else r.hits + 1 end,
+        resets_at = case when r.resets_at < now() then excluded.resets_at else r.resets_at end
+      returning hits, ceil(extract(epoch from resets_at - now()) / 60)::int as wait`,
+  );
+  if (hits === 1) await dropLapsedCounts(sql);
+  if (hits > tries)
+    throw new Refusal('too_many', `Too many tries. Try again in ${wait} minute${wait === 1 ? '' : 's'}.`);
+}
+
+/** Takes back a try that turned out well. */
+export async function uncountTry(sql: Sql, what: string): Promise<void> {
+  await sql`update rate_limits set hits = hits - 1 where key = ${keyOf(what)} and hits > 0`;
+}
+
+export async function forgetTries(sql: Sql, what: string): Promise<void> {
+  await sql`delete from rate_limits where key = ${keyOf(what)}`;
+}
+
+/** Each new count clears some old ones away, so the table holds little but what is current. */
+async function dropLapsedCounts(sql: Sql): Promise<void> {
+  await sql`
+    delete from rate_limits
+    where key in (select key from rate_limits where resets_at < now() limit 100 for update skip locked)`;
+}
+
+function keyOf(what: string): string {
+  return hashOf(what).toString('base64url');
+}

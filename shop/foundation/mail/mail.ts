@@ -1,0 +1,78 @@
+import type { Eta } from 'eta';
+import { compile } from 'html-to-text';
+import { addressLines } from '../addresses/address.ts';
+import type { Sql } from '../database/connection.ts';
+import { formatFor } from '../language/format.ts';
+import { ERASED } from '../personal-data/erased.ts';
+import { hashOf } from '../secrets.ts';
+import type { Shop } from '../settings/settings.ts';
+import { templatesOf } from '../theme/templates.ts';
+
+export interface Letter {
+  /** Names the occasion. A second letter with the same key is not stored. */
+  key: string;
+  to: string;
+  /** In `shop/foundation/mail/templates`. It receives `shop`, `format` and the data, and sets `it.mail.subject`. */
+  template: string;
+  data?: object;
+  partId?: number;
+  /** Now, unless given. */
+  dueAt?: Date | undefined;
+  headers?: [name: string, value: string][];
+  /** One of many, for which no other mail may wait. */
+  isBulk?: boolean;
+}
+
+let eta = templatesOf('mail');
+
+/** A process has one theme, which it names here as it starts. */
+export function writeMailWith(templates: Eta): void {
+  eta = templates;
+}
+
+const toText = compile({
+  wordwrap: 76,
+  selectors: [
+    { selector: 'img', format: 'skip' },
+    { selector: 'h1', options: { uppercase: false } },
+    { selector: 'h2', options: { uppercase: false } },
+    { selector: 'a', options: { linkBrackets: ['<', '>'], hideLinkHrefIfSameAsText: true } },
+    { selector: 'table', format: 'dataTable', options: { uppercaseHeaderCells: false, maxColumnWidth: 56 } },
+  ],
+});
+
+/** Writes a message and stores it for the worker to deliver. Returns nothing for a repeat, or for somebody erased. */
+export async function storeMail(
+  sql: Sql,
+  shop: Shop,
+  letter: Letter,
+): Promise<{ id: number; subject: string } | undefined> {
+  const { key, to, partId = null, dueAt, headers = [], isBulk = false } = letter;
+  if (to === ERASED) return undefined;
+  const { subject, html } = writeMail(shop, letter);
+  // Stable, so that a message sent twice after a crash can be told for the same one.
+  const messageId = `<${hashOf(`${key} ${to} ${html}`).toString('hex').slice(0, 32)}@${shop.uid}.waybill>`;
+  const [stored] = await sql<{ id: number; subject: string }[]>`
+    insert into mail (key, message_id, part_id, recipient, subject, text_body, html_body, headers, is_bulk, due_at)
+    values (${key}, ${messageId}, ${partId}, ${to}, ${subject}, ${toText(html)}, ${html},
+      ${sql.json(headers)}, ${isBulk}, coalesce(${dueAt ?? null}, now()))
+    on conflict (key) do nothing returning id, subject`;
+  return stored;
+}
+
+export function writeMail(
+  shop: Shop,
+  { template, data }: Pick<Letter, 'template' | 'data'>,
+): { subject: string; html: string } {
+  const mail = { subject: '' };
+  const html = eta.render(template, { ...data, shop, format: formatFor(shop), addressLines, mail });
+  return { subject: mail.subject.replace(/\s+/g, ' '), html };
+}
+
+/** The address that the shop writes from, and at which its owner is told things. */
+export async function shopAddress(sql: Sql, shop: Shop): Promise<string> {
+  if (shop.email) return shop.email;
+  const [owner] = await sql<{ email: string }[]>`
+    select email from users where role = 'owner' and archived_at is null order by id limit 1`;
+  return owner?.email ?? 'shop@localhost';
+}

@@ -1,0 +1,38 @@
+import { ACCOUNT_MAIL } from '../../buying/customers/passwords.ts';
+import type { Person, Source } from '../../operations/personal-data/person.ts';
+import { INVITATION_MAIL } from '../access/invitations.ts';
+import type { Fragment, Sql } from '../database/connection.ts';
+import { ERASED } from '../personal-data/erased.ts';
+
+/** Mail to them, and mail about their orders to the owner and the suppliers. */
+export const mail: Source = {
+  async read(sql, person) {
+    // Staff download this too, so a link that sets a password is left out.
+    const mail = await sql`
+      select subject, created_at, case when not starts_with(key, ${ACCOUNT_MAIL}) then text_body end as text
+      from mail where ${toThem(sql, person)} order by id`;
+    return { mail };
+  },
+
+  obstacles: (sql, { partIds }) => sql`
+    select format('A message to a supplier about order %s has yet to be delivered.', o.number) as cause
+    from mail m join parts p on p.id = m.part_id join orders o on o.id = p.order_id
+    where m.part_id = any(${partIds}) and m.status = 'waiting' and m.key like '% supplier/%' order by o.id`,
+
+  async erase(tx, person) {
+    await tx`delete from mail where part_id is null and ${toThem(tx, person)}`;
+    // These rows stay: the audit trail points at them, and their keys stop a workflow that is reset from writing again.
+    await tx`
+      update mail set text_body = ${ERASED}, html_body = ${ERASED}, last_error = null,
+        recipient = case when ${toThem(tx, person)} then ${ERASED} else recipient end,
+        status = case status when 'waiting' then 'kept' else status end, settled_at = coalesce(settled_at, now())
+      where part_id = any(${person.partIds})`;
+  },
+};
+
+/** What the same address is sent as an owner or a supplier is not a customer's data. */
+function toThem(sql: Sql, { email }: Person): Fragment {
+  return sql`
+    recipient = ${email} and case when part_id is not null then key like '% customer/%'
+      else starts_with(key, ${ACCOUNT_MAIL}) or not starts_with(key, ${INVITATION_MAIL}) end`;
+}

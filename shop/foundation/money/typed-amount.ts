@@ -1,0 +1,69 @@
+import { z } from 'zod';
+import { MAX_AMOUNT } from '../fields.ts';
+import { decimalsOf, formatFor, type Locale } from '../language/format.ts';
+
+/** A form's field for money. It gives minor units, and speaks of its limits in the shop's currency. */
+export function typedAmount(what: string, shop: Locale, { min = 0, max = MAX_AMOUNT } = {}): z.ZodType<number, string> {
+  const { money } = formatFor(shop);
+  const unreadable = `Enter ${what} like ${money(1250 * 10 ** decimalsOf(shop.currency))}`;
+  return z
+    .string(`Enter ${what}`)
+    .trim()
+    .min(1, `Enter ${what}`)
+    .transform((typed) => parseAmount(typed, shop))
+    .pipe(
+      z
+        .number(unreadable)
+        .min(min, `Enter ${what} as ${money(min)} or more`)
+        .max(max, `Enter ${what} as ${money(max)} or less`),
+    );
+}
+
+/**
+ * Reads "1,250.50", "£12" or, in a German shop, "1.250,50 €" as minor units. It never rounds or guesses:
+ * "12,50" in an English shop is nothing. A plain "1250.50" is read in every locale, because forms are filled in with that.
+ */
+export function parseAmount(typed: string, shop: Locale): number | undefined {
+  if (typed.length > 64) return undefined;
+  const { group, point, signs, digits } = notationOf(shop);
+  let text = plain(typed).trim();
+  for (const [value, digit] of digits.entries()) text = text.replaceAll(digit, String(value));
+  const negative = /^\D*-/.test(text);
+  let unsigned = negative ? text.replace('-', '').trim() : text;
+  for (const sign of signs) {
+    if (unsigned.startsWith(sign)) unsigned = unsigned.slice(sign.length).trim();
+    else if (unsigned.endsWith(sign)) unsigned = unsigned.slice(0, -sign.length).trim();
+  }
+
+  const decimals = decimalsOf(shop.currency);
+  const whole = `[1-9]\\d{0,2}(?:[${group} ]\\d{2,3})*[${group} ]\\d{3}|\\d*`;
+  const match = new RegExp(`^(${whole})(?:[${point}.](\\d{0,${decimals}}))?$`).exec(unsigned);
+  if (!match || !/\d/.test(unsigned)) return undefined;
+  const [, units = '', fraction = ''] = match;
+  const amount = Number(units.replace(/\D/g, '') + fraction.padEnd(decimals, '0'));
+  if (!Number.isSafeInteger(amount)) return undefined;
+  return negative ? 0 - amount : amount;
+}
+
+function notationOf({ locale, currency }: Locale): { group: string; point: string; signs: string[]; digits: string[] } {
+  const parts = new Intl.NumberFormat(locale, { style: 'currency', currency, minimumFractionDigits: 2 }).formatToParts(
+    1e7,
+  );
+  const mark = (type: string): string => plain(parts.find((part) => part.type === type)?.value ?? '');
+  const digits = new Intl.NumberFormat(locale, { useGrouping: false }).format(9_876_543_210);
+  return {
+    group: mark('group'),
+    point: mark('decimal'),
+    signs: [currency, mark('currency')],
+    digits: [...digits].reverse(),
+  };
+}
+
+/** Typographic spaces, apostrophes and minus signs, as a keyboard has them. */
+function plain(text: string): string {
+  return text
+    .normalize('NFKC')
+    .replace(/\p{Cf}/gu, '')
+    .replaceAll('’', "'")
+    .replaceAll('−', '-');
+}

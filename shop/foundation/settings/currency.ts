@@ -1,0 +1,49 @@
+import { only, type Transaction } from '../database/connection.ts';
+import { MAX_AMOUNT } from '../fields.ts';
+import { decimalsOf } from '../language/format.ts';
+import { Refusal } from '../refusal.ts';
+
+/**
+ * Readies the shop for another currency. No exchange rate is ever applied: 12.50 pounds become 12.50 euros.
+ * Amounts are held in minor units, so with other decimals they must all be rewritten, which needs `keepFigures`.
+ */
+export async function changeCurrency(tx: Transaction, from: string, to: string, keepFigures: boolean): Promise<void> {
+  const [traded] = await tx`
+    select 1 from orders union all select 1 from ledger_entries
+    union all select 1 from card_visits where status = 'open' limit 1`;
+  if (traded) throw refusal('The currency cannot change once the shop has taken an order or kept any books.');
+  const shift = decimalsOf(to) - decimalsOf(from);
+  if (shift === 0) return;
+  await tx`lock table coupons, variants, offers, shipping_methods in share row exclusive mode`;
+  const { highest } = only(
+    await tx<{ highest: number | null }[]>`
+      select greatest(
+        (select max(greatest(price, promo_price)) from variants), (select max(cost) from offers),
+        (select max(greatest(per_part, per_item)) from shipping_methods),
+        (select max(greatest(amount_off, min_spend)) from coupons)) as highest`,
+  );
+  if (!highest) return;
+  if (highest * 10 ** shift > MAX_AMOUNT) throw refusal(`The shop has a price that is too high to be held in ${to}.`);
+  if (!keepFigures) {
+    const example = shift < 0 ? `12.50 ${from} would be rounded to 13 ${to}` : `1250 ${from} would be 1250.00 ${to}`;
+    throw refusal(
+      `${to} has other decimals than ${from}, and the shop already has prices: ${example}. Agree to that in the office's settings.`,
+      'keepFigures',
+    );
+  }
+  await shiftPrices(tx, shift);
+}
+
+async function shiftPrices(tx: Transaction, shift: number): Promise<void> {
+  const factor = tx`(10::numeric ^ ${shift}::int)`;
+  await tx`update variants set price = round(price * ${factor}), promo_price = round(promo_price * ${factor})`;
+  await tx`update offers set cost = round(cost * ${factor})`;
+  await tx`update shipping_methods set per_part = round(per_part * ${factor}), per_item = round(per_item * ${factor})`;
+  await tx`
+    update coupons set min_spend = round(min_spend * ${factor}),
+      amount_off = case when amount_off is not null then greatest(round(amount_off * ${factor}), 1) end`;
+}
+
+function refusal(message: string, field = 'currency'): Refusal {
+  return new Refusal('conflict', message, [{ field, message }]);
+}

@@ -1,0 +1,135 @@
+import { z } from 'zod';
+import { country } from '../addresses/address.ts';
+import { only, type Sql, type Transaction } from '../database/connection.ts';
+import { email, optionalText, prose, text } from '../fields.ts';
+import { decimalsOf } from '../language/format.ts';
+import { duration } from '../time/duration.ts';
+import { coloursSchema, DEFAULT_COLOURS, requireReadable } from './colours.ts';
+import { DEFAULT_TERMS, termsSchema } from './commission.ts';
+import { changeCurrency } from './currency.ts';
+
+export const settingsSchema = z.strictObject({
+  name: text("the shop's name", 100),
+  tagline: optionalText('the tagline'),
+  email: email
+    .nullable()
+    .describe("Sends the shop's mail and receives the owner's; null uses the first owner's address"),
+  address: prose("the shop's postal address", 500),
+  taxNumber: optionalText('the tax number').describe('Printed on invoices: a VAT number, for example'),
+  country,
+  currency: z.string().refine(isCurrency, 'Give an ISO 4217 currency code with no more than two decimals, such as GBP'),
+  locale: z.string().max(35).refine(isLocale, 'Give a locale, such as en-GB'),
+  timeZone: z.string().max(64).refine(isTimeZone, 'Give a time zone, such as Europe/London'),
+  pricesIncludeTax: z.boolean(),
+  stockAnswerWithin: duration.describe('How long a supplier has to confirm or refuse, as an ISO 8601 duration'),
+  shipmentGrace: duration.describe('How long after its lead time a supplier has to ship, as an ISO 8601 duration'),
+  payWithin: duration.describe('How long a customer has to mend a declined payment, as an ISO 8601 duration'),
+  followUpAfter: duration,
+  returnWithin: duration,
+  returnAnswerWithin: duration,
+  returnArrivesWithin: duration,
+  showsClub: z.boolean().describe('Whether the storefront has its club and forums'),
+  ...termsSchema.shape,
+  ...coloursSchema.shape,
+});
+
+export type Settings = z.infer<typeof settingsSchema>;
+export const settingsChange = settingsSchema.partial();
+
+export const DEFAULTS: Settings = {
+  name: 'My shop',
+  tagline: '',
+  email: null,
+  address: '',
+  taxNumber: '',
+  country: 'GB',
+  currency: 'GBP',
+  locale: 'en-GB',
+  timeZone: 'Europe/London',
+  pricesIncludeTax: false,
+  stockAnswerWithin: 'PT72H',
+  shipmentGrace: 'P5D',
+  payWithin: 'P3D',
+  followUpAfter: 'P5D',
+  returnWithin: 'P30D',
+  returnAnswerWithin: 'P3D',
+  returnArrivesWithin: 'P21D',
+  showsClub: true,
+  ...DEFAULT_TERMS,
+  ...DEFAULT_COLOURS,
+};
+
+/** The merchant's settings, with what the shop knows of itself. */
+export interface Shop extends Settings {
+  /** Tells this shop's payments from another's on the same gateway account. */
+  uid: string;
+  /** Signs the links in mail. */
+  secret: string;
+  /** Where the site last said that it can be reached, so that the worker can write links. */
+  url: string;
+  /** Its size is the one to show it at. */
+  logo: { path: string; width: number; height: number } | null;
+  /** The published pages, for the footer. */
+  pages: { slug: string; title: string }[];
+  isSetUpDismissed: boolean;
+}
+
+/** Every page begins with this, so it is one query. */
+export async function readShop(sql: Sql): Promise<Shop> {
+  const { settings, ...rest } = only(
+    await sql<({ settings: Partial<Settings> } & Omit<Shop, keyof Settings>)[]>`
+      select settings, uid, secret, url, is_set_up_dismissed,
+        (select json_build_object('path', '/logos/' || l.uid || '.png', 'width', width, 'height', height)
+          from logos l where in_use) as logo,
+        (select coalesce(json_agg(json_build_object('slug', slug, 'title', title) order by position, id), '[]')
+          from pages where is_published and archived_at is null) as pages
+      from shop`,
+  );
+  return { ...DEFAULTS, ...settings, ...rest };
+}
+
+export async function readSettings(sql: Sql, lock?: 'lock'): Promise<Settings> {
+  const { settings } = only(
+    await sql<{ settings: Partial<Settings> }[]>`select settings from shop ${lock ? sql`for update` : sql``}`,
+  );
+  return { ...DEFAULTS, ...settings };
+}
+
+/** `keepFigures` agrees to what `changeCurrency` would otherwise refuse. */
+export async function changeSettings(
+  tx: Transaction,
+  change: z.infer<typeof settingsChange>,
+  { keepFigures = false } = {},
+): Promise<Settings> {
+  const { currency } = await readSettings(tx, 'lock');
+  if (change.currency && change.currency !== currency) await changeCurrency(tx, currency, change.currency, keepFigures);
+  await tx`update shop set settings = settings || ${tx.json(change)}`;
+  const settings = await readSettings(tx);
+  requireReadable(settings);
+  return settings;
+}
+
+export async function recordShopUrl(sql: Sql, url: string): Promise<void> {
+  await sql`update shop set url = ${url} where url <> ${url}`;
+}
+
+export function isCurrency(code: string): boolean {
+  return Intl.supportedValuesOf('currency').includes(code) && decimalsOf(code) <= 2;
+}
+
+function isLocale(locale: string): boolean {
+  return accepted(() => new Intl.Locale(locale)) && Intl.NumberFormat.supportedLocalesOf(locale).length > 0;
+}
+
+function isTimeZone(timeZone: string): boolean {
+  return accepted(() => new Intl.DateTimeFormat('en', { timeZone }));
+}
+
+function accepted(construct: () => unknown): boolean {
+  try {
+    construct();
+    return true;
+  } catch {
+    return false;
+  }
+}

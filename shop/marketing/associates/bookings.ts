@@ -1,0 +1,78 @@
+/** Brings the ledger into line with what each part has earned. Doing so twice changes nothing. */
+
+import { disputesOf } from '../../after-sales/disputes/dispute.ts';
+import { refundsOf } from '../../after-sales/refunds/refund.ts';
+import { itemsRefunded } from '../../after-sales/units.ts';
+import { post } from '../../books/entries.ts';
+import { WAYBILL } from '../../foundation/access/actor.ts';
+import { type Database, only, type Transaction } from '../../foundation/database/connection.ts';
+import { sum } from '../../foundation/money/share.ts';
+import { goodsItem } from '../../orders/invoices/content.ts';
+import { type LockedPart, lockPart } from '../../orders/parts/lock.ts';
+import { commissionOn, type Standing } from './commission.ts';
+import { accountOf } from './earnings.ts';
+
+/** Answers whether there was anything to do. */
+export function bookNextCommission(db: Database): Promise<boolean> {
+  return db.begin(async (tx) => {
+    const [next] = await tx<{ id: number; partId: number; at: Date }[]>`
+      delete from commission_queue
+      where id = (select id from commission_queue order by id limit 1 for update skip locked) returning *`;
+    if (next) await bookCommission(tx, await lockPart(tx, WAYBILL, next.partId), next);
+    return next !== undefined;
+  });
+}
+
+async function bookCommission(tx: Transaction, part: LockedPart, occasion: { id: number; at: Date }): Promise<void> {
+  const { associateId, isErased } = only(
+    await tx<{ associateId: number; isErased: boolean }[]>`
+      select associate_id, status = 'erased' as is_erased
+      from referred_orders r join associates a on a.id = r.associate_id where order_id = ${part.orderId} for share of a`,
+  );
+  const [before] = await tx<{ kept: number }[]>`select kept from commissions where part_id = ${part.id}`;
+  const { earned, kept } = commissionOn(await standingOf(tx, part));
+  const change = kept - (before?.kept ?? 0);
+  // There is nobody left to pay.
+  if (isErased && change >= 0) return;
+  await tx`
+    insert into commissions (part_id, associate_id, earned, kept, earned_at, clears_at)
+    select ${part.id}, associate_id, ${earned}, ${kept}, ${occasion.at}, ${occasion.at}::timestamptz + held_for
+    from referred_orders where order_id = ${part.orderId}
+    on conflict (part_id) do update set kept = excluded.kept`;
+  await post(tx, {
+    ...{ key: `commission:${part.id}:${occasion.id}`, actor: WAYBILL, orderId: part.orderId, partId: part.id },
+    description: `Commission on ${part.reference}${change < 0 ? ' reversed' : ''}`,
+    postings: [
+      { account: 'commission', amount: change },
+      { account: accountOf(associateId), amount: -change },
+    ],
+  });
+}
+
+async function standingOf(tx: Transaction, part: LockedPart): Promise<Standing> {
+  const [rates, captures, refunds, disputes] = await Promise.all([
+    tx<{ id: number; rate: number }[]>`
+      select l.id, (100 * case when v.product_id = r.product_id then linked_rate else other_rate end)::int as rate
+      from lines l join variants v on v.id = l.variant_id, referred_orders r
+      where l.part_id = ${part.id} and r.order_id = ${part.orderId}`,
+    tx<{ captured: number }[]>`select captured from payments where part_id = ${part.id} and status = 'captured'`,
+    refundsOf(tx, [part.id]),
+    disputesOf(tx, [part.id]),
+  ]);
+  const rateOf = (line: { id: number }): number => only(rates.filter(({ id }) => id === line.id)).rate;
+  const amountOf = (some: { amount: number }[]): number => sum(some.map(({ amount }) => amount));
+  const lost = amountOf(disputes.filter(({ status }) => status === 'lost'));
+  return {
+    sold: part.lines.map((line) => ({ net: goodsItem(part, line).net, rate: rateOf(line) })),
+    returned: refunds
+      .flatMap(({ lines }) => lines)
+      .map((units) => ({
+        net: only(itemsRefunded(part, { lines: [units], withShipping: false })).net,
+        rate: rateOf(units),
+      })),
+    total: part.total,
+    captured: sum(captures.map(({ captured }) => captured)),
+    refunded: amountOf(refunds),
+    lost: Math.max(lost - amountOf(refunds.filter(({ stage }) => stage === 'paid_by_dispute')), 0),
+  };
+}

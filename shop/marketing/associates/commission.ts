@@ -1,0 +1,40 @@
+/**
+ * A part's commission follows from how the part now stands, whatever order things happened in.
+ * 1. Each line earns its rate on its price after discount and without tax. The part's sum is rounded half up, once.
+ * 2. A capture that fell short of the total earns in proportion.
+ * 3. Refunded units take back their share.
+ * 4. A lost dispute takes back its share of what the refunds left.
+ */
+
+import { fractionOf, sum } from '../../foundation/money/share.ts';
+import type { Item } from '../../orders/invoices/content.ts';
+
+/** `rate` is in hundredths of a per cent. */
+export type Rated = Pick<Item, 'net'> & { rate: number };
+
+export interface Standing {
+  sold: Rated[];
+  returned: Rated[];
+  total: number;
+  captured: number;
+  refunded: number;
+  /** Taken by lost disputes, beyond the refunds that those paid. */
+  lost: number;
+}
+
+export function commissionOn(part: Standing): { earned: number; kept: number } {
+  const whole = weightOf(part.sold);
+  if (whole === 0n || part.captured === 0) return { earned: 0, kept: 0 };
+  const earned = fractionOf(rounded(whole, 10_000n), part.captured, part.total);
+  const unrefunded = rounded(BigInt(earned) * (whole - weightOf(part.returned)), whole);
+  const left = part.captured - part.refunded;
+  return { earned, kept: left > part.lost ? fractionOf(unrefunded, left - part.lost, left) : 0 };
+}
+
+function weightOf(goods: Rated[]): bigint {
+  return BigInt(sum(goods.map(({ net, rate }) => net * rate)));
+}
+
+function rounded(numerator: bigint, denominator: bigint): number {
+  return Number((2n * numerator + denominator) / (2n * denominator));
+}

@@ -1,0 +1,89 @@
+import { z } from 'zod';
+import type { Customer } from '../../buying/customers/customers.ts';
+import { countTry } from '../../foundation/access/rate-limit.ts';
+import { only, type Sql, type Transaction } from '../../foundation/database/connection.ts';
+import { prose, text } from '../../foundation/fields.ts';
+import { conflict, parse } from '../../foundation/refusal.ts';
+import { type Forum, readForum } from './forums.ts';
+import { admitPoster, naming, posterOf } from './posters.ts';
+import { isPublic, lockPost, type Post, readPost, recount } from './posts.ts';
+
+export const POSTING = { tries: 10, minutes: 10 };
+/** A reply to a post this deep stands beside it, so that a phone has room for the words. */
+const DEEPEST = 4;
+
+/** A new discussion in a forum, or a reply to a post. */
+export type Place = { forumId: number; parentId?: undefined } | { parentId: number };
+
+export interface Draft {
+  title?: string;
+  body: string;
+  displayName?: string;
+}
+
+const reply = z.object({
+  // A browser sends a line break as two characters.
+  body: z
+    .string('Enter your message')
+    .overwrite((body) => body.replaceAll('\r\n', '\n'))
+    .pipe(prose('your message', 10_000).min(1, 'Enter your message')),
+});
+const opening = z.object({ title: text('a title', 120), ...reply.shape });
+
+/** For the form. It comes back with what was typed even if the post being answered has gone, but without that post. */
+export async function describePlace(sql: Sql, place: Place): Promise<{ forum: Forum; parent?: Post | undefined }> {
+  if (place.parentId === undefined) return { forum: await readForum(sql, place.forumId) };
+  const parent = await readPost(sql, place.parentId);
+  return { forum: await readForum(sql, parent.forumId), parent: isPublic(parent) ? parent : undefined };
+}
+
+export function draftFor(place: Place, input: unknown, needsName: boolean): Draft {
+  const words = place.parentId === undefined ? opening : reply;
+  return needsName ? parse(words.and(naming), input) : parse(words, input);
+}
+
+/** The same words sent to the same place within ten minutes are one post, so a form is safe to send twice. */
+export async function writePost(
+  tx: Transaction,
+  author: Customer | 'shop',
+  place: Place,
+  input: unknown,
+): Promise<Post> {
+  const customer = author === 'shop' ? undefined : author;
+  const { title = null, body } = draftFor(place, input, customer !== undefined && !(await posterOf(tx, customer)));
+  if (customer) await admitPoster(tx, customer, input);
+  const { forum, parent } = await lockPlace(tx, place);
+  const own = { customerId: customer?.id ?? null, parentId: parent?.id ?? null, title, body };
+
+  const [twin] = await tx<{ id: number }[]>`
+    select p.id from forum_posts p join forum_discussions d on d.id = p.discussion_id
+    where ${customer ? tx`customer_id = ${customer.id}` : tx`customer_id is null`}
+      and created_at > now() - interval '10 minutes' and forum_id = ${forum.id} and body = ${body}
+      and parent_id is not distinct from ${own.parentId} and title is not distinct from ${title}`;
+  if (twin) return readPost(tx, twin.id);
+
+  if (forum.isArchived) throw conflict('This forum is archived.');
+  if (parent && !isPublic(parent)) throw conflict('That post does not show, so it takes no replies.');
+  if (customer && parent?.isLocked) throw conflict('This discussion is locked, so it takes no more replies.');
+  if (customer) await countTry(tx, `forum post ${customer.id}`, POSTING);
+
+  const discussionId = parent?.discussionId ?? (await openDiscussion(tx, forum.id));
+  const ancestors = parent ? [...parent.ancestors, parent.id].slice(0, DEEPEST) : [];
+  const state = customer && forum.needsApproval ? 'waiting' : 'shown';
+  const { id } = only(
+    await tx<{ id: number }[]>`
+      insert into forum_posts ${tx({ ...own, discussionId, ancestors, state })} returning id`,
+  );
+  await recount(tx, [discussionId]);
+  return readPost(tx, id);
+}
+
+async function lockPlace(tx: Transaction, place: Place): Promise<{ forum: Forum; parent?: Post }> {
+  if (place.parentId === undefined) return { forum: await readForum(tx, place.forumId, 'lock') };
+  const parent = await lockPost(tx, place.parentId);
+  return { forum: await readForum(tx, parent.forumId), parent };
+}
+
+async function openDiscussion(tx: Transaction, forumId: number): Promise<number> {
+  return only(await tx<{ id: number }[]>`insert into forum_discussions (forum_id) values (${forumId}) returning id`).id;
+}

@@ -1,0 +1,77 @@
+/** Joining and leaving. Asking does the same for every address, so it shows nothing of who subscribes. */
+
+import { ACCOUNT_MAIL } from '../../buying/customers/passwords.ts';
+import { countLinkAsked } from '../../foundation/access/invitations.ts';
+import type { Database, Sql, Transaction } from '../../foundation/database/connection.ts';
+import { storeMail } from '../../foundation/mail/mail.ts';
+import { found } from '../../foundation/refusal.ts';
+import { hashOf, isKeyFor, keyFor, newToken } from '../../foundation/secrets.ts';
+import type { Shop } from '../../foundation/settings/settings.ts';
+import type { Subscriber } from './subscribers.ts';
+
+export const LINK_DAYS = 3;
+
+type Addressee = Pick<Subscriber, 'id' | 'email'>;
+
+export async function askToSubscribe(
+  db: Database,
+  shop: Shop,
+  asker: { email: string | undefined; ip: string },
+): Promise<void> {
+  const email = await countLinkAsked(db, 'newsletter', asker);
+  const token = newToken();
+  await db`delete from newsletter_links where expires_at < now()`;
+  await db.begin(async (tx) => {
+    await tx`
+      insert into newsletter_links (token_hash, email, expires_at)
+      values (${hashOf(token)}, ${email}, now() + make_interval(days => ${LINK_DAYS}))`;
+    await storeMail(tx, shop, {
+      // Hidden from clerks like an account's link, so that they cannot agree in somebody's place.
+      key: `${ACCOUNT_MAIL}newsletter ${hashOf(token).toString('base64url')}`,
+      to: email,
+      template: 'newsletter/confirm',
+      data: { link: `${shop.url}/newsletter/confirm/${token}`, days: LINK_DAYS },
+    });
+  });
+}
+
+/** The address that a link to confirm was mailed to. */
+export async function addressToConfirm(sql: Sql, token: string, lock?: 'lock'): Promise<string> {
+  const [link] = await sql<{ email: string }[]>`
+    select email from newsletter_links where token_hash = ${hashOf(token)} and expires_at > now()
+    ${lock ? sql`for share` : sql``}`;
+  return found(link, 'The link').email;
+}
+
+/** Confirming twice is harmless, and keeps the time of the first. */
+export async function confirmSubscription(tx: Transaction, token: string): Promise<void> {
+  await tx`
+    insert into subscribers as s (email) values (${await addressToConfirm(tx, token, 'lock')})
+    on conflict (email) do update set confirmed_at = now(), left_at = null where s.left_at is not null`;
+}
+
+/** Where a person leaves, and where their mail program does it for them. Neither lapses. */
+export function leavingLinks(shop: Shop, subscriber: Addressee): { page: string; oneClick: string } {
+  const ending = `${subscriber.id}/${keyFor(shop, subjectOf(subscriber))}`;
+  return { page: `${shop.url}/newsletter/leave/${ending}`, oneClick: `${shop.url}/newsletter/one-click/${ending}` };
+}
+
+export async function openLeavingLink(sql: Sql, shop: Shop, id: number, key: string): Promise<Subscriber> {
+  const [subscriber] = await sql<Subscriber[]>`select * from subscribers where id = ${id}`;
+  return found(subscriber && isKeyFor(shop, subjectOf(subscriber), key) ? subscriber : undefined, 'The link');
+}
+
+/** A copy that is written but not yet delivered is held back, and an old link to confirm no longer works. */
+export async function unsubscribe(tx: Transaction, id: number): Promise<void> {
+  await tx`delete from newsletter_links where email = (select email from subscribers where id = ${id})`;
+  const [left] = await tx`update subscribers set left_at = coalesce(left_at, now()) where id = ${id} returning id`;
+  found(left, 'The subscriber');
+  await tx`
+    update mail set status = 'kept', settled_at = now()
+    where status = 'waiting' and id in (select mail_id from newsletter_copies where subscriber_id = ${id})`;
+}
+
+/** With the address in it, because a restored database may give the id to somebody else. */
+function subjectOf({ id, email }: Addressee): string {
+  return `subscriber ${id} ${email}`;
+}

@@ -1,0 +1,87 @@
+/** What should have happened by itself, and has not: the worker, Temporal or the gateway is down. */
+
+import type { Actor } from '../../foundation/access/actor.ts';
+import { FETCHED, onPart, type Source } from '../../foundation/attention/item.ts';
+import type { Transaction } from '../../foundation/database/connection.ts';
+import { MINUTE } from '../../foundation/time/duration.ts';
+import { record } from '../../orders/parts/events.ts';
+import { lockPart } from '../../orders/parts/lock.ts';
+import type { Stage } from '../../orders/parts/progress.ts';
+
+const PATIENCE = 15 * MINUTE;
+const OUTBOX_PATIENCE = 2 * MINUTE;
+
+export const stalledOutbox: Source = async (sql) => {
+  const [oldest] = await sql<{ createdAt: Date }[]>`select created_at from outbox order by id limit 1`;
+  if (!oldest || Date.now() - oldest.createdAt.getTime() < OUTBOX_PATIENCE) return [];
+  return [
+    {
+      partId: null,
+      orderNumber: null,
+      since: oldest.createdAt,
+      reason:
+        "Orders and decisions are not reaching Temporal. Check that it is running; the site's log has the error. Nothing is lost: they go through as soon as it answers.",
+      actions: [{ label: 'Check again', href: '/office/attention', method: 'get' }],
+    },
+  ];
+};
+
+const UNDONE: Partial<Record<Stage, string>> = {
+  placed: 'the supplier has not been asked for stock',
+  authorising: 'the money has not been held on the card',
+  shipped: 'the payment has not been captured',
+  completed: 'the customer has not been told of the shipment',
+  cancelled: 'its cancellation has not been seen through, so a hold may be open',
+};
+
+interface Stalled {
+  partId: number;
+  orderNumber: string;
+  reference: string;
+  stage: Stage;
+  since: Date;
+  late: 'step' | 'deadline' | 'renewal';
+  lastError: string | null;
+}
+
+export const stalledParts: Source = async (sql) => {
+  const before = new Date(Date.now() - PATIENCE);
+  // Mending a shipped part's payment gives its workflow new work without changing its stage.
+  const parts = await sql<Stalled[]>`
+    with late as (
+      (select id, stage_since as since, 'step' as late from parts p
+        where finished_at is null and deadline_at is null and paused_at is null and stage_since < ${before}
+          and stage in ('placed', 'authorising', 'shipped', 'completed', 'cancelled')
+          and not exists (
+            select 1 from events where part_id = p.id and at >= ${before}
+              and kind in ('card_changed', 'payment_retried', 'payment_approved', 'resumed'))
+        order by stage_since limit ${FETCHED})
+      union all
+      (select id, due_at, 'deadline' from parts where due_at < ${before} order by due_at limit ${FETCHED})
+      union all
+      (select p.id, renew_at, 'renewal' from payments y join parts p on p.id = y.part_id
+        where y.status = 'held' and renew_at < ${before} and p.stage = 'awaiting_shipment' and p.stage_since < ${before}
+        order by renew_at limit ${FETCHED}))
+    select p.id as part_id, o.number as order_number, o.number || '-' || p.position as reference, p.stage, since, late,
+      (select detail ->> 'message' from events
+        where part_id = p.id and kind in ('gateway_failed', 'step_failed') and at >= since order by id desc limit 1) as last_error
+    from (select distinct on (id) * from late order by id, since) late
+      join parts p using (id) join orders o on o.id = p.order_id
+    order by since limit ${FETCHED}`;
+  return parts.map(({ partId, orderNumber, reference, stage, since, late, lastError }) => {
+    const undone = {
+      step: UNDONE[stage],
+      deadline: 'a reminder or a deadline has not been acted on',
+      renewal: 'the hold on the card has not been renewed',
+    }[late];
+    const cause = lastError ? `The last error: ${lastError}` : 'Check that the worker and Temporal are running.';
+    const reason = `Part ${reference} has stalled: ${undone}. ${cause}`;
+    return { partId, orderNumber, since, reason, actions: [onPart(partId, 'post', 'wake-up', 'Wake its workflow')] };
+  });
+};
+
+/** Has the part's workflow look at the record again. If there is no workflow, the relay starts one. */
+export async function wakePart(tx: Transaction, actor: Actor, id: number): Promise<void> {
+  const part = await lockPart(tx, actor, id);
+  if (!part.finishedAt) await record(tx, part, { kind: 'woken' }, 'recordChanged');
+}

@@ -1,0 +1,79 @@
+/** The database that a backup is restored into. Everything here happens in the restore's one transaction. */
+import { readdir, readFile } from 'node:fs/promises';
+import type { Transaction } from '../../foundation/database/connection.ts';
+import { packageFile } from '../../foundation/package-files.ts';
+import { conflict, invalid } from '../../foundation/refusal.ts';
+import { migrationsOf, quoted, tablesOf } from './catalogue.ts';
+import type { Manifest, Schema } from './manifest.ts';
+
+const SCHEMAS = {
+  shop: {
+    folder: packageFile('shop/foundation/database/migrations'),
+    begin: 'create table migrations (name text primary key, applied_at timestamptz not null default now())',
+  },
+  sandbox: {
+    folder: packageFile('gateways/sandbox/migrations'),
+    begin: 'create schema if not exists sandbox; create table sandbox.migrations (name text primary key)',
+  },
+};
+
+/** Nobody can change a shop without leaving a row in one of these. */
+const SIGNS_OF_A_SHOP = ['orders', 'products', 'suppliers', 'users', 'api_tokens'];
+
+export async function knownMigrations(schema: Schema): Promise<string[]> {
+  return (await readdir(SCHEMAS[schema].folder)).filter((name) => name.endsWith('.sql')).sort();
+}
+
+export async function requireKnown(migrations: Manifest['migrations']): Promise<void> {
+  for (const schema of ['shop', 'sandbox'] as const) {
+    const known = await knownMigrations(schema);
+    const newer = migrations[schema].find((name) => !known.includes(name));
+    if (newer) throw invalid('file', `The backup was made by a newer Waybill (${newer}). Upgrade this one.`);
+  }
+}
+
+/** Drops an untouched shop's schema, which may be further on than the backup's. Returns what it dropped. */
+export async function clear(tx: Transaction): Promise<string[]> {
+  await tx`select pg_advisory_xact_lock(hashtext('waybill migrations'))`;
+  const tables = await tablesOf(tx);
+  for (const name of SIGNS_OF_A_SHOP) {
+    if (!tables.some((table) => table.schema === 'shop' && table.name === name)) continue;
+    await tx`lock table ${tx(name)}`;
+    const [row] = await tx`select 1 from ${tx(name)} limit 1`;
+    if (row) throw conflict(`The database already holds a shop (it has ${name}). Restore into an empty one.`);
+  }
+  if ((await migrationsOf(tx, 'sandbox')).length > 0) await tx`drop schema sandbox cascade`;
+  const objects = await objectsOf(tx);
+  if ((await migrationsOf(tx, 'shop')).length === 0) return [];
+  for (const object of objects) await tx.unsafe(`drop ${object.type} if exists ${object.identity} cascade`);
+  return objects.map(({ identity }) => identity);
+}
+
+/** What the migrations have not made again was somebody else's. */
+export async function requireRemade(tx: Transaction, dropped: string[]): Promise<void> {
+  const remade = new Set((await objectsOf(tx)).map(({ identity }) => identity));
+  const lost = dropped.find((identity) => !remade.has(identity));
+  if (lost) throw conflict(`The database holds ${lost}, which is not Waybill's. Restore into an empty one.`);
+}
+
+/** Tables come first, and take their sequences with them. Extensions stay. */
+async function objectsOf(tx: Transaction): Promise<{ type: string; identity: string }[]> {
+  return tx<{ type: string; identity: string }[]>`
+    select o.type, o.identity
+    from pg_depend d join pg_namespace n on n.oid = d.refobjid, pg_identify_object(d.classid, d.objid, 0) o
+    where d.refclassid = 'pg_namespace'::regclass and nspname = current_schema() and d.deptype = 'n'
+      and o.type <> 'extension'
+      and not exists (select from pg_depend where classid = d.classid and objid = d.objid and deptype = 'e')
+    order by o.type <> 'table'`;
+}
+
+/** Applies those of these migrations that the schema lacks. */
+export async function migrateTo(tx: Transaction, schema: Schema, names: string[]): Promise<void> {
+  const { folder, begin } = SCHEMAS[schema];
+  const applied = await migrationsOf(tx, schema);
+  if (applied.length === 0 && names.length > 0) await tx.unsafe(begin);
+  for (const name of names.filter((name) => !applied.includes(name))) {
+    await tx.unsafe(await readFile(`${folder}/${name}`, 'utf8'));
+    await tx.unsafe(`insert into ${quoted({ schema, name: 'migrations' })} (name) values ($1)`, [name]);
+  }
+}

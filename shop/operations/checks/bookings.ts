@@ -1,0 +1,64 @@
+/** The ledger against what happened to each part. */
+
+import { namedParts, type Rule } from '../../foundation/checks/rule.ts';
+import type { Fragment, Sql } from '../../foundation/database/connection.ts';
+
+export const BOOKING_RULES: Rule[] = [
+  (sql) =>
+    againstLedger(sql, {
+      what: 'its captures, less refunds and disputes,',
+      accounts: ['gateway'],
+      due: sql`
+        select part_id, captured as amount from payments where status = 'captured'
+        union all select part_id, -amount from refunds where stage = 'succeeded'
+        union all select part_id, -amount from disputes where status <> 'won'`,
+    }),
+  (sql) =>
+    againstLedger(sql, {
+      what: 'its sale',
+      accounts: ['gateway', 'write_offs'],
+      keys: 'sale:%',
+      due: sql`
+        select id as part_id, total as amount from parts
+        where stage = 'completed' or id in (select part_id from payments where status = 'captured')`,
+    }),
+  (sql) =>
+    againstLedger(sql, {
+      what: 'the goods that it shipped',
+      accounts: ['cost_of_goods'],
+      keys: 'shipment:%',
+      due: sql`
+        select part_id, unit_cost * quantity as amount from lines join parts on parts.id = part_id
+        where stage in ('shipped', 'completed')`,
+    }),
+  (sql) =>
+    againstLedger(sql, {
+      what: 'its unpaid refunds',
+      accounts: ['refunds_owed'],
+      due: sql`
+        select part_id, -amount as amount from refunds
+        where stage = 'failed' or (stage in ('requested', 'pending') and attempt > 1)`,
+    }),
+];
+
+interface Expectation {
+  what: string;
+  accounts: string[];
+  /** A pattern for the entries' keys. */
+  keys?: string;
+  /** Selects `part_id` and `amount`: what the part's postings to those accounts should add up to. */
+  due: Fragment;
+}
+
+function againstLedger(sql: Sql, { what, accounts, keys = '%', due }: Expectation): Fragment {
+  return sql`
+    select format('%s: %s should have put %s in %s, and the ledger has %s.',
+      p.name, ${what}::text, sides.due, ${accounts.join(' and ')}::text, sides.posted) as problem
+    from (
+      select part_id, sum(due) as due, sum(posted) as posted from (
+        select part_id, amount as due, 0 as posted from (${due}) due
+        union all select e.part_id, 0, g.amount from ledger_entries e join ledger_postings g on g.entry_id = e.id
+        where g.account = any(${accounts}) and e.key like ${keys}) amounts
+      group by part_id having sum(due) <> sum(posted)) sides
+      join ${namedParts(sql)} on p.id = sides.part_id`;
+}

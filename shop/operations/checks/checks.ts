@@ -1,0 +1,86 @@
+import { ledgerDisagreements } from '../../books/checks.ts';
+import type { Rule } from '../../foundation/checks/rule.ts';
+import type { Sql } from '../../foundation/database/connection.ts';
+import { readShop } from '../../foundation/settings/settings.ts';
+import { COMMISSION_RULES } from '../../marketing/associates/checks.ts';
+import { ORDER_RULES, STOCK_RULES } from '../../orders/orders/checks.ts';
+import { INVOICE_RULES, PAYMENT_RULES, REFUND_RULES } from '../../orders/payments/checks.ts';
+import { BOOKING_RULES } from './bookings.ts';
+import { type ChargeSource, chargeProblems } from './charges.ts';
+import { STALL_RULES } from './stalls.ts';
+
+export interface AuditOptions {
+  /** How long the shop may take over something that needs no person, before that is a stall. */
+  patienceMs?: number;
+  /** The time between two looks at something that seems wrong at the gateway or in Temporal. */
+  pauseMs?: number;
+  onProgress?(message: string): void;
+}
+
+export interface Outside {
+  gateway: ChargeSource & { minimumCharge(currency: string): number };
+  /** Gives `report` whatever is wrong with the workflows. */
+  workflows(report: (problem: string) => void, pauseMs: number): Promise<void>;
+}
+
+export interface Audit {
+  /** Everything was checked, and everything agrees. */
+  ok: boolean;
+  problems: { check: string; message: string }[];
+  /** How many more problems there are than are listed. */
+  unlisted: number;
+  /** The checks that could not be finished, and why. */
+  unchecked: { check: string; message: string }[];
+}
+
+const LISTED_PER_CHECK = 200;
+
+const RULES: Record<string, Rule[]> = {
+  orders: ORDER_RULES,
+  stock: STOCK_RULES,
+  payments: PAYMENT_RULES,
+  refunds: REFUND_RULES,
+  invoices: INVOICE_RULES,
+  bookings: BOOKING_RULES,
+  commission: COMMISSION_RULES,
+  stalls: STALL_RULES,
+};
+
+/** Checks the record against itself, the gateway and Temporal. It changes nothing, and the shop may trade meanwhile. */
+export async function audit(sql: Sql, { gateway, workflows }: Outside, options: AuditOptions = {}): Promise<Audit> {
+  const { patienceMs = 300_000, pauseMs = 5000, onProgress = () => {} } = options;
+  const found: Omit<Audit, 'ok'> = { problems: [], unlisted: 0, unchecked: [] };
+
+  async function run(check: string, work: (report: (problem: string) => void) => Promise<void>): Promise<void> {
+    onProgress(`Checking ${check}`);
+    const full = found.problems.length + LISTED_PER_CHECK;
+    await work((message) => {
+      if (found.problems.length < full) found.problems.push({ check, message });
+      else found.unlisted++;
+    }).catch((error: unknown) => {
+      found.unchecked.push({ check, message: error instanceof Error ? error.message : String(error) });
+    });
+  }
+
+  const terms = {
+    longAgo: sql`(now() - make_interval(secs => ${patienceMs / 1000}))`,
+    minimumCharge: gateway.minimumCharge((await readShop(sql)).currency),
+  };
+  for (const [check, rules] of Object.entries(RULES)) {
+    await run(check, async (report) => {
+      for (const rule of rules) {
+        for await (const rows of sql<{ problem: string }[]>`${rule(sql, terms)}`.cursor(1000)) {
+          for (const { problem } of rows) report(problem);
+        }
+      }
+    });
+  }
+  await run('ledger', async (report) => {
+    for (const problem of await ledgerDisagreements(sql)) report(problem);
+  });
+  await run('gateway', async (report) => {
+    for await (const problem of chargeProblems(sql, gateway, { pauseMs, onProgress })) report(problem);
+  });
+  await run('workflows', (report) => workflows(report, pauseMs));
+  return { ok: found.problems.length + found.unchecked.length === 0, ...found };
+}

@@ -1,0 +1,59 @@
+/** Deletes what nothing needs any more. Orders, their audit trails and their mail are never among it. */
+import { type Fragment, only, type Sql } from '../../foundation/database/connection.ts';
+import { removeSpentFromOutbox } from '../open-work/outbox.ts';
+
+const BATCH = 1000;
+
+/** For each table, which of its rows `t` may go. */
+function spentRows(sql: Sql): Record<string, Fragment> {
+  const expired = sql`expires_at < now()`;
+  return {
+    // An account's basket lasts as long as the account. The day's grace is for a request that was just in time.
+    baskets: sql`customer_id is null and expires_at < now() - interval '1 day'
+      and not exists (select from card_visits where basket_id = t.id and status = 'open')`,
+    // A telephone order knows by its visit that it has been paid.
+    card_visits: sql`status <> 'open' and created_at < now() - interval '30 days'
+      and not exists (select from telephone_orders where basket_id = t.basket_id)`,
+    sessions: expired,
+    customer_sessions: expired,
+    invitations: expired,
+    customer_links: expired,
+    newsletter_links: expired,
+    rate_limits: sql`resets_at < now()`,
+    api_answers: sql`created_at < now() - interval '7 days'`,
+  };
+}
+
+/** Purges a batch of each kind, passing over rows that are in use, and answers whether more may be waiting. */
+export async function purgeBatch(sql: Sql, limit = BATCH): Promise<boolean> {
+  const counts: number[] = [];
+  for (const [table, isSpent] of Object.entries(spentRows(sql))) {
+    const { count } = await sql`
+      delete from ${sql(table)}
+      where ctid = any(array(select ctid from ${sql(table)} t where ${isSpent} limit ${limit} for update skip locked))`;
+    counts.push(count);
+  }
+  counts.push(await removeSpentFromOutbox(sql, limit), await purgeNewsletterCopies(sql, limit));
+  return counts.some((count) => count >= limit);
+}
+
+/** Their outcomes are added to the mailing, so that an old issue still shows how it went. */
+async function purgeNewsletterCopies(sql: Sql, limit: number): Promise<number> {
+  const rows = await sql<{ count: number }[]>`
+    with old as (
+      select m.id, c.issue_id
+      from newsletter_mailings n join newsletter_copies c on c.issue_id = n.id join mail m on m.id = c.mail_id
+      where n.finished_at < now() - interval '90 days' and m.status <> 'waiting'
+      limit ${limit} for update of m skip locked),
+    gone as (delete from mail m using old where m.id = old.id returning old.issue_id, m.status),
+    tallied as (
+      update newsletter_mailings n
+      set purged_sent = purged_sent + sent, purged_rejected = purged_rejected + rejected, purged_kept = purged_kept + kept
+      from (
+        select issue_id, count(*) filter (where status = 'sent') as sent,
+          count(*) filter (where status = 'rejected') as rejected, count(*) filter (where status = 'kept') as kept
+        from gone group by issue_id) tally
+      where n.id = tally.issue_id)
+    select count(*) from gone`;
+  return only(rows).count;
+}

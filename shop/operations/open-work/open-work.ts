@@ -1,0 +1,37 @@
+/** What the record expects of Temporal. */
+import { only, type Sql } from '../../foundation/database/connection.ts';
+import type { WorkflowKind } from './outbox.ts';
+
+const TABLES: Record<WorkflowKind, string> = {
+  part: 'parts',
+  return: 'returns',
+  refund: 'refunds',
+  newsletter: 'newsletter_mailings',
+};
+
+/** How many workflows should be running. */
+export async function countOpenWork(sql: Sql): Promise<number> {
+  const counts = Object.values(TABLES).map(
+    (table) => sql`(select count(*) from ${sql(table)} where finished_at is null)`,
+  );
+  return only(await sql<{ count: number }[]>`select ${sql`+`.join(counts)} as count`).count;
+}
+
+export interface Standing {
+  /** Null once it has finished, or if there is no such thing: either way it needs no workflow. */
+  stage: string | null;
+  /** The relay has something to tell its workflow. */
+  awaitsRelay: boolean;
+}
+
+/** How a workflow's subject stands. Nothing, for an id that is not of Waybill's making. */
+export async function standingOf(sql: Sql, workflowId: string): Promise<Standing | undefined> {
+  const [, name, id] = /^([a-z]+)-(\d{1,15})$/.exec(workflowId) ?? [];
+  const [kind, table] = Object.entries(TABLES).find(([kind]) => kind === name) ?? [];
+  if (!kind || !table) return undefined;
+  return only(
+    await sql<Standing[]>`
+      select (select stage from ${sql(table)} where id = ${Number(id)} and finished_at is null) as stage,
+        exists (select 1 from outbox where kind = ${kind} and subject_id = ${Number(id)}) as awaits_relay`,
+  );
+}

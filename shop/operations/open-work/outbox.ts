@@ -1,0 +1,138 @@
+import type { Fragment, Sql } from '../../foundation/database/connection.ts';
+
+interface Kind {
+  /** The name under which workflows/index.ts exports it. It is started with `{ <kind>Id }`. */
+  type: string;
+  /** Selects `id`, `stage`, `finished_at`, `order_number`, `supplier_id` and `summary` of every subject of this kind. */
+  subjects(sql: Sql): Fragment;
+}
+
+/** Every kind of workflow. One runs, as `<kind>-<id>`, for each subject that has not finished. */
+const KINDS = {
+  part: {
+    type: 'fulfilPart',
+    subjects: (sql) => sql`
+      select p.id, p.stage, p.finished_at, o.number as order_number, p.supplier_id,
+        'Part ' || p.position || ' of order ' || o.number || ', from supplier ' || p.supplier_id as summary
+      from parts p join orders o on o.id = p.order_id`,
+  },
+  return: { type: 'handleReturn', subjects: (sql) => belongingToParts(sql, 'returns', 'Return') },
+  refund: { type: 'payRefund', subjects: (sql) => belongingToParts(sql, 'refunds', 'Refund') },
+  newsletter: {
+    type: 'sendNewsletter',
+    subjects: (sql) => sql`
+      select id, stage, finished_at, null as order_number, null as supplier_id, 'Newsletter issue ' || id as summary
+      from newsletter_mailings`,
+  },
+} satisfies Record<string, Kind>;
+
+export type WorkflowKind = keyof typeof KINDS;
+
+export interface Subject {
+  kind: WorkflowKind;
+  id: number;
+}
+
+/** What it takes to start a subject's workflow, and the stage that the record has it at. */
+export interface WorkflowToRun extends Subject {
+  workflowId: string;
+  type: string;
+  stage: string;
+  summary: string;
+  orderNumber: string | null;
+  supplierId: number | null;
+  isFinished: boolean;
+}
+
+export interface OutboxRow {
+  id: number;
+  /** Null only starts the workflow. */
+  signal: string | null;
+  eventId: number | null;
+  /** Missing if the subject has since been deleted. */
+  workflow: WorkflowToRun | undefined;
+}
+
+/** How long a relay has to deliver a row before another may take it. */
+export const LEASE_SECONDS = 8;
+
+/** Leaves the relay word to signal a workflow, or to start it. The caller holds the subject's lock, which keeps the order. */
+export async function addToOutbox(sql: Sql, { kind, id }: Subject, signal: string | null = null): Promise<void> {
+  await sql`insert into outbox (kind, subject_id, signal) values (${kind}, ${id}, ${signal})`;
+}
+
+/** Leases rows that are due. Only a workflow's oldest row can be had, so its signals go out in order whoever relays them. */
+export async function claimOutbox(sql: Sql, limit: number): Promise<OutboxRow[]> {
+  const rows = await sql<(Omit<OutboxRow, 'workflow'> & { kind: WorkflowKind; subjectId: number })[]>`
+    with due as (
+      select id from outbox b
+      where due_at <= now() and kind = any(${kinds()})
+        and not exists (select 1 from outbox where kind = b.kind and subject_id = b.subject_id and id < b.id)
+      order by id limit ${limit} for update skip locked)
+    update outbox b set due_at = now() + make_interval(secs => ${LEASE_SECONDS})
+    from due where b.id = due.id returning b.id, b.kind, b.subject_id, b.signal, b.event_id`;
+  const workflows = await Promise.all(
+    kinds().map((kind) => {
+      const ids = rows.filter((row) => row.kind === kind).map((row) => row.subjectId);
+      return ids.length === 0 ? [] : selectWorkflows(sql, kind, sql`id = any(${ids})`);
+    }),
+  );
+  return rows.map(({ kind, subjectId, ...row }) => ({
+    ...row,
+    workflow: workflows.flat().find((workflow) => workflow.kind === kind && workflow.id === subjectId),
+  }));
+}
+
+export async function removeFromOutbox(sql: Sql, ids: number[]): Promise<void> {
+  if (ids.length > 0) await sql`delete from outbox where id = any(${ids})`;
+}
+
+export async function returnToOutbox(sql: Sql, ids: number[]): Promise<void> {
+  if (ids.length > 0) await sql`update outbox set due_at = now() where id = any(${ids})`;
+}
+
+/** Removes rows whose subject has finished or gone, which a relay would only discard, and answers how many. */
+export async function removeSpentFromOutbox(sql: Sql, limit: number): Promise<number> {
+  let removed = 0;
+  for (const kind of kinds()) {
+    const { count } = await sql`
+      delete from outbox where id in (
+        select id from outbox b where kind = ${kind}
+          and not exists (select from (${KINDS[kind].subjects(sql)}) s where s.id = b.subject_id and finished_at is null)
+        limit ${limit} for update skip locked)`;
+    removed += count;
+  }
+  return removed;
+}
+
+/** Every workflow that the record says should be running, a page at a time. */
+export async function* workflowsToRun(sql: Sql, pageSize = 500): AsyncGenerator<WorkflowToRun[]> {
+  for (const kind of kinds()) {
+    let after: number | undefined = 0;
+    while (after !== undefined) {
+      const rest: Fragment = sql`finished_at is null and id > ${after} order by id limit ${pageSize}`;
+      const page: WorkflowToRun[] = await selectWorkflows(sql, kind, rest);
+      if (page.length > 0) yield page;
+      after = page[pageSize - 1]?.id;
+    }
+  }
+}
+
+function kinds(): WorkflowKind[] {
+  return Object.keys(KINDS).filter((name): name is WorkflowKind => name in KINDS);
+}
+
+async function selectWorkflows(sql: Sql, kind: WorkflowKind, rest: Fragment): Promise<WorkflowToRun[]> {
+  const { type, subjects } = KINDS[kind];
+  const rows = await sql<Omit<WorkflowToRun, 'kind' | 'type' | 'workflowId'>[]>`
+    select id, stage, summary, order_number, supplier_id, finished_at is not null as is_finished
+    from (${subjects(sql)}) subjects where ${rest}`;
+  return rows.map((row) => ({ ...row, kind, type, workflowId: `${kind}-${row.id}` }));
+}
+
+function belongingToParts(sql: Sql, table: string, name: string): Fragment {
+  return sql`
+    select r.id, r.stage, r.finished_at, o.number as order_number, p.supplier_id,
+      ${name}::text || ' ' || r.position || ' of part ' || o.number || '-' || p.position as summary
+    from ${sql(table)} r join parts p on p.id = r.part_id join orders o on o.id = p.order_id`;
+}

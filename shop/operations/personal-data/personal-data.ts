@@ -1,0 +1,47 @@
+import { returns } from '../../after-sales/returns/personal-data.ts';
+import { baskets } from '../../buying/basket/personal-data.ts';
+import { account } from '../../buying/customers/personal-data.ts';
+import { apiAnswers } from '../../foundation/access/personal-data.ts';
+import type { Sql, Transaction } from '../../foundation/database/connection.ts';
+import { mail } from '../../foundation/mail/personal-data.ts';
+import { Refusal } from '../../foundation/refusal.ts';
+import { marketing } from '../../marketing/associates/personal-data.ts';
+import { forumPosts } from '../../marketing/forum/personal-data.ts';
+import { newsletter } from '../../marketing/newsletter/personal-data.ts';
+import { orders } from '../../orders/orders/personal-data.ts';
+import { cards } from '../../orders/payments/personal-data.ts';
+import { lockPerson, type Person, personAt, type Source } from './person.ts';
+
+/** A line here puts a subject in the download and the erasure. They are erased from the last up, so the account goes last. */
+const SOURCES: Source[] = [
+  account,
+  baskets,
+  cards,
+  orders,
+  returns,
+  marketing,
+  forumPosts,
+  mail,
+  newsletter,
+  apiAnswers,
+];
+
+/** All that the shop keeps about whoever has this address. */
+export async function personalData(sql: Sql, email: string): Promise<Record<string, unknown>> {
+  const person = await personAt(sql, email);
+  const data = { email, downloadedAt: new Date() };
+  for (const source of SOURCES) Object.assign(data, await source.read?.(sql, person));
+  return data;
+}
+
+export async function obstaclesToErasing(sql: Sql, person: Person): Promise<string[]> {
+  const found = await Promise.all(SOURCES.map((source) => source.obstacles?.(sql, person) ?? []));
+  return [...new Set(found.flat().map(({ cause }) => cause))];
+}
+
+export async function erasePerson(tx: Transaction, email: string): Promise<void> {
+  const person = await lockPerson(tx, email);
+  const causes = await obstaclesToErasing(tx, person);
+  if (causes.length > 0) throw new Refusal('conflict', `Nothing was erased. ${causes.join(' ')}`);
+  for (const source of SOURCES.toReversed()) await source.erase(tx, person);
+}

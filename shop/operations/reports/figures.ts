@@ -1,0 +1,84 @@
+import type { Fragment, Sql } from '../../foundation/database/connection.ts';
+
+/** What one supplier did in a day. Times are sums of seconds, over as many parts as `timed` and `shipped` count. */
+export interface SupplierDay {
+  supplierId: number;
+  confirmed: number;
+  /** Refused, or left unanswered. */
+  refused: number;
+  timed: number;
+  answering: number;
+  shipped: number;
+  shipping: number;
+}
+
+/** A day's trade. Sales are net of refunds and without tax; the margin is what is left after every cost that names an order. */
+export interface DayFigures {
+  day: string;
+  orders: number;
+  sales: number;
+  margin: number;
+  suppliers: SupplierDay[];
+}
+
+export const LONGEST_SPAN = 365;
+
+/** The last so many of the shop's days, oldest first, today included. */
+export async function readDays(sql: Sql, timeZone: string, days: number): Promise<DayFigures[]> {
+  // As text, because the driver would otherwise go through every key of a year's figures to rename it.
+  const rows = await sql<{ day: string; figures: string }[]>`
+    select d.day, coalesce(kept.figures, ${figuresOfDay(sql)})::text as figures
+    from (${lastDays(sql, timeZone, days)}) d
+    left join daily_figures kept on kept.time_zone = ${timeZone} and kept.day = d.day order by d.day`;
+  return rows.map(({ day, figures }) => ({ day, ...JSON.parse(figures) }));
+}
+
+/** Stores the figures of each day that is over. The hour's grace lets a transaction that began before midnight commit. */
+export async function closeDays(sql: Sql, timeZone: string): Promise<void> {
+  await sql`
+    insert into daily_figures (time_zone, day, figures)
+    select ${timeZone}, d.day, ${figuresOfDay(sql)} from (${lastDays(sql, timeZone, LONGEST_SPAN)}) d
+    where d.ends < now() - interval '1 hour'
+      and not exists (select from daily_figures where time_zone = ${timeZone} and day = d.day)
+    on conflict do nothing`;
+}
+
+function lastDays(sql: Sql, timeZone: string, days: number): Fragment {
+  return sql`
+    select day, day::timestamp at time zone ${timeZone} as begins, (day + 1)::timestamp at time zone ${timeZone} as ends
+    from (select (now() at time zone ${timeZone})::date - ago as day from generate_series(0, ${days - 1}::int) ago) days`;
+}
+
+/** For the day `d`. */
+function figuresOfDay(sql: Sql): Fragment {
+  return sql`(
+    select jsonb_build_object(
+      'orders', (select count(*) from orders where placed_at >= d.begins and placed_at < d.ends),
+      'sales', coalesce(-sum(p.amount) filter (where a.kind = 'income' or a.code = 'refunds'), 0),
+      'margin', coalesce(-sum(p.amount), 0),
+      'suppliers', to_jsonb(array(${suppliersOfDay(sql)})))
+    from ledger_accounts a
+    join ledger_postings p on p.account = a.code and p.at >= d.begins and p.at < d.ends
+    where a.kind in ('income', 'expense') and not a.transferable)`;
+}
+
+/** `limit 1` keeps the planner, which cannot tell how few events a day has, from reading every part. */
+function suppliersOfDay(sql: Sql): Fragment {
+  return sql`
+    select jsonb_build_object(
+      'supplierId', p.supplier_id,
+      'confirmed', count(*) filter (where e.kind = 'confirmed'),
+      'refused', count(*) filter (where e.kind in ('refused', 'unanswered')),
+      'timed', count(asked.at),
+      'answering', coalesce(round(sum(extract(epoch from e.at - asked.at))), 0),
+      'shipped', count(*) filter (where e.kind = 'shipped'),
+      'shipping', coalesce(round(sum(extract(epoch from e.at - p.cleared_at)) filter (where e.kind = 'shipped')), 0))
+    from events e
+    join lateral (select supplier_id, cleared_at from parts where id = e.part_id limit 1) p on true
+    left join lateral (
+      select at from events where part_id = e.part_id and id < e.id and kind in ('placed', 'stock_asked')
+        and (e.kind = 'confirmed' or e.kind = 'refused' and p.cleared_at is null)
+      order by id desc limit 1) asked on true
+    where e.at >= d.begins and e.at < d.ends and e.kind in ('confirmed', 'refused', 'unanswered', 'shipped')
+    group by p.supplier_id`;
+}

@@ -1,0 +1,39 @@
+/** What a new shop needs before its first order. Each step is read from the data. */
+import { only, type Sql } from '../../foundation/database/connection.ts';
+import { DEFAULTS, type Shop } from '../../foundation/settings/settings.ts';
+
+export type Steps = Record<'details' | 'supplier' | 'shipping' | 'tax' | 'products' | 'pages' | 'order', boolean>;
+
+export async function setUpSteps(sql: Sql, shop: Shop): Promise<Steps> {
+  const stored = only(
+    await sql<Omit<Steps, 'details'>[]>`
+      select
+        exists (select from suppliers where archived_at is null) as supplier,
+        exists (select from shipping_methods where archived_at is null) as shipping,
+        charges_no_tax or exists (select from tax_rates where archived_at is null) as tax,
+        exists (
+          select from products p join variants v on v.product_id = p.id join live_offers o on o.variant_id = v.id
+          where p.status = 'published' and v.archived_at is null) as products,
+        not exists (
+          select from pages where slug in ('contact', 'delivery', 'returns', 'terms', 'privacy')
+            and archived_at is null and not is_published) as pages,
+        exists (select from orders) as order
+      from shop`,
+  );
+  return { details: shop.name !== DEFAULTS.name && shop.address !== '', ...stored };
+}
+
+/** How many steps are left, unless none is or the checklist has been dismissed. */
+export async function countStepsLeft(sql: Sql, shop: Shop): Promise<string | undefined> {
+  if (shop.isSetUpDismissed) return undefined;
+  const left = Object.values(await setUpSteps(sql, shop)).filter((isDone) => !isDone).length;
+  return left > 0 ? String(left) : undefined;
+}
+
+export async function recordNoTax(sql: Sql): Promise<void> {
+  await sql`update shop set charges_no_tax = true`;
+}
+
+export async function dismissSetUp(sql: Sql): Promise<void> {
+  await sql`update shop set is_set_up_dismissed = true`;
+}

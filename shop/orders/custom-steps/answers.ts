@@ -1,0 +1,66 @@
+import type { Actor } from '../../foundation/access/actor.ts';
+import { only, type Sql, type Transaction } from '../../foundation/database/connection.ts';
+import { endPart } from '../parts/cancellation.ts';
+import { record } from '../parts/events.ts';
+import { type LockedPart, lockPart, lockPartsOf } from '../parts/lock.ts';
+import { tell } from '../parts/mail.ts';
+import { change } from '../parts/move.ts';
+import { canMove } from '../parts/stages.ts';
+import { referenceOf } from '../payments/payments.ts';
+import type { Answer, CustomStep, Question } from './contract.ts';
+
+export async function questionFor(sql: Sql, part: LockedPart, step: CustomStep): Promise<Question> {
+  const { id, reference, supplierId, supplierName, total, carrier, trackingNumber } = part;
+  const order = only(
+    await sql<Question['order'][]>`
+      select number, email, total, currency, shipping_address, billing_address,
+        exists (
+          select from orders earlier join parts p on p.order_id = earlier.id join payments y on y.part_id = p.id
+          where earlier.email = o.email and earlier.id < o.id and y.status = 'captured') as is_repeat_customer,
+        exists (
+          select from parts p join events e on e.part_id = p.id
+          where p.order_id = o.id and e.kind = 'resumed' and e.detail->>'step' = ${step.name}) as was_let_through
+      from orders o where id = ${part.orderId}`,
+  );
+  const lines = part.lines.map(({ variantId, sku, name, quantity, unitPrice }) => ({
+    variantId,
+    sku,
+    name,
+    quantity,
+    unitPrice,
+  }));
+  return {
+    key: referenceOf(part.shop, part, `step-${step.name}`),
+    point: step.at,
+    part: { id, reference, supplierId, supplierName, total, lines, carrier, trackingNumber },
+    order,
+  };
+}
+
+/** The first answer counts. What has shipped cannot be cancelled, so there the owner is asked instead. */
+export async function recordAnswer(tx: Transaction, part: LockedPart, step: string, given: Answer): Promise<void> {
+  const { count } = await tx`
+    insert into custom_answers (part_id, step, answer) values (${part.id}, ${step}, ${given.answer}) on conflict do nothing`;
+  if (count === 0 || part.stage === 'cancelled') return;
+  if (given.answer === 'go_on') return record(tx, part, { kind: 'step_passed', step });
+  const { reason } = given;
+  if (given.answer === 'cancel' && canMove(part.stage, 'cancelled')) {
+    return endPart(tx, { ...part, actor: { role: 'system', name: `The step ${step}` } }, 'step', reason, {
+      kind: 'cancelled',
+      reason,
+    });
+  }
+  await change(tx, part, { pausedAt: new Date(), pausedBy: step });
+  await record(tx, part, { kind: 'paused', step, reason });
+  await tell(tx, part, 'owner', 'paused', { occasion: step, data: { step, reason } });
+}
+
+/** Lets a part go on, with every other part of its order that the same step is holding. */
+export async function resumePart(tx: Transaction, actor: Actor, id: number): Promise<void> {
+  const { orderId, pausedBy: step } = await lockPart(tx, actor, id);
+  if (!step) return;
+  for (const part of (await lockPartsOf(tx, actor, orderId)).filter(({ pausedBy }) => pausedBy === step)) {
+    await change(tx, part, { pausedAt: null, pausedBy: null });
+    await record(tx, part, { kind: 'resumed', step }, 'partResumed');
+  }
+}

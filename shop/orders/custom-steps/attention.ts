@@ -1,0 +1,30 @@
+import { FETCHED, onPart, type Source } from '../../foundation/attention/item.ts';
+import type { Stage } from '../parts/progress.ts';
+import { hasShipped } from '../parts/stages.ts';
+
+interface Paused {
+  partId: number;
+  orderNumber: string;
+  position: number;
+  stage: Stage;
+  since: Date;
+  step: string;
+  reason: string;
+}
+
+export const pausedParts: Source = async (sql) => {
+  const parts = await sql<Paused[]>`
+    select p.id as part_id, o.number as order_number, p.position, p.stage, p.paused_at as since, p.paused_by as step,
+      (select detail->>'reason' from events where part_id = p.id and kind = 'paused' order by id desc limit 1) as reason
+    from parts p join orders o on o.id = p.order_id where p.paused_at is not null order by p.paused_at limit ${FETCHED}`;
+  return parts.map(({ partId, orderNumber, position, stage, since, step, reason }) => ({
+    partId,
+    orderNumber,
+    since,
+    reason: `The step ${step} has paused part ${orderNumber}-${position}: ${reason}`,
+    actions: [
+      onPart(partId, 'post', 'resumption', 'Let it go on'),
+      ...(hasShipped(stage) ? [] : [onPart(partId, 'get', 'cancellation', 'Cancel part')]),
+    ],
+  }));
+};

@@ -1,0 +1,38 @@
+import { WAYBILL } from '../../foundation/access/actor.ts';
+import type { Address } from '../../foundation/addresses/address.ts';
+import type { Fragment, Sql } from '../../foundation/database/connection.ts';
+import { found } from '../../foundation/refusal.ts';
+import { type Part, selectParts } from '../parts/part.ts';
+import { type OrderStatus, statusOf } from './status.ts';
+
+export interface Order {
+  id: number;
+  number: string;
+  uid: string;
+  email: string;
+  shippingAddress: Address;
+  billingAddress: Address;
+  currency: string;
+  pricesIncludeTax: boolean;
+  couponCode: string | null;
+  /** What the customer accepted. Cancelled parts still count in it. */
+  total: number;
+  placedAt: Date;
+  status: OrderStatus;
+  parts: Part[];
+}
+
+export async function readOrder(sql: Sql, id: number): Promise<Order> {
+  return found(await selectOrder(sql, sql`id = ${id}`), 'The order');
+}
+
+export async function readOrderByNumber(sql: Sql, number: string): Promise<Order> {
+  return found(/^\d{1,18}$/.test(number) ? await selectOrder(sql, sql`number = ${number}`) : undefined, 'The order');
+}
+
+async function selectOrder(sql: Sql, which: Fragment): Promise<Order | undefined> {
+  const [order] = await sql<Omit<Order, 'status' | 'parts'>[]>`select * from orders where ${which}`;
+  if (!order) return undefined;
+  const parts = await selectParts(sql, WAYBILL, sql`p.order_id = ${order.id} order by p.position`);
+  return { ...order, parts, status: statusOf(parts) };
+}

@@ -1,0 +1,38 @@
+import type { CheckoutDetails } from '../../buying/basket/basket.ts';
+import { reserveStock } from '../../catalog/offers/stock.ts';
+import { countUse } from '../../catalog/pricing/coupons.ts';
+import type { Quote } from '../../catalog/quotes/quote.ts';
+import { only, type Transaction } from '../../foundation/database/connection.ts';
+import type { Shop } from '../../foundation/settings/settings.ts';
+import { createPart } from '../parts/create.ts';
+import { record } from '../parts/events.ts';
+
+export interface NewOrder extends CheckoutDetails {
+  /** Made in this transaction, with its coupon and offers locked. */
+  quote: Quote;
+  cardId: number | null;
+  placedBy: string;
+}
+
+/** Writes the order, reserves its stock and asks for a workflow for each part. */
+export async function placeOrder(tx: Transaction, shop: Shop, order: NewOrder): Promise<{ id: number }> {
+  const { email, shippingAddress, billingAddress = shippingAddress, quote, cardId } = order;
+  const { currency, pricesIncludeTax } = shop;
+  const { id } = only(
+    await tx<{ id: number }[]>`
+      insert into orders (email, shipping_address, billing_address, currency, prices_include_tax, coupon_code, total)
+      values (${email}, ${tx.json(shippingAddress)}, ${tx.json(billingAddress)}, ${currency}, ${pricesIncludeTax},
+        ${quote.coupon?.code ?? null}, ${quote.total})
+      returning id`,
+  );
+  for (const part of quote.parts) {
+    const partId = await createPart(tx, { orderId: id, cardId, originId: null, pricesIncludeTax }, part);
+    await record(tx, { id: partId, actor: { name: order.placedBy } }, { kind: 'placed' }, 'start');
+  }
+  await countUse(tx, quote.coupon?.id ?? null, 1);
+  await reserveStock(
+    tx,
+    quote.parts.flatMap((part) => part.lines),
+  );
+  return { id };
+}

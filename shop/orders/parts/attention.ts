@@ -1,0 +1,82 @@
+/** Parts that wait for a supplier or a customer, where a word from the shop would help. */
+
+import { type AttentionItem, FETCHED, onPart, type Source } from '../../foundation/attention/item.ts';
+import type { Format } from '../../foundation/language/format.ts';
+import type { Part } from './part.ts';
+import { needsPayment } from './stages.ts';
+
+type Times = `${'deadline' | 'escalated' | 'cleared' | 'cancelRequested'}At` | 'stageSince';
+type Waiting = Pick<
+  Part,
+  Times | 'id' | 'reference' | 'orderNumber' | 'supplierName' | 'stage' | 'total' | 'declineCode'
+>;
+type Trouble = Pick<AttentionItem, 'since' | 'reason' | 'actions'>;
+
+export const waitingParts: Source = async (sql, format) => {
+  // The condition is that of the index `parts_needing_a_person`.
+  const parts = await sql<Waiting[]>`
+    select p.id, o.number || '-' || p.position as reference, o.number as order_number, s.name as supplier_name,
+      stage, stage_since, p.total, decline_code, deadline_at, escalated_at, cleared_at, cancel_requested_at
+    from parts p join orders o on o.id = p.order_id join suppliers s on s.id = p.supplier_id
+    where stage = 'payment_needed' or (stage = 'shipped' and deadline_at is not null)
+      or (stage in ('authorising', 'awaiting_shipment') and coalesce(escalated_at, cancel_requested_at) is not null)
+    order by p.id limit ${FETCHED}`;
+  return parts.flatMap((part) =>
+    [cancellationRequest(part), unpaid(part, format), overdueShipment(part, format)].flatMap((trouble) =>
+      trouble ? { partId: part.id, orderNumber: part.orderNumber, ...trouble } : [],
+    ),
+  );
+};
+
+function cancellationRequest({ id, reference, stage, supplierName, cancelRequestedAt }: Waiting): Trouble | undefined {
+  if (!cancelRequestedAt || stage === 'shipped') return undefined;
+  return {
+    since: cancelRequestedAt,
+    reason: `The customer asked to cancel part ${reference}, and ${supplierName} has not said whether the parcel has left.`,
+    actions: [
+      onPart(id, 'get', 'cancellation-acceptance', 'Accept cancellation'),
+      onPart(id, 'get', 'shipment', 'Record shipment'),
+    ],
+  };
+}
+
+function unpaid(part: Waiting, format: Format): Trouble | undefined {
+  if (!needsPayment(part)) return undefined;
+  const { id, reference, stage, declineCode, deadlineAt, escalatedAt } = part;
+  const amount = format.money(part.total);
+  const what =
+    stage === 'shipped'
+      ? `Part ${reference} has shipped, and its ${amount} is unpaid.`
+      : `Part ${reference} cannot ship until ${amount} is held.`;
+  const wantsApproval = declineCode === 'authentication_required';
+  const why = wantsApproval
+    ? 'The bank wants the customer to approve the payment.'
+    : `The card was declined (${(declineCode ?? 'card_declined').replaceAll('_', ' ')}).`;
+  const until = deadlineAt ? `The customer ${escalatedAt ? 'had' : 'has'} until ${format.dateTime(deadlineAt)}.` : '';
+  return {
+    since: part.stageSince,
+    reason: `${what} ${why} ${until}`.trim(),
+    actions: [
+      ...(wantsApproval ? [] : [onPart(id, 'post', 'payment-retry', 'Try the card again')]),
+      onPart(id, 'get', 'extension', 'Extend deadline'),
+      stage === 'shipped'
+        ? { ...onPart(id, 'get', 'write-off', 'Write off'), ownersOnly: true }
+        : onPart(id, 'get', 'cancellation', 'Cancel part'),
+    ],
+  };
+}
+
+function overdueShipment(part: Waiting, format: Format): Trouble | undefined {
+  const { id, stage, deadlineAt, escalatedAt } = part;
+  if (stage !== 'awaiting_shipment' || !escalatedAt || !deadlineAt) return undefined;
+  return {
+    since: deadlineAt,
+    reason: `${part.supplierName} should have shipped part ${part.reference} by ${format.date(deadlineAt)}. Ask whether the parcel has left.`,
+    actions: [
+      onPart(id, 'get', 'shipment', 'Record shipment'),
+      onPart(id, 'get', 'extension', 'Extend deadline'),
+      onPart(id, 'get', 'refusal', 'Record refusal'),
+      onPart(id, 'get', 'cancellation', 'Cancel part'),
+    ],
+  };
+}

@@ -1,0 +1,63 @@
+import { z } from 'zod';
+import type { Actor } from '../../foundation/access/actor.ts';
+import { only, type Transaction } from '../../foundation/database/connection.ts';
+import { day } from '../../foundation/fields.ts';
+import { conflict, invalid } from '../../foundation/refusal.ts';
+import { DAY } from '../../foundation/time/duration.ts';
+import { cancel } from './cancellation.ts';
+import { record } from './events.ts';
+import { type LockedPart, lockPart } from './lock.ts';
+import { tell } from './mail.ts';
+import { change, move, requireMove } from './move.ts';
+
+export const backOrder = z.strictObject({
+  expectedOn: day.describe('The day on which the goods are expected'),
+});
+
+/** The supplier expects all of the part later. */
+export async function promiseLater(
+  tx: Transaction,
+  actor: Actor,
+  id: number,
+  { expectedOn }: z.infer<typeof backOrder>,
+): Promise<void> {
+  const part = await lockPart(tx, actor, id);
+  if (part.stage === 'backordered' && part.expectedOn === expectedOn) return;
+  await putOnBackOrder(tx, part, expectedOn, 'expectedOn');
+}
+
+/** The customer may cancel. Unless they do, the supplier is asked again when the promised day begins. */
+export async function putOnBackOrder(
+  tx: Transaction,
+  part: LockedPart,
+  expectedOn: string,
+  field: string,
+): Promise<void> {
+  requireMove(part, 'backordered');
+  const { dawn } = only(
+    await tx<{ dawn: Date }[]>`select ${expectedOn}::date::timestamp at time zone ${part.shop.timeZone} as dawn`,
+  );
+  const ahead = dawn.getTime() - Date.now();
+  if (ahead <= 0 || ahead > 366 * DAY) throw invalid(field, 'Enter a date from tomorrow to a year ahead');
+  if (part.cancelRequestedAt) return cancel(tx, part, 'customer');
+  await move(tx, part, 'backordered', { kind: 'backordered', expectedOn }, 'stockPromised');
+  await change(tx, part, {
+    expectedOn,
+    deadlineAt: dawn,
+    dueAt: dawn,
+    waitAcceptedAt: null,
+    clearedAt: null,
+    declineCode: null,
+  });
+  const occasion = part.stageSince.getTime();
+  await tell(tx, part, 'customer', 'backordered', { occasion });
+  await tell(tx, part, 'owner', 'backordered', { occasion });
+}
+
+export async function agreeToWait(tx: Transaction, actor: Actor, id: number): Promise<void> {
+  const part = await lockPart(tx, actor, id);
+  if (part.stage !== 'backordered') throw conflict(`Part ${part.reference} is no longer on back order.`);
+  if (part.waitAcceptedAt) return;
+  await change(tx, part, { waitAcceptedAt: new Date() });
+  await record(tx, part, { kind: 'wait_accepted' });
+}

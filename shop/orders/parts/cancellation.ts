@@ -1,0 +1,87 @@
+import { z } from 'zod';
+import { releaseStock } from '../../catalog/offers/stock.ts';
+import type { Actor } from '../../foundation/access/actor.ts';
+import type { Transaction } from '../../foundation/database/connection.ts';
+import { prose } from '../../foundation/fields.ts';
+import { conflict } from '../../foundation/refusal.ts';
+import { type PartEvent, record } from './events.ts';
+import { type LockedPart, lockPart } from './lock.ts';
+import { tell } from './mail.ts';
+import { change, move, requireMove } from './move.ts';
+import type { CancelCause } from './part.ts';
+import { handOnShipping } from './shipping-charge.ts';
+
+export const withReason = z.strictObject({ reason: prose('the reason', 500).min(1, 'Enter the reason') });
+
+const REASONS: Record<Exclude<CancelCause, 'staff' | 'step'>, string> = {
+  refused: 'Our supplier could not supply it.',
+  unanswered: 'Our supplier could not confirm it in time.',
+  unpaid: 'We could not take payment in time.',
+  customer: 'You asked to cancel it.',
+};
+
+/** For staff, who may cancel whatever has not shipped. The customer is told the reason. */
+export async function cancelPart(
+  tx: Transaction,
+  actor: Actor,
+  id: number,
+  { reason }: z.infer<typeof withReason>,
+): Promise<void> {
+  const part = await lockPart(tx, actor, id);
+  if (!isCancelledAlready(part)) await endPart(tx, part, 'staff', reason, { kind: 'cancelled', reason });
+}
+
+/** For the customer. Once the supplier has been told to ship, it is a request that the supplier accepts or overtakes. */
+export async function askToCancel(tx: Transaction, actor: Actor, id: number): Promise<'cancelled' | 'requested'> {
+  const part = await lockPart(tx, actor, id);
+  if (isCancelledAlready(part)) return 'cancelled';
+  requireMove(part, 'cancelled');
+  if (!part.clearedAt) {
+    await cancel(tx, part, 'customer');
+    return 'cancelled';
+  }
+  if (!part.cancelRequestedAt) {
+    await change(tx, part, { cancelRequestedAt: new Date() });
+    await record(tx, part, { kind: 'cancellation_requested' });
+    for (const audience of ['supplier', 'customer', 'owner'] as const) await tell(tx, part, audience, 'cancel-request');
+  }
+  return 'requested';
+}
+
+/** For the supplier, who says that the parcel has not left. */
+export async function acceptCancellation(tx: Transaction, actor: Actor, id: number): Promise<void> {
+  const part = await lockPart(tx, actor, id);
+  if (part.stage === 'cancelled') return;
+  if (!part.cancelRequestedAt) throw conflict(`The customer has not asked to cancel part ${part.reference}.`);
+  await cancel(tx, part, 'customer');
+}
+
+export function cancel(
+  tx: Transaction,
+  part: LockedPart,
+  cause: keyof typeof REASONS,
+  event?: PartEvent,
+): Promise<void> {
+  const reason = cause === 'customer' ? "At the customer's request." : REASONS[cause];
+  return endPart(tx, part, cause, REASONS[cause], event ?? { kind: 'cancelled', reason });
+}
+
+/** A part that was re-routed is cancelled too, but its goods are still coming, and whoever meant to stop them must know. */
+function isCancelledAlready({ stage, lines, reference }: LockedPart): boolean {
+  if (lines.length > 0) return stage === 'cancelled';
+  throw conflict(`Part ${reference} has been passed to another supplier. Cancel the part that replaced it.`);
+}
+
+/** The workflow does the rest: it tells people, and releases any hold. */
+export async function endPart(
+  tx: Transaction,
+  part: LockedPart,
+  cancelCause: CancelCause,
+  cancelReason: string,
+  event: PartEvent,
+): Promise<void> {
+  await move(tx, part, 'cancelled', event, cancelCause === 'refused' ? 'stockRefused' : 'partCancelled');
+  await change(tx, part, { cancelCause, cancelReason, pausedAt: null, pausedBy: null });
+  await handOnShipping(tx, part);
+  await releaseStock(tx, part.lines);
+}

@@ -1,0 +1,55 @@
+import { amountsOf, type ShippingCharge } from '../../catalog/pricing/amounts.ts';
+import { only, type Transaction } from '../../foundation/database/connection.ts';
+import type { Line } from './part.ts';
+
+export type NewLine = Omit<Line, 'id'>;
+
+export interface NewPart extends ShippingCharge {
+  supplierId: number;
+  shippingMethod: string;
+  leadDays: number;
+  lines: NewLine[];
+}
+
+/** Where a new part belongs. */
+export interface Placement {
+  orderId: number;
+  cardId: number | null;
+  originId: number | null;
+  pricesIncludeTax: boolean;
+}
+
+/** Adds a part to an order that is new or locked, and returns its id. */
+export async function createPart(
+  tx: Transaction,
+  { pricesIncludeTax, ...placement }: Placement,
+  part: NewPart,
+): Promise<number> {
+  const { supplierId, shippingMethod, leadDays, shippingTax, shippingTaxRate } = part;
+  const row = {
+    ...placement,
+    ...amountsOf(part, pricesIncludeTax),
+    ...{ supplierId, shippingMethod, leadDays, shippingTax, shippingTaxRate },
+    position: tx`(select count(*) + 1 from parts where order_id = ${placement.orderId})`,
+  };
+  const { id } = only(await tx<{ id: number }[]>`insert into parts ${tx(row)} returning id`);
+  const lines = part.lines.map((line) => ({ ...line, partId: id }));
+  await tx`insert into lines ${tx(lines, ...LINE_COLUMNS)}`;
+  return id;
+}
+
+const LINE_COLUMNS = [
+  'partId',
+  'variantId',
+  'offerId',
+  'name',
+  'sku',
+  'supplierCode',
+  'quantity',
+  'unitPrice',
+  'unitCost',
+  'discount',
+  'tax',
+  'taxRate',
+  'passedOver',
+] as const;

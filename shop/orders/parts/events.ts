@@ -1,0 +1,74 @@
+import type { Sql, Transaction } from '../../foundation/database/connection.ts';
+import type { AfterSalesEvent } from './after-sales-events.ts';
+import type { Signal } from './progress.ts';
+
+/** What the audit trail can say. Rows are kept for ever, so a kind may gain optional details and never loses any. */
+export type PartEvent =
+  | AfterSalesEvent
+  | { kind: 'placed' }
+  | { kind: 'stock_asked' }
+  | { kind: 'confirmed' }
+  | { kind: 'backordered'; expectedOn: string }
+  | { kind: 'wait_accepted' }
+  | { kind: 'reminded'; audience: 'supplier' | 'customer' }
+  | { kind: 'unanswered' }
+  | { kind: 'escalated' }
+  | { kind: 'woken' }
+  | { kind: 'deadline_extended'; until: string }
+  | { kind: 'split_off' | 'split_from'; reference: string; goods: string; rerouted: boolean }
+  | { kind: 'shipping_moved'; from: string; to: string; amount: number }
+  | { kind: 'cancellation_requested' }
+  | { kind: 'refused'; reason: string }
+  | { kind: 'cancelled'; reason: string }
+  | { kind: 'authorised'; amount: number }
+  | { kind: 'declined'; amount: number; code: string }
+  | { kind: 'payment_needed' }
+  | { kind: 'payment_retried' }
+  | { kind: 'payment_approved' }
+  | { kind: 'lapsed'; amount: number }
+  | { kind: 'written_off'; amount: number }
+  | { kind: 'card_changed'; last4: string }
+  | { kind: 'gateway_failed'; operation: string; message: string }
+  | { kind: 'step_passed' | 'resumed'; step: string }
+  | { kind: 'step_failed'; step: string; message: string }
+  | { kind: 'paused'; step: string; reason: string }
+  | { kind: 'cleared_to_ship' }
+  | { kind: 'shipped'; carrier: string; trackingNumber: string }
+  | { kind: 'captured'; amount: number }
+  | { kind: 'released'; amount: number }
+  | { kind: 'completed' }
+  | { kind: 'mail_stored'; mailId: number; subject: string; audience: string }
+  | { kind: 'mail_sent'; mailId: number; subject: string }
+  | { kind: 'mail_failed'; mailId: number; subject: string; message: string };
+
+export interface RecordedEvent {
+  id: number;
+  partId: number;
+  at: Date;
+  actor: string;
+  event: PartEvent;
+}
+
+/** Adds a row to the part's audit trail. Given a signal, or `start`, it leaves the relay word to tell Temporal. */
+export async function record(
+  tx: Transaction,
+  part: { id: number; actor: { name: string } },
+  { kind, ...detail }: PartEvent,
+  tell?: Signal | 'start',
+): Promise<void> {
+  const insert = tx`
+    insert into events (part_id, actor, kind, detail) values (${part.id}, ${part.actor.name}, ${kind}, ${tx.json(detail)})`;
+  if (!tell) await insert;
+  else {
+    await tx`
+      with event as (${insert} returning id, part_id)
+      insert into outbox (kind, subject_id, event_id, signal)
+      select 'part', part_id, id, ${tell === 'start' ? null : tell} from event`;
+  }
+}
+
+export async function eventsOf(sql: Sql, partIds: number[]): Promise<RecordedEvent[]> {
+  return sql<RecordedEvent[]>`
+    select id, part_id, at, actor, detail || jsonb_build_object('kind', kind) as event
+    from events where part_id = any(${partIds}) order by id`;
+}

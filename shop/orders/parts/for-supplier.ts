@@ -1,0 +1,49 @@
+import { sum } from '../../foundation/money/share.ts';
+import type { Line, Part } from './part.ts';
+
+export type SupplierLine = Pick<Line, 'id' | 'variantId' | 'name' | 'sku' | 'supplierCode' | 'quantity' | 'unitCost'>;
+
+const SHOWN = [
+  'id',
+  'reference',
+  'supplierId',
+  'stage',
+  'stageSince',
+  'placedAt',
+  'shippingAddress',
+  'shippingMethod',
+  'leadDays',
+  'carrier',
+  'trackingNumber',
+  'shippedAt',
+  'expectedOn',
+  'clearedAt',
+  'cancelRequestedAt',
+] as const satisfies readonly (keyof Part)[];
+
+export type SupplierPart = Pick<Part, (typeof SHOWN)[number]> & {
+  lines: SupplierLine[];
+  cost: number;
+  deadlineAt: Date | null;
+};
+
+/** All that a supplier may know of a part: no price, and nothing of the customer but where the parcel goes. */
+export function forSupplier(part: Part): SupplierPart {
+  return {
+    ...pick(part, SHOWN),
+    lines: part.lines.map((line) =>
+      pick(line, ['id', 'variantId', 'name', 'sku', 'supplierCode', 'quantity', 'unitCost']),
+    ),
+    cost: costOf(part),
+    // The other deadlines are the customer's.
+    deadlineAt: part.stage === 'awaiting_stock' || part.stage === 'awaiting_shipment' ? part.deadlineAt : null,
+  };
+}
+
+export function costOf({ lines }: Pick<Part, 'lines'>): number {
+  return sum(lines.map((line) => line.unitCost * line.quantity));
+}
+
+export function pick<Whole, Key extends keyof Whole>(whole: Whole, keys: readonly Key[]): Pick<Whole, Key> {
+  return Object.fromEntries(keys.map((key) => [key, whole[key]])) as Pick<Whole, Key>;
+}

@@ -1,0 +1,33 @@
+import { type Actor, visibleTo } from '../../foundation/access/actor.ts';
+import type { Fragment, Transaction } from '../../foundation/database/connection.ts';
+import { found } from '../../foundation/refusal.ts';
+import { readShop, type Shop } from '../../foundation/settings/settings.ts';
+import { type Part, selectParts } from './part.ts';
+
+/** A part that nobody else can change until the transaction ends. Whatever changes it keeps this copy up to date. */
+export interface LockedPart extends Part {
+  shop: Shop;
+  actor: Actor;
+}
+
+export async function lockPart(tx: Transaction, actor: Actor, id: number): Promise<LockedPart> {
+  const [part] = await lockParts(tx, actor, () => tx`p.id = ${id}`);
+  return found(part, `Part ${id}`);
+}
+
+export function lockPartsOf(tx: Transaction, actor: Actor, orderId: number): Promise<LockedPart[]> {
+  return lockParts(tx, actor, () => tx`p.order_id = ${orderId}`);
+}
+
+/** The lock is the order's row, so a change that touches several of its parts takes one lock and cannot deadlock. */
+async function lockParts(tx: Transaction, actor: Actor, which: () => Fragment): Promise<LockedPart[]> {
+  // The three are sent together, and run in this order. The read must be a statement of its own to see what the lock waited for.
+  const [, parts, shop] = await Promise.all([
+    tx`
+      select 1 from orders where id = (select order_id from parts p where ${visibleTo(tx, actor)} and ${which()} limit 1)
+      for no key update`.execute(),
+    selectParts(tx, actor, tx`${which()} order by p.id`),
+    readShop(tx),
+  ]);
+  return parts.map((part) => ({ ...part, shop, actor }));
+}

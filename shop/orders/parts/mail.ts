@@ -1,0 +1,55 @@
+import type { Transaction } from '../../foundation/database/connection.ts';
+import { shopAddress, storeMail } from '../../foundation/mail/mail.ts';
+import { orderPath, supplierPath } from '../orders/links.ts';
+import { record } from './events.ts';
+import { forSupplier } from './for-supplier.ts';
+import type { LockedPart } from './lock.ts';
+
+export type Audience = 'customer' | 'supplier' | 'owner';
+
+interface Options {
+  /** Tells apart several messages of one kind about one part. */
+  occasion?: string | number;
+  /** One message for the whole order, whichever part gets there first. */
+  oncePerOrder?: boolean;
+  data?: object;
+  dueAt?: Date;
+}
+
+/** Mails somebody about a part, once. The template is `<audience>/<subject>`, and receives `part` and `link`. */
+export async function tell(
+  tx: Transaction,
+  part: LockedPart,
+  audience: Audience,
+  subject: string,
+  { occasion = '', oncePerOrder, data, dueAt }: Options = {},
+): Promise<void> {
+  const template = `${audience}/${subject}`;
+  const { to, path } = await addressee(tx, part, audience);
+  const stored = await storeMail(tx, part.shop, {
+    key: `${oncePerOrder ? `order-${part.orderId}` : `part-${part.id}`} ${template} ${occasion}`.trim(),
+    to,
+    template,
+    data: { ...data, part: audience === 'supplier' ? forSupplier(part) : part, link: part.shop.url + path },
+    partId: part.id,
+    dueAt,
+  });
+  if (stored) await record(tx, part, { kind: 'mail_stored', mailId: stored.id, subject: stored.subject, audience });
+}
+
+/** Whether the supplier has had any mail about the part. */
+export async function supplierWasTold(tx: Transaction, part: LockedPart): Promise<boolean> {
+  const [mail] = await tx`select 1 from mail where part_id = ${part.id} and key like '% supplier/%' limit 1`;
+  return mail !== undefined;
+}
+
+async function addressee(tx: Transaction, part: LockedPart, audience: Audience): Promise<{ to: string; path: string }> {
+  switch (audience) {
+    case 'customer':
+      return { to: part.email, path: orderPath(part.shop, { number: part.orderNumber, uid: part.orderUid }) };
+    case 'supplier':
+      return { to: part.supplierEmail, path: supplierPath(part.shop, part) };
+    case 'owner':
+      return { to: await shopAddress(tx, part.shop), path: `/office/orders/${part.orderNumber}` };
+  }
+}

@@ -1,0 +1,51 @@
+import type { Transaction } from '../../foundation/database/connection.ts';
+import { conflict } from '../../foundation/refusal.ts';
+import { waitOnEntering } from './deadlines.ts';
+import { type PartEvent, record } from './events.ts';
+import type { LockedPart } from './lock.ts';
+import type { Part } from './part.ts';
+import type { Signal, Stage } from './progress.ts';
+import { canMove, canShip } from './stages.ts';
+
+/** Moves a part to another stage, and starts that stage's wait. The move, its audit row and any signal commit together. */
+export async function move(
+  tx: Transaction,
+  part: LockedPart,
+  to: Stage,
+  event: PartEvent,
+  signal?: Signal,
+): Promise<void> {
+  requireMove(part, to);
+  const entry = { stage: to, stageSince: new Date() };
+  await Promise.all([
+    change(tx, part, { ...entry, ...waitOnEntering({ ...part, ...entry }) }),
+    record(tx, part, event, signal),
+  ]);
+}
+
+const TOO_EARLY = 'has not been cleared to ship: the customer has yet to pay';
+
+const STANDING: Record<Stage, string> = {
+  placed: 'has not been confirmed yet',
+  awaiting_stock: 'has not been confirmed yet',
+  backordered: 'is on back order',
+  authorising: TOO_EARLY,
+  payment_needed: TOO_EARLY,
+  awaiting_shipment: 'is waiting to be shipped',
+  shipped: 'has already been shipped',
+  completed: 'has already been shipped',
+  cancelled: 'has been cancelled',
+};
+
+export function requireMove(part: Part, to: Stage): void {
+  if (!(to === 'shipped' ? canShip(part) : canMove(part.stage, to)))
+    throw conflict(`Part ${part.reference} ${STANDING[part.stage]}.`);
+}
+
+type Changeable = Omit<Part, 'id' | 'reference' | 'lines' | `${'order' | 'supplier'}${string}`>;
+
+/** Writes some of a part's columns, and the copy in hand. */
+export async function change(tx: Transaction, part: LockedPart, columns: Partial<Changeable>): Promise<void> {
+  Object.assign(part, columns);
+  await tx`update parts set ${tx(columns)} where id = ${part.id}`;
+}

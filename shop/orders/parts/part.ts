@@ -1,0 +1,104 @@
+import type { Amounts, PricedLine, ShippingCharge } from '../../catalog/pricing/amounts.ts';
+import { type Actor, visibleTo } from '../../foundation/access/actor.ts';
+import type { Address } from '../../foundation/addresses/address.ts';
+import type { Fragment, Sql } from '../../foundation/database/connection.ts';
+import { type Page, type PageRequest, toPage } from '../../foundation/database/paging.ts';
+import { found } from '../../foundation/refusal.ts';
+import type { Stage } from './progress.ts';
+
+export interface Line extends PricedLine {
+  id: number;
+  variantId: number;
+  offerId: number;
+  name: string;
+  sku: string | null;
+  supplierCode: string | null;
+  unitCost: number;
+  passedOver: number[];
+}
+
+export type CancelCause = 'refused' | 'unanswered' | 'unpaid' | 'customer' | 'staff' | 'step';
+
+/** A part, whole, with what it needs of its order and its supplier. A supplier gets only `forSupplier(part)`. */
+export interface Part extends Amounts, ShippingCharge {
+  id: number;
+  /** What people call it: `1042-2` is the second part of order 1042. */
+  reference: string;
+  position: number;
+  originId: number | null;
+  stage: Stage;
+  stageSince: Date;
+  lines: Line[];
+  shippingMethod: string;
+  leadDays: number;
+  cardId: number | null;
+  declineCode: string | null;
+  deadlineAt: Date | null;
+  dueAt: Date | null;
+  escalatedAt: Date | null;
+  expectedOn: string | null;
+  waitAcceptedAt: Date | null;
+  clearedAt: Date | null;
+  cancelRequestedAt: Date | null;
+  pausedAt: Date | null;
+  pausedBy: string | null;
+  cancelCause: CancelCause | null;
+  /** What the customer is told. */
+  cancelReason: string | null;
+  carrier: string | null;
+  trackingNumber: string | null;
+  shippedAt: Date | null;
+  finishedAt: Date | null;
+
+  supplierId: number;
+  supplierName: string;
+  supplierEmail: string;
+  supplierAnswerWithin: string | null;
+  supplierShipmentGrace: string | null;
+
+  orderId: number;
+  orderNumber: string;
+  orderUid: string;
+  placedAt: Date;
+  email: string;
+  shippingAddress: Address;
+  currency: string;
+  pricesIncludeTax: boolean;
+}
+
+export async function readPart(sql: Sql, actor: Actor, id: number): Promise<Part> {
+  const [part] = await selectParts(sql, actor, sql`p.id = ${id}`);
+  return found(part, `Part ${id}`);
+}
+
+export interface PartFilter extends PageRequest {
+  stages?: readonly Stage[] | undefined;
+  /** Oldest first unless this is set. */
+  newestFirst?: boolean;
+}
+
+export async function listParts(sql: Sql, actor: Actor, filter: PartFilter): Promise<Page<Part>> {
+  const { stages, cursor, limit, newestFirst } = filter;
+  const where = sql`and`.join([
+    sql`true`,
+    stages && sql`p.stage = any(${[...stages]})`,
+    cursor !== undefined && (newestFirst ? sql`p.id < ${cursor}` : sql`p.id > ${cursor}`),
+  ]);
+  const order = newestFirst ? sql`desc` : sql`asc`;
+  return toPage(await selectParts(sql, actor, sql`${where} order by p.id ${order} limit ${limit + 1}`), filter);
+}
+
+/** `rest` is a condition on `parts p`, with any ordering and limit. */
+export async function selectParts(sql: Sql, actor: Actor, rest: Fragment): Promise<Part[]> {
+  return sql<Part[]>`
+    select p.*, trim_scale(p.shipping_tax_rate) as shipping_tax_rate, o.number || '-' || p.position as reference,
+      s.name as supplier_name, s.email as supplier_email,
+      s.stock_answer_within as supplier_answer_within, s.shipment_grace as supplier_shipment_grace,
+      o.number as order_number, o.uid as order_uid, o.placed_at, o.email, o.shipping_address, o.currency, o.prices_include_tax,
+      (select coalesce(json_agg(l order by l.id), '[]') from (
+        select id, variant_id, offer_id, name, sku, supplier_code, quantity, unit_price, unit_cost, discount, tax,
+          trim_scale(tax_rate)::text as tax_rate, passed_over
+        from lines where part_id = p.id) l) as lines
+    from parts p join orders o on o.id = p.order_id join suppliers s on s.id = p.supplier_id
+    where ${visibleTo(sql, actor)} and ${rest}`;
+}

@@ -1,0 +1,58 @@
+import { chooseOffers, offersOn } from '../../catalog/offers/choice.ts';
+import { lockOffers, releaseStock, reserveStock } from '../../catalog/offers/stock.ts';
+import type { Transaction } from '../../foundation/database/connection.ts';
+import { cancel } from './cancellation.ts';
+import type { PartEvent } from './events.ts';
+import type { LockedPart } from './lock.ts';
+import { tell } from './mail.ts';
+import { requireMove } from './move.ts';
+import { type Portion, splitOff } from './split.ts';
+
+/**
+ * The supplier will not supply this part.
+ * 1. Each line goes to its next best offer, in one new part for each supplier, at the price that the customer accepted.
+ * 2. The part is cancelled, with whatever lines nobody else can supply.
+ */
+export async function rerouteOrCancel(
+  tx: Transaction,
+  part: LockedPart,
+  event: Extract<PartEvent, { kind: 'refused' | 'unanswered' }>,
+): Promise<void> {
+  requireMove(part, 'cancelled');
+  if (part.cancelRequestedAt) return cancel(tx, part, 'customer');
+  const portions = await nextBestOffers(tx, part);
+  for (const supplierId of new Set(portions.flatMap(({ offer }) => offer?.supplierId ?? []))) {
+    const theirs = portions.filter(({ offer }) => offer?.supplierId === supplierId);
+    const piece = await splitOff(tx, part, theirs);
+    await releaseStock(
+      tx,
+      theirs.map(({ line }) => line),
+    );
+    await reserveStock(tx, piece.lines);
+    await tell(tx, piece, 'customer', 'rerouted');
+    await tell(tx, piece, 'owner', 'rerouted', { data: { from: part, cause: event.kind } });
+  }
+  await cancel(tx, part, event.kind, event);
+}
+
+async function nextBestOffers(tx: Transaction, { lines, orderId, supplierId }: LockedPart): Promise<Portion[]> {
+  await lockOffers(
+    tx,
+    lines.map((line) => line.variantId),
+  );
+  const [offers, others] = await Promise.all([
+    offersOn(tx, lines),
+    tx<{ supplierId: number }[]>`select supplier_id from parts where order_id = ${orderId} and stage <> 'cancelled'`,
+  ]);
+  const untried = offers.filter(
+    (offer) =>
+      offer.supplierId !== supplierId &&
+      !lines.some((line) => line.variantId === offer.variantId && line.passedOver.includes(offer.supplierId)),
+  );
+  const chosen = chooseOffers(
+    lines,
+    untried,
+    others.map((other) => other.supplierId),
+  );
+  return chosen.map(({ offer, ...line }) => ({ line, quantity: line.quantity, offer }));
+}

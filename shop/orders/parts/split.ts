@@ -1,0 +1,65 @@
+/**
+ * Partial stock, partial shipment, back order and re-routing are all one operation: some units leave a part for a new
+ * one, with their share of its discount and tax. A split moves amounts and adds none.
+ */
+import type { Offer } from '../../catalog/offers/choice.ts';
+import { amountsOf } from '../../catalog/pricing/amounts.ts';
+import { WAYBILL } from '../../foundation/access/actor.ts';
+import type { Transaction } from '../../foundation/database/connection.ts';
+import { share } from '../../foundation/money/share.ts';
+import { createPart, type NewLine } from './create.ts';
+import { record } from './events.ts';
+import { type LockedPart, lockPart } from './lock.ts';
+import { change } from './move.ts';
+import type { Line } from './part.ts';
+
+/** Some units of a line. With an offer, they go to that offer's supplier. */
+export interface Portion {
+  line: Line;
+  quantity: number;
+  offer?: Offer | undefined;
+}
+
+/** Moves portions, all bound for one supplier, into a new part at `placed`, with a workflow of its own. */
+export async function splitOff(tx: Transaction, part: LockedPart, portions: Portion[]): Promise<LockedPart> {
+  const lines: NewLine[] = [];
+  for (const portion of portions) lines.push(await takeFrom(tx, part, portion));
+  await change(tx, part, amountsOf(part, part.pricesIncludeTax));
+
+  const offers = portions.flatMap(({ offer }) => offer ?? []);
+  const { orderId, cardId, pricesIncludeTax, shippingMethod, shippingTaxRate } = part;
+  const id = await createPart(
+    tx,
+    { orderId, cardId, pricesIncludeTax, originId: part.originId ?? part.id },
+    {
+      lines,
+      supplierId: offers[0]?.supplierId ?? part.supplierId,
+      leadDays: offers.length > 0 ? Math.max(...offers.map((offer) => offer.leadDays)) : part.leadDays,
+      ...{ shippingMethod, shippingTaxRate, shipping: 0, shippingTax: 0 },
+    },
+  );
+  const piece = { ...(await lockPart(tx, WAYBILL, id)), actor: part.actor };
+  const what = {
+    goods: lines.map((line) => `${line.quantity} × ${line.name}`).join(', '),
+    rerouted: offers.length > 0,
+  };
+  await record(tx, part, { kind: 'split_off', reference: piece.reference, ...what });
+  await record(tx, piece, { kind: 'split_from', reference: part.reference, ...what }, 'start');
+  return piece;
+}
+
+async function takeFrom(tx: Transaction, part: LockedPart, { line, quantity, offer }: Portion): Promise<NewLine> {
+  const left = line.quantity - quantity;
+  const taken = (amount: number): number => share(amount, [left, quantity])[1] ?? 0;
+  const moved = { ...line, quantity, discount: taken(line.discount), tax: taken(line.tax) };
+  const kept = { quantity: left, discount: line.discount - moved.discount, tax: line.tax - moved.tax };
+  await (left > 0
+    ? tx`update lines set ${tx(kept)} where id = ${line.id}`
+    : tx`delete from lines where id = ${line.id}`);
+  part.lines = part.lines
+    .map((own) => (own.id === line.id ? { ...own, ...kept } : own))
+    .filter((own) => own.quantity > 0);
+  if (!offer) return moved;
+  const passedOver = [...line.passedOver, part.supplierId];
+  return { ...moved, offerId: offer.id, supplierCode: offer.code, unitCost: offer.cost, passedOver };
+}

@@ -1,0 +1,138 @@
+import type { Sql } from '../../foundation/database/connection.ts';
+import type { Format } from '../../foundation/language/format.ts';
+import { afterSalesWords } from './after-sales-events.ts';
+import { eventsOf, type PartEvent } from './events.ts';
+
+export type Reader = 'staff' | 'customer' | 'supplier';
+
+export interface Moment {
+  partId: number;
+  at: Date;
+  text: string;
+  /** For staff only: who did it, and the mail that it is about. */
+  actor?: string;
+  mailId?: number;
+}
+
+/** What has happened to these parts, oldest first, in the words for one reader. Staff get the whole audit trail. */
+export async function timelineOf(sql: Sql, partIds: number[], reader: Reader, format: Format): Promise<Moment[]> {
+  return (await eventsOf(sql, partIds)).flatMap(({ partId, at, actor, event }) => {
+    const text = wordsFor(event, format)[reader];
+    if (!text) return [];
+    if (reader !== 'staff') return [{ partId, at, text }];
+    return [{ partId, at, text, actor, mailId: 'mailId' in event ? event.mailId : undefined }];
+  });
+}
+
+type Words = { staff: string } & Partial<Record<Reader, string>>;
+
+function wordsFor(event: PartEvent, format: Format): Words {
+  const { money } = format;
+  switch (event.kind) {
+    case 'placed':
+      return everyone('Order placed');
+    case 'stock_asked':
+      return {
+        staff: 'Supplier asked for stock',
+        customer: 'We asked our supplier to confirm the stock',
+        supplier: 'Asked to confirm',
+      };
+    case 'confirmed':
+      return everyone('Stock confirmed');
+    case 'backordered':
+      return everyone(`On back order, expected on ${format.date(event.expectedOn)}`);
+    case 'wait_accepted':
+      return { ...trade('The customer will wait'), customer: 'You chose to wait' };
+    case 'reminded':
+      return { staff: `The ${event.audience} was reminded`, [event.audience]: 'We sent you a reminder' };
+    case 'unanswered':
+      return { ...trade('Withdrawn: no answer in time'), customer: 'Our supplier did not answer in time' };
+    case 'escalated':
+      return { staff: 'The deadline passed, and the owner was told' };
+    case 'woken':
+      return { staff: 'The workflow was told to check the record' };
+    case 'deadline_extended':
+      return { staff: `The deadline was moved to ${format.dateTime(event.until)}` };
+    case 'split_off':
+      return event.rerouted
+        ? {
+            ...buyer(`Passed to another supplier as part ${event.reference}: ${event.goods}`),
+            supplier: `Withdrawn: ${event.goods}`,
+          }
+        : everyone(`Split off as part ${event.reference}: ${event.goods}`);
+    case 'split_from':
+      return event.rerouted
+        ? { ...buyer(`Taken over from part ${event.reference} at no extra cost`), supplier: 'Order placed' }
+        : everyone(`Split from part ${event.reference}`);
+    case 'shipping_moved':
+      return buyer(`The shipping charge of ${money(event.amount)} moved from part ${event.from} to part ${event.to}`);
+    case 'cancellation_requested':
+      return { ...trade('The customer asked to cancel'), customer: 'You asked to cancel' };
+    case 'refused':
+      return { ...trade(`Refused: ${event.reason}`), customer: 'Our supplier could not supply this' };
+    case 'cancelled':
+      return { ...buyer(`Cancelled: ${event.reason}`), supplier: 'Cancelled: do not ship' };
+    case 'authorised':
+      return buyer(`${money(event.amount)} held on the card, to be charged on shipment`);
+    case 'declined':
+      return {
+        staff: `Card declined for ${money(event.amount)} (${event.code})`,
+        customer:
+          event.code === 'authentication_required'
+            ? 'Your bank wants you to approve the payment'
+            : 'The card was declined',
+      };
+    case 'payment_needed':
+      return { staff: 'The customer was asked to mend the payment' };
+    case 'payment_retried':
+      return buyer('The card is being tried again');
+    case 'payment_approved':
+      return { staff: 'The customer approved the payment', customer: 'You approved the payment' };
+    case 'lapsed':
+      return buyer(`The hold of ${money(event.amount)} on the card lapsed`);
+    case 'written_off':
+      return { staff: `${money(event.amount)} written off`, customer: `${money(event.amount)} will not be charged` };
+    case 'card_changed':
+      return buyer(`New card given, ending ${event.last4}`);
+    case 'gateway_failed':
+      return { staff: `The gateway failed to ${event.operation}, and will be asked again: ${event.message}` };
+    case 'step_passed':
+      return { staff: `The step ${event.step} said to go on` };
+    case 'step_failed':
+      return { staff: `The step ${event.step} failed, and will be run again: ${event.message}` };
+    case 'paused':
+      return { staff: `Paused by the step ${event.step}: ${event.reason}` };
+    case 'resumed':
+      return { staff: 'Let go on' };
+    case 'cleared_to_ship':
+      return { ...trade('Cleared to ship'), customer: 'Being packed' };
+    case 'shipped':
+      return everyone(`Shipped by ${event.carrier}, tracking number ${event.trackingNumber}`);
+    case 'captured':
+      return buyer(`${money(event.amount)} charged to the card`);
+    case 'released':
+      return buyer(`The hold of ${money(event.amount)} on the card was released`);
+    case 'completed':
+      return { staff: 'Completed' };
+    case 'mail_stored':
+      return { staff: `Mail to the ${event.audience}: ${event.subject}` };
+    case 'mail_sent':
+      return { staff: `Mail sent: ${event.subject}` };
+    case 'mail_failed':
+      return { staff: `Mail not sent: ${event.subject} (${event.message})` };
+    default:
+      return afterSalesWords(event, format);
+  }
+}
+
+function everyone(text: string): Words {
+  return { staff: text, customer: text, supplier: text };
+}
+
+function buyer(text: string): Words {
+  return { staff: text, customer: text };
+}
+
+function trade(text: string): Words {
+  return { staff: text, supplier: text };
+}

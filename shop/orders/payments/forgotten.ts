@@ -1,0 +1,28 @@
+/** After a restore, the gateway may have charges for an order that the record has forgotten. */
+import type { Sql } from '../../foundation/database/connection.ts';
+import type { LockedPart } from '../parts/lock.ts';
+
+/** What the record can account for among an order's charges. */
+export interface Remembered {
+  /** How each of the order's references begins. */
+  prefix: string;
+  references: string[];
+  /** The order's other live parts, each of which will find its own charges. */
+  otherParts: number[];
+}
+
+/** Nothing, unless the order came out of a backup. */
+export async function rememberedOf(sql: Sql, part: LockedPart): Promise<Remembered | undefined> {
+  const [remembered] = await sql<Omit<Remembered, 'prefix'>[]>`
+    select
+      array(select reference from payments y join parts p on p.id = y.part_id where order_id = ${part.orderId}) as references,
+      to_json(array(
+        select id from parts where order_id = ${part.orderId} and id <> ${part.id} and stage <> 'cancelled')) as other_parts
+    where exists (select from restores where last_order_id >= ${part.orderId})`;
+  return remembered && { ...remembered, prefix: `${part.shop.uid}:${part.orderUid}:` };
+}
+
+export function isForgotten(reference: string | null, { prefix, references, otherParts }: Remembered): boolean {
+  if (!reference?.startsWith(prefix) || references.includes(reference)) return false;
+  return !otherParts.some((id) => reference.startsWith(`${prefix}part-${id}:`));
+}

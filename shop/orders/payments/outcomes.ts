@@ -1,0 +1,89 @@
+import type { Sql, Transaction } from '../../foundation/database/connection.ts';
+import { DAY } from '../../foundation/time/duration.ts';
+import { issueInvoice } from '../invoices/issue.ts';
+import { bookSale } from '../parts/bookings.ts';
+import { record } from '../parts/events.ts';
+import { type LockedPart, lockPart } from '../parts/lock.ts';
+import { change } from '../parts/move.ts';
+import type { Payment, PaymentCall } from './payments.ts';
+
+/** How the gateway says that a payment stands. */
+export interface Outcome {
+  status: 'held' | 'declined' | 'captured' | 'released';
+  gatewayId: string | null;
+  captured: number;
+  lapsesAt: Date | null;
+  declineCode: string | null;
+}
+
+type Known = Pick<Payment, 'id' | 'partId' | 'cardId' | 'amount'>;
+
+/** The statuses from which each outcome is news. Anything else is a repeat, or older than what is known. */
+const FOLLOWS: Record<Outcome['status'], Payment['status'][]> = {
+  held: ['pending', 'void'],
+  declined: ['pending'],
+  captured: ['pending', 'void', 'held'],
+  released: ['pending', 'held'],
+};
+
+/** Notes the gateway's answer to an operation, or to none. What follows from it is for the workflow's steps to decide. */
+export async function recordOutcome(
+  tx: Transaction,
+  part: LockedPart,
+  payment: Known,
+  { status, gatewayId, captured, lapsesAt, declineCode }: Outcome,
+  operation?: PaymentCall['operation'],
+): Promise<void> {
+  const { count } = await tx`
+    update payments set ${tx({ status, gatewayId, captured, lapsesAt, declineCode, renewAt: renewalOf(lapsesAt), calls: 0 })}
+    where id = ${payment.id} and status = any(${FOLLOWS[status]})`;
+  if (count === 0) return;
+  const { amount } = payment;
+  switch (status) {
+    case 'held':
+      return record(tx, part, { kind: 'authorised', amount });
+    case 'declined': {
+      const code = declineCode ?? 'card_declined';
+      // The customer may have given another card while the gateway was answering.
+      if (payment.cardId === part.cardId) await change(tx, part, { declineCode: code });
+      return record(tx, part, { kind: 'declined', amount, code });
+    }
+    case 'captured':
+      await record(tx, part, { kind: 'captured', amount: captured });
+      await bookSale(tx, part, captured);
+      return void (await issueInvoice(tx, part, captured));
+    case 'released':
+      if (operation === 'release') return record(tx, part, { kind: 'released', amount });
+      return record(tx, part, { kind: 'lapsed', amount }, operation ? undefined : 'holdLapsed');
+  }
+}
+
+/** An outage is never a decline. `madeNothing` says that the gateway will not act on this attempt, now or later. */
+export async function recordOutage(
+  tx: Transaction,
+  part: LockedPart,
+  { operation, payment }: PaymentCall,
+  message: string,
+  madeNothing: boolean,
+): Promise<void> {
+  if (madeNothing) await tx`update payments set status = 'void' where id = ${payment.id} and status = 'pending'`;
+  await record(tx, part, { kind: 'gateway_failed', operation, message });
+}
+
+/** A hold that the shop believes in and is doing nothing about: the only kind that a webhook can bring news of. */
+export async function findIdleHold(sql: Sql, gatewayId: string): Promise<Known | undefined> {
+  const [hold] = await sql<Known[]>`
+    select id, part_id, card_id, amount from payments where gateway_id = ${gatewayId} and status = 'held' and calls = 0`;
+  return hold;
+}
+
+export async function recordNews(tx: Transaction, hold: Known, outcome: Outcome): Promise<void> {
+  await recordOutcome(tx, await lockPart(tx, { role: 'system', name: 'The gateway' }, hold.partId), hold, outcome);
+}
+
+/** A day before it lapses, or when two thirds of a shorter life have gone. */
+function renewalOf(lapsesAt: Date | null): Date | null {
+  if (!lapsesAt) return null;
+  const life = lapsesAt.getTime() - Date.now();
+  return new Date(Date.now() + Math.max(life - Math.min(DAY, life / 3), 1000));
+}

@@ -1,0 +1,107 @@
+import { only, type Sql, type Transaction } from '../../foundation/database/connection.ts';
+import type { LockedPart } from '../parts/lock.ts';
+import type { Part } from '../parts/part.ts';
+import { type Remembered, rememberedOf } from './forgotten.ts';
+
+/** One attempt to hold a part's money. */
+export interface Payment {
+  id: number;
+  partId: number;
+  attempt: number;
+  /** Our name for it at the gateway. */
+  reference: string;
+  cardId: number;
+  card: { gatewayId: string; gatewayCustomerId: string };
+  amount: number;
+  /** `pending`: the gateway may or may not have heard of it. `void`: the gateway failed, and made nothing. */
+  status: 'pending' | 'held' | 'declined' | 'void' | 'captured' | 'released';
+  gatewayId: string | null;
+  lapsesAt: Date | null;
+  renewAt: Date | null;
+  captured: number;
+  calls: number;
+  createdAt: Date;
+}
+
+/** A call to the gateway, whose intent is on record before it is made. */
+export interface PaymentCall {
+  operation: 'authorise' | 'capture' | 'release';
+  payment: Payment;
+  /** The idempotency key: the part, its attempt and the operation. */
+  key: string;
+  /** An earlier call's outcome is unknown, so the gateway must be asked before it is told. */
+  askFirst: boolean;
+  /** Given when authorising for an order that came out of a backup. */
+  remembered?: Remembered | undefined;
+  amount: number;
+  currency: string;
+  description: string;
+}
+
+export async function paymentsOf(sql: Sql, partId: number): Promise<Payment[]> {
+  return sql<Payment[]>`
+    select y.*, json_build_object('gatewayId', c.gateway_id, 'gatewayCustomerId', c.gateway_customer_id) as card
+    from payments y join cards c on c.id = y.card_id where y.part_id = ${partId} order by y.attempt`;
+}
+
+/** Starts another attempt to hold the part's total on its card. `earlier` are all its payments so far. */
+export async function beginAttempt(tx: Transaction, part: LockedPart, earlier: Payment[]): Promise<PaymentCall> {
+  const reference = referenceOf(part.shop, part, earlier.length + 1);
+  const payment = await addPayment(tx, part, { reference, cardId: part.cardId, amount: part.total, calls: 1 });
+  return describeCall(tx, part, payment, 'authorise');
+}
+
+export async function addPayment(
+  tx: Transaction,
+  part: LockedPart,
+  { reference, cardId, amount, calls }: Pick<Payment, 'reference' | 'amount' | 'calls'> & { cardId: number | null },
+): Promise<Payment> {
+  return only(
+    await tx<Payment[]>`
+      insert into payments as y (part_id, attempt, reference, card_id, amount, calls)
+      select ${part.id}, count(*) + 1, ${reference}, ${cardId}, ${amount}, ${calls} from payments where part_id = ${part.id}
+      returning *, (
+        select json_build_object('gatewayId', gateway_id, 'gatewayCustomerId', gateway_customer_id)
+        from cards where id = y.card_id) as card`,
+  );
+}
+
+export async function beginCall(
+  tx: Transaction,
+  part: LockedPart,
+  payment: Payment,
+  operation: PaymentCall['operation'],
+): Promise<PaymentCall> {
+  await tx`update payments set calls = calls + 1 where id = ${payment.id}`;
+  return describeCall(tx, part, { ...payment, calls: payment.calls + 1 }, operation);
+}
+
+export function referenceOf(
+  shop: { uid: string },
+  part: Pick<Part, 'id' | 'orderUid'>,
+  attempt: number | string,
+): string {
+  return `${shop.uid}:${part.orderUid}:part-${part.id}:${attempt}`;
+}
+
+async function describeCall(
+  tx: Transaction,
+  part: LockedPart,
+  payment: Payment,
+  operation: PaymentCall['operation'],
+): Promise<PaymentCall> {
+  const { reference } = payment;
+  const remembered = operation === 'authorise' ? await rememberedOf(tx, part) : undefined;
+  return {
+    operation,
+    payment,
+    // An authorisation must keep its key, or it could happen twice. A hold can be captured or released only once
+    // whatever the key, so those take a new one each call and never meet a failure stored under the last.
+    key: operation === 'authorise' ? `${reference}:authorise` : `${reference}:${operation}:${payment.calls}`,
+    askFirst: payment.calls > 1 || remembered !== undefined,
+    remembered,
+    amount: operation === 'capture' ? Math.min(part.total, payment.amount) : payment.amount,
+    currency: part.currency,
+    description: `Order ${part.reference}`,
+  };
+}

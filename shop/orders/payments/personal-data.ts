@@ -1,0 +1,33 @@
+import type { Fragment, Sql } from '../../foundation/database/connection.ts';
+import { ERASED } from '../../foundation/personal-data/erased.ts';
+import type { Person, Source } from '../../operations/personal-data/person.ts';
+
+/** Cards, and the visits to the card page on which they were given. */
+export const cards: Source = {
+  async read(sql, person) {
+    return {
+      cards: await sql`
+        select brand, last4, gateway_customer_id, customer_id is not null as is_saved
+        from cards where ${theirs(sql, person)} order by id`,
+      cardPageVisits: await sql`
+        select purpose, status, created_at from card_visits where email = ${person.email} order by id`,
+    };
+  },
+
+  obstacles: (sql, { email }) => sql`
+    select 'A card page is still open. It closes by itself within about 30 minutes.' as cause
+    from card_visits where status = 'open' and email = ${email}`,
+
+  async erase(tx, person) {
+    await tx`update cards set email = ${ERASED}, brand = '', last4 = '' where ${theirs(tx, person)}`;
+    await tx`update card_visits set email = ${ERASED}, accepted = null, url = null where email = ${person.email}`;
+  },
+};
+
+/** A card that came through the API names nobody. It is theirs if nobody else's order is paid with it. */
+function theirs(sql: Sql, { email, partIds }: Person): Fragment {
+  return sql`
+    email = ${email} or (email is null and id in (
+      select card_id from parts where card_id in (select card_id from parts where id = any(${partIds}))
+      group by card_id having bool_and(id = any(${partIds}))))`;
+}

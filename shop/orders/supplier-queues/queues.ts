@@ -1,0 +1,66 @@
+/** A supplier's parts, sorted by what the supplier has to do about them. */
+
+import { type Actor, visibleTo } from '../../foundation/access/actor.ts';
+import type { Sql } from '../../foundation/database/connection.ts';
+import type { Page, PageRequest } from '../../foundation/database/paging.ts';
+import { conflict } from '../../foundation/refusal.ts';
+import { forSupplier, type SupplierPart } from '../parts/for-supplier.ts';
+import { listParts, readPart, selectParts } from '../parts/part.ts';
+import { STAGES, type Stage } from '../parts/progress.ts';
+import { hasShipped } from '../parts/stages.ts';
+
+export const QUEUES = ['to-confirm', 'to-ship', 'waiting', 'done'] as const;
+export type Queue = (typeof QUEUES)[number];
+
+export const QUEUE_OF: Record<Stage, Queue> = {
+  placed: 'to-confirm',
+  awaiting_stock: 'to-confirm',
+  backordered: 'to-confirm',
+  authorising: 'waiting',
+  payment_needed: 'waiting',
+  awaiting_shipment: 'to-ship',
+  shipped: 'done',
+  completed: 'done',
+  cancelled: 'done',
+};
+
+/** Counting stops here, so that years of finished parts do not slow every page. */
+export const MOST_COUNTED = 1000;
+
+export function countQueues(sql: Sql, actor: Actor): Promise<{ queue: Queue; count: number }[]> {
+  return Promise.all(
+    QUEUES.map(async (queue) => {
+      const [row] = await sql<{ count: number }[]>`
+        select count(*) from (
+          select 1 from parts p where ${visibleTo(sql, actor)} and p.stage = any(${stagesIn(queue)})
+          limit ${MOST_COUNTED}) counted`;
+      return { queue, count: row?.count ?? 0 };
+    }),
+  );
+}
+
+/** Work comes oldest first, and what is done newest first. */
+export async function listQueue(sql: Sql, actor: Actor, queue: Queue, page: PageRequest): Promise<Page<SupplierPart>> {
+  const parts = await listParts(sql, actor, { ...page, stages: stagesIn(queue), newestFirst: queue === 'done' });
+  return { ...parts, items: parts.items.map(forSupplier) };
+}
+
+/** The parts that customers have asked to cancel, and that the supplier must stop or say have left. */
+export async function cancellationRequests(sql: Sql, actor: Actor): Promise<SupplierPart[]> {
+  const open = sql`p.cancel_requested_at is not null and p.stage not in ('shipped', 'completed', 'cancelled')`;
+  return (await selectParts(sql, actor, sql`${open} order by p.id limit 25`)).map(forSupplier);
+}
+
+/** A slip on the packing bench gets packed, so there is none for a part that must not ship. */
+export async function readPackingSlip(sql: Sql, actor: Actor, id: number): Promise<SupplierPart> {
+  const part = forSupplier(await readPart(sql, actor, id));
+  if (hasShipped(part.stage)) return part;
+  if (part.cancelRequestedAt)
+    throw conflict(`The customer has asked to cancel part ${part.reference}. Do not pack it.`);
+  if (part.stage === 'awaiting_shipment') return part;
+  throw conflict(`Part ${part.reference} is not cleared to ship, so it has no packing slip.`);
+}
+
+function stagesIn(queue: Queue): Stage[] {
+  return STAGES.filter((stage) => QUEUE_OF[stage] === queue);
+}
