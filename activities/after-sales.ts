@@ -1,6 +1,7 @@
 import { type LockedRefund, lockRefund, type RefundStage, readRefund } from '../shop/after-sales/refunds/refund.ts';
 import { announceOtherPayment, remindOwnerOfRefund } from '../shop/after-sales/refunds/steps.ts';
-import { type LockedReturn, lockReturn, type ReturnStage, readReturn } from '../shop/after-sales/returns/return.ts';
+import type { ReturnStage } from '../shop/after-sales/return-stages.ts';
+import { type LockedReturn, lockReturn, readReturn } from '../shop/after-sales/returns/return.ts';
 import {
   acknowledgeReturnedGoods,
   announceEndOfReturn,

@@ -1,10 +1,11 @@
 import type { Logger } from 'pino';
 import { openSmtp, type Smtp } from '../gateways/smtp.ts';
 import type { Database } from '../shop/foundation/database/connection.ts';
-import { claimDueMail, type Delivery, keepDueMail, recordDelivery } from '../shop/foundation/mail/delivery.ts';
+import { claimDueMail, type Delivery, errorOf, keepDueMail, recordDelivery } from '../shop/foundation/mail/delivery.ts';
 import { shopAddress } from '../shop/foundation/mail/mail.ts';
 import { repeat } from '../shop/foundation/queues/repeat.ts';
 import { readShop } from '../shop/foundation/settings/settings.ts';
+import { recordMailOutcome } from '../shop/orders/parts/mail.ts';
 
 interface Queue {
   name: string;
@@ -44,7 +45,9 @@ async function deliverBatch(db: Database, smtp: Smtp, { batch, isBulk }: Queue):
       const { messageId, recipient: to, subject, textBody: text, htmlBody: html } = mail;
       const headers = Object.fromEntries(mail.headers);
       const delivery = await smtp.send({ messageId, from, to, subject, text, html, headers }).catch(tryLater);
-      await db.begin((tx) => recordDelivery(tx, mail, delivery));
+      await db.begin(async (tx) => {
+        if (await recordDelivery(tx, mail, delivery)) await recordMailOutcome(tx, mail, errorOf(delivery));
+      });
     }),
   );
   return true;

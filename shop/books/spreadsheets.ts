@@ -4,7 +4,6 @@ import { everyItem } from '../foundation/database/paging.ts';
 import { formatFor, type Locale } from '../foundation/language/format.ts';
 import { type Cell, type Columns, writeCsv } from '../foundation/sheets/csv-writer.ts';
 import type { Period } from '../foundation/time/period.ts';
-import { listMargins, type Margin } from '../operations/reports/margins.ts';
 import { type Account, type AccountInPeriod, allAccounts } from './accounts.ts';
 import { type Movement, wholeHistoryOf } from './history.ts';
 import { type Entry, type EntryFilter, listEntries } from './journal.ts';
@@ -70,25 +69,7 @@ export function entriesCsv(sql: Sql, shop: Locale, filter: EntryFilter): Readabl
   );
 }
 
-export function marginsCsv(sql: Sql, shop: Locale, period: Period): Readable {
-  const { money, moment } = cellsFor(shop);
-  const columns: Columns<Margin> = {
-    Order: (row) => row.number,
-    Placed: (row) => moment(row.placedAt),
-    Income: (row) => money(row.income),
-    'Cost of goods': (row) => money(row.costOfGoods),
-    Refunds: (row) => money(row.refunds),
-    'Write-offs': (row) => money(row.writeOffs),
-    'Other costs': (row) => money(row.otherCosts),
-    Margin: (row) => money(row.margin),
-  };
-  return writeCsv(
-    columns,
-    everyItem((page) => listMargins(sql, period, page)),
-  );
-}
-
-function cellsFor(shop: Locale): { money(amount: number): Cell; moment(at: Date): Cell } {
+export function cellsFor(shop: Locale): { money(amount: number): Cell; moment(at: Date): Cell } {
   const { decimal } = formatFor(shop);
   // Swedish writes 2030-12-31 23:59:00, which every spreadsheet reads as a time.
   const clock = new Intl.DateTimeFormat('sv', { dateStyle: 'short', timeStyle: 'medium', timeZone: shop.timeZone });

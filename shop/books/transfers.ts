@@ -11,7 +11,6 @@ import { optionalText, text } from '../foundation/fields.ts';
 import { type Format, formatFor } from '../foundation/language/format.ts';
 import { conflict, found, invalid, Refusal } from '../foundation/refusal.ts';
 import { readShop } from '../foundation/settings/settings.ts';
-import { requireCleared } from '../marketing/associates/earnings.ts';
 import { type Account, asSaid, selectAccounts } from './accounts.ts';
 import { post } from './entries.ts';
 import { type Entry, entryWithKey } from './journal.ts';
@@ -31,15 +30,24 @@ export const newTransfer = z.strictObject({
 
 export type NewTransfer = z.infer<typeof newTransfer>;
 
+/** A limit that the books cannot know of. It runs under the accounts' locks, and throws to refuse the transfer. */
+export type TransferLimit = (tx: Transaction, toAccount: string, amount: number, format: Format) => Promise<void>;
+
 /** `once` names the occasion, such as one filling-in of the form. Repeating it gives the first entry back. */
-export async function transfer(tx: Transaction, actor: Actor, wanted: NewTransfer, once: string): Promise<Entry> {
+export async function postTransfer(
+  tx: Transaction,
+  actor: Actor,
+  wanted: NewTransfer,
+  once: string,
+  limit: TransferLimit,
+): Promise<Entry> {
   const { amount, reference } = wanted;
   if (wanted.from === wanted.to) throw invalid('to', 'Choose two different accounts');
   const [from, to] = await lockAccounts(tx, wanted);
   const key = `transfer:${once}`;
   if (!(await entryWithKey(tx, key))) {
     const format = formatFor(await readShop(tx));
-    await requireCleared(tx, to.code, amount, format);
+    await limit(tx, to.code, amount, format);
     await requireFunds(tx, from, amount, format);
     if (!wanted.inAdvance) requireOwed(to, amount, format);
     const description = [describe(from, to), reference].filter(Boolean).join(': ');

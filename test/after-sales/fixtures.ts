@@ -1,8 +1,8 @@
 import { expect } from 'vitest';
 import { readShop } from '../../shop/foundation/settings/settings.ts';
 import { readAttention } from '../../shop/operations/attention/attention.ts';
-import { orderPath } from '../../shop/orders/orders/links.ts';
 import { readOrderByNumber } from '../../shop/orders/orders/orders.ts';
+import { orderPath } from '../../shop/orders/parts/links.ts';
 import type { TestShop } from '../support/shop.ts';
 
 export const OWNER = 'owner@example.com';

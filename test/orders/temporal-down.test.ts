@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { readShop } from '../../shop/foundation/settings/settings.ts';
-import { supplierPath } from '../../shop/orders/orders/links.ts';
 import { readOrderByNumber } from '../../shop/orders/orders/orders.ts';
+import { supplierPath } from '../../shop/orders/parts/links.ts';
 import { newCustomer } from '../support/customer.ts';
 import { CARDS, PARCEL } from '../support/fixtures.ts';
 import { openShop } from '../support/shop.ts';

@@ -1,7 +1,8 @@
 /** The fields that a checkout shares with an order keyed in by staff. */
-import { type CheckoutDetails, checkoutDetails, type ShippingChoice } from '../../shop/buying/basket/basket.ts';
+import type { ShippingChoice } from '../../shop/buying/basket/basket.ts';
 import { MAX_LINES } from '../../shop/foundation/fields.ts';
 import { parse } from '../../shop/foundation/refusal.ts';
+import { type CheckoutDetails, checkoutDetails } from '../../shop/orders/orders/details.ts';
 import { type Form, formOf, group, numberIn } from './forms.ts';
 
 export function detailsForm({ country }: { country: string }, details: Partial<CheckoutDetails> | null): Form {

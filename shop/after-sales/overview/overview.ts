@@ -6,8 +6,9 @@ import type { Part } from '../../orders/parts/part.ts';
 import { type Dispute, disputesOf } from '../disputes/dispute.ts';
 import { REFUND_STAGE_NAMES, type Refund, refundsOf } from '../refunds/refund.ts';
 import { refundableOf } from '../refunds/refundable.ts';
+import { RETURN_MOVES, RETURN_STAGE_NAMES } from '../return-stages.ts';
 import { returnableLines, returnableUntil } from '../returns/request.ts';
-import { RETURN_MOVES, RETURN_STAGE_NAMES, type Return, returnsOf } from '../returns/return.ts';
+import { type Return, returnsOf } from '../returns/return.ts';
 import { inWords } from '../units.ts';
 
 /** All that has happened to a part since it shipped, and what still can. */

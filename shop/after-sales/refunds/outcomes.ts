@@ -2,8 +2,8 @@
 
 import { WAYBILL } from '../../foundation/access/actor.ts';
 import type { Transaction } from '../../foundation/database/connection.ts';
+import { addToOutbox } from '../../foundation/queues/outbox.ts';
 import { DAY, HOUR } from '../../foundation/time/duration.ts';
-import { addToOutbox } from '../../operations/open-work/outbox.ts';
 import { record } from '../../orders/parts/events.ts';
 import { type Audience, tell } from '../../orders/parts/mail.ts';
 import { named } from '../units.ts';

@@ -3,7 +3,8 @@ import { sum } from '../../foundation/money/share.ts';
 import { shippingItems, worthOf } from '../../orders/invoices/content.ts';
 import type { Part } from '../../orders/parts/part.ts';
 import { disputesOf } from '../disputes/dispute.ts';
-import { isUnderWay, returnsOf } from '../returns/return.ts';
+import type { ReturnStage } from '../return-stages.ts';
+import { isUnderWay } from '../return-stages.ts';
 import { itemsRefunded, named, quantityOf, type Units } from '../units.ts';
 import { type Refund, refundsOf } from './refund.ts';
 
@@ -22,7 +23,7 @@ export async function refundableOf(sql: Sql, part: Part, returnId: number | null
   const [capture, earlier, returns, disputes] = await Promise.all([
     captureOf(sql, part.id),
     refundsOf(sql, [part.id]),
-    returnsOf(sql, [part.id]),
+    returnedUnitsOf(sql, part.id),
     disputesOf(sql, [part.id]),
   ]);
   const claims = [...earlier, ...returns.filter(({ id, stage }) => id !== returnId && isUnderWay(stage))];
@@ -41,6 +42,12 @@ export async function refundableOf(sql: Sql, part: Part, returnId: number | null
     amount,
     obstacle: obstacle && `Part ${part.reference} ${obstacle}.`,
   };
+}
+
+function returnedUnitsOf(sql: Sql, partId: number): Promise<{ id: number; stage: ReturnStage; lines: Units[] }[]> {
+  return sql`
+    select r.id, r.stage, json_agg(json_build_object('id', l.line_id, 'quantity', l.quantity)) as lines
+    from returns r join return_lines l on l.return_id = r.id where r.part_id = ${partId} group by r.id`;
 }
 
 export async function captureOf(

@@ -1,10 +1,11 @@
 import type { Transaction } from '../../foundation/database/connection.ts';
+import { addToOutbox } from '../../foundation/queues/outbox.ts';
 import { conflict } from '../../foundation/refusal.ts';
 import { after } from '../../foundation/time/duration.ts';
-import { addToOutbox } from '../../operations/open-work/outbox.ts';
 import type { AfterSalesEvent } from '../../orders/parts/after-sales-events.ts';
 import { record } from '../../orders/parts/events.ts';
-import { changeReturn, type LockedReturn, RETURN_MOVES, type ReturnStage } from './return.ts';
+import { RETURN_MOVES, type ReturnStage } from '../return-stages.ts';
+import { changeReturn, type LockedReturn } from './return.ts';
 
 const STANDING: Record<ReturnStage, string> = {
   requested: 'has not been approved yet',

@@ -1,5 +1,5 @@
 import { ERASED } from '../../foundation/personal-data/erased.ts';
-import type { Source } from '../../operations/personal-data/person.ts';
+import type { Source } from '../../foundation/personal-data/source.ts';
 
 /** Returns, refunds and disputes. */
 export const returns: Source = {

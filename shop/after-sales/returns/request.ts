@@ -3,16 +3,17 @@ import type { Actor } from '../../foundation/access/actor.ts';
 import { only, type Transaction } from '../../foundation/database/connection.ts';
 import { prose } from '../../foundation/fields.ts';
 import { formatFor } from '../../foundation/language/format.ts';
+import { addToOutbox } from '../../foundation/queues/outbox.ts';
 import { conflict } from '../../foundation/refusal.ts';
 import type { Settings } from '../../foundation/settings/settings.ts';
 import { after, hasPassed } from '../../foundation/time/duration.ts';
-import { addToOutbox } from '../../operations/open-work/outbox.ts';
 import { record } from '../../orders/parts/events.ts';
 import { lockPart } from '../../orders/parts/lock.ts';
 import type { Part } from '../../orders/parts/part.ts';
 import { type Refund, refundsOf } from '../refunds/refund.ts';
+import { isUnderWay } from '../return-stages.ts';
 import { areSame, chosenLines, inWords, quantityOf, requireAvailable, type Units } from '../units.ts';
-import { isUnderWay, type Return, readReturn, returnsOf } from './return.ts';
+import { type Return, readReturn, returnsOf } from './return.ts';
 
 export const returnRequest = z.strictObject({
   lines: chosenLines.min(1, 'Choose something to return'),

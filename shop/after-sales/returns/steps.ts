@@ -3,8 +3,9 @@
 import type { Transaction } from '../../foundation/database/connection.ts';
 import { hasPassed } from '../../foundation/time/duration.ts';
 import { type Audience, tell } from '../../orders/parts/mail.ts';
+import { isUnderWay } from '../return-stages.ts';
 import { moveReturn } from './move.ts';
-import { changeReturn, isUnderWay, type LockedReturn } from './return.ts';
+import { changeReturn, type LockedReturn } from './return.ts';
 
 export async function announceReturn(tx: Transaction, goods: LockedReturn): Promise<void> {
   if (goods.stage !== 'requested') return;

@@ -1,17 +1,11 @@
-import { z } from 'zod';
 import type { Item } from '../../catalog/offers/choice.ts';
-import { address } from '../../foundation/addresses/address.ts';
 import { only, type Sql, type Transaction } from '../../foundation/database/connection.ts';
-import { email } from '../../foundation/fields.ts';
 import { hashOf, newToken } from '../../foundation/secrets.ts';
 import { DAY } from '../../foundation/time/duration.ts';
+import type { CheckoutDetails } from '../../orders/orders/details.ts';
 
 /** Counted from the basket's last change. */
 export const BASKET_LIFETIME = 30 * DAY;
-
-/** Who is buying, and where it goes. With no billing address, the shipping address serves. */
-export const checkoutDetails = z.object({ email, shippingAddress: address, billingAddress: address.optional() });
-export type CheckoutDetails = z.infer<typeof checkoutDetails>;
 
 export interface ShippingChoice {
   supplierId: number;

@@ -1,4 +1,4 @@
-import type { Source } from '../../operations/personal-data/person.ts';
+import type { Source } from '../../foundation/personal-data/source.ts';
 
 export const baskets: Source = {
   async read(sql, { email, customer }) {

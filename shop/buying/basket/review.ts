@@ -4,7 +4,8 @@ import type { Sql } from '../../foundation/database/connection.ts';
 import { conflict } from '../../foundation/refusal.ts';
 import { keyFor } from '../../foundation/secrets.ts';
 import type { Shop } from '../../foundation/settings/settings.ts';
-import type { Basket, CheckoutDetails } from './basket.ts';
+import type { CheckoutDetails } from '../../orders/orders/details.ts';
+import type { Basket } from './basket.ts';
 
 export interface Review extends Quote {
   details: CheckoutDetails;

@@ -8,10 +8,10 @@ import type { Transaction } from '../../foundation/database/connection.ts';
 import { id, MAX_LINES, quantity, text } from '../../foundation/fields.ts';
 import { conflict, found, invalid } from '../../foundation/refusal.ts';
 import { readShop } from '../../foundation/settings/settings.ts';
+import { checkoutDetails } from '../../orders/orders/details.ts';
 import { type Order, readOrder } from '../../orders/orders/orders.ts';
 import { placeOrder } from '../../orders/orders/place.ts';
 import { type GatewayCard, isSomebodyElses, saveCard } from '../../orders/payments/cards.ts';
-import { checkoutDetails } from '../basket/basket.ts';
 
 export const directOrder = z.strictObject({
   ...checkoutDetails.shape,

@@ -7,9 +7,9 @@ import { storeMail } from '../../foundation/mail/mail.ts';
 import { parse } from '../../foundation/refusal.ts';
 import { newToken } from '../../foundation/secrets.ts';
 import type { Shop } from '../../foundation/settings/settings.ts';
-import { orderPath } from '../../orders/orders/links.ts';
 import type { Order } from '../../orders/orders/orders.ts';
 import { statusOf } from '../../orders/orders/status.ts';
+import { orderPath } from '../../orders/parts/links.ts';
 import type { Stage } from '../../orders/parts/progress.ts';
 
 export interface PastOrder extends Pick<Order, 'id' | 'number' | 'uid' | 'placedAt' | 'total' | 'status'> {

@@ -2,19 +2,18 @@
  * Registering and resetting a password are one thing: a link is mailed, and whoever follows it chooses the password.
  * So asking with somebody else's address leaves nothing behind, and shows nothing of whether the address is known.
  */
+
 import { z } from 'zod';
-import { countLinkAsked, INVITATION_MAIL, LIFETIMES } from '../../foundation/access/invitations.ts';
+import { countLinkAsked, LIFETIMES } from '../../foundation/access/invitations.ts';
 import { hashPassword, newPassword } from '../../foundation/access/passwords.ts';
 import { type Database, only, type Sql, type Transaction } from '../../foundation/database/connection.ts';
+import { ACCOUNT_MAIL } from '../../foundation/mail/keys.ts';
 import { storeMail } from '../../foundation/mail/mail.ts';
 import { found, invalid, parse, Refusal } from '../../foundation/refusal.ts';
 import { hashOf, newToken } from '../../foundation/secrets.ts';
 import type { Shop } from '../../foundation/settings/settings.ts';
 import { type Customer, customerAt, customerName } from './customers.ts';
 import { authenticateCustomer } from './sessions.ts';
-
-/** Begins the key of a mail with such a link. Like an invitation, it is hidden from clerks. */
-export const ACCOUNT_MAIL = `${INVITATION_MAIL}account `;
 
 const chosenPassword = z.object({ password: newPassword });
 const registration = customerName.extend(chosenPassword.shape);

@@ -1,4 +1,4 @@
-import type { Source } from '../../operations/personal-data/person.ts';
+import type { Source } from '../../foundation/personal-data/source.ts';
 import { addressesOf } from './address-book.ts';
 
 /** Its sessions, its address book and its basket go with it. */

@@ -1,9 +1,10 @@
 import { z } from 'zod';
 import type { Sql, Transaction } from '../../foundation/database/connection.ts';
 import { optionalText } from '../../foundation/fields.ts';
+import type { PictureFile } from '../../foundation/pictures/resize.ts';
 import { invalid } from '../../foundation/refusal.ts';
 import { lockRow, moveTo } from '../rows.ts';
-import { addPicture, type Picture, type PictureFile } from './pictures.ts';
+import { addPicture, type Picture } from './pictures.ts';
 
 const MAX_PICTURES = 250;
 

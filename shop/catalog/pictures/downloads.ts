@@ -1,8 +1,8 @@
 /** The queue of pictures that the worker downloads. */
 import type { Sql, Transaction } from '../../foundation/database/connection.ts';
+import type { PictureFile } from '../../foundation/pictures/resize.ts';
 import { lockRow } from '../rows.ts';
 import { addPictureOnce } from './changes.ts';
-import type { PictureFile } from './pictures.ts';
 
 const MINUTES_BEFORE_RETRY = [1, 10, 60];
 const MAX_TRIES = MINUTES_BEFORE_RETRY.length + 1;

@@ -1,4 +1,5 @@
 import { type Fragment, only, type Sql, type Transaction } from '../../foundation/database/connection.ts';
+import type { PictureFile } from '../../foundation/pictures/resize.ts';
 import { found } from '../../foundation/refusal.ts';
 
 export interface Picture {
@@ -6,12 +7,6 @@ export interface Picture {
   alt: string;
   /** The widths that it is stored at, narrowest first. */
   widths: number[];
-}
-
-export interface PictureFile {
-  width: number;
-  contentType: string;
-  bytes: Buffer;
 }
 
 /** Adds a picture, by default after the product's others. Its files never change, so that browsers may keep them. */

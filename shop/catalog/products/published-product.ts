@@ -1,6 +1,5 @@
 import type { Fragment, Sql } from '../../foundation/database/connection.ts';
 import { found } from '../../foundation/refusal.ts';
-import { selectAlsoBought } from '../../marketing/recommendations/recommendations.ts';
 import { type DepartmentLink, trailTo } from '../departments/departments.ts';
 import { type Picture, selectPictures } from '../pictures/pictures.ts';
 import { LOW_STOCK } from '../revision.ts';
@@ -34,8 +33,16 @@ export interface PublishedVariant {
   leadDays: number | null;
 }
 
-/** Ample stock is given as uncounted, and nothing is suggested that is already in the basket. */
-export async function readPublishedProduct(sql: Sql, slug: string, basketId?: number): Promise<PublishedProduct> {
+/**
+ * Ample stock is given as uncounted, and nothing is suggested that is already in the basket.
+ * `alsoBought` selects tiles for the product `p`, so that the whole page is one query.
+ */
+export async function readPublishedProduct(
+  sql: Sql,
+  slug: string,
+  basketId: number | undefined,
+  alsoBought: Fragment,
+): Promise<PublishedProduct> {
   const [row] = await sql<(Omit<PublishedProduct, 'suggested'> & { suggested: SuggestedTile[] })[]>`
     select p.slug, p.name, p.description,
       (select name from manufacturers where id = p.manufacturer_id) as manufacturer,
@@ -48,7 +55,7 @@ export async function readPublishedProduct(sql: Sql, slug: string, basketId?: nu
         where product_id = p.id order by a.position)) as attributes,
       to_json(array(${selectPublishedVariants(sql)})) as variants,
       to_json(array(select to_json(tile) from (${selectSuggested(sql, sql`p.id`, basketId)}) tile)) as suggested,
-      to_json(array(select to_json(tile) from (${selectAlsoBought(sql, sql`p.id`, basketId)}) tile)) as also_bought
+      to_json(array(select to_json(tile) from (${alsoBought}) tile)) as also_bought
     from products p where p.slug = ${slug} and p.status = 'published'`;
   const product = found(row, 'The product');
   const variants = product.variants.map((variant) =>

@@ -5,9 +5,9 @@ import { formatFor } from '../../foundation/language/format.ts';
 import { sum } from '../../foundation/money/share.ts';
 import { conflict, invalid } from '../../foundation/refusal.ts';
 import type { Shop } from '../../foundation/settings/settings.ts';
-import type { NewLine, NewPart } from '../../orders/parts/create.ts';
 import { chooseOffers, type Item, mostAvailable, type Offer, offersOn } from '../offers/choice.ts';
-import { type Amounts, addTax, addUp, amountsOf } from '../pricing/amounts.ts';
+import type { PricedLine } from '../pricing/amounts.ts';
+import { type Amounts, addTax, addUp, amountsOf, type ShippingCharge } from '../pricing/amounts.ts';
 import type { Coupon } from '../pricing/coupons.ts';
 import { applyCoupon } from '../pricing/discount.ts';
 import { listShippingMethods, type ShippingMethod, shippingPrice } from '../pricing/shipping-methods.ts';
@@ -22,6 +22,23 @@ export interface QuoteRequest {
   /** The basket whose own reservation counts as stock. */
   basketId?: number;
   coupon?: Coupon | undefined;
+}
+
+export interface NewLine extends PricedLine {
+  variantId: number;
+  offerId: number;
+  name: string;
+  sku: string | null;
+  supplierCode: string | null;
+  unitCost: number;
+  passedOver: number[];
+}
+
+export interface NewPart extends ShippingCharge {
+  supplierId: number;
+  shippingMethod: string;
+  leadDays: number;
+  lines: NewLine[];
 }
 
 export interface QuotedPart extends NewPart, Amounts {

@@ -3,10 +3,10 @@
 import { WAYBILL } from '../../foundation/access/actor.ts';
 import { only, type Sql } from '../../foundation/database/connection.ts';
 import { readShop } from '../../foundation/settings/settings.ts';
-import { orderPath } from '../../orders/orders/links.ts';
 import { readOrder } from '../../orders/orders/orders.ts';
 import type { PartEvent, RecordedEvent } from '../../orders/parts/events.ts';
 import { forSupplier, pick } from '../../orders/parts/for-supplier.ts';
+import { orderPath } from '../../orders/parts/links.ts';
 import { type Part, readPart } from '../../orders/parts/part.ts';
 import type { Stage } from '../../orders/parts/progress.ts';
 import type { DueDelivery } from './queue.ts';

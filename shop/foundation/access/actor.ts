@@ -1,5 +1,3 @@
-import type { Fragment, Sql } from '../database/connection.ts';
-
 /** Who is looking or acting. `name` goes into the audit trail. */
 export type Actor =
   { role: 'staff' | 'system'; name: string } | { role: 'customer'; name: string; orderId: number } | SupplierActor;
@@ -16,11 +14,4 @@ export const WAYBILL: Actor = { role: 'system', name: 'Waybill' };
 
 export function customerOf(order: { id: number }): Actor {
   return { role: 'customer', name: 'Customer', orderId: order.id };
-}
-
-/** The condition on `parts p` that every query made for an actor carries. Other parts are simply not found. */
-export function visibleTo(sql: Sql, actor: Actor): Fragment {
-  if (actor.role === 'customer') return sql`p.order_id = ${actor.orderId}`;
-  if (actor.role !== 'supplier') return sql`true`;
-  return sql`p.supplier_id = ${actor.supplierId} ${actor.partId ? sql`and p.id = ${actor.partId}` : sql``}`;
 }

@@ -1,5 +1,4 @@
 import { z } from 'zod';
-import { readSupplier } from '../../catalog/suppliers/suppliers.ts';
 import type { Fragment, Sql } from '../database/connection.ts';
 import { type Page, type PageRequest, toPage } from '../database/paging.ts';
 import { text } from '../fields.ts';
@@ -41,7 +40,10 @@ export type Bearer = Actor | { role: 'partner'; name: string; tokenId: number; s
 export async function createApiToken(sql: Sql, supplierId: number | null, given: NewToken = {}): Promise<string> {
   const { name = 'Unnamed', createdBy = 'The command line', scopes } = given;
   if (supplierId !== null && scopes) throw invalid('scopes', "A supplier's token cannot have scopes");
-  if (supplierId !== null) await readSupplier(sql, supplierId);
+  if (supplierId !== null) {
+    const [supplier] = await sql`select id from suppliers where id = ${supplierId} and archived_at is null`;
+    found(supplier, `Supplier ${supplierId}`);
+  }
   // The prefix lets secret scanners know it, and keeps it from starting with a dash.
   const token = `waybill_${newToken()}`;
   await sql`

@@ -1,7 +1,9 @@
 /** One-time links. One creates the shop's first owner; the others set a user's password. */
+
 import { z } from 'zod';
 import type { Sql, Transaction } from '../database/connection.ts';
 import { email, text } from '../fields.ts';
+import { INVITATION_MAIL } from '../mail/keys.ts';
 import { storeMail } from '../mail/mail.ts';
 import { found, parse, Refusal } from '../refusal.ts';
 import { hashOf, newToken } from '../secrets.ts';
@@ -10,9 +12,6 @@ import { DAY, HOUR } from '../time/duration.ts';
 import { hashPassword, newPassword } from './passwords.ts';
 import { countTry } from './rate-limit.ts';
 import { type Area, createUser, lockAccounts, selectUsers, type User, usersAt } from './users.ts';
-
-/** Begins the key of every mail that carries such a link. */
-export const INVITATION_MAIL = 'invitation ';
 
 /** Somebody who asks for a link is waiting for it. Somebody who is invited may be away. */
 export const LIFETIMES = {

@@ -1,5 +1,5 @@
-import type { Source } from '../../operations/personal-data/person.ts';
 import { ERASED, ERASED_ADDRESS } from '../personal-data/erased.ts';
+import type { Source } from '../personal-data/source.ts';
 
 /** Finds the order that an answer is about, be it an order, a part or a return. */
 const ORDER_NUMBER = '"(?:number|orderNumber|reference)": ?"([0-9]+)["-]';

@@ -25,7 +25,3 @@ export type Source = (sql: Sql, format: Format) => Promise<AttentionItem[]>;
 
 export const SHOWN_PER_SOURCE = 50;
 export const FETCHED = SHOWN_PER_SOURCE + 1;
-
-export function onPart(id: number, method: Action['method'], decision: string, label: string): Action {
-  return { label, method, href: `/office/parts/${id}/${decision}?from=attention` };
-}

@@ -11,10 +11,3 @@ export interface Terms {
  * and it holds at every commit, so a shop that is trading cannot trip it.
  */
 export type Rule = (sql: Sql, terms: Terms) => Fragment;
-
-/** The parts as `p`, each with the `name` that people know it by. */
-export function namedParts(sql: Sql): Fragment {
-  return sql`(
-    select parts.*, 'Part ' || o.number || '-' || parts.position as name, o.prices_include_tax
-    from parts join orders o on o.id = parts.order_id) p`;
-}

@@ -1,5 +1,3 @@
-import { record } from '../../orders/parts/events.ts';
-import { WAYBILL } from '../access/actor.ts';
 import type { Sql, Transaction } from '../database/connection.ts';
 
 export interface DueMail {
@@ -28,9 +26,12 @@ export async function claimDueMail(sql: Sql, limit: number, isBulk = false): Pro
     select * from claimed order by id`;
 }
 
-/** A message that is still waiting is tried again after twice as long each time, up to five minutes. */
-export async function recordDelivery(tx: Transaction, mail: DueMail, delivery: Delivery): Promise<void> {
-  const error = delivery.status === 'sent' ? null : delivery.reason.replaceAll('\0', '').slice(0, 500);
+/**
+ * A message that is still waiting is tried again after twice as long each time, up to five minutes.
+ * Answers false if the message had been settled already.
+ */
+export async function recordDelivery(tx: Transaction, mail: DueMail, delivery: Delivery): Promise<boolean> {
+  const error = errorOf(delivery);
   const { count } = await tx`
     update mail set status = ${delivery.status}, last_error = ${error}, ${
       delivery.status === 'waiting'
@@ -38,14 +39,11 @@ export async function recordDelivery(tx: Transaction, mail: DueMail, delivery: D
         : tx`settled_at = now(), due_at = least(due_at, now())`
     }
     where id = ${mail.id} and status = 'waiting'`;
-  if (count === 0 || mail.partId === null || (error !== null && error === mail.lastError)) return;
-  const about = { mailId: mail.id, subject: mail.subject };
-  const part = { id: mail.partId, actor: WAYBILL };
-  await record(
-    tx,
-    part,
-    error === null ? { kind: 'mail_sent', ...about } : { kind: 'mail_failed', ...about, message: error },
-  );
+  return count > 0;
+}
+
+export function errorOf(delivery: Delivery): string | null {
+  return delivery.status === 'sent' ? null : delivery.reason.replaceAll('\0', '').slice(0, 500);
 }
 
 /** With no mail server, what falls due is only kept, to be read in the office. It is not sent if one is set later. */

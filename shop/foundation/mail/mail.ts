@@ -1,4 +1,3 @@
-import type { Eta } from 'eta';
 import { compile } from 'html-to-text';
 import { addressLines } from '../addresses/address.ts';
 import type { Sql } from '../database/connection.ts';
@@ -6,7 +5,7 @@ import { formatFor } from '../language/format.ts';
 import { ERASED } from '../personal-data/erased.ts';
 import { hashOf } from '../secrets.ts';
 import type { Shop } from '../settings/settings.ts';
-import { templatesOf } from '../theme/templates.ts';
+import { mailTemplates } from '../theme/apply.ts';
 
 export interface Letter {
   /** Names the occasion. A second letter with the same key is not stored. */
@@ -21,13 +20,6 @@ export interface Letter {
   headers?: [name: string, value: string][];
   /** One of many, for which no other mail may wait. */
   isBulk?: boolean;
-}
-
-let eta = templatesOf('mail');
-
-/** A process has one theme, which it names here as it starts. */
-export function writeMailWith(templates: Eta): void {
-  eta = templates;
 }
 
 const toText = compile({
@@ -65,7 +57,7 @@ export function writeMail(
   { template, data }: Pick<Letter, 'template' | 'data'>,
 ): { subject: string; html: string } {
   const mail = { subject: '' };
-  const html = eta.render(template, { ...data, shop, format: formatFor(shop), addressLines, mail });
+  const html = mailTemplates().render(template, { ...data, shop, format: formatFor(shop), addressLines, mail });
   return { subject: mail.subject.replace(/\s+/g, ' '), html };
 }
 

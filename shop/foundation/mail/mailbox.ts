@@ -1,11 +1,10 @@
 /** The shop's outgoing mail, as staff read it. */
 import { z } from 'zod';
-import { INVITATION_MAIL } from '../access/invitations.ts';
-import type { User } from '../access/users.ts';
 import { constant, type Fragment, type Sql } from '../database/connection.ts';
 import { type Page, type PageRequest, toPage } from '../database/paging.ts';
 import { email } from '../fields.ts';
 import { found } from '../refusal.ts';
+import { INVITATION_MAIL } from './keys.ts';
 
 const status = z.enum(['waiting', 'sent', 'kept', 'rejected'], 'Choose a state from the list');
 
@@ -29,12 +28,14 @@ export interface StoredMail extends ListedMail {
   orderNumber: string | null;
 }
 
+type Reader = { role: string };
+
 const LISTED = ['id', 'recipient', 'subject', 'status', 'createdAt', 'dueAt', 'settledAt', 'tries', 'lastError'];
 
 /** Newest first. */
 export async function listMail(
   sql: Sql,
-  reader: User,
+  reader: Reader,
   { to, status }: z.infer<typeof mailFilter>,
   page: PageRequest,
 ): Promise<Page<ListedMail>> {
@@ -50,7 +51,7 @@ export async function listMail(
   );
 }
 
-export async function readMail(sql: Sql, reader: User, id: number): Promise<StoredMail> {
+export async function readMail(sql: Sql, reader: Reader, id: number): Promise<StoredMail> {
   const [mail] = await sql<StoredMail[]>`
     select ${sql(LISTED)}, text_body, html_body,
       (select o.number from parts p join orders o on o.id = p.order_id where p.id = mail.part_id) as order_number
@@ -59,6 +60,6 @@ export async function readMail(sql: Sql, reader: User, id: number): Promise<Stor
 }
 
 /** A clerk who could read the owner's password link could become the owner. */
-function readableBy(sql: Sql, { role }: User): Fragment {
+function readableBy(sql: Sql, { role }: Reader): Fragment {
   return role === 'owner' ? sql`true` : sql`not starts_with(key, ${INVITATION_MAIL})`;
 }

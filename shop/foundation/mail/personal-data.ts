@@ -1,8 +1,7 @@
-import { ACCOUNT_MAIL } from '../../buying/customers/passwords.ts';
-import type { Person, Source } from '../../operations/personal-data/person.ts';
-import { INVITATION_MAIL } from '../access/invitations.ts';
 import type { Fragment, Sql } from '../database/connection.ts';
 import { ERASED } from '../personal-data/erased.ts';
+import type { Person, Source } from '../personal-data/source.ts';
+import { ACCOUNT_MAIL, INVITATION_MAIL } from './keys.ts';
 
 /** Mail to them, and mail about their orders to the owner and the suppliers. */
 export const mail: Source = {

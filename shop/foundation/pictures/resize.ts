@@ -1,4 +1,3 @@
-import type { PictureFile } from '../../catalog/pictures/pictures.ts';
 import { invalid } from '../refusal.ts';
 
 export const MAX_PICTURE_MEGABYTES = 20;
@@ -59,4 +58,10 @@ async function loadSharp(): Promise<typeof import('sharp').default> {
   sharp.block({ operation: ['VipsForeignLoad'] });
   sharp.unblock({ operation: READERS });
   return sharp;
+}
+
+export interface PictureFile {
+  width: number;
+  contentType: string;
+  bytes: Buffer;
 }

@@ -1,6 +1,5 @@
 import type { Eta } from 'eta';
-import { writeMailWith } from '../mail/mail.ts';
-import { themedTemplates } from './templates.ts';
+import { templatesOf, themedTemplates } from './templates.ts';
 import { readTheme, type Theme } from './theme.ts';
 
 export type WornTheme = Theme & { views: Eta };
@@ -9,10 +8,17 @@ interface Log {
   error(details: { err: unknown }, message: string): void;
 }
 
+let mail = templatesOf('mail');
+
+/** A process has one theme, so mail is written with the one that it applied at start. */
+export function mailTemplates(): Eta {
+  return mail;
+}
+
 /** Reads the theme for a process that is starting, and has its mail written with it from now on. */
 export function wearTheme(folder: string | undefined, log: Log): WornTheme {
   const theme = readTheme(folder);
   const report = (err: unknown, message: string): void => log.error({ err }, message);
-  writeMailWith(themedTemplates('mail', theme, report));
+  mail = themedTemplates('mail', theme, report);
   return { ...theme, views: themedTemplates('views', theme, report) };
 }

@@ -1,4 +1,5 @@
-import { namedParts, type Rule } from '../../foundation/checks/rule.ts';
+import type { Rule } from '../../foundation/checks/rule.ts';
+import { namedParts } from '../../orders/parts/reference.ts';
 
 export const COMMISSION_RULES: Rule[] = [
   (sql) => sql`

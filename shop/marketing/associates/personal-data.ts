@@ -1,5 +1,5 @@
 import { ERASED } from '../../foundation/personal-data/erased.ts';
-import type { Source } from '../../operations/personal-data/person.ts';
+import type { Source } from '../../foundation/personal-data/source.ts';
 import { associateOf } from './associates.ts';
 import { earningsOf, paymentsTo } from './earnings.ts';
 

@@ -1,6 +1,6 @@
 import { lockCustomer } from '../../buying/customers/customers.ts';
 import { ERASED } from '../../foundation/personal-data/erased.ts';
-import type { Source } from '../../operations/personal-data/person.ts';
+import type { Source } from '../../foundation/personal-data/source.ts';
 import { posterOf } from './posters.ts';
 import { recount } from './posts.ts';
 

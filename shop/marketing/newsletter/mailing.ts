@@ -3,10 +3,10 @@
  * and does nothing before it is due. So it can be repeated at any time without mailing anybody twice, or faster.
  */
 import { type Fragment, only, type Sql, type Transaction } from '../../foundation/database/connection.ts';
+import { addToOutbox } from '../../foundation/queues/outbox.ts';
 import { conflict, found } from '../../foundation/refusal.ts';
 import { readShop } from '../../foundation/settings/settings.ts';
 import { MINUTE } from '../../foundation/time/duration.ts';
-import { addToOutbox } from '../../operations/open-work/outbox.ts';
 import { storeCopy } from './copies.ts';
 import { lockDraft, type MailingStage, readIssue } from './issues.ts';
 import { readPace } from './pace.ts';

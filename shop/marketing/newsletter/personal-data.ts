@@ -1,4 +1,4 @@
-import type { Source } from '../../operations/personal-data/person.ts';
+import type { Source } from '../../foundation/personal-data/source.ts';
 
 /** The copies that they were sent are read and erased with the rest of their mail. */
 export const newsletter: Source = {

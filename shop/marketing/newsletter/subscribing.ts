@@ -1,8 +1,8 @@
 /** Joining and leaving. Asking does the same for every address, so it shows nothing of who subscribes. */
 
-import { ACCOUNT_MAIL } from '../../buying/customers/passwords.ts';
 import { countLinkAsked } from '../../foundation/access/invitations.ts';
 import type { Database, Sql, Transaction } from '../../foundation/database/connection.ts';
+import { ACCOUNT_MAIL } from '../../foundation/mail/keys.ts';
 import { storeMail } from '../../foundation/mail/mail.ts';
 import { found } from '../../foundation/refusal.ts';
 import { hashOf, isKeyFor, keyFor, newToken } from '../../foundation/secrets.ts';

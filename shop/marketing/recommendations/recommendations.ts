@@ -1,3 +1,5 @@
+import type { PublishedProduct } from '../../catalog/products/published-product.ts';
+import { readPublishedProduct } from '../../catalog/products/published-product.ts';
 import { productsIn, selectTile, type Tile } from '../../catalog/products/tiles.ts';
 import type { Fragment, Sql } from '../../foundation/database/connection.ts';
 
@@ -6,8 +8,12 @@ const SHOWN = 4;
 const CANDIDATES = 40;
 const RECENT_PURCHASES = 30;
 
+export function readProductWithRecommendations(sql: Sql, slug: string, basketId?: number): Promise<PublishedProduct> {
+  return readPublishedProduct(sql, slug, basketId, selectAlsoBought(sql, sql`p.id`, basketId));
+}
+
 /** A query for the tiles of what is most often bought with a product, less the merchant's own suggestions for it. */
-export function selectAlsoBought(sql: Sql, productId: Fragment, basketId: number | undefined): Fragment {
+function selectAlsoBought(sql: Sql, productId: Fragment, basketId: number | undefined): Fragment {
   const candidates = sql`
     select other_id as id, orders as weight from bought_together where product_id = ${productId}
       and other_id <> all(array(select suggested_id from suggestions where product_id = ${productId}))`;

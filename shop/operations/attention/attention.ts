@@ -10,7 +10,8 @@ import { waitingApplications } from '../../marketing/associates/attention.ts';
 import { postsNeedingAttention } from '../../marketing/forum/attention.ts';
 import { pausedParts } from '../../orders/custom-steps/attention.ts';
 import { waitingParts } from '../../orders/parts/attention.ts';
-import { stalledOutbox, stalledParts } from './stalled.ts';
+import { stalledParts } from '../../orders/parts/stalled.ts';
+import { stalledOutbox } from '../open-work/attention.ts';
 
 /** A line here puts a subject's troubles on the list, in this order. An outage comes first, since it explains the rest. */
 const SOURCES: Source[] = [

@@ -1,7 +1,8 @@
 /** The ledger against what happened to each part. */
 
-import { namedParts, type Rule } from '../../foundation/checks/rule.ts';
+import type { Rule } from '../../foundation/checks/rule.ts';
 import type { Fragment, Sql } from '../../foundation/database/connection.ts';
+import { namedParts } from '../../orders/parts/reference.ts';
 
 export const BOOKING_RULES: Rule[] = [
   (sql) =>

@@ -1,10 +1,13 @@
+import { REFUND_RULES } from '../../after-sales/refunds/checks.ts';
 import { ledgerDisagreements } from '../../books/checks.ts';
+import { STOCK_RULES } from '../../catalog/offers/checks.ts';
 import type { Rule } from '../../foundation/checks/rule.ts';
 import type { Sql } from '../../foundation/database/connection.ts';
 import { readShop } from '../../foundation/settings/settings.ts';
 import { COMMISSION_RULES } from '../../marketing/associates/checks.ts';
-import { ORDER_RULES, STOCK_RULES } from '../../orders/orders/checks.ts';
-import { INVOICE_RULES, PAYMENT_RULES, REFUND_RULES } from '../../orders/payments/checks.ts';
+import { INVOICE_RULES } from '../../orders/invoices/checks.ts';
+import { ORDER_RULES } from '../../orders/orders/checks.ts';
+import { PAYMENT_RULES } from '../../orders/payments/checks.ts';
 import { BOOKING_RULES } from './bookings.ts';
 import { type ChargeSource, chargeProblems } from './charges.ts';
 import { STALL_RULES } from './stalls.ts';

@@ -1,5 +1,6 @@
 /** What should have happened by itself, and has not. Waiting for a person within a deadline is no stall. */
-import { namedParts, type Rule } from '../../foundation/checks/rule.ts';
+import type { Rule } from '../../foundation/checks/rule.ts';
+import { namedParts } from '../../orders/parts/reference.ts';
 
 export const STALL_RULES: Rule[] = [
   (sql, { longAgo, minimumCharge }) => sql`

@@ -1,6 +1,6 @@
 /** What the record expects of Temporal. */
 import { only, type Sql } from '../../foundation/database/connection.ts';
-import type { WorkflowKind } from './outbox.ts';
+import type { WorkflowKind } from '../../foundation/queues/outbox.ts';
 
 const TABLES: Record<WorkflowKind, string> = {
   part: 'parts',

@@ -1,4 +1,5 @@
 import type { Fragment, Sql } from '../../foundation/database/connection.ts';
+import type { Subject, WorkflowKind } from '../../foundation/queues/outbox.ts';
 
 interface Kind {
   /** The name under which workflows/index.ts exports it. It is started with `{ <kind>Id }`. */
@@ -7,8 +8,7 @@ interface Kind {
   subjects(sql: Sql): Fragment;
 }
 
-/** Every kind of workflow. One runs, as `<kind>-<id>`, for each subject that has not finished. */
-const KINDS = {
+const KINDS: Record<WorkflowKind, Kind> = {
   part: {
     type: 'fulfilPart',
     subjects: (sql) => sql`
@@ -24,14 +24,7 @@ const KINDS = {
       select id, stage, finished_at, null as order_number, null as supplier_id, 'Newsletter issue ' || id as summary
       from newsletter_mailings`,
   },
-} satisfies Record<string, Kind>;
-
-export type WorkflowKind = keyof typeof KINDS;
-
-export interface Subject {
-  kind: WorkflowKind;
-  id: number;
-}
+};
 
 /** What it takes to start a subject's workflow, and the stage that the record has it at. */
 export interface WorkflowToRun extends Subject {
@@ -55,11 +48,6 @@ export interface OutboxRow {
 
 /** How long a relay has to deliver a row before another may take it. */
 export const LEASE_SECONDS = 8;
-
-/** Leaves the relay word to signal a workflow, or to start it. The caller holds the subject's lock, which keeps the order. */
-export async function addToOutbox(sql: Sql, { kind, id }: Subject, signal: string | null = null): Promise<void> {
-  await sql`insert into outbox (kind, subject_id, signal) values (${kind}, ${id}, ${signal})`;
-}
 
 /** Leases rows that are due. Only a workflow's oldest row can be had, so its signals go out in order whoever relays them. */
 export async function claimOutbox(sql: Sql, limit: number): Promise<OutboxRow[]> {

@@ -1,22 +1,6 @@
-import { type Customer, customerAt } from '../../buying/customers/customers.ts';
+import { customerAt } from '../../buying/customers/customers.ts';
 import type { Sql, Transaction } from '../../foundation/database/connection.ts';
-
-/** Whoever has an e-mail address, with or without an account. */
-export interface Person {
-  email: string;
-  customer: (Customer & { createdAt: Date }) | undefined;
-  orderIds: number[];
-  partIds: number[];
-}
-
-/** One place where the shop keeps something about people. */
-export interface Source {
-  /** Its entries in the download. */
-  read?(sql: Sql, person: Person): Promise<Record<string, unknown>>;
-  /** Why it cannot be erased yet, a sentence for each cause. */
-  obstacles?(sql: Sql, person: Person): Promise<{ cause: string }[]>;
-  erase(tx: Transaction, person: Person): Promise<void>;
-}
+import type { Person } from '../../foundation/personal-data/source.ts';
 
 export async function personAt(sql: Sql, email: string): Promise<Person> {
   const [customer, parts] = await Promise.all([

@@ -4,13 +4,14 @@ import { account } from '../../buying/customers/personal-data.ts';
 import { apiAnswers } from '../../foundation/access/personal-data.ts';
 import type { Sql, Transaction } from '../../foundation/database/connection.ts';
 import { mail } from '../../foundation/mail/personal-data.ts';
+import type { Person, Source } from '../../foundation/personal-data/source.ts';
 import { Refusal } from '../../foundation/refusal.ts';
 import { marketing } from '../../marketing/associates/personal-data.ts';
 import { forumPosts } from '../../marketing/forum/personal-data.ts';
 import { newsletter } from '../../marketing/newsletter/personal-data.ts';
 import { orders } from '../../orders/orders/personal-data.ts';
 import { cards } from '../../orders/payments/personal-data.ts';
-import { lockPerson, type Person, personAt, type Source } from './person.ts';
+import { lockPerson, personAt } from './person.ts';
 
 /** A line here puts a subject in the download and the erasure. They are erased from the last up, so the account goes last. */
 const SOURCES: Source[] = [

@@ -1,5 +1,9 @@
+import type { Readable } from 'node:stream';
+import { cellsFor } from '../../books/spreadsheets.ts';
 import type { Fragment, Sql } from '../../foundation/database/connection.ts';
-import { type Page, type PageRequest, toPage } from '../../foundation/database/paging.ts';
+import { everyItem, type Page, type PageRequest, toPage } from '../../foundation/database/paging.ts';
+import type { Locale } from '../../foundation/language/format.ts';
+import { type Columns, writeCsv } from '../../foundation/sheets/csv-writer.ts';
 import { type Period, within } from '../../foundation/time/period.ts';
 
 /** What an order has earned and cost so far, without tax. `margin` is `income` less the rest. */
@@ -40,4 +44,22 @@ export async function listMargins(sql: Sql, period: Period, page: PageRequest): 
       where e.order_id = o.id) booked
     order by placed_at desc, id desc`;
   return toPage(rows, page);
+}
+
+export function marginsCsv(sql: Sql, shop: Locale, period: Period): Readable {
+  const { money, moment } = cellsFor(shop);
+  const columns: Columns<Margin> = {
+    Order: (row) => row.number,
+    Placed: (row) => moment(row.placedAt),
+    Income: (row) => money(row.income),
+    'Cost of goods': (row) => money(row.costOfGoods),
+    Refunds: (row) => money(row.refunds),
+    'Write-offs': (row) => money(row.writeOffs),
+    'Other costs': (row) => money(row.otherCosts),
+    Margin: (row) => money(row.margin),
+  };
+  return writeCsv(
+    columns,
+    everyItem((page) => listMargins(sql, period, page)),
+  );
 }

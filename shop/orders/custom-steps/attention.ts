@@ -1,4 +1,5 @@
-import { FETCHED, onPart, type Source } from '../../foundation/attention/item.ts';
+import { FETCHED, type Source } from '../../foundation/attention/item.ts';
+import { onPart } from '../parts/attention.ts';
 import type { Stage } from '../parts/progress.ts';
 import { hasShipped } from '../parts/stages.ts';
 

@@ -1,8 +1,9 @@
-import { type Actor, visibleTo } from '../../foundation/access/actor.ts';
+import type { Actor } from '../../foundation/access/actor.ts';
 import type { Address } from '../../foundation/addresses/address.ts';
 import type { Fragment, Sql } from '../../foundation/database/connection.ts';
 import { type Page, type PageRequest, toPage } from '../../foundation/database/paging.ts';
 import { found } from '../../foundation/refusal.ts';
+import { visibleTo } from '../parts/part.ts';
 import type { Content } from './content.ts';
 import type { InvoiceKind } from './issue.ts';
 

@@ -1,4 +1,5 @@
-import { namedParts, type Rule } from '../../foundation/checks/rule.ts';
+import type { Rule } from '../../foundation/checks/rule.ts';
+import { namedParts } from '../parts/reference.ts';
 
 export const ORDER_RULES: Rule[] = [
   (sql) => sql`
@@ -21,18 +22,4 @@ export const ORDER_RULES: Rule[] = [
   (sql) => sql`
     select format('%s is marked as finished while still at %s, so no workflow will move it on.', name, stage) as problem
     from ${namedParts(sql)} where finished_at is not null and stage not in ('completed', 'cancelled')`,
-];
-
-export const STOCK_RULES: Rule[] = [
-  (sql) => sql`
-    select format('Offer %s (variant %s from supplier %s) has %s reserved, and open parts and checkouts claim %s.',
-      o.id, o.variant_id, o.supplier_id, o.reserved, coalesce(claimed, 0)) as problem
-    from offers o left join (
-      select offer_id, sum(quantity) as claimed from (
-        select l.offer_id, l.quantity from lines l join parts p on p.id = l.part_id
-        where p.stage not in ('shipped', 'completed', 'cancelled')
-        union all select r.offer_id, r.quantity from reservations r join card_visits v on v.id = r.card_visit_id
-        where v.status = 'open') claims
-      group by offer_id) c on c.offer_id = o.id
-    where o.reserved <> coalesce(claimed, 0)`,
 ];

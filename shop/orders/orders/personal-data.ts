@@ -1,5 +1,5 @@
 import { ERASED, ERASED_ADDRESS } from '../../foundation/personal-data/erased.ts';
-import type { Source } from '../../operations/personal-data/person.ts';
+import type { Source } from '../../foundation/personal-data/source.ts';
 
 /** Orders with their parts, audit trails and invoices. Goods and amounts stay, and so do issued invoices, whole. */
 export const orders: Source = {

@@ -1,4 +1,3 @@
-import type { CheckoutDetails } from '../../buying/basket/basket.ts';
 import { reserveStock } from '../../catalog/offers/stock.ts';
 import { countUse } from '../../catalog/pricing/coupons.ts';
 import type { Quote } from '../../catalog/quotes/quote.ts';
@@ -6,6 +5,7 @@ import { only, type Transaction } from '../../foundation/database/connection.ts'
 import type { Shop } from '../../foundation/settings/settings.ts';
 import { createPart } from '../parts/create.ts';
 import { record } from '../parts/events.ts';
+import type { CheckoutDetails } from './details.ts';
 
 export interface NewOrder extends CheckoutDetails {
   /** Made in this transaction, with its coupon and offers locked. */

@@ -1,6 +1,6 @@
 /** Parts that wait for a supplier or a customer, where a word from the shop would help. */
 
-import { type AttentionItem, FETCHED, onPart, type Source } from '../../foundation/attention/item.ts';
+import { type Action, type AttentionItem, FETCHED, type Source } from '../../foundation/attention/item.ts';
 import type { Format } from '../../foundation/language/format.ts';
 import type { Part } from './part.ts';
 import { needsPayment } from './stages.ts';
@@ -79,4 +79,8 @@ function overdueShipment(part: Waiting, format: Format): Trouble | undefined {
       onPart(id, 'get', 'cancellation', 'Cancel part'),
     ],
   };
+}
+
+export function onPart(id: number, method: Action['method'], decision: string, label: string): Action {
+  return { label, method, href: `/office/parts/${id}/${decision}?from=attention` };
 }

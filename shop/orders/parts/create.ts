@@ -1,15 +1,6 @@
-import { amountsOf, type ShippingCharge } from '../../catalog/pricing/amounts.ts';
+import { amountsOf } from '../../catalog/pricing/amounts.ts';
+import type { NewPart } from '../../catalog/quotes/quote.ts';
 import { only, type Transaction } from '../../foundation/database/connection.ts';
-import type { Line } from './part.ts';
-
-export type NewLine = Omit<Line, 'id'>;
-
-export interface NewPart extends ShippingCharge {
-  supplierId: number;
-  shippingMethod: string;
-  leadDays: number;
-  lines: NewLine[];
-}
 
 /** Where a new part belongs. */
 export interface Placement {

@@ -1,8 +1,8 @@
-import { type Actor, visibleTo } from '../../foundation/access/actor.ts';
+import type { Actor } from '../../foundation/access/actor.ts';
 import type { Fragment, Transaction } from '../../foundation/database/connection.ts';
 import { found } from '../../foundation/refusal.ts';
 import { readShop, type Shop } from '../../foundation/settings/settings.ts';
-import { type Part, selectParts } from './part.ts';
+import { type Part, selectParts, visibleTo } from './part.ts';
 
 /** A part that nobody else can change until the transaction ends. Whatever changes it keeps this copy up to date. */
 export interface LockedPart extends Part {

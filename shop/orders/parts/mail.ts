@@ -1,8 +1,10 @@
+import { WAYBILL } from '../../foundation/access/actor.ts';
 import type { Transaction } from '../../foundation/database/connection.ts';
+import type { DueMail } from '../../foundation/mail/delivery.ts';
 import { shopAddress, storeMail } from '../../foundation/mail/mail.ts';
-import { orderPath, supplierPath } from '../orders/links.ts';
 import { record } from './events.ts';
 import { forSupplier } from './for-supplier.ts';
+import { orderPath, supplierPath } from './links.ts';
 import type { LockedPart } from './lock.ts';
 
 export type Audience = 'customer' | 'supplier' | 'owner';
@@ -41,6 +43,17 @@ export async function tell(
 export async function supplierWasTold(tx: Transaction, part: LockedPart): Promise<boolean> {
   const [mail] = await tx`select 1 from mail where part_id = ${part.id} and key like '% supplier/%' limit 1`;
   return mail !== undefined;
+}
+
+/** Adds what became of a message to its part's audit trail. A failure that repeats the last one adds nothing. */
+export async function recordMailOutcome(tx: Transaction, mail: DueMail, error: string | null): Promise<void> {
+  if (mail.partId === null || (error !== null && error === mail.lastError)) return;
+  const about = { mailId: mail.id, subject: mail.subject };
+  await record(
+    tx,
+    { id: mail.partId, actor: WAYBILL },
+    error === null ? { kind: 'mail_sent', ...about } : { kind: 'mail_failed', ...about, message: error },
+  );
 }
 
 async function addressee(tx: Transaction, part: LockedPart, audience: Audience): Promise<{ to: string; path: string }> {

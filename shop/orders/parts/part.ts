@@ -1,20 +1,14 @@
-import type { Amounts, PricedLine, ShippingCharge } from '../../catalog/pricing/amounts.ts';
-import { type Actor, visibleTo } from '../../foundation/access/actor.ts';
+import type { Amounts, ShippingCharge } from '../../catalog/pricing/amounts.ts';
+import type { NewLine } from '../../catalog/quotes/quote.ts';
+import type { Actor } from '../../foundation/access/actor.ts';
 import type { Address } from '../../foundation/addresses/address.ts';
 import type { Fragment, Sql } from '../../foundation/database/connection.ts';
 import { type Page, type PageRequest, toPage } from '../../foundation/database/paging.ts';
 import { found } from '../../foundation/refusal.ts';
 import type { Stage } from './progress.ts';
 
-export interface Line extends PricedLine {
+export interface Line extends NewLine {
   id: number;
-  variantId: number;
-  offerId: number;
-  name: string;
-  sku: string | null;
-  supplierCode: string | null;
-  unitCost: number;
-  passedOver: number[];
 }
 
 export type CancelCause = 'refused' | 'unanswered' | 'unpaid' | 'customer' | 'staff' | 'step';
@@ -101,4 +95,11 @@ export async function selectParts(sql: Sql, actor: Actor, rest: Fragment): Promi
         from lines where part_id = p.id) l) as lines
     from parts p join orders o on o.id = p.order_id join suppliers s on s.id = p.supplier_id
     where ${visibleTo(sql, actor)} and ${rest}`;
+}
+
+/** The condition on `parts p` that every query made for an actor carries. Other parts are simply not found. */
+export function visibleTo(sql: Sql, actor: Actor): Fragment {
+  if (actor.role === 'customer') return sql`p.order_id = ${actor.orderId}`;
+  if (actor.role !== 'supplier') return sql`true`;
+  return sql`p.supplier_id = ${actor.supplierId} ${actor.partId ? sql`and p.id = ${actor.partId}` : sql``}`;
 }

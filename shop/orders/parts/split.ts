@@ -4,10 +4,11 @@
  */
 import type { Offer } from '../../catalog/offers/choice.ts';
 import { amountsOf } from '../../catalog/pricing/amounts.ts';
+import type { NewLine } from '../../catalog/quotes/quote.ts';
 import { WAYBILL } from '../../foundation/access/actor.ts';
 import type { Transaction } from '../../foundation/database/connection.ts';
 import { share } from '../../foundation/money/share.ts';
-import { createPart, type NewLine } from './create.ts';
+import { createPart } from './create.ts';
 import { record } from './events.ts';
 import { type LockedPart, lockPart } from './lock.ts';
 import { change } from './move.ts';

@@ -1,6 +1,6 @@
 import type { Fragment, Sql } from '../../foundation/database/connection.ts';
 import { ERASED } from '../../foundation/personal-data/erased.ts';
-import type { Person, Source } from '../../operations/personal-data/person.ts';
+import type { Person, Source } from '../../foundation/personal-data/source.ts';
 
 /** Cards, and the visits to the card page on which they were given. */
 export const cards: Source = {

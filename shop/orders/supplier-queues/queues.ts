@@ -1,11 +1,11 @@
 /** A supplier's parts, sorted by what the supplier has to do about them. */
 
-import { type Actor, visibleTo } from '../../foundation/access/actor.ts';
+import type { Actor } from '../../foundation/access/actor.ts';
 import type { Sql } from '../../foundation/database/connection.ts';
 import type { Page, PageRequest } from '../../foundation/database/paging.ts';
 import { conflict } from '../../foundation/refusal.ts';
 import { forSupplier, type SupplierPart } from '../parts/for-supplier.ts';
-import { listParts, readPart, selectParts } from '../parts/part.ts';
+import { listParts, readPart, selectParts, visibleTo } from '../parts/part.ts';
 import { STAGES, type Stage } from '../parts/progress.ts';
 import { hasShipped } from '../parts/stages.ts';
 

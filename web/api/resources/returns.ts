@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { RETURN_STAGES } from '../../../shop/after-sales/return-stages.ts';
 import {
   approval,
   approveReturn,
@@ -10,7 +11,7 @@ import {
   withdrawReturn,
 } from '../../../shop/after-sales/returns/decisions.ts';
 import { requestReturn, returnRequest } from '../../../shop/after-sales/returns/request.ts';
-import { listReturns, RETURN_STAGES, type Return, readReturn } from '../../../shop/after-sales/returns/return.ts';
+import { listReturns, type Return, readReturn } from '../../../shop/after-sales/returns/return.ts';
 import type { Actor } from '../../../shop/foundation/access/actor.ts';
 import type { Transaction } from '../../../shop/foundation/database/connection.ts';
 import { id } from '../../../shop/foundation/fields.ts';

@@ -8,10 +8,10 @@ import {
   removePicture,
 } from '../../../shop/catalog/pictures/changes.ts';
 import { dismissDownload, openDownloads, retryDownload } from '../../../shop/catalog/pictures/downloads.ts';
-import type { PictureFile } from '../../../shop/catalog/pictures/pictures.ts';
 import { readProduct } from '../../../shop/catalog/products/products.ts';
 import { lockRow } from '../../../shop/catalog/rows.ts';
 import type { Database } from '../../../shop/foundation/database/connection.ts';
+import type { PictureFile } from '../../../shop/foundation/pictures/resize.ts';
 import { resizePicture } from '../../../shop/foundation/pictures/resize.ts';
 import { found, invalid, parse } from '../../../shop/foundation/refusal.ts';
 import { press, serveEditor } from '../../pages/editors.ts';

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import type { FastifyInstance, FastifyReply } from 'fastify';
 import { z } from 'zod';
-import { MAX_TRANSFER, transfer } from '../../../shop/books/transfers.ts';
+import { MAX_TRANSFER } from '../../../shop/books/transfers.ts';
 import { actorOf } from '../../../shop/foundation/access/users.ts';
 import { formatFor } from '../../../shop/foundation/language/format.ts';
 import { typedAmount } from '../../../shop/foundation/money/typed-amount.ts';
@@ -14,6 +14,7 @@ import {
   readAssociate,
 } from '../../../shop/marketing/associates/associates.ts';
 import { accountOf, commissionsWithOrders, paymentsTo } from '../../../shop/marketing/associates/earnings.ts';
+import { transfer } from '../../../shop/operations/transfers/transfers.ts';
 import { userOf } from '../../access/session.ts';
 import { press } from '../../pages/editors.ts';
 import { type Form, formOf, idParam, submit } from '../../pages/forms.ts';

@@ -2,12 +2,12 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { actorOf } from '../../../shop/foundation/access/users.ts';
 import { parse } from '../../../shop/foundation/refusal.ts';
-import { wakePart } from '../../../shop/operations/attention/stalled.ts';
 import { resumePart } from '../../../shop/orders/custom-steps/answers.ts';
 import { agreeToWait } from '../../../shop/orders/parts/back-order.ts';
 import { askToCancel, cancelPart, withReason } from '../../../shop/orders/parts/cancellation.ts';
 import { extendDeadline, extension } from '../../../shop/orders/parts/extension.ts';
 import { type Part, readPart } from '../../../shop/orders/parts/part.ts';
+import { wakePart } from '../../../shop/orders/parts/stalled.ts';
 import { retryPayment, writeOffPayment } from '../../../shop/orders/payments/recovery.ts';
 import { requireOwner, userOf } from '../../access/session.ts';
 import { type Form, idParam, numberIn, submit } from '../../pages/forms.ts';

@@ -1,5 +1,6 @@
 import type { FastifyInstance, FastifyReply } from 'fastify';
 import { offerOf, refundableOf } from '../../../shop/after-sales/refunds/refundable.ts';
+import { RETURN_STAGE_NAMES, RETURN_STAGES } from '../../../shop/after-sales/return-stages.ts';
 import {
   approval,
   approveReturn,
@@ -9,12 +10,7 @@ import {
   refundReturn,
   withdrawReturn,
 } from '../../../shop/after-sales/returns/decisions.ts';
-import {
-  listReturns,
-  RETURN_STAGE_NAMES,
-  RETURN_STAGES,
-  readReturn,
-} from '../../../shop/after-sales/returns/return.ts';
+import { listReturns, readReturn } from '../../../shop/after-sales/returns/return.ts';
 import type { Actor } from '../../../shop/foundation/access/actor.ts';
 import { actorOf } from '../../../shop/foundation/access/users.ts';
 import type { Transaction } from '../../../shop/foundation/database/connection.ts';

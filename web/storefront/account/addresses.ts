@@ -1,5 +1,4 @@
 import type { FastifyInstance, FastifyReply } from 'fastify';
-import { checkoutDetails } from '../../../shop/buying/basket/basket.ts';
 import {
   addAddress,
   addressesOf,
@@ -12,6 +11,7 @@ import { lockCustomer } from '../../../shop/buying/customers/customers.ts';
 import { type Address, addressLines } from '../../../shop/foundation/addresses/address.ts';
 import { countryOptions } from '../../../shop/foundation/addresses/countries.ts';
 import { parse } from '../../../shop/foundation/refusal.ts';
+import { checkoutDetails } from '../../../shop/orders/orders/details.ts';
 import { editing, requireUnchanged } from '../../pages/edits.ts';
 import { type Form, formOf, group, idParam, submit } from '../../pages/forms.ts';
 import { redirect } from '../../pages/notice.ts';

@@ -1,11 +1,12 @@
 /** What an account adds to the checkout. None of it is called for a guest. */
 import type { FastifyRequest } from 'fastify';
-import { type CheckoutDetails, saveDetails } from '../../../shop/buying/basket/basket.ts';
+import { saveDetails } from '../../../shop/buying/basket/basket.ts';
 import { beginCheckout } from '../../../shop/buying/checkout/checkout.ts';
 import { addAddress, addressesOf, type BookEntry } from '../../../shop/buying/customers/address-book.ts';
 import { checkOutWithCard, keepCardOf } from '../../../shop/buying/customers/saved-cards.ts';
 import type { Sql, Transaction } from '../../../shop/foundation/database/connection.ts';
 import { found } from '../../../shop/foundation/refusal.ts';
+import type { CheckoutDetails } from '../../../shop/orders/orders/details.ts';
 import type { CardVisit } from '../../../shop/orders/payments/card-visits.ts';
 import { type Form, formOf, numberIn, typed } from '../../pages/forms.ts';
 import { signedIn } from './session.ts';

@@ -1,13 +1,16 @@
 import { randomUUID } from 'node:crypto';
 import type { FastifyInstance, FastifyReply } from 'fastify';
 import { type Department, picturedDepartments, readDepartment } from '../../../shop/catalog/departments/departments.ts';
-import { type PublishedProduct, readPublishedProduct } from '../../../shop/catalog/products/published-product.ts';
+import type { PublishedProduct } from '../../../shop/catalog/products/published-product.ts';
 import { featuredProducts, newestProducts } from '../../../shop/catalog/products/tiles.ts';
 import { departmentFacets } from '../../../shop/catalog/search/filters.ts';
 import { readListing } from '../../../shop/catalog/search/listings.ts';
 import type { Sql } from '../../../shop/foundation/database/connection.ts';
 import { latestDiscussions } from '../../../shop/marketing/forum/reading.ts';
-import { recommendedFor } from '../../../shop/marketing/recommendations/recommendations.ts';
+import {
+  readProductWithRecommendations,
+  recommendedFor,
+} from '../../../shop/marketing/recommendations/recommendations.ts';
 import { type ProductData, productData } from '../../../shop/marketing/sitemap/product-data.ts';
 import { type Form, formOf, param, typed } from '../../pages/forms.ts';
 import { page } from '../../pages/pages.ts';
@@ -56,7 +59,7 @@ export async function showProduct(sql: Sql, reply: FastifyReply, form: Form): Pr
   const { shop, basketId } = request;
   const slug = param(request, 'slug');
   async function read(): Promise<{ product: PublishedProduct; data: ProductData }> {
-    const product = await readPublishedProduct(sql, slug, basketId);
+    const product = await readProductWithRecommendations(sql, slug, basketId);
     return { product, data: productData(shop, product) };
   }
   // What is suggested depends on the basket.

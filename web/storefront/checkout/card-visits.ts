@@ -2,8 +2,8 @@
 import type { FastifyInstance, FastifyReply } from 'fastify';
 import { reviewPathOf } from '../../../shop/buying/telephone/links.ts';
 import { found } from '../../../shop/foundation/refusal.ts';
-import { orderPath } from '../../../shop/orders/orders/links.ts';
 import { readOrder } from '../../../shop/orders/orders/orders.ts';
+import { orderPath } from '../../../shop/orders/parts/links.ts';
 import { type CardVisit, findVisit } from '../../../shop/orders/payments/card-visits.ts';
 import { param } from '../../pages/forms.ts';
 import { redirect } from '../../pages/notice.ts';

@@ -7,7 +7,7 @@ import { openPaymentLink } from '../../../shop/buying/telephone/links.ts';
 import type { TelephoneOrder } from '../../../shop/buying/telephone/telephone-orders.ts';
 import { picturesOfVariants } from '../../../shop/catalog/pictures/pictures.ts';
 import { addressLines } from '../../../shop/foundation/addresses/address.ts';
-import { orderPath } from '../../../shop/orders/orders/links.ts';
+import { orderPath } from '../../../shop/orders/parts/links.ts';
 import { type Form, formOf, idParam, param, submit } from '../../pages/forms.ts';
 import { redirect } from '../../pages/notice.ts';
 import { page } from '../../pages/pages.ts';

@@ -1,4 +1,4 @@
-import type { PictureFile } from '../../../catalog/pictures/pictures.ts';
+import type { PictureFile } from '../../../foundation/pictures/resize.ts';
 import { COFFEE, flat, GRADIENTS, line, type Motif, oval, type Palette, placed } from './paint.ts';
 
 const SIZE = 800;

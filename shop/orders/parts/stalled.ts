@@ -1,30 +1,14 @@
-/** What should have happened by itself, and has not: the worker, Temporal or the gateway is down. */
-
+/** Parts on which something should have happened by itself, and has not: the worker, Temporal or the gateway is down. */
 import type { Actor } from '../../foundation/access/actor.ts';
-import { FETCHED, onPart, type Source } from '../../foundation/attention/item.ts';
+import { FETCHED, type Source } from '../../foundation/attention/item.ts';
 import type { Transaction } from '../../foundation/database/connection.ts';
 import { MINUTE } from '../../foundation/time/duration.ts';
-import { record } from '../../orders/parts/events.ts';
-import { lockPart } from '../../orders/parts/lock.ts';
-import type { Stage } from '../../orders/parts/progress.ts';
+import { onPart } from './attention.ts';
+import { record } from './events.ts';
+import { lockPart } from './lock.ts';
+import type { Stage } from './progress.ts';
 
 const PATIENCE = 15 * MINUTE;
-const OUTBOX_PATIENCE = 2 * MINUTE;
-
-export const stalledOutbox: Source = async (sql) => {
-  const [oldest] = await sql<{ createdAt: Date }[]>`select created_at from outbox order by id limit 1`;
-  if (!oldest || Date.now() - oldest.createdAt.getTime() < OUTBOX_PATIENCE) return [];
-  return [
-    {
-      partId: null,
-      orderNumber: null,
-      since: oldest.createdAt,
-      reason:
-        "Orders and decisions are not reaching Temporal. Check that it is running; the site's log has the error. Nothing is lost: they go through as soon as it answers.",
-      actions: [{ label: 'Check again', href: '/office/attention', method: 'get' }],
-    },
-  ];
-};
 
 const UNDONE: Partial<Record<Stage, string>> = {
   placed: 'the supplier has not been asked for stock',

@@ -1,0 +1,18 @@
+import type { Sql, Transaction } from '../database/connection.ts';
+
+/** Whoever has an e-mail address, with or without an account. */
+export interface Person {
+  email: string;
+  customer: { id: number; email: string; name: string; createdAt: Date } | undefined;
+  orderIds: number[];
+  partIds: number[];
+}
+
+/** One place where the shop keeps something about people. */
+export interface Source {
+  /** Its entries in the download. */
+  read?(sql: Sql, person: Person): Promise<Record<string, unknown>>;
+  /** Why it cannot be erased yet, a sentence for each cause. */
+  obstacles?(sql: Sql, person: Person): Promise<{ cause: string }[]>;
+  erase(tx: Transaction, person: Person): Promise<void>;
+}

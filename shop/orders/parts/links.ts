@@ -1,0 +1,31 @@
+/** The addresses that mail links to. Each carries a key that opens one thing with no sign-in. */
+import { type SupplierActor, WAYBILL } from '../../foundation/access/actor.ts';
+import type { Sql } from '../../foundation/database/connection.ts';
+import { found } from '../../foundation/refusal.ts';
+import { isKeyFor, keyFor } from '../../foundation/secrets.ts';
+import type { Shop } from '../../foundation/settings/settings.ts';
+import { DAY } from '../../foundation/time/duration.ts';
+import { type Part, readPart } from './part.ts';
+
+export function orderPath(shop: Shop, { number, uid }: { number: string; uid: string }): string {
+  return `/orders/${number}/${keyFor(shop, `order ${uid}`)}`;
+}
+
+export function supplierPath(shop: Shop, part: Part): string {
+  return `/extranet/links/${keyFor(shop, supplierSubject(part))}/parts/${part.id}`;
+}
+
+/** A supplier's link works until 30 days after the part has ended, or until the supplier's address is changed. */
+export async function openSupplierLink(sql: Sql, shop: Shop, partId: number, key: string): Promise<SupplierActor> {
+  const part = await readPart(sql, WAYBILL, partId);
+  const isStale = part.finishedAt !== null && Date.now() - part.finishedAt.getTime() > 30 * DAY;
+  const { supplierId, supplierName } = found(
+    isKeyFor(shop, supplierSubject(part), key) && !isStale ? part : undefined,
+    `Part ${partId}`,
+  );
+  return { role: 'supplier', name: `${supplierName}, by the link in a mail`, supplierId, partId };
+}
+
+function supplierSubject({ orderUid, id, supplierEmail }: Part): string {
+  return `part ${orderUid} ${id} ${supplierEmail}`;
+}
