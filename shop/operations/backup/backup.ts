@@ -2,9 +2,10 @@ import { createReadStream } from 'node:fs';
 import { join } from 'node:path';
 import type { Readable } from 'node:stream';
 import type { Database } from '../../foundation/database/connection.ts';
+import { appliedMigrations } from '../../foundation/database/migrate.ts';
 import { conflict } from '../../foundation/refusal.ts';
 import { pack, type Section } from './archive.ts';
-import { migrationsOf, prepareToCopy, quoted, sequencesOf, tablesOf, withColumns } from './catalogue.ts';
+import { prepareToCopy, quoted, sequencesOf, tablesOf, withColumns } from './catalogue.ts';
 import type { Manifest } from './manifest.ts';
 import { themeFiles } from './theme.ts';
 
@@ -16,7 +17,8 @@ interface BackupOptions {
 
 /** Streams the shop as it stands at one instant. Trading goes on meanwhile; only a change of schema has to wait. */
 export async function backUp(db: Database, { themeFolder, write, onProgress }: BackupOptions): Promise<Manifest> {
-  if ((await migrationsOf(db, 'shop')).length === 0) throw conflict('There is no shop in this database to back up.');
+  if ((await appliedMigrations(db, 'shop')).length === 0)
+    throw conflict('There is no shop in this database to back up.');
   const toLock = (await tablesOf(db)).map(quoted).join(', ');
   return db.begin('isolation level repeatable read read only', async (tx) => {
     await prepareToCopy(tx);
@@ -24,7 +26,7 @@ export async function backUp(db: Database, { themeFolder, write, onProgress }: B
     await tx.unsafe(`lock table ${toLock} in access share mode`);
     const manifest: Manifest = {
       takenAt: new Date().toISOString(),
-      migrations: { shop: await migrationsOf(tx, 'shop'), sandbox: await migrationsOf(tx, 'sandbox') },
+      migrations: { shop: await appliedMigrations(tx, 'shop'), sandbox: await appliedMigrations(tx, 'sandbox') },
       tables: await tablesOf(tx),
       sequences: await sequencesOf(tx),
       theme: await themeFiles(themeFolder),

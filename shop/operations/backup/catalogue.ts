@@ -1,6 +1,6 @@
 /** What a database holds, as PostgreSQL itself lists it. */
 import type { Sql, Transaction } from '../../foundation/database/connection.ts';
-import type { Manifest, Named, Schema, Table } from './manifest.ts';
+import type { Manifest, Named, Table } from './manifest.ts';
 
 /** Has COPY read and write the same text on every server, for as long as it takes. */
 export async function prepareToCopy(tx: Transaction): Promise<void> {
@@ -27,13 +27,6 @@ export async function sequencesOf(sql: Sql): Promise<Manifest['sequences']> {
     select case schemaname when 'sandbox' then 'sandbox' else 'shop' end as schema, sequencename as name,
       coalesce(last_value, start_value - 1)::text as last
     from pg_sequences where schemaname in (current_schema(), 'sandbox') order by 1, 2`;
-}
-
-export async function migrationsOf(sql: Sql, schema: Schema): Promise<string[]> {
-  const table = quoted({ schema, name: 'migrations' });
-  const [exists] = await sql`select 1 where to_regclass(${table}) is not null`;
-  const rows = exists ? await sql.unsafe<{ name: string }[]>(`select name from ${table}`) : [];
-  return rows.map(({ name }) => name).sort();
 }
 
 export function withColumns(table: Table): string {

@@ -14,7 +14,5 @@ export const manifest = z.object({
 });
 
 export type Manifest = z.output<typeof manifest>;
-/** `shop` stands for the connection's current schema, whatever a server calls that. */
-export type Schema = z.output<typeof schema>;
 export type Named = z.output<typeof named>;
 export type Table = Manifest['tables'][number];

@@ -1,28 +1,13 @@
 /** The database that a backup is restored into. Everything here happens in the restore's one transaction. */
-import { readdir, readFile } from 'node:fs/promises';
-import type { Transaction } from '../../foundation/database/connection.ts';
-import { packageFile } from '../../foundation/package-files.ts';
-import { conflict, invalid } from '../../foundation/refusal.ts';
-import { migrationsOf, quoted, tablesOf } from './catalogue.ts';
-import type { Manifest, Schema } from './manifest.ts';
 
-const SCHEMAS = {
-  shop: {
-    folder: packageFile('shop/foundation/database/migrations'),
-    begin: 'create table migrations (name text primary key, applied_at timestamptz not null default now())',
-  },
-  sandbox: {
-    folder: packageFile('gateways/sandbox/migrations'),
-    begin: 'create schema if not exists sandbox; create table sandbox.migrations (name text primary key)',
-  },
-};
+import type { Transaction } from '../../foundation/database/connection.ts';
+import { appliedMigrations, knownMigrations, lockMigrations } from '../../foundation/database/migrate.ts';
+import { conflict, invalid } from '../../foundation/refusal.ts';
+import { tablesOf } from './catalogue.ts';
+import type { Manifest } from './manifest.ts';
 
 /** Nobody can change a shop without leaving a row in one of these. */
 const SIGNS_OF_A_SHOP = ['orders', 'products', 'suppliers', 'users', 'api_tokens'];
-
-export async function knownMigrations(schema: Schema): Promise<string[]> {
-  return (await readdir(SCHEMAS[schema].folder)).filter((name) => name.endsWith('.sql')).sort();
-}
 
 export async function requireKnown(migrations: Manifest['migrations']): Promise<void> {
   for (const schema of ['shop', 'sandbox'] as const) {
@@ -34,7 +19,7 @@ export async function requireKnown(migrations: Manifest['migrations']): Promise<
 
 /** Drops an untouched shop's schema, which may be further on than the backup's. Returns what it dropped. */
 export async function clear(tx: Transaction): Promise<string[]> {
-  await tx`select pg_advisory_xact_lock(hashtext('waybill migrations'))`;
+  await lockMigrations(tx, 'shop');
   const tables = await tablesOf(tx);
   for (const name of SIGNS_OF_A_SHOP) {
     if (!tables.some((table) => table.schema === 'shop' && table.name === name)) continue;
@@ -42,9 +27,9 @@ export async function clear(tx: Transaction): Promise<string[]> {
     const [row] = await tx`select 1 from ${tx(name)} limit 1`;
     if (row) throw conflict(`The database already holds a shop (it has ${name}). Restore into an empty one.`);
   }
-  if ((await migrationsOf(tx, 'sandbox')).length > 0) await tx`drop schema sandbox cascade`;
+  if ((await appliedMigrations(tx, 'sandbox')).length > 0) await tx`drop schema sandbox cascade`;
   const objects = await objectsOf(tx);
-  if ((await migrationsOf(tx, 'shop')).length === 0) return [];
+  if ((await appliedMigrations(tx, 'shop')).length === 0) return [];
   for (const object of objects) await tx.unsafe(`drop ${object.type} if exists ${object.identity} cascade`);
   return objects.map(({ identity }) => identity);
 }
@@ -65,15 +50,4 @@ async function objectsOf(tx: Transaction): Promise<{ type: string; identity: str
       and o.type <> 'extension'
       and not exists (select from pg_depend where classid = d.classid and objid = d.objid and deptype = 'e')
     order by o.type <> 'table'`;
-}
-
-/** Applies those of these migrations that the schema lacks. */
-export async function migrateTo(tx: Transaction, schema: Schema, names: string[]): Promise<void> {
-  const { folder, begin } = SCHEMAS[schema];
-  const applied = await migrationsOf(tx, schema);
-  if (applied.length === 0 && names.length > 0) await tx.unsafe(begin);
-  for (const name of names.filter((name) => !applied.includes(name))) {
-    await tx.unsafe(await readFile(`${folder}/${name}`, 'utf8'));
-    await tx.unsafe(`insert into ${quoted({ schema, name: 'migrations' })} (name) values ($1)`, [name]);
-  }
 }

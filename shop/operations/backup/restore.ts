@@ -2,13 +2,14 @@ import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { buffer, json } from 'node:stream/consumers';
 import { type Database, only, type Transaction } from '../../foundation/database/connection.ts';
+import { knownMigrations, migrateTo } from '../../foundation/database/migrate.ts';
 import { parse } from '../../foundation/refusal.ts';
 import { DAY } from '../../foundation/time/duration.ts';
 import type { Archive } from './archive.ts';
 import { prepareToCopy, quoted } from './catalogue.ts';
 import { loadTables } from './load.ts';
 import { type Manifest, manifest } from './manifest.ts';
-import { clear, knownMigrations, migrateTo, requireKnown, requireRemade } from './place.ts';
+import { clear, requireKnown, requireRemade } from './place.ts';
 import { restoreThemeFile } from './theme.ts';
 
 interface RestoreOptions {
