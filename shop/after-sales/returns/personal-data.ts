@@ -1,12 +1,13 @@
 import { ERASED } from '../../foundation/personal-data/erased.ts';
 import type { Source } from '../../foundation/personal-data/source.ts';
+import { partReference } from '../../orders/parts/reference.ts';
 
 /** Returns, refunds and disputes. */
 export const returns: Source = {
   async read(sql, { partIds }) {
     const theirs = sql`
       join parts p on p.id = r.part_id join orders o on o.id = p.order_id where p.id = any(${partIds}) order by r.id`;
-    const part = sql`o.number || '-' || p.position as part`;
+    const part = sql`${partReference(sql)} as part`;
     return {
       returns: await sql`select ${part}, r.stage, r.reason, r.answer, r.created_at from returns r ${theirs}`,
       refunds: await sql`select ${part}, r.stage, r.amount, r.created_at from refunds r ${theirs}`,

@@ -3,6 +3,7 @@ import type { Fragment, Sql, Transaction } from '../../foundation/database/conne
 import { type Page, type PageRequest, toPage } from '../../foundation/database/paging.ts';
 import { found } from '../../foundation/refusal.ts';
 import { type LockedPart, lockPart } from '../../orders/parts/lock.ts';
+import { partReference } from '../../orders/parts/reference.ts';
 import type { ReturnStage } from '../return-stages.ts';
 import type { Units } from '../units.ts';
 
@@ -72,7 +73,7 @@ export async function changeReturn(tx: Transaction, goods: LockedReturn, columns
 
 export async function selectReturns(sql: Sql, rest: Fragment): Promise<Return[]> {
   return sql<Return[]>`
-    select r.*, o.number as order_number, o.number || '-' || p.position || '-R' || r.position as reference,
+    select r.*, o.number as order_number, ${partReference(sql)} || '-R' || r.position as reference,
       (select id from refunds where return_id = r.id) as refund_id,
       (select json_agg(json_build_object('id', l.id, 'name', l.name, 'quantity', x.quantity) order by l.id)
         from return_lines x join lines l on l.id = x.line_id where x.return_id = r.id) as lines

@@ -1,8 +1,10 @@
 /** What the orders feed is made from. */
+
 import type { Address } from '../../foundation/addresses/address.ts';
 import type { Fragment, Sql } from '../../foundation/database/connection.ts';
 import { type Period, within } from '../../foundation/time/period.ts';
 import type { Stage } from '../../orders/parts/progress.ts';
+import { partReference } from '../../orders/parts/reference.ts';
 import { BATCH, inBatches } from './batches.ts';
 
 export interface OrderRecord {
@@ -20,7 +22,7 @@ export interface OrderRecord {
 
 export interface PartRecord {
   id: number;
-  position: number;
+  reference: string;
   stage: Stage;
   shippedAt: string | null;
   shippingMethod: string;
@@ -99,7 +101,7 @@ function bookedIn(sql: Sql, period: Period, cursor: number | undefined): Fragmen
 function selectParts(sql: Sql): Fragment {
   const paper = sql`json_build_object('number', number, 'issuedAt', issued_at, 'total', total, 'taxes', content -> 'taxes')`;
   return sql`
-    select p.id, p.position, p.stage, p.shipped_at, p.shipping_method, p.subtotal, p.discount, p.shipping,
+    select p.id, p.position, ${partReference(sql)} as reference, p.stage, p.shipped_at, p.shipping_method, p.subtotal, p.discount, p.shipping,
       p.shipping_tax, trim_scale(p.shipping_tax_rate)::text as shipping_tax_rate, p.tax, p.total,
       array(
         select json_build_object('id', id, 'variantId', variant_id, 'name', name, 'sku', sku, 'quantity', quantity,

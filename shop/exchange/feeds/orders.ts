@@ -49,7 +49,7 @@ function orderElement(order: OrderRecord, money: Money): Markup {
     ...fields({ email, couponCode }),
     addressElement('billingAddress', order.billingAddress),
     addressElement('shippingAddress', order.shippingAddress),
-    ...order.parts.map((part) => partElement(order, part, money)),
+    ...order.parts.map((part) => partElement(part, money)),
   ]);
 }
 
@@ -57,10 +57,10 @@ function addressElement(tag: string, { name, line1, line2, city, region, postcod
   return element(tag, {}, fields({ name, line1, line2, city, region, postcode, country }));
 }
 
-function partElement({ number }: OrderRecord, part: PartRecord, money: Money): Markup {
-  const { id, stage, subtotal, discount, tax, total, capture } = part;
+function partElement(part: PartRecord, money: Money): Markup {
+  const { id, reference, stage, subtotal, discount, tax, total, capture } = part;
   const shipping = { ...money({ amount: part.shipping, tax: part.shippingTax }), taxRate: part.shippingTaxRate };
-  return element('part', { id, reference: `${number}-${part.position}`, stage, shippedAt: utc(part.shippedAt) }, [
+  return element('part', { id, reference, stage, shippedAt: utc(part.shippedAt) }, [
     ...part.lines.map((line) => lineElement(line, money)),
     element('shipping', { method: part.shippingMethod, ...shipping }),
     ...fields(money({ subtotal, discount, tax, total })),

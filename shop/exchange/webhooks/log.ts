@@ -2,6 +2,7 @@ import type { Actor } from '../../foundation/access/actor.ts';
 import type { Fragment, Sql, Transaction } from '../../foundation/database/connection.ts';
 import { type Page, type PageRequest, toPage } from '../../foundation/database/paging.ts';
 import { conflict, found } from '../../foundation/refusal.ts';
+import { partReference } from '../../orders/parts/reference.ts';
 import { readEndpoint } from './endpoints.ts';
 import type { Outcome } from './queue.ts';
 import type { EventType } from './types.ts';
@@ -55,7 +56,7 @@ async function requeue(tx: Transaction, actor: Actor, endpointId: number, which:
 
 async function select(sql: Sql, endpointId: number, rest: Fragment): Promise<Delivery[]> {
   return sql<Delivery[]>`
-    select d.id, message_id, type, e.part_id, o.number || '-' || p.position as reference, e.at as happened_at,
+    select d.id, message_id, type, e.part_id, ${partReference(sql)} as reference, e.at as happened_at,
       d.status, tries, tried_at, answer_status, error, case d.status when 'waiting' then d.due_at end as next_try_at
     from webhook_deliveries d join events e on e.id = d.event_id
       join parts p on p.id = e.part_id join orders o on o.id = p.order_id

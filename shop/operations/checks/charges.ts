@@ -1,6 +1,8 @@
 /** The gateway's own charges against the shop's payments, in both directions. */
+
 import { only, type Sql } from '../../foundation/database/connection.ts';
 import { readShop } from '../../foundation/settings/settings.ts';
+import { partReference } from '../../orders/parts/reference.ts';
 import type { Outcome } from '../../orders/payments/outcomes.ts';
 import type { Payment } from '../../orders/payments/payments.ts';
 import { lastingProblems } from './second-look.ts';
@@ -86,7 +88,7 @@ async function bookedFor(sql: Sql, charges: Charge[]): Promise<Map<string | null
         select 1 from card_visits
         where status = 'open' and id = substring(given.reference from ':visit-([0-9]{1,15})$')::bigint) as is_being_approved,
       (select to_json(payment) from (
-        select y.id, y.status, y.gateway_id, y.amount, y.captured, y.calls, o.number || '-' || p.position as part, r.*
+        select y.id, y.status, y.gateway_id, y.amount, y.captured, y.calls, ${partReference(sql)} as part, r.*
         from payments y join parts p on p.id = y.part_id join orders o on o.id = p.order_id, lateral (
           select coalesce(sum(amount) filter (where stage = 'succeeded'), 0) as refunded,
             coalesce(sum(amount) filter (where stage in ('requested', 'pending')), 0) as refunding
@@ -124,7 +126,7 @@ function moneyIn({ status, amount, captured }: Pick<Payment, 'status' | 'amount'
 async function describeUnseen(sql: Sql, paymentId: number): Promise<string> {
   const { part, gatewayId } = only(
     await sql<{ part: string; gatewayId: string }[]>`
-      select o.number || '-' || p.position as part, y.gateway_id
+      select ${partReference(sql)} as part, y.gateway_id
       from payments y join parts p on p.id = y.part_id join orders o on o.id = p.order_id where y.id = ${paymentId}`,
   );
   return `Part ${part}, charge ${gatewayId}: the gateway has no such charge. Is the key for the right account?`;

@@ -1,5 +1,6 @@
 import type { Fragment, Sql } from '../../foundation/database/connection.ts';
 import type { Subject, WorkflowKind } from '../../foundation/queues/outbox.ts';
+import { partReference } from '../../orders/parts/reference.ts';
 
 interface Kind {
   /** The name under which workflows/index.ts exports it. It is started with `{ <kind>Id }`. */
@@ -121,6 +122,6 @@ async function selectWorkflows(sql: Sql, kind: WorkflowKind, rest: Fragment): Pr
 function belongingToParts(sql: Sql, table: string, name: string): Fragment {
   return sql`
     select r.id, r.stage, r.finished_at, o.number as order_number, p.supplier_id,
-      ${name}::text || ' ' || r.position || ' of part ' || o.number || '-' || p.position as summary
+      ${name}::text || ' ' || r.position || ' of part ' || ${partReference(sql)} as summary
     from ${sql(table)} r join parts p on p.id = r.part_id join orders o on o.id = p.order_id`;
 }

@@ -1,12 +1,13 @@
 import { FETCHED, type Source } from '../../foundation/attention/item.ts';
 import { onPart } from '../parts/attention.ts';
 import type { Stage } from '../parts/progress.ts';
+import { partReference } from '../parts/reference.ts';
 import { hasShipped } from '../parts/stages.ts';
 
 interface Paused {
   partId: number;
   orderNumber: string;
-  position: number;
+  reference: string;
   stage: Stage;
   since: Date;
   step: string;
@@ -15,14 +16,14 @@ interface Paused {
 
 export const pausedParts: Source = async (sql) => {
   const parts = await sql<Paused[]>`
-    select p.id as part_id, o.number as order_number, p.position, p.stage, p.paused_at as since, p.paused_by as step,
+    select p.id as part_id, o.number as order_number, ${partReference(sql)} as reference, p.stage, p.paused_at as since, p.paused_by as step,
       (select detail->>'reason' from events where part_id = p.id and kind = 'paused' order by id desc limit 1) as reason
     from parts p join orders o on o.id = p.order_id where p.paused_at is not null order by p.paused_at limit ${FETCHED}`;
-  return parts.map(({ partId, orderNumber, position, stage, since, step, reason }) => ({
+  return parts.map(({ partId, orderNumber, reference, stage, since, step, reason }) => ({
     partId,
     orderNumber,
     since,
-    reason: `The step ${step} has paused part ${orderNumber}-${position}: ${reason}`,
+    reason: `The step ${step} has paused part ${reference}: ${reason}`,
     actions: [
       onPart(partId, 'post', 'resumption', 'Let it go on'),
       ...(hasShipped(stage) ? [] : [onPart(partId, 'get', 'cancellation', 'Cancel part')]),

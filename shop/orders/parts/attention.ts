@@ -3,6 +3,7 @@
 import { type Action, type AttentionItem, FETCHED, type Source } from '../../foundation/attention/item.ts';
 import type { Format } from '../../foundation/language/format.ts';
 import type { Part } from './part.ts';
+import { partReference } from './reference.ts';
 import { needsPayment } from './stages.ts';
 
 type Times = `${'deadline' | 'escalated' | 'cleared' | 'cancelRequested'}At` | 'stageSince';
@@ -15,7 +16,7 @@ type Trouble = Pick<AttentionItem, 'since' | 'reason' | 'actions'>;
 export const waitingParts: Source = async (sql, format) => {
   // The condition is that of the index `parts_needing_a_person`.
   const parts = await sql<Waiting[]>`
-    select p.id, o.number || '-' || p.position as reference, o.number as order_number, s.name as supplier_name,
+    select p.id, ${partReference(sql)} as reference, o.number as order_number, s.name as supplier_name,
       stage, stage_since, p.total, decline_code, deadline_at, escalated_at, cleared_at, cancel_requested_at
     from parts p join orders o on o.id = p.order_id join suppliers s on s.id = p.supplier_id
     where stage = 'payment_needed' or (stage = 'shipped' and deadline_at is not null)

@@ -6,6 +6,7 @@ import type { Fragment, Sql } from '../../foundation/database/connection.ts';
 import { type Page, type PageRequest, toPage } from '../../foundation/database/paging.ts';
 import { found } from '../../foundation/refusal.ts';
 import type { Stage } from './progress.ts';
+import { partReference } from './reference.ts';
 
 export interface Line extends NewLine {
   id: number;
@@ -16,7 +17,7 @@ export type CancelCause = 'refused' | 'unanswered' | 'unpaid' | 'customer' | 'st
 /** A part, whole, with what it needs of its order and its supplier. A supplier gets only `forSupplier(part)`. */
 export interface Part extends Amounts, ShippingCharge {
   id: number;
-  /** What people call it: `1042-2` is the second part of order 1042. */
+  /** Such as `1042-2`. */
   reference: string;
   position: number;
   originId: number | null;
@@ -85,7 +86,7 @@ export async function listParts(sql: Sql, actor: Actor, filter: PartFilter): Pro
 /** `rest` is a condition on `parts p`, with any ordering and limit. */
 export async function selectParts(sql: Sql, actor: Actor, rest: Fragment): Promise<Part[]> {
   return sql<Part[]>`
-    select p.*, trim_scale(p.shipping_tax_rate) as shipping_tax_rate, o.number || '-' || p.position as reference,
+    select p.*, trim_scale(p.shipping_tax_rate) as shipping_tax_rate, ${partReference(sql)} as reference,
       s.name as supplier_name, s.email as supplier_email,
       s.stock_answer_within as supplier_answer_within, s.shipment_grace as supplier_shipment_grace,
       o.number as order_number, o.uid as order_uid, o.placed_at, o.email, o.shipping_address, o.currency, o.prices_include_tax,

@@ -1,8 +1,13 @@
 import type { Fragment, Sql } from '../../foundation/database/connection.ts';
 
+/** What people call the part `p` of the order `o`: `1042-2` is the second part of order 1042. */
+export function partReference(sql: Sql): Fragment {
+  return sql`(o.number || '-' || p.position)`;
+}
+
 /** The parts as `p`, each with the `name` that people know it by. */
 export function namedParts(sql: Sql): Fragment {
   return sql`(
-    select parts.*, 'Part ' || o.number || '-' || parts.position as name, o.prices_include_tax
-    from parts join orders o on o.id = parts.order_id) p`;
+    select p.*, 'Part ' || ${partReference(sql)} as name, o.prices_include_tax
+    from parts p join orders o on o.id = p.order_id) p`;
 }

@@ -1,4 +1,5 @@
 /** Parts on which something should have happened by itself, and has not: the worker, Temporal or the gateway is down. */
+
 import type { Actor } from '../../foundation/access/actor.ts';
 import { FETCHED, type Source } from '../../foundation/attention/item.ts';
 import type { Transaction } from '../../foundation/database/connection.ts';
@@ -7,6 +8,7 @@ import { onPart } from './attention.ts';
 import { record } from './events.ts';
 import { lockPart } from './lock.ts';
 import type { Stage } from './progress.ts';
+import { partReference } from './reference.ts';
 
 const PATIENCE = 15 * MINUTE;
 
@@ -46,7 +48,7 @@ export const stalledParts: Source = async (sql) => {
       (select p.id, renew_at, 'renewal' from payments y join parts p on p.id = y.part_id
         where y.status = 'held' and renew_at < ${before} and p.stage = 'awaiting_shipment' and p.stage_since < ${before}
         order by renew_at limit ${FETCHED}))
-    select p.id as part_id, o.number as order_number, o.number || '-' || p.position as reference, p.stage, since, late,
+    select p.id as part_id, o.number as order_number, ${partReference(sql)} as reference, p.stage, since, late,
       (select detail ->> 'message' from events
         where part_id = p.id and kind in ('gateway_failed', 'step_failed') and at >= since order by id desc limit 1) as last_error
     from (select distinct on (id) * from late order by id, since) late
