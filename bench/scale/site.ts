@@ -7,7 +7,6 @@ import { startTemporalServer } from '../../cli/embedded/temporal.ts';
 import { temporalCli } from '../../cli/embedded/temporal-cli.ts';
 import { spawnChild } from '../../cli/processes/child.ts';
 import { customerAt } from '../../shop/buying/customers/customers.ts';
-import { startCustomerSession } from '../../shop/buying/customers/sessions.ts';
 import { startSession } from '../../shop/foundation/access/sessions.ts';
 import { connect, type Database } from '../../shop/foundation/database/connection.ts';
 import { migrate } from '../../shop/foundation/database/migrate.ts';
@@ -75,6 +74,6 @@ async function prepare(db: Database): Promise<Record<string, string>> {
   return {
     office: `office_session=${await startSession(db, 'office', 1)}`,
     extranet: `extranet_session=${await startSession(db, 'extranet', 2)}`,
-    account: `account_session=${await startCustomerSession(db, customer)}`,
+    account: `account_session=${await startSession(db, 'account', customer.id)}`,
   };
 }

@@ -48,7 +48,7 @@ test('sessions, links, limits and API answers go once they have expired, and not
   await db`insert into invitations values ('a', null, now() + interval '1 hour')`;
   for (const table of ['customer_links', 'newsletter_links'])
     await db`insert into ${db(table)} values ('a', 'a@example.com', now() + interval '1 hour')`;
-  const expiring = ['sessions', 'customer_sessions', 'invitations', 'customer_links', 'newsletter_links'];
+  const expiring = ['sessions', 'invitations', 'customer_links', 'newsletter_links'];
   const ends = [
     ...expiring.map((table) => [table, 'expires_at']),
     ['rate_limits', 'resets_at'],
@@ -57,6 +57,9 @@ test('sessions, links, limits and API answers go once they have expired, and not
   const counts = () => Promise.all(ends.map(([table]) => countOf(table)));
   const before = await counts();
   expect(before).not.toContain(0);
+  expect(await db`select count(user_id) as users, count(customer_id) as customers from sessions`).toEqual([
+    { users: 1, customers: 1 },
+  ]);
 
   await purgeBatch(db);
   expect(await counts()).toEqual(before);

@@ -94,6 +94,6 @@ export async function requirePassword(
 /** Whoever had the old password, or an older link, is shut out. */
 async function setPassword(tx: Transaction, { id, email }: Customer, password: string): Promise<void> {
   await tx`update customers set password_hash = ${await hashPassword(password)} where id = ${id}`;
-  await tx`delete from customer_sessions where customer_id = ${id}`;
+  await tx`delete from sessions where customer_id = ${id}`;
   await tx`delete from customer_links where email = ${email}`;
 }

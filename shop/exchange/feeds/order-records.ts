@@ -101,7 +101,8 @@ function bookedIn(sql: Sql, period: Period, cursor: number | undefined): Fragmen
 function selectParts(sql: Sql): Fragment {
   const paper = sql`json_build_object('number', number, 'issuedAt', issued_at, 'total', total, 'taxes', content -> 'taxes')`;
   return sql`
-    select p.id, p.position, ${partReference(sql)} as reference, p.stage, p.shipped_at, p.shipping_method, p.subtotal, p.discount, p.shipping,
+    select p.id, p.position, ${partReference(sql)} as reference, p.stage, p.shipped_at,
+      p.shipping_method, p.subtotal, p.discount, p.shipping,
       p.shipping_tax, trim_scale(p.shipping_tax_rate)::text as shipping_tax_rate, p.tax, p.total,
       array(
         select json_build_object('id', id, 'variantId', variant_id, 'name', name, 'sku', sku, 'quantity', quantity,

@@ -1,24 +1,29 @@
-import type { Sql } from '../database/connection.ts';
+import type { Fragment, Sql } from '../database/connection.ts';
 import { found } from '../refusal.ts';
 import { hashOf, newToken } from '../secrets.ts';
 import { DAY } from '../time/duration.ts';
+import type { Realm } from './sign-in.ts';
 import { type Area, selectUsers, type User, usersAt } from './users.ts';
 
-export const SESSION_LIFETIME: Record<Area, number> = { office: 7 * DAY, extranet: 30 * DAY };
+export const SESSION_LIFETIME: Record<Realm, number> = { office: 7 * DAY, extranet: 30 * DAY, account: 30 * DAY };
 
-/** Returns the token that the browser keeps. */
-export async function startSession(sql: Sql, area: Area, userId: number): Promise<string> {
+/** Returns the token that the browser keeps. `holderId` is the user's or the customer's. */
+export async function startSession(sql: Sql, realm: Realm, holderId: number): Promise<string> {
   const token = newToken();
-  await sql`delete from sessions where user_id = ${userId} and expires_at < now()`;
   await sql`
-    insert into sessions (token_hash, user_id, expires_at)
-    values (${hashOf(token)}, ${userId}, ${new Date(Date.now() + SESSION_LIFETIME[area])})`;
+    with expired as (delete from sessions where ${holder(sql, realm)} = ${holderId} and expires_at < now())
+    insert into sessions (token_hash, ${holder(sql, realm)}, expires_at)
+    values (${hashOf(token)}, ${holderId}, ${new Date(Date.now() + SESSION_LIFETIME[realm])})`;
   return token;
 }
 
+/** A subquery for the id of whoever holds this token, which is null once the session has expired. */
+export function holderOfSession(sql: Sql, realm: Realm, token: string): Fragment {
+  return sql`(select ${holder(sql, realm)} from sessions where token_hash = ${hashOf(token)} and expires_at > now())`;
+}
+
 export async function userOfSession(sql: Sql, area: Area, token: string): Promise<User | undefined> {
-  const which = sql`u.id = (select user_id from sessions where token_hash = ${hashOf(token)} and expires_at > now())`;
-  const [user] = await selectUsers(sql, area, which);
+  const [user] = await selectUsers(sql, area, sql`u.id = ${holderOfSession(sql, area, token)}`);
   return user;
 }
 
@@ -39,4 +44,8 @@ export async function switchSupplier(sql: Sql, token: string, supplierId: number
 
 export async function endSession(sql: Sql, token: string): Promise<void> {
   await sql`delete from sessions where token_hash = ${hashOf(token)}`;
+}
+
+function holder(sql: Sql, realm: Realm): Fragment {
+  return realm === 'account' ? sql`customer_id` : sql`user_id`;
 }

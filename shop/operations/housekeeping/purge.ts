@@ -15,7 +15,6 @@ function spentRows(sql: Sql): Record<string, Fragment> {
     card_visits: sql`status <> 'open' and created_at < now() - interval '30 days'
       and not exists (select from telephone_orders where basket_id = t.basket_id)`,
     sessions: expired,
-    customer_sessions: expired,
     invitations: expired,
     customer_links: expired,
     newsletter_links: expired,

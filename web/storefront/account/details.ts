@@ -6,12 +6,13 @@ import { countTry } from '../../../shop/foundation/access/rate-limit.ts';
 import { parse } from '../../../shop/foundation/refusal.ts';
 import { personAt } from '../../../shop/operations/personal-data/person.ts';
 import { erasePerson, obstaclesToErasing, personalData } from '../../../shop/operations/personal-data/personal-data.ts';
+import { signOut } from '../../access/session.ts';
 import { sendJson } from '../../pages/downloads.ts';
 import { type Form, formOf, submit } from '../../pages/forms.ts';
 import { redirect } from '../../pages/notice.ts';
 import { page } from '../../pages/pages.ts';
 import type { Services } from '../../services.ts';
-import { signedIn, signIn, signOut } from './session.ts';
+import { signedIn, signInCustomer } from './session.ts';
 
 export function detailPages(area: FastifyInstance, services: Services): void {
   const { db } = services;
@@ -34,7 +35,7 @@ export function detailPages(area: FastifyInstance, services: Services): void {
       reply,
       async (values) => {
         await changePassword(db, signedIn(request), values, request.ip);
-        await signIn(services, reply, signedIn(request));
+        await signInCustomer(services, reply, signedIn(request));
         return redirect(reply, '/account/details', 'Your password is changed, and you are signed out everywhere else.');
       },
       (form) => showDetails(reply, form),
@@ -56,7 +57,7 @@ export function detailPages(area: FastifyInstance, services: Services): void {
       async ({ currentPassword }) => {
         await requirePassword(db, signedIn(request), currentPassword, request.ip);
         await db.begin((tx) => erasePerson(tx, signedIn(request).email));
-        await signOut(db, reply);
+        await signOut(db, reply, 'account');
         return redirect(reply, '/', 'Your account and your personal details are erased.');
       },
       (form) => showData(reply, form),

@@ -4,13 +4,14 @@ import type { FastifyInstance, FastifyReply } from 'fastify';
 import type { Customer } from '../../../shop/buying/customers/customers.ts';
 import { acceptAccountLink, askForAccountLink, openAccountLink } from '../../../shop/buying/customers/passwords.ts';
 import { authenticateCustomer } from '../../../shop/buying/customers/sessions.ts';
+import { signOut } from '../../access/session.ts';
 import { pathUnder } from '../../access/sign-in.ts';
 import { showWhenExpired } from '../../pages/expired-links.ts';
 import { type Form, formOf, param, submit, typed } from '../../pages/forms.ts';
 import { redirect } from '../../pages/notice.ts';
 import { page } from '../../pages/pages.ts';
 import type { Services } from '../../services.ts';
-import { signIn, signOut } from './session.ts';
+import { signInCustomer } from './session.ts';
 
 export function entrancePages(area: FastifyInstance, services: Services): void {
   const { db, sendsMail } = services;
@@ -28,7 +29,7 @@ export function entrancePages(area: FastifyInstance, services: Services): void {
   );
 
   area.post('/sign-out', async (_request, reply) => {
-    await signOut(db, reply);
+    await signOut(db, reply, 'account');
     return redirect(reply, '/', 'You have signed out.');
   });
 
@@ -72,7 +73,7 @@ export function entrancePages(area: FastifyInstance, services: Services): void {
     next = '/account',
     text?: string,
   ): Promise<FastifyReply> {
-    const cuts = await signIn(services, reply, customer);
+    const cuts = await signInCustomer(services, reply, customer);
     return cuts ? redirect(reply, '/basket', cuts, 'warning') : redirect(reply, next, text);
   }
 

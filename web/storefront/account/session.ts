@@ -3,16 +3,12 @@ import { GatewayOutage } from '../../../gateways/stripe/types.ts';
 import { findBasket } from '../../../shop/buying/basket/basket.ts';
 import { mergeBaskets } from '../../../shop/buying/customers/basket.ts';
 import type { Customer } from '../../../shop/buying/customers/customers.ts';
-import {
-  CUSTOMER_SESSION_LIFETIME,
-  endCustomerSession,
-  findCustomerSession,
-  startCustomerSession,
-} from '../../../shop/buying/customers/sessions.ts';
+import { findCustomerSession } from '../../../shop/buying/customers/sessions.ts';
 import type { Sql } from '../../../shop/foundation/database/connection.ts';
 import { Refusal } from '../../../shop/foundation/refusal.ts';
 import { latestVisit } from '../../../shop/orders/payments/card-visits.ts';
-import { clearCookie, setCookie } from '../../pages/cookies.ts';
+import { sessionToken, signIn } from '../../access/session.ts';
+import { clearCookie } from '../../pages/cookies.ts';
 import { settleVisit } from '../../payments/card-visits.ts';
 import type { Services } from '../../services.ts';
 
@@ -23,8 +19,6 @@ declare module 'fastify' {
   }
 }
 
-const COOKIE = 'account_session';
-
 /** For routes behind the account's guard. */
 export function signedIn({ customer }: FastifyRequest): Customer {
   if (!customer) throw new Refusal('unauthenticated', 'Sign in first.');
@@ -33,7 +27,7 @@ export function signedIn({ customer }: FastifyRequest): Customer {
 
 /** Finds who is signed in, with their basket, and answers how many units it holds. With no cookie it asks nothing. */
 export async function recogniseCustomer(sql: Sql, request: FastifyRequest): Promise<number | undefined> {
-  const token = request.cookies[COOKIE];
+  const token = sessionToken(request, 'account');
   const session = token ? await findCustomerSession(sql, token) : undefined;
   if (!session) return undefined;
   const { basketId, units, ...customer } = session;
@@ -43,17 +37,20 @@ export async function recogniseCustomer(sql: Sql, request: FastifyRequest): Prom
 }
 
 /** Brings the visitor's basket along. Returns a notice, if not all of it could come. */
-export async function signIn(services: Services, reply: FastifyReply, customer: Customer): Promise<string | undefined> {
+export async function signInCustomer(
+  services: Services,
+  reply: FastifyReply,
+  customer: Customer,
+): Promise<string | undefined> {
   const { db } = services;
   const { cookies } = reply.request;
   const guestBasket = await findBasket(db, cookies.basket);
   if (guestBasket) await closeCardPage(services, guestBasket.id);
-  const { cuts, token } = await db.begin(async (tx) => {
+  const cuts = await db.begin(async (tx) => {
     const cuts = guestBasket ? await mergeBaskets(tx, customer, guestBasket.id) : [];
-    if (cookies[COOKIE]) await endCustomerSession(tx, cookies[COOKIE]);
-    return { cuts, token: await startCustomerSession(tx, customer) };
+    await signIn(tx, reply, 'account', customer.id);
+    return cuts;
   });
-  setCookie(reply, COOKIE, token, CUSTOMER_SESSION_LIFETIME);
   clearCookie(reply, 'basket');
   return cuts.length > 0
     ? `You are signed in, but not everything could stay in your basket. ${cuts.join(' ')}`
@@ -67,11 +64,4 @@ async function closeCardPage(services: Services, basketId: number): Promise<void
   await settleVisit(services, visit, true).catch((error: unknown) => {
     if (!(error instanceof GatewayOutage)) throw error;
   });
-}
-
-/** The basket stays with the account. */
-export async function signOut(sql: Sql, reply: FastifyReply): Promise<void> {
-  const token = reply.request.cookies[COOKIE];
-  if (token) await endCustomerSession(sql, token);
-  clearCookie(reply, COOKIE);
 }
