@@ -1,13 +1,22 @@
 import type { Logger } from 'pino';
 import { openSmtp, type Smtp } from '../gateways/smtp.ts';
 import type { Database } from '../shop/foundation/database/connection.ts';
-import { claimDueMail, type Delivery, errorOf, keepDueMail, recordDelivery } from '../shop/foundation/mail/delivery.ts';
+import type { DueMail } from '../shop/foundation/mail/delivery.ts';
+import {
+  claimDueMail,
+  type Delivery,
+  errorOf,
+  keepDueMail,
+  MAIL_QUEUE,
+  recordDelivery,
+} from '../shop/foundation/mail/delivery.ts';
 import { shopAddress } from '../shop/foundation/mail/mail.ts';
+import { errorText, tryJobs } from '../shop/foundation/queues/queue.ts';
 import { repeat } from '../shop/foundation/queues/repeat.ts';
 import { readShop } from '../shop/foundation/settings/settings.ts';
 import { recordMailOutcome } from '../shop/orders/parts/mail.ts';
 
-interface Queue {
+interface Lane {
   name: string;
   every: number;
   batch: number;
@@ -15,7 +24,7 @@ interface Queue {
 }
 
 /** Each has its own loop and its own connections, so mail about an order never waits behind a newsletter. */
-const QUEUES: Queue[] = [
+const LANES: Lane[] = [
   { name: 'delivery of mail', every: 500, batch: 8, isBulk: false },
   { name: 'delivery of bulk mail', every: 1000, batch: 2, isBulk: true },
 ];
@@ -23,9 +32,9 @@ const QUEUES: Queue[] = [
 /** Delivers stored mail as it falls due. It is apart from the workflows, so a mail outage stalls no order. */
 export function startMailDelivery(db: Database, smtpUrl: string | undefined, log: Logger): { stop(): Promise<void> } {
   if (!smtpUrl) return repeat(() => keepDueMail(db).then(() => false), { name: 'keeping of mail', every: 500, log });
-  const stops = QUEUES.map((queue) => {
+  const stops = LANES.map((lane) => {
     const smtp = openSmtp(smtpUrl);
-    const delivering = repeat(() => deliverBatch(db, smtp, queue), { ...queue, log });
+    const delivering = repeat(() => deliverBatch(db, smtp, lane, log), { ...lane, log });
     return () => delivering.stop().then(() => smtp.close());
   });
   return {
@@ -35,24 +44,23 @@ export function startMailDelivery(db: Database, smtpUrl: string | undefined, log
   };
 }
 
-async function deliverBatch(db: Database, smtp: Smtp, { batch, isBulk }: Queue): Promise<boolean> {
+async function deliverBatch(db: Database, smtp: Smtp, { batch, isBulk }: Lane, log: Logger): Promise<boolean> {
   const due = await claimDueMail(db, batch, isBulk);
   if (due.length === 0) return false;
   const shop = await readShop(db);
   const from = { name: shop.name, address: await shopAddress(db, shop) };
-  await Promise.all(
-    due.map(async (mail) => {
-      const { messageId, recipient: to, subject, textBody: text, htmlBody: html } = mail;
-      const headers = Object.fromEntries(mail.headers);
-      const delivery = await smtp.send({ messageId, from, to, subject, text, html, headers }).catch(tryLater);
-      await db.begin(async (tx) => {
-        if (await recordDelivery(tx, mail, delivery)) await recordMailOutcome(tx, mail, errorOf(delivery));
-      });
-    }),
-  );
+  async function deliver(mail: DueMail): Promise<void> {
+    const { messageId, recipient: to, subject, textBody: text, htmlBody: html } = mail;
+    const headers = Object.fromEntries(mail.headers);
+    const delivery = await smtp.send({ messageId, from, to, subject, text, html, headers }).catch(tryLater);
+    await db.begin(async (tx) => {
+      if (await recordDelivery(tx, mail, delivery)) await recordMailOutcome(tx, mail, errorOf(delivery));
+    });
+  }
+  await tryJobs(db, MAIL_QUEUE, due, deliver, { log });
   return true;
 }
 
 function tryLater(error: unknown): Delivery {
-  return { status: 'waiting', reason: error instanceof Error ? error.message : String(error) };
+  return { status: 'waiting', reason: errorText(error) };
 }

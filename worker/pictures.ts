@@ -1,8 +1,9 @@
 import type { Logger } from 'pino';
 import { type PublicHttp, publicHttp, RequestFailure } from '../gateways/public-http.ts';
-import { claimDownloads, type Download, recordFailure, recordPicture } from '../shop/catalog/pictures/downloads.ts';
+import { type Download, PICTURE_QUEUE, recordPicture } from '../shop/catalog/pictures/downloads.ts';
 import type { Database } from '../shop/foundation/database/connection.ts';
 import { MAX_PICTURE_MEGABYTES, resizePicture } from '../shop/foundation/pictures/resize.ts';
+import { backOff, claimJobs, tryJobs } from '../shop/foundation/queues/queue.ts';
 import { type Repetition, repeat } from '../shop/foundation/queues/repeat.ts';
 import { Refusal } from '../shop/foundation/refusal.ts';
 
@@ -13,13 +14,13 @@ const ACCEPT = 'image/webp,image/jpeg,image/png,image/*;q=0.8';
 
 export function startPictureDownloads(db: Database, log: Logger): Repetition {
   const send = publicHttp();
-  return repeat(() => downloadPictures(db, send), { name: 'download of pictures', every: 2000, log });
+  return repeat(() => downloadPictures(db, send, log), { name: 'download of pictures', every: 2000, log });
 }
 
 /** Downloads some of the pictures that are due, and answers whether there were any. */
-export async function downloadPictures(db: Database, send: PublicHttp): Promise<boolean> {
-  const due = await claimDownloads(db, BATCH);
-  await Promise.all(due.map((download) => downloadOne(db, send, download)));
+export async function downloadPictures(db: Database, send: PublicHttp, log: Logger): Promise<boolean> {
+  const due = await claimJobs<Download>(db, PICTURE_QUEUE, BATCH);
+  await tryJobs(db, PICTURE_QUEUE, due, (download) => downloadOne(db, send, download), { log });
   return due.length > 0;
 }
 
@@ -32,6 +33,7 @@ async function downloadOne(db: Database, send: PublicHttp, download: Download): 
     await db.begin((tx) => recordPicture(tx, download, files));
   } catch (error) {
     if (!(error instanceof RequestFailure || error instanceof Refusal)) throw error;
-    await recordFailure(db, download, error.message, error instanceof RequestFailure && error.mayPass);
+    const isFinal = !(error instanceof RequestFailure && error.mayPass);
+    await backOff(db, PICTURE_QUEUE, download, error.message, { isFinal });
   }
 }

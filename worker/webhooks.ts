@@ -26,7 +26,7 @@ export function startWebhookDelivery(db: Database, log: Logger): { stop(): Promi
   const forgetting = repeat(() => forgetOldDeliveries(db), { name: 'clearing of the webhook log', every: HOUR, log });
 
   async function beginDue(): Promise<boolean> {
-    const due = await claimDeliveries(db, BATCH);
+    const due = await db.begin((tx) => claimDeliveries(tx, BATCH));
     for (const delivery of due) {
       const sending = deliver(db, delivery, log)
         .catch((err) => log.warn({ err }, 'The outcome of a webhook was not recorded, so it will be sent again'))

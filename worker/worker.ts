@@ -48,7 +48,7 @@ export async function startWorker(options: WorkerOptions): Promise<RunningWorker
   }
   const [db, partsDb] = [connect(databaseUrl, 4), connect(databaseUrl, 6, BY_KEY)];
   const mail = startMailDelivery(partsDb, options.smtpUrl, log);
-  const commission = repeat(() => bookNextCommission(db), { name: 'booking of commission', every: 2000, log });
+  const commission = repeat(() => bookNextCommission(db, log), { name: 'booking of commission', every: 2000, log });
   const pictures = startPictureDownloads(db, log);
   const webhooks = startWebhookDelivery(db, log);
   const payments = await openPayments({ databaseUrl, stripe: options.stripe, log });

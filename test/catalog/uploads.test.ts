@@ -6,7 +6,7 @@ import { publicHttp } from '../../gateways/public-http.ts';
 import { picturesOfProduct } from '../../shop/catalog/pictures/changes.ts';
 import { downloadPictures } from '../../worker/pictures.ts';
 import { signedInStaff, visitor } from '../access/fixtures.ts';
-import { openShop } from '../support/shop.ts';
+import { log, openShop } from '../support/shop.ts';
 import { edit, fieldsOf, onlyLoopback, picture, serve } from './fixtures.ts';
 
 const shop = await openShop({ worker: false });
@@ -90,7 +90,7 @@ test('downloads keep their order, are retried only if that may help, and failure
   }));
   await shop.db`insert into pictures_to_fetch ${shop.db(rows)}`;
   for (let round = 0; round < 6; round++) {
-    while (await downloadPictures(shop.db, publicHttp(onlyLoopback)));
+    while (await downloadPictures(shop.db, publicHttp(onlyLoopback), log));
     await shop.db`update pictures_to_fetch set due_at = now()`;
   }
   expect(rows.map(({ alt }) => hits.filter((hit) => hit === `/${alt}`).length)).toEqual([2, 1, 1, 1, 4]);
@@ -98,7 +98,7 @@ test('downloads keep their order, are retried only if that may help, and failure
   const { text, html } = await clerk.get(at(product));
   expect(text).toMatch(/answered 404.*is not a picture.*answered 503/);
   await clerk.post(/formaction="([^"]+retry)"/.exec(html)[1]);
-  await downloadPictures(shop.db, publicHttp());
+  await downloadPictures(shop.db, publicHttp(), log);
   expect((await clerk.get(at(product))).text).toContain('127.0.0.1 is not a public address');
 });
 

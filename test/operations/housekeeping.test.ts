@@ -24,7 +24,7 @@ test("old baskets and ended visits go, but not an account's, nor while a custome
   await account.add(product);
   const cardPage = await payer.accept(await payer.review([product]));
   await db`update baskets set expires_at = ${LONG_AGO}`;
-  await db`update card_visits set created_at = ${LONG_AGO}, ask_at = now() + interval '1 day'`;
+  await db`update card_visits set created_at = ${LONG_AGO}, due_at = now() + interval '1 day'`;
   await recent.add(product);
 
   await purgeBatch(db);

@@ -2,8 +2,8 @@ import type { FastifyInstance } from 'fastify';
 import type { Sql } from '../../shop/foundation/database/connection.ts';
 import { dismissMail, sendAgain } from '../../shop/foundation/mail/attention.ts';
 import type { Shop } from '../../shop/foundation/settings/settings.ts';
-import { readAttention } from '../../shop/operations/attention/attention.ts';
-import { idParam, submit } from '../pages/forms.ts';
+import { readAttention, retryQueue } from '../../shop/operations/attention/attention.ts';
+import { idParam, param, submit } from '../pages/forms.ts';
 import { redirect } from '../pages/notice.ts';
 import { page } from '../pages/pages.ts';
 import type { Services } from '../services.ts';
@@ -12,6 +12,11 @@ export const ATTENTION = '/office/attention';
 
 export async function attention(section: FastifyInstance, { db }: Services): Promise<void> {
   section.get('/', async (request, reply) => page(reply, 'office/attention', await readAttention(db, request.shop)));
+
+  section.post('/queues/:table/retry', async (request, reply) => {
+    await retryQueue(db, param(request, 'table'));
+    return redirect(reply, ATTENTION, 'They are being tried again. Whatever fails again stays on this list.');
+  });
 
   section.post('/mail/:id/retry', (request, reply) =>
     submit(

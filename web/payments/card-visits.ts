@@ -1,10 +1,13 @@
 /** Takes a customer to the gateway's card page, and brings what happened there into the record. */
+
 import type { BaseLogger } from 'pino';
 import { abandonCheckout, completeCheckout } from '../../shop/buying/checkout/checkout.ts';
+import type { Job } from '../../shop/foundation/queues/queue.ts';
+import { backOff, claimJobs, tryJobs } from '../../shop/foundation/queues/queue.ts';
 import { readShop, type Shop } from '../../shop/foundation/settings/settings.ts';
 import {
+  CARD_VISIT_QUEUE,
   type CardVisit,
-  claimQuietVisits,
   endVisit,
   isOverdue,
   noteCardPage,
@@ -54,16 +57,18 @@ export async function settleVisit(services: Services, visit: CardVisit, giveUp =
   });
 }
 
-const BATCH = 20;
+/** Few, so that they leave connections for the office. */
+const BATCH = 4;
 
 /** For customers who never came back, and about whom no webhook came. Answers whether there may be more. */
 export async function settleQuietVisits(services: Services, log: Pick<BaseLogger, 'warn'>): Promise<boolean> {
-  const visits = await claimQuietVisits(services.db, BATCH);
-  for (const visit of visits) {
-    await settleVisit(services, visit, isOverdue(visit)).catch((err: unknown) =>
-      log.warn({ err, visitId: visit.id }, 'A visit to the card page could not be settled, and will be tried again'),
-    );
+  const { db } = services;
+  const visits = await claimJobs<CardVisit & Job>(db, CARD_VISIT_QUEUE, BATCH);
+  async function ask(visit: CardVisit & Job): Promise<void> {
+    const { status } = await settleVisit(services, visit, isOverdue(visit));
+    if (status === 'open') await backOff(db, CARD_VISIT_QUEUE, visit, null);
   }
+  await tryJobs(db, CARD_VISIT_QUEUE, visits, ask, { log });
   return visits.length === BATCH;
 }
 

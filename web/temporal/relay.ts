@@ -1,32 +1,35 @@
+import { isGrpcServiceError } from '@temporalio/client';
 import type { Logger } from 'pino';
 import type { Database } from '../../shop/foundation/database/connection.ts';
-import { type Repetition, repeat } from '../../shop/foundation/queues/repeat.ts';
-import {
-  claimOutbox,
-  LEASE_SECONDS,
-  removeFromOutbox,
-  returnToOutbox,
-} from '../../shop/operations/open-work/outbox.ts';
+import { OUTBOX } from '../../shop/foundation/queues/outbox.ts';
+import { removeJob, tryJobs } from '../../shop/foundation/queues/queue.ts';
+import type { Repetition } from '../../shop/foundation/queues/repeat.ts';
+import { repeat } from '../../shop/foundation/queues/repeat.ts';
+import type { OutboxRow } from '../../shop/operations/open-work/outbox.ts';
+import { claimOutbox } from '../../shop/operations/open-work/outbox.ts';
 import { deliver, type Temporal } from './workflows.ts';
 
 const BATCH = 32;
 
+/** gRPC's cancelled, deadline exceeded, resource exhausted, unavailable and unauthenticated. */
+const OUTAGE_CODES = [1, 4, 8, 14, 16];
+
 /** Carries committed decisions to Temporal: straight after each commit, and every second for what was left behind. */
 export function startRelay({ db, log, ...temporal }: Temporal & { db: Database; log: Logger }): Repetition {
-  return repeat(() => relayBatch(db, temporal), { name: 'relay to Temporal', every: 1000, log });
+  return repeat(() => relayBatch(db, temporal, log), { name: 'relay to Temporal', every: 1000, log });
 }
 
-async function relayBatch(db: Database, temporal: Temporal): Promise<boolean> {
+async function relayBatch(db: Database, temporal: Temporal, log: Logger): Promise<boolean> {
   const rows = await claimOutbox(db, BATCH);
   if (rows.length === 0) return false;
-  const deadline = Date.now() + (LEASE_SECONDS / 2) * 1000;
-  const results = await temporal.client.withDeadline(deadline, () =>
-    Promise.allSettled(rows.map((row) => deliver(temporal, row))),
+  const relay = (row: OutboxRow): Promise<boolean> => deliver(temporal, row).then(() => removeJob(db, OUTBOX, row));
+  await temporal.client.withDeadline(Date.now() + OUTBOX.leaseMs / 2, () =>
+    tryJobs(db, OUTBOX, rows, relay, { log, isOutage }),
   );
-  const those = (status: 'fulfilled' | 'rejected'): number[] =>
-    rows.filter((_, i) => results[i]?.status === status).map((row) => row.id);
-  await Promise.all([removeFromOutbox(db, those('fulfilled')), returnToOutbox(db, those('rejected'))]);
-  const failure = results.find((result) => result.status === 'rejected');
-  if (failure) throw failure.reason;
   return true;
+}
+
+function isOutage(error: unknown): boolean {
+  if (isGrpcServiceError(error)) return OUTAGE_CODES.includes(error.code);
+  return error instanceof Error && isOutage(error.cause);
 }

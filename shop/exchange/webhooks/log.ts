@@ -49,7 +49,7 @@ async function requeue(tx: Transaction, actor: Actor, endpointId: number, which:
   const { isArchived } = await readEndpoint(tx, actor, endpointId, 'lock');
   if (isArchived) throw conflict('This webhook is archived. Restore it first.');
   const { count } = await tx`
-    update webhook_deliveries set status = 'waiting', tries = 0, due_at = now()
+    update webhook_deliveries set status = 'waiting', tries = 0, failing_since = null, due_at = now()
     where endpoint_id = ${endpointId} and ${which}`;
   return count;
 }
@@ -57,7 +57,8 @@ async function requeue(tx: Transaction, actor: Actor, endpointId: number, which:
 async function select(sql: Sql, endpointId: number, rest: Fragment): Promise<Delivery[]> {
   return sql<Delivery[]>`
     select d.id, message_id, type, e.part_id, ${partReference(sql)} as reference, e.at as happened_at,
-      d.status, tries, tried_at, answer_status, error, case d.status when 'waiting' then d.due_at end as next_try_at
+      d.status, tries, tried_at, answer_status, d.last_error as error,
+      case d.status when 'waiting' then d.due_at end as next_try_at
     from webhook_deliveries d join events e on e.id = d.event_id
       join parts p on p.id = e.part_id join orders o on o.id = p.order_id
     where endpoint_id = ${endpointId} and ${rest}`;

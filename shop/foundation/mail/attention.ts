@@ -34,7 +34,8 @@ export const failingMail: Source = async (sql) => {
 
 export async function sendAgain(sql: Sql, id: number): Promise<void> {
   const { count } = await sql`
-    update mail set status = 'waiting', due_at = now(), tries = 0, last_error = null, settled_at = null, dismissed_at = null
+    update mail set status = 'waiting', due_at = now(), tries = 0, last_error = null, failing_since = null,
+      settled_at = null, dismissed_at = null
     where id = ${id} and status in ('waiting', 'rejected') and last_error is not null`;
   if (count === 0) throw conflict('That message is no longer failing, so it was not sent again.');
 }

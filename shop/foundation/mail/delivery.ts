@@ -1,7 +1,16 @@
 import type { Sql, Transaction } from '../database/connection.ts';
+import type { Job, Queue } from '../queues/queue.ts';
+import { backOff, claimJobs, doubling, errorText } from '../queues/queue.ts';
+import { MINUTE } from '../time/duration.ts';
 
-export interface DueMail {
-  id: number;
+export const MAIL_QUEUE: Queue = {
+  table: 'mail',
+  openStatus: 'waiting',
+  leaseMs: 30_000,
+  pausesMs: doubling(1000, 5 * MINUTE),
+};
+
+export interface DueMail extends Job {
   messageId: string;
   partId: number | null;
   recipient: string;
@@ -9,41 +18,26 @@ export interface DueMail {
   textBody: string;
   htmlBody: string;
   headers: [name: string, value: string][];
-  lastError: string | null;
 }
 
 export type Delivery = { status: 'sent' } | { status: 'rejected' | 'waiting'; reason: string };
 
-/** Leases messages that are due. One whose sender dies falls due again when the lease ends. */
-export async function claimDueMail(sql: Sql, limit: number, isBulk = false): Promise<DueMail[]> {
-  return sql<DueMail[]>`
-    with due as (
-      select id from mail where status = 'waiting' and is_bulk = ${isBulk} and due_at <= now()
-      order by due_at, id limit ${limit} for update skip locked),
-    claimed as (
-      update mail set due_at = now() + interval '30 seconds', tries = tries + 1 from due where mail.id = due.id
-      returning mail.id, message_id, part_id, recipient, subject, text_body, html_body, headers, last_error)
-    select * from claimed order by id`;
+export function claimDueMail(sql: Sql, limit: number, isBulk = false): Promise<DueMail[]> {
+  return claimJobs(sql, MAIL_QUEUE, limit, sql`is_bulk = ${isBulk}`);
 }
 
-/**
- * A message that is still waiting is tried again after twice as long each time, up to five minutes.
- * Answers false if the message had been settled already.
- */
+/** Answers false if the message had been settled already. */
 export async function recordDelivery(tx: Transaction, mail: DueMail, delivery: Delivery): Promise<boolean> {
-  const error = errorOf(delivery);
+  if (delivery.status === 'waiting') return backOff(tx, MAIL_QUEUE, mail, delivery.reason);
   const { count } = await tx`
-    update mail set status = ${delivery.status}, last_error = ${error}, ${
-      delivery.status === 'waiting'
-        ? tx`due_at = now() + make_interval(secs => least(2 ^ least(tries - 1, 9), 300))`
-        : tx`settled_at = now(), due_at = least(due_at, now())`
-    }
+    update mail set status = ${delivery.status}, last_error = ${errorOf(delivery)},
+      settled_at = now(), due_at = least(due_at, now())
     where id = ${mail.id} and status = 'waiting'`;
   return count > 0;
 }
 
 export function errorOf(delivery: Delivery): string | null {
-  return delivery.status === 'sent' ? null : delivery.reason.replaceAll('\0', '').slice(0, 500);
+  return delivery.status === 'sent' ? null : errorText(delivery.reason);
 }
 
 /** With no mail server, what falls due is only kept, to be read in the office. It is not sent if one is set later. */

@@ -7,23 +7,42 @@ import { post } from '../../books/entries.ts';
 import { WAYBILL } from '../../foundation/access/actor.ts';
 import { type Database, only, type Transaction } from '../../foundation/database/connection.ts';
 import { sum } from '../../foundation/money/share.ts';
+import type { WatchedQueue } from '../../foundation/queues/attention.ts';
+import type { Job, TryOptions } from '../../foundation/queues/queue.ts';
+import { claimJobs, doubling, removeJob, tryJobs } from '../../foundation/queues/queue.ts';
+import { MINUTE } from '../../foundation/time/duration.ts';
 import { goodsItem } from '../../orders/invoices/content.ts';
 import { type LockedPart, lockPart } from '../../orders/parts/lock.ts';
 import { commissionOn, type Standing } from './commission.ts';
 import { accountOf } from './earnings.ts';
 
-/** Answers whether there was anything to do. */
-export function bookNextCommission(db: Database): Promise<boolean> {
-  return db.begin(async (tx) => {
-    const [next] = await tx<{ id: number; partId: number; at: Date }[]>`
-      delete from commission_queue
-      where id = (select id from commission_queue order by id limit 1 for update skip locked) returning *`;
-    if (next) await bookCommission(tx, await lockPart(tx, WAYBILL, next.partId), next);
-    return next !== undefined;
-  });
+/** A trigger queues a referred order's part whenever its money moves. */
+export const COMMISSION_QUEUE: WatchedQueue = {
+  table: 'commission_queue',
+  inOrderBy: ['part_id'],
+  leaseMs: 10_000,
+  pausesMs: doubling(1000, 5 * MINUTE),
+  trouble: 'Some commission could not be booked',
+};
+
+interface Occasion extends Job {
+  partId: number;
+  at: Date;
 }
 
-async function bookCommission(tx: Transaction, part: LockedPart, occasion: { id: number; at: Date }): Promise<void> {
+/** Answers whether there was anything to do. */
+export async function bookNextCommission(db: Database, log: TryOptions['log']): Promise<boolean> {
+  const due = await claimJobs<Occasion>(db, COMMISSION_QUEUE, 1);
+  const book = (occasion: Occasion): Promise<void> =>
+    db.begin(async (tx) => {
+      if (!(await removeJob(tx, COMMISSION_QUEUE, occasion))) return;
+      await bookCommission(tx, await lockPart(tx, WAYBILL, occasion.partId), occasion);
+    });
+  await tryJobs(db, COMMISSION_QUEUE, due, book, { log });
+  return due.length > 0;
+}
+
+async function bookCommission(tx: Transaction, part: LockedPart, occasion: Occasion): Promise<void> {
   const { associateId, isErased } = only(
     await tx<{ associateId: number; isErased: boolean }[]>`
       select associate_id, status = 'erased' as is_erased

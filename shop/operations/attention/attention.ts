@@ -1,21 +1,31 @@
 import { disputesNeedingAttention } from '../../after-sales/disputes/attention.ts';
 import { refundsNeedingAttention } from '../../after-sales/refunds/attention.ts';
 import { returnsNeedingAttention } from '../../after-sales/returns/attention.ts';
+import { PICTURE_QUEUE } from '../../catalog/pictures/downloads.ts';
 import { failingWebhooks } from '../../exchange/webhooks/attention.ts';
 import { type AttentionItem, SHOWN_PER_SOURCE, type Source } from '../../foundation/attention/item.ts';
 import type { Sql } from '../../foundation/database/connection.ts';
 import { formatFor, type Locale } from '../../foundation/language/format.ts';
 import { failingMail } from '../../foundation/mail/attention.ts';
+import { failingJobs, retryFailingJobs } from '../../foundation/queues/attention.ts';
+import { OUTBOX } from '../../foundation/queues/outbox.ts';
+import { found } from '../../foundation/refusal.ts';
 import { waitingApplications } from '../../marketing/associates/attention.ts';
+import { COMMISSION_QUEUE } from '../../marketing/associates/bookings.ts';
 import { postsNeedingAttention } from '../../marketing/forum/attention.ts';
 import { pausedParts } from '../../orders/custom-steps/attention.ts';
 import { waitingParts } from '../../orders/parts/attention.ts';
 import { stalledParts } from '../../orders/parts/stalled.ts';
+import { CARD_VISIT_QUEUE } from '../../orders/payments/card-visits.ts';
 import { stalledOutbox } from '../open-work/attention.ts';
+
+/** Mail and webhook deliveries are not here: they have an item for each message and each endpoint. */
+const QUEUES = [OUTBOX, CARD_VISIT_QUEUE, COMMISSION_QUEUE, PICTURE_QUEUE];
 
 /** A line here puts a subject's troubles on the list, in this order. An outage comes first, since it explains the rest. */
 const SOURCES: Source[] = [
   stalledOutbox,
+  failingJobs(QUEUES),
   stalledParts,
   pausedParts,
   waitingParts,
@@ -40,4 +50,14 @@ export async function readAttention(sql: Sql, shop: Locale): Promise<Attention> 
     items: lists.flatMap((list) => list.slice(0, SHOWN_PER_SOURCE)),
     hasMore: lists.some((list) => list.length > SHOWN_PER_SOURCE),
   };
+}
+
+export async function retryQueue(sql: Sql, table: string): Promise<void> {
+  await retryFailingJobs(
+    sql,
+    found(
+      QUEUES.find((queue) => queue.table === table),
+      'The queue',
+    ),
+  );
 }

@@ -3,8 +3,12 @@ import { MINUTE } from '../../foundation/time/duration.ts';
 
 const OUTBOX_PATIENCE = 2 * MINUTE;
 
+/** A row that Temporal refuses is no outage. It and those behind it are reported as a failing job. */
 export const stalledOutbox: Source = async (sql) => {
-  const [oldest] = await sql<{ createdAt: Date }[]>`select created_at from outbox order by id limit 1`;
+  const [oldest] = await sql<{ createdAt: Date }[]>`
+    select created_at from outbox b
+    where not exists (select from outbox where kind = b.kind and subject_id = b.subject_id and failing_since is not null)
+    order by id limit 1`;
   if (!oldest || Date.now() - oldest.createdAt.getTime() < OUTBOX_PATIENCE) return [];
   return [
     {

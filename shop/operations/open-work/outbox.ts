@@ -1,5 +1,8 @@
 import type { Fragment, Sql } from '../../foundation/database/connection.ts';
 import type { Subject, WorkflowKind } from '../../foundation/queues/outbox.ts';
+import { OUTBOX } from '../../foundation/queues/outbox.ts';
+import type { Job } from '../../foundation/queues/queue.ts';
+import { claimJobs } from '../../foundation/queues/queue.ts';
 import { partReference } from '../../orders/parts/reference.ts';
 
 interface Kind {
@@ -38,8 +41,7 @@ export interface WorkflowToRun extends Subject {
   isFinished: boolean;
 }
 
-export interface OutboxRow {
-  id: number;
+export interface OutboxRow extends Job {
   /** Null only starts the workflow. */
   signal: string | null;
   eventId: number | null;
@@ -47,19 +49,10 @@ export interface OutboxRow {
   workflow: WorkflowToRun | undefined;
 }
 
-/** How long a relay has to deliver a row before another may take it. */
-export const LEASE_SECONDS = 8;
-
-/** Leases rows that are due. Only a workflow's oldest row can be had, so its signals go out in order whoever relays them. */
+/** Leases rows that are due, with their workflows. A kind that only a newer Waybill knows is left for that one. */
 export async function claimOutbox(sql: Sql, limit: number): Promise<OutboxRow[]> {
-  const rows = await sql<(Omit<OutboxRow, 'workflow'> & { kind: WorkflowKind; subjectId: number })[]>`
-    with due as (
-      select id from outbox b
-      where due_at <= now() and kind = any(${kinds()})
-        and not exists (select 1 from outbox where kind = b.kind and subject_id = b.subject_id and id < b.id)
-      order by id limit ${limit} for update skip locked)
-    update outbox b set due_at = now() + make_interval(secs => ${LEASE_SECONDS})
-    from due where b.id = due.id returning b.id, b.kind, b.subject_id, b.signal, b.event_id`;
+  type Row = Omit<OutboxRow, 'workflow'> & { kind: WorkflowKind; subjectId: number };
+  const rows = await claimJobs<Row>(sql, OUTBOX, limit, sql`kind = any(${kinds()})`);
   const workflows = await Promise.all(
     kinds().map((kind) => {
       const ids = rows.filter((row) => row.kind === kind).map((row) => row.subjectId);
@@ -70,14 +63,6 @@ export async function claimOutbox(sql: Sql, limit: number): Promise<OutboxRow[]>
     ...row,
     workflow: workflows.flat().find((workflow) => workflow.kind === kind && workflow.id === subjectId),
   }));
-}
-
-export async function removeFromOutbox(sql: Sql, ids: number[]): Promise<void> {
-  if (ids.length > 0) await sql`delete from outbox where id = any(${ids})`;
-}
-
-export async function returnToOutbox(sql: Sql, ids: number[]): Promise<void> {
-  if (ids.length > 0) await sql`update outbox set due_at = now() where id = any(${ids})`;
 }
 
 /** Removes rows whose subject has finished or gone, which a relay would only discard, and answers how many. */

@@ -1,4 +1,6 @@
 import { only, type Sql } from '../../foundation/database/connection.ts';
+import type { WatchedQueue } from '../../foundation/queues/attention.ts';
+import { doubling } from '../../foundation/queues/queue.ts';
 import { MINUTE } from '../../foundation/time/duration.ts';
 
 /** A customer's visit to the gateway's card page. */
@@ -26,6 +28,15 @@ export interface CardVisit {
 
 /** How long a customer may stay on the card page with stock reserved. The gateway allows no less. */
 const PATIENCE = 30 * MINUTE;
+
+/** The open visits, about which the gateway is asked in case neither the customer nor a webhook comes back. */
+export const CARD_VISIT_QUEUE: WatchedQueue = {
+  table: 'card_visits',
+  openStatus: 'open',
+  leaseMs: 30_000,
+  pausesMs: doubling(20_000, 3 * MINUTE),
+  trouble: 'The gateway cannot say whether some customers gave a card, so their stock stays reserved',
+};
 
 type NewVisit = Pick<CardVisit, 'purpose' | 'email'> &
   Partial<Pick<CardVisit, 'basketId' | 'orderId' | 'accepted' | 'couponId' | 'partId' | 'amount'>>;
@@ -70,16 +81,6 @@ export async function latestVisit(sql: Sql, basketId: number): Promise<CardVisit
     CardVisit[]
   >`select * from card_visits where basket_id = ${basketId} order by id desc limit 1`;
   return visit;
-}
-
-/** Takes the open visits that it is time to ask the gateway about. Each is asked about less often as it ages. */
-export async function claimQuietVisits(sql: Sql, limit: number): Promise<CardVisit[]> {
-  return sql<CardVisit[]>`
-    update card_visits set ask_at = now() + least(now() - created_at, interval '3 minutes')
-    where id in (
-      select id from card_visits where status = 'open' and ask_at <= now()
-      order by ask_at limit ${limit} for no key update skip locked)
-    returning *`;
 }
 
 export function isOverdue({ createdAt, gatewayId }: CardVisit): boolean {
