@@ -1,6 +1,7 @@
 import type { Logger } from 'pino';
 import { Webhook } from 'standardwebhooks';
 import { publicHttp, RequestFailure } from '../gateways/public-http.ts';
+import { dispatchEvents } from '../shop/exchange/webhooks/events.ts';
 import { payloadOf } from '../shop/exchange/webhooks/payload.ts';
 import {
   claimDeliveries,
@@ -26,6 +27,7 @@ export function startWebhookDelivery(db: Database, log: Logger): { stop(): Promi
   const forgetting = repeat(() => forgetOldDeliveries(db), { name: 'clearing of the webhook log', every: HOUR, log });
 
   async function beginDue(): Promise<boolean> {
+    const mayHaveMoreEvents = await dispatchEvents(db, log);
     const due = await db.begin((tx) => claimDeliveries(tx, BATCH));
     for (const delivery of due) {
       const sending = deliver(db, delivery, log)
@@ -36,7 +38,7 @@ export function startWebhookDelivery(db: Database, log: Logger): { stop(): Promi
         });
       underWay.add(sending);
     }
-    return due.length === BATCH;
+    return mayHaveMoreEvents || due.length === BATCH;
   }
 
   return {

@@ -45,9 +45,11 @@ export function marketing(shop: TestShop, owner) {
   }
 
   async function referrerOf({ number }) {
-    const [referred] = await shop.db`
-      select associate_id from referred_orders r join orders o on o.id = r.order_id where o.number = ${number}`;
-    return referred?.associateId;
+    const read = () => shop.db`
+      select associate_id, earns from referred_orders r join orders o on o.id = r.order_id where o.number = ${number}`;
+    await expect.poll(read).not.toMatchObject([{ earns: null }]);
+    const [referred] = await read();
+    return referred?.earns ? referred.associateId : undefined;
   }
 
   return { applicant, associate, referredBy, fulfil, referrerOf };

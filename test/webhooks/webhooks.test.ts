@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { expect, onTestFinished, test } from 'vitest';
 import { isPublicAddress } from '../../gateways/public-http.ts';
 import { looksPublic } from '../../shop/exchange/webhooks/address.ts';
+import { createDeliveries } from '../../shop/exchange/webhooks/events.ts';
 import { EVENT_TYPES } from '../../shop/exchange/webhooks/types.ts';
 import { WAYBILL } from '../../shop/foundation/access/actor.ts';
 import { erasePerson } from '../../shop/operations/personal-data/personal-data.ts';
@@ -80,10 +81,13 @@ test('the audit trail can give every documented type, and a change that is undon
     unanswered shipped completed return_requested refund_succeeded dispute_opened`.split(/\s+/);
   const undone = shop.db.begin(async (tx) => {
     for (const kind of kinds) await record(tx, { id: part.id, actor: WAYBILL }, { kind });
+    const queued = await tx`select * from webhook_events where last_endpoint_id = ${hook.id} order by id`;
+    for (const job of queued) await createDeliveries(tx, job);
     throw (await tx`select type from webhook_deliveries where endpoint_id = ${hook.id}`).map(({ type }) => type);
   });
   const names = EVENT_TYPES.map(({ name }) => name);
   expect((await undone.catch((queued) => queued)).sort()).toEqual(names.toSorted());
+  expect(await shop.db`select from webhook_events where last_endpoint_id = ${hook.id}`).toHaveLength(0);
   expect(await hook.log()).toEqual([]);
   for (const name of names) expect(readFileSync('docs/integrator/webhooks.md', 'utf8')).toContain(`| \`${name}\` |`);
 });

@@ -1,4 +1,4 @@
-/** The worker's side of the deliveries, which a trigger on the audit trail queues. Locks go endpoint, then delivery. */
+/** The worker's side of the deliveries. Locks go endpoint, then delivery. */
 
 import type { Sql, Transaction } from '../../foundation/database/connection.ts';
 import { only } from '../../foundation/database/connection.ts';

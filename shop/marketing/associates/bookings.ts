@@ -15,8 +15,9 @@ import { goodsItem } from '../../orders/invoices/content.ts';
 import { type LockedPart, lockPart } from '../../orders/parts/lock.ts';
 import { commissionOn, type Standing } from './commission.ts';
 import { accountOf } from './earnings.ts';
+import { decideWhetherEarns } from './eligibility.ts';
 
-/** A trigger queues a referred order's part whenever its money moves. */
+/** A trigger queues a referred order's part when it is placed, and whenever its money moves. */
 export const COMMISSION_QUEUE: WatchedQueue = {
   table: 'commission_queue',
   inOrderBy: ['part_id'],
@@ -28,6 +29,7 @@ export const COMMISSION_QUEUE: WatchedQueue = {
 interface Occasion extends Job {
   partId: number;
   at: Date;
+  isNewOrder: boolean;
 }
 
 /** Answers whether there was anything to do. */
@@ -36,7 +38,9 @@ export async function bookNextCommission(db: Database, log: TryOptions['log']): 
   const book = (occasion: Occasion): Promise<void> =>
     db.begin(async (tx) => {
       if (!(await removeJob(tx, COMMISSION_QUEUE, occasion))) return;
-      await bookCommission(tx, await lockPart(tx, WAYBILL, occasion.partId), occasion);
+      const part = await lockPart(tx, WAYBILL, occasion.partId);
+      const earns = await decideWhetherEarns(tx, part.orderId);
+      if (earns && !occasion.isNewOrder) await bookCommission(tx, part, occasion);
     });
   await tryJobs(db, COMMISSION_QUEUE, due, book, { log });
   return due.length > 0;

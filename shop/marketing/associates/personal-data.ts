@@ -20,7 +20,7 @@ export const marketing: Source = {
     select 'Commission is still to be paid.' as cause from associates a, lateral (${earningsOf(sql)}) e
     where a.customer_id = ${customer?.id ?? null} and (e.owed > 0 or exists (
       select from commission_queue q join parts p on p.id = q.part_id join referred_orders r on r.order_id = p.order_id
-      where r.associate_id = a.id))`,
+      where r.associate_id = a.id and not q.is_new_order and r.earns is not false))`,
 
   async erase(tx, { customer }) {
     await tx`

@@ -10,7 +10,7 @@ export interface Referral {
   customerId: number | undefined;
 }
 
-/** Call it before a review is accepted. A trigger carries it to the order, in whichever transaction places that. */
+/** Call it before a review is accepted. A trigger copies it to the order, in whichever transaction places that. */
 export async function noteReferral(sql: Sql, shop: Shop, basketId: number, referral: Referral): Promise<void> {
   const { source = null, link, customerId = null } = referral;
   if (!source && !link) return void (await sql`delete from basket_referrals where basket_id = ${basketId}`);

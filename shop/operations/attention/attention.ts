@@ -3,6 +3,7 @@ import { refundsNeedingAttention } from '../../after-sales/refunds/attention.ts'
 import { returnsNeedingAttention } from '../../after-sales/returns/attention.ts';
 import { PICTURE_QUEUE } from '../../catalog/pictures/downloads.ts';
 import { failingWebhooks } from '../../exchange/webhooks/attention.ts';
+import { WEBHOOK_EVENT_QUEUE } from '../../exchange/webhooks/events.ts';
 import { type AttentionItem, SHOWN_PER_SOURCE, type Source } from '../../foundation/attention/item.ts';
 import type { Sql } from '../../foundation/database/connection.ts';
 import { formatFor, type Locale } from '../../foundation/language/format.ts';
@@ -20,7 +21,7 @@ import { CARD_VISIT_QUEUE } from '../../orders/payments/card-visits.ts';
 import { stalledOutbox } from '../open-work/attention.ts';
 
 /** Mail and webhook deliveries are not here: they have an item for each message and each endpoint. */
-const QUEUES = [OUTBOX, CARD_VISIT_QUEUE, COMMISSION_QUEUE, PICTURE_QUEUE];
+const QUEUES = [OUTBOX, CARD_VISIT_QUEUE, COMMISSION_QUEUE, WEBHOOK_EVENT_QUEUE, PICTURE_QUEUE];
 
 /** A line here puts a subject's troubles on the list, in this order. An outage comes first, since it explains the rest. */
 const SOURCES: Source[] = [
