@@ -1,24 +1,13 @@
-import {
-  condition,
-  defineSignal,
-  proxyActivities,
-  setCurrentDetails,
-  setHandler,
-  upsertSearchAttributes,
-  workflowInfo,
-} from '@temporalio/workflow';
+import { defineSignal, setHandler, workflowInfo } from '@temporalio/workflow';
 import type { Activities } from '../activities/index.ts';
 import { type Fact, type Progress, SIGNALS, type Stage } from '../shop/orders/parts/progress.ts';
-import { STAGE } from './labels.ts';
-import { RETRY_UNTIL_DONE } from './retry.ts';
+import { followRecord, type Signals } from './follow-record.ts';
 
 export interface PartInput {
   partId: number;
 }
 
 type PartStep = keyof Activities;
-
-const activities = proxyActivities<Activities>(RETRY_UNTIL_DONE);
 
 const DOING: Record<PartStep, string> = {
   announceOrder: 'Mailing the order to the owner and the customer',
@@ -41,56 +30,50 @@ export interface FollowedPart {
   waitWhile(stage: Stage, awaited: string): Promise<void>;
 }
 
-/**
- * Keeps the workflow's picture of a part. Every activity answers with the part as the record has it.
- * A signal only says which step to try next, and that step checks the record: so a repeated, early, late or false
- * signal costs one activity at most, and a true one costs none.
- */
-export async function followPart({ partId }: PartInput, first: PartStep): Promise<FollowedPart> {
-  let news: { eventId: number; leadsTo: Stage | null }[] = [];
-  for (const [name, leadsTo] of Object.entries(SIGNALS)) {
-    setHandler(defineSignal<[Fact?]>(name), (fact) => {
-      news.push({ eventId: typeof fact?.eventId === 'number' ? fact.eventId : Number.POSITIVE_INFINITY, leadsTo });
-    });
-  }
-  let progress = await take(first);
-
-  async function take(step: PartStep): Promise<Progress> {
-    setCurrentDetails(DOING[step]);
-    const result = await activities[step].executeWithOptions({ summary: DOING[step] }, [partId]);
-    if (workflowInfo().typedSearchAttributes.get(STAGE) !== result.stage) {
-      upsertSearchAttributes([{ key: STAGE, value: result.stage }]);
-    }
-    return result;
-  }
-
-  async function wait(awaited: string): Promise<void> {
-    const summary = `Waiting for ${awaited}`;
-    const isNews = ({ eventId }: Fact): boolean => eventId > progress.eventId;
-    const heard = (): boolean => news.some(isNews);
-    setCurrentDetails(summary);
-    if (!heard()) await (progress.dueIn === null ? condition(heard) : condition(heard, progress.dueIn, { summary }));
-    const leadsTo = news.findLast(isNews)?.leadsTo;
-    news = [];
-    progress = leadsTo && leadsTo !== progress.stage ? { ...progress, stage: leadsTo } : await take('doWhatIsDue');
-  }
+/** Follows a part as any record is followed, but a finished part never reopens, and custom steps can stand in its way. */
+export async function followPart(input: PartInput, first: PartStep): Promise<FollowedPart> {
+  const part = await followRecord<Progress, PartStep>(
+    { id: input.partId, input, doing: DOING, read: 'doWhatIsDue', signals: partSignals() },
+    first,
+  );
+  const wait = (awaited: string): Promise<void> => part.wait(awaited, { orElse: 'doWhatIsDue' });
 
   return {
-    stage: () => progress.stage,
-    isFinished: () => progress.finished,
+    stage: () => part.state().stage,
+    isFinished: () => part.state().finished,
     async when(stage, step) {
-      if (progress.stage !== stage || progress.finished) return;
-      progress = await take(step);
+      if (part.state().stage !== stage || part.state().finished) return;
+      await part.take(step);
       // Only the activity's answer says whether there are custom steps, so no change to them can upset a replay.
-      const obstacle = progress.stage === stage ? progress.obstacle : undefined;
-      if (obstacle === 'custom_step') progress = await take('runCustomStep');
+      const obstacle = part.state().stage === stage ? part.state().obstacle : undefined;
+      if (obstacle === 'custom_step') await part.take('runCustomStep');
       if (obstacle === 'paused') await wait('the owner to let it go on');
     },
+    // Stored histories of parts continue as new at the end of the workflow's loop, and not inside a wait.
     async waitWhile(stage, awaited) {
-      while (progress.stage === stage) {
+      while (part.state().stage === stage) {
         await wait(awaited);
         if (workflowInfo().continueAsNewSuggested) return;
       }
+    },
+  };
+}
+
+/** A part's signal says which stage its fact leads to, so a true one costs no activity, and any other one at most. */
+function partSignals(): Signals<Progress> {
+  let received: { eventId: number; leadsTo: Stage | null }[] = [];
+  for (const [name, leadsTo] of Object.entries(SIGNALS)) {
+    setHandler(defineSignal<[Fact?]>(name), (fact) => {
+      received.push({ eventId: typeof fact?.eventId === 'number' ? fact.eventId : Number.POSITIVE_INFINITY, leadsTo });
+    });
+  }
+  const newsFor = (progress: Progress): typeof received => received.filter(({ eventId }) => eventId > progress.eventId);
+  return {
+    haveNews: (progress) => newsFor(progress).length > 0,
+    consume(progress) {
+      const leadsTo = newsFor(progress).at(-1)?.leadsTo;
+      received = [];
+      return leadsTo && leadsTo !== progress.stage ? { ...progress, stage: leadsTo } : undefined;
     },
   };
 }

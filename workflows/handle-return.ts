@@ -1,16 +1,16 @@
 import type { ReturnActivities } from '../activities/after-sales.ts';
-import { followRecord, type StageOf } from './follow-record.ts';
+import { followRecord, type StandingOf } from './follow-record.ts';
 
 type Step = keyof ReturnActivities;
-type Stage = StageOf<ReturnActivities[Step]>;
+type State = StandingOf<ReturnActivities[Step]>;
 
 /**
  * Goods that a customer sends back, from the request to the decision to refund them, which starts `payRefund`.
  * The loop is for goods that turn up just as their return lapses.
  */
-export async function handleReturn(input: { returnId: number }): Promise<Stage> {
+export async function handleReturn(input: { returnId: number }): Promise<State['stage']> {
   const subject = { id: input.returnId, input, doing: DOING, read: 'readReturn' } as const;
-  const goods = await followRecord<Stage, Step>(subject, 'announceReturn');
+  const goods = await followRecord<State, Step>(subject, 'announceReturn');
   while (!goods.isFinished()) {
     await goods.waitWhile('requested', 'the owner to approve or decline', { orElse: 'remindOwnerOfReturn' });
     await goods.when('approved', 'sendReturnInstructions');
@@ -19,7 +19,7 @@ export async function handleReturn(input: { returnId: number }): Promise<Stage> 
     await goods.waitWhile('received', 'the owner to refund or close', { orElse: 'remindOwnerOfReturn' });
     await goods.take('announceEndOfReturn');
   }
-  return goods.stage();
+  return goods.state().stage;
 }
 
 const DOING: Record<Step, string> = {

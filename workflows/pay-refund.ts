@@ -1,16 +1,16 @@
 import type { RefundActivities } from '../activities/after-sales.ts';
-import { followRecord, type StageOf } from './follow-record.ts';
+import { followRecord, type StandingOf } from './follow-record.ts';
 
 type Step = keyof RefundActivities;
-type Stage = StageOf<RefundActivities[Step]>;
+type State = StandingOf<RefundActivities[Step]>;
 
 /**
  * Money that is owed to a customer, from the decision until it can no longer come back.
  * The loop is for a refund that fails and is tried again.
  */
-export async function payRefund(input: { refundId: number }): Promise<Stage> {
+export async function payRefund(input: { refundId: number }): Promise<State['stage']> {
   const subject = { id: input.refundId, input, doing: DOING, read: 'readRefund' } as const;
-  const refund = await followRecord<Stage, Step>(subject, 'readRefund');
+  const refund = await followRecord<State, Step>(subject, 'readRefund');
   while (!refund.isFinished()) {
     await refund.when('requested', 'sendRefund');
     await refund.waitWhile('pending', 'the gateway to pay it', { orElse: 'lookAtRefund' });
@@ -18,7 +18,7 @@ export async function payRefund(input: { refundId: number }): Promise<Stage> {
     await refund.waitWhile('failed', 'the owner to try again or pay it another way', { orElse: 'remindOwnerOfRefund' });
     await refund.take('announceOtherPayment');
   }
-  return refund.stage();
+  return refund.state().stage;
 }
 
 const DOING: Record<Step, string> = {
