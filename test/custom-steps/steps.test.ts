@@ -55,6 +55,26 @@ test('a large first order is held until the owner lets it go on, and a later one
   await shop.reaches((await shop.order(goods, { email })).part, 'awaiting_stock');
 });
 
+test('the owner is told once of a part that is still paused after a day', async () => {
+  const { part } = await shop.order([await shop.product({ price: 60_000 })]);
+  await expect.poll(() => pausedBy(part)).toBe('review');
+  const [{ hours }] = await shop.db`
+    select round(extract(epoch from pause_due_at - paused_at) / 3600)::int as hours from parts where id = ${part.id}`;
+  expect(hours).toBe(24);
+
+  // The signal only makes the workflow read the new time. Its own timer does the rest.
+  await shop.db`update parts set pause_due_at = now() + interval '1 second' where id = ${part.id}`;
+  await shop.workflowOf(part).signal('recordChanged');
+  const reminders = () =>
+    shop.db`select subject from mail where part_id = ${part.id} and subject like '%still paused%'`;
+  await expect.poll(reminders).toEqual([{ subject: `Part ${part.reference} is still paused by review` }]);
+  expect(await shop.db`select stage, paused_by, pause_due_at from parts where id = ${part.id}`).toEqual([
+    { stage: 'placed', pausedBy: 'review', pauseDueAt: null },
+  ]);
+  await shop.api.post(`/parts/${part.id}/resumption`);
+  await shop.reaches(part, 'awaiting_stock');
+});
+
 test('steps that are added or removed with parts in flight break none of them', async () => {
   const { part: held } = await shop.order([await shop.product({ price: 60_000 })]);
   const { part: waiting } = await shop.order();

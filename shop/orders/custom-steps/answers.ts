@@ -1,5 +1,6 @@
 import type { Actor } from '../../foundation/access/actor.ts';
 import { only, type Sql, type Transaction } from '../../foundation/database/connection.ts';
+import { DAY, hasPassed } from '../../foundation/time/duration.ts';
 import { endPart } from '../parts/cancellation.ts';
 import { record } from '../parts/events.ts';
 import { type LockedPart, lockPart, lockPartsOf } from '../parts/lock.ts';
@@ -50,9 +51,18 @@ export async function recordAnswer(tx: Transaction, part: LockedPart, step: stri
       reason,
     });
   }
-  await change(tx, part, { pausedAt: new Date(), pausedBy: step });
+  await change(tx, part, { pausedAt: new Date(), pausedBy: step, pauseDueAt: new Date(Date.now() + DAY) });
   await record(tx, part, { kind: 'paused', step, reason });
   await tell(tx, part, 'owner', 'paused', { occasion: step, data: { step, reason } });
+}
+
+/** Only a person can end a pause, so its deadline does no more than tell the owner. */
+export async function escalatePauseIfDue(tx: Transaction, part: LockedPart): Promise<void> {
+  const { pausedBy: step } = part;
+  if (!step || !hasPassed(part.pauseDueAt)) return;
+  await change(tx, part, { pauseDueAt: null });
+  await record(tx, part, { kind: 'pause_overdue', step });
+  await tell(tx, part, 'owner', 'pause-overdue', { occasion: step });
 }
 
 /** Lets a part go on, with every other part of its order that the same step is holding. */
@@ -60,7 +70,7 @@ export async function resumePart(tx: Transaction, actor: Actor, id: number): Pro
   const { orderId, pausedBy: step } = await lockPart(tx, actor, id);
   if (!step) return;
   for (const part of (await lockPartsOf(tx, actor, orderId)).filter(({ pausedBy }) => pausedBy === step)) {
-    await change(tx, part, { pausedAt: null, pausedBy: null });
+    await change(tx, part, { pausedAt: null, pausedBy: null, pauseDueAt: null });
     await record(tx, part, { kind: 'resumed', step }, 'partResumed');
   }
 }

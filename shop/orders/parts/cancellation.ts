@@ -81,7 +81,7 @@ export async function endPart(
   event: PartEvent,
 ): Promise<void> {
   await move(tx, part, 'cancelled', event, cancelCause === 'refused' ? 'stockRefused' : 'partCancelled');
-  await change(tx, part, { cancelCause, cancelReason, pausedAt: null, pausedBy: null });
+  await change(tx, part, { cancelCause, cancelReason, pausedAt: null, pausedBy: null, pauseDueAt: null });
   await handOnShipping(tx, part);
   await releaseStock(tx, part.lines);
 }

@@ -29,7 +29,7 @@ export type PartEvent =
   | { kind: 'written_off'; amount: number }
   | { kind: 'card_changed'; last4: string }
   | { kind: 'gateway_failed'; operation: string; message: string }
-  | { kind: 'step_passed' | 'resumed'; step: string }
+  | { kind: 'step_passed' | 'resumed' | 'pause_overdue'; step: string }
   | { kind: 'step_failed'; step: string; message: string }
   | { kind: 'paused'; step: string; reason: string }
   | { kind: 'cleared_to_ship' }

@@ -37,6 +37,7 @@ export interface Part extends Amounts, ShippingCharge {
   cancelRequestedAt: Date | null;
   pausedAt: Date | null;
   pausedBy: string | null;
+  pauseDueAt: Date | null;
   cancelCause: CancelCause | null;
   /** What the customer is told. */
   cancelReason: string | null;

@@ -102,6 +102,8 @@ function wordsFor(event: PartEvent, format: Format): Words {
       return { staff: `The step ${event.step} failed, and will be run again: ${event.message}` };
     case 'paused':
       return { staff: `Paused by the step ${event.step}: ${event.reason}` };
+    case 'pause_overdue':
+      return { staff: `Still paused by the step ${event.step} after a day, and the owner was told` };
     case 'resumed':
       return { staff: 'Let go on' };
     case 'cleared_to_ship':

@@ -1,5 +1,7 @@
 /** What happens while a part waits: its reminders, the consequence of its deadline, and the upkeep of its hold. */
+
 import type { Transaction } from '../../foundation/database/connection.ts';
+import { escalatePauseIfDue } from '../custom-steps/answers.ts';
 import { cancel } from '../parts/cancellation.ts';
 import { waitUntil, whatIsDue } from '../parts/deadlines.ts';
 import { record } from '../parts/events.ts';
@@ -13,6 +15,7 @@ import { capturePayment, clearUp, keepHold } from './payment.ts';
 import type { Step } from './step.ts';
 
 export const doWhatIsDue: Step = async (tx, part, terms) => {
+  await escalatePauseIfDue(tx, part);
   const due = whatIsDue(part);
   if (due === 'reminder') await remind(tx, part);
   if (due === 'consequence') await endWait(tx, part);

@@ -34,6 +34,7 @@ export async function progressOf(tx: Transaction, part: LockedPart, terms: Terms
   ]);
   const due = Math.min(
     part.dueAt?.getTime() ?? NEVER,
+    part.pauseDueAt?.getTime() ?? NEVER,
     part.stage === 'awaiting_shipment' && isChargeable(part, terms) ? renewalTime(payments) : NEVER,
     looseEnd(part.stage, payments) ? 0 : NEVER,
   );
