@@ -1,4 +1,5 @@
 /** What each release promised still holds. It is one file, so that the product is loaded once. */
+
 import { isDeepStrictEqual } from 'node:util';
 import { Webhook } from 'standardwebhooks';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
@@ -11,12 +12,13 @@ import { AGREES, becomes } from '../operators/fixtures.ts';
 import { apiClient } from '../support/api.ts';
 import { newCustomer, orderNumberIn } from '../support/customer.ts';
 import { CARDS, fixtures } from '../support/fixtures.ts';
+import { log } from '../support/shop.ts';
 import { breaksInAnswer, breaksInCommands, breaksInOpenApi, missingFrom } from './breaking-changes.ts';
 import { openIdleSite, readPublicInterface } from './public-interface.ts';
 import { CHECKSUMS_FILE, checksumsOf, pinnedReleases } from './releases.ts';
 import { restoredShop } from './restored-shop.ts';
 import { placeOrder } from './sample-shop.ts';
-import { compareWithBackup, releasedTable } from './stored-data.ts';
+import { compareWithBackup } from './stored-data.ts';
 
 const releases = pinnedReleases().map((release) => [release.name, release]);
 
@@ -147,7 +149,7 @@ describe.each(releases)('the backup of release %s', (_name, release) => {
       const hasPicture = async () => (await browserOf().visit(facts.pictureFor)).html.includes('/images/');
       expect(await hasPicture()).toBe(false);
       // The worker's own downloads refuse loopback.
-      await downloadPictures(shop.db, publicHttp(onlyLoopback));
+      await downloadPictures(shop.db, publicHttp(onlyLoopback), log);
       await becomes(hasPicture, true);
     });
 
@@ -195,7 +197,7 @@ describe.each(releases)('the backup of release %s', (_name, release) => {
         expect(parts).toMatchObject(parts.map(money));
         expect(payments.filter(({ status }) => status === 'requires_capture')).toEqual([]);
         await commissionBecomes(facts.commission.atTheEnd);
-        await becomes(async () => (await shop.db.unsafe(`select from ${releasedTable('outbox')}`)).length, 0);
+        await becomes(async () => (await shop.db`select from outbox`).length, 0);
         await becomes(shop.check, AGREES);
       });
 

@@ -6,10 +6,16 @@ import { prepareToCopy, quoted } from '../../shop/operations/backup/catalogue.ts
 /**
  * When a migration moves, renames or rewrites something that a release stored, say here how to read it back: the
  * table's released name, and a query that gives its rows with their released column names. A new column needs no entry.
- *
- *     customer_sessions: 'select token_hash, customer_id, expires_at from sessions where customer_id is not null',
  */
-const MOVED_TABLES: Record<string, string> = {};
+const MOVED_TABLES: Record<string, string> = {
+  sessions: 'select * from sessions where user_id is not null',
+  customer_sessions: 'select * from sessions where customer_id is not null',
+  card_visits: 'select *, due_at as ask_at from card_visits',
+  pictures_to_fetch: 'select *, last_error as problem from pictures_to_fetch',
+  webhook_deliveries: 'select *, last_error as error from webhook_deliveries',
+  // A migration queues one such signal for each paused part.
+  outbox: `select * from outbox where (signal, event_id) is distinct from ('recordChanged', null)`,
+};
 
 /** Restoring and migrating add rows to these. */
 const GROWING_TABLES = ['migrations', 'sandbox.migrations', 'restores'];
@@ -21,7 +27,7 @@ const CALENDAR_TABLES = '^(ledger|daily)_';
 const DOWNTIME_SECONDS = 60;
 
 /** A released table, wherever its rows now are, for a `from` clause. */
-export function releasedTable(name: string, unmoved = name) {
+function releasedTable(name: string, unmoved: string) {
   return MOVED_TABLES[name] ? `(${MOVED_TABLES[name]}) as moved` : unmoved;
 }
 
