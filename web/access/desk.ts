@@ -5,7 +5,7 @@ import { addressLines } from '../../shop/foundation/addresses/address.ts';
 import type { Sql } from '../../shop/foundation/database/connection.ts';
 import { Refusal } from '../../shop/foundation/refusal.ts';
 import type { Shop } from '../../shop/foundation/settings/settings.ts';
-import { servePages } from '../pages/pages.ts';
+import { servePages } from '../rendering/pages.ts';
 import type { Services } from '../services.ts';
 import { navigationOf } from './navigation.ts';
 import { passwordPages } from './passwords.ts';

@@ -1,10 +1,10 @@
 import type { FastifyInstance, FastifyReply } from 'fastify';
 import { acceptInvitation, askForPasswordLink, openInvitation } from '../../shop/foundation/access/invitations.ts';
 import type { Area } from '../../shop/foundation/access/users.ts';
-import { showWhenExpired } from '../pages/expired-links.ts';
-import { type Form, param, submit } from '../pages/forms.ts';
-import { redirect } from '../pages/notice.ts';
-import { page } from '../pages/pages.ts';
+import { type Form, param, submit } from '../forms/forms.ts';
+import { showWhenExpired } from '../rendering/expired-links.ts';
+import { redirect } from '../rendering/notice.ts';
+import { page } from '../rendering/pages.ts';
 import type { Services } from '../services.ts';
 import { signIn } from './session.ts';
 

@@ -4,7 +4,7 @@ import type { Realm } from '../../shop/foundation/access/sign-in.ts';
 import type { User } from '../../shop/foundation/access/users.ts';
 import type { Sql } from '../../shop/foundation/database/connection.ts';
 import { Refusal } from '../../shop/foundation/refusal.ts';
-import { clearCookie, setCookie } from '../pages/cookies.ts';
+import { clearCookie, setCookie } from '../rendering/cookies.ts';
 
 declare module 'fastify' {
   interface FastifyRequest {

@@ -1,9 +1,9 @@
 import type { FastifyInstance, FastifyReply } from 'fastify';
 import { authenticate, type Realm } from '../../shop/foundation/access/sign-in.ts';
 import type { Area } from '../../shop/foundation/access/users.ts';
-import { formOf, submit, typed } from '../pages/forms.ts';
-import { redirect } from '../pages/notice.ts';
-import { page } from '../pages/pages.ts';
+import { formOf, submit, typed } from '../forms/forms.ts';
+import { redirect } from '../rendering/notice.ts';
+import { page } from '../rendering/pages.ts';
 import type { Services } from '../services.ts';
 import { signIn, signOut } from './session.ts';
 

@@ -2,7 +2,7 @@
 import { z } from 'zod';
 import { type Page, type PageRequest, toPage } from '../../shop/foundation/database/paging.ts';
 import { id, wholeNumber } from '../../shop/foundation/fields.ts';
-import { numberIn } from '../pages/forms.ts';
+import { numberIn } from '../forms/forms.ts';
 
 export const byId = z.object({ id: inAddress(id) });
 

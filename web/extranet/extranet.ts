@@ -1,7 +1,7 @@
 import type { FastifyInstance } from 'fastify';
 import { serveDesk } from '../access/desk.ts';
-import { tokens } from '../pages/tokens.ts';
-import { webhooks } from '../pages/webhooks.ts';
+import { tokens } from '../office-and-extranet/tokens.ts';
+import { webhooks } from '../office-and-extranet/webhooks.ts';
 import type { Services } from '../services.ts';
 import { offers } from './offers.ts';
 import { linkedParts, ownParts } from './parts.ts';

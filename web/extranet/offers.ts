@@ -2,8 +2,8 @@ import type { FastifyInstance, FastifyRequest } from 'fastify';
 import { listOffers, offerFilter } from '../../shop/catalog/offers/offers.ts';
 import { actorOf } from '../../shop/foundation/access/users.ts';
 import { userOf } from '../access/session.ts';
-import { filteredList } from '../pages/lists.ts';
-import { serveOfferEditor } from '../pages/offer-editor.ts';
+import { filteredList } from '../lists/lists.ts';
+import { serveOfferEditor } from '../office-and-extranet/offer-editor.ts';
 import type { Services } from '../services.ts';
 
 export async function offers(section: FastifyInstance, { db }: Services): Promise<void> {

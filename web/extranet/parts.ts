@@ -10,10 +10,10 @@ import { possibleFor } from '../../shop/orders/parts/possible.ts';
 import { timelineOf } from '../../shop/orders/parts/timeline.ts';
 import { QUEUE_OF, readPackingSlip } from '../../shop/orders/supplier-queues/queues.ts';
 import { userOf } from '../access/session.ts';
-import { type Form, idParam, param, submit } from '../pages/forms.ts';
-import { redirect } from '../pages/notice.ts';
-import { page } from '../pages/pages.ts';
-import { SUPPLIER_ANSWERS, type SupplierAnswer } from '../pages/supplier-answers.ts';
+import { type Form, idParam, param, submit } from '../forms/forms.ts';
+import { SUPPLIER_ANSWERS, type SupplierAnswer } from '../office-and-extranet/supplier-answers.ts';
+import { redirect } from '../rendering/notice.ts';
+import { page } from '../rendering/pages.ts';
 import type { Services } from '../services.ts';
 
 const DO_NOT_SHIP = 'Do not ship this order.';

@@ -9,8 +9,8 @@ import {
   QUEUES,
 } from '../../shop/orders/supplier-queues/queues.ts';
 import { userOf } from '../access/session.ts';
-import { listOf } from '../pages/lists.ts';
-import { page } from '../pages/pages.ts';
+import { listOf } from '../lists/lists.ts';
+import { page } from '../rendering/pages.ts';
 import type { Services } from '../services.ts';
 
 export async function queues(section: FastifyInstance, { db }: Services): Promise<void> {

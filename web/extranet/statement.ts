@@ -4,8 +4,8 @@ import { statementCsv } from '../../shop/books/spreadsheets.ts';
 import { actorOf } from '../../shop/foundation/access/users.ts';
 import { days } from '../../shop/foundation/time/period.ts';
 import { userOf } from '../access/session.ts';
-import { listOf } from '../pages/lists.ts';
-import { serveReport } from '../pages/reports.ts';
+import { listOf } from '../lists/lists.ts';
+import { serveReport } from '../lists/reports.ts';
 import type { Services } from '../services.ts';
 
 export async function statement(section: FastifyInstance, { db }: Services): Promise<void> {

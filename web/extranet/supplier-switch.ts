@@ -1,8 +1,8 @@
 import type { FastifyInstance } from 'fastify';
 import { switchSupplier } from '../../shop/foundation/access/sessions.ts';
 import { sessionToken } from '../access/session.ts';
-import { idParam } from '../pages/forms.ts';
-import { redirect } from '../pages/notice.ts';
+import { idParam } from '../forms/forms.ts';
+import { redirect } from '../rendering/notice.ts';
 import type { Services } from '../services.ts';
 
 /** For an address that is the user of several suppliers. */

@@ -3,9 +3,9 @@ import type { Sql } from '../../shop/foundation/database/connection.ts';
 import { dismissMail, sendAgain } from '../../shop/foundation/mail/attention.ts';
 import type { Shop } from '../../shop/foundation/settings/settings.ts';
 import { readAttention, retryQueue } from '../../shop/operations/attention/attention.ts';
-import { idParam, param, submit } from '../pages/forms.ts';
-import { redirect } from '../pages/notice.ts';
-import { page } from '../pages/pages.ts';
+import { idParam, param, submit } from '../forms/forms.ts';
+import { redirect } from '../rendering/notice.ts';
+import { page } from '../rendering/pages.ts';
 import type { Services } from '../services.ts';
 
 export const ATTENTION = '/office/attention';

@@ -1,8 +1,8 @@
 import type { FastifyInstance } from 'fastify';
 import { countStepsLeft } from '../../shop/operations/set-up/set-up.ts';
 import { type Section, serveDesk } from '../access/desk.ts';
-import { tokens } from '../pages/tokens.ts';
-import { webhooks } from '../pages/webhooks.ts';
+import { tokens } from '../office-and-extranet/tokens.ts';
+import { webhooks } from '../office-and-extranet/webhooks.ts';
 import type { Services } from '../services.ts';
 import { attention, countAttention } from './attention.ts';
 import { departments } from './catalog/departments.ts';

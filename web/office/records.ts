@@ -2,11 +2,11 @@
 import type { FastifyInstance, FastifyReply } from 'fastify';
 import type { Database, Sql, Transaction } from '../../shop/foundation/database/connection.ts';
 import type { Shop } from '../../shop/foundation/settings/settings.ts';
-import { serveEditor } from '../pages/editors.ts';
-import { editing } from '../pages/edits.ts';
-import { type Form, idParam, submit } from '../pages/forms.ts';
-import { redirect } from '../pages/notice.ts';
-import { page } from '../pages/pages.ts';
+import { serveEditor } from '../forms/editors.ts';
+import { editing } from '../forms/edits.ts';
+import { type Form, idParam, submit } from '../forms/forms.ts';
+import { redirect } from '../rendering/notice.ts';
+import { page } from '../rendering/pages.ts';
 
 export interface Records<Thing> {
   /** Completes "The ... is saved." */

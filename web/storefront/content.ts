@@ -1,7 +1,7 @@
 import type { FastifyInstance } from 'fastify';
 import { readPublishedPage } from '../../shop/marketing/content/pages.ts';
-import { param } from '../pages/forms.ts';
-import { page } from '../pages/pages.ts';
+import { param } from '../forms/forms.ts';
+import { page } from '../rendering/pages.ts';
 import type { Services } from '../services.ts';
 
 export function contentPages(area: FastifyInstance, { db }: Services): void {

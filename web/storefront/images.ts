@@ -1,7 +1,7 @@
 import type { FastifyInstance } from 'fastify';
 import { readPictureFile } from '../../shop/catalog/pictures/pictures.ts';
 import { explainInText } from '../failure.ts';
-import { idParam, param } from '../pages/forms.ts';
+import { idParam, param } from '../forms/forms.ts';
 import type { Services } from '../services.ts';
 import { lookFiles } from './look.ts';
 

@@ -2,7 +2,7 @@
 import type { FastifyInstance } from 'fastify';
 import { type Colours, DEFAULT_COLOURS } from '../../shop/foundation/settings/colours.ts';
 import { readLogoFile } from '../../shop/foundation/theme/logo.ts';
-import { param } from '../pages/forms.ts';
+import { param } from '../forms/forms.ts';
 import type { Services } from '../services.ts';
 
 const FOR_GOOD = 'public, max-age=31536000, immutable';

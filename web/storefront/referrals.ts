@@ -7,8 +7,8 @@ import { type Memory, recall, remember } from '../../shop/marketing/visits/memor
 import { noteReferral, type Referral } from '../../shop/marketing/visits/referrals.ts';
 import { associateSource, partnerSource, siteSource } from '../../shop/marketing/visits/sources.ts';
 import { startTally, type Tally } from '../../shop/marketing/visits/tally.ts';
-import { setCookie } from '../pages/cookies.ts';
-import { typed } from '../pages/forms.ts';
+import { typed } from '../forms/forms.ts';
+import { setCookie } from '../rendering/cookies.ts';
 import type { Services } from '../services.ts';
 
 /** People come to these from their mail or from the gateway, neither of which found the shop a customer. */

@@ -1,6 +1,6 @@
 import type { FastifyInstance } from 'fastify';
 import { readShopFront } from '../../shop/catalog/departments/departments.ts';
-import { servePages } from '../pages/pages.ts';
+import { servePages } from '../rendering/pages.ts';
 import type { Services } from '../services.ts';
 import { account } from './account/account.ts';
 import { cacheCatalog } from './catalog/cache.ts';

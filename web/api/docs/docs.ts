@@ -1,7 +1,7 @@
 import type { FastifyInstance } from 'fastify';
 import { found } from '../../../shop/foundation/refusal.ts';
-import { param } from '../../pages/forms.ts';
-import { page, servePages } from '../../pages/pages.ts';
+import { param } from '../../forms/forms.ts';
+import { page, servePages } from '../../rendering/pages.ts';
 import type { Services } from '../../services.ts';
 import { type Subject, subjectsOf } from './subjects.ts';
 

@@ -12,8 +12,8 @@ import { readProduct } from '../../../shop/catalog/products/products.ts';
 import { lockRow } from '../../../shop/catalog/rows.ts';
 import type { Database } from '../../../shop/foundation/database/connection.ts';
 import { Refusal } from '../../../shop/foundation/refusal.ts';
-import { serveEditor } from '../../pages/editors.ts';
-import { idParam, numberIn } from '../../pages/forms.ts';
+import { serveEditor } from '../../forms/editors.ts';
+import { idParam, numberIn } from '../../forms/forms.ts';
 import { productPath } from './paths.ts';
 
 /** The address chooses the type (`?type=`), since the fields depend on it and the page has no script. */

@@ -16,11 +16,11 @@ import {
 import { slug } from '../../../shop/catalog/slugs.ts';
 import { id } from '../../../shop/foundation/fields.ts';
 import { parse } from '../../../shop/foundation/refusal.ts';
-import { press, serveEditor } from '../../pages/editors.ts';
-import { type Form, formOf, idParam, submit } from '../../pages/forms.ts';
-import { redirect } from '../../pages/notice.ts';
-import { page } from '../../pages/pages.ts';
-import { emptyOr, placeIn, typedNumber } from '../../pages/typed-fields.ts';
+import { press, serveEditor } from '../../forms/editors.ts';
+import { type Form, formOf, idParam, submit } from '../../forms/forms.ts';
+import { emptyOr, placeIn, typedNumber } from '../../forms/typed-fields.ts';
+import { redirect } from '../../rendering/notice.ts';
+import { page } from '../../rendering/pages.ts';
 import type { Services } from '../../services.ts';
 
 const LIST = '/office/departments';

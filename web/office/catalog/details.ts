@@ -17,11 +17,11 @@ import type { Database, Sql } from '../../../shop/foundation/database/connection
 import { id } from '../../../shop/foundation/fields.ts';
 import { typedAmount } from '../../../shop/foundation/money/typed-amount.ts';
 import { parse } from '../../../shop/foundation/refusal.ts';
-import { serveEditor } from '../../pages/editors.ts';
-import { type Form, formOf, idParam, submit } from '../../pages/forms.ts';
-import { redirect } from '../../pages/notice.ts';
-import { page } from '../../pages/pages.ts';
-import { emptyOr, ticked, typedNumber } from '../../pages/typed-fields.ts';
+import { serveEditor } from '../../forms/editors.ts';
+import { type Form, formOf, idParam, submit } from '../../forms/forms.ts';
+import { emptyOr, ticked, typedNumber } from '../../forms/typed-fields.ts';
+import { redirect } from '../../rendering/notice.ts';
+import { page } from '../../rendering/pages.ts';
 import { addTypedOffer, optionalOffer } from './offers.ts';
 import { productPath } from './paths.ts';
 import { uploadedPictures } from './pictures.ts';

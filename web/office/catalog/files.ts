@@ -1,7 +1,7 @@
 import type { FastifyInstance } from 'fastify';
 import { exportCatalog } from '../../../shop/exchange/import/export.ts';
-import { serveImports, serveSheet } from '../../pages/imports.ts';
-import { page } from '../../pages/pages.ts';
+import { serveImports, serveSheet } from '../../office-and-extranet/imports.ts';
+import { page } from '../../rendering/pages.ts';
 import type { Services } from '../../services.ts';
 
 export async function catalogImport(section: FastifyInstance, { db }: Services): Promise<void> {

@@ -13,11 +13,11 @@ import { attributesOf } from '../../../shop/catalog/products/product-types.ts';
 import { lockRow, setArchived } from '../../../shop/catalog/rows.ts';
 import type { Database } from '../../../shop/foundation/database/connection.ts';
 import { parse } from '../../../shop/foundation/refusal.ts';
-import { press, serveEditor } from '../../pages/editors.ts';
-import { formOf, idParam, submit } from '../../pages/forms.ts';
-import { filteredList } from '../../pages/lists.ts';
-import { redirect } from '../../pages/notice.ts';
-import { page } from '../../pages/pages.ts';
+import { press, serveEditor } from '../../forms/editors.ts';
+import { formOf, idParam, submit } from '../../forms/forms.ts';
+import { filteredList } from '../../lists/lists.ts';
+import { redirect } from '../../rendering/notice.ts';
+import { page } from '../../rendering/pages.ts';
 import type { Services } from '../../services.ts';
 
 export async function manufacturers(section: FastifyInstance, { db }: Services): Promise<void> {

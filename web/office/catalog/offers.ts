@@ -10,12 +10,12 @@ import type { Database, Transaction } from '../../../shop/foundation/database/co
 import { parse } from '../../../shop/foundation/refusal.ts';
 import type { Shop } from '../../../shop/foundation/settings/settings.ts';
 import { userOf } from '../../access/session.ts';
-import { press } from '../../pages/editors.ts';
-import { type Form, formOf, idParam, submit } from '../../pages/forms.ts';
-import { redirect } from '../../pages/notice.ts';
-import { serveOfferEditor, typedOffer } from '../../pages/offer-editor.ts';
-import { page } from '../../pages/pages.ts';
-import { typedNumber } from '../../pages/typed-fields.ts';
+import { press } from '../../forms/editors.ts';
+import { type Form, formOf, idParam, submit } from '../../forms/forms.ts';
+import { typedNumber } from '../../forms/typed-fields.ts';
+import { serveOfferEditor, typedOffer } from '../../office-and-extranet/offer-editor.ts';
+import { redirect } from '../../rendering/notice.ts';
+import { page } from '../../rendering/pages.ts';
 import { productPath } from './paths.ts';
 
 type TypedOffer = z.output<ReturnType<typeof typedOffer>> & { supplierId: number };

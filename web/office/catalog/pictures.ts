@@ -14,12 +14,12 @@ import type { Database } from '../../../shop/foundation/database/connection.ts';
 import type { PictureFile } from '../../../shop/foundation/pictures/resize.ts';
 import { resizePicture } from '../../../shop/foundation/pictures/resize.ts';
 import { found, invalid, parse } from '../../../shop/foundation/refusal.ts';
-import { press, serveEditor } from '../../pages/editors.ts';
-import { type Form, formOf, idParam, submit } from '../../pages/forms.ts';
-import { redirect } from '../../pages/notice.ts';
-import { page } from '../../pages/pages.ts';
-import { placeIn } from '../../pages/typed-fields.ts';
-import { allUploaded } from '../../pages/uploads.ts';
+import { press, serveEditor } from '../../forms/editors.ts';
+import { type Form, formOf, idParam, submit } from '../../forms/forms.ts';
+import { placeIn } from '../../forms/typed-fields.ts';
+import { allUploaded } from '../../forms/uploads.ts';
+import { redirect } from '../../rendering/notice.ts';
+import { page } from '../../rendering/pages.ts';
 import { productPath } from './paths.ts';
 
 export function picturePages(section: FastifyInstance, db: Database): void {

@@ -11,11 +11,11 @@ import {
 } from '../../../shop/catalog/products/product-types.ts';
 import { lockRow } from '../../../shop/catalog/rows.ts';
 import { parse } from '../../../shop/foundation/refusal.ts';
-import { press, serveEditor } from '../../pages/editors.ts';
-import { type Form, formOf, idParam, submit } from '../../pages/forms.ts';
-import { redirect } from '../../pages/notice.ts';
-import { page } from '../../pages/pages.ts';
-import { placeIn } from '../../pages/typed-fields.ts';
+import { press, serveEditor } from '../../forms/editors.ts';
+import { type Form, formOf, idParam, submit } from '../../forms/forms.ts';
+import { placeIn } from '../../forms/typed-fields.ts';
+import { redirect } from '../../rendering/notice.ts';
+import { page } from '../../rendering/pages.ts';
 import type { Services } from '../../services.ts';
 import { serveNames } from './names.ts';
 

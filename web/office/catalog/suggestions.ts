@@ -11,11 +11,11 @@ import {
 } from '../../../shop/catalog/products/suggestion-changes.ts';
 import type { Database } from '../../../shop/foundation/database/connection.ts';
 import { parse } from '../../../shop/foundation/refusal.ts';
-import { press } from '../../pages/editors.ts';
-import { formOf, idParam, param, submit, typed } from '../../pages/forms.ts';
-import { listOf } from '../../pages/lists.ts';
-import { page } from '../../pages/pages.ts';
-import { placeIn } from '../../pages/typed-fields.ts';
+import { press } from '../../forms/editors.ts';
+import { formOf, idParam, param, submit, typed } from '../../forms/forms.ts';
+import { placeIn } from '../../forms/typed-fields.ts';
+import { listOf } from '../../lists/lists.ts';
+import { page } from '../../rendering/pages.ts';
 import { productPath } from './paths.ts';
 
 const ONE = '/:id/suggestions/:kind/:suggested';

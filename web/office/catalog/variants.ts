@@ -20,11 +20,11 @@ import { formatFor } from '../../../shop/foundation/language/format.ts';
 import { typedAmount } from '../../../shop/foundation/money/typed-amount.ts';
 import { parse } from '../../../shop/foundation/refusal.ts';
 import type { Shop } from '../../../shop/foundation/settings/settings.ts';
-import { press, serveEditor } from '../../pages/editors.ts';
-import { type Form, formOf, idParam, submit } from '../../pages/forms.ts';
-import { redirect } from '../../pages/notice.ts';
-import { page } from '../../pages/pages.ts';
-import { emptyOr, placeIn } from '../../pages/typed-fields.ts';
+import { press, serveEditor } from '../../forms/editors.ts';
+import { type Form, formOf, idParam, submit } from '../../forms/forms.ts';
+import { emptyOr, placeIn } from '../../forms/typed-fields.ts';
+import { redirect } from '../../rendering/notice.ts';
+import { page } from '../../rendering/pages.ts';
 import { addTypedOffer, optionalOffer } from './offers.ts';
 import { productPath } from './paths.ts';
 

@@ -16,12 +16,12 @@ import {
 import { accountOf, commissionsWithOrders, paymentsTo } from '../../../shop/marketing/associates/earnings.ts';
 import { transfer } from '../../../shop/operations/transfers/transfers.ts';
 import { userOf } from '../../access/session.ts';
-import { press } from '../../pages/editors.ts';
-import { type Form, formOf, idParam, submit } from '../../pages/forms.ts';
-import { filteredList, listOf } from '../../pages/lists.ts';
-import { redirect } from '../../pages/notice.ts';
-import { page } from '../../pages/pages.ts';
-import { spanOf, spansIn } from '../../pages/spans.ts';
+import { spanOf, spansIn } from '../../forms/durations.ts';
+import { press } from '../../forms/editors.ts';
+import { type Form, formOf, idParam, submit } from '../../forms/forms.ts';
+import { filteredList, listOf } from '../../lists/lists.ts';
+import { redirect } from '../../rendering/notice.ts';
+import { page } from '../../rendering/pages.ts';
 import type { Services } from '../../services.ts';
 import { serveSettings } from '../settings/settings.ts';
 

@@ -13,9 +13,9 @@ import { formatFor } from '../../../shop/foundation/language/format.ts';
 import { typedAmount } from '../../../shop/foundation/money/typed-amount.ts';
 import { parse } from '../../../shop/foundation/refusal.ts';
 import type { Shop } from '../../../shop/foundation/settings/settings.ts';
-import { type Form, formOf, numberIn } from '../../pages/forms.ts';
-import { filledIn, listOf } from '../../pages/lists.ts';
-import { page } from '../../pages/pages.ts';
+import { type Form, formOf, numberIn } from '../../forms/forms.ts';
+import { filledIn, listOf } from '../../lists/lists.ts';
+import { page } from '../../rendering/pages.ts';
 import type { Services } from '../../services.ts';
 import { serveRecords } from '../records.ts';
 

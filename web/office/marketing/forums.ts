@@ -10,9 +10,9 @@ import {
   readForum,
   setForumArchived,
 } from '../../../shop/marketing/forum/forums.ts';
-import { press } from '../../pages/editors.ts';
-import { type Form, formOf, numberIn, typed } from '../../pages/forms.ts';
-import { page } from '../../pages/pages.ts';
+import { press } from '../../forms/editors.ts';
+import { type Form, formOf, numberIn, typed } from '../../forms/forms.ts';
+import { page } from '../../rendering/pages.ts';
 import type { Services } from '../../services.ts';
 import { serveRecords } from '../records.ts';
 

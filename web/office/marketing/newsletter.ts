@@ -13,11 +13,11 @@ import { progressOfMailing, startMailing, stopMailing } from '../../../shop/mark
 import { readPace, setPace } from '../../../shop/marketing/newsletter/pace.ts';
 import { countSubscribers } from '../../../shop/marketing/newsletter/subscribers.ts';
 import { userOf } from '../../access/session.ts';
-import { press, serveEditor } from '../../pages/editors.ts';
-import { type Form, formOf, idParam, numberIn, submit, typed } from '../../pages/forms.ts';
-import { listOf } from '../../pages/lists.ts';
-import { redirect } from '../../pages/notice.ts';
-import { page } from '../../pages/pages.ts';
+import { press, serveEditor } from '../../forms/editors.ts';
+import { type Form, formOf, idParam, numberIn, submit, typed } from '../../forms/forms.ts';
+import { listOf } from '../../lists/lists.ts';
+import { redirect } from '../../rendering/notice.ts';
+import { page } from '../../rendering/pages.ts';
 import type { Services } from '../../services.ts';
 import { allowMessageFrame, sendMessageHtml } from '../orders/mail.ts';
 

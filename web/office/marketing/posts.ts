@@ -13,11 +13,11 @@ import {
 import { type Place, writePost } from '../../../shop/marketing/forum/posting.ts';
 import { readPost } from '../../../shop/marketing/forum/posts.ts';
 import { pathUnder } from '../../access/sign-in.ts';
-import { press } from '../../pages/editors.ts';
-import { type Form, formOf, idParam, submit, typed } from '../../pages/forms.ts';
-import { filledIn, listOf } from '../../pages/lists.ts';
-import { redirect } from '../../pages/notice.ts';
-import { page } from '../../pages/pages.ts';
+import { press } from '../../forms/editors.ts';
+import { type Form, formOf, idParam, submit, typed } from '../../forms/forms.ts';
+import { filledIn, listOf } from '../../lists/lists.ts';
+import { redirect } from '../../rendering/notice.ts';
+import { page } from '../../rendering/pages.ts';
 import type { Services } from '../../services.ts';
 
 const DECISIONS: Record<string, [decide: (tx: Transaction, postId: number) => Promise<void>, notice: string]> = {

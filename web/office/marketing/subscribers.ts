@@ -7,10 +7,10 @@ import {
   subscribersCsv,
 } from '../../../shop/marketing/newsletter/subscribers.ts';
 import { unsubscribe } from '../../../shop/marketing/newsletter/subscribing.ts';
-import { sendCsv } from '../../pages/downloads.ts';
-import { press } from '../../pages/editors.ts';
-import { idParam, typed } from '../../pages/forms.ts';
-import { filledIn, filteredList } from '../../pages/lists.ts';
+import { sendCsv } from '../../documents/downloads.ts';
+import { press } from '../../forms/editors.ts';
+import { idParam, typed } from '../../forms/forms.ts';
+import { filledIn, filteredList } from '../../lists/lists.ts';
 import type { Services } from '../../services.ts';
 
 export async function subscribers(section: FastifyInstance, { db }: Services): Promise<void> {

@@ -2,10 +2,10 @@ import type { FastifyInstance } from 'fastify';
 import { actorOf } from '../../../shop/foundation/access/users.ts';
 import { listInvoices } from '../../../shop/orders/invoices/invoice.ts';
 import { userOf } from '../../access/session.ts';
-import { formOf, typed } from '../../pages/forms.ts';
-import { showInvoice } from '../../pages/invoice.ts';
-import { filledIn, listOf } from '../../pages/lists.ts';
-import { page } from '../../pages/pages.ts';
+import { showInvoice } from '../../documents/invoice.ts';
+import { formOf, typed } from '../../forms/forms.ts';
+import { filledIn, listOf } from '../../lists/lists.ts';
+import { page } from '../../rendering/pages.ts';
 import type { Services } from '../../services.ts';
 
 export async function invoices(section: FastifyInstance, { db }: Services): Promise<void> {

@@ -5,9 +5,9 @@ import { entryFilter, listEntries } from '../../../shop/books/journal.ts';
 import { balancesCsv, entriesCsv, historyCsv } from '../../../shop/books/spreadsheets.ts';
 import { days } from '../../../shop/foundation/time/period.ts';
 import { listMargins, marginsCsv } from '../../../shop/operations/reports/margins.ts';
-import { param } from '../../pages/forms.ts';
-import { listOf } from '../../pages/lists.ts';
-import { serveReport } from '../../pages/reports.ts';
+import { param } from '../../forms/forms.ts';
+import { listOf } from '../../lists/lists.ts';
+import { serveReport } from '../../lists/reports.ts';
 import type { Services } from '../../services.ts';
 
 export async function balances(section: FastifyInstance, { db }: Services): Promise<void> {

@@ -10,10 +10,10 @@ import { typedAmount } from '../../../shop/foundation/money/typed-amount.ts';
 import { parse } from '../../../shop/foundation/refusal.ts';
 import { transfer } from '../../../shop/operations/transfers/transfers.ts';
 import { userOf } from '../../access/session.ts';
-import { type Form, formOf, submit, typed } from '../../pages/forms.ts';
-import { listOf } from '../../pages/lists.ts';
-import { redirect } from '../../pages/notice.ts';
-import { page } from '../../pages/pages.ts';
+import { type Form, formOf, submit, typed } from '../../forms/forms.ts';
+import { listOf } from '../../lists/lists.ts';
+import { redirect } from '../../rendering/notice.ts';
+import { page } from '../../rendering/pages.ts';
 import type { Services } from '../../services.ts';
 
 export async function transfers(section: FastifyInstance, { db }: Services): Promise<void> {

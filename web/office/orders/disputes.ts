@@ -3,8 +3,8 @@ import { readDispute } from '../../../shop/after-sales/disputes/dispute.ts';
 import { recordDispute, recordDisputeAnswered } from '../../../shop/after-sales/disputes/record.ts';
 import { actorOf } from '../../../shop/foundation/access/users.ts';
 import { userOf } from '../../access/session.ts';
-import { idParam } from '../../pages/forms.ts';
-import { redirect } from '../../pages/notice.ts';
+import { idParam } from '../../forms/forms.ts';
+import { redirect } from '../../rendering/notice.ts';
 import type { Services } from '../../services.ts';
 import { orderPageOf } from './refunds.ts';
 

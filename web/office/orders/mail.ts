@@ -2,9 +2,9 @@ import type { FastifyInstance, FastifyReply } from 'fastify';
 import { listMail, mailFilter, readMail } from '../../../shop/foundation/mail/mailbox.ts';
 import { parse } from '../../../shop/foundation/refusal.ts';
 import { userOf } from '../../access/session.ts';
-import { formOf, idParam, submit } from '../../pages/forms.ts';
-import { filledIn, listOf } from '../../pages/lists.ts';
-import { page } from '../../pages/pages.ts';
+import { formOf, idParam, submit } from '../../forms/forms.ts';
+import { filledIn, listOf } from '../../lists/lists.ts';
+import { page } from '../../rendering/pages.ts';
 import type { Services } from '../../services.ts';
 
 const POLICY = 'content-security-policy';

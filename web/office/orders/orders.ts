@@ -11,9 +11,9 @@ import { orderPath } from '../../../shop/orders/parts/links.ts';
 import { possibleFor } from '../../../shop/orders/parts/possible.ts';
 import { STAGE_NAMES } from '../../../shop/orders/parts/stages.ts';
 import { timelineOf } from '../../../shop/orders/parts/timeline.ts';
-import { formOf, numberIn, param, submit } from '../../pages/forms.ts';
-import { filledIn, listOf } from '../../pages/lists.ts';
-import { page } from '../../pages/pages.ts';
+import { formOf, numberIn, param, submit } from '../../forms/forms.ts';
+import { filledIn, listOf } from '../../lists/lists.ts';
+import { page } from '../../rendering/pages.ts';
 import type { Services } from '../../services.ts';
 
 const NAMES = { stageNames: STAGE_NAMES, statusNames: ORDER_STATUS_NAMES };

@@ -10,10 +10,10 @@ import { type Part, readPart } from '../../../shop/orders/parts/part.ts';
 import { wakePart } from '../../../shop/orders/parts/stalled.ts';
 import { retryPayment, writeOffPayment } from '../../../shop/orders/payments/recovery.ts';
 import { requireOwner, userOf } from '../../access/session.ts';
-import { type Form, idParam, numberIn, submit } from '../../pages/forms.ts';
-import { redirect } from '../../pages/notice.ts';
-import { page } from '../../pages/pages.ts';
-import { type Act, SUPPLIER_ANSWERS } from '../../pages/supplier-answers.ts';
+import { type Form, idParam, numberIn, submit } from '../../forms/forms.ts';
+import { type Act, SUPPLIER_ANSWERS } from '../../office-and-extranet/supplier-answers.ts';
+import { redirect } from '../../rendering/notice.ts';
+import { page } from '../../rendering/pages.ts';
 import type { Services } from '../../services.ts';
 import { ATTENTION } from '../attention.ts';
 

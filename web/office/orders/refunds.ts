@@ -17,10 +17,10 @@ import { formatFor } from '../../../shop/foundation/language/format.ts';
 import { parse } from '../../../shop/foundation/refusal.ts';
 import { readPart } from '../../../shop/orders/parts/part.ts';
 import { requireOwner, userOf } from '../../access/session.ts';
-import { type Form, idParam, submit } from '../../pages/forms.ts';
-import { redirect } from '../../pages/notice.ts';
-import { page } from '../../pages/pages.ts';
-import { byLine, positionIn, unitsIn } from '../../pages/units.ts';
+import { type Form, idParam, submit } from '../../forms/forms.ts';
+import { byLine, positionIn, unitsIn } from '../../forms/units.ts';
+import { redirect } from '../../rendering/notice.ts';
+import { page } from '../../rendering/pages.ts';
 import type { Services } from '../../services.ts';
 
 const REMEDIES = {

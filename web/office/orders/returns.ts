@@ -18,11 +18,11 @@ import { parse } from '../../../shop/foundation/refusal.ts';
 import { withReason } from '../../../shop/orders/parts/cancellation.ts';
 import { readPart } from '../../../shop/orders/parts/part.ts';
 import { userOf } from '../../access/session.ts';
-import { type Form, formOf, idParam, submit, typed } from '../../pages/forms.ts';
-import { listOf } from '../../pages/lists.ts';
-import { redirect } from '../../pages/notice.ts';
-import { page } from '../../pages/pages.ts';
-import { byLine } from '../../pages/units.ts';
+import { type Form, formOf, idParam, submit, typed } from '../../forms/forms.ts';
+import { byLine } from '../../forms/units.ts';
+import { listOf } from '../../lists/lists.ts';
+import { redirect } from '../../rendering/notice.ts';
+import { page } from '../../rendering/pages.ts';
 import type { Services } from '../../services.ts';
 import { announceRefund, refundIn } from './refunds.ts';
 

@@ -21,11 +21,11 @@ import { id as anId, optionalText, quantity } from '../../../shop/foundation/fie
 import { parse, Refusal } from '../../../shop/foundation/refusal.ts';
 import type { Shop } from '../../../shop/foundation/settings/settings.ts';
 import { userOf } from '../../access/session.ts';
-import { detailsForm, detailsIn, shippingChoicesIn } from '../../pages/checkout-forms.ts';
-import { type Form, idParam, numberIn, submit, typed } from '../../pages/forms.ts';
-import { listOf } from '../../pages/lists.ts';
-import { redirect } from '../../pages/notice.ts';
-import { page } from '../../pages/pages.ts';
+import { detailsForm, detailsIn, shippingChoicesIn } from '../../forms/checkout.ts';
+import { type Form, idParam, numberIn, submit, typed } from '../../forms/forms.ts';
+import { listOf } from '../../lists/lists.ts';
+import { redirect } from '../../rendering/notice.ts';
+import { page } from '../../rendering/pages.ts';
 import type { Services } from '../../services.ts';
 
 const LIST = '/office/telephone';

@@ -9,11 +9,11 @@ import { invalid, parse } from '../../../shop/foundation/refusal.ts';
 import { personAt } from '../../../shop/operations/personal-data/person.ts';
 import { erasePerson, obstaclesToErasing, personalData } from '../../../shop/operations/personal-data/personal-data.ts';
 import { ORDER_STATUS_NAMES } from '../../../shop/orders/orders/status.ts';
-import { sendJson } from '../../pages/downloads.ts';
-import { type Form, submit, typed } from '../../pages/forms.ts';
-import { filteredList } from '../../pages/lists.ts';
-import { redirect } from '../../pages/notice.ts';
-import { page } from '../../pages/pages.ts';
+import { sendJson } from '../../documents/downloads.ts';
+import { type Form, submit, typed } from '../../forms/forms.ts';
+import { filteredList } from '../../lists/lists.ts';
+import { redirect } from '../../rendering/notice.ts';
+import { page } from '../../rendering/pages.ts';
 import type { Services } from '../../services.ts';
 
 /** A guest has no id, so a person's pages take the e-mail address. */

@@ -1,5 +1,5 @@
 import type { FastifyReply } from 'fastify';
-import { redirect } from '../../pages/notice.ts';
+import { redirect } from '../../rendering/notice.ts';
 import type { Services } from '../../services.ts';
 
 /** Ends a post that has written a password link. Without a mail server, it leads to where the link can be read. */

@@ -9,8 +9,8 @@ import {
 } from '../../../shop/foundation/access/accounts.ts';
 import { inviteUser } from '../../../shop/foundation/access/invitations.ts';
 import { parse } from '../../../shop/foundation/refusal.ts';
-import { formOf, idParam } from '../../pages/forms.ts';
-import { page } from '../../pages/pages.ts';
+import { formOf, idParam } from '../../forms/forms.ts';
+import { page } from '../../rendering/pages.ts';
 import type { Services } from '../../services.ts';
 import { serveRecords } from '../records.ts';
 import { announceLink } from './invitations.ts';

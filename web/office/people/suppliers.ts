@@ -16,11 +16,11 @@ import { addAccount, listAccounts, person, setAccountArchived } from '../../../s
 import { inviteSupplier } from '../../../shop/foundation/access/invitations.ts';
 import { parse } from '../../../shop/foundation/refusal.ts';
 import { requireOwner } from '../../access/session.ts';
-import { type Form, formOf, idParam, submit, typed } from '../../pages/forms.ts';
-import { listOf } from '../../pages/lists.ts';
-import { redirect } from '../../pages/notice.ts';
-import { page } from '../../pages/pages.ts';
-import { spanInWords, spanOf, spansIn } from '../../pages/spans.ts';
+import { spanInWords, spanOf, spansIn } from '../../forms/durations.ts';
+import { type Form, formOf, idParam, submit, typed } from '../../forms/forms.ts';
+import { listOf } from '../../lists/lists.ts';
+import { redirect } from '../../rendering/notice.ts';
+import { page } from '../../rendering/pages.ts';
 import type { Services } from '../../services.ts';
 import { ARCHIVING, serveRecords } from '../records.ts';
 import { announceLink } from './invitations.ts';

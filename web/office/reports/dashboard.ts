@@ -2,8 +2,8 @@ import type { FastifyInstance } from 'fastify';
 import { readDashboard } from '../../../shop/operations/reports/dashboard.ts';
 import { LONGEST_SPAN } from '../../../shop/operations/reports/figures.ts';
 import { STAGE_NAMES } from '../../../shop/orders/parts/stages.ts';
-import { numberIn, typed } from '../../pages/forms.ts';
-import { page } from '../../pages/pages.ts';
+import { numberIn, typed } from '../../forms/forms.ts';
+import { page } from '../../rendering/pages.ts';
 import type { Services } from '../../services.ts';
 
 const SPANS = [7, 30, 90, LONGEST_SPAN];

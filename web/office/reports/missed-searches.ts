@@ -1,9 +1,9 @@
 import type { FastifyInstance } from 'fastify';
 import { DAYS_KEPT, forgetMiss, listMisses } from '../../../shop/catalog/search/misses.ts';
-import { idParam } from '../../pages/forms.ts';
-import { listOf } from '../../pages/lists.ts';
-import { redirect } from '../../pages/notice.ts';
-import { page } from '../../pages/pages.ts';
+import { idParam } from '../../forms/forms.ts';
+import { listOf } from '../../lists/lists.ts';
+import { redirect } from '../../rendering/notice.ts';
+import { page } from '../../rendering/pages.ts';
 import type { Services } from '../../services.ts';
 
 export async function missedSearches(section: FastifyInstance, { db }: Services): Promise<void> {

@@ -8,10 +8,10 @@ import {
   sourcesAsCsv,
   sourcesOfMonth,
 } from '../../../shop/marketing/visits/report.ts';
-import { sendCsv } from '../../pages/downloads.ts';
-import { formOf, submit, typed } from '../../pages/forms.ts';
-import { filledIn } from '../../pages/lists.ts';
-import { page } from '../../pages/pages.ts';
+import { sendCsv } from '../../documents/downloads.ts';
+import { formOf, submit, typed } from '../../forms/forms.ts';
+import { filledIn } from '../../lists/lists.ts';
+import { page } from '../../rendering/pages.ts';
 import type { Services } from '../../services.ts';
 
 export async function visits(section: FastifyInstance, { db }: Services): Promise<void> {

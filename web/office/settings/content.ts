@@ -10,9 +10,9 @@ import {
   setPageArchived,
 } from '../../../shop/marketing/content/pages.ts';
 import { starterText } from '../../../shop/marketing/content/starters.ts';
-import { type Form, formOf, numberIn } from '../../pages/forms.ts';
-import { filledIn } from '../../pages/lists.ts';
-import { page } from '../../pages/pages.ts';
+import { type Form, formOf, numberIn } from '../../forms/forms.ts';
+import { filledIn } from '../../lists/lists.ts';
+import { page } from '../../rendering/pages.ts';
 import type { Services } from '../../services.ts';
 import { serveRecords } from '../records.ts';
 

@@ -1,7 +1,7 @@
 import type { FastifyInstance } from 'fastify';
 import { dismissSetUp, recordNoTax, setUpSteps } from '../../../shop/operations/set-up/set-up.ts';
-import { redirect } from '../../pages/notice.ts';
-import { page } from '../../pages/pages.ts';
+import { redirect } from '../../rendering/notice.ts';
+import { page } from '../../rendering/pages.ts';
 import type { Services } from '../../services.ts';
 
 export async function setUp(section: FastifyInstance, { db, sendsMail }: Services): Promise<void> {

@@ -13,12 +13,12 @@ import {
   settingsChange,
 } from '../../../shop/foundation/settings/settings.ts';
 import { makeLogo, setLogo } from '../../../shop/foundation/theme/logo.ts';
-import { editing, requireUnchanged } from '../../pages/edits.ts';
-import { type Form, formOf, submit } from '../../pages/forms.ts';
-import { redirect } from '../../pages/notice.ts';
-import { page } from '../../pages/pages.ts';
-import { spanOf, spansIn } from '../../pages/spans.ts';
-import { acceptUploads, uploaded } from '../../pages/uploads.ts';
+import { spanOf, spansIn } from '../../forms/durations.ts';
+import { editing, requireUnchanged } from '../../forms/edits.ts';
+import { type Form, formOf, submit } from '../../forms/forms.ts';
+import { acceptUploads, uploaded } from '../../forms/uploads.ts';
+import { redirect } from '../../rendering/notice.ts';
+import { page } from '../../rendering/pages.ts';
 import type { Services } from '../../services.ts';
 
 interface SettingsForm {

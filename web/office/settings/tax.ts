@@ -10,9 +10,9 @@ import {
 } from '../../../shop/catalog/pricing/tax-rates.ts';
 import { countryOptions } from '../../../shop/foundation/addresses/countries.ts';
 import { parse } from '../../../shop/foundation/refusal.ts';
-import { type Form, formOf } from '../../pages/forms.ts';
-import { filledIn } from '../../pages/lists.ts';
-import { page } from '../../pages/pages.ts';
+import { type Form, formOf } from '../../forms/forms.ts';
+import { filledIn } from '../../lists/lists.ts';
+import { page } from '../../rendering/pages.ts';
 import type { Services } from '../../services.ts';
 import { serveRecords } from '../records.ts';
 

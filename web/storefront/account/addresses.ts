@@ -12,10 +12,10 @@ import { type Address, addressLines } from '../../../shop/foundation/addresses/a
 import { countryOptions } from '../../../shop/foundation/addresses/countries.ts';
 import { parse } from '../../../shop/foundation/refusal.ts';
 import { checkoutDetails } from '../../../shop/orders/orders/details.ts';
-import { editing, requireUnchanged } from '../../pages/edits.ts';
-import { type Form, formOf, group, idParam, submit } from '../../pages/forms.ts';
-import { redirect } from '../../pages/notice.ts';
-import { page } from '../../pages/pages.ts';
+import { editing, requireUnchanged } from '../../forms/edits.ts';
+import { type Form, formOf, group, idParam, submit } from '../../forms/forms.ts';
+import { redirect } from '../../rendering/notice.ts';
+import { page } from '../../rendering/pages.ts';
 import type { Services } from '../../services.ts';
 import { signedIn } from './session.ts';
 

@@ -1,8 +1,8 @@
 import type { FastifyInstance } from 'fastify';
 import { cardsOf, removeCard } from '../../../shop/buying/customers/saved-cards.ts';
-import { idParam } from '../../pages/forms.ts';
-import { redirect } from '../../pages/notice.ts';
-import { page } from '../../pages/pages.ts';
+import { idParam } from '../../forms/forms.ts';
+import { redirect } from '../../rendering/notice.ts';
+import { page } from '../../rendering/pages.ts';
 import type { Services } from '../../services.ts';
 import { signedIn } from './session.ts';
 

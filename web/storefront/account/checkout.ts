@@ -8,7 +8,7 @@ import type { Sql, Transaction } from '../../../shop/foundation/database/connect
 import { found } from '../../../shop/foundation/refusal.ts';
 import type { CheckoutDetails } from '../../../shop/orders/orders/details.ts';
 import type { CardVisit } from '../../../shop/orders/payments/card-visits.ts';
-import { type Form, formOf, numberIn, typed } from '../../pages/forms.ts';
+import { type Form, formOf, numberIn, typed } from '../../forms/forms.ts';
 import { signedIn } from './session.ts';
 
 /** Fills the form in with the address that the page asks for or, if none has been given yet, with the default. */

@@ -7,10 +7,10 @@ import { parse } from '../../../shop/foundation/refusal.ts';
 import { personAt } from '../../../shop/operations/personal-data/person.ts';
 import { erasePerson, obstaclesToErasing, personalData } from '../../../shop/operations/personal-data/personal-data.ts';
 import { signOut } from '../../access/session.ts';
-import { sendJson } from '../../pages/downloads.ts';
-import { type Form, formOf, submit } from '../../pages/forms.ts';
-import { redirect } from '../../pages/notice.ts';
-import { page } from '../../pages/pages.ts';
+import { sendJson } from '../../documents/downloads.ts';
+import { type Form, formOf, submit } from '../../forms/forms.ts';
+import { redirect } from '../../rendering/notice.ts';
+import { page } from '../../rendering/pages.ts';
 import type { Services } from '../../services.ts';
 import { signedIn, signInCustomer } from './session.ts';
 

@@ -6,10 +6,10 @@ import { acceptAccountLink, askForAccountLink, openAccountLink } from '../../../
 import { authenticateCustomer } from '../../../shop/buying/customers/sessions.ts';
 import { signOut } from '../../access/session.ts';
 import { pathUnder } from '../../access/sign-in.ts';
-import { showWhenExpired } from '../../pages/expired-links.ts';
-import { type Form, formOf, param, submit, typed } from '../../pages/forms.ts';
-import { redirect } from '../../pages/notice.ts';
-import { page } from '../../pages/pages.ts';
+import { type Form, formOf, param, submit, typed } from '../../forms/forms.ts';
+import { showWhenExpired } from '../../rendering/expired-links.ts';
+import { redirect } from '../../rendering/notice.ts';
+import { page } from '../../rendering/pages.ts';
 import type { Services } from '../../services.ts';
 import { signInCustomer } from './session.ts';
 

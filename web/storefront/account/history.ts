@@ -4,10 +4,10 @@ import { ordersUnder } from '../../../shop/buying/customers/orders.ts';
 import { recommendedFor } from '../../../shop/marketing/recommendations/recommendations.ts';
 import { ORDER_STATUS_NAMES } from '../../../shop/orders/orders/status.ts';
 import { orderPath } from '../../../shop/orders/parts/links.ts';
-import { param } from '../../pages/forms.ts';
-import { listOf } from '../../pages/lists.ts';
-import { redirect } from '../../pages/notice.ts';
-import { page } from '../../pages/pages.ts';
+import { param } from '../../forms/forms.ts';
+import { listOf } from '../../lists/lists.ts';
+import { redirect } from '../../rendering/notice.ts';
+import { page } from '../../rendering/pages.ts';
 import type { Services } from '../../services.ts';
 import { signedIn } from './session.ts';
 

@@ -8,8 +8,8 @@ import type { Sql } from '../../../shop/foundation/database/connection.ts';
 import { Refusal } from '../../../shop/foundation/refusal.ts';
 import { latestVisit } from '../../../shop/orders/payments/card-visits.ts';
 import { sessionToken, signIn } from '../../access/session.ts';
-import { clearCookie } from '../../pages/cookies.ts';
 import { settleVisit } from '../../payments/card-visits.ts';
+import { clearCookie } from '../../rendering/cookies.ts';
 import type { Services } from '../../services.ts';
 
 declare module 'fastify' {

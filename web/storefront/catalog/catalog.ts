@@ -12,8 +12,8 @@ import {
   recommendedFor,
 } from '../../../shop/marketing/recommendations/recommendations.ts';
 import { type ProductData, productData } from '../../../shop/marketing/sitemap/product-data.ts';
-import { type Form, formOf, param, typed } from '../../pages/forms.ts';
-import { page } from '../../pages/pages.ts';
+import { type Form, formOf, param, typed } from '../../forms/forms.ts';
+import { page } from '../../rendering/pages.ts';
 import type { Services } from '../../services.ts';
 import { cached } from './cache.ts';
 import { viewIn } from './listing-view.ts';

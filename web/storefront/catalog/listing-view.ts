@@ -7,8 +7,8 @@ import { edgeAt, SORTS, type Sort } from '../../../shop/catalog/search/sorts.ts'
 import { optionalText } from '../../../shop/foundation/fields.ts';
 import { typedAmount } from '../../../shop/foundation/money/typed-amount.ts';
 import type { FieldProblem } from '../../../shop/foundation/refusal.ts';
-import { type Form, typed } from '../../pages/forms.ts';
-import { filledIn } from '../../pages/lists.ts';
+import { type Form, typed } from '../../forms/forms.ts';
+import { filledIn } from '../../lists/lists.ts';
 
 const MAX_FILTERS = 30;
 const FILTER = /^(?:manufacturer|(?:min|max)Price|(is|min|max|from|to)\.(\P{Cc}{1,200}))$/u;

@@ -1,6 +1,6 @@
 import type { FastifyInstance } from 'fastify';
 import { slugAfter } from '../../../shop/catalog/slugs.ts';
-import { param } from '../../pages/forms.ts';
+import { param } from '../../forms/forms.ts';
 import type { Services } from '../../services.ts';
 
 /** Turns "not found" into a redirect where a slug has been changed. A page that is found pays nothing for this. */

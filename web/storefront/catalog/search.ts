@@ -1,8 +1,8 @@
 import type { FastifyInstance } from 'fastify';
 import { searchFacets } from '../../../shop/catalog/search/filters.ts';
 import { MAX_SEARCH_LENGTH, search } from '../../../shop/catalog/search/search.ts';
-import { typed } from '../../pages/forms.ts';
-import { page } from '../../pages/pages.ts';
+import { typed } from '../../forms/forms.ts';
+import { page } from '../../rendering/pages.ts';
 import type { Services } from '../../services.ts';
 import { cached } from './cache.ts';
 import { viewIn } from './listing-view.ts';

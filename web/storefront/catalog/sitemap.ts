@@ -1,7 +1,7 @@
 import { Readable } from 'node:stream';
 import type { FastifyInstance, FastifyReply } from 'fastify';
 import { childSitemap, sitemap } from '../../../shop/marketing/sitemap/sitemap.ts';
-import { param } from '../../pages/forms.ts';
+import { param } from '../../forms/forms.ts';
 import type { Services } from '../../services.ts';
 
 const PRIVATE = [

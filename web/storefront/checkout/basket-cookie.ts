@@ -2,7 +2,7 @@ import type { FastifyReply, FastifyRequest } from 'fastify';
 import { BASKET_LIFETIME, createBasket, findBasket } from '../../../shop/buying/basket/basket.ts';
 import { lockBasketOf } from '../../../shop/buying/customers/basket.ts';
 import type { Database, Sql, Transaction } from '../../../shop/foundation/database/connection.ts';
-import { setCookie } from '../../pages/cookies.ts';
+import { setCookie } from '../../rendering/cookies.ts';
 import { recogniseCustomer } from '../account/session.ts';
 
 declare module 'fastify' {

@@ -5,9 +5,9 @@ import { found } from '../../../shop/foundation/refusal.ts';
 import { readOrder } from '../../../shop/orders/orders/orders.ts';
 import { orderPath } from '../../../shop/orders/parts/links.ts';
 import { type CardVisit, findVisit } from '../../../shop/orders/payments/card-visits.ts';
-import { param } from '../../pages/forms.ts';
-import { redirect } from '../../pages/notice.ts';
+import { param } from '../../forms/forms.ts';
 import { cardPageFor, settleVisit } from '../../payments/card-visits.ts';
+import { redirect } from '../../rendering/notice.ts';
 import type { Services } from '../../services.ts';
 
 const UNPLACED = 'No order was placed and nothing was charged. Your basket is as you left it.';

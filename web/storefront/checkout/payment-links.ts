@@ -8,9 +8,9 @@ import type { TelephoneOrder } from '../../../shop/buying/telephone/telephone-or
 import { picturesOfVariants } from '../../../shop/catalog/pictures/pictures.ts';
 import { addressLines } from '../../../shop/foundation/addresses/address.ts';
 import { orderPath } from '../../../shop/orders/parts/links.ts';
-import { type Form, formOf, idParam, param, submit } from '../../pages/forms.ts';
-import { redirect } from '../../pages/notice.ts';
-import { page } from '../../pages/pages.ts';
+import { type Form, formOf, idParam, param, submit } from '../../forms/forms.ts';
+import { redirect } from '../../rendering/notice.ts';
+import { page } from '../../rendering/pages.ts';
 import type { Services } from '../../services.ts';
 import { CARD_PAGES, limitPosts } from '../limits.ts';
 import { sendToCardPage } from './card-visits.ts';

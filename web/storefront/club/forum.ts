@@ -16,10 +16,10 @@ import {
   waitingPostsOf,
 } from '../../../shop/marketing/forum/reading.ts';
 import { askToSignIn } from '../../access/sign-in.ts';
-import { type Form, formOf, idParam, param, submit } from '../../pages/forms.ts';
-import { listOf, PAGE_SIZE } from '../../pages/lists.ts';
-import { redirect } from '../../pages/notice.ts';
-import { page } from '../../pages/pages.ts';
+import { type Form, formOf, idParam, param, submit } from '../../forms/forms.ts';
+import { listOf, PAGE_SIZE } from '../../lists/lists.ts';
+import { redirect } from '../../rendering/notice.ts';
+import { page } from '../../rendering/pages.ts';
 import type { Services } from '../../services.ts';
 import { signedIn } from '../account/session.ts';
 

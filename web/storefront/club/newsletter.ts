@@ -12,11 +12,11 @@ import {
   unsubscribe,
 } from '../../../shop/marketing/newsletter/subscribing.ts';
 import { explainInText } from '../../failure.ts';
-import { showWhenExpired } from '../../pages/expired-links.ts';
-import { type Form, formOf, idParam, param, submit } from '../../pages/forms.ts';
-import { listOf } from '../../pages/lists.ts';
-import { redirect } from '../../pages/notice.ts';
-import { page } from '../../pages/pages.ts';
+import { type Form, formOf, idParam, param, submit } from '../../forms/forms.ts';
+import { listOf } from '../../lists/lists.ts';
+import { showWhenExpired } from '../../rendering/expired-links.ts';
+import { redirect } from '../../rendering/notice.ts';
+import { page } from '../../rendering/pages.ts';
 import type { Services } from '../../services.ts';
 
 export function newsletterPages(area: FastifyInstance, services: Services): void {

@@ -15,11 +15,11 @@ import { hasPassed } from '../../../shop/foundation/time/duration.ts';
 import { openOrderLink } from '../../../shop/orders/orders/links.ts';
 import { orderPath } from '../../../shop/orders/parts/links.ts';
 import { readPart } from '../../../shop/orders/parts/part.ts';
-import { type Form, idParam, param, submit } from '../../pages/forms.ts';
-import { showInvoice } from '../../pages/invoice.ts';
-import { redirect } from '../../pages/notice.ts';
-import { page } from '../../pages/pages.ts';
-import { byLine, positionIn, unitsIn } from '../../pages/units.ts';
+import { showInvoice } from '../../documents/invoice.ts';
+import { type Form, idParam, param, submit } from '../../forms/forms.ts';
+import { byLine, positionIn, unitsIn } from '../../forms/units.ts';
+import { redirect } from '../../rendering/notice.ts';
+import { page } from '../../rendering/pages.ts';
 import type { Services } from '../../services.ts';
 
 const ORDER = '/orders/:number/:key';

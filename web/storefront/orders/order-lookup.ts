@@ -1,8 +1,8 @@
 import type { FastifyInstance } from 'fastify';
 import { mailOrderLink } from '../../../shop/buying/customers/orders.ts';
-import { submit } from '../../pages/forms.ts';
-import { redirect } from '../../pages/notice.ts';
-import { page } from '../../pages/pages.ts';
+import { submit } from '../../forms/forms.ts';
+import { redirect } from '../../rendering/notice.ts';
+import { page } from '../../rendering/pages.ts';
 import type { Services } from '../../services.ts';
 
 /** For a guest who has lost the link to an order. */

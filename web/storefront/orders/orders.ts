@@ -12,8 +12,8 @@ import { orderPath } from '../../../shop/orders/parts/links.ts';
 import { possibleFor } from '../../../shop/orders/parts/possible.ts';
 import { timelineOf } from '../../../shop/orders/parts/timeline.ts';
 import { needsApproval } from '../../../shop/orders/payments/recovery.ts';
-import { param } from '../../pages/forms.ts';
-import { page } from '../../pages/pages.ts';
+import { param } from '../../forms/forms.ts';
+import { page } from '../../rendering/pages.ts';
 import type { Services } from '../../services.ts';
 
 export function orderPages(area: FastifyInstance, { db }: Services): void {

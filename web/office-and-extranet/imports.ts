@@ -23,12 +23,12 @@ import { type Repetition, repeat } from '../../shop/foundation/queues/repeat.ts'
 import { parse } from '../../shop/foundation/refusal.ts';
 import { MAX_FILE_BYTES } from '../../shop/foundation/sheets/sheet.ts';
 import { userOf } from '../access/session.ts';
-import { sendCsv, sendXlsx } from './downloads.ts';
-import { type Form, formOf, idParam, submit } from './forms.ts';
-import { filledIn } from './lists.ts';
-import { redirect } from './notice.ts';
-import { page } from './pages.ts';
-import { acceptUploads, uploaded } from './uploads.ts';
+import { sendCsv, sendXlsx } from '../documents/downloads.ts';
+import { type Form, formOf, idParam, submit } from '../forms/forms.ts';
+import { acceptUploads, uploaded } from '../forms/uploads.ts';
+import { filledIn } from '../lists/lists.ts';
+import { redirect } from '../rendering/notice.ts';
+import { page } from '../rendering/pages.ts';
 
 /** Most files are done sooner, so their senders never see the page that says to wait. */
 const PATIENCE_MS = 3000;

@@ -2,8 +2,8 @@ import type { FastifyReply, FastifyRequest } from 'fastify';
 import type { z } from 'zod';
 import type { Page, PageRequest } from '../../shop/foundation/database/paging.ts';
 import { found, parse } from '../../shop/foundation/refusal.ts';
-import { type Form, formOf, submit, typed } from './forms.ts';
-import { page } from './pages.ts';
+import { type Form, formOf, submit, typed } from '../forms/forms.ts';
+import { page } from '../rendering/pages.ts';
 
 export const PAGE_SIZE = 25;
 

@@ -14,12 +14,12 @@ import {
 import { invalid, parse } from '../../shop/foundation/refusal.ts';
 import { MINUTE } from '../../shop/foundation/time/duration.ts';
 import { userOf } from '../access/session.ts';
+import { type Form, formOf, idParam, numberIn, submit } from '../forms/forms.ts';
+import { listOf } from '../lists/lists.ts';
+import { clearCookie, setCookie } from '../rendering/cookies.ts';
+import { redirect } from '../rendering/notice.ts';
+import { page } from '../rendering/pages.ts';
 import type { Services } from '../services.ts';
-import { clearCookie, setCookie } from './cookies.ts';
-import { type Form, formOf, idParam, numberIn, submit } from './forms.ts';
-import { listOf } from './lists.ts';
-import { redirect } from './notice.ts';
-import { page } from './pages.ts';
 
 /** Carries a new token over the redirect, since the database has only its hash. */
 const COOKIE = 'new_token';

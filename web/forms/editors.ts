@@ -1,10 +1,10 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import type { Database, Sql, Transaction } from '../../shop/foundation/database/connection.ts';
 import { Refusal } from '../../shop/foundation/refusal.ts';
+import { redirect } from '../rendering/notice.ts';
+import { page } from '../rendering/pages.ts';
 import { editing, requireUnchanged } from './edits.ts';
 import { type Form, formOf, submit } from './forms.ts';
-import { redirect } from './notice.ts';
-import { page } from './pages.ts';
 
 type Values = Form['values'];
 

@@ -15,9 +15,9 @@ import { typedAmount } from '../../shop/foundation/money/typed-amount.ts';
 import { parse, Refusal } from '../../shop/foundation/refusal.ts';
 import type { Shop } from '../../shop/foundation/settings/settings.ts';
 import { userOf } from '../access/session.ts';
-import { serveEditor } from './editors.ts';
-import { type Form, idParam } from './forms.ts';
-import { emptyOr, typedNumber } from './typed-fields.ts';
+import { serveEditor } from '../forms/editors.ts';
+import { type Form, idParam } from '../forms/forms.ts';
+import { emptyOr, typedNumber } from '../forms/typed-fields.ts';
 
 export interface Terms {
   cost: number;

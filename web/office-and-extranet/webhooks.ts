@@ -18,12 +18,12 @@ import { actorOf } from '../../shop/foundation/access/users.ts';
 import type { Transaction } from '../../shop/foundation/database/connection.ts';
 import { parse } from '../../shop/foundation/refusal.ts';
 import { userOf } from '../access/session.ts';
+import { press, serveEditor } from '../forms/editors.ts';
+import { type Form, formOf, group, idParam, numberIn, submit } from '../forms/forms.ts';
+import { listOf } from '../lists/lists.ts';
+import { redirect } from '../rendering/notice.ts';
+import { page } from '../rendering/pages.ts';
 import type { Services } from '../services.ts';
-import { press, serveEditor } from './editors.ts';
-import { type Form, formOf, group, idParam, numberIn, submit } from './forms.ts';
-import { listOf } from './lists.ts';
-import { redirect } from './notice.ts';
-import { page } from './pages.ts';
 
 type Act = (tx: Transaction, actor: Actor, id: number, request: FastifyRequest) => Promise<unknown>;
 

@@ -6,7 +6,7 @@ import { parse } from '../../shop/foundation/refusal.ts';
 import { confirmation, confirmPart, refusePart, shipment, shipPart } from '../../shop/orders/parts/answers.ts';
 import { backOrder, promiseLater } from '../../shop/orders/parts/back-order.ts';
 import { acceptCancellation, withReason } from '../../shop/orders/parts/cancellation.ts';
-import { type Form, numberIn } from './forms.ts';
+import { type Form, numberIn } from '../forms/forms.ts';
 
 export type Act = (tx: Transaction, actor: Actor, id: number, values: Form['values']) => Promise<unknown>;
 

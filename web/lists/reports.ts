@@ -3,10 +3,10 @@ import type { FastifyInstance, FastifyRequest } from 'fastify';
 import type { z } from 'zod';
 import { parse } from '../../shop/foundation/refusal.ts';
 import type { Period } from '../../shop/foundation/time/period.ts';
-import { sendCsv } from './downloads.ts';
-import { formOf, submit, typed } from './forms.ts';
+import { sendCsv } from '../documents/downloads.ts';
+import { formOf, submit, typed } from '../forms/forms.ts';
+import { page } from '../rendering/pages.ts';
 import { filledIn } from './lists.ts';
-import { page } from './pages.ts';
 
 type Days = Omit<Period, 'timeZone'>;
 

@@ -3,8 +3,8 @@ import type { Actor } from '../../shop/foundation/access/actor.ts';
 import { addressLines } from '../../shop/foundation/addresses/address.ts';
 import type { Sql } from '../../shop/foundation/database/connection.ts';
 import { readInvoice } from '../../shop/orders/invoices/invoice.ts';
-import { param } from './forms.ts';
-import { page } from './pages.ts';
+import { param } from '../forms/forms.ts';
+import { page } from '../rendering/pages.ts';
 
 /** The customer and the staff get the same sheet. `orderPath` is their way back. */
 export async function showInvoice(
