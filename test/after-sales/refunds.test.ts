@@ -4,7 +4,7 @@ import { refundPart } from '../../shop/after-sales/refunds/decisions.ts';
 import { WAYBILL } from '../../shop/foundation/access/actor.ts';
 import { issueInvoice } from '../../shop/orders/invoices/issue.ts';
 import { lockPart } from '../../shop/orders/parts/lock.ts';
-import { signedInStaff } from '../access/fixtures.ts';
+import { signedInStaff } from '../foundation/access/fixtures.ts';
 import { CARDS } from '../support/fixtures.ts';
 import { openShop } from '../support/shop.ts';
 import { afterSales, OWNER } from './fixtures.ts';

@@ -1,5 +1,5 @@
 import { afterEach, expect, onTestFinished, test } from 'vitest';
-import { PASSWORD, signedInStaff, visitor } from '../access/fixtures.ts';
+import { PASSWORD, signedInStaff, visitor } from '../foundation/access/fixtures.ts';
 import { expectAccessible, launchBrowser, newPage } from '../support/browser.ts';
 import { openShop } from '../support/shop.ts';
 import { afterSales, OWNER } from './fixtures.ts';

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { createApiToken } from '../../shop/foundation/access/api-tokens.ts';
-import { signedInStaff, signedInSupplier } from '../access/fixtures.ts';
+import { signedInStaff, signedInSupplier } from '../foundation/access/fixtures.ts';
 import { apiClient } from '../support/api.ts';
 import { launchBrowser, newPage } from '../support/browser.ts';
 import { fill, follow, press } from '../support/clicks.ts';

@@ -5,7 +5,7 @@ import { cp, mkdir, readFile, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { packageFile } from '../../shop/foundation/package-files.ts';
-import { backupOf, newPath } from '../backup/fixtures.ts';
+import { backupOf, newPath } from '../operations/backup/fixtures.ts';
 import { apiClient } from '../support/api.ts';
 import { newCustomer } from '../support/customer.ts';
 import { openShop } from '../support/shop.ts';

@@ -10,11 +10,11 @@ import { ORIGINALS } from '../../shop/foundation/theme/theme.ts';
 import { createForum } from '../../shop/marketing/forum/forums.ts';
 import { dismissSetUp } from '../../shop/operations/set-up/set-up.ts';
 import { STAGES } from '../../shop/orders/parts/progress.ts';
-import { linkMailedTo, PASSWORD, passwordLink, signedInSupplier, visitor } from '../access/fixtures.ts';
-import { newPath } from '../backup/fixtures.ts';
-import { REVIEW } from '../custom-steps/fixtures.ts';
-import { accountLink, member } from '../customers/fixtures.ts';
-import { becomes } from '../operators/fixtures.ts';
+import { accountLink, member } from '../buying/customers/fixtures.ts';
+import { linkMailedTo, PASSWORD, passwordLink, signedInSupplier, visitor } from '../foundation/access/fixtures.ts';
+import { newPath } from '../operations/backup/fixtures.ts';
+import { becomes } from '../operations/operators/fixtures.ts';
+import { REVIEW } from '../orders/custom-steps/fixtures.ts';
 import { fieldIn, newCustomer, orderNumberIn } from '../support/customer.ts';
 import { ADDRESS, CARDS } from '../support/fixtures.ts';
 

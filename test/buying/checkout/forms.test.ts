@@ -1,0 +1,123 @@
+import Fastify from 'fastify';
+import { expect, test } from 'vitest';
+import { limitPosts } from '../../../web/storefront/limits.ts';
+import { fieldIn, newCustomer } from '../../support/customer.ts';
+import { ADDRESS } from '../../support/fixtures.ts';
+import { openShop } from '../../support/shop.ts';
+
+const shop = await openShop({ worker: false });
+await shop.api.post('/shipping-methods', { name: 'Post', perPart: 0, countries: ['GB', 'DE', 'AE', 'QA', 'HK'] });
+const mug = await shop.product({ name: 'Mug', price: 1000, stock: null });
+const quantityOf = (product) => `quantity.${product.variantId}`;
+
+test('a basket is counted in the header, lasts 30 days, and can be changed and emptied', async () => {
+  const customer = newCustomer(shop);
+  const { headers } = await customer.send(`/products/${mug.slug}`, { variantId: mug.variantId, quantity: 2 });
+  expect(headers.get('set-cookie')).toMatch(/basket=[\w-]+; Max-Age=2592000; Path=\/; HttpOnly/);
+  expect((await customer.visit('/')).text).toContain('Basket 2 items');
+  expect((await customer.visit('/basket', { [quantityOf(mug)]: 5 })).text).toContain('Subtotal £50.00');
+  expect((await customer.visit('/basket', { remove: mug.variantId })).text).toContain('Your basket is empty');
+});
+
+test('checking out takes a quantity that was typed and not saved', async () => {
+  const customer = newCustomer(shop);
+  await customer.add(mug);
+  const page = await customer.visit('/basket', { [quantityOf(mug)]: 3, next: 'checkout' });
+  expect(page).toMatchObject({ path: '/checkout', text: expect.stringContaining('Subtotal £30.00') });
+});
+
+test('a double click adds once', async () => {
+  const customer = newCustomer(shop);
+  const page = await customer.visit(`/products/${mug.slug}`);
+  const fields = { variantId: fieldIn(page, 'variantId'), quantity: 1, mark: fieldIn(page, 'mark') };
+  await customer.visit(page.path, fields);
+  expect((await customer.visit(page.path, fields)).text).toContain('Subtotal £10.00');
+});
+
+test.each(['', '-1', '1.5', 'two', '10000'])('a quantity of "%s" is refused and kept in its field', async (typed) => {
+  const customer = newCustomer(shop);
+  await customer.add(mug);
+  const [product, basket] = [
+    await customer.add(mug, typed),
+    await customer.visit('/basket', { [quantityOf(mug)]: typed }),
+  ];
+  for (const page of [product, basket])
+    expect(page).toMatchObject({ status: 422, text: expect.stringContaining('Enter the quantity as a whole number') });
+  expect([fieldIn(product, 'quantity'), fieldIn(basket, quantityOf(mug))]).toEqual([typed, typed]);
+  expect(basket.text).toContain('Subtotal £10.00');
+});
+
+test('more than the stock is refused, and a line that sells out meanwhile stops checkout', async () => {
+  const [customer, jug] = [newCustomer(shop), await shop.product({ name: 'Jug', stock: 2 })];
+  expect(await customer.add(jug, 3)).toMatchObject({
+    status: 409,
+    text: expect.stringContaining('Only 2 of Jug left'),
+  });
+  await customer.add(jug);
+  await newCustomer(shop).buy([[jug, 2]]);
+  expect(await customer.visit('/checkout')).toMatchObject({
+    path: '/basket',
+    text: expect.stringContaining('Jug is out of stock'),
+  });
+});
+
+test.each(['/checkout', '/checkout/review'])('%s with no basket leads to the empty basket', async (path) => {
+  expect((await newCustomer(shop).visit(path)).text).toContain('Your basket is empty');
+});
+
+test.each(['AE', 'QA', 'HK'])('an address in %s needs no postcode', async (country) => {
+  expect((await newCustomer(shop).buy([mug], { address: { country, postcode: '' } })).status).toBe(200);
+});
+
+test.each([
+  ['no postcode in DE', { country: 'DE', postcode: '' }, 'postcode', 'Enter the postcode'],
+  ['a country that nothing ships to', { country: 'FR' }, 'country', 'We do not deliver to France.'],
+])('%s is marked on its field, and what was typed is kept', async (_what, address, field, message) => {
+  const page = await newCustomer(shop).review([mug], address);
+  expect(page.status).toBe(422);
+  expect(page.html).toContain(`<a href="#shippingAddress.${field}">${message}</a>`);
+  expect(fieldIn(page, 'shippingAddress.line1')).toBe(ADDRESS.line1);
+});
+
+test('a billing address counts only when it is asked for, and typed text stays text', async () => {
+  const customer = newCustomer(shop);
+  await customer.add(mug);
+  const address = { ...ADDRESS, name: '<b>Accounts</b>' };
+  const billing = Object.fromEntries(Object.entries(address).map(([name, value]) => [`billingAddress.${name}`, value]));
+  expect((await customer.giveDetails({}, billing)).text).not.toContain('Bill to');
+  const review = await customer.giveDetails({}, { ...billing, billingDiffers: true });
+  expect((await customer.pay(await customer.accept(review))).text).toContain('Bill to <b>Accounts</b>, 1 Mill Lane');
+});
+
+test("somebody else's order, card visit or basket is not found", async () => {
+  const [owner, other] = [newCustomer(shop), newCustomer(shop)];
+  const [theirs, own] = [await owner.buy([mug]), await other.buy([mug])];
+  const review = await owner.review([mug]);
+  const [visit] = await shop.db`select id, basket_id from card_visits where email = ${owner.email}`;
+  const guess = own.path.replace(own.number, theirs.number);
+
+  for (const path of [
+    guess,
+    `/orders/${theirs.number}`,
+    `/card-visits/${visit.id}/return`,
+    `/card-visits/${visit.id}/cancel`,
+  ])
+    expect((await other.visit(path)).status).toBe(404);
+  expect((await other.visit(`${guess}/card`, {})).status).toBe(404);
+  expect((await other.accept(review)).text).toContain('Your basket is empty');
+  other.cookies.set('basket', String(visit.basketId));
+  expect((await other.visit('/basket')).text).toContain('Your basket is empty');
+});
+
+test('posts are limited for each client, but not from loopback', async () => {
+  const app = Fastify().addHook('onRequest', limitPosts(shop.db, { name: 'test', tries: 1, minutes: 1 }));
+  app.all('/', async () => 'Fine');
+  const secondTry = async (method, remoteAddress) => {
+    await app.inject({ url: '/', method, remoteAddress });
+    return (await app.inject({ url: '/', method, remoteAddress })).body;
+  };
+  expect(await secondTry('POST', '192.0.2.1')).toContain('Too many tries');
+  expect(await secondTry('GET', '192.0.2.1')).toBe('Fine');
+  for (const loopback of ['127.0.0.1', '::1', '::ffff:127.0.0.1'])
+    expect(await secondTry('POST', loopback)).toBe('Fine');
+});

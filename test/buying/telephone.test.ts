@@ -1,0 +1,84 @@
+import { expect, test } from 'vitest';
+import { closeDays } from '../../shop/operations/reports/figures.ts';
+import { linkMailedTo, signedInStaff } from '../foundation/access/fixtures.ts';
+import { fieldIn, newCustomer, orderNumberIn } from '../support/customer.ts';
+import { ADDRESS } from '../support/fixtures.ts';
+import { openShop } from '../support/shop.ts';
+
+const shop = await openShop();
+const [clerk, owner] = [await signedInStaff(shop, 'clerk'), await signedInStaff(shop)];
+const post = await shop.shippingMethod({ perPart: 500 });
+
+const address = Object.fromEntries(Object.entries(ADDRESS).map(([name, value]) => [`shippingAddress.${name}`, value]));
+
+async function keyIn(product, email) {
+  const { path } = await clerk.post('/office/telephone');
+  await clerk.post(`${path}/lines`, { variantId: product.variantId, quantity: 2 });
+  await clerk.post(`${path}/details`, { email, ...address });
+  await clerk.post(`${path}/terms`, { [`shipping.${product.supplier.id}`]: post.id });
+  await clerk.post(`${path}/link`);
+  return { path, link: await linkMailedTo(shop, email, '/pay/') };
+}
+
+test('the dashboard shows sales, margin, open parts and how each supplier does', async () => {
+  const product = await shop.product({ price: 4000, cost: 2500 });
+  const [sold, refused, waiting] = [
+    await shop.order([product]),
+    await shop.order([product]),
+    await shop.order([product]),
+  ];
+  await Promise.all([shop.clear(sold.part), shop.refuse(refused.part), shop.reaches(waiting.part, 'awaiting_stock')]);
+  await shop.ship(sold.part);
+  await shop.finished(sold.part);
+  await closeDays(shop.db, 'Europe/London');
+
+  for (const days of [7, 90]) {
+    const { text, html } = await owner.get(`/office/dashboard?days=${days}`);
+    expect(text).toContain('Orders placed 3 Sales £40.00 Margin £15.00 (38%)');
+    expect(text).toContain('Awaiting stock 1 ');
+    expect(text).toMatch(new RegExp(`${product.supplier.name} 2 asked \\d min \\d min 50%`));
+    expect(html).toMatch(/<rect[^>]*><title>[^<]*Margin: £15.00/);
+  }
+  expect((await clerk.get('/office/dashboard')).status).toBe(403);
+});
+
+test('a clerk keys in an order, and the customer pays by the mailed link', async () => {
+  const product = await shop.product({ name: 'Copper kettle', stock: 5 });
+  const { path, link } = await keyIn(product, 'caller@example.com');
+  expect((await clerk.get(`${path}?q=kettle`)).text).toMatch(/Copper kettle, SKU.*Total £85.00/);
+  const customer = newCustomer(shop);
+
+  const cardPage = await customer.visit(link, { accepted: fieldIn(await customer.visit(link), 'accepted') });
+  const number = orderNumberIn(await customer.pay(cardPage));
+
+  expect(await shop.api.get(`/orders/${number}`)).toMatchObject({ email: 'caller@example.com', total: 8500 });
+  expect(await shop.stockOf(product)).toEqual([3]);
+  expect(orderNumberIn(await customer.visit(link))).toBe(number);
+  expect((await clerk.post(`${path}/lines`, { variantId: product.variantId, quantity: 1 })).path).toBe(
+    `/office/orders/${number}`,
+  );
+});
+
+test('leaving the card page leads back to the link', async () => {
+  const { link } = await keyIn(await shop.product(), 'hesitant@example.com');
+  const customer = newCustomer(shop);
+  const cardPage = await customer.visit(link, { accepted: fieldIn(await customer.visit(link), 'accepted') });
+  expect((await customer.visit(/href="([^"]*\/cancel)"/.exec(cardPage.html)[1])).path).toBe(link);
+});
+
+test.each([
+  ['the address is put right', 'details', { email: 'right@example.com', ...address }],
+  ['the order is discarded', 'discarding', {}],
+])('a link stops working when %s', async (_, action, fields) => {
+  const { path, link } = await keyIn(await shop.product(), `${action}@example.com`);
+  await clerk.post(`${path}/${action}`, fields);
+  expect((await newCustomer(shop).visit(link)).status).toBe(404);
+});
+
+test("a shopper's own basket cannot be opened as a telephone order", async () => {
+  await newCustomer(shop).add(await shop.product());
+  const [{ id }] = await shop.db`select max(id) as id from baskets`;
+  expect((await clerk.post(`/office/telephone/${id}/details`, { email: 'x@example.com', ...address })).status).toBe(
+    404,
+  );
+});

@@ -1,0 +1,126 @@
+import { expect, test } from 'vitest';
+import { signedInStaff } from '../../foundation/access/fixtures.ts';
+import { fieldIn, newCustomer } from '../../support/customer.ts';
+import { openShop } from '../../support/shop.ts';
+
+const shop = await openShop({ worker: false });
+await shop.shippingMethod();
+
+let count = 0;
+const coupon = (terms) => shop.api.post('/coupons', { code: `Save-${++count}`, ...terms });
+const usesOf = async ({ id }) => (await shop.api.all('/coupons')).find((other) => other.id === id).uses;
+
+async function reviewWith({ code }, product) {
+  const customer = newCustomer(shop);
+  await customer.review([product]);
+  return { customer, review: await customer.visit('/checkout/coupon', { coupon: ` ${code.toLowerCase()} ` }) };
+}
+
+test('10% off parts of 300.00 and 500.00 leaves 270.00 and 450.00', async () => {
+  const goods = [await shop.product({ price: 30_000 }), await shop.product({ price: 50_000 })];
+  const { parts } = await shop.order(goods, { coupon: (await coupon({ percentOff: 10 })).code.toLowerCase() });
+  expect(parts.map((part) => part.total)).toEqual([27_000, 45_000]);
+});
+
+test.each([3000, 9999])(
+  '%i off three lines of 10.00 leaves every line at nothing, and none below',
+  async (amountOff) => {
+    const from = await shop.supplier();
+    const goods = await Promise.all([1, 2, 3].map(() => shop.product({ price: 1000, from })));
+    const { part } = await shop.order(goods, { coupon: (await coupon({ amountOff })).code });
+    expect([part.total, part.lines.map((line) => line.discount)]).toEqual([0, [1000, 1000, 1000]]);
+  },
+);
+
+test('a cancelled line takes its share of the discount with it', async () => {
+  const order = await shop.order([[await shop.product({ price: 1000 }), 3]], {
+    coupon: (await coupon({ amountOff: 100 })).code,
+  });
+  await shop.confirm(order.part, { lines: [{ id: order.part.lines[0].id, quantity: 2 }], restUnavailable: true });
+  expect(await shop.partsOf(order)).toMatchObject([{ discount: 67 }, { discount: 33, stage: 'cancelled' }]);
+});
+
+test.each([
+  [{ endsOn: '2020-01-01' }, 'has expired'],
+  [{ startsOn: '2999-01-01' }, 'cannot be used before'],
+  [{ minSpend: 4001 }, 'is for goods of £40.01 or more'],
+])('a coupon with %j is refused with the cause', async (terms, cause) => {
+  const refused = await coupon({ amountOff: 500, ...terms });
+  expect((await reviewWith(refused, await shop.product())).review).toMatchObject({
+    status: 422,
+    text: expect.stringContaining(cause),
+  });
+  await expect(shop.order(undefined, { coupon: refused.code })).rejects.toThrow(cause);
+});
+
+test('of two checkouts at once with a single-use coupon, one gets it and the other is shown the full price', async () => {
+  const [once, product] = [await coupon({ amountOff: 500, maxUses: 1 }), await shop.product()];
+  const rivals = [await reviewWith(once, product), await reviewWith(once, product)];
+  const pages = await Promise.all(rivals.map(({ customer, review }) => customer.accept(review)));
+
+  const loser = pages.findIndex(({ status }) => status === 409);
+  expect(pages[loser].text).toMatch(/now comes to £40.00.*has been used up/);
+  expect((await rivals[1 - loser].customer.pay(pages[1 - loser])).text).toContain('£35.00');
+  expect((await rivals[loser].customer.pay(await rivals[loser].customer.accept(pages[loser]))).text).toContain(
+    'Total £40.00',
+  );
+  expect(await usesOf(once)).toBe(1);
+});
+
+test("the use that a customer's own card page is keeping does not stop them entering the coupon again", async () => {
+  const [once, other] = [await coupon({ amountOff: 500, maxUses: 1 }), await coupon({ amountOff: 100 })];
+  const { customer, review } = await reviewWith(once, await shop.product());
+  await customer.accept(review);
+  await customer.visit('/checkout/coupon', { coupon: other.code });
+
+  const again = await customer.visit('/checkout/coupon', { coupon: once.code });
+  expect(again.status).toBe(200);
+  expect((await customer.pay(await customer.accept(again))).text).toContain('£35.00');
+  expect(await usesOf(once)).toBe(1);
+});
+
+test("leaving the card page gives the coupon's use back", async () => {
+  const once = await coupon({ amountOff: 500, maxUses: 1 });
+  const { customer, review } = await reviewWith(once, await shop.product());
+  const cardPage = await customer.accept(review);
+  expect(await usesOf(once)).toBe(1);
+
+  expect((await customer.visit(/href="([^"]*\/cancel)"/.exec(cardPage.html)[1])).text).toContain('£35.00');
+  expect(await usesOf(once)).toBe(0);
+});
+
+test('an order that a coupon makes free is placed with no card', async () => {
+  const { customer, review } = await reviewWith(await coupon({ percentOff: '100' }), await shop.product());
+  expect((await customer.accept(review)).path).toMatch(/^\/orders\//);
+});
+
+test.each([
+  ['has passed', '-2 days', '-1 day', '£40.00', '£80.00'],
+  ['has not passed', '-1 day', '1 day', '£30.00', '£60.00'],
+  ['has not begun', '1 day', '2 days', '£40.00', '£80.00'],
+])(
+  "with a promotion that %s, unit price and line total agree on today's price",
+  async (_, from, until, each, total) => {
+    const product = await shop.product();
+    await shop.db`
+    update variants set promo_price = 3000, promo_from = now() + ${from}::interval, promo_until = now() + ${until}::interval
+    where id = ${product.variantId}`;
+    const customer = newCustomer(shop);
+    expect((await customer.visit(`/products/${product.slug}`)).text).toContain(each);
+    expect((await customer.review([[product, 2]])).text).toMatch(new RegExp(`2 × ${each}\\s*${total}`));
+  },
+);
+
+test('two people editing one coupon do not silently overwrite each other', async () => {
+  const owner = await signedInStaff(shop);
+  const { id, code } = await coupon({ amountOff: 500 });
+  const path = `/office/coupons/${id}`;
+  const seen = fieldIn(await owner.get(path), 'seen');
+  for (const _click of [1, 2])
+    expect((await owner.post(path, { seen, code, amountOff: '6.00' })).text).toContain('is saved');
+
+  const late = await owner.post(path, { seen, code, amountOff: '7.00' });
+  expect(late).toMatchObject({ status: 409, text: expect.stringContaining('It is now “6.00”') });
+  expect(fieldIn(late, 'amountOff')).toBe('7.00');
+  expect((await owner.post(path, { seen: fieldIn(late, 'seen'), code, amountOff: '7.00' })).text).toContain('£7.00');
+});

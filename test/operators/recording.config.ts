@@ -1,4 +1,0 @@
-import { defineConfig } from 'vitest/config';
-import config from '../../vitest.config.ts';
-
-export default defineConfig({ test: { ...config.test, include: ['test/operators/recording.ts'] } });
