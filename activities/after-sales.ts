@@ -17,14 +17,14 @@ import { lookAtRefund, sendRefund } from './refund-calls.ts';
 import type { Dependencies } from './run-step.ts';
 
 /** How a workflow's subject stands when an activity has finished with it. */
-export interface Standing<Stage> {
+export interface RecordState<Stage> {
   stage: Stage;
   /** Milliseconds until something falls due, or null if nothing will. */
   dueIn: number | null;
   finished: boolean;
 }
 
-type Activity<Stage> = (id: number) => Promise<Standing<Stage>>;
+type Activity<Stage> = (id: number) => Promise<RecordState<Stage>>;
 
 /** The names are in workflow histories, so none may ever be removed. Running any of them twice has one effect. */
 export interface ReturnActivities {
@@ -48,32 +48,32 @@ export interface RefundActivities {
 export function createAfterSalesActivities(dependencies: Dependencies): ReturnActivities & RefundActivities {
   const { db } = dependencies;
   const onReturn = (step: (tx: Transaction, goods: LockedReturn) => Promise<void>): Activity<ReturnStage> =>
-    activity(async (id) => {
+    stateActivity(async (id) => {
       await db.begin(async (tx) => step(tx, await lockReturn(tx, WAYBILL, id)));
       return readReturn(db, id);
     });
   const onRefund = (step: (tx: Transaction, refund: LockedRefund) => Promise<void>): Activity<RefundStage> =>
-    activity(async (id) => {
+    stateActivity(async (id) => {
       await db.begin(async (tx) => step(tx, await lockRefund(tx, WAYBILL, id)));
       return readRefund(db, id);
     });
   return {
-    readReturn: activity((id) => readReturn(db, id)),
+    readReturn: stateActivity((id) => readReturn(db, id)),
     announceReturn: onReturn(announceReturn),
     remindOwnerOfReturn: onReturn(remindOwnerOfReturn),
     sendReturnInstructions: onReturn(sendReturnInstructions),
     letReturnLapse: onReturn(letReturnLapse),
     acknowledgeReturnedGoods: onReturn(acknowledgeReturnedGoods),
     announceEndOfReturn: onReturn(announceEndOfReturn),
-    readRefund: activity((id) => readRefund(db, id)),
-    sendRefund: activity((id) => sendRefund(dependencies, id).then(() => readRefund(db, id))),
-    lookAtRefund: activity((id) => lookAtRefund(dependencies, id).then(() => readRefund(db, id))),
+    readRefund: stateActivity((id) => readRefund(db, id)),
+    sendRefund: stateActivity((id) => sendRefund(dependencies, id).then(() => readRefund(db, id))),
+    lookAtRefund: stateActivity((id) => lookAtRefund(dependencies, id).then(() => readRefund(db, id))),
     remindOwnerOfRefund: onRefund(remindOwnerOfRefund),
     announceOtherPayment: onRefund(announceOtherPayment),
   };
 }
 
-export function activity<Stage>(
+export function stateActivity<Stage>(
   act: (id: number) => Promise<{ stage: Stage; dueAt: Date | null; finishedAt: Date | null }>,
 ): Activity<Stage> {
   return async (id) => {

@@ -1,9 +1,9 @@
 import { type Charge, GatewayOutage, type PaymentGateway } from '../gateways/stripe/types.ts';
-import { isForgotten, type Remembered } from '../shop/orders/payments/forgotten.ts';
+import { isLostInRestore, type KnownPayments } from '../shop/orders/payments/after-restore.ts';
 import type { PaymentCall } from '../shop/orders/payments/payments.ts';
 
 /** The gateway failed, and has since been asked: it made nothing under that key and never will. */
-export class MadeNothing extends GatewayOutage {}
+export class FailedWithoutEffect extends GatewayOutage {}
 
 /** Makes a call so that it has one effect, however often it was begun before and whatever the gateway has forgotten. */
 export async function callGateway(gateway: PaymentGateway, call: PaymentCall): Promise<Charge> {
@@ -30,15 +30,19 @@ async function authorise(gateway: PaymentGateway, call: PaymentCall): Promise<Ch
   } catch (error) {
     if (!(error instanceof GatewayOutage && error.keySpent)) throw error;
     const made = await lookUp();
-    if (!made) throw new MadeNothing(error.message, true);
+    if (!made) throw new FailedWithoutEffect(error.message, true);
     return made;
   }
 }
 
 /** The customer may have paid for these goods under another part or attempt. The retries go on until that is undone. */
-async function requireNoneForgotten(gateway: PaymentGateway, customer: string, remembered: Remembered): Promise<void> {
+async function requireNoneForgotten(
+  gateway: PaymentGateway,
+  customer: string,
+  remembered: KnownPayments,
+): Promise<void> {
   for await (const { gatewayId, reference, status, captured, refunded } of gateway.listCharges(customer)) {
-    if ((status !== 'held' && captured === refunded) || !isForgotten(reference, remembered)) continue;
+    if ((status !== 'held' && captured === refunded) || !isLostInRestore(reference, remembered)) continue;
     throw new GatewayOutage(
       `Charge ${gatewayId} was made for this order after the backup. Cancel or refund it at the gateway.`,
       false,

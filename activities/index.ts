@@ -8,7 +8,7 @@ import {
 } from '../shop/orders/steps/announcements.ts';
 import { doWhatIsDue } from '../shop/orders/steps/due.ts';
 import { authoriseCard, capturePayment } from '../shop/orders/steps/payment.ts';
-import type { Step } from '../shop/orders/steps/step.ts';
+import type { PartStep } from '../shop/orders/steps/step.ts';
 import { runCustomStep } from './custom-step.ts';
 import { failWithoutPersonalData } from './failure.ts';
 import { type Dependencies, runStep } from './run-step.ts';
@@ -30,7 +30,7 @@ export interface Activities {
 
 export function createActivities(dependencies: Dependencies): Activities {
   const activity =
-    (step: Step): PartActivity =>
+    (step: PartStep): PartActivity =>
     (partId) =>
       runStep(dependencies, step, partId).catch(failWithoutPersonalData);
   return {

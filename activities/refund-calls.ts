@@ -4,13 +4,13 @@ import { type LockedRefund, lockRefund } from '../shop/after-sales/refunds/refun
 import {
   callToMake,
   type RefundCall,
-  recordLook,
   recordRefundOutage,
-  refundToLookAt,
+  recordRefundPoll,
+  refundToPoll,
 } from '../shop/after-sales/refunds/steps.ts';
 import { WAYBILL } from '../shop/foundation/access/actor.ts';
 import type { Database, Transaction } from '../shop/foundation/database/connection.ts';
-import { MadeNothing } from './gateway-calls.ts';
+import { FailedWithoutEffect } from './gateway-calls.ts';
 import type { Dependencies } from './run-step.ts';
 
 /** Reads the intent, calls out, records the outcome. No transaction spans the call. */
@@ -20,7 +20,7 @@ export async function sendRefund({ db, gateway }: Dependencies, id: number): Pro
   const outcome = await refundOnce(gateway, call).catch(async (error: unknown) => {
     if (error instanceof GatewayOutage) {
       await locked(db, id, (tx, refund) =>
-        recordRefundOutage(tx, refund, call, error.message, error instanceof MadeNothing),
+        recordRefundOutage(tx, refund, call, error.message, error instanceof FailedWithoutEffect),
       );
     }
     throw error;
@@ -38,16 +38,16 @@ async function refundOnce(gateway: PaymentGateway, call: RefundCall): Promise<Ga
   } catch (error) {
     if (!(error instanceof GatewayOutage && error.keySpent)) throw error;
     const made = await lookUp();
-    if (!made) throw new MadeNothing(error.message, true);
+    if (!made) throw new FailedWithoutEffect(error.message, true);
     return made;
   }
 }
 
 export async function lookAtRefund({ db, gateway }: Dependencies, id: number): Promise<void> {
-  const gatewayId = await locked(db, id, async (_tx, refund) => refundToLookAt(refund));
+  const gatewayId = await locked(db, id, async (_tx, refund) => refundToPoll(refund));
   if (!gatewayId) return;
   const outcome = await gateway.readRefund(gatewayId);
-  await locked(db, id, (tx, refund) => recordLook(tx, refund, outcome));
+  await locked(db, id, (tx, refund) => recordRefundPoll(tx, refund, outcome));
 }
 
 async function locked<Result>(

@@ -4,10 +4,10 @@ import type { Database, Transaction } from '../shop/foundation/database/connecti
 import type { CustomStep } from '../shop/orders/custom-steps/contract.ts';
 import { type LockedPart, lockPart } from '../shop/orders/parts/lock.ts';
 import type { Progress } from '../shop/orders/parts/progress.ts';
-import { recordOutage, recordOutcome } from '../shop/orders/payments/outcomes.ts';
+import { recordOutage, recordPaymentOutcome } from '../shop/orders/payments/outcomes.ts';
 import type { PaymentCall } from '../shop/orders/payments/payments.ts';
-import { progressOf, type Step } from '../shop/orders/steps/step.ts';
-import { callGateway, MadeNothing } from './gateway-calls.ts';
+import { type PartStep, progressOf } from '../shop/orders/steps/step.ts';
+import { callGateway, FailedWithoutEffect } from './gateway-calls.ts';
 
 export interface Dependencies {
   db: Database;
@@ -18,18 +18,18 @@ export interface Dependencies {
 /** Record the intent, call out, record the outcome; until the step needs no more calls. No transaction spans a call. */
 export async function runStep(
   { db, gateway, customSteps = [] }: Dependencies,
-  step: Step,
+  step: PartStep,
   partId: number,
 ): Promise<Progress> {
-  const terms = { minimumCharge: gateway.minimumCharge, customSteps };
+  const context = { minimumCharge: gateway.minimumCharge, customSteps };
   const locked = <Result>(work: (tx: Transaction, part: LockedPart) => Promise<Result>): Promise<Result> =>
     db
       .begin(async (tx) => ({ result: await work(tx, await lockPart(tx, WAYBILL, partId)) }))
       .then(({ result }) => result);
 
   async function advance(tx: Transaction, part: LockedPart): Promise<PaymentCall | Progress> {
-    const call = part.finishedAt ? undefined : await step(tx, part, terms);
-    return call ?? progressOf(tx, part, terms);
+    const call = part.finishedAt ? undefined : await step(tx, part, context);
+    return call ?? progressOf(tx, part, context);
   }
 
   let next = await locked(advance);
@@ -37,12 +37,12 @@ export async function runStep(
     const call = next;
     const outcome = await callGateway(gateway, call).catch(async (error: unknown) => {
       if (error instanceof GatewayOutage) {
-        await locked((tx, part) => recordOutage(tx, part, call, error.message, error instanceof MadeNothing));
+        await locked((tx, part) => recordOutage(tx, part, call, error.message, error instanceof FailedWithoutEffect));
       }
       throw error;
     });
     next = await locked(async (tx, part) => {
-      await recordOutcome(tx, part, call.payment, outcome, call.operation);
+      await recordPaymentOutcome(tx, part, call.payment, outcome, call.operation);
       return advance(tx, part);
     });
   }

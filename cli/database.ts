@@ -1,7 +1,7 @@
 import { connect, type Database } from '../shop/foundation/database/connection.ts';
 import { migrate, requireMigrated } from '../shop/foundation/database/migrate.ts';
 import type { Config } from './config.ts';
-import { occupy } from './data-folder/tenancy.ts';
+import { lockFolder } from './data-folder/lock.ts';
 import { startPostgres } from './embedded/postgres.ts';
 import { describe, progress } from './terminal.ts';
 
@@ -22,7 +22,7 @@ export async function findDatabase<Result>(
   work: (db: Database, alone: boolean, url: string) => Promise<Result>,
 ): Promise<Result> {
   if (databaseUrl) return withDatabase(databaseUrl, (db, url) => work(db, false, url));
-  const tenancy = await occupy(dataFolder);
+  const tenancy = await lockFolder(dataFolder);
   if ('databaseUrl' in tenancy) return withDatabase(tenancy.databaseUrl, (db, url) => work(db, false, url));
   try {
     const postgres = await startPostgres({ folder: dataFolder, onSpawn: tenancy.onSpawn, onProgress: progress });

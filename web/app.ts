@@ -4,7 +4,7 @@ import helmet from '@fastify/helmet';
 import serveStatic from '@fastify/static';
 import view from '@fastify/view';
 import Fastify, { type FastifyBaseLogger, type FastifyInstance, type FastifyReply, LogController } from 'fastify';
-import type { WornTheme } from '../shop/foundation/theme/apply.ts';
+import type { AppliedTheme } from '../shop/foundation/theme/apply.ts';
 import { api } from './api/api.ts';
 import { sendProblem } from './api/problems.ts';
 import { extranet } from './extranet/extranet.ts';
@@ -17,7 +17,7 @@ import { storefront } from './storefront/storefront.ts';
 /** The whole site, not yet listening. Each area decides for itself who may enter. */
 export function buildApp(
   { forShoppers, ...services }: Services & { forShoppers?: Services },
-  theme: WornTheme,
+  theme: AppliedTheme,
   log: FastifyBaseLogger,
   operations?: Operations,
 ): FastifyInstance {

@@ -7,11 +7,11 @@ import { repriceListings } from '../shop/catalog/search/listings.ts';
 import { BY_KEY, connect, type Database, type Transaction } from '../shop/foundation/database/connection.ts';
 import { repeat } from '../shop/foundation/queues/repeat.ts';
 import { recordShopUrl } from '../shop/foundation/settings/settings.ts';
-import { wearTheme } from '../shop/foundation/theme/apply.ts';
+import { applyTheme } from '../shop/foundation/theme/apply.ts';
 import { workflowIdOf } from '../shop/orders/parts/progress.ts';
 import { buildApp } from './app.ts';
 import { type OperationsSettings, prepareOperations } from './operations/operations.ts';
-import { settleQuietVisits } from './payments/card-visits.ts';
+import { pollCardSessions } from './payments/card-sessions.ts';
 import type { Services } from './services.ts';
 import { linkToTemporal } from './temporal/link.ts';
 
@@ -36,7 +36,7 @@ export interface Web {
 /** Starts the site, with the relay to Temporal, the reconciler and the watch on customers who are at the card page. */
 export async function startWeb(options: WebOptions): Promise<Web> {
   const { databaseUrl, temporal, temporalUiUrl, log } = options;
-  const theme = wearTheme(options.themeFolder, log);
+  const theme = applyTheme(options.themeFolder, log);
   for (const { message } of theme.problems) log.warn(message);
   const operations = await prepareOperations(options);
   const db = connect(databaseUrl, 8, { lock_timeout: operations.patienceMs });
@@ -65,7 +65,7 @@ export async function startWeb(options: WebOptions): Promise<Web> {
     log.child({}, { level: log.level === 'info' ? 'warn' : log.level }),
     operations,
   );
-  const visits = repeat(() => settleQuietVisits(services, log), { name: 'card page watch', every: 2000, log });
+  const cardSessions = repeat(() => pollCardSessions(services, log), { name: 'card page watch', every: 2000, log });
   const prices = repeat(() => shortenRevision(db).then(() => repriceListings(db)), {
     name: 'repricing of listings',
     every: 1000,
@@ -73,7 +73,7 @@ export async function startWeb(options: WebOptions): Promise<Web> {
   });
 
   async function close(): Promise<void> {
-    await operations.drain(app, () => Promise.all([visits.stop(), prices.stop(), relay.stop()]));
+    await operations.drain(app, () => Promise.all([cardSessions.stop(), prices.stop(), relay.stop()]));
     await Promise.all([payments.close(), db.end({ timeout: 5 }), shoppersDb.end({ timeout: 5 })]);
   }
 

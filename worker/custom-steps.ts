@@ -23,8 +23,10 @@ const entries = z
 /** Loads the steps that a JSON file names. Any fault stops the worker: running without a step would wave orders through. */
 export async function loadCustomSteps(file: string | undefined): Promise<CustomStep[]> {
   if (!file) return [];
-  const listed = await blaming(file, async () => parse(entries, JSON.parse((await readFile(file, 'utf8')).trim())));
-  return Promise.all(listed.map((step) => blaming(`${file}, step ${step.name}`, () => load(step, file))));
+  const listed = await prefixErrors(file, async () =>
+    parse(entries, JSON.parse((await readFile(file, 'utf8')).trim())),
+  );
+  return Promise.all(listed.map((step) => prefixErrors(`${file}, step ${step.name}`, () => load(step, file))));
 }
 
 async function load({ name, at, module, settings }: z.output<typeof entry>, file: string): Promise<CustomStep> {
@@ -36,7 +38,7 @@ async function load({ name, at, module, settings }: z.output<typeof entry>, file
   return { name, at, run: (question) => run(question) };
 }
 
-async function blaming<Result>(where: string, work: () => Promise<Result>): Promise<Result> {
+async function prefixErrors<Result>(where: string, work: () => Promise<Result>): Promise<Result> {
   try {
     return await work();
   } catch (error) {

@@ -16,7 +16,7 @@ const SCHEDULES: Schedule[] = [
   { scheduleId: 'housekeeping', workflowType: 'keepHouse', every: HOUR },
 ];
 
-const PATIENCE_MS = 10_000;
+const TIMEOUT_MS = 10_000;
 
 /** Makes sure of the schedules now, and again and again in case Temporal loses them. Any number of workers may. */
 export function keepSchedules(settings: TemporalSettings, log: Logger, every = MINUTE): Pick<Repetition, 'stop'> {
@@ -29,7 +29,7 @@ export function keepSchedules(settings: TemporalSettings, log: Logger, every = M
       // Each call leaves a listener on the signal, so none is kept for long.
       stopping = new AbortController();
       await client.withAbortSignal(stopping.signal, () =>
-        client.withDeadline(Date.now() + PATIENCE_MS, () => ensure(client, settings.taskQueue, schedule)),
+        client.withDeadline(Date.now() + TIMEOUT_MS, () => ensure(client, settings.taskQueue, schedule)),
       );
     }
   }

@@ -5,10 +5,10 @@ import { dispatchEvents } from '../shop/exchange/webhooks/events.ts';
 import { payloadOf } from '../shop/exchange/webhooks/payload.ts';
 import {
   claimDeliveries,
+  type DeliveryOutcome,
   type DueDelivery,
   forgetOldDeliveries,
-  type Outcome,
-  recordOutcome,
+  recordDeliveryOutcome,
 } from '../shop/exchange/webhooks/queue.ts';
 import type { Database } from '../shop/foundation/database/connection.ts';
 import { repeat } from '../shop/foundation/queues/repeat.ts';
@@ -50,15 +50,15 @@ export function startWebhookDelivery(db: Database, log: Logger): { stop(): Promi
 }
 
 async function deliver(db: Database, delivery: DueDelivery, log: Logger): Promise<void> {
-  const outcome = await send(db, delivery).catch((err): Outcome => {
+  const outcome = await send(db, delivery).catch((err): DeliveryOutcome => {
     if (err instanceof RequestFailure) return { answerStatus: null, error: err.message };
     log.error({ err }, 'A webhook could not be written');
     return { answerStatus: null, error: 'The shop could not write the message' };
   });
-  await db.begin((tx) => recordOutcome(tx, delivery, outcome));
+  await db.begin((tx) => recordDeliveryOutcome(tx, delivery, outcome));
 }
 
-async function send(db: Database, delivery: DueDelivery): Promise<Outcome> {
+async function send(db: Database, delivery: DueDelivery): Promise<DeliveryOutcome> {
   const { url, messageId, secrets, mayBePrivate } = delivery;
   const body = await payloadOf(db, delivery);
   const now = new Date();

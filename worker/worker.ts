@@ -10,7 +10,7 @@ import { openPayments } from '../gateways/payments.ts';
 import type { TemporalSettings } from '../gateways/temporal.ts';
 import { BY_KEY, connect } from '../shop/foundation/database/connection.ts';
 import { repeat } from '../shop/foundation/queues/repeat.ts';
-import { wearTheme } from '../shop/foundation/theme/apply.ts';
+import { applyTheme } from '../shop/foundation/theme/apply.ts';
 import { bookNextCommission } from '../shop/marketing/associates/bookings.ts';
 import { loadCustomSteps } from './custom-steps.ts';
 import { HEARTBEAT_MS, heartbeat } from './heartbeat.ts';
@@ -43,7 +43,7 @@ export async function startWorker(options: WorkerOptions): Promise<RunningWorker
   const { databaseUrl, temporal, log } = options;
   const customSteps = await loadCustomSteps(options.stepsFile);
   installRuntime(log);
-  for (const problem of wearTheme(options.themeFolder, log).problems) {
+  for (const problem of applyTheme(options.themeFolder, log).problems) {
     if (problem.file.startsWith('mail/')) log.warn(problem.message);
   }
   const [db, partsDb] = [connect(databaseUrl, 4), connect(databaseUrl, 6, BY_KEY)];
@@ -52,7 +52,7 @@ export async function startWorker(options: WorkerOptions): Promise<RunningWorker
   const pictures = startPictureDownloads(db, log);
   const webhooks = startWebhookDelivery(db, log);
   const payments = await openPayments({ databaseUrl, stripe: options.stripe, log });
-  const connection = await connectPatiently(temporal, log);
+  const connection = await connectWithRetries(temporal, log);
   const [worker] = await Promise.all([
     Worker.create({
       connection,
@@ -91,7 +91,7 @@ export async function startWorker(options: WorkerOptions): Promise<RunningWorker
   };
 }
 
-async function connectPatiently({ address, apiKey, tls }: TemporalSettings, log: Logger): Promise<NativeConnection> {
+async function connectWithRetries({ address, apiKey, tls }: TemporalSettings, log: Logger): Promise<NativeConnection> {
   for (let tries = 1; ; tries++) {
     try {
       return await NativeConnection.connect({ address, apiKey, tls });

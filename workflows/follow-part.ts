@@ -7,9 +7,9 @@ export interface PartInput {
   partId: number;
 }
 
-type PartStep = keyof Activities;
+type PartActivityName = keyof Activities;
 
-const DOING: Record<PartStep, string> = {
+const DOING: Record<PartActivityName, string> = {
   announceOrder: 'Mailing the order to the owner and the customer',
   askSupplierForStock: 'Asking the supplier for stock',
   authoriseCard: 'Holding the money on the card',
@@ -25,14 +25,14 @@ export interface FollowedPart {
   stage(): Stage;
   isFinished(): boolean;
   /** Takes a step, if the part is at this stage; or deals with what is in the way, and leaves it for the next round. */
-  when(stage: Stage, step: PartStep): Promise<void>;
+  when(stage: Stage, step: PartActivityName): Promise<void>;
   /** Waits for the part to leave this stage, doing whatever falls due meanwhile. */
   waitWhile(stage: Stage, awaited: string): Promise<void>;
 }
 
 /** Follows a part as any record is followed, but a finished part never reopens, and custom steps can stand in its way. */
-export async function followPart(input: PartInput, first: PartStep): Promise<FollowedPart> {
-  const part = await followRecord<Progress, PartStep>(
+export async function followPart(input: PartInput, first: PartActivityName): Promise<FollowedPart> {
+  const part = await followRecord<Progress, PartActivityName>(
     { id: input.partId, input, doing: DOING, read: 'doWhatIsDue', signals: partSignals() },
     first,
   );

@@ -7,13 +7,13 @@ import {
   upsertSearchAttributes,
   workflowInfo,
 } from '@temporalio/workflow';
-import type { Standing } from '../activities/after-sales.ts';
+import type { RecordState } from '../activities/after-sales.ts';
 import { STAGE } from './labels.ts';
 import { RETRY_UNTIL_DONE } from './retry.ts';
 
-export type StandingOf<Activity> = Activity extends (id: number) => Promise<infer State> ? State : never;
+export type StateOf<Activity> = Activity extends (id: number) => Promise<infer State> ? State : never;
 
-interface Subject<State, Step extends string> {
+interface FollowOptions<State, Step extends string> {
   id: number;
   /** The workflow's own, for when its history has grown long. */
   input: object;
@@ -33,7 +33,7 @@ export interface Signals<State> {
   beforeStep?(): void;
 }
 
-export interface Followed<State extends Standing<string>, Step> {
+export interface Followed<State extends RecordState<string>, Step> {
   state(): State;
   isFinished(): boolean;
   take(step: Step): Promise<void>;
@@ -49,8 +49,8 @@ export interface Followed<State extends Standing<string>, Step> {
  * Keeps a workflow's copy of a record's state, which every activity answers with.
  * Every step checks the database for itself, so a repeated, early, late or false signal harms nothing.
  */
-export async function followRecord<State extends Standing<string>, Step extends string>(
-  { id, input, doing, read, signals = readOnAnySignal() }: Subject<State, Step>,
+export async function followRecord<State extends RecordState<string>, Step extends string>(
+  { id, input, doing, read, signals = readOnAnySignal() }: FollowOptions<State, Step>,
   first: Step,
 ): Promise<Followed<State, Step>> {
   let state = await run(first);

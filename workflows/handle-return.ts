@@ -1,8 +1,8 @@
 import type { ReturnActivities } from '../activities/after-sales.ts';
-import { followRecord, type StandingOf } from './follow-record.ts';
+import { followRecord, type StateOf } from './follow-record.ts';
 
-type Step = keyof ReturnActivities;
-type State = StandingOf<ReturnActivities[Step]>;
+type ActivityName = keyof ReturnActivities;
+type State = StateOf<ReturnActivities[ActivityName]>;
 
 /**
  * Goods that a customer sends back, from the request to the decision to refund them, which starts `payRefund`.
@@ -10,7 +10,7 @@ type State = StandingOf<ReturnActivities[Step]>;
  */
 export async function handleReturn(input: { returnId: number }): Promise<State['stage']> {
   const subject = { id: input.returnId, input, doing: DOING, read: 'readReturn' } as const;
-  const goods = await followRecord<State, Step>(subject, 'announceReturn');
+  const goods = await followRecord<State, ActivityName>(subject, 'announceReturn');
   while (!goods.isFinished()) {
     await goods.waitWhile('requested', 'the owner to approve or decline', { orElse: 'remindOwnerOfReturn' });
     await goods.when('approved', 'sendReturnInstructions');
@@ -22,7 +22,7 @@ export async function handleReturn(input: { returnId: number }): Promise<State['
   return goods.state().stage;
 }
 
-const DOING: Record<Step, string> = {
+const DOING: Record<ActivityName, string> = {
   readReturn: 'Reading the record',
   announceReturn: 'Mailing the request to the owner and the customer',
   remindOwnerOfReturn: 'Reminding the owner',

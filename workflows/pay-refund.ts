@@ -1,8 +1,8 @@
 import type { RefundActivities } from '../activities/after-sales.ts';
-import { followRecord, type StandingOf } from './follow-record.ts';
+import { followRecord, type StateOf } from './follow-record.ts';
 
-type Step = keyof RefundActivities;
-type State = StandingOf<RefundActivities[Step]>;
+type ActivityName = keyof RefundActivities;
+type State = StateOf<RefundActivities[ActivityName]>;
 
 /**
  * Money that is owed to a customer, from the decision until it can no longer come back.
@@ -10,7 +10,7 @@ type State = StandingOf<RefundActivities[Step]>;
  */
 export async function payRefund(input: { refundId: number }): Promise<State['stage']> {
   const subject = { id: input.refundId, input, doing: DOING, read: 'readRefund' } as const;
-  const refund = await followRecord<State, Step>(subject, 'readRefund');
+  const refund = await followRecord<State, ActivityName>(subject, 'readRefund');
   while (!refund.isFinished()) {
     await refund.when('requested', 'sendRefund');
     await refund.waitWhile('pending', 'the gateway to pay it', { orElse: 'lookAtRefund' });
@@ -21,7 +21,7 @@ export async function payRefund(input: { refundId: number }): Promise<State['sta
   return refund.state().stage;
 }
 
-const DOING: Record<Step, string> = {
+const DOING: Record<ActivityName, string> = {
   readRefund: 'Reading the record',
   sendRefund: 'Refunding the card',
   lookAtRefund: 'Asking the gateway how the refund stands',

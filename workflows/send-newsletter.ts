@@ -1,15 +1,15 @@
 import type { NewsletterActivities } from '../activities/newsletter.ts';
-import { followRecord, type StandingOf } from './follow-record.ts';
+import { followRecord, type StateOf } from './follow-record.ts';
 
-type Step = keyof NewsletterActivities;
-type State = StandingOf<NewsletterActivities[Step]>;
+type ActivityName = keyof NewsletterActivities;
+type State = StateOf<NewsletterActivities[ActivityName]>;
 
 const BATCH = 'sendNewsletterBatch';
 
 /** An issue of the newsletter, a batch at a time until it is sent or stopped. The record knows who is next, and when. */
 export async function sendNewsletter(input: { newsletterId: number }): Promise<State['stage']> {
   const doing = { [BATCH]: 'Mailing the next subscribers, if it is time' };
-  const mailing = await followRecord<State, Step>({ id: input.newsletterId, input, doing, read: BATCH }, BATCH);
+  const mailing = await followRecord<State, ActivityName>({ id: input.newsletterId, input, doing, read: BATCH }, BATCH);
   await mailing.waitWhile('sending', 'the next batch to fall due', { orElse: BATCH });
   return mailing.state().stage;
 }

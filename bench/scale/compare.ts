@@ -6,7 +6,7 @@ import type { Site } from './site.ts';
 const WARM_UP = 20;
 const TIMED = 25;
 /** A page that is far too slow is not repeated for minutes. */
-const PATIENCE_MS = 1500;
+const TIME_LIMIT_MS = 1500;
 
 export interface Comparison {
   smallMs: number;
@@ -20,7 +20,7 @@ export async function compare(page: Case, small: Site, large: Site): Promise<Com
   async function alternate(times: number): Promise<Comparison> {
     const smallTimes: number[] = [];
     const largeTimes: number[] = [];
-    const until = Date.now() + PATIENCE_MS;
+    const until = Date.now() + TIME_LIMIT_MS;
     let rows = '';
     while (smallTimes.length < times && Date.now() < until) {
       const [few, many] = [await small.load(page), await large.load(page)];

@@ -1,6 +1,6 @@
 import { openPayments } from '../../gateways/payments.ts';
-import { type Audit, audit, type Outside } from '../../shop/operations/checks/checks.ts';
-import { checkWorkflows } from '../../web/temporal/audit.ts';
+import { type CheckReport, type OutsideSystems, runChecks } from '../../shop/operations/checks/checks.ts';
+import { checkWorkflows } from '../../web/temporal/checks.ts';
 import type { Config } from '../config.ts';
 import { withShop } from '../database.ts';
 import { createLog } from '../log.ts';
@@ -14,15 +14,15 @@ export async function check(config: Config, { json = false }): Promise<void> {
       stripe: config.stripe,
       log: createLog(config, 'web'),
     });
-    const workflows: Outside['workflows'] = (report, pauseMs) =>
+    const workflows: OutsideSystems['workflows'] = (report, pauseMs) =>
       withTemporal(config, (temporal) => checkWorkflows(db, temporal, report, pauseMs));
-    return audit(db, { gateway, workflows }, { onProgress: progress }).finally(close);
+    return runChecks(db, { gateway, workflows }, { onProgress: progress }).finally(close);
   });
   console.log(json ? JSON.stringify(result, null, 2) : inWords(result));
   if (!result.ok) throw new Error(verdict(result));
 }
 
-function inWords({ ok, problems, unlisted, unchecked }: Audit): string {
+function inWords({ ok, problems, unlisted, unchecked }: CheckReport): string {
   if (ok) return 'Orders, stock, payments, invoices, the ledger, the gateway and the workflows all agree.';
   return [
     ...problems.map(({ check, message }) => `${check}: ${message}`),
@@ -31,7 +31,7 @@ function inWords({ ok, problems, unlisted, unchecked }: Audit): string {
   ].join('\n');
 }
 
-function verdict({ problems, unlisted, unchecked }: Audit): string {
+function verdict({ problems, unlisted, unchecked }: CheckReport): string {
   return [
     ...(problems.length > 0 ? [`Problems found: ${problems.length + unlisted} (amounts are in minor units).`] : []),
     ...(unchecked.length > 0 ? [`Not checked: ${unchecked.map(({ check }) => check).join(', ')}.`] : []),

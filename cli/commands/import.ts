@@ -1,7 +1,7 @@
 import { access, constants, stat } from 'node:fs/promises';
 import { importCatalog } from '../../shop/exchange/import/catalog.ts';
 import { importOptions } from '../../shop/exchange/import/options.ts';
-import { Findings, inWords, type Report } from '../../shop/exchange/import/report.ts';
+import { Findings, type Report, summariseReport } from '../../shop/exchange/import/report.ts';
 import { parse } from '../../shop/foundation/refusal.ts';
 import type { Config } from '../config.ts';
 import { withShop } from '../database.ts';
@@ -41,13 +41,13 @@ export async function importFile(
   const { products, variants, created, updated, warnings, errors } = report;
   if (json) console.log(JSON.stringify({ products, variants, created, updated, warnings, errors }, null, 2));
   else {
-    for (const warning of warnings) console.error(`Warning: ${inWords(warning)}`);
-    if (errors.length > 1) for (const error of errors) console.error(`Error: ${inWords(error)}`);
+    for (const warning of warnings) console.error(`Warning: ${summariseReport(warning)}`);
+    if (errors.length > 1) for (const error of errors) console.error(`Error: ${summariseReport(error)}`);
   }
   const [first] = errors;
   if (first) {
     const example = EXAMPLES[first.option ?? ''];
-    throw new Error(`Nothing was imported. ${inWords(first)}${example ? ` For example: ${example}.` : ''}`);
+    throw new Error(`Nothing was imported. ${summariseReport(first)}${example ? ` For example: ${example}.` : ''}`);
   }
   const outcome = `Products: ${products} (${created} new, ${updated} changed). Variants: ${variants}.`;
   if (!json) console.log(dryRun ? `${outcome} This was a dry run, so nothing was saved.` : outcome);

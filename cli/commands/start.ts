@@ -3,10 +3,10 @@ import type { Logger } from 'pino';
 import { inviteFirstOwner } from '../../shop/foundation/access/invitations.ts';
 import { migrate } from '../../shop/foundation/database/migrate.ts';
 import { demoSignIns, stockDemo } from '../../shop/operations/demo/demo.ts';
-import { startBackstage } from '../backstage.ts';
+import { startBackgroundServices } from '../background-services.ts';
 import type { Config } from '../config.ts';
+import { type FolderLock, lockFolder } from '../data-folder/lock.ts';
 import { removeRunning, writeRunning } from '../data-folder/running.ts';
-import { occupy, type Tenancy } from '../data-folder/tenancy.ts';
 import { withDatabase } from '../database.ts';
 import { requirePort } from '../listening.ts';
 import { createLog } from '../log.ts';
@@ -18,7 +18,7 @@ const WAIT_FOR_OUTSIDE_TEMPORAL_MS = 10_000;
 const WAIT_FOR_REQUESTS_MS = 10_000;
 
 export async function start(config: Config, { demo = false }): Promise<void> {
-  const tenancy = await occupy(config.dataFolder);
+  const tenancy = await lockFolder(config.dataFolder);
   if ('url' in tenancy) {
     throw new Error(`A shop is already running on ${config.dataFolder}, at ${tenancy.url} (process ${tenancy.pid}).`);
   }
@@ -30,11 +30,11 @@ export async function start(config: Config, { demo = false }): Promise<void> {
   }
 }
 
-async function runShop(config: Config, tenancy: Tenancy, demo: boolean): Promise<void> {
+async function runShop(config: Config, tenancy: FolderLock, demo: boolean): Promise<void> {
   progress('Starting Waybill');
   const stop = stopRequested();
   const log = createLog(config, 'web');
-  const backstage = startBackstage(config, { tenancy, log, prepare: (url) => prepareDatabase(url, demo) });
+  const backstage = startBackgroundServices(config, { tenancy, log, prepare: (url) => prepareDatabase(url, demo) });
   try {
     const started = await Promise.race([Promise.all([backstage.servers, import('./web.ts')]), stop]);
     if (!started) return;

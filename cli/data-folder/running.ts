@@ -1,7 +1,7 @@
 import { readFile, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { ifMissing, writeAtomically } from '../disk.ts';
-import { isAlive } from './register.ts';
+import { isAlive } from './processes.ts';
 
 /** What `waybill start` tells other commands and programs, once it is ready. */
 export interface Running {

@@ -2,7 +2,7 @@ import { spawnSync } from 'node:child_process';
 import { lchown, readdir, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 
-export interface Account {
+export interface SystemAccount {
   uid: number;
   gid: number;
 }
@@ -10,14 +10,14 @@ export interface Account {
 const NOBODY = { uid: 65534, gid: 65534 };
 
 /** PostgreSQL refuses to run as root, so root runs it as `postgres`, or else `nobody`. Anyone else runs it as themselves. */
-export function postgresAccount(): Account | undefined {
+export function postgresAccount(): SystemAccount | undefined {
   if (process.getuid?.() !== 0) return undefined;
   const [uid, gid] = ['-u', '-g'].map((flag) => Number(spawnSync('id', [flag, 'postgres']).stdout ?? 0));
   return uid && gid ? { uid, gid } : NOBODY;
 }
 
 /** Gives the account a file or folder that Waybill made, also one that root has since copied back from a backup. */
-export async function handOver(path: string, account: Account | undefined): Promise<void> {
+export async function handOver(path: string, account: SystemAccount | undefined): Promise<void> {
   if (!account) return;
   const found = await stat(path);
   if (found.uid === account.uid) return;
@@ -36,6 +36,6 @@ export async function handOver(path: string, account: Account | undefined): Prom
  * The name by which a process that starts in `folder` should know it. A child enters its folder before it gives up root,
  * and Linux's link to that folder leads straight there, past any parent that is closed to the account (mode 700).
  */
-export function pathFromWithin(folder: string, account: Account | undefined): string {
+export function pathFromWithin(folder: string, account: SystemAccount | undefined): string {
   return account && process.platform === 'linux' ? '/proc/self/cwd' : folder;
 }

@@ -5,13 +5,13 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { connect } from '../../shop/foundation/database/connection.ts';
 import { ifMissing, writeAtomically } from '../disk.ts';
-import { type Oversight, type Service, spawnChild } from '../processes/child.ts';
+import { type Service, spawnChild, type WatchOptions } from '../processes/child.ts';
 import { inspect } from '../processes/inspect.ts';
 import { freePort, LOOPBACK } from './ports.ts';
-import { type Account, handOver, pathFromWithin, postgresAccount } from './postgres-account.ts';
+import { handOver, pathFromWithin, postgresAccount, type SystemAccount } from './postgres-account.ts';
 import { postgresPrograms } from './postgres-programs.ts';
 
-export interface PostgresOptions extends Oversight {
+export interface PostgresOptions extends WatchOptions {
   /** The data folder, which gets `postgres/` and `postgres.password`. */
   folder: string;
   /** A free one unless given. */
@@ -28,7 +28,7 @@ export interface EmbeddedPostgres extends Service {
 
 interface Installation {
   programs: string;
-  account: Account | undefined;
+  account: SystemAccount | undefined;
   cluster: string;
   passwordFile: string;
 }

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { mkdir, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { type Oversight, type Service, spawnChild } from '../processes/child.ts';
+import { type Service, spawnChild, type WatchOptions } from '../processes/child.ts';
 import { freePort, LOOPBACK } from './ports.ts';
 import { NO_CALLS_HOME } from './temporal-cli.ts';
 
@@ -10,7 +10,7 @@ export interface TemporalPorts {
   ui: number;
 }
 
-export interface TemporalOptions extends Oversight {
+export interface TemporalOptions extends WatchOptions {
   executable: string;
   /** The data folder, which gets `temporal/`. */
   folder: string;

@@ -8,7 +8,7 @@ const READY_WITHIN_MS = 300_000;
 const LINES_KEPT = 20;
 
 /** How whoever starts a process wants it looked after. */
-export interface Oversight {
+export interface WatchOptions {
   /** Gives way to other processes when the CPU is short. */
   background?: boolean;
   /** Stops the process, ready or not. */
@@ -35,7 +35,7 @@ export interface Child extends Service {
   succeeds(): Promise<void>;
 }
 
-type ChildOptions = Oversight & Pick<SpawnOptions, 'cwd' | 'env' | 'uid' | 'gid' | 'stdio'>;
+type ChildOptions = WatchOptions & Pick<SpawnOptions, 'cwd' | 'env' | 'uid' | 'gid' | 'stdio'>;
 
 /**
  * Starts a process that ends on SIGINT and never outlives this one.

@@ -18,7 +18,7 @@ export interface Call {
   closing: AbortSignal;
 }
 
-export interface Answer {
+export interface CallResponse {
   status: number;
   body: string;
   replayed?: boolean;
@@ -44,7 +44,10 @@ const OTHER_PARAMETERS = new ApiError(400, {
 });
 
 /** Nearly every call is answered at its first attempt, which backs out if a fault or something overdue is waiting. */
-export async function answerCall(db: Database, call: Call): Promise<{ answer: Answer; fault?: Fault | undefined }> {
+export async function answerCall(
+  db: Database,
+  call: Call,
+): Promise<{ answer: CallResponse; fault?: Fault | undefined }> {
   const targets = ['any', call.route.operation ?? 'any'];
   const calm: Clearance = ({ overdue, disturbed }) => !overdue && !disturbed.some((aim) => targets.includes(aim));
   let answer = await attempt(db, call, calm);
@@ -52,46 +55,46 @@ export async function answerCall(db: Database, call: Call): Promise<{ answer: An
   while (!answer) {
     await catchUp(db);
     fault = await db.begin((tx) => drawFault(tx, targets));
-    answer = fault?.kind === 'rate_limit' ? toAnswer(TOO_MANY) : await attempt(db, call, () => true, fault);
+    answer = fault?.kind === 'rate_limit' ? toResponse(TOO_MANY) : await attempt(db, call, () => true, fault);
   }
   return { answer, fault };
 }
 
-function attempt(db: Database, call: Call, clear: Clearance, fault?: Fault): Promise<Answer | undefined> {
+function attempt(db: Database, call: Call, clear: Clearance, fault?: Fault): Promise<CallResponse | undefined> {
   return call.writes
     ? db.begin((tx) => write(new Store(tx), call, clear, fault))
     : read(new Store(db), call, clear, fault);
 }
 
-async function read(store: Store, call: Call, clear: Clearance, fault?: Fault): Promise<Answer | undefined> {
+async function read(store: Store, call: Call, clear: Clearance, fault?: Fault): Promise<CallResponse | undefined> {
   const [conditions, { outcome }] = await Promise.all([store.conditions, run(store, call, fault)]);
-  return clear(conditions) ? toAnswer(outcome) : undefined;
+  return clear(conditions) ? toResponse(outcome) : undefined;
 }
 
 /** The effect and the answer stored under its key commit together. */
-async function write(store: Store, call: Call, clear: Clearance, fault?: Fault): Promise<Answer | undefined> {
+async function write(store: Store, call: Call, clear: Clearance, fault?: Fault): Promise<CallResponse | undefined> {
   const [conditions, earlier] = await Promise.all([store.conditions, claimKey(store.sql, call)]);
   if (!clear(conditions)) return undefined;
   if (earlier) return earlier;
   const { outcome, keep } = await run(store, call, fault);
-  const answer = toAnswer(outcome);
+  const answer = toResponse(outcome);
   if (outcome instanceof BadParameter) return answer;
   await Promise.all([keep && store.flush(), storeAnswer(store.sql, call, answer)]);
   return answer;
 }
 
 /** Holds the key until the transaction ends, and gives the answer if the key has already decided it. */
-async function claimKey(tx: Sql, { key, fingerprint }: Call): Promise<Answer | undefined> {
+async function claimKey(tx: Sql, { key, fingerprint }: Call): Promise<CallResponse | undefined> {
   if (key === undefined) return undefined;
   // Two statements, so that the second sees whatever the lock's last holder committed.
   const [[lock], [stored]] = await Promise.all([
     tx<{ taken: boolean }[]>`select pg_try_advisory_xact_lock(hashtextextended(${`sandbox key ${key}`}, 0)) as taken`,
-    tx<(Answer & { fingerprint: string })[]>`
+    tx<(CallResponse & { fingerprint: string })[]>`
       select status, body, fingerprint from sandbox.answers
       where key = ${key} and created_at > now() - interval '24 hours'`,
   ]);
-  if (!stored) return lock?.taken ? undefined : toAnswer(TWIN);
-  return stored.fingerprint === fingerprint ? { ...stored, replayed: true } : toAnswer(OTHER_PARAMETERS);
+  if (!stored) return lock?.taken ? undefined : toResponse(TWIN);
+  return stored.fingerprint === fingerprint ? { ...stored, replayed: true } : toResponse(OTHER_PARAMETERS);
 }
 
 async function run(store: Store, call: Call, fault?: Fault): Promise<{ outcome: object; keep: boolean }> {
@@ -106,7 +109,7 @@ async function run(store: Store, call: Call, fault?: Fault): Promise<{ outcome: 
   }
 }
 
-async function storeAnswer(tx: Sql, { key, fingerprint }: Call, { status, body }: Answer): Promise<void> {
+async function storeAnswer(tx: Sql, { key, fingerprint }: Call, { status, body }: CallResponse): Promise<void> {
   if (key === undefined) return;
   await tx`
     insert into sandbox.answers (key, fingerprint, status, body) values (${key}, ${fingerprint}, ${status}, ${body})
@@ -114,7 +117,7 @@ async function storeAnswer(tx: Sql, { key, fingerprint }: Call, { status, body }
     set fingerprint = excluded.fingerprint, status = excluded.status, body = excluded.body, created_at = now()`;
 }
 
-export function toAnswer(outcome: object): Answer {
+export function toResponse(outcome: object): CallResponse {
   if (outcome instanceof ApiError) return { status: outcome.status, body: JSON.stringify({ error: outcome.details }) };
   return { status: 200, body: JSON.stringify(outcome) };
 }

@@ -33,9 +33,10 @@ export function checkAmount(amount: number, currency: string): void {
   if (amount % scaleOf(currency) !== 0) throw invalid('The amount must be a multiple of 100.', undefined, 'amount');
 }
 
-type Terms = Pick<Intent, 'amount' | 'currency' | 'customer'> & Partial<Pick<Intent, 'description' | 'metadata'>>;
+type IntentDetails = Pick<Intent, 'amount' | 'currency' | 'customer'> &
+  Partial<Pick<Intent, 'description' | 'metadata'>>;
 
-export function newIntent({ amount, currency, customer, description = null, metadata = {} }: Terms): Intent {
+export function newIntent({ amount, currency, customer, description = null, metadata = {} }: IntentDetails): Intent {
   return {
     ...stamp('payment_intent', 'pi'),
     status: 'requires_payment_method',

@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import qs from 'qs';
 import { API_VERSION } from '../stripe/client.ts';
-import { type Answer, answerCall, type Call, toAnswer } from './calls.ts';
+import { answerCall, type Call, type CallResponse, toResponse } from './calls.ts';
 import type { Database } from './database.ts';
 import { ApiError, invalid } from './errors.ts';
 import { ROUTES } from './routes.ts';
@@ -29,7 +29,7 @@ export async function listen(db: Database, secretKey: string, closing: AbortSign
     } catch (error) {
       if (!(error instanceof ApiError || closing.aborted))
         log.warn({ err: error }, 'The payment sandbox could not answer');
-      reply(response, toAnswer(error instanceof ApiError ? error : UNAVAILABLE));
+      reply(response, toResponse(error instanceof ApiError ? error : UNAVAILABLE));
     }
   }
 
@@ -63,7 +63,7 @@ async function readBody(request: IncomingMessage): Promise<string> {
   return body;
 }
 
-function reply(response: ServerResponse, { status, body, replayed }: Answer): void {
+function reply(response: ServerResponse, { status, body, replayed }: CallResponse): void {
   response.statusCode = status;
   response.setHeader('content-type', 'application/json');
   if (replayed) response.setHeader('idempotent-replayed', 'true');

@@ -9,7 +9,7 @@ import type { Session } from './objects.ts';
 import { completeSession, isOpen } from './sessions.ts';
 import { type Store, transact } from './store.ts';
 
-interface Step {
+interface CardPageState {
   number?: string;
   problem?: string;
   authenticating?: TestCard | undefined;
@@ -29,7 +29,7 @@ export function cardPages(db: Database): FastifyPluginAsync {
     const eta = new Eta({ views: sandboxFile('.'), cache: true });
     const stylesheet = await readFile(sandboxFile('checkout.css'), 'utf8');
 
-    function show(reply: FastifyReply, session: Session | undefined, step: Step): FastifyReply {
+    function show(reply: FastifyReply, session: Session | undefined, step: CardPageState): FastifyReply {
       if (session?.status === 'complete') return reply.redirect(successUrl(session), 303);
       const open = session !== undefined && isOpen(session);
       const status = open ? (step.problem ? 422 : 200) : session ? 410 : 404;

@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { id, MAX_LINES, quantity } from '../foundation/fields.ts';
 import { share, sum } from '../foundation/money/share.ts';
 import { found, invalid, Refusal } from '../foundation/refusal.ts';
-import { goodsItem, type Item, type Shipped, shippingItems } from '../orders/invoices/content.ts';
+import { goodsItem, type InvoiceItem, type Shipped, shippingItems } from '../orders/invoices/content.ts';
 import type { Line } from '../orders/parts/part.ts';
 
 export const chosenLines = z
@@ -21,7 +21,7 @@ export interface RefundedUnits extends Units {
 export function itemsRefunded(
   part: Shipped & { lines: Line[] },
   refund: { lines: RefundedUnits[]; withShipping: boolean },
-): Item[] {
+): InvoiceItem[] {
   const goods = refund.lines.map((units) => goodsItem(part, sliceOf(lineOf(part, units), units)));
   return refund.withShipping ? [...goods, ...shippingItems(part)] : goods;
 }
@@ -67,11 +67,11 @@ export function areSame(some: Units[], others: Units[]): boolean {
 }
 
 /** The chosen units as lines, for a mail or a page. */
-export function named(part: { lines: Line[] }, chosen: Units[]): (Units & { name: string })[] {
+export function withLineNames(part: { lines: Line[] }, chosen: Units[]): (Units & { name: string })[] {
   return chosen.map(({ id, quantity }) => ({ id, quantity, name: lineOf(part, { id }).name }));
 }
 
-export function inWords(part: { lines: Line[] }, chosen: Units[], withShipping = false): string {
-  const goods = named(part, chosen).map(({ quantity, name }) => `${quantity} × ${name}`);
+export function describeUnits(part: { lines: Line[] }, chosen: Units[], withShipping = false): string {
+  const goods = withLineNames(part, chosen).map(({ quantity, name }) => `${quantity} × ${name}`);
   return [...goods, ...(withShipping ? ['shipping'] : [])].join(', ');
 }

@@ -42,7 +42,7 @@ export async function selectAccounts(sql: Sql, rest: Fragment): Promise<Account[
   const rows = await sql<Account[]>`
     select a.*, (select coalesce(sum(amount), 0) from ledger_totals where account = a.code)::bigint as balance
     from ledger_accounts a where ${rest}`;
-  return rows.map((row) => ({ ...row, balance: asSaid(row.kind, row.balance) }));
+  return rows.map((row) => ({ ...row, balance: signedBalance(row.kind, row.balance) }));
 }
 
 export interface AccountInPeriod extends Account {
@@ -57,8 +57,8 @@ export async function allAccounts(sql: Sql, period: Period): Promise<AccountInPe
     from ledger_accounts a order by case when a.supplier_id is not null then lower(a.name) end nulls first, a.id`;
   return rows.map((row) => ({
     ...row,
-    opening: asSaid(row.kind, row.opening),
-    balance: asSaid(row.kind, row.balance),
+    opening: signedBalance(row.kind, row.opening),
+    balance: signedBalance(row.kind, row.balance),
   }));
 }
 
@@ -75,6 +75,6 @@ export function debitsBefore(sql: Sql, code: Fragment, at: Fragment, id: Fragmen
 }
 
 /** Turns debits less credits into a balance as people say it, and back. */
-export function asSaid(kind: AccountKind, amount: number): number {
+export function signedBalance(kind: AccountKind, amount: number): number {
   return kind === 'asset' || kind === 'expense' ? amount : 0 - amount;
 }

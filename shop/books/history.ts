@@ -5,7 +5,7 @@ import { type Fragment, only, type Sql } from '../foundation/database/connection
 import { type Page, type PageRequest, toPage } from '../foundation/database/paging.ts';
 import { Refusal } from '../foundation/refusal.ts';
 import { type Period, startOf, within } from '../foundation/time/period.ts';
-import { type Account, asSaid, debitsBefore, readAccount } from './accounts.ts';
+import { type Account, debitsBefore, readAccount, signedBalance } from './accounts.ts';
 
 export interface Movement {
   id: number;
@@ -44,7 +44,7 @@ export async function historyOf(
         from (select at, id from page order by at desc, id desc limit 1) top)
     select page.*, (newest.balance + page.amount - sum(page.amount) over (order by at desc, id desc))::bigint as balance
     from page, newest order by at desc, id desc`;
-  const said = (amount: number): number => asSaid(account.kind, amount);
+  const said = (amount: number): number => signedBalance(account.kind, amount);
   return toPage(
     rows.map((row) => ({ ...row, amount: said(row.amount), balance: said(row.balance) })),
     page,
@@ -60,7 +60,7 @@ export async function* wholeHistoryOf(sql: Sql, account: Account, period: Period
     const later = last ? sql`and (p.at, p.id) > (${placeOf(sql, account, last.id)})` : sql``;
     rows = await sql<typeof rows>`${postingsOf(sql, account, period)} ${later} order by p.at, p.id limit ${BATCH}`;
     for (const row of rows) {
-      const amount = asSaid(account.kind, row.amount);
+      const amount = signedBalance(account.kind, row.amount);
       balance += amount;
       yield { ...row, amount, balance };
     }
@@ -69,7 +69,7 @@ export async function* wholeHistoryOf(sql: Sql, account: Account, period: Period
 
 async function broughtForward(sql: Sql, { code, kind }: Account, period: Period): Promise<number> {
   const debits = debitsBefore(sql, sql`${code}`, startOf(sql, period), sql`0`);
-  return asSaid(kind, only(await sql<{ debits: number }[]>`select ${debits}::bigint as debits`).debits);
+  return signedBalance(kind, only(await sql<{ debits: number }[]>`select ${debits}::bigint as debits`).debits);
 }
 
 function postingsOf(sql: Sql, { code }: Account, period: Period): Fragment {

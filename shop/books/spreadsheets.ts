@@ -2,7 +2,7 @@ import type { Readable } from 'node:stream';
 import type { Sql } from '../foundation/database/connection.ts';
 import { everyItem } from '../foundation/database/paging.ts';
 import { formatFor, type Locale } from '../foundation/language/format.ts';
-import { type Cell, type Columns, writeCsv } from '../foundation/sheets/csv-writer.ts';
+import { type Columns, type OutputCell, writeCsv } from '../foundation/sheets/csv-writer.ts';
 import type { Period } from '../foundation/time/period.ts';
 import { type Account, type AccountInPeriod, allAccounts } from './accounts.ts';
 import { type Movement, wholeHistoryOf } from './history.ts';
@@ -69,7 +69,7 @@ export function entriesCsv(sql: Sql, shop: Locale, filter: EntryFilter): Readabl
   );
 }
 
-export function cellsFor(shop: Locale): { money(amount: number): Cell; moment(at: Date): Cell } {
+export function cellsFor(shop: Locale): { money(amount: number): OutputCell; moment(at: Date): OutputCell } {
   const { decimal } = formatFor(shop);
   // Swedish writes 2030-12-31 23:59:00, which every spreadsheet reads as a time.
   const clock = new Intl.DateTimeFormat('sv', { dateStyle: 'short', timeStyle: 'medium', timeZone: shop.timeZone });

@@ -11,7 +11,7 @@ import { optionalText, text } from '../foundation/fields.ts';
 import { type Format, formatFor } from '../foundation/language/format.ts';
 import { conflict, found, invalid, Refusal } from '../foundation/refusal.ts';
 import { readShop } from '../foundation/settings/settings.ts';
-import { type Account, asSaid, selectAccounts } from './accounts.ts';
+import { type Account, selectAccounts, signedBalance } from './accounts.ts';
 import { post } from './entries.ts';
 import { type Entry, entryWithKey } from './journal.ts';
 
@@ -84,7 +84,7 @@ async function lockAccounts(tx: Transaction, wanted: NewTransfer): Promise<[Acco
 async function requireFunds(tx: Transaction, from: Account, amount: number, { money }: Format): Promise<void> {
   const { kind, name, balance } = from;
   if (kind === 'equity') return;
-  const debits = asSaid(kind, balance);
+  const debits = signedBalance(kind, balance);
   const funds = kind === 'liability' ? Math.max(debits, await paidTo(tx, from), 0) : debits;
   if (amount <= funds) return;
   throw lacking(

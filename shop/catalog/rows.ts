@@ -15,22 +15,22 @@ const NAMES = {
 };
 const UNIQUE_VIOLATION = '23505';
 
-export type Table = keyof typeof NAMES;
+export type CatalogTable = keyof typeof NAMES;
 type Columns = Record<string, string | number | null | undefined>;
 
 /** Holds off other editors until the transaction ends. Baskets and orders may still refer to the row meanwhile. */
-export async function lockRow(tx: Transaction, table: Table, id: number): Promise<void> {
+export async function lockRow(tx: Transaction, table: CatalogTable, id: number): Promise<void> {
   const [row] = await tx`select 1 from ${tx(table)} where id = ${id} for no key update`;
   found(row, NAMES[table]);
 }
 
 /** Sets the columns that are not undefined. */
-export async function updateRow(sql: Sql, table: Table, id: number, columns: Columns): Promise<void> {
+export async function updateRow(sql: Sql, table: CatalogTable, id: number, columns: Columns): Promise<void> {
   const given = Object.entries(columns).filter(([, value]) => value !== undefined);
   if (given.length > 0) await sql`update ${sql(table)} set ${sql(Object.fromEntries(given))} where id = ${id}`;
 }
 
-export async function setArchived(sql: Sql, table: Table, id: number, archived: boolean): Promise<void> {
+export async function setArchived(sql: Sql, table: CatalogTable, id: number, archived: boolean): Promise<void> {
   const [row] = await sql`
     update ${sql(table)} set archived_at = case when ${archived} then coalesce(archived_at, now()) end
     where id = ${id} returning 1`;
@@ -48,7 +48,7 @@ export async function refuseDuplicate<Result>(write: Promise<Result>, field: str
 }
 
 export interface Siblings {
-  table: Table | 'suggestions';
+  table: CatalogTable | 'suggestions';
   /** The column that tells them apart, if not `id`. */
   key?: string;
   where: Fragment;

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { wearTheme } from '../../shop/foundation/theme/apply.ts';
+import { applyTheme } from '../../shop/foundation/theme/apply.ts';
 import { buildApp } from '../../web/app.ts';
 import { apiClient } from '../support/api.ts';
 import { PARCEL } from '../support/fixtures.ts';
@@ -80,7 +80,7 @@ test('a supplier sees its cost, and neither the price nor the e-mail address', a
 });
 
 test('the sandbox routes say so when there is no sandbox', async () => {
-  const app = buildApp({ db: shop.db, gateway: shop.gateway, sandbox: undefined }, wearTheme(undefined, log), log);
+  const app = buildApp({ db: shop.db, gateway: shop.gateway, sandbox: undefined }, applyTheme(undefined, log), log);
   const api = apiClient(await app.listen({ host: '127.0.0.1', port: 0 }), shop.api.token);
   try {
     expectProblem(await api.send('GET', '/sandbox/payments'), 404, /sandbox is not in use/);

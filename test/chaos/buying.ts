@@ -1,7 +1,7 @@
 /** The ways to place an order. Each gives the number that the customer was told, if any. */
 import { fieldIn, newCustomer, orderNumberIn } from '../support/customer.ts';
 import { ADDRESS, CARDS } from '../support/fixtures.ts';
-import { persist } from './patience.ts';
+import { persist } from './timeouts.ts';
 
 export const WAYS = {
   async api({ story, client, catalog }) {

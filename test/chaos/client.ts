@@ -2,8 +2,8 @@ import { randomUUID } from 'node:crypto';
 import { apiClient } from '../support/api.ts';
 import type { Catalog } from './catalog.ts';
 import type { Cluster } from './cluster.ts';
-import { persist } from './patience.ts';
 import type { Story } from './stories.ts';
+import { persist } from './timeouts.ts';
 
 const SUPPLIERS_OWN = ['confirmation', 'refusal', 'shipment', 'cancellation-acceptance'];
 

@@ -1,8 +1,8 @@
 import { apiClient } from '../support/api.ts';
 import type { Catalog } from './catalog.ts';
 import type { Cluster } from './cluster.ts';
-import { persist } from './patience.ts';
 import type { Story } from './stories.ts';
+import { persist } from './timeouts.ts';
 
 /** Waits until the shop and the gateway have nothing left to do. If that never comes, the audit says what is left. */
 export async function drain({ db }: Cluster): Promise<void> {

@@ -4,7 +4,7 @@ import type { Catalog } from './catalog.ts';
 import { clientFor } from './client.ts';
 import type { Cluster } from './cluster.ts';
 import type { Dice } from './dice.ts';
-import { FATES } from './fates.ts';
+import { FATES } from './outcomes.ts';
 
 /** One customer's order: what is planned for it, and what the shop acknowledged. */
 export interface Story {

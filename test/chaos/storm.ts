@@ -2,8 +2,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Fault } from '../../gateways/payments.ts';
 import { type Cluster, KINDS } from './cluster.ts';
 import { type Dice, dice } from './dice.ts';
-import { persist } from './patience.ts';
 import type { Options } from './run.ts';
+import { persist } from './timeouts.ts';
 
 /** The share of calls, or of webhooks, that each fault strikes throughout. */
 const WEATHER: Record<Fault['kind'], number> = {

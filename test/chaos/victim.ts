@@ -1,13 +1,13 @@
 import { execFileSync } from 'node:child_process';
 import { appendFileSync, readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Oversight, Service } from '../../cli/processes/child.ts';
-import { persist } from './patience.ts';
+import type { Service, WatchOptions } from '../../cli/processes/child.ts';
+import { persist } from './timeouts.ts';
 
 interface Options {
   kind: string;
   name: string;
-  start(oversight: Oversight): Promise<Service>;
+  start(oversight: WatchOptions): Promise<Service>;
   kill?: (service: Service) => Promise<void>;
   logFile: string;
   crashes: string[];

@@ -7,7 +7,7 @@ import { typesFor } from '../../shop/exchange/webhooks/types.ts';
 import { connect } from '../../shop/foundation/database/connection.ts';
 import { packageFile } from '../../shop/foundation/package-files.ts';
 import { DEFAULTS } from '../../shop/foundation/settings/settings.ts';
-import { wearTheme } from '../../shop/foundation/theme/apply.ts';
+import { applyTheme } from '../../shop/foundation/theme/apply.ts';
 import { ORIGINALS } from '../../shop/foundation/theme/theme.ts';
 import { buildApp } from '../../web/app.ts';
 import { prepareOperations } from '../../web/operations/operations.ts';
@@ -53,7 +53,7 @@ export async function openIdleSite(databaseUrl: string) {
     operations.attach(app);
   }
   const services = { db, gateway: payments.gateway, sandbox: payments.sandbox, sendsMail: false };
-  const app = buildApp(services, wearTheme(undefined, log), log, { ...operations, attach });
+  const app = buildApp(services, applyTheme(undefined, log), log, { ...operations, attach });
   await app.ready();
   return {
     app,

@@ -6,7 +6,7 @@ import { openPayments } from '../../gateways/payments.ts';
 import { temporalClient } from '../../gateways/temporal.ts';
 import { connect } from '../../shop/foundation/database/connection.ts';
 import { startWeb } from '../../web/server.ts';
-import { checkShop } from '../../web/temporal/audit.ts';
+import { checkShop } from '../../web/temporal/checks.ts';
 import { startWorker } from '../../worker/worker.ts';
 import { picture } from '../catalog/products/fixtures.ts';
 import { newPath, restoreInto } from '../operations/backup/fixtures.ts';

@@ -1,7 +1,7 @@
 /** Compares a restored database with the rows in its backup file, and then readies it to trade. */
 import { json, text } from 'node:stream/consumers';
 import { openArchive } from '../../shop/operations/backup/archive.ts';
-import { prepareToCopy, quoted } from '../../shop/operations/backup/catalogue.ts';
+import { prepareToCopy, quoted } from '../../shop/operations/backup/schema.ts';
 
 /**
  * When a migration moves, renames or rewrites something that a release stored, say here how to read it back: the
@@ -10,7 +10,8 @@ import { prepareToCopy, quoted } from '../../shop/operations/backup/catalogue.ts
 const MOVED_TABLES: Record<string, string> = {
   sessions: 'select * from sessions where user_id is not null',
   customer_sessions: 'select * from sessions where customer_id is not null',
-  card_visits: 'select *, due_at as ask_at from card_visits',
+  card_visits: 'select *, due_at as ask_at from card_sessions',
+  reservations: 'select *, card_session_id as card_visit_id from reservations',
   pictures_to_fetch: 'select *, last_error as problem from pictures_to_fetch',
   webhook_deliveries: 'select *, last_error as error from webhook_deliveries',
   // A migration queues one such signal for each paused part.

@@ -14,10 +14,10 @@ declare module 'fastify' {
 }
 
 /** A scope admits the owner, and any token that has that scope. */
-export type Audience = 'owner' | 'owner or supplier' | Scope;
+export type AllowedCallers = 'owner' | 'owner or supplier' | Scope;
 
 /** Guards every route of an area, before the request's body is read, and says so in the OpenAPI document. */
-export function admitOnly(audience: Audience, area: FastifyInstance, db: Sql): void {
+export function admitOnly(audience: AllowedCallers, area: FastifyInstance, db: Sql): void {
   area.addHook('onRoute', (route) => {
     route.schema = { ...route.schema, security: securityOf(audience) };
   });
@@ -30,7 +30,7 @@ export function admitOnly(audience: Audience, area: FastifyInstance, db: Sql): v
   });
 }
 
-function securityOf(audience: Audience): Record<string, string[]>[] {
+function securityOf(audience: AllowedCallers): Record<string, string[]>[] {
   if (audience === 'owner') return [{ ownerToken: [] }];
   return [{ ownerToken: [] }, audience === 'owner or supplier' ? { supplierToken: [] } : { scopedToken: [audience] }];
 }
@@ -48,12 +48,12 @@ async function bearerOf(db: Sql, authorization = ''): Promise<Bearer> {
   return bearer;
 }
 
-function isAdmitted(bearer: Bearer, audience: Audience): boolean {
+function isAdmitted(bearer: Bearer, audience: AllowedCallers): boolean {
   if (bearer.role === 'partner') return bearer.scopes.some((scope) => scope === audience);
   return bearer.role === 'staff' || (bearer.role === 'supplier' && audience === 'owner or supplier');
 }
 
-function refusalOf(bearer: Bearer, audience: Audience): Refusal {
+function refusalOf(bearer: Bearer, audience: AllowedCallers): Refusal {
   const other = audience === 'owner or supplier' ? " or a supplier's" : ` or one with the scope ${audience}`;
   const yours = bearer.role === 'partner' ? `has only ${bearer.scopes.join(', ')}` : "is a supplier's";
   return new Refusal(

@@ -1,7 +1,7 @@
 import type { FastifyInstance } from 'fastify';
 import { serializerCompiler, validatorCompiler } from 'fastify-type-provider-zod';
 import type { Services } from '../services.ts';
-import { type Audience, admitOnly } from './access.ts';
+import { type AllowedCallers, admitOnly } from './access.ts';
 import { docs } from './docs/docs.ts';
 import { feeds } from './feeds/feeds.ts';
 import { acceptOnlyJson } from './json.ts';
@@ -32,7 +32,7 @@ import { Routes } from './routes.ts';
 type Resource = (routes: Routes, services: Services) => void;
 
 /** A resource has no routes until it is listed here, under those who may call it. */
-const AREAS: { audience: Audience; resources: Resource[] }[] = [
+const AREAS: { audience: AllowedCallers; resources: Resource[] }[] = [
   {
     audience: 'owner',
     resources: [

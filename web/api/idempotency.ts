@@ -1,6 +1,6 @@
 import type { FastifyRequest } from 'fastify';
 import { z } from 'zod';
-import { type Answer, answerOnce, storedAnswer } from '../../shop/foundation/access/api-answers.ts';
+import { answerOnce, type StoredAnswer, storedAnswer } from '../../shop/foundation/access/api-answers.ts';
 import type { Transaction } from '../../shop/foundation/database/connection.ts';
 import type { Services } from '../services.ts';
 
@@ -20,7 +20,7 @@ export async function commitOnce(
   { db, decide }: Services,
   { bearer, headers, method, routeOptions, params, query, body }: FastifyRequest,
   prepare: () => Promise<Effect<string>>,
-): Promise<Answer> {
+): Promise<StoredAnswer> {
   const key = headers['idempotency-key'];
   if (typeof key !== 'string') return { body: await decide(await prepare()), isReplay: false };
   // Validation has put the fields in its schemas' order, so a repeat may be spelt differently.

@@ -3,10 +3,10 @@ import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import type { Actor } from '../../shop/foundation/access/actor.ts';
 import { actorOf } from '../../shop/foundation/access/users.ts';
 import { formatFor } from '../../shop/foundation/language/format.ts';
+import { allowedActions } from '../../shop/orders/parts/allowed-actions.ts';
 import { forSupplier } from '../../shop/orders/parts/for-supplier.ts';
 import { openSupplierLink } from '../../shop/orders/parts/links.ts';
 import { readPart } from '../../shop/orders/parts/part.ts';
-import { possibleFor } from '../../shop/orders/parts/possible.ts';
 import { timelineOf } from '../../shop/orders/parts/timeline.ts';
 import { QUEUE_OF, readPackingSlip } from '../../shop/orders/supplier-queues/queues.ts';
 import { userOf } from '../access/session.ts';
@@ -81,7 +81,7 @@ function partPages(
 
   async function show(reply: FastifyReply, visit: Visit, answer?: SupplierAnswer, form?: Form): Promise<FastifyReply> {
     const whole = await readPart(db, visit.actor, visit.id);
-    const [part, can] = [forSupplier(whole), possibleFor(whole)];
+    const [part, can] = [forSupplier(whole), allowedActions(whole)];
     const timeline = await timelineOf(db, [part.id], 'supplier', formatFor(reply.request.shop));
     // The other answers are given on the part's own page, which also says why an answer is no longer possible.
     const hasOwnPage: Partial<Record<SupplierAnswer, boolean>> = {

@@ -11,19 +11,19 @@ const UNITS = [
   { name: 'seconds', length: 1000, iso: 'PT#S' },
 ];
 
-export function spanOf(iso: string | null): { count?: number; unit: string } {
+export function durationFields(iso: string | null): { count?: number; unit: string } {
   const length = iso === null ? Number.NaN : milliseconds(iso);
   const unit = UNITS.find((unit) => length % unit.length === 0);
   return unit ? { count: length / unit.length, unit: unit.name } : { unit: 'days' };
 }
 
-export function spanInWords(iso: string): string {
-  const { count, unit } = spanOf(iso);
+export function durationInWords(iso: string): string {
+  const { count, unit } = durationFields(iso);
   return `${count} ${count === 1 ? unit.slice(0, -1) : unit}`;
 }
 
 /** The ISO 8601 durations typed under these names. One that is left empty is null, where that is allowed. */
-export function spansIn(
+export function durationsIn(
   values: Form['values'],
   names: readonly string[],
   optional?: 'optional',

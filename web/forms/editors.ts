@@ -54,7 +54,7 @@ export function serveEditor<Subject extends object>(
 }
 
 /** Answers a button that has no form to show again: goes `back`, with the notice or with the reason for a refusal. */
-export async function press(
+export async function handleButton(
   reply: FastifyReply,
   back: string,
   act: () => Promise<unknown>,

@@ -7,7 +7,7 @@ import { CATALOG_FIELDS } from '../../shop/exchange/import/catalog.ts';
 import type { SheetKind } from '../../shop/exchange/import/export.ts';
 import { labelOf, STOCK_FIELDS } from '../../shop/exchange/import/headings.ts';
 import { type ImportOptions, importOptions } from '../../shop/exchange/import/options.ts';
-import { inWords } from '../../shop/exchange/import/report.ts';
+import { summariseReport } from '../../shop/exchange/import/report.ts';
 import {
   advanceImports,
   checkAgain,
@@ -31,7 +31,7 @@ import { redirect } from '../rendering/notice.ts';
 import { page } from '../rendering/pages.ts';
 
 /** Most files are done sooner, so their senders never see the page that says to wait. */
-const PATIENCE_MS = 3000;
+const WAIT_FOR_RESULT_MS = 3000;
 
 export function serveImports(section: FastifyInstance, db: Database, of: 'catalog' | 'stock', template: string): void {
   const home = section.prefix;
@@ -52,12 +52,20 @@ export function serveImports(section: FastifyInstance, db: Database, of: 'catalo
     if (isBusy(upload)) reply.header('refresh', '3');
     const { map: _map, ...options } = upload.options;
     const form = typed ?? formOf({ ...options, column: upload.report?.columns.map(({ use }) => use) });
-    return page(reply, 'imports/preview', { upload, form, home, of, uses, inWords, suppliers: await suppliers() });
+    return page(reply, 'imports/preview', {
+      upload,
+      form,
+      home,
+      of,
+      uses,
+      inWords: summariseReport,
+      suppliers: await suppliers(),
+    });
   }
 
   async function goTo(reply: FastifyReply, id: number, warning?: string): Promise<FastifyReply> {
     nudge();
-    const until = Date.now() + PATIENCE_MS;
+    const until = Date.now() + WAIT_FOR_RESULT_MS;
     while (Date.now() < until && isBusy(await readImport(db, userOf(reply.request), id))) await sleep(50);
     return redirect(reply, `${home}/${id}`, warning, 'warning');
   }

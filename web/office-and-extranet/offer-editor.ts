@@ -19,7 +19,7 @@ import { serveEditor } from '../forms/editors.ts';
 import { type Form, idParam } from '../forms/forms.ts';
 import { emptyOr, typedNumber } from '../forms/typed-fields.ts';
 
-export interface Terms {
+export interface OfferFigures {
   cost: number;
   onHand: number | null;
   leadDays: number;
@@ -30,7 +30,7 @@ const merchantsTerms = z.object({
   preference: emptyOr(0, typedNumber(offerTerms.preference)),
 });
 
-export function typedTerms(shop: Shop): z.ZodType<Terms> {
+export function typedTerms(shop: Shop): z.ZodType<OfferFigures> {
   return z.object({
     cost: typedAmount('the cost', shop),
     onHand: emptyOr(null, typedNumber(offerTerms.onHand)),
@@ -38,7 +38,7 @@ export function typedTerms(shop: Shop): z.ZodType<Terms> {
   });
 }
 
-export function typedOffer(shop: Shop): z.ZodType<Terms & z.output<typeof merchantsTerms>> {
+export function typedOffer(shop: Shop): z.ZodType<OfferFigures & z.output<typeof merchantsTerms>> {
   return typedTerms(shop).and(merchantsTerms);
 }
 

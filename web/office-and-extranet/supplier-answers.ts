@@ -4,7 +4,7 @@ import type { Actor } from '../../shop/foundation/access/actor.ts';
 import type { Transaction } from '../../shop/foundation/database/connection.ts';
 import { parse } from '../../shop/foundation/refusal.ts';
 import { confirmation, confirmPart, refusePart, shipment, shipPart } from '../../shop/orders/parts/answers.ts';
-import { backOrder, promiseLater } from '../../shop/orders/parts/back-order.ts';
+import { backOrder, backOrderPart } from '../../shop/orders/parts/back-order.ts';
 import { acceptCancellation, withReason } from '../../shop/orders/parts/cancellation.ts';
 import { type Form, numberIn } from '../forms/forms.ts';
 
@@ -13,7 +13,7 @@ export type Act = (tx: Transaction, actor: Actor, id: number, values: Form['valu
 export const SUPPLIER_ANSWERS = {
   confirmation: (tx, actor, id) => confirmPart(tx, actor, id),
   'partial-confirmation': (tx, actor, id, values) => confirmPart(tx, actor, id, parse(confirmation, someIn(values))),
-  'back-order': (tx, actor, id, { expectedOn }) => promiseLater(tx, actor, id, parse(backOrder, { expectedOn })),
+  'back-order': (tx, actor, id, { expectedOn }) => backOrderPart(tx, actor, id, parse(backOrder, { expectedOn })),
   refusal: (tx, actor, id, { reason }) => refusePart(tx, actor, id, parse(withReason, { reason })),
   shipment: (tx, actor, id, { carrier, trackingNumber }) =>
     shipPart(tx, actor, id, parse(shipment, { carrier, trackingNumber })),

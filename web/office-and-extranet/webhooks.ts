@@ -18,7 +18,7 @@ import { actorOf } from '../../shop/foundation/access/users.ts';
 import type { Transaction } from '../../shop/foundation/database/connection.ts';
 import { parse } from '../../shop/foundation/refusal.ts';
 import { userOf } from '../access/session.ts';
-import { press, serveEditor } from '../forms/editors.ts';
+import { handleButton, serveEditor } from '../forms/editors.ts';
 import { type Form, formOf, group, idParam, numberIn, submit } from '../forms/forms.ts';
 import { listOf } from '../lists/lists.ts';
 import { redirect } from '../rendering/notice.ts';
@@ -86,7 +86,7 @@ export async function webhooks(section: FastifyInstance, { db }: Services): Prom
     section.post(`/:id/${path}`, (request, reply) => {
       const id = idParam(request);
       const acting = (): Promise<unknown> => db.begin((tx) => act(tx, who(request), id, request));
-      return press(reply, pathOf(id), acting, notice);
+      return handleButton(reply, pathOf(id), acting, notice);
     });
   }
 

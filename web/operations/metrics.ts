@@ -4,7 +4,7 @@ import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom
 import { GatewayOutage } from '../../gateways/stripe/types.ts';
 import { connect } from '../../shop/foundation/database/connection.ts';
 import { hashOf } from '../../shop/foundation/secrets.ts';
-import { readVitals } from '../../shop/operations/housekeeping/vitals.ts';
+import { readShopMetrics } from '../../shop/operations/housekeeping/metrics.ts';
 import { type Gate, LANES } from './gate.ts';
 import { shopMetrics } from './shop-metrics.ts';
 
@@ -29,7 +29,7 @@ export function serveMetrics(app: FastifyInstance, options: { token: string; dat
     if (!timingSafeEqual(hashOf(request.headers.authorization ?? ''), expected)) {
       return reply.code(401).header('www-authenticate', 'Bearer').send('Send METRICS_TOKEN as a bearer token.');
     }
-    const vitals = await readVitals(db).catch((err: unknown) =>
+    const vitals = await readShopMetrics(db).catch((err: unknown) =>
       request.log.warn({ err }, 'The metrics are incomplete'),
     );
     up.set(vitals ? 1 : 0);

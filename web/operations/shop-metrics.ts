@@ -1,9 +1,9 @@
 import { Counter, Gauge, Registry } from 'prom-client';
-import type { Vitals } from '../../shop/operations/housekeeping/vitals.ts';
+import type { ShopMetrics } from '../../shop/operations/housekeeping/metrics.ts';
 import { MOVES } from '../../shop/orders/parts/stages.ts';
 
 /** Figures of the whole shop, which are the same from every web process. */
-export function shopMetrics(vitals: Vitals): Registry {
+export function shopMetrics(vitals: ShopMetrics): Registry {
   const registry = new Registry();
   const registers = [registry];
   const gauge = (name: string, help: string, ...labelNames: string[]): Gauge =>

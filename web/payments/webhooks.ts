@@ -1,12 +1,12 @@
 import type { FastifyInstance } from 'fastify';
 import { ForgedWebhook, type Hint } from '../../gateways/stripe/types.ts';
 import { recordDispute } from '../../shop/after-sales/disputes/record.ts';
-import { hearOfRefund } from '../../shop/after-sales/refunds/outcomes.ts';
-import { findVisitToPage } from '../../shop/orders/payments/card-visits.ts';
-import { findIdleHold, recordNews } from '../../shop/orders/payments/outcomes.ts';
+import { recordRefundUpdate } from '../../shop/after-sales/refunds/outcomes.ts';
+import { findCardSessionByGatewayId } from '../../shop/orders/payments/card-sessions.ts';
+import { findIdleHold, recordChargeUpdate } from '../../shop/orders/payments/outcomes.ts';
 import { explainInText } from '../failure.ts';
 import type { Services } from '../services.ts';
-import { settleVisit } from './card-visits.ts';
+import { settleCardSession } from './card-sessions.ts';
 
 /** A webhook is only a hint: they repeat and come in any order, so the object that it names is read afresh. */
 export async function stripeWebhooks(scope: FastifyInstance, services: Services): Promise<void> {
@@ -29,12 +29,12 @@ export async function stripeWebhooks(scope: FastifyInstance, services: Services)
 async function follow(services: Services, { about, gatewayId }: Hint): Promise<void> {
   const { db, gateway, decide } = services;
   if (about === 'card_page') {
-    const visit = await findVisitToPage(db, gatewayId);
-    if (visit) await settleVisit(services, visit);
+    const session = await findCardSessionByGatewayId(db, gatewayId);
+    if (session) await settleCardSession(services, session);
   }
   if (about === 'refund') {
     const refund = await gateway.readRefund(gatewayId);
-    await decide((tx) => hearOfRefund(tx, refund));
+    await decide((tx) => recordRefundUpdate(tx, refund));
   }
   if (about === 'dispute') {
     const dispute = await gateway.readDispute(gatewayId);
@@ -43,6 +43,6 @@ async function follow(services: Services, { about, gatewayId }: Hint): Promise<v
   if (about === 'charge') {
     const hold = await findIdleHold(db, gatewayId);
     const charge = hold && (await gateway.readCharge(gatewayId));
-    if (hold && charge) await decide((tx) => recordNews(tx, hold, charge));
+    if (hold && charge) await decide((tx) => recordChargeUpdate(tx, hold, charge));
   }
 }

@@ -3,7 +3,7 @@ import { repeat } from '../../shop/foundation/queues/repeat.ts';
 import { MINUTE, milliseconds } from '../../shop/foundation/time/duration.ts';
 import { todayIn } from '../../shop/foundation/time/period.ts';
 import { linkIn } from '../../shop/marketing/associates/links.ts';
-import { type Memory, recall, remember } from '../../shop/marketing/visits/memory.ts';
+import { decodeReferral, encodeReferral, type ReferralCookie } from '../../shop/marketing/visits/referral-cookie.ts';
 import { noteReferral, type Referral } from '../../shop/marketing/visits/referrals.ts';
 import { associateSource, partnerSource, siteSource } from '../../shop/marketing/visits/sources.ts';
 import { startTally, type Tally } from '../../shop/marketing/visits/tally.ts';
@@ -44,22 +44,22 @@ function noteArrival(tally: Tally, reply: FastifyReply): void {
     ? associateSource(link.associateId)
     : (partnerSource(ref ?? utm_source) ?? siteSource(headers.referer, [shop.url, `http://${host}`]));
   if (!source) return;
-  const last = recall(shop, 'source', cookies.source);
+  const last = decodeReferral(shop, 'source', cookies.source);
   const isSameVisit = last?.value === source && last.age < ONE_VISIT;
   if (!isSameVisit && !ROBOT.test(headers['user-agent'] ?? '')) tally.count(todayIn(shop.timeZone), source);
   keep(reply, 'source', source);
   if (link) keep(reply, 'associate', associate);
 }
 
-function keep(reply: FastifyReply, memory: Memory, value: string): void {
+function keep(reply: FastifyReply, memory: ReferralCookie, value: string): void {
   const { shop } = reply.request;
-  setCookie(reply, memory, remember(shop, memory, value), milliseconds(shop.linkRememberedFor));
+  setCookie(reply, memory, encodeReferral(shop, memory, value), milliseconds(shop.linkRememberedFor));
 }
 
 function referralOf({ shop, cookies, customer }: FastifyRequest): Referral {
   return {
-    source: recall(shop, 'source', cookies.source)?.value,
-    link: linkIn(shop, recall(shop, 'associate', cookies.associate)?.value),
+    source: decodeReferral(shop, 'source', cookies.source)?.value,
+    link: linkIn(shop, decodeReferral(shop, 'associate', cookies.associate)?.value),
     customerId: customer?.id,
   };
 }

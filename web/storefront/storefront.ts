@@ -10,7 +10,7 @@ import { searchPages } from './catalog/search.ts';
 import { sitemapFiles } from './catalog/sitemap.ts';
 import { basketPages } from './checkout/basket.ts';
 import { recogniseBasket } from './checkout/basket-cookie.ts';
-import { cardVisitPages } from './checkout/card-visits.ts';
+import { cardSessionPages } from './checkout/card-sessions.ts';
 import { checkoutPages } from './checkout/checkout.ts';
 import { couponPages } from './checkout/coupons.ts';
 import { paymentLinkPages } from './checkout/payment-links.ts';
@@ -57,7 +57,7 @@ async function pages(area: FastifyInstance, services: Services): Promise<void> {
   checkoutPages(area, services);
   couponPages(area, services);
   paymentLinkPages(area, services);
-  cardVisitPages(area, services);
+  cardSessionPages(area, services);
   orderPages(area, services);
   afterSalesPages(area, services);
   orderDecisions(area, services);

@@ -5,7 +5,7 @@ import type { Repetition } from '../../shop/foundation/queues/repeat.ts';
 import { startReconciler } from './reconcile.ts';
 import { startRelay } from './relay.ts';
 
-export interface Link {
+export interface TemporalLink {
   settings: TemporalSettings;
   /** The relay's pool, and the reconciler's. */
   relayDb: Database;
@@ -14,7 +14,7 @@ export interface Link {
 }
 
 /** Starts the relay and the reconciler. A nudge is for the relay. */
-export function startConnected({ settings, relayDb, db, log }: Link): Repetition {
+export function startConnected({ settings, relayDb, db, log }: TemporalLink): Repetition {
   const temporal = { client: temporalClient(settings), taskQueue: settings.taskQueue, log };
   const relay = startRelay({ db: relayDb, ...temporal });
   const reconciler = startReconciler({ db, ...temporal });

@@ -2,13 +2,13 @@ import { setMaxListeners } from 'node:events';
 import type { Logger } from 'pino';
 import type { Sql } from '../../shop/foundation/database/connection.ts';
 import { type Repetition, repeat } from '../../shop/foundation/queues/repeat.ts';
-import { inBatches } from '../../shop/operations/checks/second-look.ts';
+import { mapInBatches } from '../../shop/operations/checks/recheck.ts';
 import { countOpenWork } from '../../shop/operations/open-work/open-work.ts';
 import type { Signal } from '../../shop/orders/parts/progress.ts';
-import { countRunning, driftOf, ifNotRunning, promptly, type Suspect, suspects } from './survey.ts';
+import { countRunning, driftOf, ifNotRunning, type Suspect, suspects, withTimeout } from './survey.ts';
 import { startWorkflow, type Temporal } from './workflows.ts';
 
-const GLANCE_EVERY_MS = 2000;
+const POLL_EVERY_MS = 2000;
 const RECONCILE_EVERY_MS = 60_000;
 /** In a busy shop the counts seldom agree, so a pass is followed by a rest this many times its length. */
 const REST = 20;
@@ -24,7 +24,7 @@ export function startReconciler({ db, log, ...temporal }: Temporal & { db: Sql; 
   let stopping = new AbortController();
   let last: { endedAt: number; took: number } | undefined;
 
-  async function glance(): Promise<undefined> {
+  async function poll(): Promise<undefined> {
     const previous = last;
     // Whatever fails from here on, the next glance is a whole pass.
     last = undefined;
@@ -40,16 +40,16 @@ export function startReconciler({ db, log, ...temporal }: Temporal & { db: Sql; 
     if (done.started + done.woken > 0) log.info(done, 'Workflows were brought into line with the record');
   }
 
-  function glanceUnlessStopped(): Promise<undefined> {
+  function pollUnlessStopped(): Promise<undefined> {
     // Each call leaves a listener on the signal, so none is kept for longer than a glance.
     stopping = new AbortController();
     setMaxListeners(0, stopping.signal);
-    return temporal.client.withAbortSignal(stopping.signal, glance);
+    return temporal.client.withAbortSignal(stopping.signal, poll);
   }
 
-  const { nudge, stop } = repeat(glanceUnlessStopped, {
+  const { nudge, stop } = repeat(pollUnlessStopped, {
     name: 'reconciling of workflows',
-    every: GLANCE_EVERY_MS,
+    every: POLL_EVERY_MS,
     log,
   });
   return {
@@ -77,17 +77,17 @@ export async function reconcile(
     const drift = await driftOf(sql, temporal, workflowId);
     if (drift === 'missing') {
       if (!wanted) return;
-      await promptly(temporal, () => startWorkflow(temporal, wanted));
+      await withTimeout(temporal, () => startWorkflow(temporal, wanted));
       done.started++;
     } else if (drift || (all && wanted)) {
       // It names no event: after a restore, the workflow may have seen higher numbers than the record has reached.
-      const signal = promptly(temporal, () => temporal.client.workflow.getHandle(workflowId).signal(WAKE));
+      const signal = withTimeout(temporal, () => temporal.client.workflow.getHandle(workflowId).signal(WAKE));
       await signal.then(() => done.woken++, ifNotRunning);
     }
   }
 
   for await (const page of suspects(sql, temporal, all)) {
-    await inBatches(page, mend);
+    await mapInBatches(page, mend);
     if (page.length > 0) onProgress?.(done);
   }
   return done;

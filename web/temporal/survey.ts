@@ -1,7 +1,7 @@
 /** Compares the workflows that are running with those that the record calls for. It changes nothing. */
 import { WorkflowNotFoundError } from '@temporalio/client';
 import type { Sql } from '../../shop/foundation/database/connection.ts';
-import { standingOf } from '../../shop/operations/open-work/open-work.ts';
+import { stateOfSubject } from '../../shop/operations/open-work/open-work.ts';
 import { type WorkflowToRun, workflowsToRun } from '../../shop/operations/open-work/outbox.ts';
 import { STAGE } from '../../workflows/labels.ts';
 import type { Temporal } from './workflows.ts';
@@ -24,10 +24,10 @@ export function runningQuery({ taskQueue }: Pick<Temporal, 'taskQueue'>): string
 }
 
 export async function countRunning(temporal: Temporal): Promise<number> {
-  return (await promptly(temporal, () => temporal.client.workflow.count(runningQuery(temporal)))).count;
+  return (await withTimeout(temporal, () => temporal.client.workflow.count(runningQuery(temporal)))).count;
 }
 
-export function promptly<Answer>({ client }: Temporal, call: () => Promise<Answer>): Promise<Answer> {
+export function withTimeout<Answer>({ client }: Temporal, call: () => Promise<Answer>): Promise<Answer> {
   return client.withDeadline(Date.now() + CALL_MS, call);
 }
 
@@ -58,10 +58,10 @@ function listStages(temporal: Temporal): Promise<Map<string, string | undefined>
 
 /** Asks the workflow itself, between two readings of the record. Anything on the move is left to arrive. */
 export async function driftOf(sql: Sql, temporal: Temporal, workflowId: string): Promise<Drift | undefined> {
-  const before = await standingOf(sql, workflowId);
+  const before = await stateOfSubject(sql, workflowId);
   if (!before || before.awaitsRelay) return undefined;
   const run = await runOf(temporal, workflowId);
-  const after = await standingOf(sql, workflowId);
+  const after = await stateOfSubject(sql, workflowId);
   if (!after || after.awaitsRelay || after.stage !== before.stage) return undefined;
   if (!run) return after.stage === null ? undefined : 'missing';
   // A busy workflow is about to read the record. Signalling it all through a long outage would only fill its history.
@@ -74,7 +74,7 @@ async function runOf(
   workflowId: string,
 ): Promise<{ stage: string | undefined; isBusy: boolean } | undefined> {
   const handle = temporal.client.workflow.getHandle(workflowId);
-  const run = await promptly(temporal, () => handle.describe()).catch(ifNotRunning);
+  const run = await withTimeout(temporal, () => handle.describe()).catch(ifNotRunning);
   if (run?.status.name !== 'RUNNING') return undefined;
   const { pendingActivities, pendingWorkflowTask } = run.raw;
   return {

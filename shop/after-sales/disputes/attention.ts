@@ -1,4 +1,4 @@
-import { type AttentionItem, FETCHED } from '../../foundation/attention/item.ts';
+import { type AttentionItem, FETCH_LIMIT } from '../../foundation/attention/item.ts';
 import type { Sql } from '../../foundation/database/connection.ts';
 import type { Format } from '../../foundation/language/format.ts';
 import type { Dispute } from './dispute.ts';
@@ -9,7 +9,7 @@ export async function disputesNeedingAttention(sql: Sql, { money }: Format): Pro
     select d.*, o.number as order_number
     from disputes d join parts p on p.id = d.part_id join orders o on o.id = p.order_id
     where d.status = 'open' and (d.answered_at is null or d.answered_at < now() - interval '90 days')
-    order by d.opened_at limit ${FETCHED}`;
+    order by d.opened_at limit ${FETCH_LIMIT}`;
   return rows.map(({ id, partId, orderNumber, openedAt, answeredAt, amount, reason }) => ({
     partId,
     orderNumber,

@@ -1,9 +1,9 @@
 import { post } from '../../books/entries.ts';
 import { type Actor, WAYBILL } from '../../foundation/access/actor.ts';
 import { only, type Transaction } from '../../foundation/database/connection.ts';
-import { record } from '../../orders/parts/events.ts';
+import { recordEvent } from '../../orders/parts/events.ts';
 import { type LockedPart, lockPart } from '../../orders/parts/lock.ts';
-import { tell } from '../../orders/parts/mail.ts';
+import { mailAboutPart } from '../../orders/parts/mail.ts';
 import { type Dispute, disputesOf, readDispute } from './dispute.ts';
 
 type Reported = Pick<Dispute, 'gatewayId' | 'status' | 'amount' | 'reason'> & { chargeId: string };
@@ -19,10 +19,10 @@ export async function recordDispute(tx: Transaction, { chargeId, status, ...repo
   if (status !== 'open' && status !== dispute.status && dispute.status !== 'won') {
     dispute.status = status;
     await tx`update disputes set status = ${status} where id = ${dispute.id}`;
-    await record(tx, part, { kind: `dispute_${status}`, disputeId: dispute.id, amount: dispute.amount });
+    await recordEvent(tx, part, { kind: `dispute_${status}`, disputeId: dispute.id, amount: dispute.amount });
     if (status === 'won') await book(tx, part, `dispute-won:${dispute.id}`, 'won', -dispute.amount);
   }
-  await tell(tx, part, 'owner', 'dispute', { occasion: `${dispute.id} ${dispute.status}`, data: { dispute } });
+  await mailAboutPart(tx, part, 'owner', 'dispute', { occasion: `${dispute.id} ${dispute.status}`, data: { dispute } });
 }
 
 async function open(
@@ -33,7 +33,7 @@ async function open(
   const { gatewayId, amount, reason } = reported;
   const row = { partId: part.id, status: 'open', gatewayId, amount, reason };
   const dispute = only(await tx<Dispute[]>`insert into disputes ${tx(row)} returning *`);
-  await record(tx, part, { kind: 'dispute_opened', disputeId: dispute.id, amount, reason });
+  await recordEvent(tx, part, { kind: 'dispute_opened', disputeId: dispute.id, amount, reason });
   await book(tx, part, `dispute:${dispute.id}`, 'opened', amount);
   return dispute;
 }
@@ -54,5 +54,5 @@ export async function recordDisputeAnswered(tx: Transaction, actor: Actor, id: n
   const { partId, amount } = await readDispute(tx, id);
   const part = await lockPart(tx, actor, partId);
   const { count } = await tx`update disputes set answered_at = now() where id = ${id} and answered_at is null`;
-  if (count > 0) await record(tx, part, { kind: 'dispute_answered', disputeId: id, amount });
+  if (count > 0) await recordEvent(tx, part, { kind: 'dispute_answered', disputeId: id, amount });
 }

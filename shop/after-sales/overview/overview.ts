@@ -9,7 +9,7 @@ import { refundableOf } from '../refunds/refundable.ts';
 import { RETURN_MOVES, RETURN_STAGE_NAMES } from '../return-stages.ts';
 import { returnableLines, returnableUntil } from '../returns/request.ts';
 import { type Return, returnsOf } from '../returns/return.ts';
-import { inWords } from '../units.ts';
+import { describeUnits } from '../units.ts';
 
 /** All that has happened to a part since it shipped, and what still can. */
 export interface AfterSales {
@@ -49,7 +49,7 @@ async function ofPart(sql: Sql, settings: Settings, part: Part): Promise<AfterSa
     refunds: refunds.map((refund) => ({
       ...refund,
       stageName: REFUND_STAGE_NAMES[refund.stage],
-      goods: inWords(part, refund.lines, refund.withShipping),
+      goods: describeUnits(part, refund.lines, refund.withShipping),
     })),
     canReturnUntil: hasGoods && !hasPassed(until) ? until : null,
     canRefund: !left.obstacle && (left.shipping || left.lines.some(({ quantity }) => quantity > 0)),

@@ -1,4 +1,4 @@
-import { type AttentionItem, FETCHED } from '../../foundation/attention/item.ts';
+import { type AttentionItem, FETCH_LIMIT } from '../../foundation/attention/item.ts';
 import type { Sql } from '../../foundation/database/connection.ts';
 import type { Format } from '../../foundation/language/format.ts';
 import type { Refund } from './refund.ts';
@@ -12,7 +12,7 @@ export async function refundsNeedingAttention(sql: Sql, { money }: Format): Prom
     from refunds r join parts p on p.id = r.part_id join orders o on o.id = p.order_id
     where r.stage in ('requested', 'pending', 'failed') and r.stage_since <= now() -
       case r.stage when 'requested' then interval '1 hour' when 'pending' then interval '10 days' else interval '0' end
-    order by r.stage_since limit ${FETCHED}`;
+    order by r.stage_since limit ${FETCH_LIMIT}`;
   return rows.map(({ id, stage, amount, failure, ...where }): AttentionItem => {
     const [href, refund] = [`/office/refunds/${id}`, `A refund of ${money(amount)}`];
     if (stage !== 'failed') {

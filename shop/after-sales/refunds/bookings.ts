@@ -5,9 +5,9 @@ import type { Transaction } from '../../foundation/database/connection.ts';
 import { sum } from '../../foundation/money/share.ts';
 import { worthOf } from '../../orders/invoices/content.ts';
 import { issueCreditNote } from '../../orders/invoices/issue.ts';
-import { record } from '../../orders/parts/events.ts';
-import { tell } from '../../orders/parts/mail.ts';
-import { itemsRefunded, named } from '../units.ts';
+import { recordEvent } from '../../orders/parts/events.ts';
+import { mailAboutPart } from '../../orders/parts/mail.ts';
+import { itemsRefunded, withLineNames } from '../units.ts';
 import type { LockedRefund } from './refund.ts';
 
 const OWED = { code: 'refunds_owed' };
@@ -34,8 +34,11 @@ async function bookSupplierCredit(tx: Transaction, refund: LockedRefund): Promis
     { account: 'cost_of_goods', amount: -amount },
   ]);
   if (!posted) return;
-  await record(tx, part, { kind: 'supplier_credited', refundId: id, amount });
-  await tell(tx, part, 'supplier', 'credited', { occasion: id, data: { amount, lines: named(part, refund.lines) } });
+  await recordEvent(tx, part, { kind: 'supplier_credited', refundId: id, amount });
+  await mailAboutPart(tx, part, 'supplier', 'credited', {
+    occasion: id,
+    data: { amount, lines: withLineNames(part, refund.lines) },
+  });
 }
 
 const SOURCES = { gateway: 'to the card', bank: 'from the bank', disputes: 'through the dispute' };

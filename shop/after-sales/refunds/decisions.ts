@@ -6,10 +6,10 @@ import { sum } from '../../foundation/money/share.ts';
 import { addToOutbox } from '../../foundation/queues/outbox.ts';
 import { conflict, invalid } from '../../foundation/refusal.ts';
 import { worthOf } from '../../orders/invoices/content.ts';
-import { record } from '../../orders/parts/events.ts';
+import { recordEvent } from '../../orders/parts/events.ts';
 import { type LockedPart, lockPart } from '../../orders/parts/lock.ts';
 import { disputesOf } from '../disputes/dispute.ts';
-import { areSame, chosenLines, inWords, itemsRefunded, lineOf, quantityOf, requireAvailable } from '../units.ts';
+import { areSame, chosenLines, describeUnits, itemsRefunded, lineOf, quantityOf, requireAvailable } from '../units.ts';
 import { bookPayment } from './bookings.ts';
 import { changeRefund, type LockedRefund, lockRefund, type Refund, readRefund, refundsOf } from './refund.ts';
 import { refundableOf } from './refundable.ts';
@@ -62,7 +62,12 @@ export async function createRefund(
   const { id: refundId } = only(await tx<{ id: number }[]>`insert into refunds ${tx(row)} returning id`);
   const rows = lines.map(({ id, ...units }) => ({ refundId, lineId: id, ...units }));
   if (rows.length > 0) await tx`insert into refund_lines ${tx(rows)}`;
-  await record(tx, part, { kind: 'refund_requested', refundId, amount, goods: inWords(part, lines, withShipping) });
+  await recordEvent(tx, part, {
+    kind: 'refund_requested',
+    refundId,
+    amount,
+    goods: describeUnits(part, lines, withShipping),
+  });
   await addToOutbox(tx, { kind: 'refund', id: refundId });
   return readRefund(tx, refundId);
 }
@@ -73,7 +78,7 @@ export async function retryRefund(tx: Transaction, actor: Actor, id: number): Pr
   requireFailed(refund);
   const attempt = { attempt: refund.attempt + 1, spentKeys: 0, gatewayId: null, failure: null };
   await changeRefund(tx, refund, { ...attempt, stage: 'requested', stageSince: new Date(), dueAt: null });
-  await record(tx, refund.part, { kind: 'refund_retried', refundId: id, amount: refund.amount });
+  await recordEvent(tx, refund.part, { kind: 'refund_retried', refundId: id, amount: refund.amount });
   await addToOutbox(tx, { kind: 'refund', id }, 'refundRetried');
 }
 
@@ -99,7 +104,7 @@ async function recordPaid(
   if (refund.stage === stage) return;
   requireFailed(refund);
   await changeRefund(tx, refund, { stage, stageSince: new Date(), dueAt: null });
-  await record(tx, refund.part, { kind: `refund_${stage}`, refundId: refund.id, amount: refund.amount });
+  await recordEvent(tx, refund.part, { kind: `refund_${stage}`, refundId: refund.id, amount: refund.amount });
   await bookPayment(tx, refund, stage === 'paid_from_bank' ? 'bank' : 'disputes');
   await addToOutbox(tx, { kind: 'refund', id: refund.id }, 'refundPaid');
 }

@@ -4,9 +4,9 @@ import { WAYBILL } from '../../foundation/access/actor.ts';
 import type { Transaction } from '../../foundation/database/connection.ts';
 import { addToOutbox } from '../../foundation/queues/outbox.ts';
 import { DAY, HOUR } from '../../foundation/time/duration.ts';
-import { record } from '../../orders/parts/events.ts';
-import { type Audience, tell } from '../../orders/parts/mail.ts';
-import { named } from '../units.ts';
+import { recordEvent } from '../../orders/parts/events.ts';
+import { type Audience, mailAboutPart } from '../../orders/parts/mail.ts';
+import { withLineNames } from '../units.ts';
 import { bookDebt, bookFailure, bookPayment } from './bookings.ts';
 import { changeRefund, type LockedRefund, lockRefund, type Refund, type RefundStage } from './refund.ts';
 
@@ -25,12 +25,12 @@ const FOLLOWS: Record<RefundOutcome['status'], RefundStage[]> = {
 };
 
 /** Names the attempt at the gateway. The amount tells it from a refund that a restored database has forgotten. */
-export function referenceOf({ part, position, amount, attempt }: LockedRefund): string {
+export function gatewayReferenceOfRefund({ part, position, amount, attempt }: LockedRefund): string {
   return `${part.shop.uid}:${part.orderUid}:part-${part.id}:refund-${position}:${amount}:${attempt}`;
 }
 
 /** For a webhook, which may overtake the answer to our own call. Refunds that this shop did not make are ignored. */
-export async function hearOfRefund(tx: Transaction, outcome: RefundOutcome): Promise<void> {
+export async function recordRefundUpdate(tx: Transaction, outcome: RefundOutcome): Promise<void> {
   const [, partId, position] = /:part-(\d{1,15}):refund-(\d{1,9}):/.exec(outcome.reference ?? '') ?? [];
   if (!partId || !position) return;
   const [row] = await tx<{ id: number }[]>`select id from refunds where part_id = ${partId} and position = ${position}`;
@@ -45,19 +45,19 @@ export async function recordRefundOutcome(
   outcome: RefundOutcome,
 ): Promise<boolean> {
   const { status: stage, gatewayId, failureReason: failure } = outcome;
-  if (outcome.reference !== referenceOf(refund) || !FOLLOWS[stage].includes(refund.stage)) return false;
+  if (outcome.reference !== gatewayReferenceOfRefund(refund) || !FOLLOWS[stage].includes(refund.stage)) return false;
   const hadSucceeded = refund.stage === 'succeeded';
   const standing = { stage, stageSince: new Date() };
   await changeRefund(tx, refund, { ...standing, gatewayId, failure, dueAt: nextDue(standing), finishedAt: null });
   const about = { refundId: refund.id, amount: refund.amount };
   if (stage === 'failed') {
-    await record(tx, refund.part, { kind: 'refund_failed', ...about, reason: failure ?? 'unknown' });
-    await tellOfRefund(tx, refund, 'owner', 'refund-failed');
-    if (hadSucceeded) await tellOfRefund(tx, refund, 'customer', 'refund-failed');
+    await recordEvent(tx, refund.part, { kind: 'refund_failed', ...about, reason: failure ?? 'unknown' });
+    await mailAboutRefund(tx, refund, 'owner', 'refund-failed');
+    if (hadSucceeded) await mailAboutRefund(tx, refund, 'customer', 'refund-failed');
     if (hadSucceeded) await bookFailure(tx, refund);
-  } else await record(tx, refund.part, { kind: `refund_${stage}`, ...about });
+  } else await recordEvent(tx, refund.part, { kind: `refund_${stage}`, ...about });
   if (stage === 'succeeded') {
-    await tellOfRefund(tx, refund, 'customer', 'refunded');
+    await mailAboutRefund(tx, refund, 'customer', 'refunded');
     await bookPayment(tx, refund, 'gateway');
   }
   if (stage !== 'pending') await bookDebt(tx, refund);
@@ -76,13 +76,13 @@ export function nextDue({ stage, stageSince }: Pick<Refund, 'stage' | 'stageSinc
   return stage === 'succeeded' && age < CAN_FAIL_FOR ? within(DAY, 5 * DAY) : null;
 }
 
-export async function tellOfRefund(
+export async function mailAboutRefund(
   tx: Transaction,
   refund: LockedRefund,
   audience: Audience,
   subject: string,
 ): Promise<void> {
   const { part, ...rest } = refund;
-  const data = { refund: rest, lines: named(part, refund.lines) };
-  await tell(tx, part, audience, subject, { occasion: `${refund.id} ${refund.attempt}`, data });
+  const data = { refund: rest, lines: withLineNames(part, refund.lines) };
+  await mailAboutPart(tx, part, audience, subject, { occasion: `${refund.id} ${refund.attempt}`, data });
 }

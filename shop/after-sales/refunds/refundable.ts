@@ -5,7 +5,7 @@ import type { Part } from '../../orders/parts/part.ts';
 import { disputesOf } from '../disputes/dispute.ts';
 import type { ReturnStage } from '../return-stages.ts';
 import { isUnderWay } from '../return-stages.ts';
-import { itemsRefunded, named, quantityOf, type Units } from '../units.ts';
+import { itemsRefunded, quantityOf, type Units, withLineNames } from '../units.ts';
 import { type Refund, refundsOf } from './refund.ts';
 
 /** What is left to refund of a part. Units that are in a return are refunded through that return. */
@@ -60,12 +60,12 @@ export async function captureOf(
 }
 
 /** For a form: what refunding all of each of these would give back, and what the shipping would. */
-export function offerOf(
+export function refundChoices(
   part: Part,
   left: Refundable,
   wanted: Units[],
 ): { lines: (Units & { name: string; worth: number })[]; shipping: number } {
-  const lines = named(
+  const lines = withLineNames(
     part,
     wanted.filter(({ quantity }) => quantity > 0),
   ).map((units) => {

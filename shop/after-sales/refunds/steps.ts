@@ -2,8 +2,14 @@
 
 import type { Transaction } from '../../foundation/database/connection.ts';
 import { hasPassed } from '../../foundation/time/duration.ts';
-import { record } from '../../orders/parts/events.ts';
-import { nextDue, type RefundOutcome, recordRefundOutcome, referenceOf, tellOfRefund } from './outcomes.ts';
+import { recordEvent } from '../../orders/parts/events.ts';
+import {
+  gatewayReferenceOfRefund,
+  mailAboutRefund,
+  nextDue,
+  type RefundOutcome,
+  recordRefundOutcome,
+} from './outcomes.ts';
 import { changeRefund, type LockedRefund } from './refund.ts';
 import { captureOf } from './refundable.ts';
 
@@ -23,7 +29,7 @@ export async function callToMake(tx: Transaction, refund: LockedRefund): Promise
   const { amount, part } = refund;
   return {
     key: keyOf(refund),
-    reference: referenceOf(refund),
+    reference: gatewayReferenceOfRefund(refund),
     chargeId: capture.gatewayId,
     amount,
     currency: part.currency,
@@ -39,32 +45,32 @@ export async function recordRefundOutage(
   keyIsSpent: boolean,
 ): Promise<void> {
   if (keyIsSpent && key === keyOf(refund)) await changeRefund(tx, refund, { spentKeys: refund.spentKeys + 1 });
-  await record(tx, refund.part, { kind: 'gateway_failed', operation: 'refund', message });
+  await recordEvent(tx, refund.part, { kind: 'gateway_failed', operation: 'refund', message });
 }
 
 function keyOf(refund: LockedRefund): string {
-  return `${referenceOf(refund)}:refund:${refund.spentKeys}`;
+  return `${gatewayReferenceOfRefund(refund)}:refund:${refund.spentKeys}`;
 }
 
 /** The gateway's id for the refund, if its outcome can still change. */
-export function refundToLookAt({ stage, gatewayId, finishedAt }: LockedRefund): string | null {
+export function refundToPoll({ stage, gatewayId, finishedAt }: LockedRefund): string | null {
   return (stage === 'pending' || stage === 'succeeded') && !finishedAt ? gatewayId : null;
 }
 
-export async function recordLook(tx: Transaction, refund: LockedRefund, outcome: RefundOutcome): Promise<void> {
-  if ((await recordRefundOutcome(tx, refund, outcome)) || !refundToLookAt(refund)) return;
+export async function recordRefundPoll(tx: Transaction, refund: LockedRefund, outcome: RefundOutcome): Promise<void> {
+  if ((await recordRefundOutcome(tx, refund, outcome)) || !refundToPoll(refund)) return;
   const dueAt = nextDue(refund);
   await changeRefund(tx, refund, { dueAt, finishedAt: dueAt ? null : new Date() });
 }
 
 export async function remindOwnerOfRefund(tx: Transaction, refund: LockedRefund): Promise<void> {
   if (refund.stage !== 'failed' || !hasPassed(refund.dueAt)) return;
-  await tellOfRefund(tx, refund, 'owner', 'refund-overdue');
+  await mailAboutRefund(tx, refund, 'owner', 'refund-overdue');
   await changeRefund(tx, refund, { dueAt: null });
 }
 
 export async function announceOtherPayment(tx: Transaction, refund: LockedRefund): Promise<void> {
   if (refund.finishedAt || (refund.stage !== 'paid_from_bank' && refund.stage !== 'paid_by_dispute')) return;
-  if (refund.stage === 'paid_from_bank') await tellOfRefund(tx, refund, 'customer', 'refunded-by-bank');
+  if (refund.stage === 'paid_from_bank') await mailAboutRefund(tx, refund, 'customer', 'refunded-by-bank');
   await changeRefund(tx, refund, { finishedAt: new Date() });
 }

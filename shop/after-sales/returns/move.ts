@@ -3,7 +3,7 @@ import { addToOutbox } from '../../foundation/queues/outbox.ts';
 import { conflict } from '../../foundation/refusal.ts';
 import { after } from '../../foundation/time/duration.ts';
 import type { AfterSalesEvent } from '../../orders/parts/after-sales-events.ts';
-import { record } from '../../orders/parts/events.ts';
+import { recordEvent } from '../../orders/parts/events.ts';
 import { RETURN_MOVES, type ReturnStage } from '../return-stages.ts';
 import { changeReturn, type LockedReturn } from './return.ts';
 
@@ -31,6 +31,6 @@ export async function moveReturn(
   const waits: Partial<Record<ReturnStage, string>> = { approved: returnArrivesWithin, received: returnAnswerWithin };
   const [stageSince, wait] = [new Date(), waits[stage]];
   await changeReturn(tx, goods, { stage, stageSince, dueAt: wait ? after(stageSince, wait) : null, finishedAt: null });
-  await record(tx, goods.part, event);
+  await recordEvent(tx, goods.part, event);
   if (signal) await addToOutbox(tx, { kind: 'return', id: goods.id }, signal);
 }

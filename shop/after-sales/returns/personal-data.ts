@@ -1,9 +1,9 @@
 import { ERASED } from '../../foundation/personal-data/erased.ts';
-import type { Source } from '../../foundation/personal-data/source.ts';
+import type { PersonalDataSource } from '../../foundation/personal-data/source.ts';
 import { partReference } from '../../orders/parts/reference.ts';
 
 /** Returns, refunds and disputes. */
-export const returns: Source = {
+export const returnsData: PersonalDataSource = {
   async read(sql, { partIds }) {
     const theirs = sql`
       join parts p on p.id = r.part_id join orders o on o.id = p.order_id where p.id = any(${partIds}) order by r.id`;

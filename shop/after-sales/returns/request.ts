@@ -7,12 +7,12 @@ import { addToOutbox } from '../../foundation/queues/outbox.ts';
 import { conflict } from '../../foundation/refusal.ts';
 import type { Settings } from '../../foundation/settings/settings.ts';
 import { after, hasPassed } from '../../foundation/time/duration.ts';
-import { record } from '../../orders/parts/events.ts';
+import { recordEvent } from '../../orders/parts/events.ts';
 import { lockPart } from '../../orders/parts/lock.ts';
 import type { Part } from '../../orders/parts/part.ts';
 import { type Refund, refundsOf } from '../refunds/refund.ts';
 import { isUnderWay } from '../return-stages.ts';
-import { areSame, chosenLines, inWords, quantityOf, requireAvailable, type Units } from '../units.ts';
+import { areSame, chosenLines, describeUnits, quantityOf, requireAvailable, type Units } from '../units.ts';
 import { type Return, readReturn, returnsOf } from './return.ts';
 
 export const returnRequest = z.strictObject({
@@ -51,7 +51,7 @@ export async function requestReturn(
   const row = { partId, position: returns.length + 1, reason, dueAt: after(new Date(), part.shop.returnAnswerWithin) };
   const { id: returnId } = only(await tx<{ id: number }[]>`insert into returns ${tx(row)} returning id`);
   await tx`insert into return_lines ${tx(lines.map(({ id, quantity }) => ({ returnId, lineId: id, quantity })))}`;
-  await record(tx, part, { kind: 'return_requested', returnId, goods: inWords(part, lines), reason });
+  await recordEvent(tx, part, { kind: 'return_requested', returnId, goods: describeUnits(part, lines), reason });
   await addToOutbox(tx, { kind: 'return', id: returnId });
   return readReturn(tx, returnId);
 }

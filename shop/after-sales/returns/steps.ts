@@ -2,27 +2,27 @@
 
 import type { Transaction } from '../../foundation/database/connection.ts';
 import { hasPassed } from '../../foundation/time/duration.ts';
-import { type Audience, tell } from '../../orders/parts/mail.ts';
+import { type Audience, mailAboutPart } from '../../orders/parts/mail.ts';
 import { isUnderWay } from '../return-stages.ts';
 import { moveReturn } from './move.ts';
 import { changeReturn, type LockedReturn } from './return.ts';
 
 export async function announceReturn(tx: Transaction, goods: LockedReturn): Promise<void> {
   if (goods.stage !== 'requested') return;
-  await tellOfReturn(tx, goods, 'customer', 'return-requested');
-  await tellOfReturn(tx, goods, 'owner', 'return-requested');
+  await mailAboutReturn(tx, goods, 'customer', 'return-requested');
+  await mailAboutReturn(tx, goods, 'owner', 'return-requested');
 }
 
 export async function remindOwnerOfReturn(tx: Transaction, goods: LockedReturn): Promise<void> {
   if ((goods.stage !== 'requested' && goods.stage !== 'received') || !hasPassed(goods.dueAt)) return;
-  await tellOfReturn(tx, goods, 'owner', 'return-overdue');
+  await mailAboutReturn(tx, goods, 'owner', 'return-overdue');
   await changeReturn(tx, goods, { dueAt: null });
 }
 
 export async function sendReturnInstructions(tx: Transaction, goods: LockedReturn): Promise<void> {
   if (goods.stage !== 'approved') return;
-  await tellOfReturn(tx, goods, 'customer', 'return-approved');
-  if (goods.toSupplier) await tellOfReturn(tx, goods, 'supplier', 'return-coming');
+  await mailAboutReturn(tx, goods, 'customer', 'return-approved');
+  if (goods.toSupplier) await mailAboutReturn(tx, goods, 'supplier', 'return-coming');
 }
 
 export async function letReturnLapse(tx: Transaction, goods: LockedReturn): Promise<void> {
@@ -31,27 +31,27 @@ export async function letReturnLapse(tx: Transaction, goods: LockedReturn): Prom
 }
 
 export async function acknowledgeReturnedGoods(tx: Transaction, goods: LockedReturn): Promise<void> {
-  if (goods.stage === 'received') await tellOfReturn(tx, goods, 'customer', 'return-received');
+  if (goods.stage === 'received') await mailAboutReturn(tx, goods, 'customer', 'return-received');
 }
 
 /** The customer hears of a refund from the refund's own workflow, once it has been paid. */
 export async function announceEndOfReturn(tx: Transaction, goods: LockedReturn): Promise<void> {
   if (isUnderWay(goods.stage) || goods.finishedAt) return;
-  if (goods.stage !== 'refunded') await tellOfReturn(tx, goods, 'customer', 'return-ended');
+  if (goods.stage !== 'refunded') await mailAboutReturn(tx, goods, 'customer', 'return-ended');
   if (goods.stage === 'withdrawn' || goods.stage === 'lapsed') {
-    await tellOfReturn(tx, goods, 'owner', 'return-ended');
-    if (goods.toSupplier) await tellOfReturn(tx, goods, 'supplier', 'return-ended');
+    await mailAboutReturn(tx, goods, 'owner', 'return-ended');
+    if (goods.toSupplier) await mailAboutReturn(tx, goods, 'supplier', 'return-ended');
   }
   await changeReturn(tx, goods, { finishedAt: new Date() });
 }
 
-function tellOfReturn(
+function mailAboutReturn(
   tx: Transaction,
   { part, ...goods }: LockedReturn,
   audience: Audience,
   subject: string,
 ): Promise<void> {
-  return tell(tx, part, audience, subject, {
+  return mailAboutPart(tx, part, audience, subject, {
     occasion: `${goods.id} ${goods.stage}`,
     data: { goods, lines: goods.lines },
   });

@@ -1,4 +1,4 @@
-import type { Item } from '../../catalog/offers/choice.ts';
+import type { WantedItem } from '../../catalog/offers/choice.ts';
 import { only, type Sql, type Transaction } from '../../foundation/database/connection.ts';
 import { hashOf, newToken } from '../../foundation/secrets.ts';
 import { DAY } from '../../foundation/time/duration.ts';
@@ -14,7 +14,7 @@ export interface ShippingChoice {
 
 export interface Basket {
   id: number;
-  items: Item[];
+  items: WantedItem[];
   details: CheckoutDetails | null;
   shipping: ShippingChoice[];
   couponId: number | null;

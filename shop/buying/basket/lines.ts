@@ -1,4 +1,4 @@
-import { type Item, mostAvailable, offersOn } from '../../catalog/offers/choice.ts';
+import { mostAvailable, offersOn, type WantedItem } from '../../catalog/offers/choice.ts';
 import { describeGoods, type Good, shortageOf } from '../../catalog/quotes/goods.ts';
 import type { Sql, Transaction } from '../../foundation/database/connection.ts';
 import { MAX_LINES, MAX_QUANTITY } from '../../foundation/fields.ts';
@@ -21,7 +21,7 @@ export async function showBasket(sql: Sql, id: number): Promise<{ lines: BasketL
 }
 
 /** `form` is a random mark on the page that asked: the same request from the same page adds nothing more. */
-export async function addToBasket(tx: Transaction, id: number, item: Item, form?: string): Promise<void> {
+export async function addToBasket(tx: Transaction, id: number, item: WantedItem, form?: string): Promise<void> {
   const basket = await lockBasket(tx, id);
   const mark = form ? `${form.slice(0, 64)} ${item.variantId} ${item.quantity}` : null;
   const held = basket.items.find(({ variantId }) => variantId === item.variantId);
@@ -36,7 +36,7 @@ export async function addToBasket(tx: Transaction, id: number, item: Item, form?
 }
 
 /** A quantity of 0 takes the line out. */
-export async function setQuantity(tx: Transaction, id: number, { variantId, quantity }: Item): Promise<void> {
+export async function setQuantity(tx: Transaction, id: number, { variantId, quantity }: WantedItem): Promise<void> {
   const basket = await lockBasket(tx, id);
   if (quantity === 0) {
     await tx`delete from basket_lines where basket_id = ${id} and variant_id = ${variantId}`;
@@ -57,7 +57,7 @@ export async function setQuantity(tx: Transaction, id: number, { variantId, quan
 export async function fillBasket(
   tx: Transaction,
   basket: Basket,
-  items: Item[],
+  items: WantedItem[],
   combine: (held: number, more: number) => number,
 ): Promise<string[]> {
   const held = new Map(basket.items.map(({ variantId, quantity }) => [variantId, quantity]));
@@ -81,14 +81,14 @@ export async function fillBasket(
   return [...cuts];
 }
 
-async function requireAvailable(sql: Sql, basketId: number, item: Item): Promise<void> {
+async function requireAvailable(sql: Sql, basketId: number, item: WantedItem): Promise<void> {
   if (item.quantity > MAX_QUANTITY) throw invalid('quantity', TOO_MANY_UNITS);
   const [line] = await describeLines(sql, basketId, [item]);
   const { shortage } = found(line?.isOnSale ? line : undefined, 'That product');
   if (shortage) throw conflict(shortage);
 }
 
-async function describeLines(sql: Sql, basketId: number, items: Item[]): Promise<BasketLine[]> {
+async function describeLines(sql: Sql, basketId: number, items: WantedItem[]): Promise<BasketLine[]> {
   const [goods, offers] = await Promise.all([describeGoods(sql, items), offersOn(sql, items, basketId)]);
   return goods.map((good) => ({
     ...good,

@@ -12,7 +12,13 @@ import { storeMail } from '../../foundation/mail/mail.ts';
 import { conflict, Refusal } from '../../foundation/refusal.ts';
 import type { Shop } from '../../foundation/settings/settings.ts';
 import { placeOrder } from '../../orders/orders/place.ts';
-import { type CardVisit, endVisit, latestVisit, openVisit, readVisit } from '../../orders/payments/card-visits.ts';
+import {
+  type CardSession,
+  endCardSession,
+  latestCardSession,
+  openCardSession,
+  readCardSession,
+} from '../../orders/payments/card-sessions.ts';
 import { type GatewayCard, saveCard } from '../../orders/payments/cards.ts';
 import { type Basket, emptyBasket, lockBasket } from '../basket/basket.ts';
 import { type Review, reviewBasket } from '../basket/review.ts';
@@ -27,9 +33,9 @@ export async function beginCheckout(
   shop: Shop,
   basketId: number,
   accepted: string,
-): Promise<CardVisit> {
+): Promise<CardSession> {
   const basket = await lockBasket(tx, basketId);
-  const last = await latestVisit(tx, basketId);
+  const last = await latestCardSession(tx, basketId);
   if (last?.accepted === accepted && last.status === 'done' && basket.items.length === 0) return last;
 
   const { review, reservation } = await reviewUnderLock(tx, shop, basket, last);
@@ -42,60 +48,69 @@ export async function beginCheckout(
     await giveUp(tx, last, reservation, 'outdated');
   }
   const couponId = review.coupon?.id ?? null;
-  const visit = await openVisit(tx, { purpose: 'checkout', basketId, email: review.details.email, accepted, couponId });
-  if (review.total === 0) return place(tx, shop, basket, visit, review, null);
+  const session = await openCardSession(tx, {
+    purpose: 'checkout',
+    basketId,
+    email: review.details.email,
+    accepted,
+    couponId,
+  });
+  if (review.total === 0) return place(tx, shop, basket, session, review, null);
 
   const claims = review.parts.flatMap((part) => part.lines);
-  const rows = claims.map(({ offerId, quantity }) => ({ cardVisitId: visit.id, offerId, quantity }));
+  const rows = claims.map(({ offerId, quantity }) => ({ cardSessionId: session.id, offerId, quantity }));
   await Promise.all([tx`insert into reservations ${tx(rows)}`, reserveStock(tx, claims), countUse(tx, couponId, 1)]);
-  return visit;
+  return session;
 }
 
 /** The customer has saved a card. However often and by whichever route that news arrives, there is one order. */
 export async function completeCheckout(
   tx: Transaction,
   shop: Shop,
-  known: CardVisit,
+  known: CardSession,
   card: GatewayCard,
-): Promise<CardVisit> {
-  const { basket, visit } = await lockVisit(tx, known);
-  if (visit.status !== 'open') return visit;
-  const current = basket && (await reviewUnderLock(tx, shop, basket, visit).catch(nothingIfRefused));
-  if (!basket || !current || current.review.fingerprint !== visit.accepted) {
+): Promise<CardSession> {
+  const { basket, session } = await lockCardSession(tx, known);
+  if (session.status !== 'open') return session;
+  const current = basket && (await reviewUnderLock(tx, shop, basket, session).catch(nothingIfRefused));
+  if (!basket || !current || current.review.fingerprint !== session.accepted) {
     await storeMail(tx, shop, {
-      key: `visit-${visit.uid}`,
-      to: visit.email,
+      key: `visit-${session.uid}`,
+      to: session.email,
       template: 'customer/not-placed',
-      data: { link: shop.url + (await reviewPathOf(tx, shop, visit.basketId)) },
+      data: { link: shop.url + (await reviewPathOf(tx, shop, session.basketId)) },
     });
-    return giveUp(tx, visit, await reservationOf(tx, visit), 'outdated');
+    return giveUp(tx, session, await reservationOf(tx, session), 'outdated');
   }
   const [cardId] = await Promise.all([
-    saveCard(tx, card, visit.email, visit.customerId),
-    dropReservation(tx, visit, current.reservation),
+    saveCard(tx, card, session.email, session.customerId),
+    dropReservation(tx, session, current.reservation),
   ]);
-  return place(tx, shop, basket, visit, current.review, cardId);
+  return place(tx, shop, basket, session, current.review, cardId);
 }
 
 /** The card page has closed with no card saved. The stock and the coupon come back, and the basket stays as it was. */
-export async function abandonCheckout(tx: Transaction, known: CardVisit): Promise<CardVisit> {
-  const { visit } = await lockVisit(tx, known);
-  return visit.status === 'open' ? giveUp(tx, visit, await reservationOf(tx, visit), 'abandoned') : visit;
+export async function abandonCheckout(tx: Transaction, known: CardSession): Promise<CardSession> {
+  const { session } = await lockCardSession(tx, known);
+  return session.status === 'open' ? giveUp(tx, session, await reservationOf(tx, session), 'abandoned') : session;
 }
 
-async function lockVisit(tx: Transaction, { id, basketId }: CardVisit): Promise<{ basket?: Basket; visit: CardVisit }> {
+async function lockCardSession(
+  tx: Transaction,
+  { id, basketId }: CardSession,
+): Promise<{ basket?: Basket; session: CardSession }> {
   const basket = basketId === null ? undefined : await lockBasket(tx, basketId);
-  return { basket, visit: await readVisit(tx, id, 'lock') };
+  return { basket, session: await readCardSession(tx, id, 'lock') };
 }
 
 async function reviewUnderLock(
   tx: Transaction,
   shop: Shop,
   basket: Basket,
-  visit: CardVisit | undefined,
+  session: CardSession | undefined,
 ): Promise<{ review: Review; reservation: Claim[] }> {
-  const reservation = visit?.status === 'open' ? await reservationOf(tx, visit) : [];
-  await lockCoupons(tx, [basket.couponId, visit?.status === 'open' ? visit.couponId : null]);
+  const reservation = session?.status === 'open' ? await reservationOf(tx, session) : [];
+  await lockCoupons(tx, [basket.couponId, session?.status === 'open' ? session.couponId : null]);
   await lockOffers(
     tx,
     basket.items.map((item) => item.variantId),
@@ -108,32 +123,35 @@ async function place(
   tx: Transaction,
   shop: Shop,
   basket: Basket,
-  visit: CardVisit,
+  session: CardSession,
   review: Review,
   cardId: number | null,
-): Promise<CardVisit> {
+): Promise<CardSession> {
   const order = await placeOrder(tx, shop, { ...review.details, cardId, quote: review, placedBy: 'Customer' });
-  const [done] = await Promise.all([endVisit(tx, visit, 'done', order.id), emptyBasket(tx, basket.id)]);
+  const [done] = await Promise.all([endCardSession(tx, session, 'done', order.id), emptyBasket(tx, basket.id)]);
   return done;
 }
 
 async function giveUp(
   tx: Transaction,
-  visit: CardVisit,
+  session: CardSession,
   reservation: Claim[],
   status: 'abandoned' | 'outdated',
-): Promise<CardVisit> {
-  await dropReservation(tx, visit, reservation);
-  return endVisit(tx, visit, status);
+): Promise<CardSession> {
+  await dropReservation(tx, session, reservation);
+  return endCardSession(tx, session, status);
 }
 
-async function reservationOf(tx: Transaction, visit: CardVisit): Promise<Claim[]> {
-  return tx<Claim[]>`select offer_id, quantity from reservations where card_visit_id = ${visit.id}`;
+async function reservationOf(tx: Transaction, session: CardSession): Promise<Claim[]> {
+  return tx<Claim[]>`select offer_id, quantity from reservations where card_session_id = ${session.id}`;
 }
 
-async function dropReservation(tx: Transaction, visit: CardVisit, reservation: Claim[]): Promise<void> {
-  await countUse(tx, visit.couponId, -1);
-  await Promise.all([tx`delete from reservations where card_visit_id = ${visit.id}`, releaseStock(tx, reservation)]);
+async function dropReservation(tx: Transaction, session: CardSession, reservation: Claim[]): Promise<void> {
+  await countUse(tx, session.couponId, -1);
+  await Promise.all([
+    tx`delete from reservations where card_session_id = ${session.id}`,
+    releaseStock(tx, reservation),
+  ]);
 }
 
 function nothingIfRefused(error: unknown): undefined {

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { Item } from '../../catalog/offers/choice.ts';
+import type { WantedItem } from '../../catalog/offers/choice.ts';
 import { lockOffers } from '../../catalog/offers/stock.ts';
 import { couponCode, lockCouponCalled } from '../../catalog/pricing/coupons.ts';
 import { quote } from '../../catalog/quotes/quote.ts';
@@ -51,7 +51,7 @@ export async function placeDirectOrder(
   return readOrder(tx, order.id);
 }
 
-function merge(lines: Item[]): Item[] {
+function merge(lines: WantedItem[]): WantedItem[] {
   const quantities = new Map<number, number>();
   for (const { variantId, quantity } of lines) quantities.set(variantId, (quantities.get(variantId) ?? 0) + quantity);
   return [...quantities].map(([variantId, quantity]) => ({ variantId, quantity }));

@@ -1,10 +1,10 @@
 /** An account has one basket, which no cookie opens. */
 
-import type { Item } from '../../catalog/offers/choice.ts';
+import type { WantedItem } from '../../catalog/offers/choice.ts';
 import { only, type Transaction } from '../../foundation/database/connection.ts';
 import { found } from '../../foundation/refusal.ts';
 import { hashOf, newToken } from '../../foundation/secrets.ts';
-import { latestVisit } from '../../orders/payments/card-visits.ts';
+import { latestCardSession } from '../../orders/payments/card-sessions.ts';
 import { emptyBasket, lockBasket, saveDetails } from '../basket/basket.ts';
 import { fillBasket } from '../basket/lines.ts';
 import { abandonCheckout } from '../checkout/checkout.ts';
@@ -26,8 +26,8 @@ export async function mergeBaskets(tx: Transaction, customer: Customer, guestBas
   const guest = await lockBasket(tx, guestBasketId);
   if (guest.items.length === 0) return [];
   // Stock that the visitor reserved as a guest must not count against them.
-  const visit = await latestVisit(tx, guest.id);
-  if (visit) await abandonCheckout(tx, visit);
+  const session = await latestCardSession(tx, guest.id);
+  if (session) await abandonCheckout(tx, session);
 
   if (guest.details) await saveDetails(tx, own.id, { ...guest.details, email: customer.email });
   await tx`
@@ -39,7 +39,7 @@ export async function mergeBaskets(tx: Transaction, customer: Customer, guestBas
 
 /** Tops the basket up to an order's quantities, so that asking twice adds once. Returns what had to be cut. */
 export async function orderAgain(tx: Transaction, customer: Customer, number: string): Promise<string[]> {
-  const items = await tx<Item[]>`
+  const items = await tx<WantedItem[]>`
     select l.variant_id, sum(l.quantity) as quantity
     from orders o join parts p on p.order_id = o.id join lines l on l.part_id = p.id
     where o.number = ${number} and o.email = ${customer.email} group by l.variant_id order by min(l.id)`;

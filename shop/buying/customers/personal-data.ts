@@ -1,8 +1,8 @@
-import type { Source } from '../../foundation/personal-data/source.ts';
+import type { PersonalDataSource } from '../../foundation/personal-data/source.ts';
 import { addressesOf } from './address-book.ts';
 
 /** Its sessions, its address book and its basket go with it. */
-export const account: Source = {
+export const accountData: PersonalDataSource = {
   async read(sql, { customer }) {
     return {
       account: customer ? { name: customer.name, createdAt: customer.createdAt } : null,

@@ -3,7 +3,7 @@
 import type { Sql, Transaction } from '../../foundation/database/connection.ts';
 import { found } from '../../foundation/refusal.ts';
 import type { Shop } from '../../foundation/settings/settings.ts';
-import type { CardVisit } from '../../orders/payments/card-visits.ts';
+import type { CardSession } from '../../orders/payments/card-sessions.ts';
 import type { GatewayCard } from '../../orders/payments/cards.ts';
 import { beginCheckout, completeCheckout } from '../checkout/checkout.ts';
 import type { Customer } from './customers.ts';
@@ -20,9 +20,9 @@ export async function cardsOf(sql: Sql, customer: Customer): Promise<SavedCard[]
 }
 
 /** Says whether the card about to be given on a visit is to be kept for this account. */
-export async function keepCardOf(sql: Sql, visit: CardVisit, customer: Customer, isWanted: boolean): Promise<void> {
+export async function keepCardOf(sql: Sql, session: CardSession, customer: Customer, isWanted: boolean): Promise<void> {
   await sql`
-    update card_visits set customer_id = ${isWanted ? customer.id : null} where id = ${visit.id} and status = 'open'`;
+    update card_sessions set customer_id = ${isWanted ? customer.id : null} where id = ${session.id} and status = 'open'`;
 }
 
 /** Both halves of a checkout at once, with no card page between them. */
@@ -31,7 +31,7 @@ export async function checkOutWithCard(
   shop: Shop,
   customer: Customer,
   { basketId, accepted, cardId }: { basketId: number; accepted: string; cardId: number },
-): Promise<CardVisit> {
+): Promise<CardSession> {
   const card = await readCard(tx, customer, cardId);
   return completeCheckout(tx, shop, await beginCheckout(tx, shop, basketId, accepted), card);
 }

@@ -61,6 +61,6 @@ async function select(sql: Sql, rest: Fragment): Promise<TelephoneOrder[]> {
     select t.basket_id as id, t.uid, t.keyed_by, t.created_at, t.mailed_at, coalesce(o.email, b.details->>'email') as email,
       case when o.id is not null then json_build_object('number', o.number, 'uid', o.uid) end as order
     from telephone_orders t join baskets b on b.id = t.basket_id and b.expires_at > now()
-    left join card_visits v on v.basket_id = b.id and v.status = 'done' left join orders o on o.id = v.order_id
+    left join card_sessions v on v.basket_id = b.id and v.status = 'done' left join orders o on o.id = v.order_id
     where ${rest}`;
 }

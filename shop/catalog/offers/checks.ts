@@ -8,7 +8,7 @@ export const STOCK_RULES: Rule[] = [
       select offer_id, sum(quantity) as claimed from (
         select l.offer_id, l.quantity from lines l join parts p on p.id = l.part_id
         where p.stage not in ('shipped', 'completed', 'cancelled')
-        union all select r.offer_id, r.quantity from reservations r join card_visits v on v.id = r.card_visit_id
+        union all select r.offer_id, r.quantity from reservations r join card_sessions v on v.id = r.card_session_id
         where v.status = 'open') claims
       group by offer_id) c on c.offer_id = o.id
     where o.reserved <> coalesce(claimed, 0)`,

@@ -1,6 +1,6 @@
 import type { Sql } from '../../foundation/database/connection.ts';
 
-export interface Offer {
+export interface LiveOffer {
   id: number;
   variantId: number;
   supplierId: number;
@@ -14,25 +14,29 @@ export interface Offer {
   isReserved: boolean;
 }
 
-export interface Item {
+export interface WantedItem {
   variantId: number;
   quantity: number;
 }
 
 /** The live offers on these variants, as the owner of a basket sees them. */
-export async function offersOn(sql: Sql, items: readonly Item[], basketId: number | null = null): Promise<Offer[]> {
-  return sql<Offer[]>`
+export async function offersOn(
+  sql: Sql,
+  items: readonly WantedItem[],
+  basketId: number | null = null,
+): Promise<LiveOffer[]> {
+  return sql<LiveOffer[]>`
     select o.id, o.variant_id, o.supplier_id, o.code, o.cost, o.lead_days, o.preference,
       case when o.on_hand is not null then greatest(o.on_hand - o.reserved + coalesce(r.quantity, 0), 0) end as stock,
       r.quantity is not null as is_reserved
     from live_offers o
     left join reservations r on r.offer_id = o.id
-      and r.card_visit_id = (select id from card_visits where basket_id = ${basketId} and status = 'open')
+      and r.card_session_id = (select id from card_sessions where basket_id = ${basketId} and status = 'open')
     where o.variant_id = any(${items.map((item) => item.variantId)})`;
 }
 
 /** The most that one supplier could send of a variant; null for no limit. */
-export function mostAvailable(offers: readonly Offer[], variantId: number): number | null {
+export function mostAvailable(offers: readonly LiveOffer[], variantId: number): number | null {
   const stocks = offers.filter((offer) => offer.variantId === variantId).map((offer) => offer.stock);
   return stocks.includes(null) ? null : Math.max(0, ...stocks.map(Number));
 }
@@ -42,13 +46,13 @@ export function mostAvailable(offers: readonly Offer[], variantId: number): numb
  * the merchant prefers, then one from a supplier already in the order, then the cheapest.
  * Items with the least choice go first, so that the others can join their suppliers.
  */
-export function chooseOffers<Wanted extends Item>(
+export function chooseOffers<Wanted extends WantedItem>(
   items: readonly Wanted[],
-  offers: readonly Offer[],
+  offers: readonly LiveOffer[],
   suppliersInOrder: readonly number[] = [],
-): (Wanted & { offer: Offer | undefined })[] {
+): (Wanted & { offer: LiveOffer | undefined })[] {
   const suppliers = new Set(suppliersInOrder);
-  const inOrder = (offer: Offer): number => Number(suppliers.has(offer.supplierId));
+  const inOrder = (offer: LiveOffer): number => Number(suppliers.has(offer.supplierId));
   const choices = items.map((item) => ({ item, best: favourites(item, offers) }));
   for (const { best } of choices.toSorted((a, b) => a.best.length - b.best.length)) {
     best.sort((a, b) => inOrder(b) - inOrder(a) || a.cost - b.cost || a.id - b.id);
@@ -57,7 +61,7 @@ export function chooseOffers<Wanted extends Item>(
   return choices.map(({ item, best }) => ({ ...item, offer: best[0] }));
 }
 
-function favourites({ variantId, quantity }: Item, offers: readonly Offer[]): Offer[] {
+function favourites({ variantId, quantity }: WantedItem, offers: readonly LiveOffer[]): LiveOffer[] {
   const able = offers.filter((offer) => offer.variantId === variantId && (offer.stock ?? quantity) >= quantity);
   const reserved = able.filter((offer) => offer.isReserved);
   if (reserved.length > 0) return reserved;

@@ -98,7 +98,7 @@ export async function couponOfBasket(
   if (basket.couponId === null) return undefined;
   const [coupon] = await sql<(Coupon & { own: number })[]>`
     select ${columns(sql)},
-      (select count(*) from card_visits where basket_id = ${basket.id} and status = 'open' and coupon_id = c.id) as own
+      (select count(*) from card_sessions where basket_id = ${basket.id} and status = 'open' and coupon_id = c.id) as own
     from coupons c where id = ${basket.couponId}`;
   return coupon && { ...coupon, uses: coupon.uses - coupon.own };
 }

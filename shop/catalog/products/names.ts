@@ -16,14 +16,14 @@ const MAX_CHOICES = 1000;
 
 export type NameList = keyof typeof NAME_LISTS;
 
-export const naming = z.strictObject({ name: text('the name') });
+export const newName = z.strictObject({ name: text('the name') });
 
 export const nameFilter = z.object({
   q: optionalText('the search').optional(),
   status: z.literal('archived', 'Choose a status from the list').optional(),
 });
 
-export interface Named {
+export interface NamedItem {
   id: number;
   name: string;
   isArchived: boolean;
@@ -49,8 +49,8 @@ export async function manufacturerNamed(sql: Sql, name: string): Promise<number>
   return only(await sql<{ id: number }[]>`select id from manufacturers where lower(name) = lower(${name})`).id;
 }
 
-export async function readName(sql: Sql, list: NameList, id: number): Promise<Named> {
-  const [named] = await sql<Named[]>`
+export async function readName(sql: Sql, list: NameList, id: number): Promise<NamedItem> {
+  const [named] = await sql<NamedItem[]>`
     select id, name, archived_at is not null as is_archived from ${sql(list)} where id = ${id}`;
   return found(named, `The ${NAME_LISTS[list].noun}`);
 }
@@ -61,8 +61,8 @@ export async function listNames(
   list: NameList,
   { q = '', status }: z.infer<typeof nameFilter>,
   request: PageRequest,
-): Promise<Page<Named & { products: number }>> {
-  const rows = await sql<(Named & { products: number })[]>`
+): Promise<Page<NamedItem & { products: number }>> {
+  const rows = await sql<(NamedItem & { products: number })[]>`
     with listed as (
       select id, name, archived_at is not null as is_archived from ${sql(list)}
       where (archived_at is not null) = ${status === 'archived'} and name ilike all(${wordPatterns(q)}::text[])

@@ -1,9 +1,9 @@
 import type { Sql } from '../../foundation/database/connection.ts';
 import { found } from '../../foundation/refusal.ts';
-import type { Item } from '../offers/choice.ts';
+import type { WantedItem } from '../offers/choice.ts';
 
 /** Some units of a variant, at today's name and price. */
-export interface Good extends Item {
+export interface Good extends WantedItem {
   productId: number;
   slug: string;
   name: string;
@@ -15,7 +15,7 @@ export interface Good extends Item {
   isOnSale: boolean;
 }
 
-export async function describeGoods(sql: Sql, items: readonly Item[]): Promise<Good[]> {
+export async function describeGoods(sql: Sql, items: readonly WantedItem[]): Promise<Good[]> {
   const variants = await sql<Omit<Good, 'quantity'>[]>`
     select v.id as variant_id, v.product_id, p.slug, concat_ws(', ', p.name, nullif(v.name, '')) as name, v.sku,
       price_now(v) as unit_price, v.price as regular_price, p.tax_class, p.status = 'published' and v.archived_at is null as is_on_sale

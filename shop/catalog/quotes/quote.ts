@@ -5,7 +5,7 @@ import { formatFor } from '../../foundation/language/format.ts';
 import { sum } from '../../foundation/money/share.ts';
 import { conflict, invalid } from '../../foundation/refusal.ts';
 import type { Shop } from '../../foundation/settings/settings.ts';
-import { chooseOffers, type Item, mostAvailable, type Offer, offersOn } from '../offers/choice.ts';
+import { chooseOffers, type LiveOffer, mostAvailable, offersOn, type WantedItem } from '../offers/choice.ts';
 import type { PricedLine } from '../pricing/amounts.ts';
 import { type Amounts, addTax, addUp, amountsOf, type ShippingCharge } from '../pricing/amounts.ts';
 import type { Coupon } from '../pricing/coupons.ts';
@@ -15,7 +15,7 @@ import { type Taxes, taxesFor } from '../pricing/tax-rates.ts';
 import { describeGoods, type Good, shortageOf } from './goods.ts';
 
 export interface QuoteRequest {
-  items: readonly Item[];
+  items: readonly WantedItem[];
   shippingAddress: Address;
   /** The method chosen for a supplier's part. The cheapest stands in for one that is missing or not on offer. */
   shippingMethodFor(supplierId: number): number | undefined;
@@ -54,7 +54,7 @@ export interface Quote extends Amounts {
   couponProblem: string | undefined;
 }
 
-type Sourced = Good & { offer: Offer };
+type Sourced = Good & { offer: LiveOffer };
 type Discounted = Sourced & { discount: number };
 
 /** Splits what is wanted by supplier and prices each part. Refuses what cannot be supplied or delivered. */
@@ -83,7 +83,7 @@ export async function quote(sql: Sql, shop: Shop, request: QuoteRequest): Promis
   return { parts, ...addUp(parts), ...couponing };
 }
 
-function source(goods: Good[], offers: Offer[]): Sourced[] {
+function source(goods: Good[], offers: LiveOffer[]): Sourced[] {
   const shortages = goods.flatMap((good) => shortageOf(good, mostAvailable(offers, good.variantId)) ?? []);
   if (shortages.length > 0) throw conflict(shortages.join(' '));
   return chooseOffers(goods, offers).flatMap(({ offer, ...good }) => (offer ? [{ ...good, offer }] : []));

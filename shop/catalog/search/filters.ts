@@ -1,6 +1,6 @@
 import type { Fragment, Sql } from '../../foundation/database/connection.ts';
 import { selectSubtree } from '../departments/departments.ts';
-import { selectMatches, type Terms, withTerms } from './terms.ts';
+import { type SearchTerms, selectMatches, withTerms } from './terms.ts';
 
 export const MANUFACTURER = 'Manufacturer';
 const MAX_FACETS = 12;
@@ -60,7 +60,7 @@ export function departmentFacets(sql: Sql, departmentId: number | undefined): Pr
 }
 
 /** The same of a search, judged by a sample of what it finds. */
-export function searchFacets(sql: Sql, terms: Terms): Promise<Facet[]> {
+export function searchFacets(sql: Sql, terms: SearchTerms): Promise<Facet[]> {
   const facts = sql`
     select fact.*, products from (
       select facts, count(*) as products from (${selectMatches(sql)} limit ${SAMPLE}) sample

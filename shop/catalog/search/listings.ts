@@ -8,8 +8,8 @@ import type { Fragment, Sql } from '../../foundation/database/connection.ts';
 import { selectSubtree } from '../departments/departments.ts';
 import { selectTile, type Tile } from '../products/tiles.ts';
 import { conditionsOf, type Filters } from './filters.ts';
-import { beyond, columnOf, type Edge, orderBy, type Place, placeOf, type Sort } from './sorts.ts';
-import { matching, ranksOf, type Terms, withTerms } from './terms.ts';
+import { beyond, columnOf, type Edge, orderBy, placeOf, type Sort, type SortPosition } from './sorts.ts';
+import { matching, ranksOf, type SearchTerms, withTerms } from './terms.ts';
 
 const PAGE_SIZE = 24;
 /** One more row shows that there is another page. */
@@ -17,15 +17,15 @@ const ROWS = PAGE_SIZE + 1;
 const STRETCH = 1000;
 
 /** A department and all below it, or what matches some terms. With neither, the whole shop. */
-export interface Scope {
+export interface ListingScope {
   departmentId?: number | undefined;
-  terms?: Terms | undefined;
+  terms?: SearchTerms | undefined;
 }
 
 export interface View {
   filters: Filters;
   sort: Sort;
-  place?: Place | undefined;
+  place?: SortPosition | undefined;
 }
 
 export interface Listing {
@@ -35,7 +35,7 @@ export interface Listing {
   next: string | undefined;
 }
 
-export async function readListing(sql: Sql, scope: Scope, view: View): Promise<Listing> {
+export async function readListing(sql: Sql, scope: ListingScope, view: View): Promise<Listing> {
   const { sort, place } = view;
   const rows = await sql<(Tile & Edge)[]>`
     ${withTerms(sql, scope.terms)}
@@ -53,7 +53,7 @@ export async function readListing(sql: Sql, scope: Scope, view: View): Promise<L
   };
 }
 
-function selectPage(sql: Sql, { departmentId, terms }: Scope, view: View): Fragment {
+function selectPage(sql: Sql, { departmentId, terms }: ListingScope, view: View): Fragment {
   const filters = conditionsOf(sql, view.filters);
   if (terms && view.sort === 'relevance') return selectRanked(sql, filters, view);
   const conditions = terms ? [matching(sql), ...filters] : filters;

@@ -2,13 +2,13 @@ import { only, type Sql } from '../../foundation/database/connection.ts';
 import { type Listing, readListing, type View } from './listings.ts';
 import { countMiss } from './misses.ts';
 import { respell } from './spelling.ts';
-import { selectMatches, type Terms, withTerms } from './terms.ts';
+import { type SearchTerms, selectMatches, withTerms } from './terms.ts';
 
 export const MAX_SEARCH_LENGTH = 200;
 
 export interface Results extends Listing {
   /** What was searched for in the end. Missing when the shop has nothing of the kind, whatever the filters. */
-  terms: Terms | undefined;
+  terms: SearchTerms | undefined;
 }
 
 const NOTHING: Results = { tiles: [], previous: undefined, next: undefined, terms: undefined };
@@ -26,7 +26,7 @@ export async function search(sql: Sql, words: string, view: View): Promise<Resul
   return NOTHING;
 }
 
-async function forgivingly(sql: Sql, words: string): Promise<Terms | undefined> {
+async function forgivingly(sql: Sql, words: string): Promise<SearchTerms | undefined> {
   const partial = { words, arePartial: true };
   if (await findsAny(sql, partial)) return partial;
   for (const spelling of await respell(sql, words)) {
@@ -36,7 +36,7 @@ async function forgivingly(sql: Sql, words: string): Promise<Terms | undefined> 
   return undefined;
 }
 
-async function findsAny(sql: Sql, terms: Terms): Promise<boolean> {
+async function findsAny(sql: Sql, terms: SearchTerms): Promise<boolean> {
   const rows = await sql<{ finds: boolean }[]>`
     ${withTerms(sql, terms)}
     select exists (${selectMatches(sql)}) as finds`;

@@ -21,7 +21,7 @@ export interface Edge {
 }
 
 /** Just after an edge, or just before it. Without one, the very beginning or end. */
-export type Place = Partial<Edge> & { backwards: boolean };
+export type SortPosition = Partial<Edge> & { backwards: boolean };
 
 export function placeOf({ rank, id, key }: Edge): string {
   return `${rank}.${id}.${key}`;
@@ -39,17 +39,17 @@ export function columnOf(sql: Sql, sort: Sort): Fragment {
 }
 
 /** For a query that has the columns `key` and `id`. */
-export function orderBy(sql: Sql, sort: Sort, place: Place | undefined): Fragment {
+export function orderBy(sql: Sql, sort: Sort, place: SortPosition | undefined): Fragment {
   return descends(sort, place) ? sql`key desc, id desc` : sql`key, id`;
 }
 
 /** The subqueries hide the values from the planner, so that one plan serves every page. */
-export function beyond(sql: Sql, column: Fragment, sort: Sort, place: Place | undefined): Fragment {
+export function beyond(sql: Sql, column: Fragment, sort: Sort, place: SortPosition | undefined): Fragment {
   if (place?.key === undefined || place.id === undefined) return sql`true`;
   const key = sort === 'name' ? sql`${place.key}::text` : sql`${place.key}::bigint`;
   return sql`(${column}, id) ${descends(sort, place) ? sql`<` : sql`>`} ((select ${key}), (select ${place.id}::bigint))`;
 }
 
-function descends(sort: Sort, place: Place | undefined): boolean {
+function descends(sort: Sort, place: SortPosition | undefined): boolean {
   return SORTS[sort].descending !== Boolean(place?.backwards);
 }

@@ -1,7 +1,7 @@
 /** What a shopper typed, as full-text queries on `listings`. */
 import type { Fragment, Sql } from '../../foundation/database/connection.ts';
 
-export interface Terms {
+export interface SearchTerms {
   words: string;
   /** Each word need only begin one of the product's. */
   arePartial: boolean;
@@ -13,7 +13,7 @@ export const RANKS = 3;
  * Opens a statement with `terms`, made once: `sku` is a whole SKU, `every` has all the words, and `loose` takes
  * the beginning of a SKU, or the words without "the" and the like.
  */
-export function withTerms(sql: Sql, terms: Terms | undefined): Fragment {
+export function withTerms(sql: Sql, terms: SearchTerms | undefined): Fragment {
   if (!terms) return sql``;
   const stems = terms.arePartial
     ? sql`regexp_replace(plainto_tsquery('every_word', words)::text, '[^'' ]{2}''', '\\&:*', 'g')::tsquery`

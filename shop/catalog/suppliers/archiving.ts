@@ -1,8 +1,8 @@
-import { listAccounts, shutOut } from '../../foundation/access/accounts.ts';
+import { listUserAccounts, revokeAccess } from '../../foundation/access/accounts.ts';
 import { only, type Sql, type Transaction } from '../../foundation/database/connection.ts';
 
 /** What archiving a supplier would leave behind. Variants are counted up to 100. */
-export async function dealingsWith(sql: Sql, id: number): Promise<{ openParts: number; soleVariants: number }> {
+export async function archivingImpact(sql: Sql, id: number): Promise<{ openParts: number; soleVariants: number }> {
   return only(
     await sql<{ openParts: number; soleVariants: number }[]>`
       select
@@ -21,8 +21,8 @@ export async function dealingsWith(sql: Sql, id: number): Promise<{ openParts: n
 export async function setSupplierArchived(tx: Transaction, id: number, isArchived: boolean): Promise<void> {
   await tx`update suppliers set archived_at = case when ${isArchived} then now() end where id = ${id}`;
   if (!isArchived) return;
-  const users = await listAccounts(tx, id);
-  await shutOut(
+  const users = await listUserAccounts(tx, id);
+  await revokeAccess(
     tx,
     users.map((user) => user.id),
   );

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { listAccounts, setAccountArchived } from '../../foundation/access/accounts.ts';
+import { listUserAccounts, setAccountArchived } from '../../foundation/access/accounts.ts';
 import { createUser } from '../../foundation/access/users.ts';
 import { only, type Sql, type Transaction } from '../../foundation/database/connection.ts';
 import { type Page, type PageRequest, toPage } from '../../foundation/database/paging.ts';
@@ -63,7 +63,7 @@ export async function changeSupplier(
 
 /** The new address becomes a user. The old one stops being one if it never set a password, as after a typing slip. */
 async function followAddress(tx: Transaction, { id, name, email }: Supplier, oldEmail: string): Promise<void> {
-  const users = await listAccounts(tx, id);
+  const users = await listUserAccounts(tx, id);
   const [old, current] = [oldEmail, email].map((address) => users.find((user) => user.email === address));
   if (old && !old.hasPassword) await setAccountArchived(tx, id, old.id, true);
   if (current) await setAccountArchived(tx, id, current.id, false);

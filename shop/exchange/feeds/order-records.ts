@@ -35,7 +35,7 @@ export interface PartRecord {
   total: number;
   lines: LineRecord[];
   capture: { amount: number; gatewayId: string | null; at: string | null } | null;
-  invoice: Paper | null;
+  invoice: InvoiceRecord | null;
   refunds: RefundRecord[];
 }
 
@@ -57,11 +57,11 @@ export interface RefundRecord {
   amount: number;
   requestedAt: string;
   gatewayId: string | null;
-  creditNote: Paper | null;
+  creditNote: InvoiceRecord | null;
 }
 
 /** An invoice or a credit note. */
-export interface Paper {
+export interface InvoiceRecord {
   number: string;
   issuedAt: string;
   total: number;

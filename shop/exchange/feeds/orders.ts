@@ -7,10 +7,10 @@ import { parse } from '../../foundation/refusal.ts';
 import { readShop } from '../../foundation/settings/settings.ts';
 import { days } from '../../foundation/time/period.ts';
 import {
+  type InvoiceRecord,
   type LineRecord,
   type OrderRecord,
   orderRecords,
-  type Paper,
   type PartRecord,
   type RefundRecord,
 } from './order-records.ts';
@@ -81,7 +81,7 @@ function refundElement({ creditNote, amount, requestedAt, ...refund }: RefundRec
   return element('refund', about, paperElements('creditNote', creditNote, money));
 }
 
-function paperElements(tag: string, paper: Paper | null, money: Money): Markup[] {
+function paperElements(tag: string, paper: InvoiceRecord | null, money: Money): Markup[] {
   if (!paper) return [];
   const taxes = paper.taxes.map(({ rate, net, tax }) => element('tax', { rate, ...money({ net, amount: tax }) }));
   const { number, total } = paper;

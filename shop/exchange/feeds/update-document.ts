@@ -18,10 +18,10 @@ const SHAPES = {
 export interface CatalogUpdate {
   line: number;
   currency: string;
-  entries: Entry[];
+  entries: UpdateEntry[];
 }
 
-export interface Entry {
+export interface UpdateEntry {
   kind: keyof typeof SHAPES;
   line: number;
   /** The attribute that says which one is meant. */
@@ -46,11 +46,11 @@ export async function readUpdate(bytes: AsyncIterable<Buffer>, charset?: string)
   return update;
 }
 
-function entryOf(element: XmlElement): Entry {
+function entryOf(element: XmlElement): UpdateEntry {
   const { name: kind, line } = element;
   if (kind !== 'product' && kind !== 'variant') refuse(element, `<${kind}> is neither <product> nor <variant>`);
   const { keys, fields } = SHAPES[kind];
-  const entry: Entry = { kind, line, key: oneAttribute(element, keys), values: {} };
+  const entry: UpdateEntry = { kind, line, key: oneAttribute(element, keys), values: {} };
   for (const child of childrenOf(element, fields)) {
     requireKnownAttributes(child, []);
     if (child.name !== 'attributes') addValue(entry, child.name, child);
@@ -68,14 +68,14 @@ function childrenOf(parent: XmlElement, known: string[]): XmlElement[] {
   return parent.children;
 }
 
-function addValue({ values }: Entry, field: string, element: XmlElement): void {
+function addValue({ values }: UpdateEntry, field: string, element: XmlElement): void {
   const [inner] = element.children;
   if (inner) refuse(inner, `<${element.name}> holds only text. Escape any HTML, or put it in a CDATA section`);
   if (values[field]) refuse(element, `${field} was already given on line ${values[field].line}`);
   values[field] = { line: element.line, text: element.text.trim() };
 }
 
-function oneAttribute(element: XmlElement, names: string[]): Entry['key'] {
+function oneAttribute(element: XmlElement, names: string[]): UpdateEntry['key'] {
   requireKnownAttributes(element, names);
   const [name, other] = names.filter((each) => element.attributes[each]?.trim());
   if (!name || other) refuse(element, `Give <${element.name}> one attribute: ${names.join(' or ')}`);

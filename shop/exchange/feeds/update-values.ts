@@ -8,7 +8,7 @@ import type { Sql } from '../../foundation/database/connection.ts';
 import { MAX_AMOUNT } from '../../foundation/fields.ts';
 import { decimalsOf, formatFor, type Locale } from '../../foundation/language/format.ts';
 import { invalid, parse, Refusal } from '../../foundation/refusal.ts';
-import type { Entry } from './update-document.ts';
+import type { UpdateEntry } from './update-document.ts';
 
 const BOOLEANS = new Map([
   ['true', true],
@@ -19,7 +19,7 @@ const BOOLEANS = new Map([
 
 export async function productChangeOf(
   sql: Sql,
-  { values }: Entry,
+  { values }: UpdateEntry,
   typeId: number | null,
 ): Promise<z.infer<typeof productChange>> {
   const { name, description, status, featured, department, manufacturer, taxClass } = values;
@@ -46,7 +46,7 @@ async function departmentIdOf(sql: Sql, slug: string): Promise<number | null> {
 
 async function attributeValuesOf(
   sql: Sql,
-  values: Entry['values'],
+  values: UpdateEntry['values'],
   typeId: number | null,
 ): Promise<Record<string, AttributeValue | null> | undefined> {
   const given = Object.entries(values).filter(([field]) => field.startsWith('attributes.'));
@@ -68,7 +68,7 @@ function typed(text: string, { kind }: Attribute): AttributeValue {
   return isNumber ? Number(text) : text;
 }
 
-export function variantChangeOf({ values }: Entry, shop: Locale): z.infer<typeof variantChange> {
+export function variantChangeOf({ values }: UpdateEntry, shop: Locale): z.infer<typeof variantChange> {
   const { name, sku, regularPrice, promoPrice, promoFirstDay, promoLastDay } = values;
   return parse(variantChange, {
     name: name?.text,

@@ -3,7 +3,7 @@ import { changeVariant } from '../../catalog/products/variant-changes.ts';
 import type { Transaction } from '../../foundation/database/connection.ts';
 import { invalid, Refusal } from '../../foundation/refusal.ts';
 import { readSettings } from '../../foundation/settings/settings.ts';
-import type { CatalogUpdate, Entry } from './update-document.ts';
+import type { CatalogUpdate, UpdateEntry } from './update-document.ts';
 import { productChangeOf, variantChangeOf } from './update-values.ts';
 import { type LineProblem, refusalOf } from './xml-reader.ts';
 
@@ -25,7 +25,7 @@ export async function applyUpdate(
     throw refusalOf([{ line, field: 'currency', message: `The shop's prices are in ${shop.currency}` }]);
 
   const problems: LineProblem[] = [];
-  async function attempt(entry: Entry, work: () => Promise<unknown>): Promise<void> {
+  async function attempt(entry: UpdateEntry, work: () => Promise<unknown>): Promise<void> {
     try {
       if (problems.length < MAX_PROBLEMS) await work();
     } catch (error) {
@@ -35,7 +35,7 @@ export async function applyUpdate(
   }
 
   // All are found before any is changed, so that a SKU means what it did when the document was written.
-  const targets = new Map<string, Target & { entry: Entry }>();
+  const targets = new Map<string, Target & { entry: UpdateEntry }>();
   for (const entry of entries) {
     await attempt(entry, async () => {
       const target = await targetOf(tx, entry);
@@ -60,7 +60,7 @@ export async function applyUpdate(
   return { products, variants: entries.length - products };
 }
 
-async function targetOf(tx: Transaction, { kind, key }: Entry): Promise<Target> {
+async function targetOf(tx: Transaction, { kind, key }: UpdateEntry): Promise<Target> {
   if (key.name === 'id' && !/^\d{1,15}$/.test(key.value)) throw invalid('', 'Give the id as a whole number');
   const value = key.name === 'slug' ? key.value.toLowerCase().normalize() : key.value;
   const [target, twin] = await (kind === 'product'
@@ -75,7 +75,7 @@ async function targetOf(tx: Transaction, { kind, key }: Entry): Promise<Target> 
   return target;
 }
 
-function problemsOf({ kind, line, values }: Entry, refusal: Refusal): LineProblem[] {
+function problemsOf({ kind, line, values }: UpdateEntry, refusal: Refusal): LineProblem[] {
   const problems = refusal.problems.length > 0 ? refusal.problems : [{ field: '', message: refusal.message }];
   return problems.map(({ field, message }) => ({
     line: values[field]?.line ?? line,

@@ -12,7 +12,7 @@ export interface XmlElement {
   children: XmlElement[];
 }
 
-export interface Listener {
+export interface XmlListener {
   /** Told as soon as it opens. */
   root(element: XmlElement): void;
   /** A whole child of the root, which is then forgotten. */
@@ -20,7 +20,7 @@ export interface Listener {
 }
 
 /** Reads a list of entries as it arrives. Nothing is ever fetched or expanded. */
-export async function readXml(text: AsyncIterable<string>, listener: Listener): Promise<void> {
+export async function readXml(text: AsyncIterable<string>, listener: XmlListener): Promise<void> {
   const parser = new SaxesParser();
   const open: XmlElement[] = [];
   let elements = 0;

@@ -2,12 +2,12 @@
 import { excerpt } from '../../foundation/sheets/numbers.ts';
 import type { Column } from './header.ts';
 import { keyOf } from './headings.ts';
-import type { Line } from './line.ts';
+import type { SheetLine } from './line.ts';
 import { type GivenAttribute, type GivenProduct, productIn } from './product-cells.ts';
 import type { Table } from './table.ts';
 import { type VariantPatch, variantIn } from './variant-cells.ts';
 
-export interface Entry {
+export interface ImportEntry {
   /** Rows that share any of these are one product. With none, the row is a product of its own. */
   keys: string[];
   handle?: string | undefined;
@@ -17,14 +17,14 @@ export interface Entry {
 }
 
 /** Gives nothing for a row that is left out. */
-export type EntryReader = (line: Line) => Entry | undefined;
+export type EntryReader = (line: SheetLine) => ImportEntry | undefined;
 
 export function entryReaderFor(table: Table): EntryReader {
   return table.byUse.has('rowType') ? wooCommerceReader(table) : sheetEntry;
 }
 
 /** Shopify's export and ours group rows by handle. A plain sheet groups them by name, if it has variants. */
-function sheetEntry(line: Line): Entry {
+function sheetEntry(line: SheetLine): ImportEntry {
   const { byUse } = line.table;
   const handle = line.text('handle')?.toLowerCase();
   const name = line.peek('name');

@@ -5,7 +5,7 @@ import type { Fragment, Sql } from '../../foundation/database/connection.ts';
 import { formatFor } from '../../foundation/language/format.ts';
 import { conflict } from '../../foundation/refusal.ts';
 import type { Settings } from '../../foundation/settings/settings.ts';
-import { type Cell, type Columns, writeCsv } from '../../foundation/sheets/csv-writer.ts';
+import { type Columns, type OutputCell, writeCsv } from '../../foundation/sheets/csv-writer.ts';
 import { MAX_CELL_CHARACTERS, writeXlsx } from '../../foundation/sheets/xlsx-writer.ts';
 import { type Field, headingOf, labelOf } from './headings.ts';
 import { FORMULA } from './line.ts';
@@ -114,7 +114,7 @@ export function exportStock(sql: Sql, shop: Settings, supplierId: number, kind: 
 
 function columnsFor(fields: Field[], shop: Settings): Columns<Row> {
   const { decimal } = formatFor(shop);
-  const cellOf = (row: Row, field: Field): Cell => {
+  const cellOf = (row: Row, field: Field): OutputCell => {
     const value = row[field];
     if (field === 'stock' && value === null && row.cost !== null) return NOT_COUNTED;
     if (typeof value === 'number') return MONEY.includes(field) ? { decimal: decimal(value) } : value;
@@ -124,7 +124,7 @@ function columnsFor(fields: Field[], shop: Settings): Columns<Row> {
 }
 
 /** An apostrophe of the text's own gets another, or the import would take it for the one that guards a formula. */
-function guarded(text: string | null | undefined): Cell {
+function guarded(text: string | null | undefined): OutputCell {
   return text?.startsWith("'") && FORMULA.test(text) ? `'${text}` : text;
 }
 

@@ -2,8 +2,8 @@ import { createHash } from 'node:crypto';
 import { MAX_OFFERS } from '../../catalog/offers/offers.ts';
 import { MAX_VARIANTS } from '../../catalog/products/variants.ts';
 import { excerpt } from '../../foundation/sheets/numbers.ts';
-import type { Entry } from './entries.ts';
-import type { Line } from './line.ts';
+import type { ImportEntry } from './entries.ts';
+import type { SheetLine } from './line.ts';
 
 interface Product {
   key: number;
@@ -35,8 +35,8 @@ export class Grouping {
   #variantCount = 0;
 
   place(
-    line: Line,
-    entry: Entry,
+    line: SheetLine,
+    entry: ImportEntry,
     supplierId: number | undefined,
   ): { product: number; variant?: number; isNewVariant?: true } {
     const row = line.row.number;
@@ -68,7 +68,7 @@ export class Grouping {
   }
 
   /** Whether this is the first row to describe a product. */
-  describe(key: number, line: Line): boolean {
+  describe(key: number, line: SheetLine): boolean {
     const product = this.#products[key];
     const name = line.peek('name');
     const named = digestOf(name.toLowerCase());
@@ -83,7 +83,7 @@ export class Grouping {
     return this.#products.filter(({ named }) => !named);
   }
 
-  #productOf({ keys, handle }: Entry, row: number): Product {
+  #productOf({ keys, handle }: ImportEntry, row: number): Product {
     const known = keys.map((key) => this.#byKey.get(key)).find(Boolean);
     const product = known ?? { key: this.#products.length, row, handle, variants: 0 };
     if (!known) this.#products.push(product);

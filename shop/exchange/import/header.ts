@@ -3,7 +3,7 @@ import type { Attribute } from '../../catalog/products/product-types.ts';
 import { invalid, Refusal } from '../../foundation/refusal.ts';
 import { excerpt, isNumber } from '../../foundation/sheets/numbers.ts';
 import { columnLetter, isFilled, MAX_COLUMNS, type Row, type Sheet } from '../../foundation/sheets/sheet.ts';
-import { attributeHeaded, type Field, type Format, fieldHeaded, formatOf, keyOf } from './headings.ts';
+import { attributeHeaded, type Field, type FileFormat, fieldHeaded, formatOf, keyOf } from './headings.ts';
 import type { ImportOptions, Use } from './options.ts';
 import type { Findings } from './report.ts';
 
@@ -21,7 +21,7 @@ export interface Header {
   sheet: Sheet;
   /** The data begins below this row. */
   row: number;
-  format: Format;
+  format: FileFormat;
   columns: Column[];
 }
 
@@ -101,7 +101,7 @@ function headingIn(cell: Row['cells'][number] | undefined): string {
 
 function assignUses(
   columns: Column[],
-  format: Format,
+  format: FileFormat,
   fields: Field[],
   map: [string, Use][],
   findings: Findings,

@@ -48,7 +48,7 @@ const HEADINGS = {
 };
 
 export type Field = keyof typeof HEADINGS;
-export type Format = 'Waybill' | 'Shopify' | 'WooCommerce' | 'plain';
+export type FileFormat = 'Waybill' | 'Shopify' | 'WooCommerce' | 'plain';
 
 export const FIELDS = Object.keys(HEADINGS).filter((key): key is Field => key in HEADINGS);
 export const STOCK_FIELDS: Field[] = ['offerNumber', 'code', 'sku', 'stock', 'inStock', 'cost', 'leadDays'];
@@ -70,7 +70,7 @@ const KNOWN = new Map(
   ),
 );
 /** Headings that mean something only in one platform's export. */
-const OWN_TO: Partial<Record<Format, Map<string, Field>>> = {
+const OWN_TO: Partial<Record<FileFormat, Map<string, Field>>> = {
   Shopify: new Map([
     ['type', 'department'],
     ['producttype', 'department'],
@@ -86,7 +86,7 @@ export function labelOf(field: Field): string {
   return HEADINGS[field].split(', ', 1).join('');
 }
 
-export function formatOf(headings: string[]): Format {
+export function formatOf(headings: string[]): FileFormat {
   const keys = new Set(headings.map(keyOf));
   const has = (...any: string[]): boolean => any.some((key) => keys.has(key));
   if (has('variantnumber') && has('handle')) return 'Waybill';
@@ -94,7 +94,7 @@ export function formatOf(headings: string[]): Format {
   return has('type') && has('regularprice') && has('parent', 'isfeatured') ? 'WooCommerce' : 'plain';
 }
 
-export function fieldHeaded(heading: string, format: Format): { field: Field; rank: number } | undefined {
+export function fieldHeaded(heading: string, format: FileFormat): { field: Field; rank: number } | undefined {
   const field = OWN_TO[format]?.get(keyOf(heading));
   if (field) return { field, rank: 0 };
   return KNOWN.get(keyOf(heading)) ?? KNOWN.get(keyOf(heading.normalize('NFKC').replace(UNIT, '')));

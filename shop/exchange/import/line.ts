@@ -20,12 +20,12 @@ export const YES_OR_NO = new Map([
 
 /** Null is a blank cell. Undefined is a column that the file lacks, or a cell whose error has been noted. */
 type Read<Value> = Value | null | undefined;
-type Source = Field | Column;
+type CellSource = Field | Column;
 
 const currencies = new Map<string, { places: number; signs: string[] }>();
 
 /** One row's cells, as typed values. */
-export class Line {
+export class SheetLine {
   readonly table: Table;
   readonly row: Row;
 
@@ -35,11 +35,11 @@ export class Line {
   }
 
   /** The cell as it stands, for a look at it. */
-  peek(source: Source): string {
+  peek(source: CellSource): string {
     return String(this.row.cells[this.#column(source)?.index ?? -1] ?? '').trim();
   }
 
-  prose(source: Source, max: number): Read<string> {
+  prose(source: CellSource, max: number): Read<string> {
     return this.#read(source, (cell) => {
       const text = this.#cleaned(cell);
       if (text.length > max) throw invalid('', `This is longer than ${max.toLocaleString('en')} characters.`);
@@ -47,7 +47,7 @@ export class Line {
     });
   }
 
-  text(source: Source, max = 255): Read<string> {
+  text(source: CellSource, max = 255): Read<string> {
     const text = this.prose(source, max);
     return text && (text.replace(/\p{Cc}+/gu, ' ').trim() || null);
   }
@@ -64,7 +64,7 @@ export class Line {
     return code && (code.startsWith("'") && !FORMULA.test(code) ? code.slice(1) || null : code);
   }
 
-  decimal(source: Source): Read<string> {
+  decimal(source: CellSource): Read<string> {
     return this.#read(source, (cell) => readNumber(cell, this.table.mark).decimal);
   }
 
@@ -84,7 +84,7 @@ export class Line {
     });
   }
 
-  whole(source: Source, min: number, max: number, unit = /^$/): Read<number> {
+  whole(source: CellSource, min: number, max: number, unit = /^$/): Read<number> {
     return this.#read(source, (cell) => {
       const bare = typeof cell === 'string' ? cell.trim().replace(unit, '') : cell;
       // Of 1,200 and 1.2 only one is whole.
@@ -99,12 +99,12 @@ export class Line {
     });
   }
 
-  date(source: Source): Read<ReturnType<typeof readDate>> {
+  date(source: CellSource): Read<ReturnType<typeof readDate>> {
     return this.#read(source, (cell) => readDate(cell, this.table.dateOrder));
   }
 
   /** One of some keywords, in any case. `wanted` names them in the error. */
-  word<Value>(source: Source, words: Map<string, Value>, wanted: string): Read<Value> {
+  word<Value>(source: CellSource, words: Map<string, Value>, wanted: string): Read<Value> {
     return this.#read(source, (cell) => {
       const text = excerpt(cell)
         .replace(/^'|[.,]0+$/g, '')
@@ -115,23 +115,23 @@ export class Line {
     });
   }
 
-  flag(source: Source): Read<boolean> {
+  flag(source: CellSource): Read<boolean> {
     return this.word(source, YES_OR_NO, 'yes or no');
   }
 
-  error(source: Source, message: string, option?: string): void {
+  error(source: CellSource, message: string, option?: string): void {
     this.table.findings.error(message, { row: this.row.number, column: this.#column(source)?.heading }, option);
   }
 
-  warn(source: Source, message: string, kind?: string): void {
+  warn(source: CellSource, message: string, kind?: string): void {
     this.table.findings.warn(message, { row: this.row.number, column: this.#column(source)?.heading }, kind);
   }
 
-  #column(source: Source): Column | undefined {
+  #column(source: CellSource): Column | undefined {
     return typeof source === 'string' ? this.table.byUse.get(source) : source;
   }
 
-  #read<Value>(source: Source, parse: (cell: Cell) => Value | null): Read<Value> {
+  #read<Value>(source: CellSource, parse: (cell: Cell) => Value | null): Read<Value> {
     const column = this.#column(source);
     if (!column) return undefined;
     const cell = this.row.cells[column.index];

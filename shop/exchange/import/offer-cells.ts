@@ -3,7 +3,7 @@
  * or takes its default in a new row.
  */
 import { keyOf } from './headings.ts';
-import { type Line, YES_OR_NO } from './line.ts';
+import { type SheetLine, YES_OR_NO } from './line.ts';
 
 const MAX_STOCK = 1_000_000_000;
 export const NOT_COUNTED = 'not counted';
@@ -19,7 +19,7 @@ export type SupplyPatch = {
 };
 
 /** What a supplier may say of an offer. A blank cell changes nothing. */
-export function supplyIn(line: Line): SupplyPatch {
+export function supplyIn(line: SheetLine): SupplyPatch {
   return {
     cost: line.money('cost') ?? undefined,
     on_hand: stockIn(line),
@@ -27,7 +27,7 @@ export function supplyIn(line: Line): SupplyPatch {
   };
 }
 
-function stockIn(line: Line): number | null | undefined {
+function stockIn(line: SheetLine): number | null | undefined {
   const isUntracked = line.table.byUse.has('tracker') && !line.peek('tracker');
   if (isUntracked || line.word('backorders', BACKORDERS, 'yes or no')) return null;
   const isUncounted = UNCOUNTED.includes(keyOf(line.peek('stock')));

@@ -4,7 +4,7 @@ import { STANDARD } from '../../catalog/pricing/tax-rates.ts';
 import type { Attribute } from '../../catalog/products/product-types.ts';
 import { excerpt } from '../../foundation/sheets/numbers.ts';
 import type { Column } from './header.ts';
-import { type Line, YES_OR_NO } from './line.ts';
+import { type SheetLine, YES_OR_NO } from './line.ts';
 
 const MAX_DEPTH = 20;
 const STATUSES = new Map([
@@ -31,7 +31,7 @@ export interface GivenProduct {
   attributes: GivenAttribute[];
 }
 
-export function productIn(line: Line): GivenProduct {
+export function productIn(line: SheetLine): GivenProduct {
   const description = descriptionIn(line);
   const featured = line.flag('featured');
   return {
@@ -54,7 +54,7 @@ function emptyIfBlank(text: string | null | undefined): string | undefined {
   return text === null ? '' : text;
 }
 
-function descriptionIn(line: Line): string | undefined {
+function descriptionIn(line: SheetLine): string | undefined {
   const texts = [line.prose('summary', 200_000), line.prose('description', 200_000)];
   if (texts.every((text) => text === undefined)) return undefined;
   const isWoo = line.table.format === 'WooCommerce';
@@ -65,14 +65,14 @@ function descriptionIn(line: Line): string | undefined {
   return given.length > 1 ? given.map(cleanDescription).join('') : given.join('');
 }
 
-function statusIn(line: Line): string | undefined {
+function statusIn(line: SheetLine): string | undefined {
   const status = line.word('status', STATUSES, 'published, draft or archived');
   const published = line.word('published', PUBLISHED, 'yes or no');
   if (published === false && status !== 'archived') return 'draft';
   return status ?? (published ? 'published' : undefined);
 }
 
-function taxClassIn(line: Line): string | undefined {
+function taxClassIn(line: SheetLine): string | undefined {
   if (line.word('taxable', TAXABLE, 'yes or no') === false) {
     line.table.findings.warnOnce(
       'Untaxed products get the tax class "exempt". Give that class a rate of 0, or they will pay the standard rate.',
@@ -84,7 +84,7 @@ function taxClassIn(line: Line): string | undefined {
 }
 
 /** "Kitchen > Mugs". A product is in one department, so of WooCommerce's several it takes the deepest. */
-function departmentIn(line: Line): string[] | undefined {
+function departmentIn(line: SheetLine): string[] | undefined {
   const text = emptyIfBlank(line.text('department', 4000));
   if (text === undefined) return undefined;
   const split = (whole: string, separator: string): string[] =>
@@ -100,7 +100,7 @@ function departmentIn(line: Line): string[] | undefined {
   return undefined;
 }
 
-function attributeIn(line: Line, column: Column): GivenAttribute | undefined {
+function attributeIn(line: SheetLine, column: Column): GivenAttribute | undefined {
   if (!column.attribute) return undefined;
   const value = {
     text: () => line.text(column, 2000),
@@ -113,7 +113,7 @@ function attributeIn(line: Line, column: Column): GivenAttribute | undefined {
   return { ...column.attribute, value: String(value), heading: column.heading, position: column.index };
 }
 
-export function picturesIn(line: Line): { url: string; alt: string }[] {
+export function picturesIn(line: SheetLine): { url: string; alt: string }[] {
   const alt = line.text('imageAlt', 1000) ?? '';
   return (['images', 'variantImage'] as const).flatMap((field) =>
     (line.text(field, 100_000)?.split(/[,;|\s]+(?=https?:)/i) ?? []).flatMap((address) => {

@@ -92,7 +92,7 @@ export class Findings {
 }
 
 /** "Row 3, Price: ..." */
-export function inWords({ row, column, message }: Finding): string {
+export function summariseReport({ row, column, message }: Finding): string {
   const place = [row && `Row ${row}`, column && `${row ? 'column' : 'Column'} "${column}"`].filter(Boolean).join(', ');
   return place ? `${place}: ${message}` : message;
 }

@@ -3,9 +3,9 @@ import { slug as givenSlug, slugOf } from '../../catalog/slugs.ts';
 import type { Transaction } from '../../foundation/database/connection.ts';
 import { Batches } from './batches.ts';
 import { departmentFinder } from './departments.ts';
-import { type Entry, entryReaderFor } from './entries.ts';
+import { entryReaderFor, type ImportEntry } from './entries.ts';
 import { Grouping } from './grouping.ts';
-import { Line } from './line.ts';
+import { SheetLine } from './line.ts';
 import { supplyIn } from './offer-cells.ts';
 import { picturesIn } from './product-cells.ts';
 import type { Run } from './run.ts';
@@ -31,7 +31,7 @@ export async function stageCatalog(tx: Transaction, run: Run): Promise<void> {
   const [findDepartment, findSupplier] = [await departmentFinder(tx), await supplierFinder(tx, run)];
   let pictures = 0;
 
-  async function stageProduct(line: Line, key: number, { product, handle }: Entry): Promise<void> {
+  async function stageProduct(line: SheetLine, key: number, { product, handle }: ImportEntry): Promise<void> {
     if (!product || !grouping.describe(key, line)) return;
     const { patch, descriptionHash, department, manufacturer, productType, attributes } = product();
     const row = line.row.number;
@@ -53,7 +53,7 @@ export async function stageCatalog(tx: Transaction, run: Run): Promise<void> {
 
   for await (const row of rowsOf(table)) {
     await run.readRow();
-    const line = new Line(table, row);
+    const line = new SheetLine(table, row);
     const entry = readEntry(line);
     if (!entry) continue;
     const supplierId = entry.variant && (await findSupplier(line));

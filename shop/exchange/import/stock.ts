@@ -3,7 +3,7 @@ import { only, type Transaction } from '../../foundation/database/connection.ts'
 import { invalid } from '../../foundation/refusal.ts';
 import { Batches } from './batches.ts';
 import { STOCK_FIELDS } from './headings.ts';
-import { Line } from './line.ts';
+import { SheetLine } from './line.ts';
 import { supplyIn } from './offer-cells.ts';
 import type { Report, SampleRow } from './report.ts';
 import { type ImportRequest, type Run, runImport } from './run.ts';
@@ -39,7 +39,7 @@ async function stage(tx: Transaction, { table, readRow }: Run): Promise<void> {
   const batches = new Batches(tx);
   for await (const row of rowsOf(table)) {
     await readRow();
-    const line = new Line(table, row);
+    const line = new SheetLine(table, row);
     const keys = {
       offer_id: line.whole('offerNumber', 1, Number.MAX_SAFE_INTEGER),
       code: line.code('code'),

@@ -3,14 +3,17 @@ import { only, type Transaction } from '../../foundation/database/connection.ts'
 import { email as emailAddress } from '../../foundation/fields.ts';
 import { shopAddress } from '../../foundation/mail/mail.ts';
 import { invalid } from '../../foundation/refusal.ts';
-import type { Line } from './line.ts';
+import type { SheetLine } from './line.ts';
 import type { Run } from './run.ts';
 
 const MAX_NEW = 2000;
 const OWN_STOCK = 'Own stock';
 
 /** Gives a row's supplier: the one in its column, else the one named for the whole file. A new one is made. */
-export async function supplierFinder(tx: Transaction, run: Run): Promise<(line: Line) => Promise<number | undefined>> {
+export async function supplierFinder(
+  tx: Transaction,
+  run: Run,
+): Promise<(line: SheetLine) => Promise<number | undefined>> {
   const { options } = run;
   const found = new Map<string, number>();
   const claimed: number[] = [];

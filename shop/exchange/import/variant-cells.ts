@@ -1,5 +1,5 @@
 import { DAY } from '../../foundation/time/duration.ts';
-import type { Line } from './line.ts';
+import type { SheetLine } from './line.ts';
 
 export type VariantPatch = {
   name: string | undefined;
@@ -10,7 +10,7 @@ export type VariantPatch = {
   promo_until: string | null | undefined;
 };
 
-export function variantIn(line: Line): VariantPatch {
+export function variantIn(line: SheetLine): VariantPatch {
   return {
     name: nameIn(line),
     sku: line.code('sku'),
@@ -20,7 +20,7 @@ export function variantIn(line: Line): VariantPatch {
   };
 }
 
-function nameIn(line: Line): string | undefined {
+function nameIn(line: SheetLine): string | undefined {
   const options = [line.text('variant'), line.text('option2'), line.text('option3')];
   if (options.every((option) => option === undefined)) return undefined;
   const name = options.filter(Boolean).join(' / ');
@@ -28,7 +28,7 @@ function nameIn(line: Line): string | undefined {
   return line.table.format === 'Shopify' && /^default( title)?\.?$/i.test(name.normalize('NFKC')) ? '' : name;
 }
 
-function pricesIn(line: Line): Pick<VariantPatch, 'price' | 'promo_price'> {
+function pricesIn(line: SheetLine): Pick<VariantPatch, 'price' | 'promo_price'> {
   const [price, before, promo] = [
     line.money('price') ?? undefined,
     line.money('priceBefore'),
@@ -41,7 +41,7 @@ function pricesIn(line: Line): Pick<VariantPatch, 'price' | 'promo_price'> {
 }
 
 /** With no offset it is in the shop's time zone. A day alone lasts until its end. */
-function momentIn(line: Line, field: 'promoFrom' | 'promoUntil'): string | null | undefined {
+function momentIn(line: SheetLine, field: 'promoFrom' | 'promoUntil'): string | null | undefined {
   const date = line.date(field);
   if (!date) return date;
   if (date.time) return `${date.day} ${date.time}`;

@@ -4,7 +4,7 @@ import { EVENT_TYPES, type EventType } from './types.ts';
 
 type Kind = PartEvent['kind'];
 
-export interface Happening {
+export interface EventInContext {
   event: PartEvent;
   /** The part's place in its order, from 1. */
   position: number;
@@ -35,7 +35,7 @@ const TYPES: Partial<Record<Kind, EventType>> = {
 const SETTLES_WHETHER_TO_SHIP: Kind[] = ['cleared_to_ship', 'payment_needed', 'backordered', 'shipped'];
 const KNOWN_TO_SUPPLIER: Kind[] = ['stock_asked', 'confirmed', 'backordered'];
 
-export function typesOf({ event: { kind }, position, earlier }: Happening): EventType[] {
+export function typesOf({ event: { kind }, position, earlier }: EventInContext): EventType[] {
   // Each part of an order records its placing, and the first speaks for them all.
   if (kind === 'placed') return position === 1 ? ['order.placed'] : [];
   const type = TYPES[kind];
@@ -45,7 +45,7 @@ export function typesOf({ event: { kind }, position, earlier }: Happening): Even
 }
 
 /** For the part's own supplier. */
-export function supplierMayHear(type: EventType, { event, earlier }: Happening): boolean {
+export function supplierMayHear(type: EventType, { event, earlier }: EventInContext): boolean {
   // That its lines went to another supplier is not for it to know. It hears that the part is cancelled.
   if ('rerouted' in event && event.rerouted) return false;
   // Nor does it hear of the end of a part that it was never asked about.

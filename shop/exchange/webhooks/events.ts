@@ -5,7 +5,7 @@ import type { WatchedQueue } from '../../foundation/queues/attention.ts';
 import type { Job, TryOptions } from '../../foundation/queues/queue.ts';
 import { claimJobs, doubling, removeJob, tryJob } from '../../foundation/queues/queue.ts';
 import { MINUTE } from '../../foundation/time/duration.ts';
-import type { Happening } from './audience.ts';
+import type { EventInContext } from './audience.ts';
 import { supplierMayHear, typesOf } from './audience.ts';
 
 export const WEBHOOK_EVENT_QUEUE: WatchedQueue = {
@@ -35,7 +35,7 @@ export async function createDeliveries(tx: Transaction, job: QueuedEvent): Promi
   const { eventId, lastEndpointId } = job;
   if (!(await removeJob(tx, WEBHOOK_EVENT_QUEUE, job))) return;
   const happening = only(
-    await tx<(Happening & { supplierId: number })[]>`
+    await tx<(EventInContext & { supplierId: number })[]>`
       select e.detail || jsonb_build_object('kind', e.kind) as event, p.position, p.supplier_id,
         array(select kind from events where part_id = p.id and id < e.id order by id) as earlier
       from events e join parts p on p.id = e.part_id where e.id = ${eventId}`,

@@ -4,12 +4,12 @@ import { type Page, type PageRequest, toPage } from '../../foundation/database/p
 import { conflict, found } from '../../foundation/refusal.ts';
 import { partReference } from '../../orders/parts/reference.ts';
 import { readEndpoint } from './endpoints.ts';
-import type { Outcome } from './queue.ts';
+import type { DeliveryOutcome } from './queue.ts';
 import type { EventType } from './types.ts';
 
 export const DELIVERY_STATUSES = ['waiting', 'delivered', 'failed'] as const;
 
-export interface Delivery extends Outcome {
+export interface WebhookDelivery extends DeliveryOutcome {
   id: number;
   messageId: string;
   type: EventType;
@@ -27,14 +27,19 @@ export async function listDeliveries(
   actor: Actor,
   endpointId: number,
   page: PageRequest,
-): Promise<Page<Delivery>> {
+): Promise<Page<WebhookDelivery>> {
   await readEndpoint(sql, actor, endpointId);
   const older = page.cursor === undefined ? sql`true` : sql`d.id < ${page.cursor}`;
   return toPage(await select(sql, endpointId, sql`${older} order by d.id desc limit ${page.limit + 1}`), page);
 }
 
 /** Sends it again now, under the same `webhook-id`, with all its tries before it. */
-export async function resendDelivery(tx: Transaction, actor: Actor, endpointId: number, id: number): Promise<Delivery> {
+export async function resendDelivery(
+  tx: Transaction,
+  actor: Actor,
+  endpointId: number,
+  id: number,
+): Promise<WebhookDelivery> {
   await requeue(tx, actor, endpointId, tx`id = ${id}`);
   const [delivery] = await select(tx, endpointId, tx`d.id = ${id}`);
   return found(delivery, `Delivery ${id}`);
@@ -54,8 +59,8 @@ async function requeue(tx: Transaction, actor: Actor, endpointId: number, which:
   return count;
 }
 
-async function select(sql: Sql, endpointId: number, rest: Fragment): Promise<Delivery[]> {
-  return sql<Delivery[]>`
+async function select(sql: Sql, endpointId: number, rest: Fragment): Promise<WebhookDelivery[]> {
+  return sql<WebhookDelivery[]>`
     select d.id, message_id, type, e.part_id, ${partReference(sql)} as reference, e.at as happened_at,
       d.status, tries, tried_at, answer_status, d.last_error as error,
       case d.status when 'waiting' then d.due_at end as next_try_at

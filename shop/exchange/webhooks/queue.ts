@@ -34,7 +34,7 @@ interface Destination {
 export type DueDelivery = QueuedDelivery & Destination;
 
 /** `error` is null for a success, and `answerStatus` when no answer came. */
-export interface Outcome {
+export interface DeliveryOutcome {
   answerStatus: number | null;
   error: string | null;
 }
@@ -66,7 +66,11 @@ export async function claimDeliveries(tx: Transaction, limit: number): Promise<D
   }));
 }
 
-export async function recordOutcome(tx: Transaction, delivery: DueDelivery, outcome: Outcome): Promise<void> {
+export async function recordDeliveryOutcome(
+  tx: Transaction,
+  delivery: DueDelivery,
+  outcome: DeliveryOutcome,
+): Promise<void> {
   const { answerStatus, error } = outcome;
   await tx`
     update webhook_endpoints set leased_until = null, last_error = ${error},

@@ -10,7 +10,7 @@ import { createUser, lockAccounts, type NewUser, type Role } from './users.ts';
 export const person = z.object({ name: text('their name'), email });
 export const staffMember = person.extend({ role: z.enum(['owner', 'clerk'], 'Choose a role') });
 
-export interface Account {
+export interface UserAccount {
   id: number;
   role: Role;
   name: string;
@@ -19,19 +19,24 @@ export interface Account {
   isArchived: boolean;
 }
 
-export async function listAccounts(sql: Sql, supplierId: number | null): Promise<Account[]> {
-  return sql<Account[]>`${select(sql, supplierId)} order by is_archived, lower(name), id`;
+export async function listUserAccounts(sql: Sql, supplierId: number | null): Promise<UserAccount[]> {
+  return sql<UserAccount[]>`${select(sql, supplierId)} order by is_archived, lower(name), id`;
 }
 
-export async function readAccount(sql: Sql, supplierId: number | null, id: number, lock?: 'lock'): Promise<Account> {
+export async function readUserAccount(
+  sql: Sql,
+  supplierId: number | null,
+  id: number,
+  lock?: 'lock',
+): Promise<UserAccount> {
   if (lock) await lockAccounts(sql);
-  const [account] = await sql<Account[]>`${select(sql, supplierId)} and id = ${id}`;
+  const [account] = await sql<UserAccount[]>`${select(sql, supplierId)} and id = ${id}`;
   return found(account, 'The user');
 }
 
 /** Adds a user, and mails the link at which to choose a password. */
 export async function addAccount(tx: Transaction, shop: Shop, user: NewUser): Promise<void> {
-  const same = (await listAccounts(tx, user.supplierId ?? null)).find(({ email }) => email === user.email);
+  const same = (await listUserAccounts(tx, user.supplierId ?? null)).find(({ email }) => email === user.email);
   if (same?.isArchived) throw invalid('email', `${user.email} is an archived user. Restore them instead`);
   const { id } = await createUser(tx, user);
   await inviteUser(tx, shop, user.role === 'supplier' ? 'extranet' : 'office', id);
@@ -43,7 +48,7 @@ export async function changeStaffMember(
   id: number,
   change: z.infer<typeof staffMember>,
 ): Promise<void> {
-  const before = await readAccount(tx, null, id, 'lock');
+  const before = await readUserAccount(tx, null, id, 'lock');
   if (change.role !== 'owner') await requireAnotherOwner(tx, before);
   if (change.email !== before.email) {
     const [other] = await tx`${select(tx, null)} and email = ${change.email}`;
@@ -59,22 +64,22 @@ export async function setAccountArchived(
   id: number,
   isArchived: boolean,
 ): Promise<void> {
-  const account = await readAccount(tx, supplierId, id, 'lock');
+  const account = await readUserAccount(tx, supplierId, id, 'lock');
   if (isArchived) {
     await requireAnotherOwner(tx, account);
-    await shutOut(tx, [id]);
+    await revokeAccess(tx, [id]);
   }
   await tx`update users set archived_at = case when ${isArchived} then now() end where id = ${id}`;
 }
 
 /** Ends sessions and password links for good, so that restoring a user revives none. */
-export async function shutOut(tx: Transaction, userIds: number[]): Promise<void> {
+export async function revokeAccess(tx: Transaction, userIds: number[]): Promise<void> {
   await tx`delete from sessions where user_id = any(${userIds}::bigint[])`;
   await tx`delete from invitations where user_id = any(${userIds}::bigint[])`;
 }
 
 /** An owner who has been invited and has no password yet does not count: the mail may never arrive. */
-async function requireAnotherOwner(tx: Transaction, { id, role, name, isArchived }: Account): Promise<void> {
+async function requireAnotherOwner(tx: Transaction, { id, role, name, isArchived }: UserAccount): Promise<void> {
   if (role !== 'owner' || isArchived) return;
   const [other] = await tx`
     select from users where role = 'owner' and archived_at is null and password_hash is not null and id <> ${id}`;

@@ -11,7 +11,7 @@ export interface KeyedRequest {
   content: string;
 }
 
-export interface Answer {
+export interface StoredAnswer {
   body: string;
   isReplay: boolean;
 }
@@ -20,7 +20,11 @@ export interface Answer {
  * Claims the key, acts and stores the answer, all in the caller's transaction, so a refusal leaves the key free.
  * A twin waits at the claim until that transaction ends, and then either reads the answer or acts itself.
  */
-export async function answerOnce(tx: Transaction, request: KeyedRequest, act: () => Promise<string>): Promise<Answer> {
+export async function answerOnce(
+  tx: Transaction,
+  request: KeyedRequest,
+  act: () => Promise<string>,
+): Promise<StoredAnswer> {
   const caller = callerOf(request.actor);
   const claim = await tx`
     insert into api_answers (caller, key, request_hash) values (${caller}, ${request.key}, ${hashOf(request.content)})
@@ -31,7 +35,7 @@ export async function answerOnce(tx: Transaction, request: KeyedRequest, act: ()
   return { body, isReplay: false };
 }
 
-export async function storedAnswer(sql: Sql, { actor, key, content }: KeyedRequest): Promise<Answer | undefined> {
+export async function storedAnswer(sql: Sql, { actor, key, content }: KeyedRequest): Promise<StoredAnswer | undefined> {
   const [stored] = await sql<{ requestHash: Buffer; body: string }[]>`
     select request_hash, body from api_answers where caller = ${callerOf(actor)} and key = ${key}`;
   if (!stored) return undefined;

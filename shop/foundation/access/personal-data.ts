@@ -1,5 +1,5 @@
 import { ERASED, ERASED_ADDRESS } from '../personal-data/erased.ts';
-import type { Source } from '../personal-data/source.ts';
+import type { PersonalDataSource } from '../personal-data/source.ts';
 
 /** Finds the order that an answer is about, be it an order, a part or a return. */
 const ORDER_NUMBER = '"(?:number|orderNumber|reference)": ?"([0-9]+)["-]';
@@ -7,7 +7,7 @@ const TEXTS = ['email', 'url', 'trackingNumber', 'cancelReason', 'reason', 'answ
 const ADDRESSES = ['shippingAddress', 'billingAddress'];
 
 /** Copies of what the other sources hold. They keep their keys, so that a repeated request still has no second effect. */
-export const apiAnswers: Source = {
+export const apiAnswersData: PersonalDataSource = {
   async erase(tx, { orderIds }) {
     const answers = await tx<{ caller: string; key: string; body: string }[]>`
       select caller, key, body from api_answers

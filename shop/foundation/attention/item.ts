@@ -21,7 +21,7 @@ export interface Action {
 }
 
 /** Every page of the office counts these, so a source reads through a partial index and stops at `FETCHED` rows. */
-export type Source = (sql: Sql, format: Format) => Promise<AttentionItem[]>;
+export type AttentionSource = (sql: Sql, format: Format) => Promise<AttentionItem[]>;
 
 export const SHOWN_PER_SOURCE = 50;
-export const FETCHED = SHOWN_PER_SOURCE + 1;
+export const FETCH_LIMIT = SHOWN_PER_SOURCE + 1;

@@ -6,7 +6,7 @@ export interface Probe {
   close(): Promise<void>;
 }
 
-const PATIENCE_MS = 5000;
+const TIMEOUT_MS = 5000;
 
 /** The network's codes, the client's, and PostgreSQL's for stopping, starting and having no connection to spare. */
 const UNREACHABLE =
@@ -32,7 +32,7 @@ export function openProbe(url: string): Probe {
   return {
     answers: () =>
       new Promise((resolve) => {
-        const timer = setTimeout(resolve, PATIENCE_MS, false);
+        const timer = setTimeout(resolve, TIMEOUT_MS, false);
         asking ??= ask();
         void asking.then(resolve).finally(() => clearTimeout(timer));
       }),

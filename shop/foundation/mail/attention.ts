@@ -1,4 +1,4 @@
-import { type AttentionItem, FETCHED, type Source } from '../attention/item.ts';
+import { type AttentionItem, type AttentionSource, FETCH_LIMIT } from '../attention/item.ts';
 import type { Sql } from '../database/connection.ts';
 import { conflict, found } from '../refusal.ts';
 
@@ -14,14 +14,14 @@ type Failing = Pick<AttentionItem, 'partId' | 'orderNumber' | 'since'> & {
 };
 
 /** One that was dismissed while it was still being tried comes back if it is then rejected. */
-export const failingMail: Source = async (sql) => {
+export const failingMail: AttentionSource = async (sql) => {
   const messages = await sql<Failing[]>`
     select m.id, m.part_id, o.number as order_number, recipient, subject, status, last_error,
       coalesce(settled_at, m.created_at) as since
     from mail m left join parts p on p.id = m.part_id left join orders o on o.id = p.order_id
     where last_error is not null and not is_bulk and (dismissed_at is null or dismissed_at < settled_at)
       and (status = 'rejected' or (status = 'waiting' and tries >= ${TRIES}))
-    order by m.id limit ${FETCHED}`;
+    order by m.id limit ${FETCH_LIMIT}`;
   return messages.map(({ id, recipient, subject, status, lastError, ...about }) => ({
     ...about,
     reason: `The mail “${subject}” to ${recipient} ${status === 'rejected' ? 'was rejected' : 'keeps failing'}: ${lastError}`,

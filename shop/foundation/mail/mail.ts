@@ -7,7 +7,7 @@ import { hashOf } from '../secrets.ts';
 import type { Shop } from '../settings/settings.ts';
 import { mailTemplates } from '../theme/apply.ts';
 
-export interface Letter {
+export interface NewMail {
   /** Names the occasion. A second letter with the same key is not stored. */
   key: string;
   to: string;
@@ -37,7 +37,7 @@ const toText = compile({
 export async function storeMail(
   sql: Sql,
   shop: Shop,
-  letter: Letter,
+  letter: NewMail,
 ): Promise<{ id: number; subject: string } | undefined> {
   const { key, to, partId = null, dueAt, headers = [], isBulk = false } = letter;
   if (to === ERASED) return undefined;
@@ -54,7 +54,7 @@ export async function storeMail(
 
 export function writeMail(
   shop: Shop,
-  { template, data }: Pick<Letter, 'template' | 'data'>,
+  { template, data }: Pick<NewMail, 'template' | 'data'>,
 ): { subject: string; html: string } {
   const mail = { subject: '' };
   const html = mailTemplates().render(template, { ...data, shop, format: formatFor(shop), addressLines, mail });

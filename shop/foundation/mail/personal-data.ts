@@ -1,16 +1,16 @@
 import type { Fragment, Sql } from '../database/connection.ts';
 import { ERASED } from '../personal-data/erased.ts';
-import type { Person, Source } from '../personal-data/source.ts';
+import type { Person, PersonalDataSource } from '../personal-data/source.ts';
 import { ACCOUNT_MAIL, INVITATION_MAIL } from './keys.ts';
 
 /** Mail to them, and mail about their orders to the owner and the suppliers. */
-export const mail: Source = {
+export const mailData: PersonalDataSource = {
   async read(sql, person) {
     // Staff download this too, so a link that sets a password is left out.
-    const mail = await sql`
+    const mailData = await sql`
       select subject, created_at, case when not starts_with(key, ${ACCOUNT_MAIL}) then text_body end as text
       from mail where ${toThem(sql, person)} order by id`;
-    return { mail };
+    return { mail: mailData };
   },
 
   obstacles: (sql, { partIds }) => sql`

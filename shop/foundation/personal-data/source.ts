@@ -9,7 +9,7 @@ export interface Person {
 }
 
 /** One place where the shop keeps something about people. */
-export interface Source {
+export interface PersonalDataSource {
   /** Its entries in the download. */
   read?(sql: Sql, person: Person): Promise<Record<string, unknown>>;
   /** Why it cannot be erased yet, a sentence for each cause. */

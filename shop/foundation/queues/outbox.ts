@@ -6,7 +6,7 @@ import { doubling } from './queue.ts';
 /** One workflow runs, as `<kind>-<id>`, for each subject that has not finished. */
 export type WorkflowKind = 'part' | 'return' | 'refund' | 'newsletter';
 
-export interface Subject {
+export interface WorkflowSubject {
   kind: WorkflowKind;
   id: number;
 }
@@ -21,6 +21,10 @@ export const OUTBOX: WatchedQueue = {
 };
 
 /** Queues a signal for the relay, or the workflow's start. The caller holds the subject's lock, which keeps the order. */
-export async function addToOutbox(sql: Sql, { kind, id }: Subject, signal: string | null = null): Promise<void> {
+export async function addToOutbox(
+  sql: Sql,
+  { kind, id }: WorkflowSubject,
+  signal: string | null = null,
+): Promise<void> {
   await sql`insert into outbox (kind, subject_id, signal) values (${kind}, ${id}, ${signal})`;
 }

@@ -48,7 +48,7 @@ export async function claimJobs<Row extends Job>(
   const jobs = await sql<Row[]>`
     with due as (
       select id from ${sql(queue.table)} job
-      where due_at <= now() and ${isOpen(sql, queue)} and ${which} and ${isFirstInLine(sql, queue)}
+      where due_at <= now() and ${isOpenJob(sql, queue)} and ${which} and ${isFirstInLine(sql, queue)}
       order by due_at, id limit ${limit} for no key update skip locked),
     claimed as (
       update ${sql(queue.table)} job set tries = tries + 1, due_at = ${fromNow(sql, queue.leaseMs)}
@@ -128,18 +128,18 @@ export function errorText(error: unknown): string {
   return [...new Set(messages)].join(': ').replaceAll('\0', '').slice(0, 500);
 }
 
-export function isOpen(sql: Sql, { openStatus }: Queue): Fragment {
+export function isOpenJob(sql: Sql, { openStatus }: Queue): Fragment {
   return openStatus ? sql`status = ${constant(sql, openStatus)}` : sql`true`;
 }
 
 function isLeased(sql: Sql, queue: Queue, { id, tries }: Job): Fragment {
-  return sql`id = ${id} and tries = ${tries} and ${isOpen(sql, queue)}`;
+  return sql`id = ${id} and tries = ${tries} and ${isOpenJob(sql, queue)}`;
 }
 
 function isFirstInLine(sql: Sql, queue: Queue): Fragment {
   if (!queue.inOrderBy) return sql`true`;
   const isAlike = sql`and`.join(queue.inOrderBy.map((column) => sql`${sql(column)} = job.${sql(column)}`));
-  return sql`not exists (select from ${sql(queue.table)} where ${isAlike} and id < job.id and ${isOpen(sql, queue)})`;
+  return sql`not exists (select from ${sql(queue.table)} where ${isAlike} and id < job.id and ${isOpenJob(sql, queue)})`;
 }
 
 function fromNow(sql: Sql, milliseconds: number): Fragment {

@@ -5,14 +5,14 @@ const RATE = 'Enter a percentage from 0 to 100 with at most two decimals, such a
 const rate = z.string(RATE).regex(/^(100(\.00?)?|\d{1,2}(\.\d{1,2})?)$/, RATE);
 
 /** The settings of the associates' programme. */
-export const termsSchema = z.object({
+export const commissionSettings = z.object({
   linkedCommission: rate.describe('The percentage that an associate earns on the product that they linked to'),
   otherCommission: rate.describe('The percentage that an associate earns on the other goods of the order'),
   linkRememberedFor: duration,
   commissionHeldFor: duration,
 });
 
-export const DEFAULT_TERMS: z.infer<typeof termsSchema> = {
+export const DEFAULT_COMMISSION: z.infer<typeof commissionSettings> = {
   linkedCommission: '15',
   otherCommission: '5',
   linkRememberedFor: 'P30D',

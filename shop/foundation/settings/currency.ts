@@ -10,7 +10,7 @@ import { Refusal } from '../refusal.ts';
 export async function changeCurrency(tx: Transaction, from: string, to: string, keepFigures: boolean): Promise<void> {
   const [traded] = await tx`
     select 1 from orders union all select 1 from ledger_entries
-    union all select 1 from card_visits where status = 'open' limit 1`;
+    union all select 1 from card_sessions where status = 'open' limit 1`;
   if (traded) throw refusal('The currency cannot change once the shop has taken an order or kept any books.');
   const shift = decimalsOf(to) - decimalsOf(from);
   if (shift === 0) return;

@@ -5,7 +5,7 @@ import { email, optionalText, prose, text } from '../fields.ts';
 import { decimalsOf } from '../language/format.ts';
 import { duration } from '../time/duration.ts';
 import { coloursSchema, DEFAULT_COLOURS, requireReadable } from './colours.ts';
-import { DEFAULT_TERMS, termsSchema } from './commission.ts';
+import { commissionSettings, DEFAULT_COMMISSION } from './commission.ts';
 import { changeCurrency } from './currency.ts';
 
 export const settingsSchema = z.strictObject({
@@ -29,7 +29,7 @@ export const settingsSchema = z.strictObject({
   returnAnswerWithin: duration,
   returnArrivesWithin: duration,
   showsClub: z.boolean().describe('Whether the storefront has its club and forums'),
-  ...termsSchema.shape,
+  ...commissionSettings.shape,
   ...coloursSchema.shape,
 });
 
@@ -55,7 +55,7 @@ export const DEFAULTS: Settings = {
   returnAnswerWithin: 'P3D',
   returnArrivesWithin: 'P21D',
   showsClub: true,
-  ...DEFAULT_TERMS,
+  ...DEFAULT_COMMISSION,
   ...DEFAULT_COLOURS,
 };
 

@@ -2,17 +2,17 @@ import { pipeline, Readable } from 'node:stream';
 import { stringify } from 'csv-stringify';
 
 /** `{ decimal }` is a number such as "-12.50", which a spreadsheet must be left to read as one. */
-export type Cell = string | number | null | undefined | { decimal: string };
+export type OutputCell = string | number | null | undefined | { decimal: string };
 
 /** Each column's heading, and how to fill it. */
-export type Columns<Row> = Record<string, (row: Row) => Cell>;
+export type Columns<Row> = Record<string, (row: Row) => OutputCell>;
 
 /**
  * CSV that a spreadsheet opens safely: UTF-8 with a byte order mark, and an apostrophe before text that would run as a formula.
  * Rows are asked for only as fast as they are read. If they fail the stream fails, so a short file never passes for a whole one.
  */
 export function writeCsv<Row>(columns: Columns<Row>, rows: Iterable<Row> | AsyncIterable<Row>): Readable {
-  async function* records(): AsyncGenerator<Cell[]> {
+  async function* records(): AsyncGenerator<OutputCell[]> {
     const cells = Object.values(columns);
     let headed = false;
     for await (const row of rows) {

@@ -8,20 +8,20 @@ const MAX_ENTRIES = 20_000;
 const MAX_DEPTH = 50;
 
 /** Tags are named without their namespace. */
-export interface Listener {
+export interface EntryListener {
   open?(tag: string, attributes: Record<string, string>): void;
   /** `text` is what stood just before the closing tag. */
   close?(tag: string, text: string): void;
 }
 
-export interface Archive {
+export interface XlsxArchive {
   /** Pauses after each piece, for the caller to pass on what it heard. A missing entry is an empty one. */
-  stream(name: string, maxMegabytes: number, listener: Listener): AsyncGenerator<void>;
-  read(name: string, maxMegabytes: number, listener: Listener): Promise<void>;
+  stream(name: string, maxMegabytes: number, listener: EntryListener): AsyncGenerator<void>;
+  read(name: string, maxMegabytes: number, listener: EntryListener): Promise<void>;
   close(): void;
 }
 
-export async function openArchive(path: string): Promise<Archive> {
+export async function openXlsxArchive(path: string): Promise<XlsxArchive> {
   const zip = await openPromise(path, { autoClose: false, validateEntrySizes: true }).catch(damaged);
   const entries = new Map<string, Entry>();
   try {
@@ -32,7 +32,7 @@ export async function openArchive(path: string): Promise<Archive> {
     damaged(error);
   }
 
-  async function* stream(name: string, maxMegabytes: number, listener: Listener): AsyncGenerator<void> {
+  async function* stream(name: string, maxMegabytes: number, listener: EntryListener): AsyncGenerator<void> {
     const entry = entries.get(name.toLowerCase());
     if (!entry) return;
     // The unzipping stops an entry that outgrows its declared size.
@@ -44,14 +44,14 @@ export async function openArchive(path: string): Promise<Archive> {
     }
   }
 
-  async function read(name: string, maxMegabytes: number, listener: Listener): Promise<void> {
+  async function read(name: string, maxMegabytes: number, listener: EntryListener): Promise<void> {
     for await (const _ of stream(name, maxMegabytes, listener));
   }
 
   return { stream, read, close: () => zip.close() };
 }
 
-async function* parseXml(bytes: AsyncIterable<Buffer>, listener: Listener): AsyncGenerator<void> {
+async function* parseXml(bytes: AsyncIterable<Buffer>, listener: EntryListener): AsyncGenerator<void> {
   const parser = new SaxesParser();
   const decoder = new TextDecoder();
   const local = (name: string): string => name.slice(name.indexOf(':') + 1);

@@ -11,7 +11,7 @@ import {
   type Row,
   tooManyRows,
 } from './sheet.ts';
-import { type Archive, openArchive, tooLarge } from './xlsx-archive.ts';
+import { openXlsxArchive, tooLarge, type XlsxArchive } from './xlsx-archive.ts';
 
 const MEGABYTES = { sheet: 1024, strings: 150, other: 20 };
 const MAX_STRINGS = 5_000_000;
@@ -27,7 +27,7 @@ interface Workbook {
 }
 
 export async function openXlsx(path: string): Promise<OpenFile> {
-  const archive = await openArchive(path);
+  const archive = await openXlsxArchive(path);
   try {
     const { sheets, epoch } = await readContents(archive);
     if (sheets.length === 0)
@@ -45,7 +45,9 @@ export async function openXlsx(path: string): Promise<OpenFile> {
   }
 }
 
-async function readContents(archive: Archive): Promise<{ sheets: { name: string; entry: string }[]; epoch: number }> {
+async function readContents(
+  archive: XlsxArchive,
+): Promise<{ sheets: { name: string; entry: string }[]; epoch: number }> {
   const targets = new Map<string | undefined, string>();
   await archive.read('xl/_rels/workbook.xml.rels', MEGABYTES.other, {
     open: (_tag, { Id, Target }) => Target && targets.set(Id, posix.resolve('/xl', Target).slice(1)),
@@ -62,7 +64,7 @@ async function readContents(archive: Archive): Promise<{ sheets: { name: string;
   return { sheets, epoch };
 }
 
-async function readStrings(archive: Archive): Promise<string[]> {
+async function readStrings(archive: XlsxArchive): Promise<string[]> {
   const strings: string[] = [];
   let [runs, last] = ['', ''];
   await archive.read('xl/sharedStrings.xml', MEGABYTES.strings, {
@@ -78,7 +80,7 @@ async function readStrings(archive: Archive): Promise<string[]> {
   return strings;
 }
 
-async function readFormats(archive: Archive): Promise<string[]> {
+async function readFormats(archive: XlsxArchive): Promise<string[]> {
   const codes = new Map([14, 15, 16, 17, 22].map((builtIn) => [String(builtIn), 'yyyy-mm-dd']));
   const formats: string[] = [];
   let inCellStyles = false;
@@ -92,7 +94,7 @@ async function readFormats(archive: Archive): Promise<string[]> {
   return formats;
 }
 
-async function* rowsOf(archive: Archive, entry: string, workbook: Workbook): AsyncGenerator<Row> {
+async function* rowsOf(archive: XlsxArchive, entry: string, workbook: Workbook): AsyncGenerator<Row> {
   const ready: Row[] = [];
   let row: Row = { number: 0, cells: [] };
   let cell: Record<string, string> = {};

@@ -1,6 +1,6 @@
 import { PassThrough, Readable } from 'node:stream';
 import { ZipFile } from 'yazl';
-import type { Cell, Columns } from './csv-writer.ts';
+import type { Columns, OutputCell } from './csv-writer.ts';
 import { columnLetter } from './sheet.ts';
 
 /** The most that a spreadsheet keeps in a cell. */
@@ -58,7 +58,7 @@ async function* worksheet<Row>(
 ): AsyncGenerator<string> {
   const fillers = Object.values(columns);
   let number = 0;
-  const rowOf = (cells: Cell[], style: number): string =>
+  const rowOf = (cells: OutputCell[], style: number): string =>
     `<row r="${++number}">${cells.map((cell, i) => cellOf(cell, columnLetter(i) + number, style)).join('')}</row>`;
   let xml = `${XML}<worksheet ${MAIN}><sheetViews><sheetView workbookViewId="0">
     <pane ySplit="1" topLeftCell="A2" activePane="bottomLeft" state="frozen"/></sheetView></sheetViews>
@@ -75,7 +75,7 @@ async function* worksheet<Row>(
   yield `${xml}</sheetData></worksheet>`;
 }
 
-function cellOf(cell: Cell, at: string, style: number): string {
+function cellOf(cell: OutputCell, at: string, style: number): string {
   if (cell === null || cell === undefined || cell === '') return '';
   if (typeof cell !== 'string') return `<c r="${at}"><v>${typeof cell === 'number' ? cell : cell.decimal}</v></c>`;
   const text = cell

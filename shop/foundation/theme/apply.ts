@@ -2,7 +2,7 @@ import type { Eta } from 'eta';
 import { templatesOf, themedTemplates } from './templates.ts';
 import { readTheme, type Theme } from './theme.ts';
 
-export type WornTheme = Theme & { views: Eta };
+export type AppliedTheme = Theme & { views: Eta };
 
 interface Log {
   error(details: { err: unknown }, message: string): void;
@@ -16,7 +16,7 @@ export function mailTemplates(): Eta {
 }
 
 /** Reads the theme for a process that is starting, and has its mail written with it from now on. */
-export function wearTheme(folder: string | undefined, log: Log): WornTheme {
+export function applyTheme(folder: string | undefined, log: Log): AppliedTheme {
   const theme = readTheme(folder);
   const report = (err: unknown, message: string): void => log.error({ err }, message);
   mail = themedTemplates('mail', theme, report);

@@ -1,10 +1,10 @@
-import { type AttentionItem, FETCHED } from '../../foundation/attention/item.ts';
+import { type AttentionItem, FETCH_LIMIT } from '../../foundation/attention/item.ts';
 import type { Sql } from '../../foundation/database/connection.ts';
 
 export async function waitingApplications(sql: Sql): Promise<AttentionItem[]> {
   const rows = await sql<{ id: number; name: string; since: Date }[]>`
     select a.id, c.name, a.status_since as since from associates a join customers c on c.id = a.customer_id
-    where a.status = 'applied' order by a.status_since limit ${FETCHED}`;
+    where a.status = 'applied' order by a.status_since limit ${FETCH_LIMIT}`;
   return rows.map(({ id, name, since }) => ({
     partId: null,
     orderNumber: null,

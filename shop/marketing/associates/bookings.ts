@@ -13,7 +13,7 @@ import { claimJobs, doubling, removeJob, tryJobs } from '../../foundation/queues
 import { MINUTE } from '../../foundation/time/duration.ts';
 import { goodsItem } from '../../orders/invoices/content.ts';
 import { type LockedPart, lockPart } from '../../orders/parts/lock.ts';
-import { commissionOn, type Standing } from './commission.ts';
+import { commissionOn, type PartSales } from './commission.ts';
 import { accountOf } from './earnings.ts';
 import { decideWhetherEarns } from './eligibility.ts';
 
@@ -53,7 +53,7 @@ async function bookCommission(tx: Transaction, part: LockedPart, occasion: Occas
       from referred_orders r join associates a on a.id = r.associate_id where order_id = ${part.orderId} for share of a`,
   );
   const [before] = await tx<{ kept: number }[]>`select kept from commissions where part_id = ${part.id}`;
-  const { earned, kept } = commissionOn(await standingOf(tx, part));
+  const { earned, kept } = commissionOn(await salesOf(tx, part));
   const change = kept - (before?.kept ?? 0);
   // There is nobody left to pay.
   if (isErased && change >= 0) return;
@@ -72,7 +72,7 @@ async function bookCommission(tx: Transaction, part: LockedPart, occasion: Occas
   });
 }
 
-async function standingOf(tx: Transaction, part: LockedPart): Promise<Standing> {
+async function salesOf(tx: Transaction, part: LockedPart): Promise<PartSales> {
   const [rates, captures, refunds, disputes] = await Promise.all([
     tx<{ id: number; rate: number }[]>`
       select l.id, (100 * case when v.product_id = r.product_id then linked_rate else other_rate end)::int as rate

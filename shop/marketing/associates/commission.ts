@@ -7,12 +7,12 @@
  */
 
 import { fractionOf, sum } from '../../foundation/money/share.ts';
-import type { Item } from '../../orders/invoices/content.ts';
+import type { InvoiceItem } from '../../orders/invoices/content.ts';
 
 /** `rate` is in hundredths of a per cent. */
-export type Rated = Pick<Item, 'net'> & { rate: number };
+export type Rated = Pick<InvoiceItem, 'net'> & { rate: number };
 
-export interface Standing {
+export interface PartSales {
   sold: Rated[];
   returned: Rated[];
   total: number;
@@ -22,7 +22,7 @@ export interface Standing {
   lost: number;
 }
 
-export function commissionOn(part: Standing): { earned: number; kept: number } {
+export function commissionOn(part: PartSales): { earned: number; kept: number } {
   const whole = weightOf(part.sold);
   if (whole === 0n || part.captured === 0) return { earned: 0, kept: 0 };
   const earned = fractionOf(rounded(whole, 10_000n), part.captured, part.total);

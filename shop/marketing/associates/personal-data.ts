@@ -1,10 +1,10 @@
 import { ERASED } from '../../foundation/personal-data/erased.ts';
-import type { Source } from '../../foundation/personal-data/source.ts';
+import type { PersonalDataSource } from '../../foundation/personal-data/source.ts';
 import { associateOf } from './associates.ts';
 import { earningsOf, paymentsTo } from './earnings.ts';
 
 /** What they did as an associate, and where their own orders came from. Amounts stay, under a number that names nobody. */
-export const marketing: Source = {
+export const associateData: PersonalDataSource = {
   async read(sql, { customer, orderIds }) {
     const orderSources = await sql`
       select o.number, s.source from order_sources s join orders o on o.id = s.order_id

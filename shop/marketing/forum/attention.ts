@@ -1,10 +1,10 @@
-import { type AttentionItem, FETCHED } from '../../foundation/attention/item.ts';
+import { type AttentionItem, FETCH_LIMIT } from '../../foundation/attention/item.ts';
 import type { Sql } from '../../foundation/database/connection.ts';
 import { type Post, selectPosts } from './posts.ts';
 
 export async function postsNeedingAttention(sql: Sql): Promise<AttentionItem[]> {
   const posts = await sql<Post[]>`
-    ${selectPosts(sql)} where p.state = 'waiting' and f.archived_at is null order by p.id limit ${FETCHED}`;
+    ${selectPosts(sql)} where p.state = 'waiting' and f.archived_at is null order by p.id limit ${FETCH_LIMIT}`;
   return posts.map(({ id, author, title, createdAt }) => ({
     partId: null,
     orderNumber: null,

@@ -1,11 +1,11 @@
 import { lockCustomer } from '../../buying/customers/customers.ts';
 import { ERASED } from '../../foundation/personal-data/erased.ts';
-import type { Source } from '../../foundation/personal-data/source.ts';
+import type { PersonalDataSource } from '../../foundation/personal-data/source.ts';
 import { posterOf } from './posters.ts';
 import { recount } from './posts.ts';
 
 /** An erased post leaves an empty row, so that others' replies keep their place. The display name goes with the account. */
-export const forumPosts: Source = {
+export const forumData: PersonalDataSource = {
   async read(sql, { customer }) {
     const poster = customer && (await posterOf(sql, customer));
     if (!customer || !poster) return { forum: null };

@@ -10,7 +10,7 @@ export interface Poster {
   isBarred: boolean;
 }
 
-export const naming = z.object({
+export const posterName = z.object({
   displayName: text('a display name', 40)
     .normalize('NFKC')
     .overwrite((name) => name.replace(/\s+/g, ' '))
@@ -29,7 +29,7 @@ export async function admitPoster(tx: Transaction, customer: Customer, input: un
   const poster = await posterOf(tx, customer);
   if (poster?.isBarred) throw conflict('The shop has barred this account from posting.');
   if (poster) return;
-  const { displayName } = parse(naming, input);
+  const { displayName } = parse(posterName, input);
   const shop = await readSettings(tx);
   const [named] = await tx`
     insert into forum_posters (customer_id, name)

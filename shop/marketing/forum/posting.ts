@@ -5,7 +5,7 @@ import { only, type Sql, type Transaction } from '../../foundation/database/conn
 import { prose, text } from '../../foundation/fields.ts';
 import { conflict, parse } from '../../foundation/refusal.ts';
 import { type Forum, readForum } from './forums.ts';
-import { admitPoster, naming, posterOf } from './posters.ts';
+import { admitPoster, posterName, posterOf } from './posters.ts';
 import { isPublic, lockPost, type Post, readPost, recount } from './posts.ts';
 
 export const POSTING = { tries: 10, minutes: 10 };
@@ -13,7 +13,7 @@ export const POSTING = { tries: 10, minutes: 10 };
 const DEEPEST = 4;
 
 /** A new discussion in a forum, or a reply to a post. */
-export type Place = { forumId: number; parentId?: undefined } | { parentId: number };
+export type PostTarget = { forumId: number; parentId?: undefined } | { parentId: number };
 
 export interface Draft {
   title?: string;
@@ -31,22 +31,25 @@ const reply = z.object({
 const opening = z.object({ title: text('a title', 120), ...reply.shape });
 
 /** For the form. It comes back with what was typed even if the post being answered has gone, but without that post. */
-export async function describePlace(sql: Sql, place: Place): Promise<{ forum: Forum; parent?: Post | undefined }> {
+export async function describeTarget(
+  sql: Sql,
+  place: PostTarget,
+): Promise<{ forum: Forum; parent?: Post | undefined }> {
   if (place.parentId === undefined) return { forum: await readForum(sql, place.forumId) };
   const parent = await readPost(sql, place.parentId);
   return { forum: await readForum(sql, parent.forumId), parent: isPublic(parent) ? parent : undefined };
 }
 
-export function draftFor(place: Place, input: unknown, needsName: boolean): Draft {
+export function draftFor(place: PostTarget, input: unknown, needsName: boolean): Draft {
   const words = place.parentId === undefined ? opening : reply;
-  return needsName ? parse(words.and(naming), input) : parse(words, input);
+  return needsName ? parse(words.and(posterName), input) : parse(words, input);
 }
 
 /** The same words sent to the same place within ten minutes are one post, so a form is safe to send twice. */
 export async function writePost(
   tx: Transaction,
   author: Customer | 'shop',
-  place: Place,
+  place: PostTarget,
   input: unknown,
 ): Promise<Post> {
   const customer = author === 'shop' ? undefined : author;
@@ -78,7 +81,7 @@ export async function writePost(
   return readPost(tx, id);
 }
 
-async function lockPlace(tx: Transaction, place: Place): Promise<{ forum: Forum; parent?: Post }> {
+async function lockPlace(tx: Transaction, place: PostTarget): Promise<{ forum: Forum; parent?: Post }> {
   if (place.parentId === undefined) return { forum: await readForum(tx, place.forumId, 'lock') };
   const parent = await lockPost(tx, place.parentId);
   return { forum: await readForum(tx, parent.forumId), parent };

@@ -2,13 +2,13 @@
 import { z } from 'zod';
 import type { Sql, Transaction } from '../../foundation/database/connection.ts';
 import { email } from '../../foundation/fields.ts';
-import { type Letter, storeMail, writeMail } from '../../foundation/mail/mail.ts';
+import { type NewMail, storeMail, writeMail } from '../../foundation/mail/mail.ts';
 import { parse } from '../../foundation/refusal.ts';
 import { newToken } from '../../foundation/secrets.ts';
 import type { Shop } from '../../foundation/settings/settings.ts';
 import type { Issue } from './issues.ts';
 import type { Subscriber } from './subscribers.ts';
-import { leavingLinks } from './subscribing.ts';
+import { unsubscribeLinks } from './subscribing.ts';
 
 export function previewOf(shop: Shop, issue: Issue): string {
   return writeMail(shop, contentOf(shop, issue)).html;
@@ -21,7 +21,7 @@ export async function mailTestCopy(sql: Sql, shop: Shop, issue: Issue, input: un
 }
 
 export async function storeCopy(tx: Transaction, shop: Shop, issue: Issue, subscriber: Subscriber): Promise<void> {
-  const { page, oneClick } = leavingLinks(shop, subscriber);
+  const { page, oneClick } = unsubscribeLinks(shop, subscriber);
   const mail = await storeMail(tx, shop, {
     ...contentOf(shop, issue, page),
     key: `newsletter ${issue.id} ${subscriber.id}`,
@@ -37,7 +37,7 @@ export async function storeCopy(tx: Transaction, shop: Shop, issue: Issue, subsc
   await tx`insert into newsletter_copies ${tx({ issueId: issue.id, subscriberId: subscriber.id, mailId: mail.id })}`;
 }
 
-function contentOf(shop: Shop, issue: Issue, leave = `${shop.url}/newsletter`): Pick<Letter, 'template' | 'data'> {
+function contentOf(shop: Shop, issue: Issue, leave = `${shop.url}/newsletter`): Pick<NewMail, 'template' | 'data'> {
   // In a message, a link within the shop needs the shop's address.
   const html = issue.html.replace(/<a href="\/(?!\/)/g, () => `<a href="${shop.url}/`);
   return { template: 'newsletter/issue', data: { subject: issue.subject, html, leave } };

@@ -21,7 +21,9 @@ export interface Mailing {
   finishedAt: Date | null;
 }
 
-export type Progress = Record<'sent' | 'waiting' | 'rejected' | 'kept' | 'toCome', number> & { isStalled: boolean };
+export type MailingProgress = Record<'sent' | 'waiting' | 'rejected' | 'kept' | 'toCome', number> & {
+  isStalled: boolean;
+};
 
 /** `revision` is the one that whoever decided had before them. */
 export async function startMailing(tx: Transaction, id: number, revision: number): Promise<void> {
@@ -64,12 +66,12 @@ export async function stopMailing(tx: Transaction, id: number): Promise<void> {
     where c.mail_id = m.id and c.issue_id = ${id} and m.status = 'waiting'`;
 }
 
-export async function progressOfMailing(sql: Sql, id: number): Promise<Progress> {
+export async function progressOfMailing(sql: Sql, id: number): Promise<MailingProgress> {
   const copies = (status: 'sent' | 'rejected' | 'kept'): Fragment => sql`
     count(*) filter (where status = ${status})
       + coalesce((select ${sql(`purged_${status}`)} from newsletter_mailings where id = ${id}), 0)`;
   return only(
-    await sql<Progress[]>`
+    await sql<MailingProgress[]>`
       select ${copies('sent')} as sent, count(*) filter (where status = 'waiting') as waiting,
         ${copies('rejected')} as rejected, ${copies('kept')} as kept,
         (select count(*) ${stillToMail(sql, id)}) as to_come,

@@ -1,7 +1,7 @@
-import type { Source } from '../../foundation/personal-data/source.ts';
+import type { PersonalDataSource } from '../../foundation/personal-data/source.ts';
 
 /** The copies that they were sent are read and erased with the rest of their mail. */
-export const newsletter: Source = {
+export const newsletterData: PersonalDataSource = {
   async read(sql, { email }) {
     const [subscription] = await sql`select confirmed_at, left_at from subscribers where email = ${email}`;
     return { newsletter: subscription ?? null };

@@ -51,12 +51,12 @@ export async function confirmSubscription(tx: Transaction, token: string): Promi
 }
 
 /** Where a person leaves, and where their mail program does it for them. Neither lapses. */
-export function leavingLinks(shop: Shop, subscriber: Addressee): { page: string; oneClick: string } {
+export function unsubscribeLinks(shop: Shop, subscriber: Addressee): { page: string; oneClick: string } {
   const ending = `${subscriber.id}/${keyFor(shop, subjectOf(subscriber))}`;
   return { page: `${shop.url}/newsletter/leave/${ending}`, oneClick: `${shop.url}/newsletter/one-click/${ending}` };
 }
 
-export async function openLeavingLink(sql: Sql, shop: Shop, id: number, key: string): Promise<Subscriber> {
+export async function openUnsubscribeLink(sql: Sql, shop: Shop, id: number, key: string): Promise<Subscriber> {
   const [subscriber] = await sql<Subscriber[]>`select * from subscribers where id = ${id}`;
   return found(subscriber && isKeyFor(shop, subjectOf(subscriber), key) ? subscriber : undefined, 'The link');
 }

@@ -1,11 +1,11 @@
 import type { Sql } from '../../foundation/database/connection.ts';
 import type { Shop } from '../../foundation/settings/settings.ts';
 import { milliseconds } from '../../foundation/time/duration.ts';
-import type { Link } from '../associates/links.ts';
+import type { AssociateLink } from '../associates/links.ts';
 
 export interface Referral {
   source: string | undefined;
-  link: Link | undefined;
+  link: AssociateLink | undefined;
   /** The account that is buying, if any. */
   customerId: number | undefined;
 }

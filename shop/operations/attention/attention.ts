@@ -4,7 +4,7 @@ import { returnsNeedingAttention } from '../../after-sales/returns/attention.ts'
 import { PICTURE_QUEUE } from '../../catalog/pictures/downloads.ts';
 import { failingWebhooks } from '../../exchange/webhooks/attention.ts';
 import { WEBHOOK_EVENT_QUEUE } from '../../exchange/webhooks/events.ts';
-import { type AttentionItem, SHOWN_PER_SOURCE, type Source } from '../../foundation/attention/item.ts';
+import { type AttentionItem, type AttentionSource, SHOWN_PER_SOURCE } from '../../foundation/attention/item.ts';
 import type { Sql } from '../../foundation/database/connection.ts';
 import { formatFor, type Locale } from '../../foundation/language/format.ts';
 import { failingMail } from '../../foundation/mail/attention.ts';
@@ -17,14 +17,14 @@ import { postsNeedingAttention } from '../../marketing/forum/attention.ts';
 import { pausedParts } from '../../orders/custom-steps/attention.ts';
 import { waitingParts } from '../../orders/parts/attention.ts';
 import { stalledParts } from '../../orders/parts/stalled.ts';
-import { CARD_VISIT_QUEUE } from '../../orders/payments/card-visits.ts';
+import { CARD_SESSION_QUEUE } from '../../orders/payments/card-sessions.ts';
 import { stalledOutbox } from '../open-work/attention.ts';
 
 /** Mail and webhook deliveries are not here: they have an item for each message and each endpoint. */
-const QUEUES = [OUTBOX, CARD_VISIT_QUEUE, COMMISSION_QUEUE, WEBHOOK_EVENT_QUEUE, PICTURE_QUEUE];
+const QUEUES = [OUTBOX, CARD_SESSION_QUEUE, COMMISSION_QUEUE, WEBHOOK_EVENT_QUEUE, PICTURE_QUEUE];
 
 /** A line here puts a subject's troubles on the list, in this order. An outage comes first, since it explains the rest. */
-const SOURCES: Source[] = [
+const SOURCES: AttentionSource[] = [
   stalledOutbox,
   failingJobs(QUEUES),
   stalledParts,

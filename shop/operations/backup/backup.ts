@@ -5,8 +5,8 @@ import type { Database } from '../../foundation/database/connection.ts';
 import { appliedMigrations } from '../../foundation/database/migrate.ts';
 import { conflict } from '../../foundation/refusal.ts';
 import { pack, type Section } from './archive.ts';
-import { prepareToCopy, quoted, sequencesOf, tablesOf, withColumns } from './catalogue.ts';
 import type { Manifest } from './manifest.ts';
+import { prepareToCopy, quoted, sequencesOf, tablesOf, withColumns } from './schema.ts';
 import { themeFiles } from './theme.ts';
 
 interface BackupOptions {

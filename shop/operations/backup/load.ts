@@ -2,8 +2,8 @@ import { Writable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import type { Transaction } from '../../foundation/database/connection.ts';
 import type { Archive } from './archive.ts';
-import { quoted, tablesOf, withColumns } from './catalogue.ts';
-import type { Table } from './manifest.ts';
+import type { BackupTable } from './manifest.ts';
+import { quoted, tablesOf, withColumns } from './schema.ts';
 
 /**
  * Replaces the rows that the migrations made with the backup's, using only an owner's rights. No trigger fires, and
@@ -12,7 +12,7 @@ import type { Table } from './manifest.ts';
 export async function loadTables(
   tx: Transaction,
   archive: Archive,
-  tables: Table[],
+  tables: BackupTable[],
   onProgress?: (message: string) => void,
 ): Promise<string[]> {
   const present = (await tablesOf(tx)).map(quoted);

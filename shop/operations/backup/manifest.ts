@@ -14,5 +14,5 @@ export const manifest = z.object({
 });
 
 export type Manifest = z.output<typeof manifest>;
-export type Named = z.output<typeof named>;
-export type Table = Manifest['tables'][number];
+export type QualifiedName = z.output<typeof named>;
+export type BackupTable = Manifest['tables'][number];

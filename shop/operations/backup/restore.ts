@@ -6,10 +6,10 @@ import { knownMigrations, migrateTo } from '../../foundation/database/migrate.ts
 import { parse } from '../../foundation/refusal.ts';
 import { DAY } from '../../foundation/time/duration.ts';
 import type { Archive } from './archive.ts';
-import { prepareToCopy, quoted } from './catalogue.ts';
 import { loadTables } from './load.ts';
 import { type Manifest, manifest } from './manifest.ts';
-import { clear, requireKnown, requireRemade } from './place.ts';
+import { prepareToCopy, quoted } from './schema.ts';
+import { clearDatabase, requireKnown, requireRemade } from './target.ts';
 import { restoreThemeFile } from './theme.ts';
 
 interface RestoreOptions {
@@ -37,11 +37,11 @@ export async function restore(
   try {
     return await db.begin(async (tx) => {
       await prepareToCopy(tx);
-      const dropped = await clear(tx);
+      const dropped = await clearDatabase(tx);
       await migrateTo(tx, 'shop', backup.migrations.shop);
       await migrateTo(tx, 'sandbox', backup.migrations.sandbox);
       const leftOut = await loadTables(tx, archive, backup.tables, onProgress);
-      await passOverLostIds(tx, backup, skip);
+      await skipLostIds(tx, backup, skip);
       await migrateTo(tx, 'shop', await knownMigrations('shop'));
       await requireRemade(tx, dropped);
       await tx`insert into restores (taken_at, last_order_id) select ${backup.takenAt}, coalesce(max(id), 0) from orders`;
@@ -60,7 +60,7 @@ export async function restore(
  * Customers, suppliers, the gateway and Temporal still know the ids that were issued after the backup. Nothing says how
  * many those were, so each sequence passes over ten times what the pace of the backup's last week would have used.
  */
-async function passOverLostIds(tx: Transaction, { takenAt, sequences }: Manifest, skip: number): Promise<void> {
+async function skipLostIds(tx: Transaction, { takenAt, sequences }: Manifest, skip: number): Promise<void> {
   const { lastWeek } = only(
     await tx<{ lastWeek: number }[]>`
       select coalesce(avg((placed_at > ${takenAt}::timestamptz - interval '7 days')::int), 0)::float8 as last_week from orders`,

@@ -3,11 +3,11 @@
 import { only, type Sql } from '../../foundation/database/connection.ts';
 import { readShop } from '../../foundation/settings/settings.ts';
 import { partReference } from '../../orders/parts/reference.ts';
-import type { Outcome } from '../../orders/payments/outcomes.ts';
+import type { PaymentOutcome } from '../../orders/payments/outcomes.ts';
 import type { Payment } from '../../orders/payments/payments.ts';
-import { lastingProblems } from './second-look.ts';
+import { confirmedProblems } from './recheck.ts';
 
-interface Charge extends Pick<Outcome, 'gatewayId' | 'status' | 'captured'> {
+interface Charge extends Pick<PaymentOutcome, 'gatewayId' | 'status' | 'captured'> {
   reference: string | null;
   amount: number;
   refunded: number;
@@ -54,7 +54,7 @@ export async function* chargeProblems(
       if (record?.payment?.gatewayId === charge.gatewayId) unseen[record.payment.id] = 0;
       if (charge.gatewayId && problemWith(charge, record)) suspects.push(charge.gatewayId);
     }
-    yield* await lastingProblems(suspects, lookAgain, pauseMs);
+    yield* await confirmedProblems(suspects, lookAgain, pauseMs);
     count += charges.length;
     if (charges.length === BATCH) onProgress(`Checked ${count} charges`);
   }
@@ -85,7 +85,7 @@ async function bookedFor(sql: Sql, charges: Charge[]): Promise<Map<string | null
   const rows = await sql<Booked[]>`
     select given.reference,
       exists (
-        select 1 from card_visits
+        select 1 from card_sessions
         where status = 'open' and id = substring(given.reference from ':visit-([0-9]{1,15})$')::bigint) as is_being_approved,
       (select to_json(payment) from (
         select y.id, y.status, y.gateway_id, y.amount, y.captured, y.calls, ${partReference(sql)} as part, r.*

@@ -12,7 +12,7 @@ import { BOOKING_RULES } from './bookings.ts';
 import { type ChargeSource, chargeProblems } from './charges.ts';
 import { STALL_RULES } from './stalls.ts';
 
-export interface AuditOptions {
+export interface CheckOptions {
   /** How long the shop may take over something that needs no person, before that is a stall. */
   patienceMs?: number;
   /** The time between two looks at something that seems wrong at the gateway or in Temporal. */
@@ -20,13 +20,13 @@ export interface AuditOptions {
   onProgress?(message: string): void;
 }
 
-export interface Outside {
+export interface OutsideSystems {
   gateway: ChargeSource & { minimumCharge(currency: string): number };
   /** Gives `report` whatever is wrong with the workflows. */
   workflows(report: (problem: string) => void, pauseMs: number): Promise<void>;
 }
 
-export interface Audit {
+export interface CheckReport {
   /** Everything was checked, and everything agrees. */
   ok: boolean;
   problems: { check: string; message: string }[];
@@ -50,9 +50,13 @@ const RULES: Record<string, Rule[]> = {
 };
 
 /** Checks the record against itself, the gateway and Temporal. It changes nothing, and the shop may trade meanwhile. */
-export async function audit(sql: Sql, { gateway, workflows }: Outside, options: AuditOptions = {}): Promise<Audit> {
-  const { patienceMs = 300_000, pauseMs = 5000, onProgress = () => {} } = options;
-  const found: Omit<Audit, 'ok'> = { problems: [], unlisted: 0, unchecked: [] };
+export async function runChecks(
+  sql: Sql,
+  { gateway, workflows }: OutsideSystems,
+  options: CheckOptions = {},
+): Promise<CheckReport> {
+  const { patienceMs: stallAfterMs = 300_000, pauseMs = 5000, onProgress = () => {} } = options;
+  const found: Omit<CheckReport, 'ok'> = { problems: [], unlisted: 0, unchecked: [] };
 
   async function run(check: string, work: (report: (problem: string) => void) => Promise<void>): Promise<void> {
     onProgress(`Checking ${check}`);
@@ -66,7 +70,7 @@ export async function audit(sql: Sql, { gateway, workflows }: Outside, options: 
   }
 
   const terms = {
-    longAgo: sql`(now() - make_interval(secs => ${patienceMs / 1000}))`,
+    longAgo: sql`(now() - make_interval(secs => ${stallAfterMs / 1000}))`,
     minimumCharge: gateway.minimumCharge((await readShop(sql)).currency),
   };
   for (const [check, rules] of Object.entries(RULES)) {

@@ -10,9 +10,9 @@ function spentRows(sql: Sql): Record<string, Fragment> {
   return {
     // An account's basket lasts as long as the account. The day's grace is for a request that was just in time.
     baskets: sql`customer_id is null and expires_at < now() - interval '1 day'
-      and not exists (select from card_visits where basket_id = t.id and status = 'open')`,
+      and not exists (select from card_sessions where basket_id = t.id and status = 'open')`,
     // A telephone order knows by its visit that it has been paid.
-    card_visits: sql`status <> 'open' and created_at < now() - interval '30 days'
+    card_sessions: sql`status <> 'open' and created_at < now() - interval '30 days'
       and not exists (select from telephone_orders where basket_id = t.basket_id)`,
     sessions: expired,
     invitations: expired,

@@ -17,7 +17,7 @@ export async function countOpenWork(sql: Sql): Promise<number> {
   return only(await sql<{ count: number }[]>`select ${sql`+`.join(counts)} as count`).count;
 }
 
-export interface Standing {
+export interface SubjectState {
   /** Null once it has finished, or if there is no such thing: either way it needs no workflow. */
   stage: string | null;
   /** The relay has something to tell its workflow. */
@@ -25,12 +25,12 @@ export interface Standing {
 }
 
 /** How a workflow's subject stands. Nothing, for an id that is not of Waybill's making. */
-export async function standingOf(sql: Sql, workflowId: string): Promise<Standing | undefined> {
+export async function stateOfSubject(sql: Sql, workflowId: string): Promise<SubjectState | undefined> {
   const [, name, id] = /^([a-z]+)-(\d{1,15})$/.exec(workflowId) ?? [];
   const [kind, table] = Object.entries(TABLES).find(([kind]) => kind === name) ?? [];
   if (!kind || !table) return undefined;
   return only(
-    await sql<Standing[]>`
+    await sql<SubjectState[]>`
       select (select stage from ${sql(table)} where id = ${Number(id)} and finished_at is null) as stage,
         exists (select 1 from outbox where kind = ${kind} and subject_id = ${Number(id)}) as awaits_relay`,
   );

@@ -1,5 +1,5 @@
 import type { Fragment, Sql } from '../../foundation/database/connection.ts';
-import type { Subject, WorkflowKind } from '../../foundation/queues/outbox.ts';
+import type { WorkflowKind, WorkflowSubject } from '../../foundation/queues/outbox.ts';
 import { OUTBOX } from '../../foundation/queues/outbox.ts';
 import type { Job } from '../../foundation/queues/queue.ts';
 import { claimJobs } from '../../foundation/queues/queue.ts';
@@ -31,7 +31,7 @@ const KINDS: Record<WorkflowKind, Kind> = {
 };
 
 /** What it takes to start a subject's workflow, and the stage that the record has it at. */
-export interface WorkflowToRun extends Subject {
+export interface WorkflowToRun extends WorkflowSubject {
   workflowId: string;
   type: string;
   stage: string;

@@ -1,30 +1,30 @@
-import { returns } from '../../after-sales/returns/personal-data.ts';
-import { baskets } from '../../buying/basket/personal-data.ts';
-import { account } from '../../buying/customers/personal-data.ts';
-import { apiAnswers } from '../../foundation/access/personal-data.ts';
+import { returnsData } from '../../after-sales/returns/personal-data.ts';
+import { basketsData } from '../../buying/basket/personal-data.ts';
+import { accountData } from '../../buying/customers/personal-data.ts';
+import { apiAnswersData } from '../../foundation/access/personal-data.ts';
 import type { Sql, Transaction } from '../../foundation/database/connection.ts';
-import { mail } from '../../foundation/mail/personal-data.ts';
-import type { Person, Source } from '../../foundation/personal-data/source.ts';
+import { mailData } from '../../foundation/mail/personal-data.ts';
+import type { Person, PersonalDataSource } from '../../foundation/personal-data/source.ts';
 import { Refusal } from '../../foundation/refusal.ts';
-import { marketing } from '../../marketing/associates/personal-data.ts';
-import { forumPosts } from '../../marketing/forum/personal-data.ts';
-import { newsletter } from '../../marketing/newsletter/personal-data.ts';
-import { orders } from '../../orders/orders/personal-data.ts';
-import { cards } from '../../orders/payments/personal-data.ts';
+import { associateData } from '../../marketing/associates/personal-data.ts';
+import { forumData } from '../../marketing/forum/personal-data.ts';
+import { newsletterData } from '../../marketing/newsletter/personal-data.ts';
+import { ordersData } from '../../orders/orders/personal-data.ts';
+import { cardsData } from '../../orders/payments/personal-data.ts';
 import { lockPerson, personAt } from './person.ts';
 
 /** A line here puts a subject in the download and the erasure. They are erased from the last up, so the account goes last. */
-const SOURCES: Source[] = [
-  account,
-  baskets,
-  cards,
-  orders,
-  returns,
-  marketing,
-  forumPosts,
-  mail,
-  newsletter,
-  apiAnswers,
+const SOURCES: PersonalDataSource[] = [
+  accountData,
+  basketsData,
+  cardsData,
+  ordersData,
+  returnsData,
+  associateData,
+  forumData,
+  mailData,
+  newsletterData,
+  apiAnswersData,
 ];
 
 /** All that the shop keeps about whoever has this address. */

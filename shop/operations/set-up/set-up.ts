@@ -2,11 +2,11 @@
 import { only, type Sql } from '../../foundation/database/connection.ts';
 import { DEFAULTS, type Shop } from '../../foundation/settings/settings.ts';
 
-export type Steps = Record<'details' | 'supplier' | 'shipping' | 'tax' | 'products' | 'pages' | 'order', boolean>;
+export type SetUpSteps = Record<'details' | 'supplier' | 'shipping' | 'tax' | 'products' | 'pages' | 'order', boolean>;
 
-export async function setUpSteps(sql: Sql, shop: Shop): Promise<Steps> {
+export async function setUpSteps(sql: Sql, shop: Shop): Promise<SetUpSteps> {
   const stored = only(
-    await sql<Omit<Steps, 'details'>[]>`
+    await sql<Omit<SetUpSteps, 'details'>[]>`
       select
         exists (select from suppliers where archived_at is null) as supplier,
         exists (select from shipping_methods where archived_at is null) as shipping,

@@ -2,18 +2,18 @@ import type { Actor } from '../../foundation/access/actor.ts';
 import { only, type Sql, type Transaction } from '../../foundation/database/connection.ts';
 import { DAY, hasPassed } from '../../foundation/time/duration.ts';
 import { endPart } from '../parts/cancellation.ts';
-import { record } from '../parts/events.ts';
+import { recordEvent } from '../parts/events.ts';
 import { type LockedPart, lockPart, lockPartsOf } from '../parts/lock.ts';
-import { tell } from '../parts/mail.ts';
-import { change } from '../parts/move.ts';
+import { mailAboutPart } from '../parts/mail.ts';
+import { changePart } from '../parts/move.ts';
 import { canMove } from '../parts/stages.ts';
-import { referenceOf } from '../payments/payments.ts';
-import type { Answer, CustomStep, Question } from './contract.ts';
+import { gatewayReferenceOf } from '../payments/payments.ts';
+import type { CustomStep, StepAnswer, StepQuestion } from './contract.ts';
 
-export async function questionFor(sql: Sql, part: LockedPart, step: CustomStep): Promise<Question> {
+export async function questionFor(sql: Sql, part: LockedPart, step: CustomStep): Promise<StepQuestion> {
   const { id, reference, supplierId, supplierName, total, carrier, trackingNumber } = part;
   const order = only(
-    await sql<Question['order'][]>`
+    await sql<StepQuestion['order'][]>`
       select number, email, total, currency, shipping_address, billing_address,
         exists (
           select from orders earlier join parts p on p.order_id = earlier.id join payments y on y.part_id = p.id
@@ -31,7 +31,7 @@ export async function questionFor(sql: Sql, part: LockedPart, step: CustomStep):
     unitPrice,
   }));
   return {
-    key: referenceOf(part.shop, part, `step-${step.name}`),
+    key: gatewayReferenceOf(part.shop, part, `step-${step.name}`),
     point: step.at,
     part: { id, reference, supplierId, supplierName, total, lines, carrier, trackingNumber },
     order,
@@ -39,11 +39,11 @@ export async function questionFor(sql: Sql, part: LockedPart, step: CustomStep):
 }
 
 /** The first answer counts. What has shipped cannot be cancelled, so there the owner is asked instead. */
-export async function recordAnswer(tx: Transaction, part: LockedPart, step: string, given: Answer): Promise<void> {
+export async function recordAnswer(tx: Transaction, part: LockedPart, step: string, given: StepAnswer): Promise<void> {
   const { count } = await tx`
     insert into custom_answers (part_id, step, answer) values (${part.id}, ${step}, ${given.answer}) on conflict do nothing`;
   if (count === 0 || part.stage === 'cancelled') return;
-  if (given.answer === 'go_on') return record(tx, part, { kind: 'step_passed', step });
+  if (given.answer === 'go_on') return recordEvent(tx, part, { kind: 'step_passed', step });
   const { reason } = given;
   if (given.answer === 'cancel' && canMove(part.stage, 'cancelled')) {
     return endPart(tx, { ...part, actor: { role: 'system', name: `The step ${step}` } }, 'step', reason, {
@@ -51,18 +51,18 @@ export async function recordAnswer(tx: Transaction, part: LockedPart, step: stri
       reason,
     });
   }
-  await change(tx, part, { pausedAt: new Date(), pausedBy: step, pauseDueAt: new Date(Date.now() + DAY) });
-  await record(tx, part, { kind: 'paused', step, reason });
-  await tell(tx, part, 'owner', 'paused', { occasion: step, data: { step, reason } });
+  await changePart(tx, part, { pausedAt: new Date(), pausedBy: step, pauseDueAt: new Date(Date.now() + DAY) });
+  await recordEvent(tx, part, { kind: 'paused', step, reason });
+  await mailAboutPart(tx, part, 'owner', 'paused', { occasion: step, data: { step, reason } });
 }
 
 /** Only a person can end a pause, so its deadline does no more than tell the owner. */
 export async function escalatePauseIfDue(tx: Transaction, part: LockedPart): Promise<void> {
   const { pausedBy: step } = part;
   if (!step || !hasPassed(part.pauseDueAt)) return;
-  await change(tx, part, { pauseDueAt: null });
-  await record(tx, part, { kind: 'pause_overdue', step });
-  await tell(tx, part, 'owner', 'pause-overdue', { occasion: step });
+  await changePart(tx, part, { pauseDueAt: null });
+  await recordEvent(tx, part, { kind: 'pause_overdue', step });
+  await mailAboutPart(tx, part, 'owner', 'pause-overdue', { occasion: step });
 }
 
 /** Lets a part go on, with every other part of its order that the same step is holding. */
@@ -70,7 +70,7 @@ export async function resumePart(tx: Transaction, actor: Actor, id: number): Pro
   const { orderId, pausedBy: step } = await lockPart(tx, actor, id);
   if (!step) return;
   for (const part of (await lockPartsOf(tx, actor, orderId)).filter(({ pausedBy }) => pausedBy === step)) {
-    await change(tx, part, { pausedAt: null, pausedBy: null, pauseDueAt: null });
-    await record(tx, part, { kind: 'resumed', step }, 'partResumed');
+    await changePart(tx, part, { pausedAt: null, pausedBy: null, pauseDueAt: null });
+    await recordEvent(tx, part, { kind: 'resumed', step }, 'partResumed');
   }
 }

@@ -6,7 +6,7 @@ import { prose } from '../../foundation/fields.ts';
 export const POINTS = ['before_asking_supplier', 'before_authorising', 'after_shipment'] as const;
 export type Point = (typeof POINTS)[number];
 
-export interface Question {
+export interface StepQuestion {
   /** The same on every try for this part and step, and never for another. */
   key: string;
   point: Point;
@@ -39,12 +39,12 @@ export const answer = z.discriminatedUnion('answer', [
   z.object({ answer: z.enum(['hold', 'cancel']), reason: prose('the reason', 500).min(1) }),
 ]);
 
-export type Answer = z.infer<typeof answer>;
+export type StepAnswer = z.infer<typeof answer>;
 
 /** A step as it is configured. Its name is how its answers are remembered. */
 export interface CustomStep {
   name: string;
   at: Point;
   /** The answer is checked, since the module is not ours. */
-  run(question: Question & { signal: AbortSignal }): unknown;
+  run(question: StepQuestion & { signal: AbortSignal }): unknown;
 }

@@ -3,7 +3,7 @@ import type { LockedPart } from '../parts/lock.ts';
 import type { Line, Part } from '../parts/part.ts';
 
 /** A row of an invoice. `unitPrice` and `discount` include tax if the order's prices did; `net` never does. */
-export type Item = {
+export type InvoiceItem = {
   kind: 'goods' | 'shipping';
   name: string;
   sku: string | null;
@@ -16,18 +16,18 @@ export type Item = {
 };
 
 /** All that is printed, beside the billing address. It is kept for ever, so it may gain fields and never loses any. */
-export type Content = {
+export type InvoiceContent = {
   seller: { name: string; address: string; taxNumber: string; email: string | null };
   reference: string;
   currency: string;
   pricesIncludeTax: boolean;
-  items: Item[];
+  items: InvoiceItem[];
   taxes: { rate: string; net: number; tax: number }[];
   /** What the items come to beyond what was charged or refunded. */
   waived: number;
 };
 
-export function contentOf(part: LockedPart, items: Item[], total: number): Content {
+export function contentOf(part: LockedPart, items: InvoiceItem[], total: number): InvoiceContent {
   const { name, address, taxNumber, email } = part.shop;
   const { reference, currency, pricesIncludeTax } = part;
   const taxes = [...new Set(items.map((item) => item.taxRate))].map((rate) => {
@@ -38,15 +38,15 @@ export function contentOf(part: LockedPart, items: Item[], total: number): Conte
   return { seller, reference, currency, pricesIncludeTax, items, taxes, waived: worthOf(items) - total };
 }
 
-export function worthOf(items: Item[]): number {
+export function worthOf(items: InvoiceItem[]): number {
   return sum(items.map(({ net, tax }) => net + tax));
 }
 
-export function itemsOf(part: Part): Item[] {
+export function itemsOf(part: Part): InvoiceItem[] {
   return [...part.lines.map((line) => goodsItem(part, line)), ...shippingItems(part)];
 }
 
-export function goodsItem({ pricesIncludeTax }: Pick<Part, 'pricesIncludeTax'>, line: Line): Item {
+export function goodsItem({ pricesIncludeTax }: Pick<Part, 'pricesIncludeTax'>, line: Line): InvoiceItem {
   const { name, sku, quantity, unitPrice, discount, tax, taxRate } = line;
   const net = unitPrice * quantity - discount - (pricesIncludeTax ? tax : 0);
   return { kind: 'goods', name, sku, quantity, unitPrice, discount, net, tax, taxRate };
@@ -58,7 +58,7 @@ export type Shipped = Pick<
 >;
 
 /** One item, or none if shipping was free. */
-export function shippingItems(part: Shipped): Item[] {
+export function shippingItems(part: Shipped): InvoiceItem[] {
   const { shipping: unitPrice, shippingTax: tax, shippingTaxRate: taxRate } = part;
   if (unitPrice === 0) return [];
   const net = unitPrice - (part.pricesIncludeTax ? tax : 0);

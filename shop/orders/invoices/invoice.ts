@@ -4,7 +4,7 @@ import type { Fragment, Sql } from '../../foundation/database/connection.ts';
 import { type Page, type PageRequest, toPage } from '../../foundation/database/paging.ts';
 import { found } from '../../foundation/refusal.ts';
 import { visibleTo } from '../parts/part.ts';
-import type { Content } from './content.ts';
+import type { InvoiceContent } from './content.ts';
 import type { InvoiceKind } from './issue.ts';
 
 export interface InvoiceSummary {
@@ -20,7 +20,7 @@ export interface InvoiceSummary {
 }
 
 export interface Invoice extends InvoiceSummary {
-  content: Content & { buyer: Address };
+  content: InvoiceContent & { buyer: Address };
   /** The number of the invoice that a credit note corrects. */
   corrects: string | null;
 }

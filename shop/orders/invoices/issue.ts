@@ -1,6 +1,6 @@
 import type { Transaction } from '../../foundation/database/connection.ts';
 import type { LockedPart } from '../parts/lock.ts';
-import { contentOf, type Item, itemsOf } from './content.ts';
+import { contentOf, type InvoiceItem, itemsOf } from './content.ts';
 
 export type InvoiceKind = 'invoice' | 'credit_note';
 
@@ -16,7 +16,7 @@ export async function issueCreditNote(
   tx: Transaction,
   part: LockedPart,
   refund: { id: number; amount: number },
-  items: Item[],
+  items: InvoiceItem[],
 ): Promise<void> {
   await issue(tx, part, refund.id, items, refund.amount);
 }
@@ -25,7 +25,7 @@ async function issue(
   tx: Transaction,
   part: LockedPart,
   refundId: number | null,
-  items: Item[],
+  items: InvoiceItem[],
   total: number,
 ): Promise<void> {
   const kind: InvoiceKind = refundId === null ? 'invoice' : 'credit_note';

@@ -1,10 +1,10 @@
 import { ERASED, ERASED_ADDRESS } from '../../foundation/personal-data/erased.ts';
-import type { Source } from '../../foundation/personal-data/source.ts';
+import type { PersonalDataSource } from '../../foundation/personal-data/source.ts';
 
 /** Orders with their parts, audit trails and invoices. Goods and amounts stay, and so do issued invoices, whole. */
-export const orders: Source = {
+export const ordersData: PersonalDataSource = {
   async read(sql, { orderIds, partIds }) {
-    const orders = await sql`
+    const ordersData = await sql`
       select number, placed_at, shipping_address, billing_address, currency, prices_include_tax, coupon_code, total,
         (select json_agg(part) from (
           select position, stage, shipping_method, subtotal, discount, shipping, tax, total, carrier, tracking_number,
@@ -15,7 +15,7 @@ export const orders: Source = {
       from orders o where id = any(${orderIds}) order by id`;
     const invoices = await sql`
       select kind, number, issued_at, total, content from invoices where part_id = any(${partIds}) order by id`;
-    return { orders, invoices };
+    return { orders: ordersData, invoices };
   },
 
   obstacles: (sql, { orderIds }) => sql`

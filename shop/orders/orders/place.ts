@@ -4,7 +4,7 @@ import type { Quote } from '../../catalog/quotes/quote.ts';
 import { only, type Transaction } from '../../foundation/database/connection.ts';
 import type { Shop } from '../../foundation/settings/settings.ts';
 import { createPart } from '../parts/create.ts';
-import { record } from '../parts/events.ts';
+import { recordEvent } from '../parts/events.ts';
 import type { CheckoutDetails } from './details.ts';
 
 export interface NewOrder extends CheckoutDetails {
@@ -27,7 +27,7 @@ export async function placeOrder(tx: Transaction, shop: Shop, order: NewOrder): 
   );
   for (const part of quote.parts) {
     const partId = await createPart(tx, { orderId: id, cardId, originId: null, pricesIncludeTax }, part);
-    await record(tx, { id: partId, actor: { name: order.placedBy } }, { kind: 'placed' }, 'start');
+    await recordEvent(tx, { id: partId, actor: { name: order.placedBy } }, { kind: 'placed' }, 'start');
   }
   await countUse(tx, quote.coupon?.id ?? null, 1);
   await reserveStock(

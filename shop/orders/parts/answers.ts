@@ -8,20 +8,25 @@ import { conflict } from '../../foundation/refusal.ts';
 import { bookShipment } from './bookings.ts';
 import type { withReason } from './cancellation.ts';
 import { lockPart } from './lock.ts';
-import { change, move, requireMove } from './move.ts';
-import { coversAll, type SomeOfIt, someOfIt, splitOffRest } from './remainder.ts';
+import { changePart, movePart, requireMove } from './move.ts';
+import { coversAll, type PartialAnswer, partialAnswer, splitOffRest } from './remainder.ts';
 import { rerouteOrCancel } from './reroute.ts';
 import { claimShipping } from './shipping-charge.ts';
 import { hasShipped, UNCONFIRMED } from './stages.ts';
 
-export const confirmation = someOfIt;
+export const confirmation = partialAnswer;
 
-export const shipment = someOfIt.extend({
+export const shipment = partialAnswer.extend({
   carrier: text('the carrier', 100),
   trackingNumber: text('the tracking number', 100),
 });
 
-export async function confirmPart(tx: Transaction, actor: Actor, id: number, answer: SomeOfIt = {}): Promise<void> {
+export async function confirmPart(
+  tx: Transaction,
+  actor: Actor,
+  id: number,
+  answer: PartialAnswer = {},
+): Promise<void> {
   const part = await lockPart(tx, actor, id);
   if (part.stage !== 'cancelled' && !UNCONFIRMED.includes(part.stage)) {
     if (coversAll(part, answer)) return;
@@ -29,7 +34,7 @@ export async function confirmPart(tx: Transaction, actor: Actor, id: number, ans
   }
   requireMove(part, 'authorising');
   await splitOffRest(tx, part, answer, 'ask');
-  await move(tx, part, 'authorising', { kind: 'confirmed' }, 'stockConfirmed');
+  await movePart(tx, part, 'authorising', { kind: 'confirmed' }, 'stockConfirmed');
 }
 
 export async function refusePart(
@@ -58,8 +63,8 @@ export async function shipPart(
   await splitOffRest(tx, part, answer, 'confirm');
   await claimShipping(tx, part);
   await Promise.all([
-    move(tx, part, 'shipped', { kind: 'shipped', carrier, trackingNumber }, 'partShipped'),
-    change(tx, part, { carrier, trackingNumber, shippedAt: new Date() }),
+    movePart(tx, part, 'shipped', { kind: 'shipped', carrier, trackingNumber }, 'partShipped'),
+    changePart(tx, part, { carrier, trackingNumber, shippedAt: new Date() }),
     shipStock(tx, part.lines),
   ]);
   await bookShipment(tx, part);

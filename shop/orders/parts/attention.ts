@@ -1,6 +1,6 @@
 /** Parts that wait for a supplier or a customer, where a word from the shop would help. */
 
-import { type Action, type AttentionItem, FETCHED, type Source } from '../../foundation/attention/item.ts';
+import { type Action, type AttentionItem, type AttentionSource, FETCH_LIMIT } from '../../foundation/attention/item.ts';
 import type { Format } from '../../foundation/language/format.ts';
 import type { Part } from './part.ts';
 import { partReference } from './reference.ts';
@@ -13,7 +13,7 @@ type Waiting = Pick<
 >;
 type Trouble = Pick<AttentionItem, 'since' | 'reason' | 'actions'>;
 
-export const waitingParts: Source = async (sql, format) => {
+export const waitingParts: AttentionSource = async (sql, format) => {
   // The condition is that of the index `parts_needing_a_person`.
   const parts = await sql<Waiting[]>`
     select p.id, ${partReference(sql)} as reference, o.number as order_number, s.name as supplier_name,
@@ -21,7 +21,7 @@ export const waitingParts: Source = async (sql, format) => {
     from parts p join orders o on o.id = p.order_id join suppliers s on s.id = p.supplier_id
     where stage = 'payment_needed' or (stage = 'shipped' and deadline_at is not null)
       or (stage in ('authorising', 'awaiting_shipment') and coalesce(escalated_at, cancel_requested_at) is not null)
-    order by p.id limit ${FETCHED}`;
+    order by p.id limit ${FETCH_LIMIT}`;
   return parts.flatMap((part) =>
     [cancellationRequest(part), unpaid(part, format), overdueShipment(part, format)].flatMap((trouble) =>
       trouble ? { partId: part.id, orderNumber: part.orderNumber, ...trouble } : [],

@@ -5,17 +5,17 @@ import { day } from '../../foundation/fields.ts';
 import { conflict, invalid } from '../../foundation/refusal.ts';
 import { DAY } from '../../foundation/time/duration.ts';
 import { cancel } from './cancellation.ts';
-import { record } from './events.ts';
+import { recordEvent } from './events.ts';
 import { type LockedPart, lockPart } from './lock.ts';
-import { tell } from './mail.ts';
-import { change, move, requireMove } from './move.ts';
+import { mailAboutPart } from './mail.ts';
+import { changePart, movePart, requireMove } from './move.ts';
 
 export const backOrder = z.strictObject({
   expectedOn: day.describe('The day on which the goods are expected'),
 });
 
 /** The supplier expects all of the part later. */
-export async function promiseLater(
+export async function backOrderPart(
   tx: Transaction,
   actor: Actor,
   id: number,
@@ -40,8 +40,8 @@ export async function putOnBackOrder(
   const ahead = dawn.getTime() - Date.now();
   if (ahead <= 0 || ahead > 366 * DAY) throw invalid(field, 'Enter a date from tomorrow to a year ahead');
   if (part.cancelRequestedAt) return cancel(tx, part, 'customer');
-  await move(tx, part, 'backordered', { kind: 'backordered', expectedOn }, 'stockPromised');
-  await change(tx, part, {
+  await movePart(tx, part, 'backordered', { kind: 'backordered', expectedOn }, 'stockPromised');
+  await changePart(tx, part, {
     expectedOn,
     deadlineAt: dawn,
     dueAt: dawn,
@@ -50,14 +50,14 @@ export async function putOnBackOrder(
     declineCode: null,
   });
   const occasion = part.stageSince.getTime();
-  await tell(tx, part, 'customer', 'backordered', { occasion });
-  await tell(tx, part, 'owner', 'backordered', { occasion });
+  await mailAboutPart(tx, part, 'customer', 'backordered', { occasion });
+  await mailAboutPart(tx, part, 'owner', 'backordered', { occasion });
 }
 
 export async function agreeToWait(tx: Transaction, actor: Actor, id: number): Promise<void> {
   const part = await lockPart(tx, actor, id);
   if (part.stage !== 'backordered') throw conflict(`Part ${part.reference} is no longer on back order.`);
   if (part.waitAcceptedAt) return;
-  await change(tx, part, { waitAcceptedAt: new Date() });
-  await record(tx, part, { kind: 'wait_accepted' });
+  await changePart(tx, part, { waitAcceptedAt: new Date() });
+  await recordEvent(tx, part, { kind: 'wait_accepted' });
 }

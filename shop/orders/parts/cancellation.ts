@@ -4,12 +4,12 @@ import type { Actor } from '../../foundation/access/actor.ts';
 import type { Transaction } from '../../foundation/database/connection.ts';
 import { prose } from '../../foundation/fields.ts';
 import { conflict } from '../../foundation/refusal.ts';
-import { type PartEvent, record } from './events.ts';
+import { type PartEvent, recordEvent } from './events.ts';
 import { type LockedPart, lockPart } from './lock.ts';
-import { tell } from './mail.ts';
-import { change, move, requireMove } from './move.ts';
+import { mailAboutPart } from './mail.ts';
+import { changePart, movePart, requireMove } from './move.ts';
 import type { CancelCause } from './part.ts';
-import { handOnShipping } from './shipping-charge.ts';
+import { passShippingToSibling } from './shipping-charge.ts';
 
 export const withReason = z.strictObject({ reason: prose('the reason', 500).min(1, 'Enter the reason') });
 
@@ -41,9 +41,10 @@ export async function askToCancel(tx: Transaction, actor: Actor, id: number): Pr
     return 'cancelled';
   }
   if (!part.cancelRequestedAt) {
-    await change(tx, part, { cancelRequestedAt: new Date() });
-    await record(tx, part, { kind: 'cancellation_requested' });
-    for (const audience of ['supplier', 'customer', 'owner'] as const) await tell(tx, part, audience, 'cancel-request');
+    await changePart(tx, part, { cancelRequestedAt: new Date() });
+    await recordEvent(tx, part, { kind: 'cancellation_requested' });
+    for (const audience of ['supplier', 'customer', 'owner'] as const)
+      await mailAboutPart(tx, part, audience, 'cancel-request');
   }
   return 'requested';
 }
@@ -80,8 +81,8 @@ export async function endPart(
   cancelReason: string,
   event: PartEvent,
 ): Promise<void> {
-  await move(tx, part, 'cancelled', event, cancelCause === 'refused' ? 'stockRefused' : 'partCancelled');
-  await change(tx, part, { cancelCause, cancelReason, pausedAt: null, pausedBy: null, pauseDueAt: null });
-  await handOnShipping(tx, part);
+  await movePart(tx, part, 'cancelled', event, cancelCause === 'refused' ? 'stockRefused' : 'partCancelled');
+  await changePart(tx, part, { cancelCause, cancelReason, pausedAt: null, pausedBy: null, pauseDueAt: null });
+  await passShippingToSibling(tx, part);
   await releaseStock(tx, part.lines);
 }

@@ -50,20 +50,20 @@ export interface RecordedEvent {
 }
 
 /** Adds a row to the part's audit trail. Given a signal, or `start`, it leaves the relay word to tell Temporal. */
-export async function record(
+export async function recordEvent(
   tx: Transaction,
   part: { id: number; actor: { name: string } },
   { kind, ...detail }: PartEvent,
-  tell?: Signal | 'start',
+  signal?: Signal | 'start',
 ): Promise<void> {
   const insert = tx`
     insert into events (part_id, actor, kind, detail) values (${part.id}, ${part.actor.name}, ${kind}, ${tx.json(detail)})`;
-  if (!tell) await insert;
+  if (!signal) await insert;
   else {
     await tx`
       with event as (${insert} returning id, part_id)
       insert into outbox (kind, subject_id, event_id, signal)
-      select 'part', part_id, id, ${tell === 'start' ? null : tell} from event`;
+      select 'part', part_id, id, ${signal === 'start' ? null : signal} from event`;
   }
 }
 

@@ -5,9 +5,9 @@ import { wholeNumber } from '../../foundation/fields.ts';
 import { conflict } from '../../foundation/refusal.ts';
 import { DAY } from '../../foundation/time/duration.ts';
 import { waitUntil } from './deadlines.ts';
-import { record } from './events.ts';
+import { recordEvent } from './events.ts';
 import { lockPart } from './lock.ts';
-import { change } from './move.ts';
+import { changePart } from './move.ts';
 
 export const extension = z.strictObject({
   days: wholeNumber('the number of days', 1, 90).describe('Counted from now'),
@@ -24,6 +24,6 @@ export async function extendDeadline(
   if (!part.deadlineAt || part.stage === 'backordered')
     throw conflict(`Part ${part.reference} has no deadline to extend.`);
   const until = new Date(Math.max(Date.now() + days * DAY, part.deadlineAt.getTime()));
-  await change(tx, part, waitUntil(part, until));
-  await record(tx, part, { kind: 'deadline_extended', until: until.toISOString() }, 'deadlineExtended');
+  await changePart(tx, part, waitUntil(part, until));
+  await recordEvent(tx, part, { kind: 'deadline_extended', until: until.toISOString() }, 'deadlineExtended');
 }

@@ -2,7 +2,7 @@ import { WAYBILL } from '../../foundation/access/actor.ts';
 import type { Transaction } from '../../foundation/database/connection.ts';
 import type { DueMail } from '../../foundation/mail/delivery.ts';
 import { shopAddress, storeMail } from '../../foundation/mail/mail.ts';
-import { record } from './events.ts';
+import { recordEvent } from './events.ts';
 import { forSupplier } from './for-supplier.ts';
 import { orderPath, supplierPath } from './links.ts';
 import type { LockedPart } from './lock.ts';
@@ -19,7 +19,7 @@ interface Options {
 }
 
 /** Mails somebody about a part, once. The template is `<audience>/<subject>`, and receives `part` and `link`. */
-export async function tell(
+export async function mailAboutPart(
   tx: Transaction,
   part: LockedPart,
   audience: Audience,
@@ -36,11 +36,12 @@ export async function tell(
     partId: part.id,
     dueAt,
   });
-  if (stored) await record(tx, part, { kind: 'mail_stored', mailId: stored.id, subject: stored.subject, audience });
+  if (stored)
+    await recordEvent(tx, part, { kind: 'mail_stored', mailId: stored.id, subject: stored.subject, audience });
 }
 
 /** Whether the supplier has had any mail about the part. */
-export async function supplierWasTold(tx: Transaction, part: LockedPart): Promise<boolean> {
+export async function supplierWasMailed(tx: Transaction, part: LockedPart): Promise<boolean> {
   const [mail] = await tx`select 1 from mail where part_id = ${part.id} and key like '% supplier/%' limit 1`;
   return mail !== undefined;
 }
@@ -49,7 +50,7 @@ export async function supplierWasTold(tx: Transaction, part: LockedPart): Promis
 export async function recordMailOutcome(tx: Transaction, mail: DueMail, error: string | null): Promise<void> {
   if (mail.partId === null || (error !== null && error === mail.lastError)) return;
   const about = { mailId: mail.id, subject: mail.subject };
-  await record(
+  await recordEvent(
     tx,
     { id: mail.partId, actor: WAYBILL },
     error === null ? { kind: 'mail_sent', ...about } : { kind: 'mail_failed', ...about, message: error },

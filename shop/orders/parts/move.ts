@@ -1,14 +1,14 @@
 import type { Transaction } from '../../foundation/database/connection.ts';
 import { conflict } from '../../foundation/refusal.ts';
 import { waitOnEntering } from './deadlines.ts';
-import { type PartEvent, record } from './events.ts';
+import { type PartEvent, recordEvent } from './events.ts';
 import type { LockedPart } from './lock.ts';
 import type { Part } from './part.ts';
 import type { Signal, Stage } from './progress.ts';
 import { canMove, canShip } from './stages.ts';
 
 /** Moves a part to another stage, and starts that stage's wait. The move, its audit row and any signal commit together. */
-export async function move(
+export async function movePart(
   tx: Transaction,
   part: LockedPart,
   to: Stage,
@@ -18,14 +18,14 @@ export async function move(
   requireMove(part, to);
   const entry = { stage: to, stageSince: new Date() };
   await Promise.all([
-    change(tx, part, { ...entry, ...waitOnEntering({ ...part, ...entry }) }),
-    record(tx, part, event, signal),
+    changePart(tx, part, { ...entry, ...waitOnEntering({ ...part, ...entry }) }),
+    recordEvent(tx, part, event, signal),
   ]);
 }
 
 const TOO_EARLY = 'has not been cleared to ship: the customer has yet to pay';
 
-const STANDING: Record<Stage, string> = {
+const STAGE_EXPLANATIONS: Record<Stage, string> = {
   placed: 'has not been confirmed yet',
   awaiting_stock: 'has not been confirmed yet',
   backordered: 'is on back order',
@@ -39,13 +39,13 @@ const STANDING: Record<Stage, string> = {
 
 export function requireMove(part: Part, to: Stage): void {
   if (!(to === 'shipped' ? canShip(part) : canMove(part.stage, to)))
-    throw conflict(`Part ${part.reference} ${STANDING[part.stage]}.`);
+    throw conflict(`Part ${part.reference} ${STAGE_EXPLANATIONS[part.stage]}.`);
 }
 
 type Changeable = Omit<Part, 'id' | 'reference' | 'lines' | `${'order' | 'supplier'}${string}`>;
 
 /** Writes some of a part's columns, and the copy in hand. */
-export async function change(tx: Transaction, part: LockedPart, columns: Partial<Changeable>): Promise<void> {
+export async function changePart(tx: Transaction, part: LockedPart, columns: Partial<Changeable>): Promise<void> {
   Object.assign(part, columns);
   await tx`update parts set ${tx(columns)} where id = ${part.id}`;
 }

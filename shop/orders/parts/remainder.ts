@@ -7,12 +7,12 @@ import { invalid } from '../../foundation/refusal.ts';
 import { putOnBackOrder } from './back-order.ts';
 import { cancel } from './cancellation.ts';
 import type { LockedPart } from './lock.ts';
-import { tell } from './mail.ts';
-import { move } from './move.ts';
+import { mailAboutPart } from './mail.ts';
+import { movePart } from './move.ts';
 import { rerouteOrCancel } from './reroute.ts';
 import { type Portion, splitOff } from './split.ts';
 
-export const someOfIt = z.strictObject({
+export const partialAnswer = z.strictObject({
   lines: z
     .array(z.strictObject({ id, quantity: wholeNumber('the quantity', 0, 9_999_999) }))
     .max(MAX_LINES)
@@ -22,10 +22,10 @@ export const someOfIt = z.strictObject({
   restUnavailable: z.boolean().optional().describe('Refuses the rest, which goes to another supplier or is cancelled'),
 });
 
-export type SomeOfIt = z.infer<typeof someOfIt>;
+export type PartialAnswer = z.infer<typeof partialAnswer>;
 
 /** Whether the answer covers just what the part now holds, as it does when it is sent twice. */
-export function coversAll(part: LockedPart, { lines }: SomeOfIt): boolean {
+export function coversAll(part: LockedPart, { lines }: PartialAnswer): boolean {
   const given = lines?.filter((line) => line.quantity > 0) ?? part.lines;
   return (
     given.length === part.lines.length &&
@@ -37,7 +37,7 @@ export function coversAll(part: LockedPart, { lines }: SomeOfIt): boolean {
 export async function splitOffRest(
   tx: Transaction,
   part: LockedPart,
-  answer: SomeOfIt,
+  answer: PartialAnswer,
   otherwise: 'ask' | 'confirm',
 ): Promise<void> {
   const portions = restOf(part, answer);
@@ -57,11 +57,11 @@ export async function splitOffRest(
   if (part.cancelRequestedAt) return cancel(tx, rest, 'customer');
   if (answer.restUnavailable) return rerouteOrCancel(tx, rest, { kind: 'refused', reason: 'Not enough stock' });
   if (answer.restExpectedOn) return putOnBackOrder(tx, rest, answer.restExpectedOn, 'restExpectedOn');
-  if (otherwise === 'confirm') await move(tx, rest, 'authorising', { kind: 'confirmed' }, 'stockConfirmed');
-  await tell(tx, rest, 'customer', 'split');
+  if (otherwise === 'confirm') await movePart(tx, rest, 'authorising', { kind: 'confirmed' }, 'stockConfirmed');
+  await mailAboutPart(tx, rest, 'customer', 'split');
 }
 
-function restOf(part: LockedPart, { lines }: SomeOfIt): Portion[] {
+function restOf(part: LockedPart, { lines }: PartialAnswer): Portion[] {
   if (!lines) return [];
   for (const [i, { id, quantity }] of lines.entries()) {
     const line = part.lines.find((line) => line.id === id);

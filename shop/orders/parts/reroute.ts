@@ -4,7 +4,7 @@ import type { Transaction } from '../../foundation/database/connection.ts';
 import { cancel } from './cancellation.ts';
 import type { PartEvent } from './events.ts';
 import type { LockedPart } from './lock.ts';
-import { tell } from './mail.ts';
+import { mailAboutPart } from './mail.ts';
 import { requireMove } from './move.ts';
 import { type Portion, splitOff } from './split.ts';
 
@@ -29,8 +29,8 @@ export async function rerouteOrCancel(
       theirs.map(({ line }) => line),
     );
     await reserveStock(tx, piece.lines);
-    await tell(tx, piece, 'customer', 'rerouted');
-    await tell(tx, piece, 'owner', 'rerouted', { data: { from: part, cause: event.kind } });
+    await mailAboutPart(tx, piece, 'customer', 'rerouted');
+    await mailAboutPart(tx, piece, 'owner', 'rerouted', { data: { from: part, cause: event.kind } });
   }
   await cancel(tx, part, event.kind, event);
 }

@@ -3,9 +3,9 @@
 import { amountsOf } from '../../catalog/pricing/amounts.ts';
 import { WAYBILL } from '../../foundation/access/actor.ts';
 import type { Transaction } from '../../foundation/database/connection.ts';
-import { record } from './events.ts';
+import { recordEvent } from './events.ts';
 import { type LockedPart, lockPartsOf } from './lock.ts';
-import { change } from './move.ts';
+import { changePart } from './move.ts';
 import { canMove } from './stages.ts';
 
 /** For a part that is about to ship. */
@@ -16,7 +16,7 @@ export async function claimShipping(tx: Transaction, part: LockedPart): Promise<
 }
 
 /** For a part that is being cancelled. The charge lapses only when every piece is. */
-export async function handOnShipping(tx: Transaction, part: LockedPart): Promise<void> {
+export async function passShippingToSibling(tx: Transaction, part: LockedPart): Promise<void> {
   if (part.shipping === 0) return;
   const [heir] = await unshippedSiblings(tx, part);
   if (heir) await moveShipping(tx, part, heir);
@@ -34,7 +34,7 @@ async function moveShipping(tx: Transaction, from: LockedPart, to: LockedPart): 
   await setShipping(tx, from, { shipping: 0, shippingTax: 0 });
   await setShipping(tx, to, { shipping, shippingTax });
   for (const part of [from, to]) {
-    await record(tx, part, { kind: 'shipping_moved', from: from.reference, to: to.reference, amount: shipping });
+    await recordEvent(tx, part, { kind: 'shipping_moved', from: from.reference, to: to.reference, amount: shipping });
   }
 }
 
@@ -43,5 +43,5 @@ function setShipping(
   part: LockedPart,
   charge: { shipping: number; shippingTax: number },
 ): Promise<void> {
-  return change(tx, part, { ...charge, ...amountsOf({ ...part, ...charge }, part.pricesIncludeTax) });
+  return changePart(tx, part, { ...charge, ...amountsOf({ ...part, ...charge }, part.pricesIncludeTax) });
 }

@@ -2,30 +2,30 @@
  * Partial stock, partial shipment, back order and re-routing are all one operation: some units leave a part for a new
  * one, with their share of its discount and tax. A split moves amounts and adds none.
  */
-import type { Offer } from '../../catalog/offers/choice.ts';
+import type { LiveOffer } from '../../catalog/offers/choice.ts';
 import { amountsOf } from '../../catalog/pricing/amounts.ts';
 import type { NewLine } from '../../catalog/quotes/quote.ts';
 import { WAYBILL } from '../../foundation/access/actor.ts';
 import type { Transaction } from '../../foundation/database/connection.ts';
 import { share } from '../../foundation/money/share.ts';
 import { createPart } from './create.ts';
-import { record } from './events.ts';
+import { recordEvent } from './events.ts';
 import { type LockedPart, lockPart } from './lock.ts';
-import { change } from './move.ts';
+import { changePart } from './move.ts';
 import type { Line } from './part.ts';
 
 /** Some units of a line. With an offer, they go to that offer's supplier. */
 export interface Portion {
   line: Line;
   quantity: number;
-  offer?: Offer | undefined;
+  offer?: LiveOffer | undefined;
 }
 
 /** Moves portions, all bound for one supplier, into a new part at `placed`, with a workflow of its own. */
 export async function splitOff(tx: Transaction, part: LockedPart, portions: Portion[]): Promise<LockedPart> {
   const lines: NewLine[] = [];
   for (const portion of portions) lines.push(await takeFrom(tx, part, portion));
-  await change(tx, part, amountsOf(part, part.pricesIncludeTax));
+  await changePart(tx, part, amountsOf(part, part.pricesIncludeTax));
 
   const offers = portions.flatMap(({ offer }) => offer ?? []);
   const { orderId, cardId, pricesIncludeTax, shippingMethod, shippingTaxRate } = part;
@@ -44,8 +44,8 @@ export async function splitOff(tx: Transaction, part: LockedPart, portions: Port
     goods: lines.map((line) => `${line.quantity} × ${line.name}`).join(', '),
     rerouted: offers.length > 0,
   };
-  await record(tx, part, { kind: 'split_off', reference: piece.reference, ...what });
-  await record(tx, piece, { kind: 'split_from', reference: part.reference, ...what }, 'start');
+  await recordEvent(tx, part, { kind: 'split_off', reference: piece.reference, ...what });
+  await recordEvent(tx, piece, { kind: 'split_from', reference: part.reference, ...what }, 'start');
   return piece;
 }
 

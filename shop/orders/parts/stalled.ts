@@ -1,16 +1,16 @@
 /** Parts on which something should have happened by itself, and has not: the worker, Temporal or the gateway is down. */
 
 import type { Actor } from '../../foundation/access/actor.ts';
-import { FETCHED, type Source } from '../../foundation/attention/item.ts';
+import { type AttentionSource, FETCH_LIMIT } from '../../foundation/attention/item.ts';
 import type { Transaction } from '../../foundation/database/connection.ts';
 import { MINUTE } from '../../foundation/time/duration.ts';
 import { onPart } from './attention.ts';
-import { record } from './events.ts';
+import { recordEvent } from './events.ts';
 import { lockPart } from './lock.ts';
 import type { Stage } from './progress.ts';
 import { partReference } from './reference.ts';
 
-const PATIENCE = 15 * MINUTE;
+const STALLED_AFTER_MS = 15 * MINUTE;
 
 const UNDONE: Partial<Record<Stage, string>> = {
   placed: 'the supplier has not been asked for stock',
@@ -30,8 +30,8 @@ interface Stalled {
   lastError: string | null;
 }
 
-export const stalledParts: Source = async (sql) => {
-  const before = new Date(Date.now() - PATIENCE);
+export const stalledParts: AttentionSource = async (sql) => {
+  const before = new Date(Date.now() - STALLED_AFTER_MS);
   // Mending a shipped part's payment gives its workflow new work without changing its stage.
   const parts = await sql<Stalled[]>`
     with late as (
@@ -41,19 +41,19 @@ export const stalledParts: Source = async (sql) => {
           and not exists (
             select 1 from events where part_id = p.id and at >= ${before}
               and kind in ('card_changed', 'payment_retried', 'payment_approved', 'resumed'))
-        order by stage_since limit ${FETCHED})
+        order by stage_since limit ${FETCH_LIMIT})
       union all
-      (select id, due_at, 'deadline' from parts where due_at < ${before} order by due_at limit ${FETCHED})
+      (select id, due_at, 'deadline' from parts where due_at < ${before} order by due_at limit ${FETCH_LIMIT})
       union all
       (select p.id, renew_at, 'renewal' from payments y join parts p on p.id = y.part_id
         where y.status = 'held' and renew_at < ${before} and p.stage = 'awaiting_shipment' and p.stage_since < ${before}
-        order by renew_at limit ${FETCHED}))
+        order by renew_at limit ${FETCH_LIMIT}))
     select p.id as part_id, o.number as order_number, ${partReference(sql)} as reference, p.stage, since, late,
       (select detail ->> 'message' from events
         where part_id = p.id and kind in ('gateway_failed', 'step_failed') and at >= since order by id desc limit 1) as last_error
     from (select distinct on (id) * from late order by id, since) late
       join parts p using (id) join orders o on o.id = p.order_id
-    order by since limit ${FETCHED}`;
+    order by since limit ${FETCH_LIMIT}`;
   return parts.map(({ partId, orderNumber, reference, stage, since, late, lastError }) => {
     const undone = {
       step: UNDONE[stage],
@@ -69,5 +69,5 @@ export const stalledParts: Source = async (sql) => {
 /** Has the part's workflow look at the record again. If there is no workflow, the relay starts one. */
 export async function wakePart(tx: Transaction, actor: Actor, id: number): Promise<void> {
   const part = await lockPart(tx, actor, id);
-  if (!part.finishedAt) await record(tx, part, { kind: 'woken' }, 'recordChanged');
+  if (!part.finishedAt) await recordEvent(tx, part, { kind: 'woken' }, 'recordChanged');
 }

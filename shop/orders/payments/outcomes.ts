@@ -2,13 +2,13 @@ import type { Sql, Transaction } from '../../foundation/database/connection.ts';
 import { DAY } from '../../foundation/time/duration.ts';
 import { issueInvoice } from '../invoices/issue.ts';
 import { bookSale } from '../parts/bookings.ts';
-import { record } from '../parts/events.ts';
+import { recordEvent } from '../parts/events.ts';
 import { type LockedPart, lockPart } from '../parts/lock.ts';
-import { change } from '../parts/move.ts';
+import { changePart } from '../parts/move.ts';
 import type { Payment, PaymentCall } from './payments.ts';
 
 /** How the gateway says that a payment stands. */
-export interface Outcome {
+export interface PaymentOutcome {
   status: 'held' | 'declined' | 'captured' | 'released';
   gatewayId: string | null;
   captured: number;
@@ -19,7 +19,7 @@ export interface Outcome {
 type Known = Pick<Payment, 'id' | 'partId' | 'cardId' | 'amount'>;
 
 /** The statuses from which each outcome is news. Anything else is a repeat, or older than what is known. */
-const FOLLOWS: Record<Outcome['status'], Payment['status'][]> = {
+const FOLLOWS: Record<PaymentOutcome['status'], Payment['status'][]> = {
   held: ['pending', 'void'],
   declined: ['pending'],
   captured: ['pending', 'void', 'held'],
@@ -27,11 +27,11 @@ const FOLLOWS: Record<Outcome['status'], Payment['status'][]> = {
 };
 
 /** Notes the gateway's answer to an operation, or to none. What follows from it is for the workflow's steps to decide. */
-export async function recordOutcome(
+export async function recordPaymentOutcome(
   tx: Transaction,
   part: LockedPart,
   payment: Known,
-  { status, gatewayId, captured, lapsesAt, declineCode }: Outcome,
+  { status, gatewayId, captured, lapsesAt, declineCode }: PaymentOutcome,
   operation?: PaymentCall['operation'],
 ): Promise<void> {
   const { count } = await tx`
@@ -41,20 +41,20 @@ export async function recordOutcome(
   const { amount } = payment;
   switch (status) {
     case 'held':
-      return record(tx, part, { kind: 'authorised', amount });
+      return recordEvent(tx, part, { kind: 'authorised', amount });
     case 'declined': {
       const code = declineCode ?? 'card_declined';
       // The customer may have given another card while the gateway was answering.
-      if (payment.cardId === part.cardId) await change(tx, part, { declineCode: code });
-      return record(tx, part, { kind: 'declined', amount, code });
+      if (payment.cardId === part.cardId) await changePart(tx, part, { declineCode: code });
+      return recordEvent(tx, part, { kind: 'declined', amount, code });
     }
     case 'captured':
-      await record(tx, part, { kind: 'captured', amount: captured });
+      await recordEvent(tx, part, { kind: 'captured', amount: captured });
       await bookSale(tx, part, captured);
       return void (await issueInvoice(tx, part, captured));
     case 'released':
-      if (operation === 'release') return record(tx, part, { kind: 'released', amount });
-      return record(tx, part, { kind: 'lapsed', amount }, operation ? undefined : 'holdLapsed');
+      if (operation === 'release') return recordEvent(tx, part, { kind: 'released', amount });
+      return recordEvent(tx, part, { kind: 'lapsed', amount }, operation ? undefined : 'holdLapsed');
   }
 }
 
@@ -67,7 +67,7 @@ export async function recordOutage(
   madeNothing: boolean,
 ): Promise<void> {
   if (madeNothing) await tx`update payments set status = 'void' where id = ${payment.id} and status = 'pending'`;
-  await record(tx, part, { kind: 'gateway_failed', operation, message });
+  await recordEvent(tx, part, { kind: 'gateway_failed', operation, message });
 }
 
 /** A hold that the shop believes in and is doing nothing about: the only kind that a webhook can bring news of. */
@@ -77,8 +77,13 @@ export async function findIdleHold(sql: Sql, gatewayId: string): Promise<Known |
   return hold;
 }
 
-export async function recordNews(tx: Transaction, hold: Known, outcome: Outcome): Promise<void> {
-  await recordOutcome(tx, await lockPart(tx, { role: 'system', name: 'The gateway' }, hold.partId), hold, outcome);
+export async function recordChargeUpdate(tx: Transaction, hold: Known, outcome: PaymentOutcome): Promise<void> {
+  await recordPaymentOutcome(
+    tx,
+    await lockPart(tx, { role: 'system', name: 'The gateway' }, hold.partId),
+    hold,
+    outcome,
+  );
 }
 
 /** A day before it lapses, or when two thirds of a shorter life have gone. */

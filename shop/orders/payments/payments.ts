@@ -1,7 +1,7 @@
 import { only, type Sql, type Transaction } from '../../foundation/database/connection.ts';
 import type { LockedPart } from '../parts/lock.ts';
 import type { Part } from '../parts/part.ts';
-import { type Remembered, rememberedOf } from './forgotten.ts';
+import { type KnownPayments, knownPaymentsOf } from './after-restore.ts';
 
 /** One attempt to hold a part's money. */
 export interface Payment {
@@ -32,7 +32,7 @@ export interface PaymentCall {
   /** An earlier call's outcome is unknown, so the gateway must be asked before it is told. */
   askFirst: boolean;
   /** Given when authorising for an order that came out of a backup. */
-  remembered?: Remembered | undefined;
+  remembered?: KnownPayments | undefined;
   amount: number;
   currency: string;
   description: string;
@@ -46,7 +46,7 @@ export async function paymentsOf(sql: Sql, partId: number): Promise<Payment[]> {
 
 /** Starts another attempt to hold the part's total on its card. `earlier` are all its payments so far. */
 export async function beginAttempt(tx: Transaction, part: LockedPart, earlier: Payment[]): Promise<PaymentCall> {
-  const reference = referenceOf(part.shop, part, earlier.length + 1);
+  const reference = gatewayReferenceOf(part.shop, part, earlier.length + 1);
   const payment = await addPayment(tx, part, { reference, cardId: part.cardId, amount: part.total, calls: 1 });
   return describeCall(tx, part, payment, 'authorise');
 }
@@ -76,7 +76,7 @@ export async function beginCall(
   return describeCall(tx, part, { ...payment, calls: payment.calls + 1 }, operation);
 }
 
-export function referenceOf(
+export function gatewayReferenceOf(
   shop: { uid: string },
   part: Pick<Part, 'id' | 'orderUid'>,
   attempt: number | string,
@@ -91,7 +91,7 @@ async function describeCall(
   operation: PaymentCall['operation'],
 ): Promise<PaymentCall> {
   const { reference } = payment;
-  const remembered = operation === 'authorise' ? await rememberedOf(tx, part) : undefined;
+  const remembered = operation === 'authorise' ? await knownPaymentsOf(tx, part) : undefined;
   return {
     operation,
     payment,

@@ -1,26 +1,26 @@
 import type { Fragment, Sql } from '../../foundation/database/connection.ts';
 import { ERASED } from '../../foundation/personal-data/erased.ts';
-import type { Person, Source } from '../../foundation/personal-data/source.ts';
+import type { Person, PersonalDataSource } from '../../foundation/personal-data/source.ts';
 
 /** Cards, and the visits to the card page on which they were given. */
-export const cards: Source = {
+export const cardsData: PersonalDataSource = {
   async read(sql, person) {
     return {
       cards: await sql`
         select brand, last4, gateway_customer_id, customer_id is not null as is_saved
         from cards where ${theirs(sql, person)} order by id`,
       cardPageVisits: await sql`
-        select purpose, status, created_at from card_visits where email = ${person.email} order by id`,
+        select purpose, status, created_at from card_sessions where email = ${person.email} order by id`,
     };
   },
 
   obstacles: (sql, { email }) => sql`
     select 'A card page is still open. It closes by itself within about 30 minutes.' as cause
-    from card_visits where status = 'open' and email = ${email}`,
+    from card_sessions where status = 'open' and email = ${email}`,
 
   async erase(tx, person) {
     await tx`update cards set email = ${ERASED}, brand = '', last4 = '' where ${theirs(tx, person)}`;
-    await tx`update card_visits set email = ${ERASED}, accepted = null, url = null where email = ${person.email}`;
+    await tx`update card_sessions set email = ${ERASED}, accepted = null, url = null where email = ${person.email}`;
   },
 };
 

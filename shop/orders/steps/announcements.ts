@@ -3,55 +3,58 @@
 import { after } from '../../foundation/time/duration.ts';
 import { obstacleTo } from '../custom-steps/gate.ts';
 import { readOrder } from '../orders/orders.ts';
-import { supplierWasTold, tell } from '../parts/mail.ts';
-import { change, move } from '../parts/move.ts';
+import { mailAboutPart, supplierWasMailed } from '../parts/mail.ts';
+import { changePart, movePart } from '../parts/move.ts';
 import { paymentsOf } from '../payments/payments.ts';
-import { clearUp } from './payment.ts';
-import type { Step } from './step.ts';
+import { settleNextPayment } from './payment.ts';
+import type { PartStep } from './step.ts';
 
-export const announceOrder: Step = async (tx, part): Promise<undefined> => {
+export const announceOrder: PartStep = async (tx, part): Promise<undefined> => {
   if (part.originId !== null) return;
   const options = { oncePerOrder: true, data: { order: await readOrder(tx, part.orderId) } };
-  await Promise.all([tell(tx, part, 'customer', 'placed', options), tell(tx, part, 'owner', 'placed', options)]);
+  await Promise.all([
+    mailAboutPart(tx, part, 'customer', 'placed', options),
+    mailAboutPart(tx, part, 'owner', 'placed', options),
+  ]);
 };
 
-export const askSupplierForStock: Step = async (tx, part, { customSteps }): Promise<undefined> => {
+export const askSupplierForStock: PartStep = async (tx, part, { customSteps }): Promise<undefined> => {
   if (part.stage !== 'placed' || (await obstacleTo(tx, part, customSteps))) return;
-  await move(tx, part, 'awaiting_stock', { kind: 'stock_asked' });
-  await tell(tx, part, 'supplier', 'confirm-stock');
+  await movePart(tx, part, 'awaiting_stock', { kind: 'stock_asked' });
+  await mailAboutPart(tx, part, 'supplier', 'confirm-stock');
 };
 
-export const askSupplierToShip: Step = async (tx, part): Promise<undefined> => {
+export const askSupplierToShip: PartStep = async (tx, part): Promise<undefined> => {
   if (part.stage !== 'awaiting_shipment' || part.cancelRequestedAt) return;
   // A part that was told to wait is cleared afresh.
-  await tell(tx, part, 'supplier', 'ship', { occasion: part.stageSince.getTime() });
+  await mailAboutPart(tx, part, 'supplier', 'ship', { occasion: part.stageSince.getTime() });
 };
 
-export const announceShipment: Step = async (tx, part, { customSteps }) => {
+export const announceShipment: PartStep = async (tx, part, { customSteps }) => {
   if (part.stage !== 'completed') return undefined;
   const payments = await paymentsOf(tx, part.id);
-  const call = await clearUp(tx, part, payments);
+  const call = await settleNextPayment(tx, part, payments);
   if (call) return call;
   const charged = payments.find(({ status }) => status === 'captured')?.captured ?? 0;
   await Promise.all([
-    tell(tx, part, 'customer', 'shipped', { data: { charged } }),
-    tell(tx, part, 'customer', 'follow-up', { dueAt: after(new Date(), part.shop.followUpAfter) }),
+    mailAboutPart(tx, part, 'customer', 'shipped', { data: { charged } }),
+    mailAboutPart(tx, part, 'customer', 'follow-up', { dueAt: after(new Date(), part.shop.followUpAfter) }),
   ]);
-  if (!(await obstacleTo(tx, part, customSteps))) await change(tx, part, { finishedAt: new Date() });
+  if (!(await obstacleTo(tx, part, customSteps))) await changePart(tx, part, { finishedAt: new Date() });
   return undefined;
 };
 
-export const releaseAndAnnounceCancellation: Step = async (tx, part) => {
+export const releaseAndAnnounceCancellation: PartStep = async (tx, part) => {
   if (part.stage !== 'cancelled') return undefined;
   // The mail goes first: a supplier who is packing must not wait for the gateway to hear that it should stop.
-  if (part.cancelCause !== 'refused' && (await supplierWasTold(tx, part)))
-    await tell(tx, part, 'supplier', 'cancelled');
+  if (part.cancelCause !== 'refused' && (await supplierWasMailed(tx, part)))
+    await mailAboutPart(tx, part, 'supplier', 'cancelled');
   // With no lines left, everything went to other suppliers, and people were told of that instead.
   if (part.lines.length > 0) {
-    await tell(tx, part, 'customer', 'cancelled');
-    if (part.cancelCause !== 'staff') await tell(tx, part, 'owner', 'cancelled');
+    await mailAboutPart(tx, part, 'customer', 'cancelled');
+    if (part.cancelCause !== 'staff') await mailAboutPart(tx, part, 'owner', 'cancelled');
   }
-  const call = await clearUp(tx, part, await paymentsOf(tx, part.id));
-  if (!call) await change(tx, part, { finishedAt: new Date() });
+  const call = await settleNextPayment(tx, part, await paymentsOf(tx, part.id));
+  if (!call) await changePart(tx, part, { finishedAt: new Date() });
   return call;
 };

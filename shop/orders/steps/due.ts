@@ -4,31 +4,31 @@ import type { Transaction } from '../../foundation/database/connection.ts';
 import { escalatePauseIfDue } from '../custom-steps/answers.ts';
 import { cancel } from '../parts/cancellation.ts';
 import { waitUntil, whatIsDue } from '../parts/deadlines.ts';
-import { record } from '../parts/events.ts';
+import { recordEvent } from '../parts/events.ts';
 import type { LockedPart } from '../parts/lock.ts';
-import { tell } from '../parts/mail.ts';
-import { change, move } from '../parts/move.ts';
+import { mailAboutPart } from '../parts/mail.ts';
+import { changePart, movePart } from '../parts/move.ts';
 import { rerouteOrCancel } from '../parts/reroute.ts';
 import { needsPayment } from '../parts/stages.ts';
 import { paymentsOf } from '../payments/payments.ts';
-import { capturePayment, clearUp, keepHold } from './payment.ts';
-import type { Step } from './step.ts';
+import { capturePayment, keepHold, settleNextPayment } from './payment.ts';
+import type { PartStep } from './step.ts';
 
-export const doWhatIsDue: Step = async (tx, part, terms) => {
+export const doWhatIsDue: PartStep = async (tx, part, context) => {
   await escalatePauseIfDue(tx, part);
   const due = whatIsDue(part);
   if (due === 'reminder') await remind(tx, part);
   if (due === 'consequence') await endWait(tx, part);
-  if (part.stage === 'awaiting_shipment') return keepHold(tx, part, terms);
-  if (part.stage === 'shipped') return capturePayment(tx, part, terms);
-  return part.stage === 'cancelled' ? undefined : clearUp(tx, part, await paymentsOf(tx, part.id));
+  if (part.stage === 'awaiting_shipment') return keepHold(tx, part, context);
+  if (part.stage === 'shipped') return capturePayment(tx, part, context);
+  return part.stage === 'cancelled' ? undefined : settleNextPayment(tx, part, await paymentsOf(tx, part.id));
 };
 
 async function remind(tx: Transaction, part: LockedPart): Promise<void> {
   const audience = needsPayment(part) ? 'customer' : 'supplier';
-  await record(tx, part, { kind: 'reminded', audience });
-  await tell(tx, part, audience, 'reminder', { occasion: part.dueAt?.getTime() });
-  if (part.deadlineAt) await change(tx, part, waitUntil(part, part.deadlineAt));
+  await recordEvent(tx, part, { kind: 'reminded', audience });
+  await mailAboutPart(tx, part, audience, 'reminder', { occasion: part.dueAt?.getTime() });
+  if (part.deadlineAt) await changePart(tx, part, waitUntil(part, part.deadlineAt));
 }
 
 async function endWait(tx: Transaction, part: LockedPart): Promise<void> {
@@ -39,16 +39,16 @@ async function endWait(tx: Transaction, part: LockedPart): Promise<void> {
 }
 
 async function askAgain(tx: Transaction, part: LockedPart): Promise<void> {
-  await move(tx, part, 'awaiting_stock', { kind: 'stock_asked' });
-  await tell(tx, part, 'supplier', 'confirm-stock', { occasion: part.stageSince.getTime() });
+  await movePart(tx, part, 'awaiting_stock', { kind: 'stock_asked' });
+  await mailAboutPart(tx, part, 'supplier', 'confirm-stock', { occasion: part.stageSince.getTime() });
 }
 
 async function escalate(tx: Transaction, part: LockedPart): Promise<void> {
   const occasion = part.deadlineAt?.getTime();
-  await change(tx, part, { dueAt: null, escalatedAt: new Date() });
-  await record(tx, part, { kind: 'escalated' });
-  await tell(tx, part, 'owner', 'overdue', { occasion });
+  await changePart(tx, part, { dueAt: null, escalatedAt: new Date() });
+  await recordEvent(tx, part, { kind: 'escalated' });
+  await mailAboutPart(tx, part, 'owner', 'overdue', { occasion });
   if (part.stage !== 'awaiting_shipment') return;
-  await tell(tx, part, 'supplier', 'reminder', { occasion, data: { isOverdue: true } });
-  await tell(tx, part, 'customer', 'late');
+  await mailAboutPart(tx, part, 'supplier', 'reminder', { occasion, data: { isOverdue: true } });
+  await mailAboutPart(tx, part, 'customer', 'late');
 }

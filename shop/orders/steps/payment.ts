@@ -5,35 +5,35 @@ import { after } from '../../foundation/time/duration.ts';
 import { obstacleTo } from '../custom-steps/gate.ts';
 import { bookSale } from '../parts/bookings.ts';
 import { waitUntil } from '../parts/deadlines.ts';
-import { record } from '../parts/events.ts';
+import { recordEvent } from '../parts/events.ts';
 import type { LockedPart } from '../parts/lock.ts';
-import { tell } from '../parts/mail.ts';
-import { change, move } from '../parts/move.ts';
-import { looseEnd, renewalTime, securityOf } from '../payments/holds.ts';
+import { mailAboutPart } from '../parts/mail.ts';
+import { changePart, movePart } from '../parts/move.ts';
+import { renewalTime, securingPayment, unsettledPayment } from '../payments/holds.ts';
 import { beginAttempt, beginCall, type Payment, type PaymentCall, paymentsOf } from '../payments/payments.ts';
-import { isChargeable, type Step } from './step.ts';
+import { isChargeable, type PartStep } from './step.ts';
 
-export const authoriseCard: Step = async (tx, part, terms) => {
-  if (part.stage !== 'authorising' || (await obstacleTo(tx, part, terms.customSteps))) return undefined;
-  const call = await keepHold(tx, part, terms);
+export const authoriseCard: PartStep = async (tx, part, context) => {
+  if (part.stage !== 'authorising' || (await obstacleTo(tx, part, context.customSteps))) return undefined;
+  const call = await keepHold(tx, part, context);
   if (call || part.stage !== 'authorising') return call;
   await Promise.all([
-    move(tx, part, 'awaiting_shipment', { kind: 'cleared_to_ship' }),
-    change(tx, part, { clearedAt: part.clearedAt ?? new Date() }),
+    movePart(tx, part, 'awaiting_shipment', { kind: 'cleared_to_ship' }),
+    changePart(tx, part, { clearedAt: part.clearedAt ?? new Date() }),
   ]);
   return undefined;
 };
 
 /** Sees that the part has a hold with time to run. A new one is made before the old one is released. */
-export const keepHold: Step = async (tx, part, terms) => {
+export const keepHold: PartStep = async (tx, part, context) => {
   const payments = await paymentsOf(tx, part.id);
-  const call = await clearUp(tx, part, payments);
-  if (call || !isChargeable(part, terms) || renewalTime(payments) > Date.now()) return call;
+  const call = await settleNextPayment(tx, part, payments);
+  if (call || !isChargeable(part, context) || renewalTime(payments) > Date.now()) return call;
   if (!part.declineCode) return beginAttempt(tx, part, payments);
   const wasCleared = part.stage === 'awaiting_shipment';
-  await move(tx, part, 'payment_needed', { kind: 'payment_needed' });
+  await movePart(tx, part, 'payment_needed', { kind: 'payment_needed' });
   await askForPayment(tx, part, payments);
-  if (wasCleared) await tell(tx, part, 'supplier', 'wait', { occasion: payments.length });
+  if (wasCleared) await mailAboutPart(tx, part, 'supplier', 'wait', { occasion: payments.length });
   return undefined;
 };
 
@@ -41,40 +41,40 @@ export const keepHold: Step = async (tx, part, terms) => {
  * Captures the hold. If it has lapsed, or the part has gained a sibling's shipping charge since, a new hold comes first.
  * If that is declined, whatever is still held is captured; and if nothing is, the customer is chased.
  */
-export const capturePayment: Step = async (tx, part, terms) => {
+export const capturePayment: PartStep = async (tx, part, context) => {
   if (part.stage !== 'shipped') return undefined;
   const payments = await paymentsOf(tx, part.id);
-  const call = await clearUp(tx, part, payments);
+  const call = await settleNextPayment(tx, part, payments);
   if (call) return call;
-  const secured = securityOf(payments);
+  const secured = securingPayment(payments);
   if (secured?.status === 'captured') return complete(tx, part, secured.captured);
-  if (!isChargeable(part, terms)) return complete(tx, part, 0);
+  if (!isChargeable(part, context)) return complete(tx, part, 0);
   if (secured && (secured.amount >= part.total || part.declineCode)) return beginCall(tx, part, secured, 'capture');
   if (!part.declineCode) return beginAttempt(tx, part, payments);
   if (part.deadlineAt) return undefined;
-  await change(tx, part, waitUntil(part, after(new Date(), part.shop.payWithin)));
-  await record(tx, part, { kind: 'payment_needed' });
+  await changePart(tx, part, waitUntil(part, after(new Date(), part.shop.payWithin)));
+  await recordEvent(tx, part, { kind: 'payment_needed' });
   await askForPayment(tx, part, payments);
   return undefined;
 };
 
-export async function clearUp(
+export async function settleNextPayment(
   tx: Transaction,
   part: LockedPart,
   payments: Payment[],
 ): Promise<PaymentCall | undefined> {
-  const end = looseEnd(part.stage, payments);
+  const end = unsettledPayment(part.stage, payments);
   return end && beginCall(tx, part, end.payment, end.operation);
 }
 
 async function complete(tx: Transaction, part: LockedPart, captured: number): Promise<undefined> {
-  if (captured < part.total) await record(tx, part, { kind: 'written_off', amount: part.total - captured });
-  await move(tx, part, 'completed', { kind: 'completed' });
+  if (captured < part.total) await recordEvent(tx, part, { kind: 'written_off', amount: part.total - captured });
+  await movePart(tx, part, 'completed', { kind: 'completed' });
   // A capture is booked when it is recorded.
   if (captured === 0) await bookSale(tx, part, 0);
 }
 
 async function askForPayment(tx: Transaction, part: LockedPart, payments: Payment[]): Promise<void> {
-  await tell(tx, part, 'customer', 'declined', { occasion: payments.length });
-  await tell(tx, part, 'owner', 'declined', { occasion: payments.length });
+  await mailAboutPart(tx, part, 'customer', 'declined', { occasion: payments.length });
+  await mailAboutPart(tx, part, 'owner', 'declined', { occasion: payments.length });
 }

@@ -3,7 +3,7 @@ import type { CustomStep } from '../custom-steps/contract.ts';
 import { obstacleTo } from '../custom-steps/gate.ts';
 import type { LockedPart } from '../parts/lock.ts';
 import type { Progress } from '../parts/progress.ts';
-import { looseEnd, renewalTime } from '../payments/holds.ts';
+import { renewalTime, unsettledPayment } from '../payments/holds.ts';
 import { type PaymentCall, paymentsOf } from '../payments/payments.ts';
 
 const NEVER = Number.POSITIVE_INFINITY;
@@ -12,31 +12,31 @@ const NEVER = Number.POSITIVE_INFINITY;
  * One step of a part's workflow. It looks at the record and does what is still to do, which may be nothing.
  * If it needs the gateway it returns the call to make, and is run again once the outcome is on record.
  */
-export type Step = (tx: Transaction, part: LockedPart, terms: Terms) => Promise<PaymentCall | undefined>;
+export type PartStep = (tx: Transaction, part: LockedPart, context: StepContext) => Promise<PaymentCall | undefined>;
 
 /** What the worker knows and the record does not. */
-export interface Terms {
+export interface StepContext {
   minimumCharge(currency: string): number;
   customSteps: readonly CustomStep[];
 }
 
 /** The gateway takes nothing below its minimum. Such a part ships all the same, and its total is written off. */
-export function isChargeable(part: LockedPart, terms: Terms): boolean {
-  return part.total > 0 && part.total >= terms.minimumCharge(part.currency);
+export function isChargeable(part: LockedPart, context: StepContext): boolean {
+  return part.total > 0 && part.total >= context.minimumCharge(part.currency);
 }
 
 /** Whatever the record calls for shows here as due, so that it is done even if its signal was lost or taken as old news. */
-export async function progressOf(tx: Transaction, part: LockedPart, terms: Terms): Promise<Progress> {
+export async function progressOf(tx: Transaction, part: LockedPart, context: StepContext): Promise<Progress> {
   const [newest, payments, obstacle] = await Promise.all([
     tx<{ eventId: number }[]>`select max(id) as event_id from events where part_id = ${part.id}`,
     paymentsOf(tx, part.id),
-    obstacleTo(tx, part, terms.customSteps),
+    obstacleTo(tx, part, context.customSteps),
   ]);
   const due = Math.min(
     part.dueAt?.getTime() ?? NEVER,
     part.pauseDueAt?.getTime() ?? NEVER,
-    part.stage === 'awaiting_shipment' && isChargeable(part, terms) ? renewalTime(payments) : NEVER,
-    looseEnd(part.stage, payments) ? 0 : NEVER,
+    part.stage === 'awaiting_shipment' && isChargeable(part, context) ? renewalTime(payments) : NEVER,
+    unsettledPayment(part.stage, payments) ? 0 : NEVER,
   );
   const dueIn = due === NEVER ? null : Math.max(due - Date.now(), 1);
   return { stage: part.stage, eventId: only(newest).eventId, dueIn, obstacle, finished: part.finishedAt !== null };

@@ -10,9 +10,9 @@ import { STAGES, type Stage } from '../parts/progress.ts';
 import { hasShipped } from '../parts/stages.ts';
 
 export const QUEUES = ['to-confirm', 'to-ship', 'waiting', 'done'] as const;
-export type Queue = (typeof QUEUES)[number];
+export type SupplierQueue = (typeof QUEUES)[number];
 
-export const QUEUE_OF: Record<Stage, Queue> = {
+export const QUEUE_OF: Record<Stage, SupplierQueue> = {
   placed: 'to-confirm',
   awaiting_stock: 'to-confirm',
   backordered: 'to-confirm',
@@ -27,7 +27,7 @@ export const QUEUE_OF: Record<Stage, Queue> = {
 /** Counting stops here, so that years of finished parts do not slow every page. */
 export const MOST_COUNTED = 1000;
 
-export function countQueues(sql: Sql, actor: Actor): Promise<{ queue: Queue; count: number }[]> {
+export function countQueues(sql: Sql, actor: Actor): Promise<{ queue: SupplierQueue; count: number }[]> {
   return Promise.all(
     QUEUES.map(async (queue) => {
       const [row] = await sql<{ count: number }[]>`
@@ -40,7 +40,12 @@ export function countQueues(sql: Sql, actor: Actor): Promise<{ queue: Queue; cou
 }
 
 /** Work comes oldest first, and what is done newest first. */
-export async function listQueue(sql: Sql, actor: Actor, queue: Queue, page: PageRequest): Promise<Page<SupplierPart>> {
+export async function listQueue(
+  sql: Sql,
+  actor: Actor,
+  queue: SupplierQueue,
+  page: PageRequest,
+): Promise<Page<SupplierPart>> {
   const parts = await listParts(sql, actor, { ...page, stages: stagesIn(queue), newestFirst: queue === 'done' });
   return { ...parts, items: parts.items.map(forSupplier) };
 }
@@ -61,6 +66,6 @@ export async function readPackingSlip(sql: Sql, actor: Actor, id: number): Promi
   throw conflict(`Part ${part.reference} is not cleared to ship, so it has no packing slip.`);
 }
 
-function stagesIn(queue: Queue): Stage[] {
+function stagesIn(queue: SupplierQueue): Stage[] {
   return STAGES.filter((stage) => QUEUE_OF[stage] === queue);
 }

@@ -93,7 +93,7 @@ test("somebody else's order, card visit or basket is not found", async () => {
   const [owner, other] = [newCustomer(shop), newCustomer(shop)];
   const [theirs, own] = [await owner.buy([mug]), await other.buy([mug])];
   const review = await owner.review([mug]);
-  const [visit] = await shop.db`select id, basket_id from card_visits where email = ${owner.email}`;
+  const [visit] = await shop.db`select id, basket_id from card_sessions where email = ${owner.email}`;
   const guess = own.path.replace(own.number, theirs.number);
 
   for (const path of [

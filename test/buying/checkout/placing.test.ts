@@ -28,7 +28,7 @@ async function saveCard({ customer, cardPage }) {
 /** Brings on the shop's next question to the gateway, as if the customer had left this long ago. */
 function timePasses({ email }, interval) {
   return shop.db`
-    update card_visits set due_at = now(), created_at = now() - ${interval}::interval where email = ${email}`;
+    update card_sessions set due_at = now(), created_at = now() - ${interval}::interval where email = ${email}`;
 }
 
 async function expectOneOrder({ customer, product }) {

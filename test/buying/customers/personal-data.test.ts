@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { audit } from '../../../shop/operations/checks/checks.ts';
+import { runChecks } from '../../../shop/operations/checks/checks.ts';
 import { afterSales, OWNER } from '../../after-sales/fixtures.ts';
 import { PASSWORD, signedInStaff } from '../../foundation/access/fixtures.ts';
 import { newCustomer, orderNumberIn } from '../../support/customer.ts';
@@ -68,7 +68,7 @@ test('a customer downloads and erases their data, which is then only in the invo
   });
   expect(download).not.toMatch(/scrypt|cost|supplier-|\/account\/links/i);
   expect(await tablesHolding(shop, details)).toEqual(
-    expect.arrayContaining(['api_answers', 'baskets', 'card_visits', 'cards', 'events', 'mail', 'parts', 'returns']),
+    expect.arrayContaining(['api_answers', 'baskets', 'card_sessions', 'cards', 'events', 'mail', 'parts', 'returns']),
   );
 
   expect((await eraseOwn('a wrong guess')).status).toBe(422);
@@ -82,7 +82,7 @@ test('a customer downloads and erases their data, which is then only in the invo
 
   await refundReaches(await shop.api.post(`/parts/${part.id}/refunds`, { lines }), 'succeeded');
   expect((await clerk.get(`/office/orders/${number}`)).status).toBe(200);
-  const { problems, unchecked } = await audit(shop.db, { gateway: shop.gateway, workflows: async () => {} });
+  const { problems, unchecked } = await runChecks(shop.db, { gateway: shop.gateway, workflows: async () => {} });
   expect([...problems, ...unchecked]).toEqual([]);
 });
 

@@ -4,7 +4,7 @@ import { strToU8, zipSync } from 'fflate';
 import { inject } from 'vitest';
 import { importCatalog } from '../../../shop/exchange/import/catalog.ts';
 import { importOptions } from '../../../shop/exchange/import/options.ts';
-import { inWords } from '../../../shop/exchange/import/report.ts';
+import { summariseReport } from '../../../shop/exchange/import/report.ts';
 
 export const SHOPIFY = `Handle,Title,Body (HTML),Vendor,Type,Tags,Published,Option1 Name,Option1 Value,Option2 Value,Variant SKU,Variant Inventory Tracker,Variant Inventory Qty,Variant Inventory Policy,Variant Price,Variant Compare At Price,Image Src,Image Alt Text,Cost per item
 linen-apron,Linen apron,"<p>Washed linen,
@@ -57,8 +57,8 @@ export function catalogIn(db) {
       const report = await db.begin((tx) => importCatalog(tx, request));
       return {
         ...report,
-        warnings: report.warnings.map(inWords).join('\n'),
-        errors: report.errors.map(inWords).join('\n'),
+        warnings: report.warnings.map(summariseReport).join('\n'),
+        errors: report.errors.map(summariseReport).join('\n'),
       };
     },
     /** A row for each offer, and for each variant that has none. */

@@ -6,7 +6,7 @@ import { createDeliveries } from '../../../shop/exchange/webhooks/events.ts';
 import { EVENT_TYPES } from '../../../shop/exchange/webhooks/types.ts';
 import { WAYBILL } from '../../../shop/foundation/access/actor.ts';
 import { erasePerson } from '../../../shop/operations/personal-data/personal-data.ts';
-import { record } from '../../../shop/orders/parts/events.ts';
+import { recordEvent } from '../../../shop/orders/parts/events.ts';
 import { startWebhookDelivery } from '../../../worker/webhooks.ts';
 import { expectProblem } from '../../api/fixtures.ts';
 import { signedInStaff, signedInSupplier } from '../../foundation/access/fixtures.ts';
@@ -80,7 +80,7 @@ test('the audit trail can give every documented type, and a change that is undon
     `placed stock_asked confirmed backordered split_off cleared_to_ship payment_needed cancellation_requested
     unanswered shipped completed return_requested refund_succeeded dispute_opened`.split(/\s+/);
   const undone = shop.db.begin(async (tx) => {
-    for (const kind of kinds) await record(tx, { id: part.id, actor: WAYBILL }, { kind });
+    for (const kind of kinds) await recordEvent(tx, { id: part.id, actor: WAYBILL }, { kind });
     const queued = await tx`select * from webhook_events where last_endpoint_id = ${hook.id} order by id`;
     for (const job of queued) await createDeliveries(tx, job);
     throw (await tx`select type from webhook_deliveries where endpoint_id = ${hook.id}`).map(({ type }) => type);

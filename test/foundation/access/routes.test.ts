@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { wearTheme } from '../../../shop/foundation/theme/apply.ts';
+import { applyTheme } from '../../../shop/foundation/theme/apply.ts';
 import { buildApp } from '../../../web/app.ts';
 import { member } from '../../buying/customers/fixtures.ts';
 import { log, openShop } from '../../support/shop.ts';
@@ -71,7 +71,7 @@ const ROLES = {
 const routes = await routeTable();
 
 async function routeTable() {
-  const app = buildApp(shop, wearTheme(undefined, log), log);
+  const app = buildApp(shop, applyTheme(undefined, log), log);
   const table = [];
   app.addHook('onRoute', ({ method, url }) => {
     const pattern = url.replace(/(.)\/$/, '$1');

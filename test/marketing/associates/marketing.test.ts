@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { SOURCES_A_DAY, startTally } from '../../../shop/marketing/visits/tally.ts';
-import { audit } from '../../../shop/operations/checks/checks.ts';
+import { runChecks } from '../../../shop/operations/checks/checks.ts';
 import { readDays } from '../../../shop/operations/reports/figures.ts';
 import { listMargins } from '../../../shop/operations/reports/margins.ts';
 import { startWeb } from '../../../web/server.ts';
@@ -198,7 +198,7 @@ describe('commission', () => {
     await erase();
     expect(await tablesHolding(shop, [email])).toEqual([]);
     expect((await owner.get('/office/associates')).text).toContain(`Associate ${id} Erased £2.25`);
-    const { problems, unchecked } = await audit(shop.db, { gateway: shop.gateway, workflows: async () => {} });
+    const { problems, unchecked } = await runChecks(shop.db, { gateway: shop.gateway, workflows: async () => {} });
     expect([...problems, ...unchecked]).toEqual([]);
   });
 });

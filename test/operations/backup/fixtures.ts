@@ -5,8 +5,8 @@ import { expect, inject, onTestFinished } from 'vitest';
 import { connect } from '../../../shop/foundation/database/connection.ts';
 import { openArchive } from '../../../shop/operations/backup/archive.ts';
 import { backUp } from '../../../shop/operations/backup/backup.ts';
-import { quoted, tablesOf } from '../../../shop/operations/backup/catalogue.ts';
 import { restore } from '../../../shop/operations/backup/restore.ts';
+import { quoted, tablesOf } from '../../../shop/operations/backup/schema.ts';
 import { fixtures } from '../../support/fixtures.ts';
 
 export const newPath = () => join(inject('scratch'), randomUUID());

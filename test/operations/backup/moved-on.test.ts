@@ -3,7 +3,7 @@ import { expect, onTestFinished, test } from 'vitest';
 import { openPayments } from '../../../gateways/payments.ts';
 import { temporalClient } from '../../../gateways/temporal.ts';
 import { createApiToken } from '../../../shop/foundation/access/api-tokens.ts';
-import { audit } from '../../../shop/operations/checks/checks.ts';
+import { runChecks } from '../../../shop/operations/checks/checks.ts';
 import { startWeb } from '../../../web/server.ts';
 import { startWorker } from '../../../worker/worker.ts';
 import { apiClient } from '../../support/api.ts';
@@ -83,7 +83,7 @@ test('nobody is charged or refunded twice when the gateway and Temporal are ahea
   await expect.poll(trail).toContain(`${forgotten.gatewayId} was made for this order after the backup`);
   expect(await shop.chargesOf(successor)).toEqual([]);
   const problems = async () =>
-    (await audit(shop.db, { gateway: shop.gateway, workflows: async () => {} }, { pauseMs: 0 })).problems;
+    (await runChecks(shop.db, { gateway: shop.gateway, workflows: async () => {} }, { pauseMs: 0 })).problems;
   expect(await problems()).toEqual([{ check: 'gateway', message: expect.stringContaining(forgotten.gatewayId) }]);
 
   await shop.gateway.release({ key: 'by hand', gatewayId: forgotten.gatewayId });

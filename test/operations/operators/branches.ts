@@ -7,7 +7,7 @@ import { readShop } from '../../../shop/foundation/settings/settings.ts';
 import { setPace } from '../../../shop/marketing/newsletter/pace.ts';
 import { readPart } from '../../../shop/orders/parts/part.ts';
 import { beginApproval, beginNewCard } from '../../../shop/orders/payments/recovery.ts';
-import { cardPageFor } from '../../../web/payments/card-visits.ts';
+import { cardPageFor } from '../../../web/payments/card-sessions.ts';
 import { hurry, mailing } from '../../marketing/newsletter/fixtures.ts';
 import { REVIEW, restartWith } from '../../orders/custom-steps/fixtures.ts';
 import { newCustomer } from '../../support/customer.ts';

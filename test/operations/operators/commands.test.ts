@@ -3,7 +3,7 @@ import { describe, expect, onTestFinished, test } from 'vitest';
 import { stripeGateway } from '../../../gateways/stripe/gateway.ts';
 import { temporalClient } from '../../../gateways/temporal.ts';
 import { readShop } from '../../../shop/foundation/settings/settings.ts';
-import { checkShop } from '../../../web/temporal/audit.ts';
+import { checkShop } from '../../../web/temporal/checks.ts';
 import { reconcile } from '../../../web/temporal/reconcile.ts';
 import { waybill } from '../../support/command.ts';
 import { CARDS } from '../../support/fixtures.ts';

@@ -1,7 +1,7 @@
 import { expect, vi } from 'vitest';
 import { refundPart } from '../../../shop/after-sales/refunds/decisions.ts';
 import { requestReturn } from '../../../shop/after-sales/returns/request.ts';
-import { checkShop } from '../../../web/temporal/audit.ts';
+import { checkShop } from '../../../web/temporal/checks.ts';
 import type { TestShop } from '../../support/shop.ts';
 
 const OWNER = { role: 'staff', name: 'Owner' } as const;

@@ -24,12 +24,12 @@ test("old baskets and ended visits go, but not an account's, nor while a custome
   await account.add(product);
   const cardPage = await payer.accept(await payer.review([product]));
   await db`update baskets set expires_at = ${LONG_AGO}`;
-  await db`update card_visits set created_at = ${LONG_AGO}, due_at = now() + interval '1 day'`;
+  await db`update card_sessions set created_at = ${LONG_AGO}, due_at = now() + interval '1 day'`;
   await recent.add(product);
 
   await purgeBatch(db);
 
-  expect([await countOf('baskets'), await countOf('card_visits')]).toEqual([3, 1]);
+  expect([await countOf('baskets'), await countOf('card_sessions')]).toEqual([3, 1]);
   expect((await buyer.visit(order.path)).status).toBe(200);
   expect((await recent.visit('/basket')).text).toContain(product.name);
   expect((await payer.pay(cardPage)).path).toMatch(/^\/orders\//);
@@ -37,9 +37,9 @@ test("old baskets and ended visits go, but not an account's, nor while a custome
 
 test('a telephone order that is still listed keeps the visit that paid for it', async () => {
   await db`update baskets set expires_at = now() + interval '1 day'`;
-  await db`insert into telephone_orders (basket_id, keyed_by) select basket_id, 'Clerk' from card_visits`;
+  await db`insert into telephone_orders (basket_id, keyed_by) select basket_id, 'Clerk' from card_sessions`;
   await purgeBatch(db);
-  expect([...(await db`select status from card_visits`)]).toEqual([{ status: 'done' }]);
+  expect([...(await db`select status from card_sessions`)]).toEqual([{ status: 'done' }]);
 });
 
 test('sessions, links, limits and API answers go once they have expired, and not before', async () => {

@@ -3,14 +3,14 @@ import { found } from '../../../shop/foundation/refusal.ts';
 import { param } from '../../forms/forms.ts';
 import { page, servePages } from '../../rendering/pages.ts';
 import type { Services } from '../../services.ts';
-import { type Subject, subjectsOf } from './subjects.ts';
+import { type DocsTopic, topicsOf } from './subjects.ts';
 
 /** The OpenAPI document as pages, for anyone. */
 export async function docs(section: FastifyInstance, services: Services): Promise<void> {
   servePages(section, services, '/api/layout');
   // The document is whole only once every route has been added.
-  let arranged: Subject[] | undefined;
-  const subjects = (): Subject[] => (arranged ??= subjectsOf(section.swagger()));
+  let arranged: DocsTopic[] | undefined;
+  const subjects = (): DocsTopic[] => (arranged ??= topicsOf(section.swagger()));
   const hidden = { schema: { hide: true } };
 
   section.get('/', hidden, (_request, reply) => page(reply, 'api/contents', { subjects: subjects() }));

@@ -47,14 +47,14 @@ export interface Operation {
   answers: (Payload & { status: string })[];
 }
 
-export interface Subject {
+export interface DocsTopic {
   slug: string;
   name: string;
   operations: Operation[];
 }
 
 /** A subject is the routes whose paths begin alike. */
-export function subjectsOf(document: unknown): Subject[] {
+export function topicsOf(document: unknown): DocsTopic[] {
   const { paths, components } = openApi.parse(document);
   const operations = Object.entries(paths).flatMap(([path, methods]) =>
     Object.entries(methods).map(([method, given]) => operationOf(method, path, given, components.schemas)),

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { addName, changeName, listNames, nameFilter, naming, readName } from '../../../shop/catalog/products/names.ts';
+import { addName, changeName, listNames, nameFilter, newName, readName } from '../../../shop/catalog/products/names.ts';
 import { setArchived } from '../../../shop/catalog/rows.ts';
 import type { Services } from '../../services.ts';
 import { pageOf } from '../addressing.ts';
@@ -8,7 +8,7 @@ import type { Routes } from '../routes.ts';
 
 export const named = z.object({ id: z.int(), name: z.string(), isArchived: z.boolean() });
 export const nameSearch = archivedOrNot.extend({ q: nameFilter.shape.q.describe('Words of the name') });
-export const renaming = naming.partial().extend(archiving);
+export const renaming = newName.partial().extend(archiving);
 
 const manufacturer = named.meta({ id: 'Manufacturer' });
 
@@ -18,7 +18,7 @@ export function manufacturers(routes: Routes, { db }: Services): void {
     {
       operationId: 'createManufacturer',
       summary: 'Add a manufacturer',
-      body: naming,
+      body: newName,
       status: 201,
       answer: manufacturer,
     },

@@ -3,7 +3,7 @@ import type { Actor } from '../../../shop/foundation/access/actor.ts';
 import type { Transaction } from '../../../shop/foundation/database/connection.ts';
 import { resumePart } from '../../../shop/orders/custom-steps/answers.ts';
 import { confirmation, confirmPart, refusePart, shipment, shipPart } from '../../../shop/orders/parts/answers.ts';
-import { agreeToWait, backOrder, promiseLater } from '../../../shop/orders/parts/back-order.ts';
+import { agreeToWait, backOrder, backOrderPart } from '../../../shop/orders/parts/back-order.ts';
 import { acceptCancellation, askToCancel, cancelPart, withReason } from '../../../shop/orders/parts/cancellation.ts';
 import { extendDeadline, extension } from '../../../shop/orders/parts/extension.ts';
 import { listParts, readPart } from '../../../shop/orders/parts/part.ts';
@@ -67,7 +67,7 @@ export function parts(routes: Routes, { db }: Services): void {
   routes.post(
     '/parts/:id/back-order',
     { ...ON_ONE_PART, operationId: 'promiseLater', summary: 'Promise all of a part for a later day', body: backOrder },
-    deciding(promiseLater),
+    deciding(backOrderPart),
   );
 
   routes.post(

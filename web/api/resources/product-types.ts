@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { changeName, listNames, naming, readName } from '../../../shop/catalog/products/names.ts';
+import { changeName, listNames, newName, readName } from '../../../shop/catalog/products/names.ts';
 import {
   addAttribute,
   attributeChange,
@@ -29,7 +29,13 @@ const byAttribute = byId.extend({ attributeId: byId.shape.id });
 export function productTypes(routes: Routes, { db }: Services): void {
   routes.post(
     '/product-types',
-    { operationId: 'createProductType', summary: 'Add a product type', body: naming, status: 201, answer: productType },
+    {
+      operationId: 'createProductType',
+      summary: 'Add a product type',
+      body: newName,
+      status: 201,
+      answer: productType,
+    },
     async (tx, { body }) => readType(tx, (await createProductType(tx, body.name, [])).id),
   );
 

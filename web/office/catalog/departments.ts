@@ -16,7 +16,7 @@ import {
 import { slug } from '../../../shop/catalog/slugs.ts';
 import { id } from '../../../shop/foundation/fields.ts';
 import { parse } from '../../../shop/foundation/refusal.ts';
-import { press, serveEditor } from '../../forms/editors.ts';
+import { handleButton, serveEditor } from '../../forms/editors.ts';
 import { type Form, formOf, idParam, submit } from '../../forms/forms.ts';
 import { emptyOr, placeIn, typedNumber } from '../../forms/typed-fields.ts';
 import { redirect } from '../../rendering/notice.ts';
@@ -69,11 +69,11 @@ export async function departments(section: FastifyInstance, { db }: Services): P
   });
 
   section.post('/:id/place', (request, reply) =>
-    press(reply, LIST, () => db.begin((tx) => moveDepartment(tx, idParam(request), placeIn(request)))),
+    handleButton(reply, LIST, () => db.begin((tx) => moveDepartment(tx, idParam(request), placeIn(request)))),
   );
 
   section.post('/:id/archiving', (request, reply) =>
-    press(
+    handleButton(
       reply,
       LIST,
       () => db.begin((tx) => archiveDepartment(tx, idParam(request))),
@@ -82,6 +82,11 @@ export async function departments(section: FastifyInstance, { db }: Services): P
   );
 
   section.post('/:id/restoration', (request, reply) =>
-    press(reply, LIST, () => db.begin((tx) => restoreDepartment(tx, idParam(request))), 'The department is restored.'),
+    handleButton(
+      reply,
+      LIST,
+      () => db.begin((tx) => restoreDepartment(tx, idParam(request))),
+      'The department is restored.',
+    ),
   );
 }

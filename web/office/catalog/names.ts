@@ -6,14 +6,14 @@ import {
   NAME_LISTS,
   type NameList,
   nameFilter,
-  naming,
+  newName,
   readName,
 } from '../../../shop/catalog/products/names.ts';
 import { attributesOf } from '../../../shop/catalog/products/product-types.ts';
 import { lockRow, setArchived } from '../../../shop/catalog/rows.ts';
 import type { Database } from '../../../shop/foundation/database/connection.ts';
 import { parse } from '../../../shop/foundation/refusal.ts';
-import { press, serveEditor } from '../../forms/editors.ts';
+import { handleButton, serveEditor } from '../../forms/editors.ts';
 import { formOf, idParam, submit } from '../../forms/forms.ts';
 import { filteredList } from '../../lists/lists.ts';
 import { redirect } from '../../rendering/notice.ts';
@@ -46,7 +46,7 @@ export function serveNames(section: FastifyInstance, db: Database, kind: NameLis
     submit(
       reply,
       async (values) => {
-        const { name } = parse(naming, { name: values.name });
+        const { name } = parse(newName, { name: values.name });
         const { id } = await addName(db, kind, name);
         return redirect(reply, isType ? `${home}/${id}` : home, `${name} is added.`);
       },
@@ -63,13 +63,13 @@ export function serveNames(section: FastifyInstance, db: Database, kind: NameLis
     }),
     fields: ({ named }) => ({ name: named.name }),
     async save(tx, { named }, { name }) {
-      await changeName(tx, kind, named.id, parse(naming, { name }).name);
+      await changeName(tx, kind, named.id, parse(newName, { name }).name);
       return [home, `The ${noun} is saved.`];
     },
   });
 
   section.post('/:id/archiving', (request, reply) =>
-    press(
+    handleButton(
       reply,
       home,
       () => setArchived(db, kind, idParam(request), true),
@@ -78,6 +78,6 @@ export function serveNames(section: FastifyInstance, db: Database, kind: NameLis
   );
 
   section.post('/:id/restoration', (request, reply) =>
-    press(reply, home, () => setArchived(db, kind, idParam(request), false), `The ${noun} is restored.`),
+    handleButton(reply, home, () => setArchived(db, kind, idParam(request), false), `The ${noun} is restored.`),
   );
 }

@@ -10,7 +10,7 @@ import type { Database, Transaction } from '../../../shop/foundation/database/co
 import { parse } from '../../../shop/foundation/refusal.ts';
 import type { Shop } from '../../../shop/foundation/settings/settings.ts';
 import { userOf } from '../../access/session.ts';
-import { press } from '../../forms/editors.ts';
+import { handleButton } from '../../forms/editors.ts';
 import { type Form, formOf, idParam, submit } from '../../forms/forms.ts';
 import { typedNumber } from '../../forms/typed-fields.ts';
 import { serveOfferEditor, typedOffer } from '../../office-and-extranet/offer-editor.ts';
@@ -53,7 +53,7 @@ export function offerPages(section: FastifyInstance, db: Database): void {
     section.post(`/offers/:id/${action}`, async (request, reply) => {
       const { id, productId } = await readOffer(db, actorOf(userOf(request)), idParam(request));
       const notice = archived ? 'The offer is archived. Orders already placed go ahead.' : 'The offer is restored.';
-      return press(reply, productPath(productId), () => setArchived(db, 'offers', id, archived), notice);
+      return handleButton(reply, productPath(productId), () => setArchived(db, 'offers', id, archived), notice);
     });
   }
 }

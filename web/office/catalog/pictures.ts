@@ -14,7 +14,7 @@ import type { Database } from '../../../shop/foundation/database/connection.ts';
 import type { PictureFile } from '../../../shop/foundation/pictures/resize.ts';
 import { resizePicture } from '../../../shop/foundation/pictures/resize.ts';
 import { found, invalid, parse } from '../../../shop/foundation/refusal.ts';
-import { press, serveEditor } from '../../forms/editors.ts';
+import { handleButton, serveEditor } from '../../forms/editors.ts';
 import { type Form, formOf, idParam, submit } from '../../forms/forms.ts';
 import { placeIn } from '../../forms/typed-fields.ts';
 import { allUploaded } from '../../forms/uploads.ts';
@@ -71,7 +71,7 @@ export function picturePages(section: FastifyInstance, db: Database): void {
     const back = gallery(request);
     const move = (): Promise<unknown> =>
       db.begin((tx) => movePicture(tx, idParam(request), idParam(request, 'item'), placeIn(request)));
-    return press(reply, back, move);
+    return handleButton(reply, back, move);
   });
 
   for (const [path, act, notice] of [
@@ -81,7 +81,12 @@ export function picturePages(section: FastifyInstance, db: Database): void {
   ] as const) {
     section.post(`/:id/${path}`, (request, reply) => {
       const back = gallery(request);
-      return press(reply, back, () => db.begin((tx) => act(tx, idParam(request), idParam(request, 'item'))), notice);
+      return handleButton(
+        reply,
+        back,
+        () => db.begin((tx) => act(tx, idParam(request), idParam(request, 'item'))),
+        notice,
+      );
     });
   }
 }

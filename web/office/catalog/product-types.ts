@@ -11,7 +11,7 @@ import {
 } from '../../../shop/catalog/products/product-types.ts';
 import { lockRow } from '../../../shop/catalog/rows.ts';
 import { parse } from '../../../shop/foundation/refusal.ts';
-import { press, serveEditor } from '../../forms/editors.ts';
+import { handleButton, serveEditor } from '../../forms/editors.ts';
 import { type Form, formOf, idParam, submit } from '../../forms/forms.ts';
 import { placeIn } from '../../forms/typed-fields.ts';
 import { redirect } from '../../rendering/notice.ts';
@@ -62,11 +62,13 @@ export async function productTypes(section: FastifyInstance, { db }: Services): 
   });
 
   section.post(`${ONE}/place`, (request, reply) =>
-    press(reply, typePath(request), () => db.begin((tx) => moveAttribute(tx, ...idsIn(request), placeIn(request)))),
+    handleButton(reply, typePath(request), () =>
+      db.begin((tx) => moveAttribute(tx, ...idsIn(request), placeIn(request))),
+    ),
   );
 
   section.post(`${ONE}/removal`, (request, reply) =>
-    press(
+    handleButton(
       reply,
       typePath(request),
       () => db.begin((tx) => removeAttribute(tx, ...idsIn(request))),

@@ -16,7 +16,7 @@ import type { Sql } from '../../../shop/foundation/database/connection.ts';
 import { MAX_PICTURE_MEGABYTES } from '../../../shop/foundation/pictures/resize.ts';
 import { parse } from '../../../shop/foundation/refusal.ts';
 import { userOf } from '../../access/session.ts';
-import { press } from '../../forms/editors.ts';
+import { handleButton } from '../../forms/editors.ts';
 import { formOf, idParam, numberIn, submit, typed } from '../../forms/forms.ts';
 import { acceptUploads } from '../../forms/uploads.ts';
 import { filledIn, listOf } from '../../lists/lists.ts';
@@ -65,7 +65,7 @@ export async function products(section: FastifyInstance, { db }: Services): Prom
   section.post('/:id/status', (request, reply) => {
     const [id, status] = [idParam(request), parse(productStatus, typed(request).status)];
     const change = (): Promise<unknown> => db.begin((tx) => changeProduct(tx, id, { status }));
-    return press(reply, productPath(id), change, NOTICES[status]);
+    return handleButton(reply, productPath(id), change, NOTICES[status]);
   });
 
   for (const pages of [detailPages, attributePages, variantPages, offerPages, picturePages, suggestionPages])

@@ -11,7 +11,7 @@ import {
 } from '../../../shop/catalog/products/suggestion-changes.ts';
 import type { Database } from '../../../shop/foundation/database/connection.ts';
 import { parse } from '../../../shop/foundation/refusal.ts';
-import { press } from '../../forms/editors.ts';
+import { handleButton } from '../../forms/editors.ts';
 import { formOf, idParam, param, submit, typed } from '../../forms/forms.ts';
 import { placeIn } from '../../forms/typed-fields.ts';
 import { listOf } from '../../lists/lists.ts';
@@ -36,7 +36,7 @@ export function suggestionPages(section: FastifyInstance, db: Database): void {
   });
 
   section.post(ONE, (request, reply) =>
-    press(
+    handleButton(
       reply,
       back(request),
       () => db.begin((tx) => addSuggestion(tx, idParam(request), named(request))),
@@ -45,13 +45,13 @@ export function suggestionPages(section: FastifyInstance, db: Database): void {
   );
 
   section.post(`${ONE}/place`, (request, reply) =>
-    press(reply, back(request), () =>
+    handleButton(reply, back(request), () =>
       db.begin((tx) => moveSuggestion(tx, idParam(request), named(request), placeIn(request))),
     ),
   );
 
   section.post(`${ONE}/removal`, (request, reply) =>
-    press(
+    handleButton(
       reply,
       back(request),
       () => db.begin((tx) => removeSuggestion(tx, idParam(request), named(request))),

@@ -20,7 +20,7 @@ import { formatFor } from '../../../shop/foundation/language/format.ts';
 import { typedAmount } from '../../../shop/foundation/money/typed-amount.ts';
 import { parse } from '../../../shop/foundation/refusal.ts';
 import type { Shop } from '../../../shop/foundation/settings/settings.ts';
-import { press, serveEditor } from '../../forms/editors.ts';
+import { handleButton, serveEditor } from '../../forms/editors.ts';
 import { type Form, formOf, idParam, submit } from '../../forms/forms.ts';
 import { emptyOr, placeIn } from '../../forms/typed-fields.ts';
 import { redirect } from '../../rendering/notice.ts';
@@ -80,7 +80,7 @@ export function variantPages(section: FastifyInstance, db: Database): void {
       const { id, productId } = await readVariant(db, idParam(request), request.shop.timeZone);
       const change = (): Promise<unknown> =>
         db.begin((tx) => (act ? act(tx, id) : moveVariant(tx, id, placeIn(request))));
-      return press(reply, productPath(productId), change, notice);
+      return handleButton(reply, productPath(productId), change, notice);
     });
   }
 }

@@ -16,8 +16,8 @@ import {
 import { accountOf, commissionsWithOrders, paymentsTo } from '../../../shop/marketing/associates/earnings.ts';
 import { transfer } from '../../../shop/operations/transfers/transfers.ts';
 import { userOf } from '../../access/session.ts';
-import { spanOf, spansIn } from '../../forms/durations.ts';
-import { press } from '../../forms/editors.ts';
+import { durationFields, durationsIn } from '../../forms/durations.ts';
+import { handleButton } from '../../forms/editors.ts';
 import { type Form, formOf, idParam, submit } from '../../forms/forms.ts';
 import { filteredList, listOf } from '../../lists/lists.ts';
 import { redirect } from '../../rendering/notice.ts';
@@ -47,7 +47,7 @@ export async function associates(section: FastifyInstance, { db }: Services): Pr
     section.post(`/:id/${path}`, (request, reply) => {
       const id = idParam(request);
       const deciding = (): Promise<unknown> => db.begin((tx) => decideOn(tx, request.shop, id, decision));
-      return press(reply, `${section.prefix}/${id}`, deciding, `They are ${decision}, and have been mailed.`);
+      return handleButton(reply, `${section.prefix}/${id}`, deciding, `They are ${decision}, and have been mailed.`);
     });
   }
 
@@ -89,13 +89,13 @@ export async function commissionTerms(section: FastifyInstance, { db }: Services
     formFor: ({ linkedCommission, otherCommission, linkRememberedFor, commissionHeldFor }) =>
       formOf({
         ...{ linkedCommission, otherCommission },
-        linkRememberedFor: spanOf(linkRememberedFor),
-        commissionHeldFor: spanOf(commissionHeldFor),
+        linkRememberedFor: durationFields(linkRememberedFor),
+        commissionHeldFor: durationFields(commissionHeldFor),
       }),
     changeIn: (values) => ({
       linkedCommission: values.linkedCommission?.trim().replace(',', '.'),
       otherCommission: values.otherCommission?.trim().replace(',', '.'),
-      ...spansIn(values, ['linkRememberedFor', 'commissionHeldFor']),
+      ...durationsIn(values, ['linkRememberedFor', 'commissionHeldFor']),
     }),
     show: (reply, form) => page(reply, 'office/commission', { form }),
     notice: 'The terms are saved. Orders already placed keep theirs.',

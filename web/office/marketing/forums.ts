@@ -10,7 +10,7 @@ import {
   readForum,
   setForumArchived,
 } from '../../../shop/marketing/forum/forums.ts';
-import { press } from '../../forms/editors.ts';
+import { handleButton } from '../../forms/editors.ts';
 import { type Form, formOf, numberIn, typed } from '../../forms/forms.ts';
 import { page } from '../../rendering/pages.ts';
 import type { Services } from '../../services.ts';
@@ -22,7 +22,7 @@ export async function forums(section: FastifyInstance, { db }: Services): Promis
   section.post('/club', (request, reply) => {
     const showsClub = typed(request).showsClub === 'true';
     const saving = (): Promise<unknown> => db.begin((tx) => changeSettings(tx, { showsClub }));
-    return press(reply, section.prefix, saving, `The club is ${showsClub ? 'shown' : 'hidden'}.`);
+    return handleButton(reply, section.prefix, saving, `The club is ${showsClub ? 'shown' : 'hidden'}.`);
   });
 
   serveRecords(section, db, {

@@ -13,7 +13,7 @@ import { progressOfMailing, startMailing, stopMailing } from '../../../shop/mark
 import { readPace, setPace } from '../../../shop/marketing/newsletter/pace.ts';
 import { countSubscribers } from '../../../shop/marketing/newsletter/subscribers.ts';
 import { userOf } from '../../access/session.ts';
-import { press, serveEditor } from '../../forms/editors.ts';
+import { handleButton, serveEditor } from '../../forms/editors.ts';
 import { type Form, formOf, idParam, numberIn, submit, typed } from '../../forms/forms.ts';
 import { listOf } from '../../lists/lists.ts';
 import { redirect } from '../../rendering/notice.ts';
@@ -82,23 +82,28 @@ export async function newsletter(section: FastifyInstance, { db, sendsMail }: Se
   section.post('/:id/mailing', (request, reply) => {
     const id = idParam(request);
     const starting = (): Promise<unknown> => db.begin((tx) => startMailing(tx, id, numberIn(typed(request).revision)));
-    return press(reply, pathOf(id), starting, 'Sending has begun. It goes on if you leave this page.');
+    return handleButton(reply, pathOf(id), starting, 'Sending has begun. It goes on if you leave this page.');
   });
 
   section.post('/:id/stop', (request, reply) => {
     const id = idParam(request);
     const stopping = (): Promise<unknown> => db.begin((tx) => stopMailing(tx, id));
-    return press(reply, pathOf(id), stopping, 'Sending is stopped.');
+    return handleButton(reply, pathOf(id), stopping, 'Sending is stopped.');
   });
 
   section.post('/:id/publicity', (request, reply) => {
     const id = idParam(request);
-    return press(reply, pathOf(id), () => setIssuePublic(db, id, typed(request).isPublic === 'true'), 'That is saved.');
+    return handleButton(
+      reply,
+      pathOf(id),
+      () => setIssuePublic(db, id, typed(request).isPublic === 'true'),
+      'That is saved.',
+    );
   });
 
   section.post('/:id/deletion', (request, reply) => {
     const deleting = (): Promise<unknown> => db.begin((tx) => deleteDraft(tx, idParam(request)));
-    return press(reply, section.prefix, deleting, 'The draft is deleted.');
+    return handleButton(reply, section.prefix, deleting, 'The draft is deleted.');
   });
 
   async function showIssues(reply: FastifyReply, form?: Form): Promise<FastifyReply> {

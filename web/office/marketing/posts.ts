@@ -10,10 +10,10 @@ import {
   setPosterBarred,
   setPostHidden,
 } from '../../../shop/marketing/forum/moderation.ts';
-import { type Place, writePost } from '../../../shop/marketing/forum/posting.ts';
+import { type PostTarget, writePost } from '../../../shop/marketing/forum/posting.ts';
 import { readPost } from '../../../shop/marketing/forum/posts.ts';
 import { pathUnder } from '../../access/sign-in.ts';
-import { press } from '../../forms/editors.ts';
+import { handleButton } from '../../forms/editors.ts';
 import { type Form, formOf, idParam, submit, typed } from '../../forms/forms.ts';
 import { filledIn, listOf } from '../../lists/lists.ts';
 import { redirect } from '../../rendering/notice.ts';
@@ -55,11 +55,11 @@ export async function posts(section: FastifyInstance, { db }: Services): Promise
     section.post(`/:id/${decision}`, (request, reply) => {
       const id = idParam(request);
       const back = pathUnder(section.prefix, typed(request).back) ?? `${section.prefix}/${id}`;
-      return press(reply, back, () => db.begin((tx) => decide(tx, id)), notice);
+      return handleButton(reply, back, () => db.begin((tx) => decide(tx, id)), notice);
     });
   }
 
-  function postAsShop(reply: FastifyReply, place: Place, show: typeof showNew): Promise<FastifyReply> {
+  function postAsShop(reply: FastifyReply, place: PostTarget, show: typeof showNew): Promise<FastifyReply> {
     return submit(
       reply,
       async (values) => {

@@ -8,7 +8,7 @@ import {
 } from '../../../shop/marketing/newsletter/subscribers.ts';
 import { unsubscribe } from '../../../shop/marketing/newsletter/subscribing.ts';
 import { sendCsv } from '../../documents/downloads.ts';
-import { press } from '../../forms/editors.ts';
+import { handleButton } from '../../forms/editors.ts';
 import { idParam, typed } from '../../forms/forms.ts';
 import { filledIn, filteredList } from '../../lists/lists.ts';
 import type { Services } from '../../services.ts';
@@ -30,6 +30,6 @@ export async function subscribers(section: FastifyInstance, { db }: Services): P
 
   section.post('/:id/leaving', (request, reply) => {
     const leaving = (): Promise<unknown> => db.begin((tx) => unsubscribe(tx, idParam(request)));
-    return press(reply, section.prefix, leaving, 'They are unsubscribed.');
+    return handleButton(reply, section.prefix, leaving, 'They are unsubscribed.');
   });
 }

@@ -6,9 +6,9 @@ import { parse } from '../../../shop/foundation/refusal.ts';
 import { listOrders, orderFilter } from '../../../shop/orders/orders/list.ts';
 import { readOrderByNumber } from '../../../shop/orders/orders/orders.ts';
 import { ORDER_STATUS_NAMES } from '../../../shop/orders/orders/status.ts';
+import { allowedActions } from '../../../shop/orders/parts/allowed-actions.ts';
 import { costOf } from '../../../shop/orders/parts/for-supplier.ts';
 import { orderPath } from '../../../shop/orders/parts/links.ts';
-import { possibleFor } from '../../../shop/orders/parts/possible.ts';
 import { STAGE_NAMES } from '../../../shop/orders/parts/stages.ts';
 import { timelineOf } from '../../../shop/orders/parts/timeline.ts';
 import { formOf, numberIn, param, submit } from '../../forms/forms.ts';
@@ -42,7 +42,7 @@ export async function orders(section: FastifyInstance, { db, workflowUrl }: Serv
       cost: costOf(part),
       workflowUrl: workflowUrl(part.id),
       timeline: trail.filter((moment) => moment.partId === part.id),
-      can: possibleFor(part),
+      can: allowedActions(part),
     }));
     const afterSales = await afterSalesOf(db, request.shop, order.parts);
     return page(reply, 'office/order', {

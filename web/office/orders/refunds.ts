@@ -9,8 +9,8 @@ import {
   retryRefund,
 } from '../../../shop/after-sales/refunds/decisions.ts';
 import { REFUND_STAGE_NAMES, type Refund, readRefund } from '../../../shop/after-sales/refunds/refund.ts';
-import { offerOf, refundableOf } from '../../../shop/after-sales/refunds/refundable.ts';
-import { inWords } from '../../../shop/after-sales/units.ts';
+import { refundableOf, refundChoices } from '../../../shop/after-sales/refunds/refundable.ts';
+import { describeUnits } from '../../../shop/after-sales/units.ts';
 import { actorOf } from '../../../shop/foundation/access/users.ts';
 import type { Sql } from '../../../shop/foundation/database/connection.ts';
 import { formatFor } from '../../../shop/foundation/language/format.ts';
@@ -64,13 +64,16 @@ export async function refunds(section: FastifyInstance, { db, decide }: Services
   async function showForm(reply: FastifyReply, form?: Form): Promise<FastifyReply> {
     const part = await readPart(db, actorOf(userOf(reply.request)), idParam(reply.request));
     const left = await refundableOf(db, part);
-    return page(reply, 'office/new-refund', { part, left, offer: offerOf(part, left, left.lines), form });
+    return page(reply, 'office/new-refund', { part, left, offer: refundChoices(part, left, left.lines), form });
   }
 
   async function showRefund(reply: FastifyReply, form?: Form): Promise<FastifyReply> {
     const refund = await readRefund(db, idParam(reply.request));
     const part = await readPart(db, actorOf(userOf(reply.request)), refund.partId);
-    const [goods, stageName] = [inWords(part, refund.lines, refund.withShipping), REFUND_STAGE_NAMES[refund.stage]];
+    const [goods, stageName] = [
+      describeUnits(part, refund.lines, refund.withShipping),
+      REFUND_STAGE_NAMES[refund.stage],
+    ];
     return page(reply, 'office/refund', {
       refund,
       part,

@@ -1,5 +1,5 @@
 import type { FastifyInstance, FastifyReply } from 'fastify';
-import { offerOf, refundableOf } from '../../../shop/after-sales/refunds/refundable.ts';
+import { refundableOf, refundChoices } from '../../../shop/after-sales/refunds/refundable.ts';
 import { RETURN_STAGE_NAMES, RETURN_STAGES } from '../../../shop/after-sales/return-stages.ts';
 import {
   approval,
@@ -94,7 +94,7 @@ export async function returns(section: FastifyInstance, { db, decide }: Services
       line: Object.fromEntries(goods.lines.map(({ id, quantity }) => [id, quantity])),
     });
     const form = { values: { ...values, ...posted?.values }, problems: posted?.problems ?? [] };
-    const offer = offerOf(part, left, goods.lines);
+    const offer = refundChoices(part, left, goods.lines);
     return page(reply, 'office/return', { goods, part, left, offer, form, stageNames: RETURN_STAGE_NAMES });
   }
 }

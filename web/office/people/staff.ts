@@ -2,8 +2,8 @@ import type { FastifyInstance } from 'fastify';
 import {
   addAccount,
   changeStaffMember,
-  listAccounts,
-  readAccount,
+  listUserAccounts,
+  readUserAccount,
   setAccountArchived,
   staffMember,
 } from '../../../shop/foundation/access/accounts.ts';
@@ -18,12 +18,14 @@ import { announceLink } from './invitations.ts';
 export async function staff(section: FastifyInstance, services: Services): Promise<void> {
   const { db } = services;
 
-  section.get('/', async (_request, reply) => page(reply, 'office/staff', { accounts: await listAccounts(db, null) }));
+  section.get('/', async (_request, reply) =>
+    page(reply, 'office/staff', { accounts: await listUserAccounts(db, null) }),
+  );
 
   serveRecords(section, db, {
     noun: 'member of staff',
     template: 'office/staff-member',
-    read: (sql, id, lock) => readAccount(sql, null, id, lock),
+    read: (sql, id, lock) => readUserAccount(sql, null, id, lock),
     formFor: ({ name, email, role }) => formOf({ name, email, role }),
     change: (tx, id, values) => changeStaffMember(tx, id, parse(staffMember, values)),
     setArchived: (tx, id, isArchived) => setAccountArchived(tx, null, id, isArchived),
@@ -33,7 +35,7 @@ export async function staff(section: FastifyInstance, services: Services): Promi
   });
 
   section.post('/:id/invitation', async (request, reply) => {
-    const { id, email } = await readAccount(db, null, idParam(request));
+    const { id, email } = await readUserAccount(db, null, idParam(request));
     await db.begin((tx) => inviteUser(tx, request.shop, 'office', id));
     return announceLink(reply, services, email, section.prefix);
   });

@@ -1,7 +1,7 @@
 /** Clerks look suppliers up and send them password links. Only owners change who the shop buys from. */
 import type { FastifyInstance, FastifyReply } from 'fastify';
 import type { z } from 'zod';
-import { dealingsWith, setSupplierArchived } from '../../../shop/catalog/suppliers/archiving.ts';
+import { archivingImpact, setSupplierArchived } from '../../../shop/catalog/suppliers/archiving.ts';
 import {
   changeSupplier,
   createSupplier,
@@ -12,11 +12,11 @@ import {
   requireNewName,
   supplierDeadlines,
 } from '../../../shop/catalog/suppliers/suppliers.ts';
-import { addAccount, listAccounts, person, setAccountArchived } from '../../../shop/foundation/access/accounts.ts';
+import { addAccount, listUserAccounts, person, setAccountArchived } from '../../../shop/foundation/access/accounts.ts';
 import { inviteSupplier } from '../../../shop/foundation/access/invitations.ts';
 import { parse } from '../../../shop/foundation/refusal.ts';
 import { requireOwner } from '../../access/session.ts';
-import { spanInWords, spanOf, spansIn } from '../../forms/durations.ts';
+import { durationFields, durationInWords, durationsIn } from '../../forms/durations.ts';
 import { type Form, formOf, idParam, submit, typed } from '../../forms/forms.ts';
 import { listOf } from '../../lists/lists.ts';
 import { redirect } from '../../rendering/notice.ts';
@@ -53,11 +53,19 @@ function supplierPages(section: FastifyInstance, { db }: Services): void {
     noun: 'supplier',
     template: 'office/supplier',
     dataFor: async (shop) => ({
-      usual: { stockAnswerWithin: spanInWords(shop.stockAnswerWithin), shipmentGrace: spanInWords(shop.shipmentGrace) },
+      usual: {
+        stockAnswerWithin: durationInWords(shop.stockAnswerWithin),
+        shipmentGrace: durationInWords(shop.shipmentGrace),
+      },
     }),
     read: readAnySupplier,
     formFor: ({ name, email, stockAnswerWithin, shipmentGrace }) =>
-      formOf({ name, email, stockAnswerWithin: spanOf(stockAnswerWithin), shipmentGrace: spanOf(shipmentGrace) }),
+      formOf({
+        name,
+        email,
+        stockAnswerWithin: durationFields(stockAnswerWithin),
+        shipmentGrace: durationFields(shipmentGrace),
+      }),
     change: (tx, id, values) => changeSupplier(tx, id, supplierIn(values)),
     setArchived: setSupplierArchived,
     blank: () => formOf(),
@@ -70,12 +78,12 @@ function supplierPages(section: FastifyInstance, { db }: Services): void {
 
   section.get('/:id/archiving', async (request, reply) => {
     const supplier = await readSupplier(db, idParam(request));
-    return page(reply, 'office/supplier-archiving', { supplier, ...(await dealingsWith(db, supplier.id)) });
+    return page(reply, 'office/supplier-archiving', { supplier, ...(await archivingImpact(db, supplier.id)) });
   });
 }
 
 function supplierIn(values: Form['values']): z.output<typeof newSupplier> {
-  const deadlines = spansIn(values, Object.keys(supplierDeadlines.shape), 'optional');
+  const deadlines = durationsIn(values, Object.keys(supplierDeadlines.shape), 'optional');
   return parse(newSupplier, { name: values.name, email: values.email, ...deadlines });
 }
 
@@ -105,6 +113,6 @@ function userPages(section: FastifyInstance, services: Services): void {
 
   async function show(reply: FastifyReply, form?: Form): Promise<FastifyReply> {
     const supplier = await readSupplier(db, idParam(reply.request));
-    return page(reply, 'office/supplier-users', { supplier, accounts: await listAccounts(db, supplier.id), form });
+    return page(reply, 'office/supplier-users', { supplier, accounts: await listUserAccounts(db, supplier.id), form });
   }
 }

@@ -13,7 +13,7 @@ import {
   settingsChange,
 } from '../../../shop/foundation/settings/settings.ts';
 import { makeLogo, setLogo } from '../../../shop/foundation/theme/logo.ts';
-import { spanOf, spansIn } from '../../forms/durations.ts';
+import { durationFields, durationsIn } from '../../forms/durations.ts';
 import { editing, requireUnchanged } from '../../forms/edits.ts';
 import { type Form, formOf, submit } from '../../forms/forms.ts';
 import { acceptUploads, uploaded } from '../../forms/uploads.ts';
@@ -69,8 +69,8 @@ export async function details(section: FastifyInstance, { db }: Services): Promi
 
 export async function deadlines(section: FastifyInstance, { db }: Services): Promise<void> {
   serveSettings(section, db, {
-    formFor: (settings) => formOf(byName(DEADLINES, (name) => spanOf(settings[name]))),
-    changeIn: (values) => spansIn(values, DEADLINES),
+    formFor: (settings) => formOf(byName(DEADLINES, (name) => durationFields(settings[name]))),
+    changeIn: (values) => durationsIn(values, DEADLINES),
     show: (reply, form) => page(reply, 'office/deadlines', { form }),
     notice: 'The deadlines are saved.',
   });

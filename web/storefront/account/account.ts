@@ -5,8 +5,8 @@ import { addressPages } from './addresses.ts';
 import { associatePages } from './associate.ts';
 import { cardPages } from './cards.ts';
 import { detailPages } from './details.ts';
-import { entrancePages } from './entrance.ts';
 import { historyPages } from './history.ts';
+import { signInPages } from './sign-in.ts';
 
 /** Everything under /account. Only the entrance is outside the guard. */
 export async function account(area: FastifyInstance, services: Services): Promise<void> {
@@ -14,7 +14,7 @@ export async function account(area: FastifyInstance, services: Services): Promis
     reply.header('cache-control', 'no-store');
   });
 
-  entrancePages(area, services);
+  signInPages(area, services);
   area.register(async (guarded) => {
     guarded.addHook('onRequest', async (request, reply) =>
       request.customer ? undefined : askToSignIn(reply, 'account'),

@@ -5,7 +5,7 @@ import { parse } from '../../../shop/foundation/refusal.ts';
 import { application, apply, associateOf, changePayee, payee } from '../../../shop/marketing/associates/associates.ts';
 import { commissionsOf, paymentsTo } from '../../../shop/marketing/associates/earnings.ts';
 import { linkFor } from '../../../shop/marketing/associates/links.ts';
-import { spanInWords } from '../../forms/durations.ts';
+import { durationInWords } from '../../forms/durations.ts';
 import { type Form, formOf, submit, typed } from '../../forms/forms.ts';
 import { listOf } from '../../lists/lists.ts';
 import { redirect } from '../../rendering/notice.ts';
@@ -44,7 +44,7 @@ export function associatePages(area: FastifyInstance, { db }: Services): void {
   async function show(reply: FastifyReply, form?: Form): Promise<FastifyReply> {
     const { request } = reply;
     const associate = await associateOf(db, signedIn(request));
-    if (!associate) return page(reply, TEMPLATE, { form, spanInWords });
+    if (!associate) return page(reply, TEMPLATE, { form, spanInWords: durationInWords });
     const q = (typed(request).q ?? '').slice(0, MAX_SEARCH_LENGTH).replace(/[\p{Cc}\p{Cs}]/gu, ' ');
     const [list, payments, results] = await Promise.all([
       listOf(request, (wanted) => commissionsOf(db, associate.id, wanted)),
@@ -52,7 +52,7 @@ export function associatePages(area: FastifyInstance, { db }: Services): void {
       q ? search(db, q, viewIn(request, ['relevance'])) : undefined,
     ]);
     return page(reply, TEMPLATE, {
-      ...{ associate, list, payments, spanInWords },
+      ...{ associate, list, payments, spanInWords: durationInWords },
       products: results?.tiles,
       linkTo: (product?: Tile) => linkFor(request.shop, associate.id, product),
       form: form ?? formOf({ q, payTo: associate.payTo }),

@@ -7,7 +7,7 @@ import { checkOutWithCard, keepCardOf } from '../../../shop/buying/customers/sav
 import type { Sql, Transaction } from '../../../shop/foundation/database/connection.ts';
 import { found } from '../../../shop/foundation/refusal.ts';
 import type { CheckoutDetails } from '../../../shop/orders/orders/details.ts';
-import type { CardVisit } from '../../../shop/orders/payments/card-visits.ts';
+import type { CardSession } from '../../../shop/orders/payments/card-sessions.ts';
 import { type Form, formOf, numberIn, typed } from '../../forms/forms.ts';
 import { signedIn } from './session.ts';
 
@@ -45,10 +45,14 @@ export async function saveWithAddress(
 }
 
 /** Accepts a review with a saved card, or goes on to give a new one. */
-export async function acceptAsCustomer(tx: Transaction, request: FastifyRequest, basketId: number): Promise<CardVisit> {
+export async function acceptAsCustomer(
+  tx: Transaction,
+  request: FastifyRequest,
+  basketId: number,
+): Promise<CardSession> {
   const [customer, { accepted = '', card, keepCard }] = [signedIn(request), typed(request)];
   if (card) return checkOutWithCard(tx, request.shop, customer, { basketId, accepted, cardId: numberIn(card) });
-  const visit = await beginCheckout(tx, request.shop, basketId, accepted);
-  await keepCardOf(tx, visit, customer, Boolean(keepCard));
-  return visit;
+  const session = await beginCheckout(tx, request.shop, basketId, accepted);
+  await keepCardOf(tx, session, customer, Boolean(keepCard));
+  return session;
 }

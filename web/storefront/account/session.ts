@@ -6,9 +6,9 @@ import type { Customer } from '../../../shop/buying/customers/customers.ts';
 import { findCustomerSession } from '../../../shop/buying/customers/sessions.ts';
 import type { Sql } from '../../../shop/foundation/database/connection.ts';
 import { Refusal } from '../../../shop/foundation/refusal.ts';
-import { latestVisit } from '../../../shop/orders/payments/card-visits.ts';
+import { latestCardSession } from '../../../shop/orders/payments/card-sessions.ts';
 import { sessionToken, signIn } from '../../access/session.ts';
-import { settleVisit } from '../../payments/card-visits.ts';
+import { settleCardSession } from '../../payments/card-sessions.ts';
 import { clearCookie } from '../../rendering/cookies.ts';
 import type { Services } from '../../services.ts';
 
@@ -59,9 +59,9 @@ export async function signInCustomer(
 
 /** If a card was saved there a moment ago, the basket is an order already and must not be bought again. */
 async function closeCardPage(services: Services, basketId: number): Promise<void> {
-  const visit = await latestVisit(services.db, basketId);
-  if (!visit) return;
-  await settleVisit(services, visit, true).catch((error: unknown) => {
+  const cardSession = await latestCardSession(services.db, basketId);
+  if (!cardSession) return;
+  await settleCardSession(services, cardSession, true).catch((error: unknown) => {
     if (!(error instanceof GatewayOutage)) throw error;
   });
 }

@@ -16,9 +16,9 @@ import type { Services } from '../../services.ts';
 import { acceptAsCustomer, fillFromAccount, saveWithAddress } from '../account/checkout.ts';
 import { CARD_PAGES, limitPosts } from '../limits.ts';
 import { picturedBasket } from './basket.ts';
-import { sendToCardPage } from './card-visits.ts';
+import { sendToCardPage } from './card-sessions.ts';
 
-type Step = (reply: FastifyReply, basketId: number) => Promise<FastifyReply>;
+type BasketHandler = (reply: FastifyReply, basketId: number) => Promise<FastifyReply>;
 
 export function checkoutPages(area: FastifyInstance, services: Services): void {
   const { db, decide } = services;
@@ -80,7 +80,7 @@ export function checkoutPages(area: FastifyInstance, services: Services): void {
   );
 }
 
-export function withBasket(step: Step): (request: unknown, reply: FastifyReply) => Promise<FastifyReply> {
+export function withBasket(step: BasketHandler): (request: unknown, reply: FastifyReply) => Promise<FastifyReply> {
   return async (_request, reply) => {
     const { basketId } = reply.request;
     return basketId ? step(reply, basketId) : redirect(reply, '/basket');

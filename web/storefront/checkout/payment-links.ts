@@ -13,7 +13,7 @@ import { redirect } from '../../rendering/notice.ts';
 import { page } from '../../rendering/pages.ts';
 import type { Services } from '../../services.ts';
 import { CARD_PAGES, limitPosts } from '../limits.ts';
-import { sendToCardPage } from './card-visits.ts';
+import { sendToCardPage } from './card-sessions.ts';
 
 export function paymentLinkPages(area: FastifyInstance, services: Services): void {
   const { db, decide } = services;

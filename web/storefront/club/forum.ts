@@ -3,7 +3,13 @@ import type { Database } from '../../../shop/foundation/database/connection.ts';
 import { parse, Refusal } from '../../../shop/foundation/refusal.ts';
 import { openForums, readOpenForum } from '../../../shop/marketing/forum/forums.ts';
 import { posterOf } from '../../../shop/marketing/forum/posters.ts';
-import { type Draft, describePlace, draftFor, type Place, writePost } from '../../../shop/marketing/forum/posting.ts';
+import {
+  type Draft,
+  describeTarget,
+  draftFor,
+  type PostTarget,
+  writePost,
+} from '../../../shop/marketing/forum/posting.ts';
 import {
   forumSearch,
   latestDiscussions,
@@ -100,7 +106,7 @@ function writingPages(area: FastifyInstance, db: Database): void {
 
   area.post(`/forum/posts/${ID}/reply`, (request, reply) => previewOrPost(reply, { parentId: idParam(request) }));
 
-  function previewOrPost(reply: FastifyReply, place: Place): Promise<FastifyReply> {
+  function previewOrPost(reply: FastifyReply, place: PostTarget): Promise<FastifyReply> {
     const customer = signedIn(reply.request);
     return submit(
       reply,
@@ -116,8 +122,8 @@ function writingPages(area: FastifyInstance, db: Database): void {
     );
   }
 
-  async function showForm(reply: FastifyReply, place: Place, form: Form, draft?: Draft): Promise<FastifyReply> {
-    const [where, poster] = await Promise.all([describePlace(db, place), posterOf(db, signedIn(reply.request))]);
+  async function showForm(reply: FastifyReply, place: PostTarget, form: Form, draft?: Draft): Promise<FastifyReply> {
+    const [where, poster] = await Promise.all([describeTarget(db, place), posterOf(db, signedIn(reply.request))]);
     return page(reply, 'storefront/forum/write', { ...where, isReply: 'parentId' in place, poster, form, draft });
   }
 }

@@ -8,7 +8,7 @@ import {
   askToSubscribe,
   confirmSubscription,
   LINK_DAYS,
-  openLeavingLink,
+  openUnsubscribeLink,
   unsubscribe,
 } from '../../../shop/marketing/newsletter/subscribing.ts';
 import { explainInText } from '../../failure.ts';
@@ -98,7 +98,7 @@ export async function oneClickUnsubscribe(area: FastifyInstance, { db }: Service
 }
 
 function subscriberAt(sql: Sql, shop: Shop, request: FastifyRequest): Promise<Subscriber> {
-  return openLeavingLink(sql, shop, idParam(request), param(request, 'key'));
+  return openUnsubscribeLink(sql, shop, idParam(request), param(request, 'key'));
 }
 
 function leavingPage(request: FastifyRequest): string {

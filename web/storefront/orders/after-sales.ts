@@ -8,7 +8,7 @@ import {
   returnRequest,
 } from '../../../shop/after-sales/returns/request.ts';
 import { returnsOf } from '../../../shop/after-sales/returns/return.ts';
-import { named } from '../../../shop/after-sales/units.ts';
+import { withLineNames } from '../../../shop/after-sales/units.ts';
 import { type Actor, customerOf } from '../../../shop/foundation/access/actor.ts';
 import { parse } from '../../../shop/foundation/refusal.ts';
 import { hasPassed } from '../../../shop/foundation/time/duration.ts';
@@ -63,7 +63,7 @@ export function afterSalesPages(area: FastifyInstance, { db, decide }: Services)
     const [returns, refunds] = await Promise.all([returnsOf(db, [part.id]), refundsOf(db, [part.id])]);
     const until = returnableUntil(part, reply.request.shop);
     const left = until && !hasPassed(until) ? returnableLines(part, returns, refunds) : [];
-    const lines = named(part, left).filter(({ quantity }) => quantity > 0);
+    const lines = withLineNames(part, left).filter(({ quantity }) => quantity > 0);
     return page(reply, 'storefront/return', {
       part,
       lines,

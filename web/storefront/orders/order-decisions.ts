@@ -14,7 +14,7 @@ import { idParam, submit } from '../../forms/forms.ts';
 import { redirect } from '../../rendering/notice.ts';
 import { page } from '../../rendering/pages.ts';
 import type { Services } from '../../services.ts';
-import { sendToCardPage } from '../checkout/card-visits.ts';
+import { sendToCardPage } from '../checkout/card-sessions.ts';
 import { CARD_PAGES, limitPosts } from '../limits.ts';
 import { orderAt } from './orders.ts';
 
@@ -31,8 +31,8 @@ export function orderDecisions(area: FastifyInstance, services: Services): void 
 
   area.post(`${PART}/approval`, limited, (request, reply) =>
     onOrder(reply, async (order) => {
-      const visit = await decide((tx) => beginApproval(tx, customerOf(order), idParam(request)));
-      return sendToCardPage(services, reply, visit);
+      const session = await decide((tx) => beginApproval(tx, customerOf(order), idParam(request)));
+      return sendToCardPage(services, reply, session);
     }),
   );
 

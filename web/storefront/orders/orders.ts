@@ -8,8 +8,8 @@ import { formatFor } from '../../../shop/foundation/language/format.ts';
 import { openOrderLink } from '../../../shop/orders/orders/links.ts';
 import type { Order } from '../../../shop/orders/orders/orders.ts';
 import { ORDER_STATUS_NAMES } from '../../../shop/orders/orders/status.ts';
+import { allowedActions } from '../../../shop/orders/parts/allowed-actions.ts';
 import { orderPath } from '../../../shop/orders/parts/links.ts';
-import { possibleFor } from '../../../shop/orders/parts/possible.ts';
 import { timelineOf } from '../../../shop/orders/parts/timeline.ts';
 import { needsApproval } from '../../../shop/orders/payments/recovery.ts';
 import { param } from '../../forms/forms.ts';
@@ -43,7 +43,7 @@ export function orderPages(area: FastifyInstance, { db }: Services): void {
       // A part whose goods all went to other suppliers is no delivery.
       parts: order.parts
         .filter((part) => part.lines.length > 0)
-        .map((part) => ({ ...part, can: possibleFor(part), needsApproval: needsApproval(part) })),
+        .map((part) => ({ ...part, can: allowedActions(part), needsApproval: needsApproval(part) })),
     });
   });
 }

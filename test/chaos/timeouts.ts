@@ -2,12 +2,12 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { describe } from '../../cli/terminal.ts';
 
 /** Longer than any wait that a sound shop causes. It bounds a run that has gone wrong. */
-const PATIENCE_MS = 180_000;
+const TIMEOUT_MS = 180_000;
 const PAUSE_MS = 500;
 
 /** Tries until it gets something, through errors and all. A try that hangs is not repeated, so a hang is found out. */
 export async function persist<Value>(awaited: string, attempt: () => Promise<Value | undefined | false>) {
-  const signal = AbortSignal.timeout(PATIENCE_MS);
+  const signal = AbortSignal.timeout(TIMEOUT_MS);
   const timeUp = new Promise<undefined>((resolve) => signal.addEventListener('abort', () => resolve(undefined)));
   let last = '';
   while (!signal.aborted) {

@@ -3,8 +3,8 @@
 import type { Transaction } from '../../foundation/database/connection.ts';
 import { appliedMigrations, knownMigrations, lockMigrations } from '../../foundation/database/migrate.ts';
 import { conflict, invalid } from '../../foundation/refusal.ts';
-import { tablesOf } from './catalogue.ts';
 import type { Manifest } from './manifest.ts';
+import { tablesOf } from './schema.ts';
 
 /** Nobody can change a shop without leaving a row in one of these. */
 const SIGNS_OF_A_SHOP = ['orders', 'products', 'suppliers', 'users', 'api_tokens'];
@@ -18,7 +18,7 @@ export async function requireKnown(migrations: Manifest['migrations']): Promise<
 }
 
 /** Drops an untouched shop's schema, which may be further on than the backup's. Returns what it dropped. */
-export async function clear(tx: Transaction): Promise<string[]> {
+export async function clearDatabase(tx: Transaction): Promise<string[]> {
   await lockMigrations(tx, 'shop');
   const tables = await tablesOf(tx);
   for (const name of SIGNS_OF_A_SHOP) {

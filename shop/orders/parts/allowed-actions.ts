@@ -5,7 +5,7 @@ import { canMove, canShip, needsPayment, UNCONFIRMED } from './stages.ts';
 type Decision = 'confirm' | 'ship' | 'split' | 'promiseLater' | 'cancel' | 'acceptCancellation' | 'mendPayment';
 
 /** Which decisions a page should offer. Each is checked again, under the lock, when it is made. */
-export function possibleFor(part: Part): Record<Decision, boolean> {
+export function allowedActions(part: Part): Record<Decision, boolean> {
   const cancel = canMove(part.stage, 'cancelled');
   const acceptCancellation = cancel && part.cancelRequestedAt !== null;
   return {

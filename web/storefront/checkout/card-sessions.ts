@@ -4,9 +4,9 @@ import { reviewPathOf } from '../../../shop/buying/telephone/links.ts';
 import { found } from '../../../shop/foundation/refusal.ts';
 import { readOrder } from '../../../shop/orders/orders/orders.ts';
 import { orderPath } from '../../../shop/orders/parts/links.ts';
-import { type CardVisit, findVisit } from '../../../shop/orders/payments/card-visits.ts';
+import { type CardSession, findCardSession } from '../../../shop/orders/payments/card-sessions.ts';
 import { param } from '../../forms/forms.ts';
-import { cardPageFor, settleVisit } from '../../payments/card-visits.ts';
+import { cardPageFor, settleCardSession } from '../../payments/card-sessions.ts';
 import { redirect } from '../../rendering/notice.ts';
 import type { Services } from '../../services.ts';
 
@@ -14,23 +14,27 @@ const UNPLACED = 'No order was placed and nothing was charged. Your basket is as
 const OUTDATED = 'Your order changed while you were giving your card, so it has not been placed. Check it and go on.';
 const TOO_LATE = 'That part had been cancelled. You pay nothing for it, and the hold on your card will be released.';
 
-export async function sendToCardPage(services: Services, reply: FastifyReply, visit: CardVisit): Promise<FastifyReply> {
+export async function sendToCardPage(
+  services: Services,
+  reply: FastifyReply,
+  session: CardSession,
+): Promise<FastifyReply> {
   const { shop, headers } = reply.request;
   // The sandbox's page is on this site. A browser that knows the site by another name (localhost, for 127.0.0.1)
   // has its basket under that name, and lets a form lead nowhere else.
   const url = services.sandbox && headers.origin && URL.canParse(headers.origin) ? headers.origin : shop.url;
-  return redirect(reply, await cardPageFor(services, { ...shop, url }, visit));
+  return redirect(reply, await cardPageFor(services, { ...shop, url }, session));
 }
 
-export function cardVisitPages(area: FastifyInstance, services: Services): void {
+export function cardSessionPages(area: FastifyInstance, services: Services): void {
   area.get('/card-visits/:uid/return', (_request, reply) => comeBack(services, reply, false));
   area.get('/card-visits/:uid/cancel', (_request, reply) => comeBack(services, reply, true));
 }
 
 /** Whichever way the customer comes, the gateway is asked what happened. */
 async function comeBack(services: Services, reply: FastifyReply, giveUp: boolean): Promise<FastifyReply> {
-  const known = found(await findVisit(services.db, param(reply.request, 'uid')), 'The page');
-  const { purpose, status, orderId, partId } = await settleVisit(services, known, giveUp);
+  const known = found(await findCardSession(services.db, param(reply.request, 'uid')), 'The page');
+  const { purpose, status, orderId, partId } = await settleCardSession(services, known, giveUp);
   if (orderId === null)
     return redirect(
       reply,

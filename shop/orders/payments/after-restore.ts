@@ -3,7 +3,7 @@ import type { Sql } from '../../foundation/database/connection.ts';
 import type { LockedPart } from '../parts/lock.ts';
 
 /** What the record can account for among an order's charges. */
-export interface Remembered {
+export interface KnownPayments {
   /** How each of the order's references begins. */
   prefix: string;
   references: string[];
@@ -12,8 +12,8 @@ export interface Remembered {
 }
 
 /** Nothing, unless the order came out of a backup. */
-export async function rememberedOf(sql: Sql, part: LockedPart): Promise<Remembered | undefined> {
-  const [remembered] = await sql<Omit<Remembered, 'prefix'>[]>`
+export async function knownPaymentsOf(sql: Sql, part: LockedPart): Promise<KnownPayments | undefined> {
+  const [remembered] = await sql<Omit<KnownPayments, 'prefix'>[]>`
     select
       array(select reference from payments y join parts p on p.id = y.part_id where order_id = ${part.orderId}) as references,
       to_json(array(
@@ -22,7 +22,7 @@ export async function rememberedOf(sql: Sql, part: LockedPart): Promise<Remember
   return remembered && { ...remembered, prefix: `${part.shop.uid}:${part.orderUid}:` };
 }
 
-export function isForgotten(reference: string | null, { prefix, references, otherParts }: Remembered): boolean {
+export function isLostInRestore(reference: string | null, { prefix, references, otherParts }: KnownPayments): boolean {
   if (!reference?.startsWith(prefix) || references.includes(reference)) return false;
   return !otherParts.some((id) => reference.startsWith(`${prefix}part-${id}:`));
 }

@@ -1,11 +1,11 @@
 import type { Logger } from 'pino';
 import { packageFile } from '../shop/foundation/package-files.ts';
 import type { Config } from './config.ts';
-import type { Tenancy } from './data-folder/tenancy.ts';
+import type { FolderLock } from './data-folder/lock.ts';
 import { type EmbeddedPostgres, startPostgres } from './embedded/postgres.ts';
 import { type EmbeddedTemporal, startTemporalServer } from './embedded/temporal.ts';
 import { temporalCli } from './embedded/temporal-cli.ts';
-import { type Oversight, type Service, spawnChild } from './processes/child.ts';
+import { type Service, spawnChild, type WatchOptions } from './processes/child.ts';
 import { supervise } from './processes/supervise.ts';
 import type { Servers } from './servers.ts';
 import { progress } from './terminal.ts';
@@ -13,7 +13,7 @@ import { progress } from './terminal.ts';
 const USUAL_TEMPORAL_PORTS = { server: 7233, ui: 8233 };
 
 /** The processes behind the site: the worker, and whichever servers are embedded. */
-export interface Backstage {
+export interface BackgroundServices {
   /** Resolves once the servers answer and the database has been prepared. */
   servers: Promise<Servers>;
   /** Resolves once the worker is ready. It is started last, so that loading it does not keep the site from opening. */
@@ -22,20 +22,23 @@ export interface Backstage {
 }
 
 interface BackstageOptions {
-  tenancy: Tenancy;
+  tenancy: FolderLock;
   log: Logger;
   /** Runs before the worker may touch the database. */
   prepare(databaseUrl: string): Promise<void>;
 }
 
 /** Starts the servers side by side, and restarts any process that dies. */
-export function startBackstage(config: Config, { tenancy, log, prepare }: BackstageOptions): Backstage {
+export function startBackgroundServices(
+  config: Config,
+  { tenancy, log, prepare }: BackstageOptions,
+): BackgroundServices {
   const folder = config.dataFolder;
   const stops: (() => Promise<void>)[] = [];
 
   function run<Started extends Service>(
     name: string,
-    start: (oversight: Oversight, first?: Started) => Promise<Started>,
+    start: (oversight: WatchOptions, first?: Started) => Promise<Started>,
   ): Promise<Started> {
     const oversight = { onSpawn: tenancy.onSpawn, onOutput: (line: string) => log.debug({ service: name }, line) };
     const { ready, stop } = supervise<Started>(
@@ -53,7 +56,7 @@ export function startBackstage(config: Config, { tenancy, log, prepare }: Backst
     return url;
   }
 
-  function embeddedPostgres(oversight: Oversight, first?: EmbeddedPostgres): Promise<EmbeddedPostgres> {
+  function embeddedPostgres(oversight: WatchOptions, first?: EmbeddedPostgres): Promise<EmbeddedPostgres> {
     return startPostgres({ ...oversight, folder, port: first?.port, onProgress: progress });
   }
 
@@ -64,7 +67,7 @@ export function startBackstage(config: Config, { tenancy, log, prepare }: Backst
     return { temporalAddress: address, temporalUiUrl: temporalUiUrl ?? uiUrl };
   }
 
-  async function embeddedTemporal(oversight: Oversight, first?: EmbeddedTemporal): Promise<EmbeddedTemporal> {
+  async function embeddedTemporal(oversight: WatchOptions, first?: EmbeddedTemporal): Promise<EmbeddedTemporal> {
     const executable = await temporalCli({ ...config.temporalCli, signal: oversight.signal, onProgress: progress });
     const where = { folder, ports: first?.ports, preferredPorts: USUAL_TEMPORAL_PORTS };
     return startTemporalServer({ ...oversight, ...where, executable, background: true });
@@ -80,7 +83,7 @@ export function startBackstage(config: Config, { tenancy, log, prepare }: Backst
   };
 }
 
-async function spawnWorker(servers: Promise<Servers>, oversight: Oversight): Promise<Service> {
+async function spawnWorker(servers: Promise<Servers>, oversight: WatchOptions): Promise<Service> {
   const child = await spawnChild(
     'The worker',
     [process.execPath, '--max-semi-space-size=2', packageFile('dist/supervised-worker.js')],

@@ -13,7 +13,7 @@ import { page } from '../../rendering/pages.ts';
 import type { Services } from '../../services.ts';
 import { signInCustomer } from './session.ts';
 
-export function entrancePages(area: FastifyInstance, services: Services): void {
+export function signInPages(area: FastifyInstance, services: Services): void {
   const { db, sendsMail } = services;
 
   area.get('/sign-in', (request, reply) =>

@@ -1,8 +1,13 @@
 import type { Sql } from '../../shop/foundation/database/connection.ts';
-import { type Audit, type AuditOptions, audit, type Outside } from '../../shop/operations/checks/checks.ts';
-import { lastingProblems } from '../../shop/operations/checks/second-look.ts';
+import {
+  type CheckOptions,
+  type CheckReport,
+  type OutsideSystems,
+  runChecks,
+} from '../../shop/operations/checks/checks.ts';
+import { confirmedProblems } from '../../shop/operations/checks/recheck.ts';
 import { countOpenWork } from '../../shop/operations/open-work/open-work.ts';
-import { countRunning, type Drift, driftOf, promptly, type Suspect, suspects } from './survey.ts';
+import { countRunning, type Drift, driftOf, type Suspect, suspects, withTimeout } from './survey.ts';
 import type { Temporal } from './workflows.ts';
 
 const DRIFTS: Record<Drift, string> = {
@@ -13,14 +18,14 @@ const DRIFTS: Record<Drift, string> = {
 
 /** The whole of `waybill check`, for a caller that has its own connections. */
 export function checkShop(
-  { db, gateway, ...temporal }: Temporal & { db: Sql; gateway: Outside['gateway'] },
-  options?: AuditOptions,
-): Promise<Audit> {
+  { db, gateway, ...temporal }: Temporal & { db: Sql; gateway: OutsideSystems['gateway'] },
+  options?: CheckOptions,
+): Promise<CheckReport> {
   async function workflows(report: (problem: string) => void, pauseMs: number): Promise<void> {
     await countRunning(temporal);
     await checkWorkflows(db, temporal, report, pauseMs);
   }
-  return audit(db, { gateway, workflows }, options);
+  return runChecks(db, { gateway, workflows }, options);
 }
 
 export async function checkWorkflows(
@@ -39,13 +44,13 @@ export async function checkWorkflows(
 
   const found: Parameters<typeof look>[0][] = ['the workers'];
   for await (const page of suspects(sql, temporal)) for (const suspect of page) found.push(suspect);
-  for (const problem of await lastingProblems(found, look, pauseMs)) report(problem);
+  for (const problem of await confirmedProblems(found, look, pauseMs)) report(problem);
 }
 
 async function lackOfWorkers(sql: Sql, temporal: Temporal): Promise<string | undefined> {
   const { client, taskQueue } = temporal;
   const request = { namespace: client.options.namespace, taskQueue: { name: taskQueue } };
-  const { pollers } = await promptly(temporal, () => client.workflowService.describeTaskQueue(request));
+  const { pollers } = await withTimeout(temporal, () => client.workflowService.describeTaskQueue(request));
   if (pollers.length > 0 || (await countOpenWork(sql)) === 0) return undefined;
   return `No worker is serving the task queue ${taskQueue}, so no order moves on. Start one.`;
 }

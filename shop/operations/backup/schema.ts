@@ -1,6 +1,6 @@
 /** What a database holds, as PostgreSQL itself lists it. */
 import type { Sql, Transaction } from '../../foundation/database/connection.ts';
-import type { Manifest, Named, Table } from './manifest.ts';
+import type { BackupTable, Manifest, QualifiedName } from './manifest.ts';
 
 /** Has COPY read and write the same text on every server, for as long as it takes. */
 export async function prepareToCopy(tx: Transaction): Promise<void> {
@@ -11,8 +11,8 @@ export async function prepareToCopy(tx: Transaction): Promise<void> {
 }
 
 /** Generated columns are left out, since loading computes them again. */
-export async function tablesOf(sql: Sql): Promise<Table[]> {
-  return sql<Table[]>`
+export async function tablesOf(sql: Sql): Promise<BackupTable[]> {
+  return sql<BackupTable[]>`
     select case nspname when 'sandbox' then 'sandbox' else 'shop' end as schema, relname as name, array(
       select attname::text from pg_attribute
       where attrelid = c.oid and attnum > 0 and not attisdropped and attgenerated = '' order by attnum) as columns
@@ -29,11 +29,11 @@ export async function sequencesOf(sql: Sql): Promise<Manifest['sequences']> {
     from pg_sequences where schemaname in (current_schema(), 'sandbox') order by 1, 2`;
 }
 
-export function withColumns(table: Table): string {
+export function withColumns(table: BackupTable): string {
   return `${quoted(table)} (${table.columns.map(identifier).join(', ')})`;
 }
 
-export function quoted({ schema, name }: Named): string {
+export function quoted({ schema, name }: QualifiedName): string {
   return schema === 'shop' ? identifier(name) : `${schema}.${identifier(name)}`;
 }
 

@@ -1,7 +1,7 @@
 /** What becomes of one supplier's goods. Each gets the part as it was placed, and does what its people would do. */
 import { PARCEL } from '../support/fixtures.ts';
 import { giveAnotherCard } from './buying.ts';
-import { persist } from './patience.ts';
+import { persist } from './timeouts.ts';
 
 const reason = 'It was not to be';
 

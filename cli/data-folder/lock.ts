@@ -1,53 +1,56 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { inspect } from '../processes/inspect.ts';
 import { progress } from '../terminal.ts';
-import { enrol, enrolled, isAlive, withdraw } from './register.ts';
+import { isAlive, registeredProcesses, registerProcess, unregisterProcess } from './processes.ts';
 import { type Running, readRunning, removeRunning } from './running.ts';
 
 const WAIT_FOR_TENANT_MS = 60_000;
 const WAIT_FOR_LEFTOVER_MS = 10_000;
 
 /** The sole use of a data folder. */
-export interface Tenancy {
+export interface FolderLock {
   /** Notes a process started on the folder, so that the next tenant can end it if this one is killed. */
   onSpawn(pid: number): void;
   release(): void;
 }
 
 /** Takes the folder, or returns the shop that runs on it. Waits for a tenant that is starting, stopping or passing through. */
-export async function occupy(folder: string): Promise<Tenancy | Running> {
+export async function lockFolder(folder: string): Promise<FolderLock | Running> {
   const deadline = Date.now() + WAIT_FOR_TENANT_MS;
   for (let attempt = 1; ; attempt++) {
     const running = await readRunning(folder);
     if (running) return running;
     // Each enrols before it looks, so of two that come at once, at least one sees the other and steps back.
-    enrol(folder, 'tenant', process.pid);
-    const rival = enrolled(folder, 'tenant').find((pid) => pid !== process.pid && isAlive(folder, 'tenant', pid));
+    registerProcess(folder, 'tenant', process.pid);
+    const rival = registeredProcesses(folder, 'tenant').find(
+      (pid) => pid !== process.pid && isAlive(folder, 'tenant', pid),
+    );
     if (rival === undefined) return moveIn(folder);
-    withdraw(folder, 'tenant', process.pid);
+    unregisterProcess(folder, 'tenant', process.pid);
     if (Date.now() > deadline) throw new Error(`${folder} is in use by another Waybill command (process ${rival}).`);
     if (attempt === 10) progress(`Waiting for process ${rival}, which is using ${folder}`);
     await sleep(50 + Math.random() * 100);
   }
 }
 
-async function moveIn(folder: string): Promise<Tenancy> {
+async function moveIn(folder: string): Promise<FolderLock> {
   await removeRunning(folder);
-  await Promise.all(enrolled(folder, 'child').map((pid) => endLeftover(folder, pid)));
+  await Promise.all(registeredProcesses(folder, 'child').map((pid) => endLeftover(folder, pid)));
   // A newcomer's entry is empty for an instant, so only those of processes that are gone are cleared.
-  for (const pid of enrolled(folder, 'tenant')) if (!inspect(pid)) withdraw(folder, 'tenant', pid);
+  for (const pid of registeredProcesses(folder, 'tenant')) if (!inspect(pid)) unregisterProcess(folder, 'tenant', pid);
 
   function forgetEnded(): void {
-    for (const pid of enrolled(folder, 'child')) if (!isAlive(folder, 'child', pid)) withdraw(folder, 'child', pid);
+    for (const pid of registeredProcesses(folder, 'child'))
+      if (!isAlive(folder, 'child', pid)) unregisterProcess(folder, 'child', pid);
   }
   return {
     onSpawn(pid) {
-      enrol(folder, 'child', pid);
+      registerProcess(folder, 'child', pid);
       forgetEnded();
     },
     release() {
       forgetEnded();
-      withdraw(folder, 'tenant', process.pid);
+      unregisterProcess(folder, 'tenant', process.pid);
     },
   };
 }

@@ -5,25 +5,25 @@ import { join } from 'node:path';
 import { inspect } from '../processes/inspect.ts';
 
 /** The tenant is the Waybill process that has the folder, and a child is one that it started. */
-export type Kind = 'tenant' | 'child';
+export type ProcessKind = 'tenant' | 'child';
 
-export function enrol(folder: string, kind: Kind, pid: number): void {
+export function registerProcess(folder: string, kind: ProcessKind, pid: number): void {
   mkdirSync(join(folder, 'processes'), { recursive: true, mode: 0o700 });
   writeFileSync(entry(folder, kind, pid), proof(folder, pid) ?? '');
 }
 
-export function withdraw(folder: string, kind: Kind, pid: number): void {
+export function unregisterProcess(folder: string, kind: ProcessKind, pid: number): void {
   rmSync(entry(folder, kind, pid), { force: true });
 }
 
 /** The ids in the register, whether or not they still live. */
-export function enrolled(folder: string, kind: Kind): number[] {
+export function registeredProcesses(folder: string, kind: ProcessKind): number[] {
   const register = join(folder, 'processes');
   const names = existsSync(register) ? readdirSync(register) : [];
   return names.filter((name) => name.endsWith(`.${kind}`)).map((name) => Number.parseInt(name, 10));
 }
 
-export function isAlive(folder: string, kind: Kind, pid: number): boolean {
+export function isAlive(folder: string, kind: ProcessKind, pid: number): boolean {
   try {
     return readFileSync(entry(folder, kind, pid), 'utf8') === proof(folder, pid);
   } catch (error) {
@@ -32,7 +32,7 @@ export function isAlive(folder: string, kind: Kind, pid: number): boolean {
   }
 }
 
-function entry(folder: string, kind: Kind, pid: number): string {
+function entry(folder: string, kind: ProcessKind, pid: number): string {
   return join(folder, 'processes', `${pid}.${kind}`);
 }
 

@@ -1,0 +1,89 @@
+import { only, type Sql } from '../../foundation/database/connection.ts';
+import type { WatchedQueue } from '../../foundation/queues/attention.ts';
+import { doubling } from '../../foundation/queues/queue.ts';
+import { MINUTE } from '../../foundation/time/duration.ts';
+
+/** A customer's visit to the gateway's card page. */
+export interface CardSession {
+  id: number;
+  /** Unguessable: it names the visit in the addresses that the gateway sends the customer back to. */
+  uid: string;
+  purpose: 'checkout' | 'new_card' | 'approval';
+  /** For an approval: the part, and the amount that the page holds for it. */
+  partId: number | null;
+  amount: number | null;
+  basketId: number | null;
+  orderId: number | null;
+  email: string;
+  /** The account that asked to keep the card. */
+  customerId: number | null;
+  accepted: string | null;
+  couponId: number | null;
+  /** `outdated`: the basket or its prices changed meanwhile, so there is no order. */
+  status: 'open' | 'done' | 'abandoned' | 'outdated';
+  gatewayId: string | null;
+  url: string | null;
+  createdAt: Date;
+}
+
+/** How long a customer may stay on the card page with stock reserved. The gateway allows no less. */
+const SESSION_LIFETIME_MS = 30 * MINUTE;
+
+/** The open visits, about which the gateway is asked in case neither the customer nor a webhook comes back. */
+export const CARD_SESSION_QUEUE: WatchedQueue = {
+  table: 'card_sessions',
+  openStatus: 'open',
+  leaseMs: 30_000,
+  pausesMs: doubling(20_000, 3 * MINUTE),
+  trouble: 'The gateway cannot say whether some customers gave a card, so their stock stays reserved',
+};
+
+type NewCardSession = Pick<CardSession, 'purpose' | 'email'> &
+  Partial<Pick<CardSession, 'basketId' | 'orderId' | 'accepted' | 'couponId' | 'partId' | 'amount'>>;
+
+export async function openCardSession(sql: Sql, session: NewCardSession): Promise<CardSession> {
+  return only(await sql<CardSession[]>`insert into card_sessions ${sql(session)} returning *`);
+}
+
+export async function noteCardPage(sql: Sql, session: CardSession, page: { id: string; url: string }): Promise<void> {
+  await sql`update card_sessions set gateway_id = ${page.id}, url = ${page.url} where id = ${session.id}`;
+}
+
+export async function endCardSession(
+  sql: Sql,
+  session: CardSession,
+  status: Exclude<CardSession['status'], 'open'>,
+  orderId = session.orderId,
+): Promise<CardSession> {
+  await sql`update card_sessions set status = ${status}, order_id = ${orderId} where id = ${session.id} and status = 'open'`;
+  return { ...session, status, orderId };
+}
+
+export async function readCardSession(sql: Sql, id: number, lock?: 'lock'): Promise<CardSession> {
+  return only(
+    await sql<CardSession[]>`select * from card_sessions where id = ${id} ${lock ? sql`for no key update` : sql``}`,
+  );
+}
+
+export async function findCardSession(sql: Sql, uid: string): Promise<CardSession | undefined> {
+  if (!/^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$/.test(uid)) return undefined;
+  const [session] = await sql<CardSession[]>`select * from card_sessions where uid = ${uid}`;
+  return session;
+}
+
+export async function findCardSessionByGatewayId(sql: Sql, gatewayId: string): Promise<CardSession | undefined> {
+  const [session] = await sql<CardSession[]>`select * from card_sessions where gateway_id = ${gatewayId}`;
+  return session;
+}
+
+export async function latestCardSession(sql: Sql, basketId: number): Promise<CardSession | undefined> {
+  const [session] = await sql<
+    CardSession[]
+  >`select * from card_sessions where basket_id = ${basketId} order by id desc limit 1`;
+  return session;
+}
+
+export function isOverdue({ createdAt, gatewayId }: CardSession): boolean {
+  // A visit whose page was never opened was cut short by a crash, and nobody is waiting on it.
+  return Date.now() - createdAt.getTime() > (gatewayId ? SESSION_LIFETIME_MS : MINUTE);
+}

@@ -1,0 +1,84 @@
+/** Takes a customer to the gateway's card page, and brings what happened there into the record. */
+
+import type { BaseLogger } from 'pino';
+import { abandonCheckout, completeCheckout } from '../../shop/buying/checkout/checkout.ts';
+import type { Job } from '../../shop/foundation/queues/queue.ts';
+import { backOff, claimJobs, tryJobs } from '../../shop/foundation/queues/queue.ts';
+import { readShop, type Shop } from '../../shop/foundation/settings/settings.ts';
+import {
+  CARD_SESSION_QUEUE,
+  type CardSession,
+  endCardSession,
+  isOverdue,
+  noteCardPage,
+} from '../../shop/orders/payments/card-sessions.ts';
+import { completeApproval, completeNewCard, holdToApprove } from '../../shop/orders/payments/recovery.ts';
+import type { Services } from '../services.ts';
+
+/** Where the gateway sends the customer afterwards. The storefront serves `/return` and `/cancel` under it. */
+export function cardSessionPath(session: Pick<CardSession, 'uid'>): string {
+  return `/card-visits/${session.uid}`;
+}
+
+/** The address to send the customer to. */
+export async function cardPageFor(services: Services, shop: Shop, session: CardSession): Promise<string> {
+  const back = shop.url + cardSessionPath(session);
+  if (session.status !== 'open') return `${back}/return`;
+  // A second submission: the card may have been saved already, or the page may have expired.
+  if (session.url)
+    return (await settleCardSession(services, session)).status === 'open' ? session.url : `${back}/return`;
+  try {
+    const page = await services.gateway.openCardPage({
+      key: `visit:${session.uid}`,
+      email: session.email,
+      currency: shop.currency,
+      returnUrl: `${back}/return`,
+      cancelUrl: `${back}/cancel`,
+      hold: await holdToApprove(services.db, shop, session),
+    });
+    await noteCardPage(services.db, session, page);
+    return page.url;
+  } catch (error) {
+    await abandon(services, session);
+    throw error;
+  }
+}
+
+/** Asks the gateway how a visit stands, and acts on the answer. With `giveUp`, a page that is still open is closed. */
+export async function settleCardSession(
+  services: Services,
+  session: CardSession,
+  giveUp = false,
+): Promise<CardSession> {
+  if (session.status !== 'open') return session;
+  if (!session.gatewayId) return giveUp ? abandon(services, session) : session;
+  const { gateway, decide } = services;
+  const page = await (giveUp ? gateway.closeCardPage(session.gatewayId) : gateway.readCardPage(session.gatewayId));
+  if (page.status !== 'complete') return page.status === 'open' ? session : abandon(services, session);
+  const { card, charge } = page;
+  return decide(async (tx) => {
+    if (session.purpose === 'checkout') return completeCheckout(tx, await readShop(tx), session, card);
+    return charge ? completeApproval(tx, session, card, charge) : completeNewCard(tx, session, card);
+  });
+}
+
+/** Few, so that they leave connections for the office. */
+const BATCH = 4;
+
+/** For customers who never came back, and about whom no webhook came. Answers whether there may be more. */
+export async function pollCardSessions(services: Services, log: Pick<BaseLogger, 'warn'>): Promise<boolean> {
+  const { db } = services;
+  const sessions = await claimJobs<CardSession & Job>(db, CARD_SESSION_QUEUE, BATCH);
+  async function ask(session: CardSession & Job): Promise<void> {
+    const { status } = await settleCardSession(services, session, isOverdue(session));
+    if (status === 'open') await backOff(db, CARD_SESSION_QUEUE, session, null);
+  }
+  await tryJobs(db, CARD_SESSION_QUEUE, sessions, ask, { log });
+  return sessions.length === BATCH;
+}
+
+function abandon({ decide }: Services, session: CardSession): Promise<CardSession> {
+  return decide((tx) =>
+    session.purpose === 'checkout' ? abandonCheckout(tx, session) : endCardSession(tx, session, 'abandoned'),
+  );
+}
