@@ -4,6 +4,7 @@ export default defineConfig({
   test: {
     include: ['test/**/*.test.ts'],
     globalSetup: 'test/support/global-setup.ts',
+    setupFiles: 'test/support/strict-templates.ts',
     maxWorkers: 2,
     // Tests wait for conditions on real servers. These limits only end a test that has already gone wrong.
     testTimeout: 120_000,
