@@ -8,7 +8,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Eta } from 'eta';
-import { ORIGINALS } from '../../shop/theme/theme.ts';
+import { ORIGINALS } from '../../shop/foundation/theme/theme.ts';
 
 /** A template that is being rendered. */
 interface Rendering {

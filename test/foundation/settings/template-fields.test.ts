@@ -1,11 +1,11 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterEach, beforeEach, expect, test, vi } from 'vitest';
-import { writeMail } from '../../shop/mail/mail.ts';
-import { formatFor } from '../../shop/settings/format.ts';
-import { templatesOf, themedTemplates } from '../../shop/theme/templates.ts';
-import { ORIGINALS, readTheme } from '../../shop/theme/theme.ts';
-import { takeMissingFields } from '../support/template-fields.ts';
+import { formatFor } from '../../../shop/foundation/language/format.ts';
+import { writeMail } from '../../../shop/foundation/mail/mail.ts';
+import { templatesOf, themedTemplates } from '../../../shop/foundation/theme/templates.ts';
+import { ORIGINALS, readTheme } from '../../../shop/foundation/theme/theme.ts';
+import { takeMissingFields } from '../../support/template-fields.ts';
 
 const views = templatesOf('views');
 const shop = { name: 'Shop', address: '', logo: null, locale: 'en-GB', currency: 'GBP', timeZone: 'UTC' };
