@@ -16,7 +16,7 @@ import { failWithoutPersonalData } from './failure.ts';
 import { lookAtRefund, sendRefund } from './refund-calls.ts';
 import type { Dependencies } from './run-step.ts';
 
-/** How a workflow's subject stands when an activity has finished with it. */
+/** The state of a workflow's record (a part, return, refund or newsletter issue) after an activity has run. */
 export interface RecordState<Stage> {
   stage: Stage;
   /** Milliseconds until something falls due, or null if nothing will. */

@@ -9,7 +9,7 @@ import { lockPart } from '../shop/orders/parts/lock.ts';
 import type { Progress } from '../shop/orders/parts/progress.ts';
 import { type Dependencies, runStep } from './run-step.ts';
 
-/** Inside the activity's own limit, so that the audit trail can say what happened. */
+/** Shorter than the activity's own timeout, so that the audit trail can say what happened. */
 const TIMEOUT_SECONDS = 20;
 
 /** Runs the next of the merchant's steps that the part is due for, if this worker has one. */

@@ -2,7 +2,7 @@ import { type Charge, GatewayOutage, type PaymentGateway } from '../gateways/str
 import { isLostInRestore, type KnownPayments } from '../shop/orders/payments/after-restore.ts';
 import type { PaymentCall } from '../shop/orders/payments/payments.ts';
 
-/** The gateway failed, and has since been asked: it made nothing under that key and never will. */
+/** The call failed, and a look-up has confirmed that the gateway created nothing under that key and never will. */
 export class FailedWithoutEffect extends GatewayOutage {}
 
 /** Makes a call so that it has one effect, however often it was begun before and whatever the gateway has forgotten. */
@@ -24,7 +24,7 @@ async function authorise(gateway: PaymentGateway, call: PaymentCall): Promise<Ch
   const lookUp = (): Promise<Charge | undefined> => gateway.findCharge(card.gatewayCustomerId, reference);
   const known = call.askFirst ? await lookUp() : undefined;
   if (known) return known;
-  if (call.remembered) await requireNoneForgotten(gateway, card.gatewayCustomerId, call.remembered);
+  if (call.remembered) await requireNoChargeLostInRestore(gateway, card.gatewayCustomerId, call.remembered);
   try {
     return await gateway.authorise({ key, card, amount, currency, partId, reference, description });
   } catch (error) {
@@ -35,8 +35,11 @@ async function authorise(gateway: PaymentGateway, call: PaymentCall): Promise<Ch
   }
 }
 
-/** The customer may have paid for these goods under another part or attempt. The retries go on until that is undone. */
-async function requireNoneForgotten(
+/**
+ * After a restore, the customer may have paid for these goods under a part or attempt that the backup lacks. This
+ * throws, and the activity retries, until that charge is cancelled or refunded.
+ */
+async function requireNoChargeLostInRestore(
   gateway: PaymentGateway,
   customer: string,
   remembered: KnownPayments,

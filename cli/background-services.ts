@@ -21,30 +21,27 @@ export interface BackgroundServices {
   stop(): Promise<void>;
 }
 
-interface BackstageOptions {
-  tenancy: FolderLock;
+interface BackgroundOptions {
+  lock: FolderLock;
   log: Logger;
   /** Runs before the worker may touch the database. */
   prepare(databaseUrl: string): Promise<void>;
 }
 
 /** Starts the servers side by side, and restarts any process that dies. */
-export function startBackgroundServices(
-  config: Config,
-  { tenancy, log, prepare }: BackstageOptions,
-): BackgroundServices {
+export function startBackgroundServices(config: Config, { lock, log, prepare }: BackgroundOptions): BackgroundServices {
   const folder = config.dataFolder;
   const stops: (() => Promise<void>)[] = [];
 
   function run<Started extends Service>(
     name: string,
-    start: (oversight: WatchOptions, first?: Started) => Promise<Started>,
+    start: (watch: WatchOptions, first?: Started) => Promise<Started>,
   ): Promise<Started> {
-    const oversight = { onSpawn: tenancy.onSpawn, onOutput: (line: string) => log.debug({ service: name }, line) };
+    const watch = { onSpawn: lock.onSpawn, onOutput: (line: string) => log.debug({ service: name }, line) };
     const { ready, stop } = supervise<Started>(
       name,
-      (signal, first) => start({ ...oversight, signal }, first),
-      (trouble) => log.error(trouble),
+      (signal, first) => start({ ...watch, signal }, first),
+      (message) => log.error(message),
     );
     stops.unshift(stop);
     return ready;
@@ -56,8 +53,8 @@ export function startBackgroundServices(
     return url;
   }
 
-  function embeddedPostgres(oversight: WatchOptions, first?: EmbeddedPostgres): Promise<EmbeddedPostgres> {
-    return startPostgres({ ...oversight, folder, port: first?.port, onProgress: progress });
+  function embeddedPostgres(watch: WatchOptions, first?: EmbeddedPostgres): Promise<EmbeddedPostgres> {
+    return startPostgres({ ...watch, folder, port: first?.port, onProgress: progress });
   }
 
   async function temporal(): Promise<Omit<Servers, 'databaseUrl'>> {
@@ -67,28 +64,28 @@ export function startBackgroundServices(
     return { temporalAddress: address, temporalUiUrl: temporalUiUrl ?? uiUrl };
   }
 
-  async function embeddedTemporal(oversight: WatchOptions, first?: EmbeddedTemporal): Promise<EmbeddedTemporal> {
-    const executable = await temporalCli({ ...config.temporalCli, signal: oversight.signal, onProgress: progress });
+  async function embeddedTemporal(watch: WatchOptions, first?: EmbeddedTemporal): Promise<EmbeddedTemporal> {
+    const executable = await temporalCli({ ...config.temporalCli, signal: watch.signal, onProgress: progress });
     const where = { folder, ports: first?.ports, preferredPorts: USUAL_TEMPORAL_PORTS };
-    return startTemporalServer({ ...oversight, ...where, executable, background: true });
+    return startTemporalServer({ ...watch, ...where, executable, background: true });
   }
 
   const servers = Promise.all([database(), temporal()]).then(([databaseUrl, rest]) => ({ databaseUrl, ...rest }));
   return {
     servers,
-    startWorker: () => run('The worker', (oversight) => spawnWorker(servers, oversight)),
+    startWorker: () => run('The worker', (watch) => spawnWorker(servers, watch)),
     async stop() {
       for (const stop of stops) await stop();
     },
   };
 }
 
-async function spawnWorker(servers: Promise<Servers>, oversight: WatchOptions): Promise<Service> {
+async function spawnWorker(servers: Promise<Servers>, watch: WatchOptions): Promise<Service> {
   const child = await spawnChild(
     'The worker',
     [process.execPath, '--max-semi-space-size=2', packageFile('dist/supervised-worker.js')],
     {
-      ...oversight,
+      ...watch,
       // Each of the SDK's threads would otherwise keep freed memory in an arena of its own.
       env: { MALLOC_ARENA_MAX: '2', ...process.env },
       background: true,

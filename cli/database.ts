@@ -22,13 +22,13 @@ export async function findDatabase<Result>(
   work: (db: Database, alone: boolean, url: string) => Promise<Result>,
 ): Promise<Result> {
   if (databaseUrl) return withDatabase(databaseUrl, (db, url) => work(db, false, url));
-  const tenancy = await lockFolder(dataFolder);
-  if ('databaseUrl' in tenancy) return withDatabase(tenancy.databaseUrl, (db, url) => work(db, false, url));
+  const lock = await lockFolder(dataFolder);
+  if ('databaseUrl' in lock) return withDatabase(lock.databaseUrl, (db, url) => work(db, false, url));
   try {
-    const postgres = await startPostgres({ folder: dataFolder, onSpawn: tenancy.onSpawn, onProgress: progress });
+    const postgres = await startPostgres({ folder: dataFolder, onSpawn: lock.onSpawn, onProgress: progress });
     return await withDatabase(postgres.url, (db, url) => work(db, true, url)).finally(postgres.stop);
   } finally {
-    tenancy.release();
+    lock.release();
   }
 }
 

@@ -80,7 +80,7 @@ program
   .command('restore')
   .description('load a backup into an empty data folder or database, all or nothing')
   .argument('<file>', 'a file that "waybill backup" wrote')
-  .option('--skip <ids>', 'pass over at least this many order numbers and other ids (default: 1000)', parseId)
+  .option('--skip <ids>', 'skip at least this many order numbers and other ids (default: 1000)', parseId)
   .action(async (file, options) => (await import('./commands/restore.ts')).restoreShop(readConfig(), file, options));
 
 program
@@ -91,8 +91,8 @@ program
 
 program
   .command('reconcile')
-  .description('give every open part, return and refund a running workflow that agrees with the record')
-  .option('--all', 'have every workflow look at the record, as after a restore')
+  .description('give every open part, return, refund and newsletter a running workflow that agrees with the database')
+  .option('--all', 'have every workflow reread the database, as after a restore')
   .action(async (options) => (await import('./commands/reconcile.ts')).reconcileShop(readConfig(), options));
 
 program

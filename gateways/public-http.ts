@@ -16,9 +16,9 @@ export interface PublicRequest {
   /** With a body it is a POST, and no redirect is followed. */
   body?: string;
   headers?: Record<string, string>;
-  /** For all of it: redirects and the answer's body too. */
+  /** Covers the whole request, including redirects and reading the response body. */
   timeoutMs: number;
-  /** The most of the answer's body. With 0 the body is not read. */
+  /** The largest response body allowed. With 0 the body is not read. */
   maxBytes: number;
   maxRedirects?: number;
 }
@@ -32,14 +32,17 @@ export interface PublicAnswer {
 export type PublicHttp = (request: PublicRequest) => Promise<PublicAnswer>;
 type AddressCheck = (address: string) => boolean;
 
-/** No answer came, for a reason that is fit to show. `mayPass` says whether another try could go better. */
+/**
+ * The request got no response. The message is safe to show to users, and `isRetryable` says whether a retry could
+ * succeed.
+ */
 export class RequestFailure extends Error {
-  readonly mayPass: boolean;
+  readonly isRetryable: boolean;
 
-  constructor(message: string, mayPass = false) {
+  constructor(message: string, isRetryable = false) {
     super(message);
     this.name = 'RequestFailure';
-    this.mayPass = mayPass;
+    this.isRetryable = isRetryable;
   }
 }
 
@@ -91,14 +94,14 @@ function webAddress(address: string, base?: URL): URL {
 }
 
 function send(url: URL, request: PublicRequest, allows: AddressCheck, signal: AbortSignal): Promise<IncomingMessage> {
-  // A host that is itself an address is never looked up.
+  // A host that is an IP address skips the DNS look-up, so it is checked here.
   const host = url.hostname.replace(/^\[|\]$/g, '');
   if (isIP(host) && !allows(host)) throw notPublic(host);
   const { body, headers } = request;
   const options = {
     method: body === undefined ? 'GET' : 'POST',
     headers: { 'user-agent': 'Waybill', ...headers },
-    // A pooled connection or a proxy would go round the look-up.
+    // A pooled connection or a proxy would bypass the checked look-up.
     agent: false,
     lookup: checkedLookup(allows),
     signal,

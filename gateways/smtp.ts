@@ -14,7 +14,9 @@ export interface MailMessage {
 export type Delivery = { status: 'sent' } | { status: 'rejected'; reason: string };
 
 export interface Smtp {
-  /** A lasting refusal of the recipient or the message is a value. Anything that may pass, or be mended, throws. */
+  /**
+   * A permanent rejection of the recipient or the message is returned. Any failure that is temporary or fixable throws.
+   */
   send(message: MailMessage): Promise<Delivery>;
   close(): void;
 }
@@ -45,7 +47,7 @@ export function openSmtp(url: string): Smtp {
         await transport.sendMail({ ...message, to: { name: '', address: to } });
         return { status: 'sent' };
       } catch (error) {
-        const reason = lastingRefusal(error);
+        const reason = permanentRejection(error);
         if (reason === undefined) throw error;
         return { status: 'rejected', reason };
       }
@@ -54,7 +56,7 @@ export function openSmtp(url: string): Smtp {
   };
 }
 
-function lastingRefusal(error: unknown): string | undefined {
+function permanentRejection(error: unknown): string | undefined {
   if (!(error instanceof Error && 'command' in error)) return undefined;
   const response = 'response' in error && typeof error.response === 'string' ? error.response : undefined;
   // nodemailer refuses these itself, before the server is asked.

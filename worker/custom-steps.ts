@@ -20,7 +20,10 @@ const entries = z
   .max(20)
   .refine((all) => new Set(all.map(({ name }) => name)).size === all.length, 'Give each step a name of its own');
 
-/** Loads the steps that a JSON file names. Any fault stops the worker: running without a step would wave orders through. */
+/**
+ * Loads the steps that a JSON file names. Any fault stops the worker: running without a step would let orders through
+ * unchecked.
+ */
 export async function loadCustomSteps(file: string | undefined): Promise<CustomStep[]> {
   if (!file) return [];
   const listed = await prefixErrors(file, async () =>

@@ -4,7 +4,7 @@ import type { ActivityInterceptors } from '@temporalio/worker';
 /** Well inside the activities' heartbeat timeout. Most finish sooner than this, and send none. */
 export const HEARTBEAT_MS = 2000;
 
-/** Tells Temporal that an activity's worker is alive, so that the step of one that has died is soon taken up again. */
+/** Tells Temporal that an activity's worker is alive, so that a dead worker's activities are soon retried. */
 export function heartbeat(context: Context): ActivityInterceptors {
   return {
     inbound: {

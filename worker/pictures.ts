@@ -33,7 +33,7 @@ async function downloadOne(db: Database, send: PublicHttp, download: Download): 
     await db.begin((tx) => recordPicture(tx, download, files));
   } catch (error) {
     if (!(error instanceof RequestFailure || error instanceof Refusal)) throw error;
-    const isFinal = !(error instanceof RequestFailure && error.mayPass);
+    const isFinal = !(error instanceof RequestFailure && error.isRetryable);
     await backOff(db, PICTURE_QUEUE, download, error.message, { isFinal });
   }
 }

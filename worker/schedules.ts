@@ -18,7 +18,7 @@ const SCHEDULES: Schedule[] = [
 
 const TIMEOUT_MS = 10_000;
 
-/** Makes sure of the schedules now, and again and again in case Temporal loses them. Any number of workers may. */
+/** Creates or updates the schedules now, and periodically in case Temporal loses them. Safe to run in many workers. */
 export function keepSchedules(settings: TemporalSettings, log: Logger, every = MINUTE): Pick<Repetition, 'stop'> {
   const client = temporalClient(settings);
   let stopping = new AbortController();
@@ -26,7 +26,7 @@ export function keepSchedules(settings: TemporalSettings, log: Logger, every = M
   async function ensureAll(): Promise<undefined> {
     for (const schedule of SCHEDULES) {
       if (stopping.signal.aborted) return;
-      // Each call leaves a listener on the signal, so none is kept for long.
+      // Each call leaks a listener on its abort signal, so each gets a new one.
       stopping = new AbortController();
       await client.withAbortSignal(stopping.signal, () =>
         client.withDeadline(Date.now() + TIMEOUT_MS, () => ensure(client, settings.taskQueue, schedule)),

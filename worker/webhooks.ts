@@ -15,7 +15,7 @@ import { repeat } from '../shop/foundation/queues/repeat.ts';
 import { HOUR } from '../shop/foundation/time/duration.ts';
 
 const BATCH = 20;
-/** The time is well within an endpoint's lease. */
+/** The timeout is well within an endpoint's lease. */
 const LIMITS = { timeoutMs: 10_000, maxBytes: 0 };
 const toPublic = publicHttp();
 const toAnywhere = publicHttp(() => true);

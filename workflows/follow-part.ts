@@ -9,7 +9,7 @@ export interface PartInput {
 
 type PartActivityName = keyof Activities;
 
-const DOING: Record<PartActivityName, string> = {
+const LABELS: Record<PartActivityName, string> = {
   announceOrder: 'Mailing the order to the owner and the customer',
   askSupplierForStock: 'Asking the supplier for stock',
   authoriseCard: 'Holding the money on the card',
@@ -17,23 +17,26 @@ const DOING: Record<PartActivityName, string> = {
   capturePayment: 'Capturing the payment',
   announceShipment: 'Mailing the tracking number to the customer',
   releaseAndAnnounceCancellation: 'Telling everyone of the cancellation, and releasing any hold',
-  doWhatIsDue: 'Checking the record for anything that is due',
+  doWhatIsDue: 'Checking the database for anything that is due',
   runCustomStep: "Running one of the shop's own steps",
 };
 
 export interface FollowedPart {
   stage(): Stage;
   isFinished(): boolean;
-  /** Takes a step, if the part is at this stage; or deals with what is in the way, and leaves it for the next round. */
+  /**
+   * Runs the activity if the part is at this stage. If a custom step or a pause blocks it, handles that instead and
+   * leaves the activity for the workflow's next loop.
+   */
   when(stage: Stage, step: PartActivityName): Promise<void>;
   /** Waits for the part to leave this stage, doing whatever falls due meanwhile. */
   waitWhile(stage: Stage, awaited: string): Promise<void>;
 }
 
-/** Follows a part as any record is followed, but a finished part never reopens, and custom steps can stand in its way. */
+/** `followRecord` for a part. Unlike other records, a finished part never reopens, and custom steps can block it. */
 export async function followPart(input: PartInput, first: PartActivityName): Promise<FollowedPart> {
   const part = await followRecord<Progress, PartActivityName>(
-    { id: input.partId, input, doing: DOING, read: 'doWhatIsDue', signals: partSignals() },
+    { id: input.partId, input, labels: LABELS, read: 'doWhatIsDue', signals: partSignals() },
     first,
   );
   const wait = (awaited: string): Promise<void> => part.wait(awaited, { orElse: 'doWhatIsDue' });
@@ -44,7 +47,7 @@ export async function followPart(input: PartInput, first: PartActivityName): Pro
     async when(stage, step) {
       if (part.state().stage !== stage || part.state().finished) return;
       await part.take(step);
-      // Only the activity's answer says whether there are custom steps, so no change to them can upset a replay.
+      // Only the activity's answer says whether there are custom steps, so changing them cannot break a replay.
       const obstacle = part.state().stage === stage ? part.state().obstacle : undefined;
       if (obstacle === 'custom_step') await part.take('runCustomStep');
       if (obstacle === 'paused') await wait('the owner to let it go on');
@@ -59,7 +62,10 @@ export async function followPart(input: PartInput, first: PartActivityName): Pro
   };
 }
 
-/** A part's signal says which stage its fact leads to, so a true one costs no activity, and any other one at most. */
+/**
+ * Each signal implies the part's next stage, so a valid signal needs no activity to read the database, and a repeated,
+ * early, late or false one costs one activity at most.
+ */
 function partSignals(): Signals<Progress> {
   let received: { eventId: number; leadsTo: Stage | null }[] = [];
   for (const [name, leadsTo] of Object.entries(SIGNALS)) {
@@ -67,11 +73,12 @@ function partSignals(): Signals<Progress> {
       received.push({ eventId: typeof fact?.eventId === 'number' ? fact.eventId : Number.POSITIVE_INFINITY, leadsTo });
     });
   }
-  const newsFor = (progress: Progress): typeof received => received.filter(({ eventId }) => eventId > progress.eventId);
+  const unseenSignals = (progress: Progress): typeof received =>
+    received.filter(({ eventId }) => eventId > progress.eventId);
   return {
-    haveNews: (progress) => newsFor(progress).length > 0,
+    hasPending: (progress) => unseenSignals(progress).length > 0,
     consume(progress) {
-      const leadsTo = newsFor(progress).at(-1)?.leadsTo;
+      const leadsTo = unseenSignals(progress).at(-1)?.leadsTo;
       received = [];
       return leadsTo && leadsTo !== progress.stage ? { ...progress, stage: leadsTo } : undefined;
     },

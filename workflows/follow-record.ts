@@ -15,20 +15,20 @@ export type StateOf<Activity> = Activity extends (id: number) => Promise<infer S
 
 interface FollowOptions<State, Step extends string> {
   id: number;
-  /** The workflow's own, for when its history has grown long. */
+  /** The workflow's input, passed to `continueAsNew` when its history has grown long. */
   input: object;
-  /** Each activity, with what an operator reads while it runs. */
-  doing: Record<Step, string>;
-  /** The one to run on a signal. */
+  /** Each activity's label in the Temporal UI. */
+  labels: Record<Step, string>;
+  /** The activity that rereads the database after a signal. */
   read: NoInfer<Step>;
   signals?: Signals<State>;
 }
 
-/** What a workflow makes of its signals. */
+/** How a workflow handles its signals. */
 export interface Signals<State> {
-  /** Whether one has come that this state does not account for. */
-  haveNews(state: State): boolean;
-  /** Ends a wait, with the state that the news leads to, or nothing if the database must be read to know. */
+  /** Whether a signal has arrived that this state does not yet reflect. */
+  hasPending(state: State): boolean;
+  /** Called when a wait ends. Returns the state that the signals imply, or undefined if the database must be read. */
   consume?(state: State): State | undefined;
   beforeStep?(): void;
 }
@@ -46,19 +46,19 @@ export interface Followed<State extends RecordState<string>, Step> {
 }
 
 /**
- * Keeps a workflow's copy of a record's state, which every activity answers with.
- * Every step checks the database for itself, so a repeated, early, late or false signal harms nothing.
+ * Keeps a workflow's copy of the state of a record (a part, return, refund or newsletter issue), which every activity
+ * returns. Every activity checks the database for itself, so a repeated, early, late or false signal is harmless.
  */
 export async function followRecord<State extends RecordState<string>, Step extends string>(
-  { id, input, doing, read, signals = readOnAnySignal() }: FollowOptions<State, Step>,
+  { id, input, labels, read, signals = readOnAnySignal() }: FollowOptions<State, Step>,
   first: Step,
 ): Promise<Followed<State, Step>> {
   let state = await run(first);
 
   async function run(step: Step): Promise<State> {
     signals.beforeStep?.();
-    setCurrentDetails(doing[step]);
-    const result = await scheduleActivity<State>(step, [id], { ...RETRY_UNTIL_DONE, summary: doing[step] });
+    setCurrentDetails(labels[step]);
+    const result = await scheduleActivity<State>(step, [id], { ...RETRY_UNTIL_DONE, summary: labels[step] });
     if (workflowInfo().typedSearchAttributes.get(STAGE) !== result.stage) {
       upsertSearchAttributes([{ key: STAGE, value: result.stage }]);
     }
@@ -67,17 +67,18 @@ export async function followRecord<State extends RecordState<string>, Step exten
 
   async function wait(awaited: string, { orElse }: { orElse: Step }): Promise<void> {
     const summary = `Waiting for ${awaited}`;
-    const haveNews = (): boolean => signals.haveNews(state);
+    const hasPending = (): boolean => signals.hasPending(state);
     setCurrentDetails(summary);
-    if (!haveNews()) await (state.dueIn === null ? condition(haveNews) : condition(haveNews, state.dueIn, { summary }));
-    const step = haveNews() ? read : orElse;
+    if (!hasPending())
+      await (state.dueIn === null ? condition(hasPending) : condition(hasPending, state.dueIn, { summary }));
+    const step = hasPending() ? read : orElse;
     state = signals.consume?.(state) ?? (await run(step));
   }
 
   return {
     state: () => state,
     // A signal that came during the last step may have reopened the record.
-    isFinished: () => state.finished && !signals.haveNews(state),
+    isFinished: () => state.finished && !signals.hasPending(state),
     async take(step) {
       state = await run(step);
     },
@@ -95,14 +96,14 @@ export async function followRecord<State extends RecordState<string>, Step exten
 }
 
 function readOnAnySignal<State>(): Signals<State> {
-  let heard = false;
+  let signalled = false;
   setDefaultSignalHandler(() => {
-    heard = true;
+    signalled = true;
   });
   return {
-    haveNews: () => heard,
+    hasPending: () => signalled,
     beforeStep() {
-      heard = false;
+      signalled = false;
     },
   };
 }

@@ -9,7 +9,7 @@ type State = StateOf<ReturnActivities[ActivityName]>;
  * The loop is for goods that turn up just as their return lapses.
  */
 export async function handleReturn(input: { returnId: number }): Promise<State['stage']> {
-  const subject = { id: input.returnId, input, doing: DOING, read: 'readReturn' } as const;
+  const subject = { id: input.returnId, input, labels: LABELS, read: 'readReturn' } as const;
   const goods = await followRecord<State, ActivityName>(subject, 'announceReturn');
   while (!goods.isFinished()) {
     await goods.waitWhile('requested', 'the owner to approve or decline', { orElse: 'remindOwnerOfReturn' });
@@ -22,8 +22,8 @@ export async function handleReturn(input: { returnId: number }): Promise<State['
   return goods.state().stage;
 }
 
-const DOING: Record<ActivityName, string> = {
-  readReturn: 'Reading the record',
+const LABELS: Record<ActivityName, string> = {
+  readReturn: 'Reading the database',
   announceReturn: 'Mailing the request to the owner and the customer',
   remindOwnerOfReturn: 'Reminding the owner',
   sendReturnInstructions: 'Telling the customer where to send the goods',

@@ -1,4 +1,4 @@
-/** How a workflow is labelled, for whoever starts it and for the workflow itself. */
+/** The search attributes of a workflow, set by whoever starts it and by the workflow itself. */
 import { defineSearchAttributeKey } from '@temporalio/common';
 
 export const ORDER_NUMBER = defineSearchAttributeKey('OrderNumber', 'KEYWORD');

@@ -9,7 +9,7 @@ type State = StateOf<RefundActivities[ActivityName]>;
  * The loop is for a refund that fails and is tried again.
  */
 export async function payRefund(input: { refundId: number }): Promise<State['stage']> {
-  const subject = { id: input.refundId, input, doing: DOING, read: 'readRefund' } as const;
+  const subject = { id: input.refundId, input, labels: LABELS, read: 'readRefund' } as const;
   const refund = await followRecord<State, ActivityName>(subject, 'readRefund');
   while (!refund.isFinished()) {
     await refund.when('requested', 'sendRefund');
@@ -21,8 +21,8 @@ export async function payRefund(input: { refundId: number }): Promise<State['sta
   return refund.state().stage;
 }
 
-const DOING: Record<ActivityName, string> = {
-  readRefund: 'Reading the record',
+const LABELS: Record<ActivityName, string> = {
+  readRefund: 'Reading the database',
   sendRefund: 'Refunding the card',
   lookAtRefund: 'Asking the gateway how the refund stands',
   remindOwnerOfRefund: 'Reminding the owner',

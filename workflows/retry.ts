@@ -1,6 +1,6 @@
 import type { ActivityOptions } from '@temporalio/common';
 
-/** An outage is retried for as long as it lasts. A step is taken up again when its worker falls silent, or it hangs. */
+/** An outage is retried for as long as it lasts. An activity is also retried if it hangs or its heartbeats stop. */
 export const RETRY_UNTIL_DONE: ActivityOptions = {
   heartbeatTimeout: '6 seconds',
   startToCloseTimeout: '30 seconds',

@@ -18,11 +18,11 @@ export async function check(config: Config, { json = false }): Promise<void> {
       withTemporal(config, (temporal) => checkWorkflows(db, temporal, report, pauseMs));
     return runChecks(db, { gateway, workflows }, { onProgress: progress }).finally(close);
   });
-  console.log(json ? JSON.stringify(result, null, 2) : inWords(result));
-  if (!result.ok) throw new Error(verdict(result));
+  console.log(json ? JSON.stringify(result, null, 2) : formatReport(result));
+  if (!result.ok) throw new Error(failureSummary(result));
 }
 
-function inWords({ ok, problems, unlisted, unchecked }: CheckReport): string {
+function formatReport({ ok, problems, unlisted, unchecked }: CheckReport): string {
   if (ok) return 'Orders, stock, payments, invoices, the ledger, the gateway and the workflows all agree.';
   return [
     ...problems.map(({ check, message }) => `${check}: ${message}`),
@@ -31,7 +31,7 @@ function inWords({ ok, problems, unlisted, unchecked }: CheckReport): string {
   ].join('\n');
 }
 
-function verdict({ problems, unlisted, unchecked }: CheckReport): string {
+function failureSummary({ problems, unlisted, unchecked }: CheckReport): string {
   return [
     ...(problems.length > 0 ? [`Problems found: ${problems.length + unlisted} (amounts are in minor units).`] : []),
     ...(unchecked.length > 0 ? [`Not checked: ${unchecked.map(({ check }) => check).join(', ')}.`] : []),

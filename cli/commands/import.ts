@@ -26,7 +26,7 @@ export async function importFile(
 ): Promise<void> {
   let report: Report;
   try {
-    const options = parse(importOptions, { ...rest, map: map?.map(pairIn) });
+    const options = parse(importOptions, { ...rest, map: map?.map(parseMapping) });
     await requireFile(path);
     report = await withShop(config, (db) =>
       db.begin((tx) => importCatalog(tx, { path, options, dryRun, onProgress: progress })),
@@ -53,7 +53,7 @@ export async function importFile(
   if (!json) console.log(dryRun ? `${outcome} This was a dry run, so nothing was saved.` : outcome);
 }
 
-function pairIn(mapping: string): [string, string] {
+function parseMapping(mapping: string): [string, string] {
   const at = mapping.lastIndexOf('=');
   if (at < 1) throw new Error(`--map takes a heading and what it holds, such as "Artikel=name", and not "${mapping}".`);
   return [mapping.slice(0, at).trim(), mapping.slice(at + 1)];

@@ -7,12 +7,12 @@ import { progress } from '../terminal.ts';
 export async function reconcileShop(config: Config, { all = false }): Promise<void> {
   const { started, woken } = await withTemporal(config, (temporal, running) =>
     withShop(config, (db) => {
-      progress(`Comparing the record with ${running} running workflows`);
+      progress(`Comparing the database with ${running} running workflows`);
       return reconcile(db, temporal, {
         all,
         onProgress: (soFar) => progress(`Started ${soFar.started} and woke ${soFar.woken} so far`),
       });
     }),
   );
-  console.log(`Workflows started: ${started}. Woken to look at the record: ${woken}.`);
+  console.log(`Workflows started: ${started}. Woken to reread the database: ${woken}.`);
 }

@@ -18,30 +18,30 @@ const WAIT_FOR_OUTSIDE_TEMPORAL_MS = 10_000;
 const WAIT_FOR_REQUESTS_MS = 10_000;
 
 export async function start(config: Config, { demo = false }): Promise<void> {
-  const tenancy = await lockFolder(config.dataFolder);
-  if ('url' in tenancy) {
-    throw new Error(`A shop is already running on ${config.dataFolder}, at ${tenancy.url} (process ${tenancy.pid}).`);
+  const lock = await lockFolder(config.dataFolder);
+  if ('url' in lock) {
+    throw new Error(`A shop is already running on ${config.dataFolder}, at ${lock.url} (process ${lock.pid}).`);
   }
   try {
     await requirePort(config);
-    await runShop(config, tenancy, demo);
+    await runShop(config, lock, demo);
   } finally {
-    tenancy.release();
+    lock.release();
   }
 }
 
-async function runShop(config: Config, tenancy: FolderLock, demo: boolean): Promise<void> {
+async function runShop(config: Config, lock: FolderLock, demo: boolean): Promise<void> {
   progress('Starting Waybill');
   const stop = stopRequested();
   const log = createLog(config, 'web');
-  const backstage = startBackgroundServices(config, { tenancy, log, prepare: (url) => prepareDatabase(url, demo) });
+  const background = startBackgroundServices(config, { lock, log, prepare: (url) => prepareDatabase(url, demo) });
   try {
-    const started = await Promise.race([Promise.all([backstage.servers, import('./web.ts')]), stop]);
+    const started = await Promise.race([Promise.all([background.servers, import('./web.ts')]), stop]);
     if (!started) return;
     const [servers, { serveWeb }] = started;
     const site = await serveWeb(config, servers, log);
     try {
-      const workerReady = backstage.startWorker();
+      const workerReady = background.startWorker();
       if (!(await Promise.race([waitForWorker(config, workerReady, log).then(() => true), stop]))) return;
       await announce(config, servers, site.url);
       await Promise.race([workerReady.then(() => stop), stop]);
@@ -51,7 +51,7 @@ async function runShop(config: Config, tenancy: FolderLock, demo: boolean): Prom
       await Promise.race([site.close(), sleep(WAIT_FOR_REQUESTS_MS)]);
     }
   } finally {
-    await backstage.stop();
+    await background.stop();
   }
 }
 
@@ -64,8 +64,8 @@ function prepareDatabase(url: string, demo: boolean): Promise<void> {
 
 /** The shop can trade without Temporal, so somebody else's server being down does not keep it shut. */
 async function waitForWorker({ temporalAddress }: Config, workerReady: Promise<unknown>, log: Logger): Promise<void> {
-  const patience = temporalAddress ? [sleep(WAIT_FOR_OUTSIDE_TEMPORAL_MS, false)] : [];
-  if (await Promise.race([workerReady.then(() => true), ...patience])) return;
+  const timeout = temporalAddress ? [sleep(WAIT_FOR_OUTSIDE_TEMPORAL_MS, false)] : [];
+  if (await Promise.race([workerReady.then(() => true), ...timeout])) return;
   log.warn(`The worker has not reached Temporal at ${temporalAddress} yet. Orders are taken, and move on when it does`);
 }
 

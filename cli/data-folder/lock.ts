@@ -4,28 +4,32 @@ import { progress } from '../terminal.ts';
 import { isAlive, registeredProcesses, registerProcess, unregisterProcess } from './processes.ts';
 import { type Running, readRunning, removeRunning } from './running.ts';
 
-const WAIT_FOR_TENANT_MS = 60_000;
+const WAIT_FOR_LOCK_MS = 60_000;
 const WAIT_FOR_LEFTOVER_MS = 10_000;
 
-/** The sole use of a data folder. */
+/** Exclusive use of a data folder. */
 export interface FolderLock {
-  /** Notes a process started on the folder, so that the next tenant can end it if this one is killed. */
+  /** Notes a process started on the folder, so that the lock's next holder can end it if this one is killed. */
   onSpawn(pid: number): void;
   release(): void;
 }
 
-/** Takes the folder, or returns the shop that runs on it. Waits for a tenant that is starting, stopping or passing through. */
+/**
+ * Locks the folder, or returns the shop that runs on it. Waits if the lock's holder is starting, stopping or running a
+ * short command.
+ */
 export async function lockFolder(folder: string): Promise<FolderLock | Running> {
-  const deadline = Date.now() + WAIT_FOR_TENANT_MS;
+  const deadline = Date.now() + WAIT_FOR_LOCK_MS;
   for (let attempt = 1; ; attempt++) {
     const running = await readRunning(folder);
     if (running) return running;
-    // Each enrols before it looks, so of two that come at once, at least one sees the other and steps back.
+    // Each process registers before it checks for others, so of two that come at once, at least one sees the other and
+    // backs off.
     registerProcess(folder, 'tenant', process.pid);
     const rival = registeredProcesses(folder, 'tenant').find(
       (pid) => pid !== process.pid && isAlive(folder, 'tenant', pid),
     );
-    if (rival === undefined) return moveIn(folder);
+    if (rival === undefined) return takeLock(folder);
     unregisterProcess(folder, 'tenant', process.pid);
     if (Date.now() > deadline) throw new Error(`${folder} is in use by another Waybill command (process ${rival}).`);
     if (attempt === 10) progress(`Waiting for process ${rival}, which is using ${folder}`);
@@ -33,10 +37,10 @@ export async function lockFolder(folder: string): Promise<FolderLock | Running> 
   }
 }
 
-async function moveIn(folder: string): Promise<FolderLock> {
+async function takeLock(folder: string): Promise<FolderLock> {
   await removeRunning(folder);
   await Promise.all(registeredProcesses(folder, 'child').map((pid) => endLeftover(folder, pid)));
-  // A newcomer's entry is empty for an instant, so only those of processes that are gone are cleared.
+  // A new entry is empty for an instant, so only the entries of processes that no longer exist are cleared.
   for (const pid of registeredProcesses(folder, 'tenant')) if (!inspect(pid)) unregisterProcess(folder, 'tenant', pid);
 
   function forgetEnded(): void {
@@ -61,7 +65,7 @@ async function endLeftover(folder: string, pid: number): Promise<void> {
     try {
       process.kill(pid, signal);
     } catch {
-      // It has just gone by itself, or is another user's: the wait tells which.
+      // The process has just exited, or is another user's. The wait below shows which.
     }
     const deadline = Date.now() + WAIT_FOR_LEFTOVER_MS;
     while (isAlive(folder, 'child', pid) && Date.now() < deadline) await sleep(25);

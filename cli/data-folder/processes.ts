@@ -4,12 +4,15 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, wri
 import { join } from 'node:path';
 import { inspect } from '../processes/inspect.ts';
 
-/** The tenant is the Waybill process that has the folder, and a child is one that it started. */
+/**
+ * `tenant` is the Waybill process that holds the folder's lock, and `child` is one that it started. Both are file
+ * suffixes.
+ */
 export type ProcessKind = 'tenant' | 'child';
 
 export function registerProcess(folder: string, kind: ProcessKind, pid: number): void {
   mkdirSync(join(folder, 'processes'), { recursive: true, mode: 0o700 });
-  writeFileSync(entry(folder, kind, pid), proof(folder, pid) ?? '');
+  writeFileSync(entry(folder, kind, pid), fingerprint(folder, pid) ?? '');
 }
 
 export function unregisterProcess(folder: string, kind: ProcessKind, pid: number): void {
@@ -25,7 +28,7 @@ export function registeredProcesses(folder: string, kind: ProcessKind): number[]
 
 export function isAlive(folder: string, kind: ProcessKind, pid: number): boolean {
   try {
-    return readFileSync(entry(folder, kind, pid), 'utf8') === proof(folder, pid);
+    return readFileSync(entry(folder, kind, pid), 'utf8') === fingerprint(folder, pid);
   } catch (error) {
     if (error instanceof Error && 'code' in error && error.code === 'ENOENT') return false;
     throw error;
@@ -36,9 +39,12 @@ function entry(folder: string, kind: ProcessKind, pid: number): string {
   return join(folder, 'processes', `${pid}.${kind}`);
 }
 
-/** Names the folder too, so that a copy of a running shop's folder has no claim on that shop's processes. */
-function proof(folder: string, pid: number): string | undefined {
+/**
+ * The process's start time and the folder's inode. The folder is included so that a copy of a running shop's folder has
+ * no claim on that shop's processes.
+ */
+function fingerprint(folder: string, pid: number): string | undefined {
   const live = inspect(pid);
   const { dev, ino } = statSync(folder, { bigint: true });
-  return live && `${live.birth} ${dev}:${ino}`;
+  return live && `${live.startedAt} ${dev}:${ino}`;
 }

@@ -17,7 +17,7 @@ export function postgresAccount(): SystemAccount | undefined {
 }
 
 /** Gives the account a file or folder that Waybill made, also one that root has since copied back from a backup. */
-export async function handOver(path: string, account: SystemAccount | undefined): Promise<void> {
+export async function chownToAccount(path: string, account: SystemAccount | undefined): Promise<void> {
   if (!account) return;
   const found = await stat(path);
   if (found.uid === account.uid) return;
@@ -33,8 +33,8 @@ export async function handOver(path: string, account: SystemAccount | undefined)
 }
 
 /**
- * The name by which a process that starts in `folder` should know it. A child enters its folder before it gives up root,
- * and Linux's link to that folder leads straight there, past any parent that is closed to the account (mode 700).
+ * The path to `folder` for a child process that has it as its working directory. The child enters the folder before it
+ * drops root, and Linux's /proc/self/cwd then reaches it even if a parent folder is closed to the account (mode 700).
  */
 export function pathFromWithin(folder: string, account: SystemAccount | undefined): string {
   return account && process.platform === 'linux' ? '/proc/self/cwd' : folder;

@@ -8,7 +8,7 @@ import { ifMissing, writeAtomically } from '../disk.ts';
 import { type Service, spawnChild, type WatchOptions } from '../processes/child.ts';
 import { inspect } from '../processes/inspect.ts';
 import { freePort, LOOPBACK } from './ports.ts';
-import { handOver, pathFromWithin, postgresAccount, type SystemAccount } from './postgres-account.ts';
+import { chownToAccount, pathFromWithin, postgresAccount, type SystemAccount } from './postgres-account.ts';
 import { postgresPrograms } from './postgres-programs.ts';
 
 export interface PostgresOptions extends WatchOptions {
@@ -54,7 +54,7 @@ export async function startPostgres({
     onProgress?.(`Creating a new database in ${folder}`);
     await createCluster(installation, options);
   }
-  await handOver(installation.cluster, account);
+  await chownToAccount(installation.cluster, account);
   await removeStaleLock(installation.cluster);
 
   for (let attempt = 1; ; attempt++) {
@@ -71,14 +71,14 @@ export async function startPostgres({
 type ServerOptions = Omit<PostgresOptions, 'folder' | 'port' | 'onProgress'>;
 
 /** Builds the cluster under another name, so that an interrupted first start leaves nothing half made. */
-async function createCluster(installation: Installation, { settings, ...oversight }: ServerOptions): Promise<void> {
+async function createCluster(installation: Installation, { settings, ...watch }: ServerOptions): Promise<void> {
   const { programs, account, cluster, passwordFile } = installation;
   await mkdir(join(cluster, '..'), { recursive: true, mode: 0o700 });
   await writeAtomically(passwordFile, randomBytes(24).toString('hex'), 0o600);
   const draft = await mkdtemp(`${cluster}.`);
   const password = await open(passwordFile);
   try {
-    for (const path of [draft, passwordFile]) await handOver(path, account);
+    for (const path of [draft, passwordFile]) await chownToAccount(path, account);
     const args = [
       `--pgdata=${pathFromWithin(draft, account)}`,
       `--pwfile=${account ? '/dev/fd/3' : passwordFile}`,
@@ -88,7 +88,7 @@ async function createCluster(installation: Installation, { settings, ...oversigh
       ...(settings?.fsync === 'off' ? ['--no-sync'] : []),
     ];
     const initdb = await spawnChild('Creating the database', [join(programs, 'initdb'), ...args], {
-      ...oversight,
+      ...watch,
       ...account,
       cwd: draft,
       env,
@@ -111,7 +111,7 @@ async function removeStaleLock(cluster: string): Promise<void> {
 
 async function serve(installation: Installation, port: number, options: ServerOptions): Promise<EmbeddedPostgres> {
   const { programs, account, cluster, passwordFile } = installation;
-  const { settings, ...oversight } = options;
+  const { settings, ...watch } = options;
   const server = `postgres://waybill:${(await readFile(passwordFile, 'utf8')).trim()}@${LOOPBACK}:${port}`;
   const all = {
     listen_addresses: LOOPBACK,
@@ -123,7 +123,7 @@ async function serve(installation: Installation, port: number, options: ServerOp
   };
   const args = ['-D', pathFromWithin(cluster, account), ...Object.entries(all).map((pair) => `--${pair.join('=')}`)];
   const child = await spawnChild('PostgreSQL', [join(programs, 'postgres'), ...args], {
-    ...oversight,
+    ...watch,
     ...account,
     cwd: cluster,
     env,

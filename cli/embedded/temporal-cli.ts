@@ -8,7 +8,7 @@ import { writeAtomically } from '../disk.ts';
 export const TEMPORAL_VERSION = '1.9.1';
 export const TEMPORAL_PROGRAM = process.platform === 'win32' ? 'temporal.exe' : 'temporal';
 /** Without this the server reports to Temporal's own hosts. */
-export const NO_CALLS_HOME = { TEMPORAL_VERSION_CHECK_DISABLED: '1' };
+export const NO_VERSION_CHECK = { TEMPORAL_VERSION_CHECK_DISABLED: '1' };
 
 export interface TemporalCliOptions {
   /** WAYBILL_TEMPORAL_CLI */
@@ -50,7 +50,7 @@ export async function temporalCli(options: TemporalCliOptions): Promise<string> 
 }
 
 async function isNewEnough(executable: string): Promise<boolean> {
-  const env = { ...process.env, ...NO_CALLS_HOME };
+  const env = { ...process.env, ...NO_VERSION_CHECK };
   const answer = await promisify(execFile)(executable, ['--version'], { env }).catch(() => undefined);
   const version = /^temporal version (\d+\.\d+\.\d+)/.exec(answer?.stdout ?? '')?.[1];
   return version !== undefined && version.localeCompare(TEMPORAL_VERSION, 'en', { numeric: true }) >= 0;

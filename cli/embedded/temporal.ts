@@ -3,7 +3,7 @@ import { mkdir, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { type Service, spawnChild, type WatchOptions } from '../processes/child.ts';
 import { freePort, LOOPBACK } from './ports.ts';
-import { NO_CALLS_HOME } from './temporal-cli.ts';
+import { NO_VERSION_CHECK } from './temporal-cli.ts';
 
 export interface TemporalPorts {
   server: number;
@@ -48,20 +48,20 @@ export async function startTemporalServer(options: TemporalOptions): Promise<Emb
 }
 
 async function serve(ports: TemporalPorts, options: TemporalOptions): Promise<EmbeddedTemporal> {
-  const { executable, folder, ...oversight } = options;
+  const { executable, folder, ...watch } = options;
   const store = join(folder, 'temporal');
   await mkdir(store, { recursive: true, mode: 0o700 });
   const address = `${LOOPBACK}:${ports.server}`;
   // The CLI reads TEMPORAL_* variables and the user's own profiles, which describe other servers.
   // Collecting garbage less often costs memory and saves CPU, of which this server takes more than the shop.
-  const env = { PATH: process.env.PATH, HOME: store, GOGC: '300', ...NO_CALLS_HOME };
+  const env = { PATH: process.env.PATH, HOME: store, GOGC: '300', ...NO_VERSION_CHECK };
   const args = [
     ...['server', 'start-dev', '--ip', LOOPBACK, '--port', `${ports.server}`],
     ...['--ui-port', `${ports.ui}`, '--ui-disable-news-fetch'],
     ...['--db-filename', join(store, 'temporal.db'), '--sqlite-pragma', 'journal_mode=WAL'],
     ...SEARCH_ATTRIBUTES.flatMap((name) => ['--search-attribute', `${name}=Keyword`]),
   ];
-  const child = await spawnChild('Temporal', [executable, ...args], { ...oversight, env });
+  const child = await spawnChild('Temporal', [executable, ...args], { ...watch, env });
   try {
     await child.says(/UI:\s+http/);
     const retained = join(store, `retention-${RETENTION}`);
@@ -71,7 +71,7 @@ async function serve(ports: TemporalPorts, options: TemporalOptions): Promise<Em
       const update = await spawnChild(
         "Setting Temporal's retention",
         [executable, 'operator', 'namespace', 'update', ...retention],
-        { env, signal: oversight.signal },
+        { env, signal: watch.signal },
       );
       await update.succeeds();
       await writeFile(retained, '');

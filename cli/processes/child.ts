@@ -7,7 +7,7 @@ const STOP_WITHIN_MS = 15_000;
 const READY_WITHIN_MS = 300_000;
 const LINES_KEPT = 20;
 
-/** How whoever starts a process wants it looked after. */
+/** How a child process is run and monitored. */
 export interface WatchOptions {
   /** Gives way to other processes when the CPU is short. */
   background?: boolean;
@@ -21,7 +21,7 @@ export interface Service {
   pid: number;
   /** Resolves, with the cause in words, once the process is gone. */
   exited: Promise<string>;
-  /** Asks the process to end, insists if it will not, and waits. */
+  /** Sends SIGINT, then SIGKILL if the process does not end in time, and waits. */
   stop(): Promise<void>;
   /** Ends the process as a crash would, and waits. */
   kill(): Promise<void>;
@@ -29,9 +29,9 @@ export interface Service {
 
 export interface Child extends Service {
   process: ChildProcess;
-  /** Waits for a line of output. Rejects with the process's last words if it ends first. */
+  /** Waits for a line of output. Rejects with the process's last error or line of output if it ends first. */
   says(pattern: RegExp): Promise<void>;
-  /** Waits for the process to end, and rejects unless it ends well. */
+  /** Waits for the process to end, and rejects unless its exit code is 0. */
   succeeds(): Promise<void>;
 }
 
@@ -44,11 +44,11 @@ type ChildOptions = WatchOptions & Pick<SpawnOptions, 'cwd' | 'env' | 'uid' | 'g
 export async function spawnChild(name: string, [command, ...args]: Command, options: ChildOptions): Promise<Child> {
   const { background, signal, onSpawn, onOutput, ...spawnOptions } = options;
   signal?.throwIfAborted();
-  const child = spawn(command, args, { stdio: ['ignore', 'pipe', 'pipe'], ...spawnOptions, ...APART });
+  const child = spawn(command, args, { stdio: ['ignore', 'pipe', 'pipe'], ...spawnOptions, ...DETACHED });
   const { pid } = child;
   if (pid === undefined) throw new Error(`${name} could not be run: ${(await once(child, 'error'))[0].message}`);
   if (background) lowerPriority(pid);
-  const untether = tether(pid);
+  const stopWatchdog = stopWithParent(pid);
   onSpawn?.(pid);
 
   const lines: string[] = [];
@@ -62,18 +62,18 @@ export async function spawnChild(name: string, [command, ...args]: Command, opti
   }
 
   const exited = new Promise<string>((resolve) => {
-    child.on('close', (code, killedBy) => resolve(killedBy ?? lastWords(lines) ?? `exit code ${code}`));
+    child.on('close', (code, killedBy) => resolve(killedBy ?? lastErrorLine(lines) ?? `exit code ${code}`));
   }).finally(() => {
     signal?.removeEventListener('abort', stop);
-    return untether();
+    return stopWatchdog();
   });
   signal?.addEventListener('abort', stop);
 
   async function stop(): Promise<void> {
     if (!child.killed) child.kill('SIGINT');
-    const insist = setTimeout(kill, STOP_WITHIN_MS);
+    const killTimer = setTimeout(kill, STOP_WITHIN_MS);
     await exited;
-    clearTimeout(insist);
+    clearTimeout(killTimer);
   }
 
   async function kill(): Promise<void> {
@@ -102,10 +102,10 @@ export async function spawnChild(name: string, [command, ...args]: Command, opti
 
 type Command = [string, ...string[]];
 
-const APART = { detached: process.platform !== 'win32', windowsHide: true };
+const DETACHED = { detached: process.platform !== 'win32', windowsHide: true };
 
 /** Leaves a shell waiting on a pipe from this process. However this process dies, the pipe closes and the shell stops `pid`. */
-function tether(pid: number): () => Promise<unknown> {
+function stopWithParent(pid: number): () => Promise<unknown> {
   // Windows ends the children of a Node process with it.
   if (process.platform === 'win32') return async () => {};
   const shell = spawn('/bin/sh', ['-c', 'read -r _; kill -INT "$1"', 'waybill-tether', String(pid)], {
@@ -119,6 +119,6 @@ function tether(pid: number): () => Promise<unknown> {
   };
 }
 
-function lastWords(lines: string[]): string | undefined {
+function lastErrorLine(lines: string[]): string | undefined {
   return (lines.findLast((line) => /\b(fatal|panic|error)\b/i.test(line)) ?? lines.at(-1))?.trim();
 }

@@ -3,8 +3,8 @@ import { readFileSync } from 'node:fs';
 
 export interface LiveProcess {
   program: string;
-  /** Tells this process from any other that has had, or will have, its id. */
-  birth: string;
+  /** When it started, which distinguishes it from any other process that has had, or will have, its id. */
+  startedAt: string;
 }
 
 /** What runs under a process id now, if anything does. A zombie does not. */
@@ -21,7 +21,7 @@ function fromProc(pid: number): LiveProcess | undefined {
     const [state, threads, startTick] = [fields[0], fields[17], fields[19]];
     // The first thread of a dying process turns zombie while the others still hold its ports and files.
     if (state === 'Z' && Number(threads) <= 1) return undefined;
-    return { program, birth: `${readFileSync('/proc/sys/kernel/random/boot_id', 'utf8').trim()} ${startTick}` };
+    return { program, startedAt: `${readFileSync('/proc/sys/kernel/random/boot_id', 'utf8').trim()} ${startTick}` };
   } catch {
     return undefined;
   }
@@ -32,13 +32,13 @@ function fromPs(pid: number): LiveProcess | undefined {
     encoding: 'utf8',
     env: { LC_ALL: 'C', TZ: 'UTC' },
   });
-  const [, birth, program] = /^\s*[^Z\s]\S*\s+(.{24})\s+(.+)/.exec(stdout ?? '') ?? [];
-  return birth && program ? { program, birth } : undefined;
+  const [, startedAt, program] = /^\s*[^Z\s]\S*\s+(.{24})\s+(.+)/.exec(stdout ?? '') ?? [];
+  return startedAt && program ? { program, startedAt } : undefined;
 }
 
 function fromPowerShell(pid: number): LiveProcess | undefined {
   const script = `Get-Process -Id ${pid} | ForEach-Object { $_.StartTime.ToFileTimeUtc(); $_.Name }`;
   const { stdout } = spawnSync('powershell', ['-NoProfile', '-Command', script], { encoding: 'utf8' });
-  const [birth, program] = (stdout ?? '').split(/\r?\n/);
-  return birth && program ? { program, birth } : undefined;
+  const [startedAt, program] = (stdout ?? '').split(/\r?\n/);
+  return startedAt && program ? { program, startedAt } : undefined;
 }

@@ -14,7 +14,7 @@ export interface Supervised<Started> {
 /** Starts the service, which must end when `signal` aborts. `first` is there on a restart, to take its ports from. */
 type Start<Started> = (signal: AbortSignal, first?: Started) => Promise<Started>;
 
-/** Keeps a service running until told to stop, pausing longer each time that it dies young. */
+/** Keeps a service running until told to stop, pausing longer each time that it dies soon after starting. */
 export function supervise<Started extends Service>(
   name: string,
   start: Start<Started>,

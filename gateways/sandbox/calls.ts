@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { catchUp } from './clock.ts';
+import { applyDueChanges } from './clock.ts';
 import type { Database, Sql } from './database.ts';
 import { ApiError, BadParameter } from './errors.ts';
 import { drawFault, FAULT_MS } from './faults.ts';
@@ -24,8 +24,8 @@ export interface CallResponse {
   replayed?: boolean;
 }
 
-/** Asked once the conditions are known, and before anything is changed, whether the call may go ahead. */
-type Clearance = (conditions: Conditions) => boolean;
+/** Decides whether the call may go ahead. Runs after the conditions are read and before anything is changed. */
+type MayProceed = (conditions: Conditions) => boolean;
 
 const FAILURE = new ApiError(500, { type: 'api_error', message: 'Something went wrong inside the gateway.' });
 const TOO_MANY = new ApiError(429, {
@@ -33,7 +33,7 @@ const TOO_MANY = new ApiError(429, {
   code: 'rate_limit',
   message: 'Too many requests.',
 });
-const TWIN = new ApiError(409, {
+const KEY_IN_USE = new ApiError(409, {
   type: 'idempotency_error',
   code: 'idempotency_key_in_use',
   message: 'Another request with this idempotency key is still running.',
@@ -43,38 +43,52 @@ const OTHER_PARAMETERS = new ApiError(400, {
   message: 'This idempotency key was first used with other parameters.',
 });
 
-/** Nearly every call is answered at its first attempt, which backs out if a fault or something overdue is waiting. */
+/**
+ * The first attempt is the fast path. It backs out if a fault applies or a timed change is overdue, and the loop
+ * handles those.
+ */
 export async function answerCall(
   db: Database,
   call: Call,
 ): Promise<{ answer: CallResponse; fault?: Fault | undefined }> {
   const targets = ['any', call.route.operation ?? 'any'];
-  const calm: Clearance = ({ overdue, disturbed }) => !overdue && !disturbed.some((aim) => targets.includes(aim));
-  let answer = await attempt(db, call, calm);
+  const isUndisturbed: MayProceed = ({ overdue, disturbed }) =>
+    !overdue && !disturbed.some((target) => targets.includes(target));
+  let answer = await attempt(db, call, isUndisturbed);
   let fault: Fault | undefined;
   while (!answer) {
-    await catchUp(db);
+    await applyDueChanges(db);
     fault = await db.begin((tx) => drawFault(tx, targets));
     answer = fault?.kind === 'rate_limit' ? toResponse(TOO_MANY) : await attempt(db, call, () => true, fault);
   }
   return { answer, fault };
 }
 
-function attempt(db: Database, call: Call, clear: Clearance, fault?: Fault): Promise<CallResponse | undefined> {
+function attempt(db: Database, call: Call, mayProceed: MayProceed, fault?: Fault): Promise<CallResponse | undefined> {
   return call.writes
-    ? db.begin((tx) => write(new Store(tx), call, clear, fault))
-    : read(new Store(db), call, clear, fault);
+    ? db.begin((tx) => write(new Store(tx), call, mayProceed, fault))
+    : read(new Store(db), call, mayProceed, fault);
 }
 
-async function read(store: Store, call: Call, clear: Clearance, fault?: Fault): Promise<CallResponse | undefined> {
+async function read(
+  store: Store,
+  call: Call,
+  mayProceed: MayProceed,
+  fault?: Fault,
+): Promise<CallResponse | undefined> {
   const [conditions, { outcome }] = await Promise.all([store.conditions, run(store, call, fault)]);
-  return clear(conditions) ? toResponse(outcome) : undefined;
+  return mayProceed(conditions) ? toResponse(outcome) : undefined;
 }
 
 /** The effect and the answer stored under its key commit together. */
-async function write(store: Store, call: Call, clear: Clearance, fault?: Fault): Promise<CallResponse | undefined> {
+async function write(
+  store: Store,
+  call: Call,
+  mayProceed: MayProceed,
+  fault?: Fault,
+): Promise<CallResponse | undefined> {
   const [conditions, earlier] = await Promise.all([store.conditions, claimKey(store.sql, call)]);
-  if (!clear(conditions)) return undefined;
+  if (!mayProceed(conditions)) return undefined;
   if (earlier) return earlier;
   const { outcome, keep } = await run(store, call, fault);
   const answer = toResponse(outcome);
@@ -83,7 +97,7 @@ async function write(store: Store, call: Call, clear: Clearance, fault?: Fault):
   return answer;
 }
 
-/** Holds the key until the transaction ends, and gives the answer if the key has already decided it. */
+/** Locks the idempotency key until the transaction ends. Returns a response if the key is already used or in use. */
 async function claimKey(tx: Sql, { key, fingerprint }: Call): Promise<CallResponse | undefined> {
   if (key === undefined) return undefined;
   // Two statements, so that the second sees whatever the lock's last holder committed.
@@ -93,7 +107,7 @@ async function claimKey(tx: Sql, { key, fingerprint }: Call): Promise<CallRespon
       select status, body, fingerprint from sandbox.answers
       where key = ${key} and created_at > now() - interval '24 hours'`,
   ]);
-  if (!stored) return lock?.taken ? undefined : toResponse(TWIN);
+  if (!stored) return lock?.taken ? undefined : toResponse(KEY_IN_USE);
   return stored.fingerprint === fingerprint ? { ...stored, replayed: true } : toResponse(OTHER_PARAMETERS);
 }
 

@@ -1,26 +1,28 @@
 import type { Database } from './database.ts';
 import { cancelIntent } from './intents.ts';
 import type { StripeObject } from './objects.ts';
-import { openDispute, turnRefund } from './refunds.ts';
+import { openDispute, settleRefund } from './refunds.ts';
 import { expireSession } from './sessions.ts';
 import { type Store, transact } from './store.ts';
 
-/** Does whatever has fallen due, each thing once however many processes try. */
-export async function catchUp(db: Database): Promise<void> {
+/**
+ * Applies the timed changes that are due (expiries, refund outcomes, disputes), each once however many processes try.
+ */
+export async function applyDueChanges(db: Database): Promise<void> {
   const until = new Date();
   const due = await db<{ id: string }[]>`select id from sandbox.objects where due_at <= ${until} order by due_at`;
   for (const { id } of due) {
     await transact(db, async (store) => {
       const [row] = await store.sql<{ body: StripeObject }[]>`
         select body from sandbox.objects where id = ${id} and due_at <= ${until} for update`;
-      if (row) await moveOn(store, row.body);
+      if (row) await applyTimedChange(store, row.body);
     });
   }
 }
 
-async function moveOn(store: Store, object: StripeObject): Promise<void> {
+async function applyTimedChange(store: Store, object: StripeObject): Promise<void> {
   if (object.object === 'checkout.session') await expireSession(store, object);
-  else if (object.object === 'refund') await turnRefund(store, object);
+  else if (object.object === 'refund') await settleRefund(store, object);
   else if (object.object !== 'payment_intent') throw new Error(`Nothing timed happens to a ${object.object}`);
   else if (object.status === 'succeeded') await openDispute(store, object);
   else cancelIntent(store, object, 'automatic');

@@ -1,4 +1,4 @@
-import { catchUp } from './clock.ts';
+import { applyDueChanges } from './clock.ts';
 import type { Database } from './database.ts';
 import { addFault, removeFaults } from './faults.ts';
 import type { PaymentMethod } from './objects.ts';
@@ -26,7 +26,7 @@ export function controlsFor(db: Database): SandboxControls {
         update sandbox.objects set due_at = ${new Date()}
         where id = ${gatewayId} and body->>'status' in ('requires_capture', 'open')`;
       if (count === 0) throw new Error(`${gatewayId} is neither an open hold nor an open card page`);
-      await catchUp(db);
+      await applyDueChanges(db);
     },
 
     async hurry(): Promise<void> {
@@ -36,7 +36,7 @@ export function controlsFor(db: Database): SandboxControls {
           select id from sandbox.objects where due_at is not null and body->>'status' in ('pending', 'succeeded')
           order by kind desc, id for update
         )`;
-      await catchUp(db);
+      await applyDueChanges(db);
     },
 
     async closeDispute(gatewayId: string, outcome: 'won' | 'lost'): Promise<void> {

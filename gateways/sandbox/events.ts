@@ -15,7 +15,7 @@ export function eventFor(type: EventType, object: StripeObject): Event {
   return { ...stamp('event', 'evt'), type, api_version: API_VERSION, data: { object } };
 }
 
-/** A fault is drawn as the event is made, so a test need not wait for its delivery before calming the sandbox. */
+/** The fault is chosen when the event is queued, so a test can clear faults without waiting for the delivery. */
 export async function queueEvent(sql: Sql, event: Event, disturbed: boolean): Promise<void> {
   const fault = disturbed ? await drawFault(sql, ['webhook']) : undefined;
   if (fault?.kind === 'drop_webhook') return;

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import type { Sql } from './database.ts';
 import type { Fault } from './types.ts';
 
-/** How long a slow call or a delayed webhook waits, unless its fault says. */
+/** How long a slow call or a delayed webhook waits, unless its fault gives `ms`. */
 export const FAULT_MS = 1000;
 
 export async function addFault(sql: Sql, fault: Fault): Promise<void> {
@@ -12,7 +12,7 @@ export async function addFault(sql: Sql, fault: Fault): Promise<void> {
   await sql`insert into sandbox.faults (target, fault) values (${target}, ${JSON.stringify(fault)}::text::json)`;
 }
 
-/** The first fault that strikes this time. Needs a transaction: the counts are shared by every process. */
+/** The first fault that triggers this time. Needs a transaction: the counts are shared by every process. */
 export async function drawFault(tx: Sql, targets: string[]): Promise<Fault | undefined> {
   const rows = await tx<{ id: number; fault: Fault; draws: number; strikes: number }[]>`
     select id, fault, draws, strikes from sandbox.faults where target = any(${targets}) order by id for update`;

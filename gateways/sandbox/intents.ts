@@ -75,7 +75,7 @@ export async function confirmIntent(
   const visa = method.card.brand === 'visa';
   const lifetimeMs = holdLifetimeMs ?? (visa && !holderPresent ? 114 : 7 * 24) * HOUR_MS;
   const lapsesAt = holdLifetimeMs === null ? now() + lifetimeMs / 1000 : Math.ceil((Date.now() + lifetimeMs) / 1000);
-  // Stripe does not always state the deadline. Here the Mastercard keeps its usual one to itself.
+  // Stripe does not always state the deadline. Here the Mastercard omits it, unless a test has set the hold lifetime.
   const stated = visa || holdLifetimeMs !== null ? { capture_before: lapsesAt } : {};
   const charge = saveCharge(store, intent, 'succeeded', { ...method.card, ...stated });
   const held = { amount_capturable: intent.amount, payment_method: method.id, latest_charge: charge.id };

@@ -106,7 +106,7 @@ export function stamp<Name extends string>(object: Name, prefix: string): Stamp<
   return { id: `${prefix}_${randomUUID().replaceAll('-', '')}`, object, created: now(), livemode: false };
 }
 
-/** Stripe tells the time in seconds. */
+/** Stripe's timestamps are in seconds. */
 export function now(): number {
   return Math.floor(Date.now() / 1000);
 }

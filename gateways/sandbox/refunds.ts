@@ -16,22 +16,22 @@ export async function createRefund(store: Store, params: RefundParams): Promise<
   if (amount > remainder) throw invalid(`At most ${remainder} can be refunded.`, 'amount_too_large', 'amount');
 
   store.save({ ...charge, amount_refunded: charge.amount_refunded + amount });
-  const habit = testCardEnding(charge.payment_method_details.card.last4)?.refunds;
+  const behaviour = testCardEnding(charge.payment_method_details.card.last4)?.refunds;
   const refund: Refund = {
     ...stamp('refund', 're'),
-    status: habit === 'slowly' ? 'pending' : 'succeeded',
+    status: behaviour === 'slowly' ? 'pending' : 'succeeded',
     payment_intent: intent.id,
     charge: charge.id,
     amount,
     currency: intent.currency,
     metadata: params.metadata ?? {},
   };
-  store.emit('refund.created', store.save(refund, habit && now() + LATER_SECONDS));
+  store.emit('refund.created', store.save(refund, behaviour && now() + LATER_SECONDS));
   return refund;
 }
 
 /** A refund's later outcome: a pending one succeeds, and one that seemed to succeed fails. */
-export async function turnRefund(store: Store, refund: Refund): Promise<void> {
+export async function settleRefund(store: Store, refund: Refund): Promise<void> {
   if (refund.status === 'pending') {
     store.emit('refund.updated', store.save<Refund>({ ...refund, status: 'succeeded' }));
     return;

@@ -11,7 +11,7 @@ import type { Store } from './store.ts';
 import type { Operation } from './types.ts';
 
 export interface Route {
-  /** The name by which a fault can aim at it. */
+  /** The name that a fault uses to target this route. */
   operation: Operation | undefined;
   /** An error that is returned keeps the call's changes; one that is thrown loses them. */
   run(store: Store, given: unknown, id: string): Promise<object | ApiError>;

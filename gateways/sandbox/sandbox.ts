@@ -1,7 +1,7 @@
 import { setMaxListeners } from 'node:events';
 import { fromStripeAmount } from '../stripe/amounts.ts';
 import { createCustomer, createPaymentMethod, failureToSave, NOT_A_TEST_CARD, testCardNumbered } from './cards.ts';
-import { catchUp } from './clock.ts';
+import { applyDueChanges } from './clock.ts';
 import { controlsFor } from './controls.ts';
 import { type Database, openDatabase } from './database.ts';
 import { listen } from './listener.ts';
@@ -57,7 +57,7 @@ async function saveCard(db: Database, number: string): ReturnType<Sandbox['saveC
 async function listPayments(db: Database, limit: number, cursor?: string | number): ReturnType<Sandbox['payments']> {
   const before = Number(cursor ?? Number.MAX_SAFE_INTEGER);
   if (!Number.isSafeInteger(before)) throw new RangeError('The cursor must be one that an earlier page gave');
-  await catchUp(db);
+  await applyDueChanges(db);
   const rows = await db<{ position: string; intent: Intent; charge: Charge | null }[]>`
     select position, body as intent,
       (select body from sandbox.objects where id = intents.body->>'latest_charge') as charge

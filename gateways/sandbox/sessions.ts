@@ -17,7 +17,7 @@ export async function createSession(store: Store, params: SessionParams): Promis
   const customer = await store.get('customer', params.customer, 'customer');
   const session: Session = {
     ...base,
-    ...termsOf(params),
+    ...amountFieldsOf(params),
     mode: params.mode,
     status: 'open',
     customer: customer.id,
@@ -33,7 +33,7 @@ export async function createSession(store: Store, params: SessionParams): Promis
   return store.save(session, expiresAt);
 }
 
-function termsOf(params: SessionParams): Pick<Session, 'currency' | 'amount_total' | 'payment_intent_data'> {
+function amountFieldsOf(params: SessionParams): Pick<Session, 'currency' | 'amount_total' | 'payment_intent_data'> {
   if (params.mode === 'setup') return { currency: params.currency, amount_total: null, payment_intent_data: null };
   const [{ quantity, price_data: price }] = params.line_items;
   const { description = null, metadata = {} } = params.payment_intent_data;
@@ -99,7 +99,7 @@ export async function expireSession(store: Store, session: Session): Promise<Ses
   return expired;
 }
 
-/** Looks at the time as well, because the clock may not have reached the session yet. */
+/** Checks the time too, because `applyDueChanges` may not have expired the session yet. */
 export function isOpen(session: Session): boolean {
   return session.status === 'open' && now() < session.expires_at;
 }

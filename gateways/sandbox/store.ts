@@ -6,13 +6,16 @@ import type { Kind, OfKind, StripeObject } from './objects.ts';
 
 export interface Conditions {
   holdLifetimeMs: number | null;
-  /** What faults are aimed at. */
+  /** The targets of the active faults: operations, `any` or `webhook`. */
   disturbed: string[];
-  /** Whether something timed is waiting to happen. */
+  /** Whether a timed change, such as an expiry, is due and not yet applied. */
   overdue: boolean;
 }
 
-/** One call's view of the objects. Writes wait for `flush`, so that they travel together and a refusal leaves none. */
+/**
+ * One call's view of the objects. Writes wait for `flush`, so that they share a round trip and a failed call writes
+ * nothing.
+ */
 export class Store {
   readonly sql: Sql;
   /** Asked for at once and awaited later, so that it shares a round trip with the call's first query. */
@@ -53,7 +56,7 @@ export class Store {
     return this.#seen;
   }
 
-  /** `dueAt`, in seconds, is when the clock should next look at the object. */
+  /** `dueAt`, in seconds, is when `applyDueChanges` should next process the object. */
   save<Saved extends StripeObject>(object: Saved, dueAt?: number): Saved {
     this.#seen.set(object.id, object);
     this.#changed.set(object.id, { object, dueAt: dueAt === undefined ? null : new Date(dueAt * 1000) });

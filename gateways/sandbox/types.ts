@@ -5,7 +5,7 @@ export interface Sandbox extends SandboxControls {
   account: { secretKey: string; webhookSecret: string; port: number };
   /** The hosted card page. Register it with the prefix `/sandbox`, after `@fastify/formbody`. */
   pages: FastifyPluginAsync;
-  /** From now until it is closed, this process delivers stored events and moves timed things on. */
+  /** From now until it is closed, this process delivers stored events and applies timed changes. */
   deliverWebhooksTo(url: string): void;
   /** Saves a test card to a new customer, as if its holder had authenticated. */
   saveCard(number: string): Promise<{ card: string } | { refused: string }>;
@@ -30,7 +30,7 @@ export type IntentStatus = 'requires_payment_method' | 'requires_capture' | 'suc
 
 /** For tests. Each is stored, and so acts on every process. */
 export interface SandboxControls {
-  /** Adds a fault. A call or an event meets one at most: the earliest added that strikes. */
+  /** Adds a fault. At most one applies to a call or an event: the earliest added that triggers. */
   disturb(fault: Fault): Promise<void>;
   /** Removes every fault, and lets held webhooks go, newest first. */
   calm(): Promise<void>;
@@ -44,7 +44,7 @@ export interface SandboxControls {
   declineFromNow(card: string): Promise<void>;
   /** Takes a saved card from its customer, as the owner can in Stripe's dashboard. */
   detach(card: string): Promise<void>;
-  /** Brings on the refund outcomes and disputes that would follow within a few seconds. */
+  /** Applies now the refund outcomes and disputes that would follow within a few seconds. */
   hurry(): Promise<void>;
   /** Takes the id of the dispute or of the disputed payment. */
   closeDispute(gatewayId: string, outcome: 'won' | 'lost'): Promise<void>;
@@ -54,12 +54,12 @@ export interface SandboxControls {
 
 export type Operation = 'authorise' | 'capture' | 'release' | 'refund';
 
-/** Strikes every time until `calm`, unless `times` or `probability` limits it. */
+/** Triggers every time until `calm`, unless `times` or `probability` limits it. */
 export type Fault = (CallFault | WebhookFault) & { times?: number; probability?: number; seed?: number };
 
 export interface CallFault {
   /**
-   * - `slow`: waits `ms` before the effect, so that a twin meanwhile gets 409.
+   * - `slow`: waits `ms` before the effect, so that a concurrent request with the same key gets 409.
    * - `lose_reply`: resets the connection after the effect. The `stripe` package tries once more by itself.
    * - `hang`: never answers, after the effect.
    * - `rate_limit`: 429, with no effect.

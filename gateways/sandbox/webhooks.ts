@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import Stripe from 'stripe';
 import { forgetOldKeys } from './calls.ts';
-import { catchUp } from './clock.ts';
+import { applyDueChanges } from './clock.ts';
 import type { Database } from './database.ts';
 import type { Log } from './types.ts';
 
@@ -21,7 +21,7 @@ const BATCH = 10;
 const TIMEOUT_MS = 8000;
 const TIDY_EVERY_MS = 3_600_000;
 
-/** Delivers events and moves the clock on until `closing` aborts. Any number of processes may do so at once. */
+/** Delivers events and applies timed changes until `closing` aborts. Any number of processes may do so at once. */
 export async function keepDelivering(db: Database, endpoint: Endpoint, closing: AbortSignal, log: Log): Promise<void> {
   let tidiedAt = 0;
   let failing = false;
@@ -33,7 +33,7 @@ export async function keepDelivering(db: Database, endpoint: Endpoint, closing: 
         await db`delete from sandbox.events where created_at < now() - interval '3 days'`;
         tidiedAt = Date.now();
       }
-      await catchUp(db);
+      await applyDueChanges(db);
       delivered = await deliverBatch(db, endpoint, closing);
       failing = false;
     } catch (error) {
@@ -44,7 +44,7 @@ export async function keepDelivering(db: Database, endpoint: Endpoint, closing: 
   }
 }
 
-/** Claiming an event puts it off for longer than a delivery may take, so it comes round again if this process dies. */
+/** Claiming an event postpones it for longer than a delivery may take, so it is retried if this process dies. */
 async function deliverBatch(db: Database, endpoint: Endpoint, closing: AbortSignal): Promise<number> {
   const events = await db<Claimed[]>`
     with due as (

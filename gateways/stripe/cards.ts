@@ -6,7 +6,7 @@ import { type Card, type CardPage, type CardPageRequest, GatewayOutage, type Hol
 
 /** Stripe's shortest session, and a minute for the request that creates it to arrive. */
 const PAGE_SECONDS = 31 * 60;
-const MOST_FRESH_STARTS = 5;
+const MAX_ATTEMPTS = 5;
 const CONSENT =
   'You agree that the shop may save this card and charge it later for this order, as each part of it is sent. ' +
   'You will never pay more than the total that you accepted.';
@@ -18,7 +18,7 @@ const expand = ['setup_intent.payment_method', 'payment_intent.payment_method', 
  * If the first try stopped between the two requests, that expiry may by now be too near, and we start afresh.
  */
 export async function openCardPage(stripe: Stripe, request: CardPageRequest): Promise<{ id: string; url: string }> {
-  for (let start = 0; start < MOST_FRESH_STARTS; start++) {
+  for (let start = 0; start < MAX_ATTEMPTS; start++) {
     const customer = await write('create a customer', () =>
       stripe.customers.create({ email: request.email }, { idempotencyKey: `${request.key}:customer:${start}` }),
     );
@@ -41,11 +41,11 @@ function sessionFor(request: CardPageRequest, customer: Stripe.Customer): Stripe
     cancel_url: request.cancelUrl,
     expires_at: customer.created + PAGE_SECONDS,
     custom_text: { submit: { message: CONSENT } },
-    ...(request.hold ? holding(request.hold) : { mode: 'setup', currency: request.currency.toLowerCase() }),
+    ...(request.hold ? holdParams(request.hold) : { mode: 'setup', currency: request.currency.toLowerCase() }),
   };
 }
 
-function holding(hold: HoldRequest): Stripe.Checkout.SessionCreateParams {
+function holdParams(hold: HoldRequest): Stripe.Checkout.SessionCreateParams {
   const price = {
     currency: hold.currency.toLowerCase(),
     unit_amount: toStripeAmount(hold.amount, hold.currency),

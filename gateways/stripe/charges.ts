@@ -36,7 +36,7 @@ export async function authorise(stripe: Stripe, request: Request<'authorise'>): 
     () => stripe.paymentIntents.create(intent, { idempotencyKey: request.key }),
     (error) => asDecline(error, request),
   );
-  return 'gatewayId' in answer ? answer : asItStands(stripe, answer);
+  return 'gatewayId' in answer ? answer : currentCharge(stripe, answer);
 }
 
 export function metadataOf({ reference, partId }: HoldRequest): Stripe.MetadataParam {
@@ -83,12 +83,12 @@ async function endHold(
   const intent = await write(purpose, request, (error) =>
     ended.includes(error.code ?? '') || error.rawType === 'card_error' ? null : undefined,
   );
-  const charge = intent ? await asItStands(stripe, intent) : await readCharge(stripe, gatewayId);
+  const charge = intent ? await currentCharge(stripe, intent) : await readCharge(stripe, gatewayId);
   if (charge.status === 'held') throw new GatewayOutage(`The payment gateway would not ${purpose} that is open`, true);
   return charge;
 }
 
-async function asItStands(stripe: Stripe, intent: Stripe.Response<Stripe.PaymentIntent>): Promise<Charge> {
+async function currentCharge(stripe: Stripe, intent: Stripe.Response<Stripe.PaymentIntent>): Promise<Charge> {
   return wasReplayed(intent) ? readCharge(stripe, intent.id) : toCharge(intent);
 }
 

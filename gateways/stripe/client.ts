@@ -14,10 +14,10 @@ export interface StripeSettings {
 
 export type StripeError = InstanceType<typeof Stripe.errors.StripeError>;
 
-/** Gives an error its meaning as a value, such as a decline. `undefined` leaves it an outage. */
-type Reading<Value> = (error: StripeError) => Value | undefined;
+/** Converts an expected error to a value, such as a decline. If it returns `undefined`, the error is an outage. */
+type ErrorMapper<Value> = (error: StripeError) => Value | undefined;
 
-/** Too many requests, and a twin of this request still running. */
+/** Rate limited (429), or another request with the same idempotency key is still running (409). */
 const BUSY = [429, 409];
 const BACK_OFF_MS = [100, 300, 900];
 /** Answers that Stripe keeps under the key. A 502 or 503 never reached the part of Stripe that keeps them. */
@@ -37,23 +37,23 @@ export function stripeClient({ secretKey, port, timeoutMs = 10_000 }: StripeSett
 export function read<Answer, Value = never>(
   purpose: string,
   request: () => Promise<Answer>,
-  reading?: Reading<Value>,
+  mapError?: ErrorMapper<Value>,
 ): Promise<Answer | Value> {
-  return send(purpose, request, reading, []);
+  return send(purpose, request, mapError, []);
 }
 
 export function write<Answer, Value = never>(
   purpose: string,
   request: () => Promise<Answer>,
-  reading?: Reading<Value>,
+  mapError?: ErrorMapper<Value>,
 ): Promise<Answer | Value> {
-  return send(purpose, request, reading, STORED);
+  return send(purpose, request, mapError, STORED);
 }
 
 async function send<Answer, Value>(
   purpose: string,
   request: () => Promise<Answer>,
-  reading: Reading<Value> | undefined,
+  mapError: ErrorMapper<Value> | undefined,
   spendsKey: number[],
 ): Promise<Answer | Value> {
   for (let tries = 0; ; tries++) {
@@ -67,7 +67,7 @@ async function send<Answer, Value>(
         await sleep(pause * (0.5 + Math.random()));
         continue;
       }
-      const value = reading?.(error);
+      const value = mapError?.(error);
       if (value !== undefined) return value;
       throw new GatewayOutage(
         `The payment gateway could not ${purpose}: ${causeOf(error)}`,
@@ -84,7 +84,7 @@ function causeOf({ statusCode, code, rawType, param, requestId }: StripeError): 
   return [`HTTP ${statusCode}`, code ?? rawType, param, requestId].filter(Boolean).join(', ');
 }
 
-/** A replayed answer tells how things stood at the first request, perhaps a day ago. */
+/** A replayed response shows the state at the time of the first request, perhaps a day ago. */
 export function wasReplayed(answer: Stripe.Response<object>): boolean {
   return answer.lastResponse.headers['idempotent-replayed'] === 'true';
 }

@@ -3,14 +3,14 @@ import { fromStripeAmount, toStripeAmount } from './amounts.ts';
 import { each, idOf, read, type StripeError, wasReplayed, write } from './client.ts';
 import type { Dispute, GatewayRefund, RefundRequest } from './types.ts';
 
-const REFUND_ENDINGS: Record<string, GatewayRefund['status']> = {
+const REFUND_OUTCOMES: Record<string, GatewayRefund['status']> = {
   succeeded: 'succeeded',
   failed: 'failed',
   canceled: 'failed',
 };
 
 /** An inquiry that closes takes no money. Any status that does not say where the money went stays open, for a person. */
-const DISPUTE_ENDINGS: Record<string, Dispute['status']> = {
+const DISPUTE_OUTCOMES: Record<string, Dispute['status']> = {
   won: 'won',
   warning_closed: 'won',
   lost: 'lost',
@@ -51,7 +51,7 @@ export async function readRefund(stripe: Stripe, gatewayId: string): Promise<Gat
 }
 
 function toRefund(refund: Stripe.Refund): GatewayRefund {
-  const status = REFUND_ENDINGS[refund.status ?? ''] ?? 'pending';
+  const status = REFUND_OUTCOMES[refund.status ?? ''] ?? 'pending';
   return {
     gatewayId: refund.id,
     reference: refund.metadata?.reference ?? null,
@@ -67,6 +67,6 @@ export async function readDispute(stripe: Stripe, gatewayId: string): Promise<Di
     chargeId: idOf(dispute.payment_intent ?? dispute.charge),
     amount: fromStripeAmount(dispute.amount, dispute.currency),
     reason: dispute.reason,
-    status: DISPUTE_ENDINGS[dispute.status] ?? 'open',
+    status: DISPUTE_OUTCOMES[dispute.status] ?? 'open',
   };
 }

@@ -108,7 +108,7 @@ export interface Hint {
   gatewayId: string;
 }
 
-/** The outcome is unknown, or the gateway would not hear the request. The message holds no personal data. */
+/** The outcome is unknown, or the gateway did not accept the request. The message holds no personal data. */
 export class GatewayOutage extends Error {
   /** The gateway has stored a failure under the key and will only repeat it, so another try needs another key. */
   readonly keySpent: boolean;

@@ -1,7 +1,7 @@
 import Stripe from 'stripe';
 import { ForgedWebhook, type Hint } from './types.ts';
 
-/** The events to subscribe to: those that tell of something that our own request's answer does not. */
+/** The events to subscribe to: those that report something that the responses to our own requests do not. */
 export const EVENTS = {
   'checkout.session.completed': 'card_page',
   'checkout.session.expired': 'card_page',

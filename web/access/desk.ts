@@ -21,9 +21,11 @@ export interface Section {
   group?: string;
   /** Clerks neither see it nor get in. */
   ownersOnly?: boolean;
-  /** How much waits here, if anything does. It follows the label, and makes this section the home. */
+  /**
+   * How many items are waiting here, if any. The count is shown after the label, and makes this section the home page.
+   */
   count?(sql: Sql, shop: Shop): Promise<string | undefined>;
-  /** While it has a count, it leaves its group and is a heading. */
+  /** While it has a count, it is listed as a heading of its own instead of under its group. */
   standsOut?: boolean;
   pages: FastifyPluginAsync<Services>;
 }
@@ -68,7 +70,7 @@ export function serveDesk(scope: FastifyInstance, services: Services, { area, ho
   });
 }
 
-/** The sections that the user may open. A post is not worth counting for, since it nearly always redirects. */
+/** The sections that the user may open. Counts are skipped for a POST, since it nearly always redirects. */
 function sectionsFor(
   sql: Sql,
   { user, shop, method }: FastifyRequest,

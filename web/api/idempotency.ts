@@ -23,7 +23,7 @@ export async function commitOnce(
 ): Promise<StoredAnswer> {
   const key = headers['idempotency-key'];
   if (typeof key !== 'string') return { body: await decide(await prepare()), isReplay: false };
-  // Validation has put the fields in its schemas' order, so a repeat may be spelt differently.
+  // Validation has put the fields in its schemas' order, so a repeat matches however its JSON is laid out.
   const request = { actor: bearer, key, content: JSON.stringify([method, routeOptions.url, params, query, body]) };
   const stored = await storedAnswer(db, request);
   if (stored) return stored;

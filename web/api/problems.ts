@@ -51,7 +51,7 @@ function failureOf(error: FastifyError, request: FastifyRequest): Failure {
   if (hasZodFastifySchemaValidationErrors(error)) {
     const problems = error.validation.flatMap(problemsOf).slice(0, MAX_ERRORS);
     const message = problems.map(({ field, message }) => `${field || 'The body'}: ${message}`).join('; ');
-    // What cannot be an id names nothing.
+    // A path parameter that is not a valid id is a 404.
     return { status: error.validationContext === 'params' ? 404 : 422, message, problems };
   }
   if (error instanceof errorCodes.FST_ERR_CTP_BODY_TOO_LARGE) {

@@ -1,4 +1,4 @@
-/** What the API does alike for everything that is read by its id, changed, archived and restored. */
+/** Shared routes for every resource that is read by its id, changed, archived and restored. */
 import { z } from 'zod';
 import type { Sql, Transaction } from '../../shop/foundation/database/connection.ts';
 import { parse } from '../../shop/foundation/refusal.ts';
@@ -75,8 +75,10 @@ export function serveRecord<Result, Stored extends Result, Body extends { isArch
 
 type Whole = z.ZodObject<Record<string, z.ZodType>>;
 
-/** Any of a whole record's fields. `partial()` would keep their defaults, and so reset what was left out. */
-export function someOf({ shape }: Whole): z.ZodType<{ isArchived?: boolean | undefined }> {
+/**
+ * A schema with every field optional, for PATCH. `partial()` would keep the defaults, and so reset what was left out.
+ */
+export function patchSchemaOf({ shape }: Whole): z.ZodType<{ isArchived?: boolean | undefined }> {
   const fields = Object.entries(shape).map(([name, field]) => {
     const bare = z.optional(field instanceof z.ZodDefault ? field.unwrap() : field);
     return [name, field.description ? bare.describe(field.description) : bare] as const;

@@ -41,7 +41,7 @@ export function startReconciler({ db, log, ...temporal }: Temporal & { db: Sql; 
   }
 
   function pollUnlessStopped(): Promise<undefined> {
-    // Each call leaves a listener on the signal, so none is kept for longer than a glance.
+    // Each call leaks a listener on its abort signal, so each gets a new one.
     stopping = new AbortController();
     setMaxListeners(0, stopping.signal);
     return temporal.client.withAbortSignal(stopping.signal, poll);

@@ -63,10 +63,10 @@ test('an answer that is too large, or never ends, is given up', async () => {
   const { url } = await serve(({ url }, response) => response.write('x'.repeat(url === '/large' ? 1001 : 1)));
   await expect(send(`${url}/large`)).rejects.toMatchObject({
     message: expect.stringContaining('larger than'),
-    mayPass: false,
+    isRetryable: false,
   });
   await expect(send(`${url}/slow`, { timeoutMs: 100 })).rejects.toMatchObject({
     message: 'No whole answer came in 0.1 seconds',
-    mayPass: true,
+    isRetryable: true,
   });
 });

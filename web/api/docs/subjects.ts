@@ -53,7 +53,7 @@ export interface DocsTopic {
   operations: Operation[];
 }
 
-/** A subject is the routes whose paths begin alike. */
+/** Groups the routes into topics by the first segment of their paths. */
 export function topicsOf(document: unknown): DocsTopic[] {
   const { paths, components } = openApi.parse(document);
   const operations = Object.entries(paths).flatMap(([path, methods]) =>

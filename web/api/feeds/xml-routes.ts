@@ -33,7 +33,7 @@ export function serveFeed<Query>(area: FastifyInstance, db: Sql, feed: Feed<Quer
   );
 }
 
-/** Only describes: a posted document is judged as it is read. */
+/** For the OpenAPI document only: a posted document is validated as it is read. */
 export function xmlOf(schemaName: string): z.ZodType {
   const description = `XML, whose schema is at /api/v1/feeds/schemas/${schemaName}.xsd and needs no token`;
   return z.unknown().meta({ type: 'string', description });

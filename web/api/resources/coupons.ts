@@ -9,7 +9,7 @@ import {
 } from '../../../shop/catalog/pricing/coupons.ts';
 import type { Services } from '../../services.ts';
 import { pageOf, paging } from '../addressing.ts';
-import { amended, serveRecord, someOf } from '../records.ts';
+import { amended, patchSchemaOf, serveRecord } from '../records.ts';
 import type { Routes } from '../routes.ts';
 
 const coupon = z
@@ -44,7 +44,7 @@ export function coupons(routes: Routes, { db }: Services): void {
     name: 'Coupon',
     description: 'To go from `amountOff` to `percentOff`, or back, set the other to null.',
     answer: coupon,
-    body: someOf(newCoupon),
+    body: patchSchemaOf(newCoupon),
     read: readCoupon,
     change: (tx, stored, change) => changeCoupon(tx, stored.id, amended(newCoupon, stored, change)),
     setArchived: setCouponArchived,

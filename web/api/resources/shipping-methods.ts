@@ -9,7 +9,7 @@ import {
 } from '../../../shop/catalog/pricing/shipping-methods.ts';
 import type { Services } from '../../services.ts';
 import { pageFrom, pageOf } from '../addressing.ts';
-import { amended, archivedOrNot, serveRecord, someOf, withStatus } from '../records.ts';
+import { amended, archivedOrNot, patchSchemaOf, serveRecord, withStatus } from '../records.ts';
 import type { Routes } from '../routes.ts';
 
 const method = z
@@ -50,7 +50,7 @@ export function shippingMethods(routes: Routes, { db }: Services): void {
   serveRecord(routes, db, '/shipping-methods', {
     name: 'ShippingMethod',
     answer: method,
-    body: someOf(newShippingMethod),
+    body: patchSchemaOf(newShippingMethod),
     read: readShippingMethod,
     change: (tx, stored, change) => changeShippingMethod(tx, stored.id, amended(newShippingMethod, stored, change)),
     setArchived: setShippingMethodArchived,

@@ -9,7 +9,7 @@ import {
 } from '../../../shop/catalog/pricing/tax-rates.ts';
 import type { Services } from '../../services.ts';
 import { pageFrom, pageOf } from '../addressing.ts';
-import { amended, archivedOrNot, serveRecord, someOf, withStatus } from '../records.ts';
+import { amended, archivedOrNot, patchSchemaOf, serveRecord, withStatus } from '../records.ts';
 import type { Routes } from '../routes.ts';
 
 const taxRate = z
@@ -46,7 +46,7 @@ export function taxRates(routes: Routes, { db }: Services): void {
   serveRecord(routes, db, '/tax-rates', {
     name: 'TaxRate',
     answer: taxRate,
-    body: someOf(newTaxRate),
+    body: patchSchemaOf(newTaxRate),
     read: readTaxRate,
     change: (tx, stored, change) => saveTaxRate(tx, amended(newTaxRate, stored, change), stored.id),
     setArchived: setTaxRateArchived,
