@@ -5,8 +5,8 @@ export const NOUNS =
     ' ',
   );
 
-const LOOKS = 'plain round tall squat fluted painted glazed woven carved folding'.split(' ');
-const STUFFS = 'oak brass wool slate wicker canvas pewter glass cork maple'.split(' ');
+const STYLES = 'plain round tall squat fluted painted glazed woven carved folding'.split(' ');
+const MATERIALS = 'oak brass wool slate wicker canvas pewter glass cork maple'.split(' ');
 
 export interface BenchProduct {
   name: string;
@@ -19,7 +19,7 @@ export interface BenchProduct {
 }
 
 export function product(i: number, products: number): BenchProduct {
-  const name = `${LOOKS[Math.floor(i / 100) % 10]} ${STUFFS[Math.floor(i / 20) % 10]} ${NOUNS[i % NOUNS.length]} ${i}`;
+  const name = `${STYLES[Math.floor(i / 100) % 10]} ${MATERIALS[Math.floor(i / 20) % 10]} ${NOUNS[i % NOUNS.length]} ${i}`;
   return {
     name,
     slug: `product-${i}`,

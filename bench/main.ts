@@ -31,7 +31,7 @@ const stocked = await stock(empty).finally(() => empty.stop());
 const shop = await startShop(folder);
 try {
   const { checkout, ...others } = scenariosOn(shop, stocked);
-  // The rush comes last, since its backlog would slow whatever followed.
+  // The checkout scenario comes last, since its backlog would slow whatever followed.
   const runs: [string, () => Promise<Rate>][] = [
     ['bareRoute', () => bareRoute(shop, timing)],
     ['bareWorkflow', () => bareWorkflow(shop, timing)],
@@ -56,7 +56,7 @@ try {
         rush,
         start,
         memoryMiB: memoryOf(shop.pid),
-        pageKB: await weigh(shop),
+        pageKB: await pageSizes(shop),
       },
       null,
       2,
@@ -70,7 +70,7 @@ try {
 process.exit();
 
 /** Each page with the stylesheets that it links to, uncompressed. */
-async function weigh({ url }: BenchShop): Promise<Record<string, number>> {
+async function pageSizes({ url }: BenchShop): Promise<Record<string, number>> {
   const sizes: Record<string, number> = {};
   for (const path of ['/', '/products/product-1', '/departments/department-1', '/search?q=teapot']) {
     const { body } = await send(url + path);

@@ -34,7 +34,7 @@ export function scenariosOn(shop: BenchShop, { variantIds }: Stocked): Record<Sc
     assert([`<h1>${name}</h1>`, pounds(price), 'In stock', '</html>'].every((part) => page.includes(part)));
   }
 
-  /** The worst case for what the site keeps of the catalog: an edit before every hundredth page makes it forget. */
+  /** The worst case for the catalog cache: an edit before every hundredth page invalidates it. */
   async function productPageAfterEdits(): Promise<void> {
     if (++views % 100 === 0)
       await shop.db`update variants set position = position where id = ${variantIds[pick(PRODUCTS)] ?? 0}`;

@@ -33,15 +33,15 @@ export interface Web {
   close(): Promise<void>;
 }
 
-/** Starts the site, with the relay to Temporal, the reconciler and the watch on customers who are at the card page. */
+/** Starts the site, with the relay to Temporal, the reconciler and the polling of open card sessions. */
 export async function startWeb(options: WebOptions): Promise<Web> {
   const { databaseUrl, temporal, temporalUiUrl, log } = options;
   const theme = applyTheme(options.themeFolder, log);
   for (const { message } of theme.problems) log.warn(message);
   const operations = await prepareOperations(options);
-  const db = connect(databaseUrl, 8, { lock_timeout: operations.patienceMs });
+  const db = connect(databaseUrl, 8, { lock_timeout: operations.maxWaitMs });
   // Shoppers have connections of their own, which no report or import can use up.
-  const shoppersDb = connect(databaseUrl, 8, { lock_timeout: operations.patienceMs, ...BY_KEY });
+  const shoppersDb = connect(databaseUrl, 8, { lock_timeout: operations.maxWaitMs, ...BY_KEY });
   const payments = await openPayments({ databaseUrl, stripe: options.stripe, log });
   const relay = linkToTemporal({ settings: temporal, relayDb: shoppersDb, db, log });
   const servicesOn = (db: Database): Services => ({
@@ -58,7 +58,7 @@ export async function startWeb(options: WebOptions): Promise<Web> {
       temporalUiUrl && `${temporalUiUrl}/namespaces/${temporal.namespace}/workflows/${workflowIdOf(partId)}`,
   });
   const services = { ...servicesOn(db), forShoppers: servicesOn(shoppersDb) };
-  // All that Fastify says at the level of info is where it listens, which the command says better.
+  // At the info level Fastify logs only its address, which the command prints itself.
   const app = buildApp(
     services,
     theme,

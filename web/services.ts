@@ -4,7 +4,7 @@ import type { Database, Transaction } from '../shop/foundation/database/connecti
 /** What routes are handed. */
 export interface Services extends Pick<Payments, 'gateway' | 'sandbox'> {
   db: Database;
-  /** Commits a decision about an order, then has the relay tell Temporal. */
+  /** Commits a decision about an order, then wakes the relay, which sends the queued starts and signals to Temporal. */
   decide<Result>(decision: (tx: Transaction) => Promise<Result>): Promise<Result>;
   /** The address of a part's workflow in the Temporal UI, where there is one. */
   workflowUrl(partId: number): string | undefined;

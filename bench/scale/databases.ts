@@ -11,7 +11,7 @@ export const SIZES = {
 } satisfies Record<string, Size>;
 
 /** For seeding alone. Pages are timed on the settings that any embedded shop has. */
-const HASTE = {
+const FAST_SEEDING = {
   fsync: 'off',
   full_page_writes: 'off',
   autovacuum: 'off',
@@ -29,7 +29,7 @@ export function urlOf(server: { url: string }, name: string): string {
 
 /** Seeds whichever database the folder lacks. Each gets its name only once it is whole. */
 export async function seedMissing(folder: string): Promise<void> {
-  const server = await startPostgres({ folder, settings: HASTE });
+  const server = await startPostgres({ folder, settings: FAST_SEEDING });
   const admin = connect(server.url, 1);
   try {
     for (const [name, size] of Object.entries(SIZES)) {

@@ -48,7 +48,7 @@ export async function openSite(databaseUrl: string, size: Size, folder: string):
         .replace('{middle}', String(size.orders / 2))
         .replace(/\{(\d+)\}/g, (_, days) => new Date(Date.now() - days * DAY).toISOString().slice(0, 10));
       const cookie = cookies[path.split('/')[1] ?? ''] ?? '';
-      // Or the storefront would answer from what it kept of the last request, whatever the size of the shop.
+      // Invalidates the catalog cache. Otherwise the storefront would answer from it, whatever the size of the shop.
       await db`insert into catalog_revisions default values`;
       const began = performance.now();
       const { status, body } = await send(`http://127.0.0.1:${port}${path}`, { cookie });

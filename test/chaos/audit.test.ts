@@ -9,8 +9,8 @@ function soundRun() {
   const shipped = { id: 1, reference: '1001-1', stage: 'completed', trackingNumber: 'PP1', lines: lines(1) };
   const cancelled = { id: 2, reference: '1001-2', stage: 'cancelled', lines: lines(2) };
   const items = [
-    { product: { variantId: 1, price: 1000 }, quantity: 3, fate: 'refund', ships: 3 },
-    { product: { variantId: 2, price: 2000 }, quantity: 3, fate: 'cancelEarly', ships: 0 },
+    { product: { variantId: 1, price: 1000 }, quantity: 3, outcome: 'refund', ships: 3 },
+    { product: { variantId: 2, price: 2000 }, quantity: 3, outcome: 'cancelEarly', ships: 0 },
   ];
   const clicks = [
     { action: 'confirmation', partId: 1, answer: {} },

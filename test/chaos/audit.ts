@@ -33,10 +33,10 @@ function* orders({ stories, orders, parts }: Evidence): Findings {
     const accepted = priceOf(story, ({ quantity }) => quantity);
     if (order.total !== accepted) yield ['wrong total', `order ${number} totals ${order.total}, not ${accepted}`];
     const lines = parts.filter((part) => part.orderNumber === number).flatMap((part) => part.lines);
-    for (const { product, quantity, ships, fate } of items) {
+    for (const { product, quantity, ships, outcome } of items) {
       const [held, shipped] = [unitsOf(product, lines), unitsOf(product, linesShipped([story]))];
       if (held !== quantity) yield ['units not conserved', `order ${number} has ${held} of ${quantity}`];
-      if (shipped !== (ships ?? shipped)) yield ['wrong outcome', `order ${number} (${fate}) shipped ${shipped}`];
+      if (shipped !== (ships ?? shipped)) yield ['wrong outcome', `order ${number} (${outcome}) shipped ${shipped}`];
     }
   }
 }
@@ -74,7 +74,7 @@ function* charges({ stories, parts, payments }: Evidence): Findings {
     if (charged !== due) yield ['wrong charge', `order ${story.number} was charged ${charged} for goods worth ${due}`];
     const refunded = total(own.flatMap(({ refunds }) => refunds));
     const owed = total(
-      story.items.filter(({ fate }) => fate === 'refund'),
+      story.items.filter(({ outcome }) => outcome === 'refund'),
       ({ product }) => withTax(product.price),
     );
     if (refunded !== owed) yield ['wrong refund', `order ${story.number} got back ${refunded}, not ${owed}`];

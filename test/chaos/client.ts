@@ -24,7 +24,9 @@ export function clientFor(story: Story, cluster: Cluster, catalog: Catalog) {
     return answer.body;
   }
 
-  /** Decides something about a part, as its supplier where it may. Whatever is acknowledged goes on the story's record. */
+  /**
+   * Decides something about a part, as its supplier where it may. Whatever is acknowledged is added to `story.clicks`.
+   */
   async function click(part, action: string, body = {}, { mayLose = false } = {}) {
     const supplier = SUPPLIERS_OWN.includes(action) && catalog.suppliers.find(({ id }) => id === part.supplierId);
     const answer = await send('POST', `/parts/${part.id}/${action}`, body, supplier?.token);

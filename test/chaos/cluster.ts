@@ -42,9 +42,9 @@ export async function startCluster(folder: string, script: string) {
 
   try {
     const [postgres, temporal] = await Promise.all([
-      run('PostgreSQL', 'PostgreSQL', (oversight) => startPostgres({ ...oversight, folder, port }), killWithChildren),
-      run('Temporal', 'Temporal', (oversight) =>
-        startTemporalServer({ ...oversight, folder, executable, ports: { server, ui } }),
+      run('PostgreSQL', 'PostgreSQL', (watch) => startPostgres({ ...watch, folder, port }), killWithChildren),
+      run('Temporal', 'Temporal', (watch) =>
+        startTemporalServer({ ...watch, folder, executable, ports: { server, ui } }),
       ),
     ]);
     const env = { PATH, DATABASE_URL: postgres.url, TEMPORAL_ADDRESS: temporal.address, SMTP_URL: smtp.url };
@@ -52,8 +52,8 @@ export async function startCluster(folder: string, script: string) {
       promisify(execFile)(process.execPath, [script, command], { env, cwd: folder, timeout: 300_000 });
     await waybill('migrate');
 
-    const role = (name: string, ready: RegExp, more?: object) => async (oversight) => {
-      const options = { ...oversight, cwd: folder, env: { ...env, ...more } };
+    const role = (name: string, ready: RegExp, more?: object) => async (watch) => {
+      const options = { ...watch, cwd: folder, env: { ...env, ...more } };
       const child = await spawnChild(name, [process.execPath, script, name], options);
       await child.says(ready);
       return child;

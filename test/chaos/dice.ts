@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 
-/** Chance that is the same for the same seed and purpose. */
+/** A random number generator that is repeatable for the same seed and purpose. */
 export function dice(seed: number, purpose: string) {
   let rolls = 0;
   /** From `least` to `most`, both included. */

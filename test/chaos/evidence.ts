@@ -13,7 +13,7 @@ async function unfinishedWork(db): Promise<string[]> {
   const rows = await db`
     select 'part ' || id || ' is unfinished, at ' || stage as what from parts where finished_at is null
     union all select 'refund ' || id || ' is ' || stage from refunds where stage <> 'succeeded'
-    union all select 'the outbox still has word for ' || kind || ' ' || subject_id from outbox
+    union all select 'the outbox still has a row for ' || kind || ' ' || subject_id from outbox
     union all select 'message ' || id || ' is ' || status from mail where status <> 'sent'
     union all select 'webhook ' || position || ' has not been accepted' from sandbox.events`;
   return rows.map(({ what }) => what);

@@ -6,7 +6,7 @@ import { persist } from './timeouts.ts';
 const reason = 'It was not to be';
 
 /** `ships` is how many of the three units leave a supplier, where no race decides it. */
-export const FATES = {
+export const OUTCOMES = {
   ship: { weight: 30, ships: 3, act: supply },
   confirmSome: { weight: 6, ships: 1, act: confirmSome },
   backOrder: { weight: 4, ships: 3, act: backOrder },
@@ -86,7 +86,7 @@ async function holdLapses(scene, part) {
       select id from sandbox.objects
       where kind = 'payment_intent' and body->'metadata'->>'part_id' = ${String(part.id)} order by position desc`,
   );
-  // If PostgreSQL is down just now, this hold is spared.
+  // If PostgreSQL is down just now, the hold does not lapse, which is fine.
   await sandbox.lapse(hold.id).catch(() => {});
   await ship(scene, part);
 }

@@ -9,7 +9,7 @@ import { stockTheShop } from './catalog.ts';
 import { type Cluster, startCluster } from './cluster.ts';
 import { dice } from './dice.ts';
 import { drain, gatherEvidence } from './evidence.ts';
-import { live, planStory, type Story } from './stories.ts';
+import { planStory, runStory, type Story } from './stories.ts';
 import { startStorm } from './storm.ts';
 import { summarise } from './summary.ts';
 
@@ -24,7 +24,9 @@ const AT_ONCE = 40;
 const APART_MS = 200;
 const PROGRESS_EVERY_MS = 10_000;
 
-/** Trades through a storm, lets the shop catch up, and audits it. The folder is kept if anything is wrong. */
+/**
+ * Places orders while injecting faults, lets the shop catch up, and audits it. The folder is kept if anything is wrong.
+ */
 export async function runChaos(options: Options, say: (line: string) => void) {
   const started = Date.now();
   const seconds = () => Math.round((Date.now() - started) / 1000);
@@ -49,13 +51,13 @@ async function tradeAndAudit(cluster: Cluster, options: Options, report: (line: 
   let done = 0;
 
   function begin(story: Story) {
-    const living = live(story, cluster, catalog)
+    const run = runStory(story, cluster, catalog)
       .catch((error) => findings.push({ rule: 'client let down', detail: `${story.email}: ${describe(error)}` }))
       .then(() => {
         done++;
-        running.delete(living);
+        running.delete(run);
       });
-    running.add(living);
+    running.add(run);
   }
 
   const progress = setInterval(() => report(`${done} of ${options.orders} orders seen through`), PROGRESS_EVERY_MS);

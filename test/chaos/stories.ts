@@ -4,7 +4,7 @@ import type { Catalog } from './catalog.ts';
 import { clientFor } from './client.ts';
 import type { Cluster } from './cluster.ts';
 import type { Dice } from './dice.ts';
-import { FATES } from './outcomes.ts';
+import { OUTCOMES } from './outcomes.ts';
 
 /** One customer's order: what is planned for it, and what the shop acknowledged. */
 export interface Story {
@@ -12,7 +12,7 @@ export interface Story {
   way: keyof typeof WAYS;
   card: string;
   /** Each comes from a different supplier. `ships` is how many units must leave, unless a race decides it. */
-  items: { product: Catalog['products'][number]; quantity: number; fate: keyof typeof FATES; ships?: number }[];
+  items: { product: Catalog['products'][number]; quantity: number; outcome: keyof typeof OUTCOMES; ships?: number }[];
   number?: string;
   clicks: { action: string; partId: number; answer }[];
 }
@@ -20,30 +20,31 @@ export interface Story {
 const WAY_WEIGHTS = { api: 78, storefront: 16, closesTab: 4, walksAway: 2 };
 
 export function planStory(roll: Dice, index: number, catalog: Catalog): Story {
-  function item(range: string, suits: (fate) => boolean) {
-    const suitable = Object.entries(FATES).filter(([, fate]) => suits(fate));
-    const fate = roll.weighted(Object.fromEntries(suitable.map(([name, { weight }]) => [name, weight])));
-    const { from = range, offer = 'sole', ships } = FATES[fate];
-    return { product: catalog[from][offer], quantity: 3, fate, ships };
+  function item(range: string, suits: (outcome) => boolean) {
+    const suitable = Object.entries(OUTCOMES).filter(([, outcome]) => suits(outcome));
+    const outcome = roll.weighted(Object.fromEntries(suitable.map(([name, { weight }]) => [name, weight])));
+    const { from = range, offer = 'sole', ships } = OUTCOMES[outcome];
+    return { product: catalog[from][offer], quantity: 3, outcome, ships };
   }
 
   const items = [item('first', () => true)];
-  const { isDeclined } = FATES[items[0].fate];
-  if (!isDeclined && roll.between(1, 3) === 1) items.push(item('second', (fate) => !fate.isDeclined && !fate.from));
+  const { isDeclined } = OUTCOMES[items[0].outcome];
+  if (!isDeclined && roll.between(1, 3) === 1)
+    items.push(item('second', (outcome) => !outcome.isDeclined && !outcome.from));
   const card = isDeclined ? CARDS.declinesCharges : CARDS[roll.weighted({ good: 3, refundsSlowly: 1 })];
   return { email: `buyer-${index + 1}@example.com`, way: roll.weighted(WAY_WEIGHTS), card, items, clicks: [] };
 }
 
-/** Places the order, and sees each supplier's goods to their fate, side by side. */
-export async function live(story: Story, cluster: Cluster, catalog: Catalog): Promise<void> {
+/** Places the order, and takes each supplier's goods to their planned outcome, concurrently. */
+export async function runStory(story: Story, cluster: Cluster, catalog: Catalog): Promise<void> {
   const scene = { story, cluster, catalog, client: clientFor(story, cluster, catalog) };
   story.number = await WAYS[story.way](scene);
   if (!story.number) return;
   const { parts } = await scene.client.get(`/orders/${story.number}`);
   await Promise.all(
-    story.items.map(({ product, fate }) => {
+    story.items.map(({ product, outcome }) => {
       const part = parts.find(({ supplierId }) => supplierId === product.offers[0].supplierId);
-      return FATES[fate].act({ ...scene, product }, part);
+      return OUTCOMES[outcome].act({ ...scene, product }, part);
     }),
   );
 }

@@ -5,8 +5,8 @@ import { type Dice, dice } from './dice.ts';
 import type { Options } from './run.ts';
 import { persist } from './timeouts.ts';
 
-/** The share of calls, or of webhooks, that each fault strikes throughout. */
-const WEATHER: Record<Fault['kind'], number> = {
+/** The share of calls, or of webhooks, that each fault affects. */
+const FAULT_RATES: Record<Fault['kind'], number> = {
   slow: 0.03,
   lose_reply: 0.05,
   hang: 0.005,
@@ -23,11 +23,11 @@ const WEATHER: Record<Fault['kind'], number> = {
 /** Stripe keeps a key for a day. This is just long enough for the repeats within one call, which ask nothing first. */
 const KEYS_KEPT_FOR = '15 seconds';
 
-/** Disturbs the gateway from now on. Kills are tied to orders, so they spread over the run however fast it goes. */
+/** Injects gateway faults from now on. Kills are tied to orders, so they spread over the run however fast it goes. */
 export async function startStorm(cluster: Cluster, options: Options, report: (line: string) => void) {
   const { db, sandbox, smtp, victims, killed } = cluster;
   const kills = planKills(dice(options.seed, 'kills'), options);
-  for (const [kind, probability] of Object.entries(WEATHER)) {
+  for (const [kind, probability] of Object.entries(FAULT_RATES)) {
     await sandbox.disturb({ kind, probability, seed: options.seed });
   }
   let forgotten = 0;
@@ -62,7 +62,7 @@ export async function startStorm(cluster: Cluster, options: Options, report: (li
       }
     },
 
-    /** Ends every fault, waits for every server, and tells how often each fault struck. */
+    /** Ends every fault, waits for every server, and returns how often each fault was triggered. */
     async calm(): Promise<Record<string, number>> {
       clearInterval(forgetting);
       await Promise.all([smtpIsBack, ...victims.map((one) => one.isUp())]);

@@ -1,7 +1,7 @@
 import { total } from './audit.ts';
 import type { Evidence } from './evidence.ts';
 
-/** What a run came to, so that a reader can see that the audit had something to judge. */
+/** A run's totals, so that a reader can see that the audit had something to check. */
 export function summarise({ stories, parts, payments, received }: Evidence, { killed, struck, findings }): string[] {
   const placed = stories.filter(({ number }) => number);
   const clicks = stories.flatMap((story) => story.clicks);
@@ -10,7 +10,7 @@ export function summarise({ stories, parts, payments, received }: Evidence, { ki
   const captured = total(payments, (payment) => payment.captured);
   const lines = {
     Shoppers: counted(stories.map(({ way }) => way)),
-    Fates: counted(placed.flatMap(({ items }) => items.map(({ fate }) => fate))),
+    Outcomes: counted(placed.flatMap(({ items }) => items.map(({ outcome }) => outcome))),
     Parts: counted(parts.map(({ stage }) => stage)),
     Clicks: counted(clicks.map(({ action }) => action)),
     Payments: counted(payments.map(({ status }) => status)),

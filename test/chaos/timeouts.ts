@@ -5,7 +5,9 @@ import { describe } from '../../cli/terminal.ts';
 const TIMEOUT_MS = 180_000;
 const PAUSE_MS = 500;
 
-/** Tries until it gets something, through errors and all. A try that hangs is not repeated, so a hang is found out. */
+/**
+ * Retries, ignoring errors, until it gets a value. An attempt that hangs is not repeated, so that the hang is reported.
+ */
 export async function persist<Value>(awaited: string, attempt: () => Promise<Value | undefined | false>) {
   const signal = AbortSignal.timeout(TIMEOUT_MS);
   const timeUp = new Promise<undefined>((resolve) => signal.addEventListener('abort', () => resolve(undefined)));

@@ -7,7 +7,7 @@ import { persist } from './timeouts.ts';
 interface Options {
   kind: string;
   name: string;
-  start(oversight: WatchOptions): Promise<Service>;
+  start(watch: WatchOptions): Promise<Service>;
   kill?: (service: Service) => Promise<void>;
   logFile: string;
   crashes: string[];
@@ -17,13 +17,13 @@ interface Options {
 export function victim({ kind, name, start, kill = (service) => service.kill(), logFile, crashes }: Options) {
   const stopping = new AbortController();
   const onOutput = (line: string) => appendFileSync(logFile, `${line}\n`);
-  const doomed = new Set<Service>();
+  const killedOnPurpose = new Set<Service>();
   let running = launch();
 
   async function launch() {
     const service = await start({ onOutput, signal: stopping.signal });
     void service.exited.then((cause) => {
-      if (doomed.has(service) || stopping.signal.aborted) return;
+      if (killedOnPurpose.has(service) || stopping.signal.aborted) return;
       crashes.push(`${name} ended by itself: ${cause}`);
       restart(0);
     });
@@ -44,7 +44,7 @@ export function victim({ kind, name, start, kill = (service) => service.kill(), 
     /** Waits for it to be up, and kills it. It is back some time after `downMs`. */
     async kill(downMs: number) {
       const service = await running;
-      doomed.add(service);
+      killedOnPurpose.add(service);
       await kill(service);
       onOutput(`--- killed at ${new Date().toISOString()}`);
       restart(downMs);

@@ -18,8 +18,8 @@ import type { Services } from '../services.ts';
 
 const DO_NOT_SHIP = 'Do not ship this order.';
 
-/** Who is at a part's pages, and the address of the first of them. */
-interface Visit {
+/** Who is viewing which part, and the base path of that part's pages. */
+interface PartContext {
   actor: Actor;
   id: number;
   base: string;
@@ -43,12 +43,12 @@ export async function linkedParts(section: FastifyInstance, services: Services):
 function partPages(
   section: FastifyInstance,
   { db, decide }: Services,
-  visitOf: (request: FastifyRequest) => Promise<Visit>,
+  contextOf: (request: FastifyRequest) => Promise<PartContext>,
 ): void {
-  section.get('/:id', async (request, reply) => show(reply, await visitOf(request)));
+  section.get('/:id', async (request, reply) => show(reply, await contextOf(request)));
 
   section.get('/:id/packing-slip', async (request, reply) => {
-    const { actor, id, base } = await visitOf(request);
+    const { actor, id, base } = await contextOf(request);
     return page(reply, 'extranet/packing-slip', { part: await readPackingSlip(db, actor, id), base });
   });
 
@@ -60,27 +60,32 @@ function partPages(
   accept('partial-shipment', 'The shipment of what is shown here is recorded. Anything else has been split off.');
   accept('cancellation-acceptance', DO_NOT_SHIP);
 
-  function accept(answer: SupplierAnswer, thanks: string): void {
-    section.get(`/:id/${answer}`, async (request, reply) => show(reply, await visitOf(request), answer));
+  function accept(answer: SupplierAnswer, notice: string): void {
+    section.get(`/:id/${answer}`, async (request, reply) => show(reply, await contextOf(request), answer));
 
     section.post(`/:id/${answer}`, async (request, reply) => {
-      const visit = await visitOf(request);
-      const { actor, id, base } = visit;
+      const context = await contextOf(request);
+      const { actor, id, base } = context;
       return submit(
         reply,
         async (values) => {
           const { stage } = await decide((tx) =>
             SUPPLIER_ANSWERS[answer](tx, actor, id, values).then(() => readPart(tx, actor, id)),
           );
-          return redirect(reply, base, `Thank you. ${stage === 'cancelled' ? DO_NOT_SHIP : thanks}`);
+          return redirect(reply, base, `Thank you. ${stage === 'cancelled' ? DO_NOT_SHIP : notice}`);
         },
-        (form) => show(reply, visit, answer, form),
+        (form) => show(reply, context, answer, form),
       );
     });
   }
 
-  async function show(reply: FastifyReply, visit: Visit, answer?: SupplierAnswer, form?: Form): Promise<FastifyReply> {
-    const whole = await readPart(db, visit.actor, visit.id);
+  async function show(
+    reply: FastifyReply,
+    context: PartContext,
+    answer?: SupplierAnswer,
+    form?: Form,
+  ): Promise<FastifyReply> {
+    const whole = await readPart(db, context.actor, context.id);
     const [part, can] = [forSupplier(whole), allowedActions(whole)];
     const timeline = await timelineOf(db, [part.id], 'supplier', formatFor(reply.request.shop));
     // The other answers are given on the part's own page, which also says why an answer is no longer possible.
@@ -91,6 +96,14 @@ function partPages(
       refusal: can.cancel,
     };
     const template = answer && hasOwnPage[answer] ? 'extranet/answer' : 'extranet/part';
-    return page(reply, template, { part, can, answer, queue: QUEUE_OF[part.stage], timeline, form, base: visit.base });
+    return page(reply, template, {
+      part,
+      can,
+      answer,
+      queue: QUEUE_OF[part.stage],
+      timeline,
+      form,
+      base: context.base,
+    });
   }
 }

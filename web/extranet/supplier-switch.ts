@@ -5,7 +5,7 @@ import { idParam } from '../forms/forms.ts';
 import { redirect } from '../rendering/notice.ts';
 import type { Services } from '../services.ts';
 
-/** For an address that is the user of several suppliers. */
+/** For an e-mail address that has an account with several suppliers. */
 export async function supplierSwitch(section: FastifyInstance, { db }: Services): Promise<void> {
   section.post('/:id', async (request, reply) => {
     const user = await switchSupplier(db, sessionToken(request, 'extranet') ?? '', idParam(request));

@@ -15,7 +15,7 @@ interface Editor<Subject extends object> {
   read(sql: Sql, request: FastifyRequest): Promise<Subject>;
   /** The stored values of the fields. A change to any of them since the form was drawn stops the save. */
   fields(subject: Subject, request: FastifyRequest): object;
-  /** Fields that change by themselves, and that `save` therefore guards in its own way. */
+  /** Fields that change without anybody editing them, such as stock. `save` checks these for conflicts itself. */
   moving?(subject: Subject): Values;
   /** Answers where to go next, and the notice to show there. */
   save(tx: Transaction, subject: Subject, values: Values, request: FastifyRequest): Promise<[string, string]>;
@@ -53,7 +53,10 @@ export function serveEditor<Subject extends object>(
   );
 }
 
-/** Answers a button that has no form to show again: goes `back`, with the notice or with the reason for a refusal. */
+/**
+ * Handles a post from a button that has no form to show again: redirects to `back`, with the notice or with the reason
+ * for a refusal.
+ */
 export async function handleButton(
   reply: FastifyReply,
   back: string,

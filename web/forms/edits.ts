@@ -9,7 +9,10 @@ import { hashOf } from '../../shop/foundation/secrets.ts';
 
 type Values = Record<string, string>;
 
-/** The form comes back with what was typed and the new `seen`, so that saving again overwrites knowingly. */
+/**
+ * An edit conflict. The form is shown again with what was typed and the new `seen`, so a second save overwrites on
+ * purpose.
+ */
 export class EditedMeanwhile extends Refusal {
   readonly seen: string;
 
@@ -32,7 +35,7 @@ export function requireUnchanged(typed: Values, { values: stored }: { values: Va
   if (typed.seen === seen) return;
   const names = new Set([...Object.keys(stored), ...Object.keys(typed).filter((name) => name !== 'seen')]);
   const differing = [...names].filter((name) => comparable(typed[name]) !== comparable(stored[name]));
-  // A form that is sent twice finds its own values there.
+  // Not a conflict: a form that is submitted twice finds its own values already stored.
   if (differing.length === 0) return;
   const now = (value = ''): string => (value ? `It is now “${value.slice(0, 80)}”` : 'It is now empty');
   throw new EditedMeanwhile(

@@ -20,7 +20,7 @@ export function typed(request: FastifyRequest): Form['values'] {
   return values;
 }
 
-/** The fields named `prefix.something`, by that something. */
+/** The fields named `prefix.name`, keyed by `name`. */
 export function group(values: Form['values'], prefix: string): Form['values'] {
   const fields = Object.entries(values).filter(([name]) => name.startsWith(`${prefix}.`));
   return Object.fromEntries(fields.map(([name, value]) => [name.slice(prefix.length + 1), value]));
@@ -68,7 +68,7 @@ export function param(request: FastifyRequest, name: string): string {
   return found(typeof value === 'string' ? value : undefined, 'The page');
 }
 
-/** An id in the address. What cannot be an id is not found. */
+/** An id in the path. An invalid one is a 404. */
 export function idParam(request: FastifyRequest, name = 'id'): number {
   const value = param(request, name);
   return found(/^\d{1,15}$/.test(value) ? Number(value) : undefined, 'The page');

@@ -28,7 +28,7 @@ export const ticked = z
   .default('')
   .transform((text) => text === 'true');
 
-/** What a button of `shared/move` asks for. It names a place and not a direction, so pressing twice moves once. */
+/** What a button of `shared/move` asks for. It gives a position and not a direction, so pressing twice moves once. */
 export function placeIn(request: FastifyRequest): number {
   return parse(z.object({ place: typedNumber(wholeNumber('the place', 1, 1_000_000)) }), typed(request)).place;
 }

@@ -9,7 +9,7 @@ export function unitsIn(values: Form['values']): Units[] {
     .map(([id, typed]) => ({ id: numberIn(id), quantity: numberIn(typed) }));
 }
 
-/** The shop names a line by its place in the list. This moves each such problem to that line's field. */
+/** Validation errors name a line by its index (`lines.0`). This moves each to that line's field (`line.<id>`). */
 export function byLine({ values, problems }: Form): Form {
   const chosen = unitsIn(values);
   const fieldFor = (path: string): string => {
@@ -21,7 +21,10 @@ export function byLine({ values, problems }: Form): Form {
   return { values, problems: problems.map(({ field, message }) => ({ field: fieldFor(field), message })) };
 }
 
-/** The place that a form expects its return or refund to take among the part's. */
+/**
+ * The position that the form expects its new return or refund to have among the part's, so that a repeated post is
+ * detected.
+ */
 export function positionIn(values: Form['values']): number | undefined {
   return numberIn(values.position) || undefined;
 }

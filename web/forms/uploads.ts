@@ -27,9 +27,9 @@ interface Limits {
   files: number;
 }
 
-type Arrival = { field: string; upload: Upload } | { field: string; problem: string };
+type ReceivedFile = { field: string; upload: Upload } | { field: string; problem: string };
 
-const arrivals = new WeakMap<FastifyRequest, Arrival[]>();
+const receivedFiles = new WeakMap<FastifyRequest, ReceivedFile[]>();
 
 /** Lets the routes of a section take files. Call it once, in a scope whose guard has already run. */
 export function acceptUploads(section: FastifyInstance, given: { megabytes: number; files?: number }): void {
@@ -52,11 +52,11 @@ export function uploaded(request: FastifyRequest, field: string): Upload {
 
 /** The files of a field that may have none, or several. */
 export function allUploaded(request: FastifyRequest, field: string): Upload[] {
-  return (arrivals.get(request) ?? [])
-    .filter((arrival) => arrival.field === field)
-    .map((arrival) => {
-      if ('problem' in arrival) throw invalid(field, arrival.problem);
-      return arrival.upload;
+  return (receivedFiles.get(request) ?? [])
+    .filter((file) => file.field === field)
+    .map((file) => {
+      if ('problem' in file) throw invalid(field, file.problem);
+      return file.upload;
     });
 }
 
@@ -78,7 +78,7 @@ async function receive(request: FastifyRequest, reply: FastifyReply, limits: Lim
 
 async function readParts(request: FastifyRequest, folder: string, limits: Limits): Promise<void> {
   const body: Record<string, unknown> = Object.create(null);
-  const files: Arrival[] = [];
+  const files: ReceivedFile[] = [];
   for await (const part of request.parts()) {
     if (part.type === 'field') {
       if (part.valueTruncated) throw new RangeError('A field is too long');
@@ -93,10 +93,10 @@ async function readParts(request: FastifyRequest, folder: string, limits: Limits
     }
   }
   request.body = body;
-  arrivals.set(request, files);
+  receivedFiles.set(request, files);
 }
 
-async function save(part: MultipartFile, path: string, { megabytes }: Limits): Promise<Arrival> {
+async function save(part: MultipartFile, path: string, { megabytes }: Limits): Promise<ReceivedFile> {
   const [field, name] = [part.fieldname, part.filename.replace(/\p{Cc}/gu, '').slice(0, 200)];
   const target = createWriteStream(path);
   await pipeline(part.file, target);

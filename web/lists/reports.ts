@@ -19,7 +19,7 @@ interface Report<Filter, Subject> {
   csv(request: FastifyRequest, filter: Filter & Period, subject: Subject): Readable | Promise<Readable>;
 }
 
-/** Serves a page that is filtered by days, and at `/csv` beneath it all of the same as a file named after its subject. */
+/** Serves a page that is filtered by days, and at `/csv` beneath it all its rows as a file named after its subject. */
 export function serveReport<Filter extends Days, Subject extends { name: string }>(
   section: FastifyInstance,
   path: string,

@@ -112,7 +112,10 @@ export function serveImports(section: FastifyInstance, db: Database, of: 'catalo
   );
 }
 
-/** No request waits for a large file, and a process reads only one of a kind at a time. */
+/**
+ * Runs imports in the background, so that no request waits for a large file. A process reads one file of each kind at a
+ * time.
+ */
 function workInBackground(section: FastifyInstance, db: Database, of: 'catalog' | 'stock'): () => void {
   const { log } = section;
   const stopping = new AbortController();

@@ -1,4 +1,4 @@
-/** A supplier's answers as forms post them: its own in the extranet, or those that staff take down in the office. */
+/** A supplier's answers as forms post them: its own in the extranet, or those that staff enter for it in the office. */
 
 import type { Actor } from '../../shop/foundation/access/actor.ts';
 import type { Transaction } from '../../shop/foundation/database/connection.ts';
@@ -12,20 +12,21 @@ export type Act = (tx: Transaction, actor: Actor, id: number, values: Form['valu
 
 export const SUPPLIER_ANSWERS = {
   confirmation: (tx, actor, id) => confirmPart(tx, actor, id),
-  'partial-confirmation': (tx, actor, id, values) => confirmPart(tx, actor, id, parse(confirmation, someIn(values))),
+  'partial-confirmation': (tx, actor, id, values) =>
+    confirmPart(tx, actor, id, parse(confirmation, partialLinesIn(values))),
   'back-order': (tx, actor, id, { expectedOn }) => backOrderPart(tx, actor, id, parse(backOrder, { expectedOn })),
   refusal: (tx, actor, id, { reason }) => refusePart(tx, actor, id, parse(withReason, { reason })),
   shipment: (tx, actor, id, { carrier, trackingNumber }) =>
     shipPart(tx, actor, id, parse(shipment, { carrier, trackingNumber })),
   'partial-shipment': (tx, actor, id, { carrier, trackingNumber, ...values }) =>
-    shipPart(tx, actor, id, parse(shipment, { ...someIn(values), carrier, trackingNumber })),
+    shipPart(tx, actor, id, parse(shipment, { ...partialLinesIn(values), carrier, trackingNumber })),
   'cancellation-acceptance': (tx, actor, id) => acceptCancellation(tx, actor, id),
 } satisfies Record<string, Act>;
 
 export type SupplierAnswer = keyof typeof SUPPLIER_ANSWERS;
 
 /** The fields of `shared/some-fields`. */
-function someIn(values: Form['values']): object {
+function partialLinesIn(values: Form['values']): object {
   const lines = [];
   for (let i = 0; `lines.${i}.id` in values; i++) {
     lines.push({ id: numberIn(values[`lines.${i}.id`]), quantity: numberIn(values[`lines.${i}.quantity`]) });

@@ -43,7 +43,9 @@ export async function webhooks(section: FastifyInstance, { db }: Services): Prom
   const pathOf = (id: number): string => `${section.prefix}/${id}`;
 
   section.get('/', async (request, reply) =>
-    page(reply, 'webhooks/list', { list: await listOf(request, (wanted) => listEndpoints(db, who(request), wanted)) }),
+    page(reply, 'webhooks/list', {
+      list: await listOf(request, (wanted) => listEndpoints(db, actorFor(request), wanted)),
+    }),
   );
 
   section.get('/new', (_request, reply) => showNew(reply, formOf()));
@@ -54,7 +56,7 @@ export async function webhooks(section: FastifyInstance, { db }: Services): Prom
       async (values) => {
         const supplierId = values.supplierId ? numberIn(values.supplierId) : undefined;
         const input = parse(newEndpoint, { ...choicesIn(values), supplierId });
-        const { id } = await db.begin((tx) => createEndpoint(tx, who(request), input, isPublicAddress));
+        const { id } = await db.begin((tx) => createEndpoint(tx, actorFor(request), input, isPublicAddress));
         return redirect(reply, pathOf(id), 'The webhook is added.');
       },
       (form) => showNew(reply, form),
@@ -63,21 +65,27 @@ export async function webhooks(section: FastifyInstance, { db }: Services): Prom
 
   section.get('/:id', async (request, reply) =>
     page(reply, 'webhooks/endpoint', {
-      endpoint: await readEndpoint(db, who(request), idParam(request)),
-      list: await listOf(request, (wanted) => listDeliveries(db, who(request), idParam(request), wanted)),
+      endpoint: await readEndpoint(db, actorFor(request), idParam(request)),
+      list: await listOf(request, (wanted) => listDeliveries(db, actorFor(request), idParam(request), wanted)),
     }),
   );
 
   serveEditor(section, db, '/:id/details', {
     template: 'webhooks/form',
-    lock: (tx, request) => readEndpoint(tx, who(request), idParam(request), 'lock'),
+    lock: (tx, request) => readEndpoint(tx, actorFor(request), idParam(request), 'lock'),
     async read(sql, request) {
-      const endpoint = await readEndpoint(sql, who(request), idParam(request));
+      const endpoint = await readEndpoint(sql, actorFor(request), idParam(request));
       return { endpoint, types: typesFor(endpoint.supplierId) };
     },
     fields: ({ endpoint: { url, types } }) => ({ url, types: Object.fromEntries(types.map((type) => [type, true])) }),
     async save(tx, { endpoint }, values, request) {
-      await changeEndpoint(tx, who(request), endpoint.id, parse(endpointChange, choicesIn(values)), isPublicAddress);
+      await changeEndpoint(
+        tx,
+        actorFor(request),
+        endpoint.id,
+        parse(endpointChange, choicesIn(values)),
+        isPublicAddress,
+      );
       return [pathOf(endpoint.id), 'The webhook is saved.'];
     },
   });
@@ -85,7 +93,7 @@ export async function webhooks(section: FastifyInstance, { db }: Services): Prom
   for (const [path, notice, act] of BUTTONS) {
     section.post(`/:id/${path}`, (request, reply) => {
       const id = idParam(request);
-      const acting = (): Promise<unknown> => db.begin((tx) => act(tx, who(request), id, request));
+      const acting = (): Promise<unknown> => db.begin((tx) => act(tx, actorFor(request), id, request));
       return handleButton(reply, pathOf(id), acting, notice);
     });
   }
@@ -101,7 +109,7 @@ function archiving(isArchived: boolean): Act {
   return (tx, actor, id) => changeEndpoint(tx, actor, id, { isArchived }, isPublicAddress);
 }
 
-function who(request: FastifyRequest): Actor {
+function actorFor(request: FastifyRequest): Actor {
   return actorOf(userOf(request));
 }
 

@@ -50,7 +50,7 @@ export function serveRecords<Thing>(section: FastifyInstance, db: Database, reco
     template: records.template,
     lock: (tx, request) => records.read(tx, idParam(request), 'lock'),
     read: async (sql, request) => ({
-      ...(await surroundings(request.shop)),
+      ...(await templateData(request.shop)),
       record: await records.read(sql, idParam(request)),
     }),
     fields: ({ record }, { shop }) => records.formFor(record, shop).values,
@@ -82,10 +82,10 @@ export function serveRecords<Thing>(section: FastifyInstance, db: Database, reco
   }
 
   async function show(reply: FastifyReply, form: Form, record?: Thing): Promise<FastifyReply> {
-    return page(reply, records.template, { ...(await surroundings(reply.request.shop)), form, record });
+    return page(reply, records.template, { ...(await templateData(reply.request.shop)), form, record });
   }
 
-  async function surroundings(shop: Shop): Promise<object> {
+  async function templateData(shop: Shop): Promise<object> {
     return { ...(await records.dataFor?.(shop)), list: section.prefix };
   }
 }

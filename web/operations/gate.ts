@@ -1,6 +1,6 @@
 /**
- * Bounds the work in flight. So many requests run at once, and the rest wait their turn in a line of bounded length for a
- * bounded time. Browsing may fill only half of the places, has the shorter line, and is served after everything else.
+ * Limits concurrent requests. Up to `places` run at once, and the rest wait in a queue of bounded length for a bounded
+ * time. Browsing may use only half of the places, has the shorter queue, and is served after everything else.
  */
 export type Lane = 'trade' | 'browsing';
 
@@ -12,7 +12,7 @@ export interface Entrant {
 
 export interface Gate {
   enter(entrant: Entrant): void;
-  /** Gives up a place, or a place in the line. Doing so twice harms nothing. */
+  /** Removes a request, whether it is running or waiting. Safe to call twice. */
   leave(entrant: Entrant): void;
   isWaiting(entrant: Entrant): boolean;
   count(lane: Lane): { running: number; waiting: number; shed: number };
@@ -21,7 +21,7 @@ export interface Gate {
 export const LANES: readonly Lane[] = ['trade', 'browsing'];
 const WAITING_FOR_EACH_PLACE = 16;
 
-export function createGate(places: number, patienceMs: number): Gate {
+export function createGate(places: number, maxWaitMs: number): Gate {
   const lanes = { trade: newLane(places), browsing: newLane(Math.ceil(places / 2)) };
 
   function enter(entrant: Entrant): void {
@@ -30,7 +30,7 @@ export function createGate(places: number, patienceMs: number): Gate {
       lane.running.add(entrant);
       entrant.admit();
     } else if (lane.waiting.size < lane.places * WAITING_FOR_EACH_PLACE) {
-      lane.waiting.set(entrant, setTimeout(shed, patienceMs, entrant));
+      lane.waiting.set(entrant, setTimeout(shed, maxWaitMs, entrant));
     } else {
       shed(entrant);
     }
@@ -43,12 +43,12 @@ export function createGate(places: number, patienceMs: number): Gate {
   }
 
   function shed(entrant: Entrant): void {
-    leaveLine(entrant);
+    dequeue(entrant);
     lanes[entrant.lane].shed++;
     entrant.refuse();
   }
 
-  function leaveLine(entrant: Entrant): void {
+  function dequeue(entrant: Entrant): void {
     const { waiting } = lanes[entrant.lane];
     clearTimeout(waiting.get(entrant));
     waiting.delete(entrant);
@@ -56,16 +56,16 @@ export function createGate(places: number, patienceMs: number): Gate {
 
   function leave(entrant: Entrant): void {
     if (lanes[entrant.lane].running.delete(entrant)) admitNext();
-    else leaveLine(entrant);
+    else dequeue(entrant);
   }
 
   function admitNext(): void {
     for (const name of LANES) {
       const [next] = lanes[name].waiting.keys();
       if (!next || !hasRoom(name)) continue;
-      leaveLine(next);
+      dequeue(next);
       lanes[name].running.add(next);
-      // Not on this stack, which a long line of quick answers would overflow.
+      // Deferred, because admitting a long queue of quick requests synchronously would overflow the stack.
       queueMicrotask(next.admit);
       return;
     }

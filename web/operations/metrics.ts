@@ -29,11 +29,11 @@ export function serveMetrics(app: FastifyInstance, options: { token: string; dat
     if (!timingSafeEqual(hashOf(request.headers.authorization ?? ''), expected)) {
       return reply.code(401).header('www-authenticate', 'Bearer').send('Send METRICS_TOKEN as a bearer token.');
     }
-    const vitals = await readShopMetrics(db).catch((err: unknown) =>
+    const figures = await readShopMetrics(db).catch((err: unknown) =>
       request.log.warn({ err }, 'The metrics are incomplete'),
     );
-    up.set(vitals ? 1 : 0);
-    const all = vitals ? Registry.merge([shopMetrics(vitals), registry]) : registry;
+    up.set(figures ? 1 : 0);
+    const all = figures ? Registry.merge([shopMetrics(figures), registry]) : registry;
     return reply
       .header('cache-control', 'no-store')
       .type(all.contentType)

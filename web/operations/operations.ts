@@ -6,27 +6,27 @@ import { createGate } from './gate.ts';
 import { shedLoad } from './shedding.ts';
 
 export interface OperationsSettings {
-  /** The proxies' addresses and ranges, or how many stand in front. */
+  /** The proxies' addresses and ranges, or how many proxies there are. */
   trustProxy?: string[] | number | undefined;
   metricsToken?: string | undefined;
   logsRequests?: boolean | undefined;
   maxRequests?: number | undefined;
   /** How long a request waits for its turn, and then for any one lock. */
-  patienceMs?: number | undefined;
+  maxWaitMs?: number | undefined;
   /** How long the site goes on serving after `/readyz` has turned 503. */
   shutdownDelayMs?: number | undefined;
   /** How long requests in flight then have to finish. */
   shutdownGraceMs?: number | undefined;
 }
 
-/** What an operator needs of the site, and no shopper sees. */
+/** The site's operational features: load shedding, readiness, metrics, request logs and graceful shutdown. */
 export interface Operations {
   trustProxy: false | string[] | ((address: string, hop: number) => boolean);
   isHttps: boolean;
-  patienceMs: number;
+  maxWaitMs: number;
   /** Call it before anything else adds a hook. */
   attach(app: FastifyInstance): void;
-  /** Closes the site, then does `next`, and gives up on both when the grace is over. */
+  /** Closes the site, then does `next`, and gives up on both after `shutdownGraceMs`. */
   drain(app: FastifyInstance, next: () => Promise<unknown>): Promise<void>;
 }
 
@@ -34,10 +34,10 @@ export async function prepareOperations(
   options: OperationsSettings & { databaseUrl: string; publicUrl?: string | undefined; log: Logger },
 ): Promise<Operations> {
   const { databaseUrl, trustProxy, metricsToken: token, log } = options;
-  const { maxRequests = 128, patienceMs = 30_000, shutdownDelayMs = 0, shutdownGraceMs = 10_000 } = options;
+  const { maxRequests = 128, maxWaitMs = 30_000, shutdownDelayMs = 0, shutdownGraceMs = 10_000 } = options;
   const metrics = token ? await import('./metrics.ts') : undefined;
   const probe = openProbe(databaseUrl);
-  const gate = createGate(maxRequests, patienceMs);
+  const gate = createGate(maxRequests, maxWaitMs);
   const isHttps = options.publicUrl?.startsWith('https:') ?? false;
   let isStopping = false;
   if (isHttps && !trustProxy)
@@ -46,7 +46,7 @@ export async function prepareOperations(
   return {
     trustProxy: typeof trustProxy === 'number' ? (_address, hop) => hop < trustProxy : (trustProxy ?? false),
     isHttps,
-    patienceMs,
+    maxWaitMs,
     attach(app) {
       shedLoad(app, gate);
       if (options.logsRequests) logRequests(app, log);
@@ -71,7 +71,7 @@ export async function prepareOperations(
   };
 }
 
-/** A route's pattern and never the address, which may carry a key or a search. */
+/** Logs the route's pattern and never the URL, which may carry a key or a search. */
 function logRequests(app: FastifyInstance, log: Logger): void {
   app.addHook('onResponse', ({ id, method, routeOptions }, { statusCode, elapsedTime }, done) => {
     const route = routeOptions.url ?? 'unknown';

@@ -1,4 +1,4 @@
-/** Takes a customer to the gateway's card page, and brings what happened there into the record. */
+/** Takes a customer to the gateway's card page, and stores the result in the database. */
 
 import type { BaseLogger } from 'pino';
 import { abandonCheckout, completeCheckout } from '../../shop/buying/checkout/checkout.ts';
@@ -44,7 +44,10 @@ export async function cardPageFor(services: Services, shop: Shop, session: CardS
   }
 }
 
-/** Asks the gateway how a visit stands, and acts on the answer. With `giveUp`, a page that is still open is closed. */
+/**
+ * Asks the gateway for a card session's state, and acts on the answer. With `giveUp`, a page that is still open is
+ * closed.
+ */
 export async function settleCardSession(
   services: Services,
   session: CardSession,

@@ -11,8 +11,8 @@ import { typed } from '../forms/forms.ts';
 import { setCookie } from '../rendering/cookies.ts';
 import type { Services } from '../services.ts';
 
-/** People come to these from their mail or from the gateway, neither of which found the shop a customer. */
-const OWN_BUSINESS = /^\/(account|orders|checkout|card-visits)\b|:(key|token)\b/;
+/** Routes that are not counted as referrals: people reach them from the shop's own mail or from the gateway. */
+const NOT_REFERRALS = /^\/(account|orders|checkout|card-visits)\b|:(key|token)\b/;
 const ROBOT = /bot[/;)-]|crawl|spider|preview|externalhit/i;
 const ONE_VISIT = 30 * MINUTE;
 
@@ -29,7 +29,7 @@ export function followReferrals(area: FastifyInstance, { db }: Services): void {
   area.addHook('preHandler', async (request, reply) => {
     const { method, basketId, shop } = request;
     const route = request.routeOptions.url;
-    if (method === 'GET' && route && !OWN_BUSINESS.test(route)) noteArrival(tally, reply);
+    if (method === 'GET' && route && !NOT_REFERRALS.test(route)) noteArrival(tally, reply);
     if (method === 'POST' && route === '/checkout/review' && basketId) {
       await noteReferral(db, shop, basketId, referralOf(request));
     }
@@ -47,13 +47,13 @@ function noteArrival(tally: Tally, reply: FastifyReply): void {
   const last = decodeReferral(shop, 'source', cookies.source);
   const isSameVisit = last?.value === source && last.age < ONE_VISIT;
   if (!isSameVisit && !ROBOT.test(headers['user-agent'] ?? '')) tally.count(todayIn(shop.timeZone), source);
-  keep(reply, 'source', source);
-  if (link) keep(reply, 'associate', associate);
+  setReferralCookie(reply, 'source', source);
+  if (link) setReferralCookie(reply, 'associate', associate);
 }
 
-function keep(reply: FastifyReply, memory: ReferralCookie, value: string): void {
+function setReferralCookie(reply: FastifyReply, cookie: ReferralCookie, value: string): void {
   const { shop } = reply.request;
-  setCookie(reply, memory, encodeReferral(shop, memory, value), milliseconds(shop.linkRememberedFor));
+  setCookie(reply, cookie, encodeReferral(shop, cookie, value), milliseconds(shop.linkRememberedFor));
 }
 
 function referralOf({ shop, cookies, customer }: FastifyRequest): Referral {

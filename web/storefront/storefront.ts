@@ -26,7 +26,7 @@ import { orderLookup } from './orders/order-lookup.ts';
 import { orderPages } from './orders/orders.ts';
 import { followReferrals } from './referrals.ts';
 
-/** Open to everybody. Images stand apart from the pages, so that each costs one query. */
+/** Open to everybody. Images are outside the pages' hooks, so that each costs one query. */
 export async function storefront(area: FastifyInstance, services: Services): Promise<void> {
   area.register(images, services);
   area.register(oneClickUnsubscribe, services);

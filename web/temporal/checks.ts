@@ -12,8 +12,8 @@ import type { Temporal } from './workflows.ts';
 
 const DRIFTS: Record<Drift, string> = {
   missing: 'is not running',
-  behind: 'is waiting at another stage than the record has',
-  stray: 'is still running, and the record has nothing left for it to do',
+  behind: 'is waiting at another stage than the database has',
+  stray: 'is still running, and the database has nothing left for it to do',
 };
 
 /** The whole of `waybill check`, for a caller that has its own connections. */
@@ -34,7 +34,7 @@ export async function checkWorkflows(
   report: (problem: string) => void,
   pauseMs: number,
 ): Promise<void> {
-  async function look(suspect: Suspect | 'the workers'): Promise<string | undefined> {
+  async function problemWith(suspect: Suspect | 'the workers'): Promise<string | undefined> {
     if (suspect === 'the workers') return lackOfWorkers(sql, temporal);
     const { workflowId, wanted } = suspect;
     const drift = await driftOf(sql, temporal, workflowId);
@@ -42,9 +42,9 @@ export async function checkWorkflows(
     return drift && `Workflow ${name} ${DRIFTS[drift]}. Run waybill reconcile.`;
   }
 
-  const found: Parameters<typeof look>[0][] = ['the workers'];
+  const found: Parameters<typeof problemWith>[0][] = ['the workers'];
   for await (const page of suspects(sql, temporal)) for (const suspect of page) found.push(suspect);
-  for (const problem of await confirmedProblems(found, look, pauseMs)) report(problem);
+  for (const problem of await confirmedProblems(found, problemWith, pauseMs)) report(problem);
 }
 
 async function lackOfWorkers(sql: Sql, temporal: Temporal): Promise<string | undefined> {

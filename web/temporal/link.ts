@@ -1,13 +1,13 @@
 import type { Repetition } from '../../shop/foundation/queues/repeat.ts';
 import type { TemporalLink } from './connected.ts';
 
-const HEAD_START_MS = 1000;
+const LOAD_DELAY_MS = 1000;
 
-/** No page needs Temporal's client, which is slow to load. So it waits until the site has opened, or a decision wants it. */
+/** No page needs Temporal's client, which is slow to load. So it is loaded after a delay, or at the first `nudge`. */
 export function linkToTemporal(link: TemporalLink): Repetition {
   let started: Promise<Repetition> | undefined;
   let stopped = false;
-  const timer = setTimeout(nudge, HEAD_START_MS);
+  const timer = setTimeout(nudge, LOAD_DELAY_MS);
 
   function nudge(): void {
     if (stopped) return;

@@ -10,8 +10,8 @@ import { startWorkflow, type Temporal } from './workflows.ts';
 
 const POLL_EVERY_MS = 2000;
 const RECONCILE_EVERY_MS = 60_000;
-/** In a busy shop the counts seldom agree, so a pass is followed by a rest this many times its length. */
-const REST = 20;
+/** In a busy shop the counts seldom agree, so each pass is followed by a pause of this many times its duration. */
+const PAUSE_FACTOR = 20;
 const WAKE: Signal = 'recordChanged';
 
 export interface Reconciled {
@@ -26,18 +26,18 @@ export function startReconciler({ db, log, ...temporal }: Temporal & { db: Sql; 
 
   async function poll(): Promise<undefined> {
     const previous = last;
-    // Whatever fails from here on, the next glance is a whole pass.
+    // Whatever fails from here on, the next poll runs a full pass.
     last = undefined;
     const [running, open] = await Promise.all([countRunning(temporal), countOpenWork(db)]);
     const began = Date.now();
-    const rest = Math.min(RECONCILE_EVERY_MS, previous && running !== open ? previous.took * REST : Infinity);
-    if (previous && began < previous.endedAt + rest) {
+    const pause = Math.min(RECONCILE_EVERY_MS, previous && running !== open ? previous.took * PAUSE_FACTOR : Infinity);
+    if (previous && began < previous.endedAt + pause) {
       last = previous;
       return;
     }
     const done = await reconcile(db, temporal);
     last = { endedAt: Date.now(), took: Date.now() - began };
-    if (done.started + done.woken > 0) log.info(done, 'Workflows were brought into line with the record');
+    if (done.started + done.woken > 0) log.info(done, 'Workflows were brought into line with the database');
   }
 
   function pollUnlessStopped(): Promise<undefined> {
@@ -63,8 +63,8 @@ export function startReconciler({ db, log, ...temporal }: Temporal & { db: Sql; 
 }
 
 /**
- * Starts each workflow that should be running and is not, and has each that is behind look at the record.
- * With `all`, every one looks. Any number of processes may do this at once.
+ * Starts each workflow that should be running and is not, and signals each that is behind to reread the database. With
+ * `all`, signals every one. Any number of processes may do this at once.
  */
 export async function reconcile(
   sql: Sql,
@@ -73,21 +73,22 @@ export async function reconcile(
 ): Promise<Reconciled> {
   const done = { started: 0, woken: 0 };
 
-  async function mend({ workflowId, wanted }: Suspect): Promise<void> {
+  async function fix({ workflowId, wanted }: Suspect): Promise<void> {
     const drift = await driftOf(sql, temporal, workflowId);
     if (drift === 'missing') {
       if (!wanted) return;
       await withTimeout(temporal, () => startWorkflow(temporal, wanted));
       done.started++;
     } else if (drift || (all && wanted)) {
-      // It names no event: after a restore, the workflow may have seen higher numbers than the record has reached.
+      // The signal has no event id: after a restore, the workflow may have seen higher ids than the database has
+      // reached.
       const signal = withTimeout(temporal, () => temporal.client.workflow.getHandle(workflowId).signal(WAKE));
       await signal.then(() => done.woken++, ifNotRunning);
     }
   }
 
   for await (const page of suspects(sql, temporal, all)) {
-    await mapInBatches(page, mend);
+    await mapInBatches(page, fix);
     if (page.length > 0) onProgress?.(done);
   }
   return done;

@@ -14,7 +14,10 @@ const BATCH = 32;
 /** gRPC's cancelled, deadline exceeded, resource exhausted, unavailable and unauthenticated. */
 const OUTAGE_CODES = [1, 4, 8, 14, 16];
 
-/** Carries committed decisions to Temporal: straight after each commit, and every second for what was left behind. */
+/**
+ * Sends the outbox's workflow starts and signals to Temporal: straight after each commit, and every second for any left
+ * over.
+ */
 export function startRelay({ db, log, ...temporal }: Temporal & { db: Database; log: Logger }): Repetition {
   return repeat(() => relayBatch(db, temporal, log), { name: 'relay to Temporal', every: 1000, log });
 }

@@ -1,4 +1,4 @@
-/** Compares the workflows that are running with those that the record calls for. It changes nothing. */
+/** Compares the running workflows with those that the database says should be running. It changes nothing. */
 import { WorkflowNotFoundError } from '@temporalio/client';
 import type { Sql } from '../../shop/foundation/database/connection.ts';
 import { stateOfSubject } from '../../shop/operations/open-work/open-work.ts';
@@ -9,16 +9,19 @@ import type { Temporal } from './workflows.ts';
 const CALL_MS = 5000;
 const LISTING_MS = 300_000;
 
-/** A workflow to look at. `wanted` is missing if the record has no use for it. */
+/** A workflow that may not match the database. `wanted` is missing if the database has no open work for it. */
 export interface Suspect {
   workflowId: string;
   wanted?: WorkflowToRun;
 }
 
-/** `behind`: it waits at another stage than the record's. `stray`: it waits, and its subject has finished or gone. */
+/**
+ * `behind`: it waits at a different stage from the database's. `stray`: it waits, but its subject is finished or
+ * deleted.
+ */
 export type Drift = 'missing' | 'behind' | 'stray';
 
-/** The runs of schedules are left out: the record does not call for them. */
+/** Scheduled runs are left out: they have no row in the database. */
 export function runningQuery({ taskQueue }: Pick<Temporal, 'taskQueue'>): string {
   return `ExecutionStatus = 'Running' AND TaskQueue = ${JSON.stringify(taskQueue)} AND TemporalScheduledById IS NULL`;
 }
@@ -32,8 +35,8 @@ export function withTimeout<Answer>({ client }: Temporal, call: () => Promise<An
 }
 
 /**
- * A page at a time, the workflows whose listing does not match the record; with `all`, every one.
- * It costs one call to Temporal for each thousand that are running. The listing lags, so `driftOf` has the last word.
+ * A page at a time, the workflows whose listing does not match the database; with `all`, every one.
+ * It costs one call to Temporal for each thousand that are running. The listing lags, so `driftOf` must confirm each.
  */
 export async function* suspects(sql: Sql, temporal: Temporal, all = false): AsyncGenerator<Suspect[]> {
   const stages = await listStages(temporal);
@@ -56,7 +59,10 @@ function listStages(temporal: Temporal): Promise<Map<string, string | undefined>
   });
 }
 
-/** Asks the workflow itself, between two readings of the record. Anything on the move is left to arrive. */
+/**
+ * Describes the workflow between two reads of the database. A subject that is changing meanwhile is not counted as
+ * drift.
+ */
 export async function driftOf(sql: Sql, temporal: Temporal, workflowId: string): Promise<Drift | undefined> {
   const before = await stateOfSubject(sql, workflowId);
   if (!before || before.awaitsRelay) return undefined;
@@ -64,7 +70,7 @@ export async function driftOf(sql: Sql, temporal: Temporal, workflowId: string):
   const after = await stateOfSubject(sql, workflowId);
   if (!after || after.awaitsRelay || after.stage !== before.stage) return undefined;
   if (!run) return after.stage === null ? undefined : 'missing';
-  // A busy workflow is about to read the record. Signalling it all through a long outage would only fill its history.
+  // A busy workflow is about to read the database. Signalling it all through a long outage would only fill its history.
   if (run.isBusy || run.stage === after.stage) return undefined;
   return after.stage === null ? 'stray' : 'behind';
 }

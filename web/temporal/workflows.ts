@@ -7,7 +7,7 @@ export interface Temporal {
   taskQueue: string;
 }
 
-/** Tells Temporal of one decision. Doing so twice harms nothing. */
+/** Sends one outbox row to Temporal, as a workflow start or a signal. Safe to repeat. */
 export async function deliver(temporal: Temporal, { workflow, signal, eventId }: OutboxRow): Promise<void> {
   if (!workflow || workflow.isFinished) return;
   if (!signal) return startWorkflow(temporal, workflow);
@@ -15,7 +15,8 @@ export async function deliver(temporal: Temporal, { workflow, signal, eventId }:
     await temporal.client.workflow.getHandle(workflow.workflowId).signal(signal, { eventId });
   } catch (error) {
     if (!(error instanceof WorkflowNotFoundError)) throw error;
-    // It was terminated, or Temporal lost it. A new one learns everything from the record, this fact included.
+    // It was terminated, or Temporal lost it. A new one reads everything from the database, including what this signal
+    // reports.
     await startWorkflow(temporal, workflow);
   }
 }

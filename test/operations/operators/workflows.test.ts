@@ -110,7 +110,7 @@ test('a finished workflow that is reset without its signals is not left waiting'
   expect(await shop.paymentsFor(part)).toMatchObject(PAID_ONCE);
 });
 
-test('a workflow whose signal was lost catches up, and one that agrees with the record is left alone', async () => {
+test('a workflow whose signal was lost catches up, and one that agrees with the database is left alone', async () => {
   const [part, other] = await Promise.all([partAt('awaiting_stock'), partAt('awaiting_stock')]);
   const { historyLength } = await handleOf(other).describe();
   await decide(async (tx, actor, id) => {

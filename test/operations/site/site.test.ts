@@ -185,7 +185,7 @@ describe('under overload', () => {
   });
 
   test('neither the wait for a turn nor the wait for a lock is endless', async () => {
-    const site = await anotherSite(shop, { MAX_REQUESTS: '2' }, { patienceMs: 200 });
+    const site = await anotherSite(shop, { MAX_REQUESTS: '2' }, { maxWaitMs: 200 });
     await lockBaskets(shop);
     const answers = await Promise.all(times(10, () => site.get('/', withBasket)));
     expect(answers.map(({ status, headers }) => [status, headers.get('retry-after')])).toEqual(

@@ -54,7 +54,7 @@ function yesOrNo(value: boolean): string {
   return value ? 'yes' : 'no';
 }
 
-/** What cannot be read as its kind stays text, for the shop to refuse. */
+/** A value that does not parse as its kind is left as text, so that validation rejects it. */
 function valueIn(kind: Attribute['kind'], typed = ''): AttributeValue | null {
   const text = typed.trim();
   if (text === '') return null;
@@ -63,7 +63,7 @@ function valueIn(kind: Attribute['kind'], typed = ''): AttributeValue | null {
   return isNumber ? Number(text) : text;
 }
 
-/** The shop names an attribute, and the form numbers it. */
+/** Maps validation errors from attributes' names to the form's fields, which use their ids. */
 function onFields({ kind, message, problems }: Refusal, attributes: StoredAttribute[]): Refusal {
   const fields = new Map(attributes.map(({ id, name }) => [`attributes.${name}`, `attribute.${id}`]));
   const moved = problems.map((problem) => ({ ...problem, field: fields.get(problem.field) ?? '' }));

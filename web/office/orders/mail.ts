@@ -9,7 +9,10 @@ import type { Services } from '../../services.ts';
 
 const POLICY = 'content-security-policy';
 
-/** Mail is styled inline, which no page may be. In exchange it has no origin, and can run and post nothing. */
+/**
+ * Mail needs inline styles, which the site's policy forbids. So it is sandboxed instead: no origin, no scripts and no
+ * forms.
+ */
 const MESSAGE_POLICY = [
   'sandbox allow-popups allow-popups-to-escape-sandbox',
   "default-src 'none'",

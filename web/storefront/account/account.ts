@@ -8,7 +8,7 @@ import { detailPages } from './details.ts';
 import { historyPages } from './history.ts';
 import { signInPages } from './sign-in.ts';
 
-/** Everything under /account. Only the entrance is outside the guard. */
+/** Everything under /account. Only the sign-in pages are outside the guard. */
 export async function account(area: FastifyInstance, services: Services): Promise<void> {
   area.addHook('onRequest', async (_request, reply) => {
     reply.header('cache-control', 'no-store');

@@ -44,7 +44,7 @@ export function detailPages(area: FastifyInstance, services: Services): void {
 
   area.get('/data', (_request, reply) => showData(reply));
 
-  // A post, because it is counted: it reads through tables that have no index for it.
+  // A POST, because it is rate limited: it scans tables that have no index for it.
   area.post('/data', async (request, reply) => {
     const { id, email } = signedIn(request);
     await countTry(db, `download by customer ${id}`, { tries: 10, minutes: 60 });

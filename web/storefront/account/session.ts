@@ -25,7 +25,7 @@ export function signedIn({ customer }: FastifyRequest): Customer {
   return customer;
 }
 
-/** Finds who is signed in, with their basket, and answers how many units it holds. With no cookie it asks nothing. */
+/** Finds who is signed in, with their basket, and answers how many units it holds. With no cookie it makes no query. */
 export async function recogniseCustomer(sql: Sql, request: FastifyRequest): Promise<number | undefined> {
   const token = sessionToken(request, 'account');
   const session = token ? await findCustomerSession(sql, token) : undefined;
@@ -36,7 +36,7 @@ export async function recogniseCustomer(sql: Sql, request: FastifyRequest): Prom
   return units;
 }
 
-/** Brings the visitor's basket along. Returns a notice, if not all of it could come. */
+/** Signs in and merges the guest's basket into the account's. Returns a notice if not all of it could be merged. */
 export async function signInCustomer(
   services: Services,
   reply: FastifyReply,

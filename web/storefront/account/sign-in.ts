@@ -23,7 +23,8 @@ export function signInPages(area: FastifyInstance, services: Services): void {
   area.post('/sign-in', (request, reply) =>
     submit(
       reply,
-      async (values) => enter(reply, await authenticateCustomer(db, values, request.ip), pathUnder('/', values.next)),
+      async (values) =>
+        signInAndRedirect(reply, await authenticateCustomer(db, values, request.ip), pathUnder('/', values.next)),
       (form) => page(reply, 'storefront/account/sign-in', { form }),
     ),
   );
@@ -60,14 +61,14 @@ export function signInPages(area: FastifyInstance, services: Services): void {
         reply,
         async (values) => {
           const customer = await db.begin((tx) => acceptAccountLink(tx, param(request, 'token'), values));
-          return enter(reply, customer, undefined, 'Your password is set, and you are signed in.');
+          return signInAndRedirect(reply, customer, undefined, 'Your password is set, and you are signed in.');
         },
         (form) => showLink(reply, form),
       ),
     );
   });
 
-  async function enter(
+  async function signInAndRedirect(
     reply: FastifyReply,
     customer: Customer,
     next = '/account',

@@ -6,26 +6,27 @@ declare module 'fastify' {
     catalogCache: { revision: string; reads: LRUCache<string, object> };
   }
   interface FastifyRequest {
-    /** As it was read after this request arrived. Null when nothing may be kept. */
+    /** The catalog's revision, read after this request arrived. Null when nothing may be cached. */
     catalogRevision: string | null;
   }
 }
 
 /** In characters of JSON. */
-const ROOM = 8_000_000;
+const MAX_CACHE_SIZE = 8_000_000;
 
 export function cacheCatalog(area: FastifyInstance): void {
   area.decorateRequest('catalogRevision', null);
   const sizeCalculation = (value: object, key: string): number => key.length + JSON.stringify(value).length;
   area.decorate('catalogCache', {
     revision: '',
-    reads: new LRUCache<string, object>({ maxSize: ROOM, sizeCalculation }),
+    reads: new LRUCache<string, object>({ maxSize: MAX_CACHE_SIZE, sizeCalculation }),
   });
 }
 
 /**
  * Reads something of the catalog, unless this process has read it since the catalog last changed. Every request asks
- * the database for the revision, so an edit by any process shows on the very next page. `key` must name the read wholly.
+ * the database for the revision, so an edit by any process shows on the very next page. `key` must include everything
+ * that the result depends on.
  */
 export async function cached<Value extends object>(
   { server: { catalogCache }, catalogRevision }: FastifyRequest,
@@ -36,7 +37,7 @@ export async function cached<Value extends object>(
   if (catalogRevision === null) return read();
   if (catalogCache.revision !== catalogRevision) catalogCache.reads.clear();
   catalogCache.revision = catalogRevision;
-  // A slow read may be kept after the revision has moved on, so its name says which one it belongs to.
+  // A slow read may finish after the revision has changed, so the cache key includes the revision.
   const name = JSON.stringify(key) + catalogRevision;
   const known = catalogCache.reads.get(name) as Value | undefined;
   if (known) return known;

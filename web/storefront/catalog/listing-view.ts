@@ -20,7 +20,7 @@ export interface ListingView extends View {
   form: Form;
   /** The first is the usual one. */
   sorts: { value: Sort; label: string }[];
-  /** Whether the shopper has asked for the form of filters, or must mend it. */
+  /** Whether the shopper has asked for the form of filters, or must correct it. */
   isRefining: boolean;
 }
 

@@ -15,7 +15,7 @@ const PRIVATE = [
   '/card-visits',
   '/sandbox',
 ];
-/** Searches, orders and filters make addresses without end, and none of them shows anything new. */
+/** Searches, sort orders and filters make endless URLs, and none of them shows anything new. */
 const ENDLESS = ['/search', '/*?*sort=', '/*?*refine'];
 
 export function sitemapFiles(area: FastifyInstance, { db }: Services): void {

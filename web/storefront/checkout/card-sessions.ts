@@ -27,12 +27,16 @@ export async function sendToCardPage(
 }
 
 export function cardSessionPages(area: FastifyInstance, services: Services): void {
-  area.get('/card-visits/:uid/return', (_request, reply) => comeBack(services, reply, false));
-  area.get('/card-visits/:uid/cancel', (_request, reply) => comeBack(services, reply, true));
+  area.get('/card-visits/:uid/return', (_request, reply) => handleReturnFromCardPage(services, reply, false));
+  area.get('/card-visits/:uid/cancel', (_request, reply) => handleReturnFromCardPage(services, reply, true));
 }
 
 /** Whichever way the customer comes, the gateway is asked what happened. */
-async function comeBack(services: Services, reply: FastifyReply, giveUp: boolean): Promise<FastifyReply> {
+async function handleReturnFromCardPage(
+  services: Services,
+  reply: FastifyReply,
+  giveUp: boolean,
+): Promise<FastifyReply> {
   const known = found(await findCardSession(services.db, param(reply.request, 'uid')), 'The page');
   const { purpose, status, orderId, partId } = await settleCardSession(services, known, giveUp);
   if (orderId === null)

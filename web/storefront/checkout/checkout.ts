@@ -67,12 +67,12 @@ export function checkoutPages(area: FastifyInstance, services: Services): void {
         reply,
         async ({ accepted = '' }) => {
           const { request } = reply;
-          const visit = await decide((tx) =>
+          const session = await decide((tx) =>
             request.customer
               ? acceptAsCustomer(tx, request, basketId)
               : beginCheckout(tx, request.shop, basketId, accepted),
           );
-          return sendToCardPage(services, reply, visit);
+          return sendToCardPage(services, reply, session);
         },
         (form) => reviewPage(db, reply, basketId, form),
       ),

@@ -76,8 +76,9 @@ async function mailedLinks(links: FastifyInstance, { db }: Services): Promise<vo
 }
 
 /**
- * The address in List-Unsubscribe (RFC 8058). It stands apart from the pages, because a mail provider posts to it
- * from another site, for many people at once, and must not be redirected. The key says all, so the body is not read.
+ * The address in List-Unsubscribe (RFC 8058). It is outside the pages' hooks, because a mail provider posts to it from
+ * another site, for many people at once, and must not be redirected. The key in the URL is enough, so the body is not
+ * read.
  */
 export async function oneClickUnsubscribe(area: FastifyInstance, { db }: Services): Promise<void> {
   area.removeAllContentTypeParsers();

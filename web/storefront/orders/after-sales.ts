@@ -26,14 +26,14 @@ const ORDER = '/orders/:number/:key';
 
 export function afterSalesPages(area: FastifyInstance, { db, decide }: Services): void {
   area.get(`${ORDER}/invoices/:invoice`, async (request, reply) => {
-    const { customer, path } = await visitOf(request);
+    const { customer, path } = await contextOf(request);
     return showInvoice(db, reply, customer, () => path);
   });
 
   area.get(`${ORDER}/parts/:id/return`, (_request, reply) => showReturnForm(reply));
 
   area.post(`${ORDER}/parts/:id/return`, async (request, reply) => {
-    const { customer, path } = await visitOf(request);
+    const { customer, path } = await contextOf(request);
     return submit(
       reply,
       async (values) => {
@@ -46,7 +46,7 @@ export function afterSalesPages(area: FastifyInstance, { db, decide }: Services)
   });
 
   area.post(`${ORDER}/returns/:id/withdrawal`, async (request, reply) => {
-    const { customer, path } = await visitOf(request);
+    const { customer, path } = await contextOf(request);
     return submit(
       reply,
       async () => {
@@ -58,7 +58,7 @@ export function afterSalesPages(area: FastifyInstance, { db, decide }: Services)
   });
 
   async function showReturnForm(reply: FastifyReply, form?: Form): Promise<FastifyReply> {
-    const { customer, path } = await visitOf(reply.request);
+    const { customer, path } = await contextOf(reply.request);
     const part = await readPart(db, customer, idParam(reply.request));
     const [returns, refunds] = await Promise.all([returnsOf(db, [part.id]), refundsOf(db, [part.id])]);
     const until = returnableUntil(part, reply.request.shop);
@@ -74,7 +74,7 @@ export function afterSalesPages(area: FastifyInstance, { db, decide }: Services)
     });
   }
 
-  async function visitOf(request: FastifyRequest): Promise<{ customer: Actor; path: string }> {
+  async function contextOf(request: FastifyRequest): Promise<{ customer: Actor; path: string }> {
     const order = await openOrderLink(db, request.shop, param(request, 'number'), param(request, 'key'));
     return { customer: customerOf(order), path: orderPath(request.shop, order) };
   }

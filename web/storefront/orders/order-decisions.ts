@@ -71,7 +71,7 @@ export function orderDecisions(area: FastifyInstance, services: Services): void 
     }),
   );
 
-  /** What the shop refuses is said on the order's page, which shows how things now stand. */
+  /** A refusal is shown as a notice on the order's page, which also shows the current state. */
   async function onOrder(
     reply: FastifyReply,
     act: (order: Order, path: string) => Promise<FastifyReply>,

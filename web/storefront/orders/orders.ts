@@ -40,7 +40,7 @@ export function orderPages(area: FastifyInstance, { db }: Services): void {
       status: ORDER_STATUS_NAMES[order.status],
       payable: addUp(order.parts.filter((part) => part.stage !== 'cancelled')),
       orderPath: orderPath(request.shop, order),
-      // A part whose goods all went to other suppliers is no delivery.
+      // A part whose goods all went to other suppliers is not shown as a delivery.
       parts: order.parts
         .filter((part) => part.lines.length > 0)
         .map((part) => ({ ...part, can: allowedActions(part), needsApproval: needsApproval(part) })),
