@@ -5,7 +5,12 @@ test.each([
   [{ kind: 'placed' }, [], ['order.placed'], []],
   [{ kind: 'authorised' }, ['confirmed'], [], []],
   [{ kind: 'payment_needed' }, ['confirmed'], ['part.payment_needed'], []],
-  [{ kind: 'payment_needed' }, ['cleared_to_ship'], ['part.payment_needed', 'part.told_to_wait'], ['part.told_to_wait']],
+  [
+    { kind: 'payment_needed' },
+    ['cleared_to_ship'],
+    ['part.payment_needed', 'part.told_to_wait'],
+    ['part.told_to_wait'],
+  ],
   [{ kind: 'payment_needed' }, ['cleared_to_ship', 'shipped'], ['part.payment_needed'], []],
   [{ kind: 'split_off', rerouted: false }, ['stock_asked'], ['part.split'], ['part.split']],
   [{ kind: 'split_off', rerouted: true }, ['stock_asked'], ['part.split'], []],
