@@ -99,7 +99,7 @@ function bookedIn(sql: Sql, period: Period, cursor: number | undefined): Fragmen
 }
 
 function selectParts(sql: Sql): Fragment {
-  const paper = sql`json_build_object('number', number, 'issuedAt', issued_at, 'total', total, 'taxes', content -> 'taxes')`;
+  const document = sql`json_build_object('number', number, 'issuedAt', issued_at, 'total', total, 'taxes', content -> 'taxes')`;
   return sql`
     select p.id, p.position, ${partReference(sql)} as reference, p.stage, p.shipped_at,
       p.shipping_method, p.subtotal, p.discount, p.shipping,
@@ -111,10 +111,10 @@ function selectParts(sql: Sql): Fragment {
       (select json_build_object('amount', captured, 'gatewayId', gateway_id,
           'at', (select at from ledger_entries where key = 'sale:' || p.id))
         from payments where part_id = p.id and status = 'captured') as capture,
-      (select ${paper} from invoices where part_id = p.id and kind = 'invoice') as invoice,
+      (select ${document} from invoices where part_id = p.id and kind = 'invoice') as invoice,
       array(
         select json_build_object('id', r.id, 'stage', r.stage, 'amount', r.amount, 'requestedAt', r.created_at,
-          'gatewayId', r.gateway_id, 'creditNote', (select ${paper} from invoices where refund_id = r.id))
+          'gatewayId', r.gateway_id, 'creditNote', (select ${document} from invoices where refund_id = r.id))
         from refunds r where r.part_id = p.id order by r.position) as refunds
     from parts p where p.order_id = o.id`;
 }

@@ -65,7 +65,7 @@ function partElement(part: PartRecord, money: Money): Markup {
     element('shipping', { method: part.shippingMethod, ...shipping }),
     ...fields(money({ subtotal, discount, tax, total })),
     ...(capture ? [element('capture', { ...capture, ...money({ amount: capture.amount }), at: utc(capture.at) })] : []),
-    ...paperElements('invoice', part.invoice, money),
+    ...invoiceElements('invoice', part.invoice, money),
     ...part.refunds.map((refund) => refundElement(refund, money)),
   ]);
 }
@@ -78,14 +78,14 @@ function lineElement(line: LineRecord, money: Money): Markup {
 
 function refundElement({ creditNote, amount, requestedAt, ...refund }: RefundRecord, money: Money): Markup {
   const about = { ...refund, ...money({ amount }), requestedAt: utc(requestedAt) };
-  return element('refund', about, paperElements('creditNote', creditNote, money));
+  return element('refund', about, invoiceElements('creditNote', creditNote, money));
 }
 
-function paperElements(tag: string, paper: InvoiceRecord | null, money: Money): Markup[] {
-  if (!paper) return [];
-  const taxes = paper.taxes.map(({ rate, net, tax }) => element('tax', { rate, ...money({ net, amount: tax }) }));
-  const { number, total } = paper;
-  return [element(tag, { number, issuedAt: utc(paper.issuedAt), ...money({ total }) }, taxes)];
+function invoiceElements(tag: string, invoice: InvoiceRecord | null, money: Money): Markup[] {
+  if (!invoice) return [];
+  const taxes = invoice.taxes.map(({ rate, net, tax }) => element('tax', { rate, ...money({ net, amount: tax }) }));
+  const { number, total } = invoice;
+  return [element(tag, { number, issuedAt: utc(invoice.issuedAt), ...money({ total }) }, taxes)];
 }
 
 function utc(moment: Date | string | null): string | null {

@@ -1,4 +1,4 @@
-/** Reads the shape of the document that schemas/catalog-update.xsd describes. Its values are judged when it is applied. */
+/** Reads the shape of the document that schemas/catalog-update.xsd describes. Its values are checked when it is applied. */
 import { decodeXml } from './xml-encoding.ts';
 import { readXml, refusalOf, type XmlElement } from './xml-reader.ts';
 
@@ -63,8 +63,8 @@ function entryOf(element: XmlElement): UpdateEntry {
 
 function childrenOf(parent: XmlElement, known: string[]): XmlElement[] {
   if (parent.text.trim()) refuse(parent, `Text cannot stand directly in <${parent.name}>`);
-  const stranger = parent.children.find(({ name }) => !known.includes(name));
-  if (stranger) refuse(stranger, `<${parent.name}> has no <${stranger.name}>. It takes ${known.join(', ')}`);
+  const unexpected = parent.children.find(({ name }) => !known.includes(name));
+  if (unexpected) refuse(unexpected, `<${parent.name}> has no <${unexpected.name}>. It takes ${known.join(', ')}`);
   return parent.children;
 }
 
@@ -84,8 +84,8 @@ function oneAttribute(element: XmlElement, names: string[]): UpdateEntry['key'] 
 
 function requireKnownAttributes(element: XmlElement, known: string[]): void {
   const isForValidators = /^(xmlns:.+|xsi:(noNamespaceS|s)chemaLocation)$/;
-  const stranger = Object.keys(element.attributes).find((name) => !known.includes(name) && !isForValidators.test(name));
-  if (stranger) refuse(element, `<${element.name}> has no attribute ${stranger}`);
+  const unexpected = Object.keys(element.attributes).find((name) => !known.includes(name) && !isForValidators.test(name));
+  if (unexpected) refuse(element, `<${element.name}> has no attribute ${unexpected}`);
 }
 
 function refuse({ line }: XmlElement, message: string): never {

@@ -63,7 +63,7 @@ export async function applyUpdate(
 async function targetOf(tx: Transaction, { kind, key }: UpdateEntry): Promise<Target> {
   if (key.name === 'id' && !/^\d{1,15}$/.test(key.value)) throw invalid('', 'Give the id as a whole number');
   const value = key.name === 'slug' ? key.value.toLowerCase().normalize() : key.value;
-  const [target, twin] = await (kind === 'product'
+  const [target, duplicate] = await (kind === 'product'
     ? tx<Target[]>`select id, id as product_id, product_type_id from products where ${tx(key.name)} = ${value}`
     : tx<Target[]>`
         select v.id, v.product_id, p.product_type_id from variants v join products p on p.id = v.product_id
@@ -71,7 +71,7 @@ async function targetOf(tx: Transaction, { kind, key }: UpdateEntry): Promise<Ta
           ${key.name === 'sku' ? tx`and p.status <> 'archived'` : tx``}
         order by v.id limit 2`);
   if (!target) throw invalid('', `No ${kind} has the ${key.name} ${value.slice(0, 255)}`);
-  if (twin) throw invalid('', `Variants ${target.id} and ${twin.id} both have the sku ${value}. Give an id instead`);
+  if (duplicate) throw invalid('', `Variants ${target.id} and ${duplicate.id} both have the sku ${value}. Give an id instead`);
   return target;
 }
 

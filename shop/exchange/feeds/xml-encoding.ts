@@ -11,7 +11,7 @@ const BEGINNINGS = {
   'UTF-8': /^efbbbf/,
 };
 
-/** A document's text, piece by piece. Its first bytes are believed, then its declaration, then `charset`. */
+/** A document's text, piece by piece. The encoding comes from its first bytes, its declaration or `charset`. */
 export async function* decodeXml(bytes: AsyncIterable<Buffer>, charset = 'UTF-8'): AsyncGenerator<string> {
   let decoder: ReturnType<typeof iconv.getDecoder> | undefined;
   let encoding = charset;

@@ -13,9 +13,9 @@ export interface XmlElement {
 }
 
 export interface XmlListener {
-  /** Told as soon as it opens. */
+  /** Called as soon as the root opens. */
   root(element: XmlElement): void;
-  /** A whole child of the root, which is then forgotten. */
+  /** A whole child of the root, which is not kept afterwards. */
   entry(element: XmlElement): void;
 }
 
@@ -55,8 +55,8 @@ export async function readXml(text: AsyncIterable<string>, listener: XmlListener
   });
 
   for await (const piece of text) {
-    const [sound = '', broken] = piece.split('\ufffd', 2);
-    parser.write(sound);
+    const [valid = '', broken] = piece.split('\ufffd', 2);
+    parser.write(valid);
     if (broken !== undefined)
       refuse('A character is broken. Send UTF-8, or declare the encoding, such as encoding="windows-1252"');
   }

@@ -25,16 +25,16 @@ export async function planAttributes(tx: Transaction, { columns, findings }: Tab
     join attributes a on a.product_type_id = p.product_type_id and lower(a.name) = lower(g.name)
     order by p.id, a.id, g.name = a.name desc, g.position`;
   await tx`analyze planned_values`;
-  const misfits = await tx<(Attribute & { row: number; heading: string })[]>`
+  const mismatches = await tx<(Attribute & { row: number; heading: string })[]>`
     select distinct on (a.id) v.row, v.heading, a.name, a.kind, a.unit
     from planned_values v join attributes a on a.id = v.attribute_id where not fits order by a.id, v.row`;
-  for (const { row, heading, ...attribute } of misfits)
+  for (const { row, heading, ...attribute } of mismatches)
     findings.error(
       `This product's type has another kind of ${attribute.name}. Head its column "${headingOf(attribute)}".`,
       { row, column: heading },
     );
 
-  const headed = columns.flatMap(({ attribute }) => attribute?.name ?? []);
+  const namesInFile = columns.flatMap(({ attribute }) => attribute?.name ?? []);
   await tx`
     create temp table dropped_values on commit drop as
     select old.product_id, old.attribute_id
@@ -42,7 +42,7 @@ export async function planAttributes(tx: Transaction, { columns, findings }: Tab
     where p.is_first
       and not exists (select from planned_values new where new.product_id = p.id and new.attribute_id = a.id)
       and (a.product_type_id is distinct from p.product_type_id
-        or p.is_described and lower(a.name) in (select lower(unnest(${headed}::text[]))))`;
+        or p.is_described and lower(a.name) in (select lower(unnest(${namesInFile}::text[]))))`;
   await tx`
     delete from planned_values new using attribute_values old
     where old.product_id = new.product_id and old.attribute_id = new.attribute_id

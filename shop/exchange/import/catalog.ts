@@ -11,16 +11,16 @@ import { stageCatalog } from './staging.ts';
 import { type Table, warnOfUnusedColumns } from './table.ts';
 import { addOffers, changeOffers, queuePictures, writeProducts, writeVariants } from './writing.ts';
 
-const LARGE = 5000;
+const LARGE_FILE_ROWS = 5000;
 
 export const CATALOG_FIELDS = FIELDS.filter((field) => field !== 'offerNumber');
 
 /** Adds and changes products from a file, all or nothing. Commit straight afterwards: checkout may be waiting. */
 export function importCatalog(tx: Transaction, request: ImportRequest): Promise<Report> {
-  return runImport(tx, request, CATALOG_FIELDS, stepByStep);
+  return runImport(tx, request, CATALOG_FIELDS, planAndWrite);
 }
 
-async function stepByStep(tx: Transaction, run: Run): Promise<void> {
+async function planAndWrite(tx: Transaction, run: Run): Promise<void> {
   const { table } = run;
   const { findings } = table;
   requireColumns(table);
@@ -33,8 +33,8 @@ async function stepByStep(tx: Transaction, run: Run): Promise<void> {
   if (findings.hasErrors) return;
 
   const { rows } = only(await tx<{ rows: number }[]>`select count(*) as rows from given_variants`);
-  const say = (doing: string): unknown => rows >= LARGE && run.onProgress?.(doing);
-  say('Comparing with the catalog');
+  const progress = (message: string): unknown => rows >= LARGE_FILE_ROWS && run.onProgress?.(message);
+  progress('Comparing with the catalog');
   await matchProducts(tx);
   await matchVariants(tx);
   await checkMatches(tx, table);
@@ -46,15 +46,15 @@ async function stepByStep(tx: Transaction, run: Run): Promise<void> {
   Object.assign(findings.report, await summary(tx));
   if (findings.hasErrors || run.dryRun) return;
 
-  say('Saving');
+  progress('Saving');
   await writeProducts(tx);
   await writeAttributes(tx);
   await writeVariants(tx);
   await addOffers(tx);
   await queuePictures(tx);
   // The next import, and every page, would otherwise be planned for the catalog as it was.
-  if (rows >= LARGE) await tx`analyze (skip_locked) products, variants, offers, attribute_values`;
-  say('Indexing for search');
+  if (rows >= LARGE_FILE_ROWS) await tx`analyze (skip_locked) products, variants, offers, attribute_values`;
+  progress('Indexing for search');
   // Indexing would otherwise wait for the commit, and keep the offers locked while it ran.
   await tx`set constraints all immediate`;
   await changeOffers(tx);

@@ -10,8 +10,8 @@ interface Product {
   row: number;
   handle: string | undefined;
   variants: number;
-  /** Of its name, once a row has described it. */
-  named?: string;
+  /** The hash of its name, once a row has described it. */
+  nameHash?: string;
 }
 
 interface Variant {
@@ -29,7 +29,7 @@ interface Variant {
 export class Grouping {
   readonly #products: Product[] = [];
   readonly #byKey = new Map<string, Product>();
-  /** The latest variant of each likeness. */
+  /** The latest variant with each signature: its product, name, SKU and price. */
   readonly #variants = new Map<string, Variant>();
   readonly #skuRows = new Map<string, number>();
   #variantCount = 0;
@@ -45,21 +45,21 @@ export class Grouping {
 
     const { name, sku, price } = entry.variant;
     const owner = grouped?.key ?? line.peek('name');
-    const likeness = digestOf([owner, name, sku, line.peek('variantNumber') || price]);
+    const signature = digestOf([owner, name, sku, line.peek('variantNumber') || price]);
     const digest = digestOf(entry.variant);
-    const twin = this.#variants.get(likeness);
-    if (twin && !twin.suppliers.includes(supplierId)) {
-      if (twin.digest !== digest) line.error('price', `Row ${twin.row} is the same variant, but its prices differ.`);
-      if (twin.suppliers.push(supplierId) === MAX_OFFERS + 1)
+    const existing = this.#variants.get(signature);
+    if (existing && !existing.suppliers.includes(supplierId)) {
+      if (existing.digest !== digest) line.error('price', `Row ${existing.row} is the same variant, but its prices differ.`);
+      if (existing.suppliers.push(supplierId) === MAX_OFFERS + 1)
         line.error('supplier', `A variant can have ${MAX_OFFERS} offers.`);
-      return { product: twin.product.key, variant: twin.key };
+      return { product: existing.product.key, variant: existing.key };
     }
 
     const product = grouped ?? this.#productOf(entry, row);
     if (++product.variants === MAX_VARIANTS + 1) line.error('variant', `A product can have ${MAX_VARIANTS} variants.`);
     const key = this.#variantCount++;
     if (line.table.byUse.has('supplier'))
-      this.#variants.set(likeness, { key, product, row, digest, suppliers: [supplierId] });
+      this.#variants.set(signature, { key, product, row, digest, suppliers: [supplierId] });
     const first = sku ? this.#skuRows.get(sku) : undefined;
     if (first)
       line.warn('sku', `The SKU ${sku} is repeated from row ${first}. Both variants are kept.`, 'repeated SKU');
@@ -71,16 +71,16 @@ export class Grouping {
   describe(key: number, line: SheetLine): boolean {
     const product = this.#products[key];
     const name = line.peek('name');
-    const named = digestOf(name.toLowerCase());
-    if (product?.named && product.named !== named)
+    const nameHash = digestOf(name.toLowerCase());
+    if (product?.nameHash && product.nameHash !== nameHash)
       line.warn('name', `"${excerpt(name)}" is not used: an earlier row names this product.`, 'second name');
-    if (!product || product.named) return false;
-    product.named = named;
+    if (!product || product.nameHash) return false;
+    product.nameHash = nameHash;
     return true;
   }
 
   undescribed(): Product[] {
-    return this.#products.filter(({ named }) => !named);
+    return this.#products.filter(({ nameHash }) => !nameHash);
   }
 
   #productOf({ keys, handle }: ImportEntry, row: number): Product {

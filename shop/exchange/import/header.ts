@@ -42,7 +42,7 @@ export async function findHeader(
   const candidates: Candidate[] = [];
   const failures: Refusal[] = [];
   const mapped = new Set(map.map(([heading]) => keyOf(heading)));
-  for (const sheet of sheets) candidates.push(...candidatesIn(sheet, await topOf(sheet, failures), mapped).slice(0, 1));
+  for (const sheet of sheets) candidates.push(...candidatesIn(sheet, await firstRows(sheet, failures), mapped).slice(0, 1));
   const [best, ...others] = candidates.sort(likeliestFirst);
   if (!best) throw failures[0] ?? invalid('file', 'The file has no rows.');
   for (const { sheet, known } of others) {
@@ -62,8 +62,8 @@ export async function findHeader(
   return { sheet: best.sheet, row: best.row.number - Number(isData), format, columns };
 }
 
-/** The wrong separator may make nonsense of quotes, so a failure here only ends the look. */
-async function topOf(sheet: Sheet, failures: Refusal[]): Promise<Row[]> {
+/** The wrong separator may make nonsense of quotes, so a CSV error here only rules that separator out. */
+async function firstRows(sheet: Sheet, failures: Refusal[]): Promise<Row[]> {
   const rows: Row[] = [];
   try {
     for await (const row of sheet.rows()) if (rows.push(row) === ROWS_SEARCHED) break;
@@ -124,11 +124,11 @@ function assignUses(
     const { field, rank = 0 } = use ? { field: use, rank: -1 } : (fieldHeaded(column.heading, format) ?? {});
     if (field && fields.includes(field)) chosen.set(field, [...(chosen.get(field) ?? []), { column, rank }]);
   }
-  for (const [field, rivals] of chosen) {
+  for (const [field, contenders] of chosen) {
     // Shopify's exports have both Type and Product Category, and many shops fill in only one.
     const isEmpty = (column: Column): number =>
       Number(field === 'department' && !column.example && !byHand.has(column));
-    const [first, second] = rivals.sort((a, b) => isEmpty(a.column) - isEmpty(b.column) || a.rank - b.rank);
+    const [first, second] = contenders.sort((a, b) => isEmpty(a.column) - isEmpty(b.column) || a.rank - b.rank);
     if (first) first.column.use = field;
     if (first && first.rank === second?.rank) {
       const both = [first, second].map(({ column }) => `"${column.heading}" (#${column.index + 1})`).join(' and ');

@@ -34,7 +34,7 @@ export class SheetLine {
     this.row = row;
   }
 
-  /** The cell as it stands, for a look at it. */
+  /** The cell's raw text, with no validation. */
   peek(source: CellSource): string {
     return String(this.row.cells[this.#column(source)?.index ?? -1] ?? '').trim();
   }

@@ -1,5 +1,5 @@
 /**
- * Finds what the shop already has of a staged catalog, from the surest sign to the weakest. Where several things are
+ * Finds what the shop already has of a staged catalog, from the strongest match to the weakest. Where several things are
  * alike, the file's first is the shop's first and so on, which is why a repeated import adds nothing.
  */
 import type { Fragment, Transaction } from '../../foundation/database/connection.ts';
@@ -13,8 +13,8 @@ export async function matchProducts(tx: Transaction): Promise<void> {
     left join old_slugs old on old.kind = 'products' and old.slug = g.slug
     left join products moved on moved.id = old.owner_id
     where coalesce(p.id, moved.id) is not null`;
-  const [unhandled] = await tx`select from given_products where slug is null limit 1`;
-  if (unhandled) {
+  const [withoutHandle] = await tx`select from given_products where slug is null limit 1`;
+  if (withoutHandle) {
     await byNameAndVariants(tx);
     await byNameAndSku(tx);
     await bySku(tx);
@@ -28,16 +28,16 @@ async function byNameAndVariants(tx: Transaction): Promise<void> {
   const variant = tx`coalesce(v.name, '') || e'\n' || coalesce(v.sku, '')`;
   await tx`
     with given as (
-      select g.key, md5(lower(g.name) || e'\n' || string_agg(${variant}, e'\n' order by v.key)) as sign
+      select g.key, md5(lower(g.name) || e'\n' || string_agg(${variant}, e'\n' order by v.key)) as signature
       from given_products g join given_variants v on v.product = g.key where g.slug is null group by g.key, g.name
     ), known as (
       select p.id, p.status = 'archived' as is_archived,
-        md5(lower(p.name) || e'\n' || string_agg(${variant}, e'\n' order by v.position, v.id)) as sign
+        md5(lower(p.name) || e'\n' || string_agg(${variant}, e'\n' order by v.position, v.id)) as signature
       from products p join variants v on v.product_id = p.id and v.archived_at is null
       where not exists (select from product_matches m where m.id = p.id) group by p.id)
     insert into product_matches select key, id
-    from (select *, row_number() over (partition by sign order by key) as nth from given) given
-    join (select *, row_number() over (partition by sign order by is_archived, id) as nth from known) known using (sign, nth)`;
+    from (select *, row_number() over (partition by signature order by key) as nth from given) given
+    join (select *, row_number() over (partition by signature order by is_archived, id) as nth from known) known using (signature, nth)`;
   await tx`analyze product_matches`;
 }
 
@@ -92,9 +92,9 @@ async function byName(tx: Transaction): Promise<void> {
 
 export async function matchVariants(tx: Transaction): Promise<void> {
   await tx`create temp table variant_matches (key integer primary key, id bigint not null) on commit drop`;
-  await variantsAlike(tx, tx`coalesce(v.name, '') || e'\n' || coalesce(v.sku, '')`);
-  await variantsAlike(tx, tx`v.sku`);
-  await variantsAlike(tx, tx`nullif(lower(v.name), '')`);
+  await matchVariantsBy(tx, tx`coalesce(v.name, '') || e'\n' || coalesce(v.sku, '')`);
+  await matchVariantsBy(tx, tx`v.sku`);
+  await matchVariantsBy(tx, tx`nullif(lower(v.name), '')`);
   // A product's only variant is the same one, whatever its SKU has become.
   await tx`
     with given as (
@@ -106,17 +106,17 @@ export async function matchVariants(tx: Transaction): Promise<void> {
   await tx`analyze variant_matches`;
 }
 
-/** `sign` is an expression of `v`, which is a staged variant and then a stored one. */
-async function variantsAlike(tx: Transaction, sign: Fragment): Promise<void> {
+/** `signature` is an expression of `v`, which is a staged variant and then a stored one. */
+async function matchVariantsBy(tx: Transaction, signature: Fragment): Promise<void> {
   await tx`
     with given as (
-      select v.key, m.id as product_id, ${sign} as sign, row_number() over (partition by m.id, ${sign} order by v.key) as nth
+      select v.key, m.id as product_id, ${signature} as signature, row_number() over (partition by m.id, ${signature} order by v.key) as nth
       from given_variants v join product_matches m on m.key = v.product
       where not exists (select from variant_matches done where done.key = v.key)
     ), known as (
-      select v.id, product_id, ${sign} as sign, row_number() over (partition by product_id, ${sign} order by position, id) as nth
+      select v.id, product_id, ${signature} as signature, row_number() over (partition by product_id, ${signature} order by position, id) as nth
       from variants v where archived_at is null and product_id in (select product_id from given)
         and not exists (select from variant_matches done where done.id = v.id))
-    insert into variant_matches select key, id from given join known using (product_id, sign, nth)`;
+    insert into variant_matches select key, id from given join known using (product_id, signature, nth)`;
   await tx`analyze variant_matches`;
 }

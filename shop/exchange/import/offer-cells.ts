@@ -1,5 +1,5 @@
 /**
- * A patch holds the database's columns that a row speaks of, and no others. What is undefined is left as it is,
+ * A patch holds the database's columns that a row sets, and no others. What is undefined is left as it is,
  * or takes its default in a new row.
  */
 import { keyOf } from './headings.ts';

@@ -59,7 +59,7 @@ export async function planVariants(tx: Transaction): Promise<void> {
   await tx`analyze planned_variants`;
 }
 
-/** A row with no supplier speaks of its variant's only offer. If there is none, the shop itself is the supplier. */
+/** A row with no supplier applies to its variant's only offer. If there is none, the shop itself is the supplier. */
 export async function planOffers(tx: Transaction, run: Run): Promise<void> {
   const { findings } = run.table;
   await tx`

@@ -7,7 +7,7 @@ export type Finding = {
   row: number | null;
   column: string | null;
   message: string;
-  /** The option that would settle it. */
+  /** The import option that would fix it. */
   option?: string | undefined;
 };
 

@@ -8,8 +8,8 @@ import type { ImportOptions } from './options.ts';
 import { Findings, type Report } from './report.ts';
 import { openTable, type Table } from './table.ts';
 
-/** A deadlock, or somebody taking a slug or adding an offer first. A second try sees what they did. */
-const RACES = ['40P01', '23505'];
+/** Errors worth a retry: a deadlock, or a unique violation because somebody took a slug or added an offer first. */
+const RETRYABLE = ['40P01', '23505'];
 const TRIES = 3;
 
 export interface ImportRequest {
@@ -27,7 +27,7 @@ export interface Run extends ImportRequest {
   readRow(): Promise<void>;
 }
 
-class Undo extends Error {}
+class Rollback extends Error {}
 
 /** Opens a file as a table and works on it. After any error, and after a dry run, nothing of the work remains. */
 export async function runImport(
@@ -49,25 +49,25 @@ export async function runImport(
         } finally {
           file.close();
         }
-        if (request.dryRun || findings.hasErrors) throw new Undo();
+        if (request.dryRun || findings.hasErrors) throw new Rollback();
       });
     } catch (error) {
-      if (error instanceof postgres.PostgresError && RACES.includes(error.code) && tries < TRIES) continue;
+      if (error instanceof postgres.PostgresError && RETRYABLE.includes(error.code) && tries < TRIES) continue;
       if (error instanceof Refusal)
         findings.error(error.message, {}, error.problems.find(({ field }) => field !== 'file')?.field);
-      else if (!(error instanceof Undo)) throw error;
+      else if (!(error instanceof Rollback)) throw error;
     }
     return findings.finish();
   }
 }
 
 function pacerFor({ onProgress, signal }: ImportRequest): () => Promise<void> {
-  let [rows, restAt] = [0, 0];
+  let [rows, yieldAt] = [0, 0];
   return async () => {
     if (++rows % 20_000 === 0) onProgress?.(`Read ${rows.toLocaleString('en')} rows`);
-    if (performance.now() < restAt) return;
+    if (performance.now() < yieldAt) return;
     await new Promise(setImmediate);
     signal?.throwIfAborted();
-    restAt = performance.now() + 5;
+    yieldAt = performance.now() + 5;
   };
 }

@@ -52,22 +52,22 @@ async function stage(tx: Transaction, { table, readRow }: Run): Promise<void> {
   await tx`analyze given_stock`;
 }
 
-/** Each row takes its surest match. A file's one column of codes may hold the supplier's or the shop's. */
+/** Each row takes its strongest match. A file's one column of codes may hold the supplier's or the shop's. */
 async function match(tx: Transaction, supplierId: number): Promise<void> {
   await tx`
     create temp table stock_matches on commit drop as
     with own as (
       select o.id, o.code, v.sku from offers o join variants v on v.id = o.variant_id
       where o.supplier_id = ${supplierId} and o.archived_at is null and v.archived_at is null
-    ), signs as (
-      select rank, sign, min(id) as id, count(*) as offers from own, lateral (values
-        (1, id::text), (2, code || e'\n' || sku), (3, code), (4, sku), (5, code), (6, sku), (7, lower(code)), (8, lower(sku))) s (rank, sign)
-      where sign is not null group by rank, sign)
-    select distinct on (g.row) g.row, signs.id, signs.offers, g.patch, coalesce(g.code, g.sku, g.offer_id::text) as code
+    ), lookup as (
+      select rank, value, min(id) as id, count(*) as offers from own, lateral (values
+        (1, id::text), (2, code || e'\n' || sku), (3, code), (4, sku), (5, code), (6, sku), (7, lower(code)), (8, lower(sku))) s (rank, value)
+      where value is not null group by rank, value)
+    select distinct on (g.row) g.row, lookup.id, lookup.offers, g.patch, coalesce(g.code, g.sku, g.offer_id::text) as code
     from given_stock g cross join lateral (values
       (1, offer_id::text), (2, code || e'\n' || sku), (3, code), (4, sku), (5, sku), (6, code),
-      (7, lower(coalesce(code, sku))), (8, lower(coalesce(sku, code)))) s (rank, sign)
-    left join signs using (rank, sign) order by g.row, signs.id is null, rank`;
+      (7, lower(coalesce(code, sku))), (8, lower(coalesce(sku, code)))) s (rank, value)
+    left join lookup using (rank, value) order by g.row, lookup.id is null, rank`;
   await tx`analyze stock_matches`;
 }
 

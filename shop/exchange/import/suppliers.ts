@@ -66,7 +66,7 @@ async function addSupplier(tx: Transaction, { shop, table }: Run, name: string, 
     .id;
 }
 
-/** Who supplies what nobody else is named for. A variant with no offer could not be bought. */
+/** The supplier of rows that name none, because a variant with no offer cannot be bought. */
 export async function ownStock(tx: Transaction, run: Run): Promise<number> {
   run.table.findings.warn(`No supplier is named, so variants that have none are offered by "${OWN_STOCK}".`);
   return (await supplierNamed(tx, OWN_STOCK)) ?? addSupplier(tx, run, OWN_STOCK);

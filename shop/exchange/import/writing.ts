@@ -1,4 +1,4 @@
-/** Carries out a plan, a statement to a table. */
+/** Writes the planned rows, with one statement for each table. */
 
 import { STANDARD } from '../../catalog/pricing/tax-rates.ts';
 import type { Transaction } from '../../foundation/database/connection.ts';

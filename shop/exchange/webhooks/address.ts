@@ -10,7 +10,7 @@ export const endpointUrl = text('the address', 2000).refine(
   'Enter an address like https://example.com/webhooks',
 );
 
-/** What can be told without a look-up. A name can be pointed anywhere later, so each connection is checked as well. */
+/** A check with no DNS look-up. A name can be pointed anywhere later, so each connection is checked as well. */
 export function looksPublic(url: string, isPublicAddress: AddressCheck): boolean {
   const host = new URL(url).hostname.replace(/^\[|\]$|\.+$/g, '');
   return isIP(host) ? isPublicAddress(host) : !LOCAL_NAME.test(host);

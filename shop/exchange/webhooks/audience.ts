@@ -1,4 +1,4 @@
-/** Which webhook events a row of the audit trail amounts to, and which of them a supplier may hear. */
+/** Which webhook events a row of the audit trail amounts to, and which of them a supplier may receive. */
 import type { PartEvent } from '../../orders/parts/events.ts';
 import { EVENT_TYPES, type EventType } from './types.ts';
 
@@ -36,7 +36,7 @@ const SETTLES_WHETHER_TO_SHIP: Kind[] = ['cleared_to_ship', 'payment_needed', 'b
 const KNOWN_TO_SUPPLIER: Kind[] = ['stock_asked', 'confirmed', 'backordered'];
 
 export function typesOf({ event: { kind }, position, earlier }: EventInContext): EventType[] {
-  // Each part of an order records its placing, and the first speaks for them all.
+  // Each part of an order records its placing, so only the first part sends the event.
   if (kind === 'placed') return position === 1 ? ['order.placed'] : [];
   const type = TYPES[kind];
   if (!type) return [];
@@ -45,10 +45,10 @@ export function typesOf({ event: { kind }, position, earlier }: EventInContext):
 }
 
 /** For the part's own supplier. */
-export function supplierMayHear(type: EventType, { event, earlier }: EventInContext): boolean {
-  // That its lines went to another supplier is not for it to know. It hears that the part is cancelled.
+export function supplierMayReceive(type: EventType, { event, earlier }: EventInContext): boolean {
+  // A supplier is not shown that its lines went to another. It only receives the cancellation.
   if ('rerouted' in event && event.rerouted) return false;
-  // Nor does it hear of the end of a part that it was never asked about.
+  // Nor does it receive the cancellation of a part that it was never asked about.
   if (type === 'part.cancelled') return earlier.some((kind) => KNOWN_TO_SUPPLIER.includes(kind));
   return EVENT_TYPES.some(({ name, forSuppliers }) => name === type && forSuppliers);
 }

@@ -9,7 +9,7 @@ import { conflict, found, invalid } from '../../foundation/refusal.ts';
 import { type AddressCheck, endpointUrl, looksPublic } from './address.ts';
 import { EVENT_TYPES, type EventType, typesFor } from './types.ts';
 
-const MOST_IN_USE = 10;
+const MAX_IN_USE = 10;
 const NAMES = EVENT_TYPES.map(({ name }) => name);
 
 export const eventType = z.enum(NAMES, `Give an event type: ${NAMES.join(', ')}`);
@@ -69,7 +69,7 @@ export async function changeEndpoint(
     update webhook_endpoints set types = ${permitted(stored.supplierId, types)},
       archived_at = case when ${isArchived} then coalesce(archived_at, now()) end
     where id = ${id}`;
-  // An address that is only saved again stays the word of whoever set it.
+  // An unchanged address keeps `mayBePrivate` from whoever set it.
   if (url !== stored.url) {
     const address = { ...addressSetBy(actor, url, isPublicAddress), failingSince: null, lastError: null };
     await tx`update webhook_endpoints set ${tx(address)} where id = ${id}`;
@@ -107,7 +107,7 @@ async function requireRoom(tx: Transaction, supplierId: number | null): Promise<
   await tx`select pg_advisory_xact_lock(hashtext('webhook_endpoints'))`;
   const { length } = await tx`
     select from webhook_endpoints where supplier_id is not distinct from ${supplierId} and archived_at is null`;
-  if (length >= MOST_IN_USE) throw conflict(`At most ${MOST_IN_USE} webhooks can be in use. Archive one first.`);
+  if (length >= MAX_IN_USE) throw conflict(`At most ${MAX_IN_USE} webhooks can be in use. Archive one first.`);
 }
 
 function addressSetBy(

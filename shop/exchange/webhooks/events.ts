@@ -1,4 +1,4 @@
-/** Turns the events that a trigger on the audit trail has queued into a delivery for each endpoint that is to hear. */
+/** Turns the events that a trigger on the audit trail has queued into a delivery for each subscribed endpoint. */
 
 import { type Database, only, type Transaction } from '../../foundation/database/connection.ts';
 import type { WatchedQueue } from '../../foundation/queues/attention.ts';
@@ -6,7 +6,7 @@ import type { Job, TryOptions } from '../../foundation/queues/queue.ts';
 import { claimJobs, doubling, removeJob, tryJob } from '../../foundation/queues/queue.ts';
 import { MINUTE } from '../../foundation/time/duration.ts';
 import type { EventInContext } from './audience.ts';
-import { supplierMayHear, typesOf } from './audience.ts';
+import { supplierMayReceive, typesOf } from './audience.ts';
 
 export const WEBHOOK_EVENT_QUEUE: WatchedQueue = {
   table: 'webhook_events',
@@ -23,7 +23,7 @@ export interface QueuedEvent extends Job {
   lastEndpointId: number;
 }
 
-/** Answers whether there was anything to do. */
+/** Returns whether there was anything to do. */
 export async function dispatchEvents(db: Database, log: TryOptions['log']): Promise<boolean> {
   const due = await claimJobs<QueuedEvent>(db, WEBHOOK_EVENT_QUEUE, BATCH);
   const dispatch = (job: QueuedEvent): Promise<void> => db.begin((tx) => createDeliveries(tx, job));
@@ -34,14 +34,14 @@ export async function dispatchEvents(db: Database, log: TryOptions['log']): Prom
 export async function createDeliveries(tx: Transaction, job: QueuedEvent): Promise<void> {
   const { eventId, lastEndpointId } = job;
   if (!(await removeJob(tx, WEBHOOK_EVENT_QUEUE, job))) return;
-  const happening = only(
+  const context = only(
     await tx<(EventInContext & { supplierId: number })[]>`
       select e.detail || jsonb_build_object('kind', e.kind) as event, p.position, p.supplier_id,
         array(select kind from events where part_id = p.id and id < e.id order by id) as earlier
       from events e join parts p on p.id = e.part_id where e.id = ${eventId}`,
   );
-  for (const type of typesOf(happening)) {
-    const supplierId = supplierMayHear(type, happening) ? happening.supplierId : null;
+  for (const type of typesOf(context)) {
+    const supplierId = supplierMayReceive(type, context) ? context.supplierId : null;
     await tx`
       insert into webhook_deliveries (endpoint_id, event_id, type)
       select id, ${eventId}, ${type} from webhook_endpoints

@@ -33,7 +33,7 @@ export async function listDeliveries(
   return toPage(await select(sql, endpointId, sql`${older} order by d.id desc limit ${page.limit + 1}`), page);
 }
 
-/** Sends it again now, under the same `webhook-id`, with all its tries before it. */
+/** Sends it again now, under the same `webhook-id`, with its count of tries reset. */
 export async function resendDelivery(
   tx: Transaction,
   actor: Actor,
@@ -45,7 +45,7 @@ export async function resendDelivery(
   return found(delivery, `Delivery ${id}`);
 }
 
-/** For when the receiver is mended. Answers how many there are. */
+/** For when the receiver has been fixed. Returns how many are queued again. */
 export function resendUndelivered(tx: Transaction, actor: Actor, endpointId: number): Promise<number> {
   return requeue(tx, actor, endpointId, tx`status <> 'delivered'`);
 }

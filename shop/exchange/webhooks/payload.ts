@@ -11,7 +11,7 @@ import { type Part, readPart } from '../../orders/parts/part.ts';
 import type { Stage } from '../../orders/parts/progress.ts';
 import type { DueDelivery } from './queue.ts';
 
-/** These stages would tell a supplier how the customer's card fared. */
+/** These stages would tell a supplier whether the customer's card was accepted. */
 const SHOWN_AS: Partial<Record<Stage, Stage>> = { payment_needed: 'authorising', completed: 'shipped' };
 
 export async function payloadOf(sql: Sql, { eventId, type, supplierId }: DueDelivery): Promise<string> {
@@ -23,7 +23,7 @@ export async function payloadOf(sql: Sql, { eventId, type, supplierId }: DueDeli
   const data =
     type === 'order.placed'
       ? { order: await orderView(sql, part.orderId) }
-      : { part: supplierId === null ? ownersView(part) : suppliersView(part), ...particularsOf(event) };
+      : { part: supplierId === null ? ownersView(part) : suppliersView(part), ...detailsOf(event) };
   return JSON.stringify({ type, timestamp: at, data });
 }
 
@@ -57,7 +57,7 @@ function suppliersView(part: Part): object {
   return { ...forSupplier(part), stage, stageSince };
 }
 
-function particularsOf(event: PartEvent): object {
+function detailsOf(event: PartEvent): object {
   if (event.kind === 'split_off') return { newPartReference: event.reference };
   if ('returnId' in event) return pick(event, ['returnId']);
   if ('refundId' in event) return pick(event, ['refundId', 'amount']);

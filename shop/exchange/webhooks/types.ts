@@ -1,4 +1,4 @@
-/** What an endpoint can hear of. Receivers rely on these names. audience.ts reads them off the audit trail. */
+/** The events that an endpoint can subscribe to. Receivers rely on these names. audience.ts derives them. */
 export const EVENT_TYPES = [
   { name: 'order.placed', means: 'An order is placed', forSuppliers: false },
   { name: 'part.stock_requested', means: 'The supplier is asked to confirm the stock', forSuppliers: true },

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { supplierMayHear, typesOf } from '../../../shop/exchange/webhooks/audience.ts';
+import { supplierMayReceive, typesOf } from '../../../shop/exchange/webhooks/audience.ts';
 
 test.each([
   [{ kind: 'placed' }, [], ['order.placed'], []],
@@ -20,7 +20,7 @@ test.each([
 ])('%o after %j is %j, of which its supplier hears %j', (event, earlier, all, heard) => {
   const context = { event, earlier, position: 1 };
   expect(typesOf(context)).toEqual(all);
-  expect(all.filter((type) => supplierMayHear(type, context))).toEqual(heard);
+  expect(all.filter((type) => supplierMayReceive(type, context))).toEqual(heard);
 });
 
 test("only an order's first part announces the order", () => {
