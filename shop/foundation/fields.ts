@@ -1,4 +1,4 @@
-/** The kinds of input that recur across the shop, each with its limit and the words that refuse it. */
+/** The kinds of input that recur across the shop, each with its limit and its error messages. */
 import { z } from 'zod';
 
 /** The gateway takes eight digits. */

@@ -9,7 +9,7 @@ export interface FieldProblem {
 export type RefusalKind = 'invalid' | 'unauthenticated' | 'forbidden' | 'not_found' | 'conflict' | 'too_many';
 
 /**
- * The shop's expected "no", in words fit to show to whoever asked.
+ * An expected rejection of a request, with a message that is safe to show to the user.
  * It is thrown, not returned, so that the caller's transaction always rolls back with it.
  */
 export class Refusal extends Error {

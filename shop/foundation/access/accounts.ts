@@ -1,4 +1,4 @@
-/** Adding, changing and removing those who sign in. `supplierId` says whose users are meant: null is the staff. */
+/** Adding, changing and archiving users. `supplierId` says whose users are meant: null is the staff. */
 import { z } from 'zod';
 import type { Fragment, Sql, Transaction } from '../database/connection.ts';
 import { email, text } from '../fields.ts';
@@ -42,7 +42,7 @@ export async function addAccount(tx: Transaction, shop: Shop, user: NewUser): Pr
   await inviteUser(tx, shop, user.role === 'supplier' ? 'extranet' : 'office', id);
 }
 
-/** A session reads its user afresh for each page, so a new role holds at once. */
+/** A session reads its user afresh for each page, so a new role applies at once. */
 export async function changeStaffMember(
   tx: Transaction,
   id: number,

@@ -18,7 +18,7 @@ export interface StoredAnswer {
 
 /**
  * Claims the key, acts and stores the answer, all in the caller's transaction, so a refusal leaves the key free.
- * A twin waits at the claim until that transaction ends, and then either reads the answer or acts itself.
+ * A concurrent repeat waits at the claim until that transaction ends, then reads the answer or acts itself.
  */
 export async function answerOnce(
   tx: Transaction,

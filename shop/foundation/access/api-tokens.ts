@@ -52,16 +52,16 @@ export async function createApiToken(sql: Sql, supplierId: number | null, given:
   return token;
 }
 
-/** Also notes the use, but only once a minute, so that a busy token's reads stay reads. */
+/** Also updates `last_used_at`, at most once a minute, so that most requests write nothing. */
 export async function bearerOfToken(sql: Sql, token: string): Promise<Bearer | undefined> {
-  const [held] = await sql<(Omit<ApiToken, 'createdBy' | 'createdAt' | 'lastUsedAt'> & { isNoted: boolean })[]>`
+  const [row] = await sql<(Omit<ApiToken, 'createdBy' | 'createdAt' | 'lastUsedAt'> & { wasJustUsed: boolean })[]>`
     select t.id, t.name, t.scopes, t.supplier_id, s.name as supplier_name,
-      (t.last_used_at > now() - interval '1 minute') is true as is_noted
+      (t.last_used_at > now() - interval '1 minute') is true as was_just_used
     from api_tokens t left join suppliers s on s.id = t.supplier_id
     where t.token_hash = ${hashOf(token)} and s.archived_at is null`;
-  if (!held) return undefined;
-  const { id, name, scopes, supplierId, supplierName } = held;
-  if (!held.isNoted) {
+  if (!row) return undefined;
+  const { id, name, scopes, supplierId, supplierName } = row;
+  if (!row.wasJustUsed) {
     await sql`
       update api_tokens set last_used_at = now()
       where id = (select id from api_tokens where id = ${id} for update skip locked)`;

@@ -100,7 +100,7 @@ export async function acceptInvitation(
   return user;
 }
 
-/** Whoever had the old password, or an older link, is shut out. */
+/** Also ends the sessions and links that were made before the change. */
 async function setPassword(tx: Transaction, area: Area, user: User, password: string): Promise<void> {
   const same = tx`select id from users where email = ${user.email} and (role = 'supplier') = ${area === 'extranet'}`;
   await tx`update users set password_hash = ${await hashPassword(password)} where id in (${same})`;

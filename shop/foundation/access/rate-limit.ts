@@ -18,12 +18,12 @@ export async function countTry(sql: Sql, what: string, { tries, minutes }: Limit
         resets_at = case when r.resets_at < now() then excluded.resets_at else r.resets_at end
       returning hits, ceil(extract(epoch from resets_at - now()) / 60)::int as wait`,
   );
-  if (hits === 1) await dropLapsedCounts(sql);
+  if (hits === 1) await deleteExpiredCounts(sql);
   if (hits > tries)
     throw new Refusal('too_many', `Too many tries. Try again in ${wait} minute${wait === 1 ? '' : 's'}.`);
 }
 
-/** Takes back a try that turned out well. */
+/** Takes a successful try off the count. */
 export async function uncountTry(sql: Sql, what: string): Promise<void> {
   await sql`update rate_limits set hits = hits - 1 where key = ${keyOf(what)} and hits > 0`;
 }
@@ -32,8 +32,8 @@ export async function forgetTries(sql: Sql, what: string): Promise<void> {
   await sql`delete from rate_limits where key = ${keyOf(what)}`;
 }
 
-/** Each new count clears some old ones away, so the table holds little but what is current. */
-async function dropLapsedCounts(sql: Sql): Promise<void> {
+/** Each new counter deletes some expired ones, which keeps the table small. */
+async function deleteExpiredCounts(sql: Sql): Promise<void> {
   await sql`
     delete from rate_limits
     where key in (select key from rate_limits where resets_at < now() limit 100 for update skip locked)`;

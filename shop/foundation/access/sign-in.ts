@@ -23,7 +23,7 @@ export async function authenticate(db: Database, area: Area, input: unknown, ip:
 }
 
 /**
- * Of those who have the address, the one with the password. It takes the pool, because a failed try must stay counted.
+ * Finds the account with this address and password. It takes the pool, because a failed try must stay counted.
  * The tightest limit is on one account from one IP address, so that a stranger cannot easily lock its owner out.
  */
 export async function checkCredentials<Holder extends { passwordHash: string }>(
@@ -32,13 +32,13 @@ export async function checkCredentials<Holder extends { passwordHash: string }>(
   holdersOf: (email: string) => Promise<Holder[]>,
 ): Promise<Holder> {
   const { email, password } = parse(credentials, input);
-  const [asker, account] = [`sign-in from ${ip}`, `sign-in to ${realm} ${email}`];
-  await countTry(db, `${account} ${asker}`, { tries: 10, minutes: 15 });
-  await countTry(db, asker, { tries: 100, minutes: 15 });
+  const [client, account] = [`sign-in from ${ip}`, `sign-in to ${realm} ${email}`];
+  await countTry(db, `${account} ${client}`, { tries: 10, minutes: 15 });
+  await countTry(db, client, { tries: 100, minutes: 15 });
   await countTry(db, account, { tries: 50, minutes: 60 });
   const holder = await holderWith(await holdersOf(email), password);
   if (!holder) throw new Refusal('unauthenticated', 'The e-mail address or the password is wrong');
-  await Promise.all([forgetTries(db, `${account} ${asker}`), uncountTry(db, asker), uncountTry(db, account)]);
+  await Promise.all([forgetTries(db, `${account} ${client}`), uncountTry(db, client), uncountTry(db, account)]);
   return holder;
 }
 

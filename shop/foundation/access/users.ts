@@ -1,5 +1,5 @@
 /**
- * Those who sign in. One address may be a member of staff and the user of several suppliers.
+ * The users of the office and the extranet. One address may be a member of staff and the user of several suppliers.
  * It then has one password for the office and one for the extranet, which opens each of its suppliers.
  */
 import type { Fragment, Sql } from '../database/connection.ts';
@@ -42,7 +42,7 @@ export async function createUser(sql: Sql, user: NewUser): Promise<{ id: number 
   return created;
 }
 
-/** Everyone whom an address can be in an area. */
+/** The users of an area who have this e-mail address. */
 export function usersAt(sql: Sql, area: Area, email: string): Promise<User[]> {
   return selectUsers(sql, area, sql`u.email = ${email}`);
 }
@@ -63,7 +63,7 @@ export function actorOf({ name, email, supplierId, supplierName }: User): Actor 
     : { role: 'supplier', name: `${supplierName} (${email})`, supplierId };
 }
 
-/** Changes to who can sign in take turns, so that two owners cannot remove each other. */
+/** Serialises changes to who can sign in, so that two owners cannot remove each other. */
 export async function lockAccounts(sql: Sql): Promise<void> {
   await sql`select pg_advisory_xact_lock(hashtext('waybill invitations'))`;
 }

@@ -8,7 +8,7 @@ export interface AttentionItem {
   orderNumber: string | null;
   since: Date;
   reason: string;
-  /** The likeliest cure comes first. */
+  /** The likeliest fix comes first. */
   actions: Action[];
 }
 
@@ -20,7 +20,7 @@ export interface Action {
   ownersOnly?: boolean;
 }
 
-/** Every page of the office counts these, so a source reads through a partial index and stops at `FETCHED` rows. */
+/** Every page of the office counts these, so a source reads through a partial index and stops at `FETCH_LIMIT`. */
 export type AttentionSource = (sql: Sql, format: Format) => Promise<AttentionItem[]>;
 
 export const SHOWN_PER_SOURCE = 50;

@@ -1,7 +1,7 @@
 import type { Fragment, Sql } from '../database/connection.ts';
 
 export interface CheckContext {
-  /** The moment since which anything that needs no person should have been done. */
+  /** Automatic work that was due before this moment counts as stalled. */
   longAgo: Fragment;
   minimumCharge: number;
 }
@@ -10,4 +10,4 @@ export interface CheckContext {
  * Selects a `problem`, in words, for each row that breaks the rule. It is one statement, so it sees one instant;
  * and it holds at every commit, so a shop that is trading cannot trip it.
  */
-export type Rule = (sql: Sql, terms: CheckContext) => Fragment;
+export type Rule = (sql: Sql, context: CheckContext) => Fragment;

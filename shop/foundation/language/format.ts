@@ -42,7 +42,7 @@ function createFormat({ locale, currency, timeZone }: Locale): Format {
   const countries = new Intl.DisplayNames(locale, { type: 'region' });
   return {
     // Intl reads a decimal string exactly, so no amount passes through floating point.
-    money: remembering((amount) => money.format(toDecimal(amount, decimals))),
+    money: memoised((amount) => money.format(toDecimal(amount, decimals))),
     decimal: (amount) => toDecimal(amount, decimals),
     date: (when) => (typeof when === 'string' && when.length === 10 ? day : date).format(new Date(when)),
     dateTime: (when) => dateTime.format(new Date(when)),
@@ -51,7 +51,7 @@ function createFormat({ locale, currency, timeZone }: Locale): Format {
 }
 
 /** Intl is slow, and pages write the same prices over and over. */
-function remembering(write: (amount: number) => string): (amount: number) => string {
+function memoised(write: (amount: number) => string): (amount: number) => string {
   const written = new Map<number, string>();
   return (amount) => {
     if (written.size >= 10_000) written.clear();

@@ -1,5 +1,5 @@
-/** Begins the key of every mail that carries such a link. */
+/** The prefix of the key of every mail that carries a password link. */
 export const INVITATION_MAIL = 'invitation ';
 
-/** Begins the key of a mail with such a link. Like an invitation, it is hidden from clerks. */
+/** The same for a link to a customer's account. Like an invitation, such mail is hidden from clerks. */
 export const ACCOUNT_MAIL = `${INVITATION_MAIL}account `;

@@ -8,7 +8,7 @@ import type { Shop } from '../settings/settings.ts';
 import { mailTemplates } from '../theme/apply.ts';
 
 export interface NewMail {
-  /** Names the occasion. A second letter with the same key is not stored. */
+  /** Identifies the occasion. A second message with the same key is not stored. */
   key: string;
   to: string;
   /** In `shop/foundation/mail/templates`. It receives `shop`, `format` and the data, and sets `it.mail.subject`. */
@@ -18,7 +18,7 @@ export interface NewMail {
   /** Now, unless given. */
   dueAt?: Date | undefined;
   headers?: [name: string, value: string][];
-  /** One of many, for which no other mail may wait. */
+  /** Bulk mail, such as a newsletter, is sent separately so that it delays no other. */
   isBulk?: boolean;
 }
 
@@ -37,12 +37,12 @@ const toText = compile({
 export async function storeMail(
   sql: Sql,
   shop: Shop,
-  letter: NewMail,
+  message: NewMail,
 ): Promise<{ id: number; subject: string } | undefined> {
-  const { key, to, partId = null, dueAt, headers = [], isBulk = false } = letter;
+  const { key, to, partId = null, dueAt, headers = [], isBulk = false } = message;
   if (to === ERASED) return undefined;
-  const { subject, html } = writeMail(shop, letter);
-  // Stable, so that a message sent twice after a crash can be told for the same one.
+  const { subject, html } = writeMail(shop, message);
+  // Stable, so that a message sent twice after a crash is recognised as a duplicate.
   const messageId = `<${hashOf(`${key} ${to} ${html}`).toString('hex').slice(0, 32)}@${shop.uid}.waybill>`;
   const [stored] = await sql<{ id: number; subject: string }[]>`
     insert into mail (key, message_id, part_id, recipient, subject, text_body, html_body, headers, is_bulk, due_at)
@@ -61,7 +61,7 @@ export function writeMail(
   return { subject: mail.subject.replace(/\s+/g, ' '), html };
 }
 
-/** The address that the shop writes from, and at which its owner is told things. */
+/** The shop's sender address, which also receives the owner's notifications. */
 export async function shopAddress(sql: Sql, shop: Shop): Promise<string> {
   if (shop.email) return shop.email;
   const [owner] = await sql<{ email: string }[]>`

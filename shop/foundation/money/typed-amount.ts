@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { MAX_AMOUNT } from '../fields.ts';
 import { decimalsOf, formatFor, type Locale } from '../language/format.ts';
 
-/** A form's field for money. It gives minor units, and speaks of its limits in the shop's currency. */
+/** A form's field for money. It gives minor units, and its errors give the limits in the shop's currency. */
 export function typedAmount(what: string, shop: Locale, { min = 0, max = MAX_AMOUNT } = {}): z.ZodType<number, string> {
   const { money } = formatFor(shop);
   const unreadable = `Enter ${what} like ${money(1250 * 10 ** decimalsOf(shop.currency))}`;
@@ -21,7 +21,7 @@ export function typedAmount(what: string, shop: Locale, { min = 0, max = MAX_AMO
 
 /**
  * Reads "1,250.50", "£12" or, in a German shop, "1.250,50 €" as minor units. It never rounds or guesses:
- * "12,50" in an English shop is nothing. A plain "1250.50" is read in every locale, because forms are filled in with that.
+ * "12,50" in an English shop gives undefined. A plain "1250.50" is read in every locale, as forms show that.
  */
 export function parseAmount(typed: string, shop: Locale): number | undefined {
   if (typed.length > 64) return undefined;

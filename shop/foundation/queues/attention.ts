@@ -43,7 +43,7 @@ export async function retryFailingJobs(sql: Sql, queue: Queue): Promise<void> {
   await sql`update ${sql(queue.table)} set due_at = now() where ${isOpenJob(sql, queue)} and ${keepsFailing(sql, queue)}`;
 }
 
-/** A queue that gives up needs nobody until it has. */
+/** In a queue that gives up, only the jobs that it has given up need a person. */
 function keepsFailing(sql: Sql, queue: Queue): Fragment {
   return queue.givesUp
     ? sql`status = 'failed'`

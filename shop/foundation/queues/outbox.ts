@@ -11,7 +11,7 @@ export interface WorkflowSubject {
   id: number;
 }
 
-/** Decisions that Temporal has yet to hear of. A workflow's signals go out in order, whichever relay sends them. */
+/** Starts and signals not yet sent to Temporal. A workflow's signals go out in order, whichever relay sends them. */
 export const OUTBOX: WatchedQueue = {
   table: 'outbox',
   inOrderBy: ['kind', 'subject_id'],

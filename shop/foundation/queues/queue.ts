@@ -30,7 +30,7 @@ export interface Job {
 
 export interface TryOptions {
   log: { warn(detail: object, message: string): void };
-  /** An outage is no fault of the job's. It costs no try and is thrown on, so that the caller's loop rests. */
+  /** An outage is no fault of the job's. It costs no try and is thrown on, so that the caller's loop pauses. */
   isOutage?(error: unknown): boolean;
 }
 
@@ -55,9 +55,9 @@ export async function claimJobs<Row extends Job>(
       from due where job.id = due.id returning job.*)
     select * from claimed order by id`;
   // A job that brings its process down records no failure, and must still be given up in the end.
-  const isSpent = ({ tries }: Job): boolean => Boolean(queue.givesUp) && tries > queue.pausesMs.length + 1;
-  for (const job of jobs.filter(isSpent)) await backOff(sql, queue, job, 'The last try was interrupted');
-  return jobs.filter((job) => !isSpent(job));
+  const isOutOfTries = ({ tries }: Job): boolean => Boolean(queue.givesUp) && tries > queue.pausesMs.length + 1;
+  for (const job of jobs.filter(isOutOfTries)) await backOff(sql, queue, job, 'The last try was interrupted');
+  return jobs.filter((job) => !isOutOfTries(job));
 }
 
 /** Does one job, and backs it off if `work` throws. It is for `work` to record a success. */

@@ -6,13 +6,13 @@ export interface Repetition {
 
 interface Options {
   name: string;
-  /** Milliseconds of rest between runs. */
+  /** Milliseconds between runs. */
   every: number;
   log: { warn(detail: object, message: string): void };
 }
 
 /**
- * Runs a background task over and over, never twice at once. A task that answers true has more to do, and gets no rest.
+ * Runs a background task over and over, never twice at once. A task that returns true has more to do, and runs again.
  * A failure is logged once, until the task has worked again.
  */
 export function repeat(task: () => Promise<boolean | undefined>, { name, every, log }: Options): Repetition {
@@ -25,7 +25,7 @@ export function repeat(task: () => Promise<boolean | undefined>, { name, every, 
     while (!stopped) {
       nudged = false;
       const more = await attempt();
-      if (!stopped && (failing || !(more || nudged))) await rest();
+      if (!stopped && (failing || !(more || nudged))) await pause();
     }
   }
 
@@ -41,7 +41,7 @@ export function repeat(task: () => Promise<boolean | undefined>, { name, every, 
     }
   }
 
-  function rest(): Promise<void> {
+  function pause(): Promise<void> {
     return new Promise((resolve) => {
       const timer = setTimeout(resolve, every);
       wake = () => {

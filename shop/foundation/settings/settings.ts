@@ -59,13 +59,13 @@ export const DEFAULTS: Settings = {
   ...DEFAULT_COLOURS,
 };
 
-/** The merchant's settings, with what the shop knows of itself. */
+/** The merchant's settings, with the shop's identity, address, logo and pages. */
 export interface Shop extends Settings {
-  /** Tells this shop's payments from another's on the same gateway account. */
+  /** Distinguishes this shop's payments from another's on the same gateway account. */
   uid: string;
   /** Signs the links in mail. */
   secret: string;
-  /** Where the site last said that it can be reached, so that the worker can write links. */
+  /** The public address, stored by the site at each start so that the worker can write links. */
   url: string;
   /** Its size is the one to show it at. */
   logo: { path: string; width: number; height: number } | null;

@@ -3,8 +3,8 @@ import { resizePicture } from '../pictures/resize.ts';
 import { found } from '../refusal.ts';
 import { hashOf } from '../secrets.ts';
 
-/** The most room that it gets. It is stored at up to twice this, for sharp screens. */
-const ROOM = { width: 240, height: 56 };
+/** The largest size at which it is shown. It is stored at up to twice this, for sharp screens. */
+const MAX_SIZE = { width: 240, height: 56 };
 
 export interface Logo {
   png: Buffer;
@@ -14,13 +14,14 @@ export interface Logo {
 
 /** A PNG, which every mail program shows. It takes a moment, so call it before the transaction begins. */
 export async function makeLogo(file: { path: string; name: string }): Promise<Logo> {
-  const { bytes } = only(await resizePicture(file.path, { field: 'logo', name: file.name, widths: [4 * ROOM.width] }));
+  const widths = [4 * MAX_SIZE.width];
+  const { bytes } = only(await resizePicture(file.path, { field: 'logo', name: file.name, widths }));
   const { default: sharp } = await import('sharp');
   const { data, info } = await sharp(bytes)
-    .resize(2 * ROOM.width, 2 * ROOM.height, { fit: 'inside', withoutEnlargement: true })
+    .resize(2 * MAX_SIZE.width, 2 * MAX_SIZE.height, { fit: 'inside', withoutEnlargement: true })
     .png()
     .toBuffer({ resolveWithObject: true });
-  const scale = Math.min(ROOM.width / info.width, ROOM.height / info.height, 1);
+  const scale = Math.min(MAX_SIZE.width / info.width, MAX_SIZE.height / info.height, 1);
   return { png: data, width: Math.ceil(info.width * scale), height: Math.ceil(info.height * scale) };
 }
 

@@ -10,7 +10,7 @@ type Kind = 'views' | 'mail';
 
 /**
  * The templates of pages or of mail, the theme's before Waybill's. If the theme throws while drawing something,
- * that is reported and drawn without it, so a slip in a theme neither shuts the shop nor holds an order up.
+ * that is reported and drawn without it, so a bug in a theme neither shuts the shop nor holds an order up.
  */
 export function themedTemplates(kind: Kind, theme: Theme, report: (err: unknown, message: string) => void): Eta {
   const themed = templatesOf(kind, theme.templates);

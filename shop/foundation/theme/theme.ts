@@ -35,8 +35,8 @@ export function readTheme(folder?: string): Theme {
   for (const name of names) {
     const note = (problem: string): void => void problems.push({ file: name, message: `${pathOf(name)} ${problem}` });
     const source = name.endsWith('.eta') ? texts.get(name) : undefined;
-    const fault = source && faultIn(source);
-    if (fault) note(`does not compile, and is ignored: ${fault}`);
+    const error = source && compileError(source);
+    if (error) note(`does not compile, and is ignored: ${error}`);
     else if (source !== undefined) templates.set(name, source);
     if (!overrides(name) && !isMentioned(name, texts))
       note('overrides nothing, and no other file of the theme names it');
@@ -59,7 +59,7 @@ function filesIn(folder: string, within = ''): string[] {
     });
 }
 
-function faultIn(source: string): string | undefined {
+function compileError(source: string): string | undefined {
   try {
     new Eta().compile(source);
     return undefined;

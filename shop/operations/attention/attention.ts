@@ -23,7 +23,7 @@ import { stalledOutbox } from '../open-work/attention.ts';
 /** Mail and webhook deliveries are not here: they have an item for each message and each endpoint. */
 const QUEUES = [OUTBOX, CARD_SESSION_QUEUE, COMMISSION_QUEUE, WEBHOOK_EVENT_QUEUE, PICTURE_QUEUE];
 
-/** A line here puts a subject's troubles on the list, in this order. An outage comes first, since it explains the rest. */
+/** A line here puts a subject's items on the list, in this order. An outage comes first, since it explains the rest. */
 const SOURCES: AttentionSource[] = [
   stalledOutbox,
   failingJobs(QUEUES),

@@ -14,7 +14,7 @@ import { restoreThemeFile } from './theme.ts';
 
 interface RestoreOptions {
   themeFolder: string;
-  /** The fewest ids that each sequence passes over. */
+  /** The fewest ids that each sequence skips. */
   skip?: number;
   onProgress?(message: string): void;
 }
@@ -58,7 +58,7 @@ export async function restore(
 
 /**
  * Customers, suppliers, the gateway and Temporal still know the ids that were issued after the backup. Nothing says how
- * many those were, so each sequence passes over ten times what the pace of the backup's last week would have used.
+ * many those were, so each sequence skips ten times what the pace of the backup's last week would have used.
  */
 async function skipLostIds(tx: Transaction, { takenAt, sequences }: Manifest, skip: number): Promise<void> {
   const { lastWeek } = only(

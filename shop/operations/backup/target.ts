@@ -34,7 +34,7 @@ export async function clearDatabase(tx: Transaction): Promise<string[]> {
   return objects.map(({ identity }) => identity);
 }
 
-/** What the migrations have not made again was somebody else's. */
+/** Refuses if a dropped object was not recreated by the migrations, since it was then not Waybill's. */
 export async function requireRemade(tx: Transaction, dropped: string[]): Promise<void> {
   const remade = new Set((await objectsOf(tx)).map(({ identity }) => identity));
   const lost = dropped.find((identity) => !remade.has(identity));

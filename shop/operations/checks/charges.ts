@@ -18,10 +18,10 @@ export interface ChargeSource {
   readCharge(gatewayId: string): Promise<Charge>;
 }
 
-/** What the record says of one reference. */
+/** What the database holds for one reference. */
 interface Booked {
   reference: string;
-  /** The customer is on the card page, where a hold is made before the shop hears of it. */
+  /** The customer is on the card page, where a hold is made before the shop knows of it. */
   isBeingApproved: boolean;
   payment:
     | (Pick<Payment, 'id' | 'status' | 'gatewayId' | 'amount' | 'captured' | 'calls'> & {
@@ -39,7 +39,7 @@ export async function* chargeProblems(
   gateway: ChargeSource,
   { pauseMs, onProgress }: { pauseMs: number; onProgress(message: string): void },
 ): AsyncGenerator<string> {
-  async function lookAgain(gatewayId: string): Promise<string | undefined> {
+  async function recheck(gatewayId: string): Promise<string | undefined> {
     const charge = await gateway.readCharge(gatewayId);
     return problemWith(charge, (await bookedFor(sql, [charge])).get(charge.reference));
   }
@@ -50,18 +50,18 @@ export async function* chargeProblems(
     const booked = await bookedFor(sql, charges);
     const suspects: string[] = [];
     for (const charge of charges) {
-      const record = booked.get(charge.reference);
-      if (record?.payment?.gatewayId === charge.gatewayId) unseen[record.payment.id] = 0;
-      if (charge.gatewayId && problemWith(charge, record)) suspects.push(charge.gatewayId);
+      const stored = booked.get(charge.reference);
+      if (stored?.payment?.gatewayId === charge.gatewayId) unseen[stored.payment.id] = 0;
+      if (charge.gatewayId && problemWith(charge, stored)) suspects.push(charge.gatewayId);
     }
-    yield* await confirmedProblems(suspects, lookAgain, pauseMs);
+    yield* await confirmedProblems(suspects, recheck, pauseMs);
     count += charges.length;
     if (charges.length === BATCH) onProgress(`Checked ${count} charges`);
   }
   for (let id = unseen.indexOf(1); id >= 0; id = unseen.indexOf(1, id + 1)) yield await describeUnseen(sql, id);
 }
 
-/** A byte for each payment. Those that have money before the listing begins must turn up in it. */
+/** A flag for each payment id, set if it is held or captured. Each of those must appear in the gateway's list. */
 async function markPaymentsWithMoney(sql: Sql): Promise<Uint8Array> {
   const { last } = only(await sql<{ last: number }[]>`select coalesce(max(id), 0) as last from payments`);
   const marks = new Uint8Array(last + 1);
@@ -106,8 +106,8 @@ function problemWith(charge: Charge, booked: Booked | undefined): string | undef
   if (payment?.gatewayId !== charge.gatewayId) {
     if (theirs === NO_MONEY || (charge.status === 'captured' && charge.refunded === charge.captured)) return undefined;
     const whose = payment ? `as an extra charge for part ${payment.part}` : `for ${charge.reference}`;
-    const cure = charge.status === 'held' ? 'Cancel' : 'Refund';
-    return `The gateway has ${theirs} in ${charge.gatewayId} ${whose}, which the shop has no record of. ${cure} it at the gateway.`;
+    const fix = charge.status === 'held' ? 'Cancel' : 'Refund';
+    return `The gateway has ${theirs} in ${charge.gatewayId} ${whose}, which the shop has no record of. ${fix} it at the gateway.`;
   }
   if (payment.status === 'held' && payment.calls > 0) return undefined;
   const name = `Part ${payment.part}, charge ${charge.gatewayId}`;

@@ -13,9 +13,9 @@ import { type ChargeSource, chargeProblems } from './charges.ts';
 import { STALL_RULES } from './stalls.ts';
 
 export interface CheckOptions {
-  /** How long the shop may take over something that needs no person, before that is a stall. */
-  patienceMs?: number;
-  /** The time between two looks at something that seems wrong at the gateway or in Temporal. */
+  /** How long automatic work may be overdue before it is reported as a stall. */
+  stallAfterMs?: number;
+  /** The pause before rechecking something that seems wrong at the gateway or in Temporal. */
   pauseMs?: number;
   onProgress?(message: string): void;
 }
@@ -49,13 +49,13 @@ const RULES: Record<string, Rule[]> = {
   stalls: STALL_RULES,
 };
 
-/** Checks the record against itself, the gateway and Temporal. It changes nothing, and the shop may trade meanwhile. */
+/** Checks the database against itself, the gateway and Temporal. It changes nothing, so the shop may stay open. */
 export async function runChecks(
   sql: Sql,
   { gateway, workflows }: OutsideSystems,
   options: CheckOptions = {},
 ): Promise<CheckReport> {
-  const { patienceMs: stallAfterMs = 300_000, pauseMs = 5000, onProgress = () => {} } = options;
+  const { stallAfterMs = 300_000, pauseMs = 5000, onProgress = () => {} } = options;
   const found: Omit<CheckReport, 'ok'> = { problems: [], unlisted: 0, unchecked: [] };
 
   async function run(check: string, work: (report: (problem: string) => void) => Promise<void>): Promise<void> {
@@ -69,14 +69,14 @@ export async function runChecks(
     });
   }
 
-  const terms = {
+  const context = {
     longAgo: sql`(now() - make_interval(secs => ${stallAfterMs / 1000}))`,
     minimumCharge: gateway.minimumCharge((await readShop(sql)).currency),
   };
   for (const [check, rules] of Object.entries(RULES)) {
     await run(check, async (report) => {
       for (const rule of rules) {
-        for await (const rows of sql<{ problem: string }[]>`${rule(sql, terms)}`.cursor(1000)) {
+        for await (const rows of sql<{ problem: string }[]>`${rule(sql, context)}`.cursor(1000)) {
           for (const { problem } of rows) report(problem);
         }
       }

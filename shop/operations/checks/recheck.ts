@@ -1,21 +1,21 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 
-const AT_ONCE = 8;
+const CONCURRENCY = 8;
 
 /**
- * Two systems cannot be read at one instant, and news takes a moment to pass between them.
+ * Two systems cannot be read at one instant, and a change in one takes a moment to reach the other.
  * So a problem counts only if it is seen twice, in the same words, with a pause between.
  */
 export async function confirmedProblems<Suspect>(
   suspects: readonly Suspect[],
-  look: (suspect: Suspect) => Promise<string | undefined>,
+  check: (suspect: Suspect) => Promise<string | undefined>,
   pauseMs: number,
 ): Promise<string[]> {
-  const first = await mapInBatches(suspects, async (suspect) => ({ suspect, problem: await look(suspect) }));
+  const first = await mapInBatches(suspects, async (suspect) => ({ suspect, problem: await check(suspect) }));
   const seen = first.filter(({ problem }) => problem);
   if (seen.length > 0) await sleep(pauseMs);
   const second = await mapInBatches(seen, async ({ suspect, problem }) =>
-    problem && problem === (await look(suspect)) ? [problem] : [],
+    problem && problem === (await check(suspect)) ? [problem] : [],
   );
   return second.flat();
 }
@@ -26,8 +26,8 @@ export async function mapInBatches<Item, Result>(
   work: (item: Item) => Promise<Result>,
 ): Promise<Result[]> {
   const results: Result[] = [];
-  for (let i = 0; i < items.length; i += AT_ONCE) {
-    results.push(...(await Promise.all(items.slice(i, i + AT_ONCE).map(work))));
+  for (let i = 0; i < items.length; i += CONCURRENCY) {
+    results.push(...(await Promise.all(items.slice(i, i + CONCURRENCY).map(work))));
   }
   return results;
 }

@@ -1,4 +1,4 @@
-/** The terms in which the demo's products are described. */
+/** The demo's suppliers, departments and product types. */
 import type { NewDepartment } from '../../catalog/departments/departments.ts';
 import type { Attribute, AttributeValue } from '../../catalog/products/product-types.ts';
 import type { Subject } from './pictures/scene.ts';

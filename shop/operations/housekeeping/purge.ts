@@ -1,17 +1,17 @@
 /** Deletes what nothing needs any more. Orders, their audit trails and their mail are never among it. */
 import { type Fragment, only, type Sql } from '../../foundation/database/connection.ts';
-import { removeSpentFromOutbox } from '../open-work/outbox.ts';
+import { purgeOutbox } from '../open-work/outbox.ts';
 
 const BATCH = 1000;
 
 /** For each table, which of its rows `t` may go. */
-function spentRows(sql: Sql): Record<string, Fragment> {
+function purgeableRows(sql: Sql): Record<string, Fragment> {
   const expired = sql`expires_at < now()`;
   return {
-    // An account's basket lasts as long as the account. The day's grace is for a request that was just in time.
+    // An account's basket lasts as long as the account. The extra day covers a request made just before expiry.
     baskets: sql`customer_id is null and expires_at < now() - interval '1 day'
       and not exists (select from card_sessions where basket_id = t.id and status = 'open')`,
-    // A telephone order knows by its visit that it has been paid.
+    // A telephone order knows by its card session that it has been paid.
     card_sessions: sql`status <> 'open' and created_at < now() - interval '30 days'
       and not exists (select from telephone_orders where basket_id = t.basket_id)`,
     sessions: expired,
@@ -23,16 +23,17 @@ function spentRows(sql: Sql): Record<string, Fragment> {
   };
 }
 
-/** Purges a batch of each kind, passing over rows that are in use, and answers whether more may be waiting. */
+/** Purges a batch of each kind, skipping rows that are in use, and answers whether more may be waiting. */
 export async function purgeBatch(sql: Sql, limit = BATCH): Promise<boolean> {
   const counts: number[] = [];
-  for (const [table, isSpent] of Object.entries(spentRows(sql))) {
+  for (const [table, isPurgeable] of Object.entries(purgeableRows(sql))) {
     const { count } = await sql`
       delete from ${sql(table)}
-      where ctid = any(array(select ctid from ${sql(table)} t where ${isSpent} limit ${limit} for update skip locked))`;
+      where ctid = any(array(
+        select ctid from ${sql(table)} t where ${isPurgeable} limit ${limit} for update skip locked))`;
     counts.push(count);
   }
-  counts.push(await removeSpentFromOutbox(sql, limit), await purgeNewsletterCopies(sql, limit));
+  counts.push(await purgeOutbox(sql, limit), await purgeNewsletterCopies(sql, limit));
   return counts.some((count) => count >= limit);
 }
 

@@ -1,4 +1,4 @@
-/** What the record expects of Temporal. */
+/** Which workflows should be running, according to the database. */
 import { only, type Sql } from '../../foundation/database/connection.ts';
 import type { WorkflowKind } from '../../foundation/queues/outbox.ts';
 
@@ -20,11 +20,11 @@ export async function countOpenWork(sql: Sql): Promise<number> {
 export interface SubjectState {
   /** Null once it has finished, or if there is no such thing: either way it needs no workflow. */
   stage: string | null;
-  /** The relay has something to tell its workflow. */
+  /** The outbox has a start or a signal for its workflow. */
   awaitsRelay: boolean;
 }
 
-/** How a workflow's subject stands. Nothing, for an id that is not of Waybill's making. */
+/** The state of a workflow's subject, or undefined if the id is not one of Waybill's. */
 export async function stateOfSubject(sql: Sql, workflowId: string): Promise<SubjectState | undefined> {
   const [, name, id] = /^([a-z]+)-(\d{1,15})$/.exec(workflowId) ?? [];
   const [kind, table] = Object.entries(TABLES).find(([kind]) => kind === name) ?? [];

@@ -30,7 +30,7 @@ const KINDS: Record<WorkflowKind, Kind> = {
   },
 };
 
-/** What it takes to start a subject's workflow, and the stage that the record has it at. */
+/** What it takes to start a subject's workflow, and its stage in the database. */
 export interface WorkflowToRun extends WorkflowSubject {
   workflowId: string;
   type: string;
@@ -66,7 +66,7 @@ export async function claimOutbox(sql: Sql, limit: number): Promise<OutboxRow[]>
 }
 
 /** Removes rows whose subject has finished or gone, which a relay would only discard, and answers how many. */
-export async function removeSpentFromOutbox(sql: Sql, limit: number): Promise<number> {
+export async function purgeOutbox(sql: Sql, limit: number): Promise<number> {
   let removed = 0;
   for (const kind of kinds()) {
     const { count } = await sql`
@@ -79,7 +79,7 @@ export async function removeSpentFromOutbox(sql: Sql, limit: number): Promise<nu
   return removed;
 }
 
-/** Every workflow that the record says should be running, a page at a time. */
+/** Every workflow that the database says should be running, a page at a time. */
 export async function* workflowsToRun(sql: Sql, pageSize = 500): AsyncGenerator<WorkflowToRun[]> {
   for (const kind of kinds()) {
     let after: number | undefined = 0;

@@ -6,7 +6,7 @@ import { type DayFigures, readDays, type SupplierDay } from './figures.ts';
 
 type Trade = Pick<DayFigures, 'orders' | 'sales' | 'margin'>;
 
-export interface SupplierRecord {
+export interface SupplierPerformance {
   id: number;
   name: string;
   answers: number;
@@ -23,7 +23,7 @@ export interface Dashboard {
   periods: (Trade & { day: string })[];
   daysInPeriod: number;
   stages: { stage: Stage; count: number }[];
-  suppliers: SupplierRecord[];
+  suppliers: SupplierPerformance[];
 }
 
 export async function readDashboard(sql: Sql, timeZone: string, span: number): Promise<Dashboard> {
@@ -41,7 +41,7 @@ export async function readDashboard(sql: Sql, timeZone: string, span: number): P
     }),
     daysInPeriod,
     stages: STAGES.filter(isOpen).map((stage) => open.find((row) => row.stage === stage) ?? { stage, count: 0 }),
-    suppliers: await recordsOf(
+    suppliers: await performanceOf(
       sql,
       days.flatMap((day) => day.suppliers),
     ),
@@ -53,7 +53,7 @@ function addUp(days: DayFigures[]): Trade {
   return { orders: all('orders'), sales: all('sales'), margin: all('margin') };
 }
 
-async function recordsOf(sql: Sql, days: SupplierDay[]): Promise<SupplierRecord[]> {
+async function performanceOf(sql: Sql, days: SupplierDay[]): Promise<SupplierPerformance[]> {
   const ids = [...new Set(days.map((day) => day.supplierId))];
   const suppliers = await sql<
     { id: number; name: string }[]
