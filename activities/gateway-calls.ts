@@ -24,7 +24,7 @@ async function authorise(gateway: PaymentGateway, call: PaymentCall): Promise<Ch
   const lookUp = (): Promise<Charge | undefined> => gateway.findCharge(card.gatewayCustomerId, reference);
   const known = call.askFirst ? await lookUp() : undefined;
   if (known) return known;
-  if (call.remembered) await requireNoChargeLostInRestore(gateway, card.gatewayCustomerId, call.remembered);
+  if (call.knownPayments) await requireNoChargeLostInRestore(gateway, card.gatewayCustomerId, call.knownPayments);
   try {
     return await gateway.authorise({ key, card, amount, currency, partId, reference, description });
   } catch (error) {
@@ -42,10 +42,10 @@ async function authorise(gateway: PaymentGateway, call: PaymentCall): Promise<Ch
 async function requireNoChargeLostInRestore(
   gateway: PaymentGateway,
   customer: string,
-  remembered: KnownPayments,
+  known: KnownPayments,
 ): Promise<void> {
   for await (const { gatewayId, reference, status, captured, refunded } of gateway.listCharges(customer)) {
-    if ((status !== 'held' && captured === refunded) || !isLostInRestore(reference, remembered)) continue;
+    if ((status !== 'held' && captured === refunded) || !isLostInRestore(reference, known)) continue;
     throw new GatewayOutage(
       `Charge ${gatewayId} was made for this order after the backup. Cancel or refund it at the gateway.`,
       false,

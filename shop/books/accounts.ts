@@ -14,7 +14,7 @@ export interface Account {
   name: string;
   transferable: boolean;
   supplierId: number | null;
-  /** As people say it: what is held, owed, put in, earned or spent. */
+  /** Normally positive: what is held, owed, put in, earned or spent. */
   balance: number;
 }
 
@@ -74,7 +74,7 @@ export function debitsBefore(sql: Sql, code: Fragment, at: Fragment, id: Fragmen
       where later.account = ${code} and (later.at, later.id) >= (${at}, ${id}) and later.at < ${monthEnd}))`;
 }
 
-/** Turns debits less credits into a balance as people say it, and back. */
+/** Turns debits less credits into a balance with the sign usual for its kind, and back. */
 export function signedBalance(kind: AccountKind, amount: number): number {
   return kind === 'asset' || kind === 'expense' ? amount : 0 - amount;
 }

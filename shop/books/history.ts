@@ -44,9 +44,9 @@ export async function historyOf(
         from (select at, id from page order by at desc, id desc limit 1) top)
     select page.*, (newest.balance + page.amount - sum(page.amount) over (order by at desc, id desc))::bigint as balance
     from page, newest order by at desc, id desc`;
-  const said = (amount: number): number => signedBalance(account.kind, amount);
+  const signed = (amount: number): number => signedBalance(account.kind, amount);
   return toPage(
-    rows.map((row) => ({ ...row, amount: said(row.amount), balance: said(row.balance) })),
+    rows.map((row) => ({ ...row, amount: signed(row.amount), balance: signed(row.balance) })),
     page,
   );
 }

@@ -87,7 +87,7 @@ async function requireFunds(tx: Transaction, from: Account, amount: number, { mo
   const debits = signedBalance(kind, balance);
   const funds = kind === 'liability' ? Math.max(debits, await paidTo(tx, from), 0) : debits;
   if (amount <= funds) return;
-  throw lacking(
+  throw amountRefusal(
     kind === 'liability'
       ? `Insufficient funds: ${name} can give back only ${money(funds)}. To pay it, make it the account that the money went to`
       : `Insufficient funds: ${name} holds ${money(funds)}`,
@@ -103,10 +103,12 @@ async function paidTo(tx: Transaction, { code }: Account): Promise<number> {
 
 function requireOwed({ kind, name, balance }: Account, amount: number, { money }: Format): void {
   if (kind !== 'liability' || amount <= balance) return;
-  throw lacking(`${name} is owed ${money(Math.max(balance, 0))}. To pay more, mark the transfer as paid in advance`);
+  throw amountRefusal(
+    `${name} is owed ${money(Math.max(balance, 0))}. To pay more, mark the transfer as paid in advance`,
+  );
 }
 
-function lacking(message: string): Refusal {
+function amountRefusal(message: string): Refusal {
   return new Refusal('conflict', message, [{ field: 'amount', message }]);
 }
 

@@ -8,7 +8,7 @@ import { type Dispute, disputesOf, readDispute } from './dispute.ts';
 
 type Reported = Pick<Dispute, 'gatewayId' | 'status' | 'amount' | 'reason'> & { chargeId: string };
 
-/** Records how the gateway says that a dispute stands. A repeat, old news and another shop's charge change nothing. */
+/** Records how the gateway says that a dispute stands. A repeat, an older state and another shop's charge change nothing. */
 export async function recordDispute(tx: Transaction, { chargeId, status, ...reported }: Reported): Promise<void> {
   const [payment] = await tx<{ partId: number }[]>`select part_id from payments where gateway_id = ${chargeId}`;
   if (!payment) return;
@@ -38,10 +38,10 @@ async function open(
   return dispute;
 }
 
-async function book(tx: Transaction, part: LockedPart, key: string, news: string, taken: number): Promise<void> {
+async function book(tx: Transaction, part: LockedPart, key: string, change: string, taken: number): Promise<void> {
   await post(tx, {
     ...{ key, actor: part.actor, orderId: part.orderId, partId: part.id },
-    description: `Dispute of ${part.reference} ${news}`,
+    description: `Dispute of ${part.reference} ${change}`,
     postings: [
       { account: 'disputes', amount: taken },
       { account: 'gateway', amount: -taken },

@@ -31,9 +31,10 @@ export async function refundPart(
   position?: number,
 ): Promise<Refund> {
   const part = await lockPart(tx, actor, partId);
-  const twin = position && (await refundsOf(tx, [partId])).find((refund) => refund.position === position);
-  if (!twin) return createRefund(tx, part, request, null);
-  if (areSame(twin.lines, request.lines) && twin.withShipping === (request.shipping && part.shipping > 0)) return twin;
+  const duplicate = position && (await refundsOf(tx, [partId])).find((refund) => refund.position === position);
+  if (!duplicate) return createRefund(tx, part, request, null);
+  if (areSame(duplicate.lines, request.lines) && duplicate.withShipping === (request.shipping && part.shipping > 0))
+    return duplicate;
   throw conflict(`Part ${part.reference} has had another refund since this form was shown. Check what is left.`);
 }
 
@@ -111,6 +112,6 @@ async function recordPaid(
 
 function requireFailed({ stage, part }: LockedRefund): void {
   if (stage === 'failed') return;
-  const standing = stage === 'requested' || stage === 'pending' ? 'is on its way to the card' : 'has been paid';
-  throw conflict(`This refund of part ${part.reference} ${standing}.`);
+  const state = stage === 'requested' || stage === 'pending' ? 'is on its way to the card' : 'has been paid';
+  throw conflict(`This refund of part ${part.reference} ${state}.`);
 }

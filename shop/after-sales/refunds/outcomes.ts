@@ -1,4 +1,4 @@
-/** What the gateway says of a refund, whether in an answer, at a later look or after a webhook. */
+/** What the gateway says of a refund, whether in an answer, when polled or after a webhook. */
 
 import { WAYBILL } from '../../foundation/access/actor.ts';
 import type { Transaction } from '../../foundation/database/connection.ts';
@@ -17,14 +17,14 @@ export interface RefundOutcome {
   failureReason: string | null;
 }
 
-/** The stages from which each outcome is news. Anything else is a repeat, or older than what is known. */
+/** The stages that each outcome can follow. In any other, it is a repeat or out of date. */
 const FOLLOWS: Record<RefundOutcome['status'], RefundStage[]> = {
   pending: ['requested'],
   succeeded: ['requested', 'pending'],
   failed: ['requested', 'pending', 'succeeded'],
 };
 
-/** Names the attempt at the gateway. The amount tells it from a refund that a restored database has forgotten. */
+/** Names the attempt at the gateway. The amount distinguishes it from a refund that a restored database has forgotten. */
 export function gatewayReferenceOfRefund({ part, position, amount, attempt }: LockedRefund): string {
   return `${part.shop.uid}:${part.orderUid}:part-${part.id}:refund-${position}:${amount}:${attempt}`;
 }
@@ -38,7 +38,7 @@ export async function recordRefundUpdate(tx: Transaction, outcome: RefundOutcome
   await addToOutbox(tx, { kind: 'refund', id: row.id }, 'gatewayAnswered');
 }
 
-/** Returns whether it was news. */
+/** Returns whether it changed the refund. */
 export async function recordRefundOutcome(
   tx: Transaction,
   refund: LockedRefund,
@@ -47,8 +47,8 @@ export async function recordRefundOutcome(
   const { status: stage, gatewayId, failureReason: failure } = outcome;
   if (outcome.reference !== gatewayReferenceOfRefund(refund) || !FOLLOWS[stage].includes(refund.stage)) return false;
   const hadSucceeded = refund.stage === 'succeeded';
-  const standing = { stage, stageSince: new Date() };
-  await changeRefund(tx, refund, { ...standing, gatewayId, failure, dueAt: nextDue(standing), finishedAt: null });
+  const entered = { stage, stageSince: new Date() };
+  await changeRefund(tx, refund, { ...entered, gatewayId, failure, dueAt: nextDue(entered), finishedAt: null });
   const about = { refundId: refund.id, amount: refund.amount };
   if (stage === 'failed') {
     await recordEvent(tx, refund.part, { kind: 'refund_failed', ...about, reason: failure ?? 'unknown' });
@@ -67,7 +67,7 @@ export async function recordRefundOutcome(
 /** A bank may send a refund back for 30 days. */
 const CAN_FAIL_FOR = 31 * DAY;
 
-/** Looks grow further apart, since a webhook usually comes first. Null once a refund that succeeded can no longer fail. */
+/** Polls grow further apart, since a webhook usually comes first. Null once a refund that succeeded can no longer fail. */
 export function nextDue({ stage, stageSince }: Pick<Refund, 'stage' | 'stageSince'>): Date | null {
   const age = Date.now() - stageSince.getTime();
   const within = (least: number, most: number): Date => new Date(Date.now() + Math.min(Math.max(age, least), most));

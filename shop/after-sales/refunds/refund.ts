@@ -73,7 +73,7 @@ export async function lockRefund(tx: Transaction, actor: Actor, id: number): Pro
 
 type Changeable = Omit<Refund, 'id' | 'lines'>;
 
-/** Writes some of a refund's columns, and the copy in hand. */
+/** Writes some of a refund's columns, and updates the object too. */
 export async function changeRefund(tx: Transaction, refund: LockedRefund, columns: Partial<Changeable>): Promise<void> {
   Object.assign(refund, columns);
   await tx`update refunds set ${tx(columns)} where id = ${refund.id}`;

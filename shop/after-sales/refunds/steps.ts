@@ -1,4 +1,4 @@
-/** The steps of a refund's workflow. Each looks at the record and does what is still to do, which may be nothing. */
+/** The steps of a refund's workflow. Each reads the database and does what is still to do, which may be nothing. */
 
 import type { Transaction } from '../../foundation/database/connection.ts';
 import { hasPassed } from '../../foundation/time/duration.ts';
@@ -13,7 +13,7 @@ import {
 import { changeRefund, type LockedRefund } from './refund.ts';
 import { captureOf } from './refundable.ts';
 
-/** The call that pays a refund. The refund's row is its intent, and has been on record since the decision. */
+/** The call that pays a refund. The refund's row is its intent, and was stored with the decision. */
 export interface RefundCall {
   key: string;
   reference: string;

@@ -73,9 +73,13 @@ export async function refundReturn(
 ): Promise<Refund> {
   const goods = await lockReturn(tx, actor, id);
   const lines = request.lines ?? goods.lines.map(({ id, quantity }) => ({ id, quantity }));
-  const twin = goods.refundId && (await readRefund(tx, goods.refundId));
-  if (twin && areSame(twin.lines, lines) && twin.withShipping === (request.shipping && goods.part.shipping > 0))
-    return twin;
+  const duplicate = goods.refundId && (await readRefund(tx, goods.refundId));
+  if (
+    duplicate &&
+    areSame(duplicate.lines, lines) &&
+    duplicate.withShipping === (request.shipping && goods.part.shipping > 0)
+  )
+    return duplicate;
   await moveReturn(tx, goods, 'refunded', { kind: 'return_refunded', returnId: id }, 'returnRefunded');
   requireAvailable(goods.part, lines, goods.lines, 'refunded for this return');
   return createRefund(tx, goods.part, { ...request, lines }, id);

@@ -7,7 +7,7 @@ import { recordEvent } from '../../orders/parts/events.ts';
 import { RETURN_MOVES, type ReturnStage } from '../return-stages.ts';
 import { changeReturn, type LockedReturn } from './return.ts';
 
-const STANDING: Record<ReturnStage, string> = {
+const STAGE_EXPLANATIONS: Record<ReturnStage, string> = {
   requested: 'has not been approved yet',
   approved: 'has been approved, and its goods have not been received yet',
   received: 'has been received',
@@ -26,7 +26,8 @@ export async function moveReturn(
   event: AfterSalesEvent,
   signal?: string,
 ): Promise<void> {
-  if (!RETURN_MOVES[goods.stage].includes(stage)) throw conflict(`Return ${goods.reference} ${STANDING[goods.stage]}.`);
+  if (!RETURN_MOVES[goods.stage].includes(stage))
+    throw conflict(`Return ${goods.reference} ${STAGE_EXPLANATIONS[goods.stage]}.`);
   const { returnArrivesWithin, returnAnswerWithin } = goods.part.shop;
   const waits: Partial<Record<ReturnStage, string>> = { approved: returnArrivesWithin, received: returnAnswerWithin };
   const [stageSince, wait] = [new Date(), waits[stage]];

@@ -21,7 +21,7 @@ export const returnRequest = z.strictObject({
 });
 
 /** Each request mails the owner, so a customer cannot ask and withdraw without end. */
-const MOST_REQUESTS = 20;
+const MAX_REQUESTS = 20;
 
 /**
  * Staff may ask on a customer's behalf, and at any time after shipment.
@@ -36,15 +36,15 @@ export async function requestReturn(
 ): Promise<Return> {
   const part = await lockPart(tx, actor, partId);
   const [returns, refunds] = await Promise.all([returnsOf(tx, [partId]), refundsOf(tx, [partId])]);
-  const twin = returns.find((goods) => goods.position === position);
-  if (twin && isUnderWay(twin.stage) && areSame(twin.lines, lines)) return twin;
+  const duplicate = returns.find((goods) => goods.position === position);
+  if (duplicate && isUnderWay(duplicate.stage) && areSame(duplicate.lines, lines)) return duplicate;
   const until = returnableUntil(part, part.shop);
   if (!until) throw conflict(`Part ${part.reference} has not been shipped, so there is nothing to return.`);
   if (actor.role === 'customer' && hasPassed(until)) {
     throw conflict(`These goods could be returned until ${formatFor(part.shop).date(until)}. Please write to us.`);
   }
-  if (actor.role === 'customer' && returns.length >= MOST_REQUESTS) {
-    throw conflict(`You have asked for ${MOST_REQUESTS} returns of these goods. Please write to us.`);
+  if (actor.role === 'customer' && returns.length >= MAX_REQUESTS) {
+    throw conflict(`You have asked for ${MAX_REQUESTS} returns of these goods. Please write to us.`);
   }
   requireAvailable(part, lines, returnableLines(part, returns, refunds), 'returned');
 

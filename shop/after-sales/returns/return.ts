@@ -65,7 +65,7 @@ export async function lockReturn(tx: Transaction, actor: Actor, id: number): Pro
 
 type Changeable = Pick<Return, 'stage' | 'stageSince' | 'sendTo' | 'toSupplier' | 'answer' | 'dueAt' | 'finishedAt'>;
 
-/** Writes some of a return's columns, and the copy in hand. */
+/** Writes some of a return's columns, and updates the object too. */
 export async function changeReturn(tx: Transaction, goods: LockedReturn, columns: Partial<Changeable>): Promise<void> {
   Object.assign(goods, columns);
   await tx`update returns set ${tx(columns)} where id = ${goods.id}`;

@@ -1,4 +1,4 @@
-/** The steps of a return's workflow. Each looks at the record and does what is still to do, which may be nothing. */
+/** The steps of a return's workflow. Each reads the database and does what is still to do, which may be nothing. */
 
 import type { Transaction } from '../../foundation/database/connection.ts';
 import { hasPassed } from '../../foundation/time/duration.ts';

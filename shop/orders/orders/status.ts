@@ -12,7 +12,7 @@ export const ORDER_STATUS_NAMES = {
 
 export type OrderStatus = keyof typeof ORDER_STATUS_NAMES;
 
-/** An order has no status of its own: it is told from the parts that have not been cancelled. */
+/** An order has no status of its own: it is derived from the parts that have not been cancelled. */
 export function statusOf(parts: readonly { stage: Stage; deadlineAt: Date | string | null }[]): OrderStatus {
   const live = parts.map((part) => part.stage).filter((stage) => stage !== 'cancelled');
   if (live.length === 0) return 'cancelled';

@@ -1,4 +1,4 @@
-/** What the audit trail says of a part once it has shipped, and in which words. */
+/** The audit events of a part that has shipped, and their text in the timeline. */
 import type { Format } from '../../foundation/language/format.ts';
 
 export type AfterSalesEvent =
@@ -8,52 +8,55 @@ export type AfterSalesEvent =
   | { kind: 'return_withdrawn' | 'return_received' | 'return_lapsed' | 'return_refunded'; returnId: number }
   | { kind: 'refund_requested'; refundId: number; amount: number; goods: string }
   | { kind: 'refund_failed'; refundId: number; amount: number; reason: string }
-  | { kind: `refund_${RefundNews}`; refundId: number; amount: number }
+  | { kind: `refund_${RefundChange}`; refundId: number; amount: number }
   | { kind: 'supplier_credited'; refundId: number; amount: number }
   | { kind: 'dispute_opened'; disputeId: number; amount: number; reason: string }
   | { kind: 'dispute_answered' | 'dispute_won' | 'dispute_lost'; disputeId: number; amount: number };
 
-type RefundNews = 'pending' | 'succeeded' | 'retried' | 'paid_from_bank' | 'paid_by_dispute';
+type RefundChange = 'pending' | 'succeeded' | 'retried' | 'paid_from_bank' | 'paid_by_dispute';
 
-export function afterSalesWords(
+export function afterSalesText(
   event: AfterSalesEvent,
   { money }: Format,
 ): { staff: string; customer?: string; supplier?: string } {
-  const buyer = (text: string): { staff: string; customer: string } => ({ staff: text, customer: text });
+  const staffAndCustomer = (text: string): { staff: string; customer: string } => ({ staff: text, customer: text });
   switch (event.kind) {
     case 'return_requested':
-      return buyer(`Return requested of ${event.goods}: ${event.reason}`);
+      return staffAndCustomer(`Return requested of ${event.goods}: ${event.reason}`);
     case 'return_approved':
-      return { ...buyer('Return approved'), ...(event.toSupplier && { supplier: 'Goods are being returned to you' }) };
+      return {
+        ...staffAndCustomer('Return approved'),
+        ...(event.toSupplier && { supplier: 'Goods are being returned to you' }),
+      };
     case 'return_declined':
-      return buyer(`Return declined: ${event.reason}`);
+      return staffAndCustomer(`Return declined: ${event.reason}`);
     case 'return_closed':
-      return buyer(`Return closed without a refund: ${event.reason}`);
+      return staffAndCustomer(`Return closed without a refund: ${event.reason}`);
     case 'return_withdrawn':
-      return buyer('Return withdrawn');
+      return staffAndCustomer('Return withdrawn');
     case 'return_received':
-      return buyer('Returned goods received');
+      return staffAndCustomer('Returned goods received');
     case 'return_lapsed':
-      return buyer('Return lapsed: the goods did not arrive in time');
+      return staffAndCustomer('Return lapsed: the goods did not arrive in time');
     case 'return_refunded':
       return { staff: 'Return settled by a refund' };
     case 'refund_requested':
-      return buyer(`Refund of ${money(event.amount)} agreed for ${event.goods}`);
+      return staffAndCustomer(`Refund of ${money(event.amount)} agreed for ${event.goods}`);
     case 'refund_pending':
       return { staff: `The gateway has begun the refund of ${money(event.amount)}` };
     case 'refund_succeeded':
-      return buyer(`${money(event.amount)} refunded to the card`);
+      return staffAndCustomer(`${money(event.amount)} refunded to the card`);
     case 'refund_failed':
       return {
         staff: `Refund of ${money(event.amount)} failed (${event.reason})`,
         customer: `The refund of ${money(event.amount)} did not reach the card, and we still owe it to you`,
       };
     case 'refund_retried':
-      return buyer(`Refund of ${money(event.amount)} tried again`);
+      return staffAndCustomer(`Refund of ${money(event.amount)} tried again`);
     case 'refund_paid_from_bank':
-      return buyer(`${money(event.amount)} refunded by bank transfer`);
+      return staffAndCustomer(`${money(event.amount)} refunded by bank transfer`);
     case 'refund_paid_by_dispute':
-      return buyer(`The refund of ${money(event.amount)} was paid through the card dispute`);
+      return staffAndCustomer(`The refund of ${money(event.amount)} was paid through the card dispute`);
     case 'supplier_credited':
       return {
         staff: `The supplier credits ${money(event.amount)}`,

@@ -1,4 +1,4 @@
-/** Parts that wait for a supplier or a customer, where a word from the shop would help. */
+/** Parts that wait for a supplier or a customer, and that staff should chase. */
 
 import { type Action, type AttentionItem, type AttentionSource, FETCH_LIMIT } from '../../foundation/attention/item.ts';
 import type { Format } from '../../foundation/language/format.ts';
@@ -11,7 +11,7 @@ type Waiting = Pick<
   Part,
   Times | 'id' | 'reference' | 'orderNumber' | 'supplierName' | 'stage' | 'total' | 'declineCode'
 >;
-type Trouble = Pick<AttentionItem, 'since' | 'reason' | 'actions'>;
+type Problem = Pick<AttentionItem, 'since' | 'reason' | 'actions'>;
 
 export const waitingParts: AttentionSource = async (sql, format) => {
   // The condition is that of the index `parts_needing_a_person`.
@@ -23,13 +23,13 @@ export const waitingParts: AttentionSource = async (sql, format) => {
       or (stage in ('authorising', 'awaiting_shipment') and coalesce(escalated_at, cancel_requested_at) is not null)
     order by p.id limit ${FETCH_LIMIT}`;
   return parts.flatMap((part) =>
-    [cancellationRequest(part), unpaid(part, format), overdueShipment(part, format)].flatMap((trouble) =>
-      trouble ? { partId: part.id, orderNumber: part.orderNumber, ...trouble } : [],
+    [cancellationRequest(part), unpaid(part, format), overdueShipment(part, format)].flatMap((problem) =>
+      problem ? { partId: part.id, orderNumber: part.orderNumber, ...problem } : [],
     ),
   );
 };
 
-function cancellationRequest({ id, reference, stage, supplierName, cancelRequestedAt }: Waiting): Trouble | undefined {
+function cancellationRequest({ id, reference, stage, supplierName, cancelRequestedAt }: Waiting): Problem | undefined {
   if (!cancelRequestedAt || stage === 'shipped') return undefined;
   return {
     since: cancelRequestedAt,
@@ -41,7 +41,7 @@ function cancellationRequest({ id, reference, stage, supplierName, cancelRequest
   };
 }
 
-function unpaid(part: Waiting, format: Format): Trouble | undefined {
+function unpaid(part: Waiting, format: Format): Problem | undefined {
   if (!needsPayment(part)) return undefined;
   const { id, reference, stage, declineCode, deadlineAt, escalatedAt } = part;
   const amount = format.money(part.total);
@@ -67,7 +67,7 @@ function unpaid(part: Waiting, format: Format): Trouble | undefined {
   };
 }
 
-function overdueShipment(part: Waiting, format: Format): Trouble | undefined {
+function overdueShipment(part: Waiting, format: Format): Problem | undefined {
   const { id, stage, deadlineAt, escalatedAt } = part;
   if (stage !== 'awaiting_shipment' || !escalatedAt || !deadlineAt) return undefined;
   return {

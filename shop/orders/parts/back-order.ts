@@ -34,17 +34,18 @@ export async function putOnBackOrder(
   field: string,
 ): Promise<void> {
   requireMove(part, 'backordered');
-  const { dawn } = only(
-    await tx<{ dawn: Date }[]>`select ${expectedOn}::date::timestamp at time zone ${part.shop.timeZone} as dawn`,
+  const { dayStart } = only(
+    await tx<{ dayStart: Date }[]>`
+      select ${expectedOn}::date::timestamp at time zone ${part.shop.timeZone} as day_start`,
   );
-  const ahead = dawn.getTime() - Date.now();
+  const ahead = dayStart.getTime() - Date.now();
   if (ahead <= 0 || ahead > 366 * DAY) throw invalid(field, 'Enter a date from tomorrow to a year ahead');
   if (part.cancelRequestedAt) return cancel(tx, part, 'customer');
   await movePart(tx, part, 'backordered', { kind: 'backordered', expectedOn }, 'stockPromised');
   await changePart(tx, part, {
     expectedOn,
-    deadlineAt: dawn,
-    dueAt: dawn,
+    deadlineAt: dayStart,
+    dueAt: dayStart,
     waitAcceptedAt: null,
     clearedAt: null,
     declineCode: null,

@@ -31,7 +31,7 @@ export async function cancelPart(
   if (!isCancelledAlready(part)) await endPart(tx, part, 'staff', reason, { kind: 'cancelled', reason });
 }
 
-/** For the customer. Once the supplier has been told to ship, it is a request that the supplier accepts or overtakes. */
+/** For the customer. Once the supplier has been told to ship, it is only a request, which the supplier may accept. */
 export async function askToCancel(tx: Transaction, actor: Actor, id: number): Promise<'cancelled' | 'requested'> {
   const part = await lockPart(tx, actor, id);
   if (isCancelledAlready(part)) return 'cancelled';
@@ -73,7 +73,7 @@ function isCancelledAlready({ stage, lines, reference }: LockedPart): boolean {
   throw conflict(`Part ${reference} has been passed to another supplier. Cancel the part that replaced it.`);
 }
 
-/** The workflow does the rest: it tells people, and releases any hold. */
+/** The workflow does the rest: it mails people, and releases any hold. */
 export async function endPart(
   tx: Transaction,
   part: LockedPart,

@@ -49,7 +49,7 @@ export interface RecordedEvent {
   event: PartEvent;
 }
 
-/** Adds a row to the part's audit trail. Given a signal, or `start`, it leaves the relay word to tell Temporal. */
+/** Adds a row to the part's audit trail. Given a signal, or `start`, it also queues that for the relay. */
 export async function recordEvent(
   tx: Transaction,
   part: { id: number; actor: { name: string } },

@@ -10,7 +10,7 @@ import type { LockedPart } from './lock.ts';
 export type Audience = 'customer' | 'supplier' | 'owner';
 
 interface Options {
-  /** Tells apart several messages of one kind about one part. */
+  /** Distinguishes several messages of one kind about one part. */
   occasion?: string | number;
   /** One message for the whole order, whichever part gets there first. */
   oncePerOrder?: boolean;

@@ -44,7 +44,7 @@ export function requireMove(part: Part, to: Stage): void {
 
 type Changeable = Omit<Part, 'id' | 'reference' | 'lines' | `${'order' | 'supplier'}${string}`>;
 
-/** Writes some of a part's columns, and the copy in hand. */
+/** Writes some of a part's columns, and updates the object too. */
 export async function changePart(tx: Transaction, part: LockedPart, columns: Partial<Changeable>): Promise<void> {
   Object.assign(part, columns);
   await tx`update parts set ${tx(columns)} where id = ${part.id}`;

@@ -1,4 +1,4 @@
-/** What the record and a part's workflow say to each other. Workflow code imports this, so it holds pure values only. */
+/** The stages, signals and results of a part's workflow. Workflow code imports this, so it holds pure values only. */
 
 export const STAGES = [
   'placed',
@@ -14,7 +14,7 @@ export const STAGES = [
 
 export type Stage = (typeof STAGES)[number];
 
-/** Each signal, with the stage that its fact leads to. Null leaves the workflow to look at the record. */
+/** Each signal, with the stage that its fact leads to. Null has the workflow read the database. */
 export const SIGNALS = {
   stockConfirmed: 'authorising',
   stockRefused: 'cancelled',
@@ -41,7 +41,7 @@ export interface Fact {
 /** How a part stands when an activity has finished with it. */
 export interface Progress {
   stage: Stage;
-  /** The newest row of the audit trail. A signal about this one or an older one is no news. */
+  /** The newest row of the audit trail. A signal about this one or an older one is ignored. */
   eventId: number;
   /** Milliseconds until something falls due, or null if nothing will. */
   dueIn: number | null;

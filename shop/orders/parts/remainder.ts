@@ -1,4 +1,4 @@
-/** A supplier can confirm or ship some of a part. What it leaves out is split off, and goes its own way. */
+/** A supplier can confirm or ship some of a part. What it leaves out is split off, into a part of its own. */
 import { z } from 'zod';
 import { lockOffers } from '../../catalog/offers/stock.ts';
 import type { Transaction } from '../../foundation/database/connection.ts';

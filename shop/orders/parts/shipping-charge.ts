@@ -18,8 +18,8 @@ export async function claimShipping(tx: Transaction, part: LockedPart): Promise<
 /** For a part that is being cancelled. The charge lapses only when every piece is. */
 export async function passShippingToSibling(tx: Transaction, part: LockedPart): Promise<void> {
   if (part.shipping === 0) return;
-  const [heir] = await unshippedSiblings(tx, part);
-  if (heir) await moveShipping(tx, part, heir);
+  const [sibling] = await unshippedSiblings(tx, part);
+  if (sibling) await moveShipping(tx, part, sibling);
 }
 
 async function unshippedSiblings(tx: Transaction, part: LockedPart): Promise<LockedPart[]> {

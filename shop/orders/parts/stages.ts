@@ -45,7 +45,7 @@ export function hasShipped(stage: Stage): boolean {
   return stage === 'shipped' || stage === 'completed';
 }
 
-/** Whether the part is waiting for the customer to mend its payment, before shipment or after. */
+/** Whether the part is waiting for the customer to fix its payment, before shipment or after. */
 export function needsPayment({ stage, deadlineAt }: { stage: Stage; deadlineAt: Date | string | null }): boolean {
   return stage === 'payment_needed' || (stage === 'shipped' && deadlineAt !== null);
 }

@@ -32,7 +32,7 @@ interface Stalled {
 
 export const stalledParts: AttentionSource = async (sql) => {
   const before = new Date(Date.now() - STALLED_AFTER_MS);
-  // Mending a shipped part's payment gives its workflow new work without changing its stage.
+  // Fixing a shipped part's payment gives its workflow new work without changing its stage.
   const parts = await sql<Stalled[]>`
     with late as (
       (select id, stage_since as since, 'step' as late from parts p
@@ -66,7 +66,7 @@ export const stalledParts: AttentionSource = async (sql) => {
   });
 };
 
-/** Has the part's workflow look at the record again. If there is no workflow, the relay starts one. */
+/** Has the part's workflow read the database again. If there is no workflow, the relay starts one. */
 export async function wakePart(tx: Transaction, actor: Actor, id: number): Promise<void> {
   const part = await lockPart(tx, actor, id);
   if (!part.finishedAt) await recordEvent(tx, part, { kind: 'woken' }, 'recordChanged');

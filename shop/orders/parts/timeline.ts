@@ -1,11 +1,11 @@
 import type { Sql } from '../../foundation/database/connection.ts';
 import type { Format } from '../../foundation/language/format.ts';
-import { afterSalesWords } from './after-sales-events.ts';
+import { afterSalesText } from './after-sales-events.ts';
 import { eventsOf, type PartEvent } from './events.ts';
 
 export type Reader = 'staff' | 'customer' | 'supplier';
 
-export interface Moment {
+export interface TimelineEntry {
   partId: number;
   at: Date;
   text: string;
@@ -15,18 +15,23 @@ export interface Moment {
 }
 
 /** What has happened to these parts, oldest first, in the words for one reader. Staff get the whole audit trail. */
-export async function timelineOf(sql: Sql, partIds: number[], reader: Reader, format: Format): Promise<Moment[]> {
+export async function timelineOf(
+  sql: Sql,
+  partIds: number[],
+  reader: Reader,
+  format: Format,
+): Promise<TimelineEntry[]> {
   return (await eventsOf(sql, partIds)).flatMap(({ partId, at, actor, event }) => {
-    const text = wordsFor(event, format)[reader];
+    const text = textFor(event, format)[reader];
     if (!text) return [];
     if (reader !== 'staff') return [{ partId, at, text }];
     return [{ partId, at, text, actor, mailId: 'mailId' in event ? event.mailId : undefined }];
   });
 }
 
-type Words = { staff: string } & Partial<Record<Reader, string>>;
+type TextByReader = { staff: string } & Partial<Record<Reader, string>>;
 
-function wordsFor(event: PartEvent, format: Format): Words {
+function textFor(event: PartEvent, format: Format): TextByReader {
   const { money } = format;
   switch (event.kind) {
     case 'placed':
@@ -42,38 +47,40 @@ function wordsFor(event: PartEvent, format: Format): Words {
     case 'backordered':
       return everyone(`On back order, expected on ${format.date(event.expectedOn)}`);
     case 'wait_accepted':
-      return { ...trade('The customer will wait'), customer: 'You chose to wait' };
+      return { ...staffAndSupplier('The customer will wait'), customer: 'You chose to wait' };
     case 'reminded':
       return { staff: `The ${event.audience} was reminded`, [event.audience]: 'We sent you a reminder' };
     case 'unanswered':
-      return { ...trade('Withdrawn: no answer in time'), customer: 'Our supplier did not answer in time' };
+      return { ...staffAndSupplier('Withdrawn: no answer in time'), customer: 'Our supplier did not answer in time' };
     case 'escalated':
       return { staff: 'The deadline passed, and the owner was told' };
     case 'woken':
-      return { staff: 'The workflow was told to check the record' };
+      return { staff: 'The workflow was told to read the database again' };
     case 'deadline_extended':
       return { staff: `The deadline was moved to ${format.dateTime(event.until)}` };
     case 'split_off':
       return event.rerouted
         ? {
-            ...buyer(`Passed to another supplier as part ${event.reference}: ${event.goods}`),
+            ...staffAndCustomer(`Passed to another supplier as part ${event.reference}: ${event.goods}`),
             supplier: `Withdrawn: ${event.goods}`,
           }
         : everyone(`Split off as part ${event.reference}: ${event.goods}`);
     case 'split_from':
       return event.rerouted
-        ? { ...buyer(`Taken over from part ${event.reference} at no extra cost`), supplier: 'Order placed' }
+        ? { ...staffAndCustomer(`Taken over from part ${event.reference} at no extra cost`), supplier: 'Order placed' }
         : everyone(`Split from part ${event.reference}`);
     case 'shipping_moved':
-      return buyer(`The shipping charge of ${money(event.amount)} moved from part ${event.from} to part ${event.to}`);
+      return staffAndCustomer(
+        `The shipping charge of ${money(event.amount)} moved from part ${event.from} to part ${event.to}`,
+      );
     case 'cancellation_requested':
-      return { ...trade('The customer asked to cancel'), customer: 'You asked to cancel' };
+      return { ...staffAndSupplier('The customer asked to cancel'), customer: 'You asked to cancel' };
     case 'refused':
-      return { ...trade(`Refused: ${event.reason}`), customer: 'Our supplier could not supply this' };
+      return { ...staffAndSupplier(`Refused: ${event.reason}`), customer: 'Our supplier could not supply this' };
     case 'cancelled':
-      return { ...buyer(`Cancelled: ${event.reason}`), supplier: 'Cancelled: do not ship' };
+      return { ...staffAndCustomer(`Cancelled: ${event.reason}`), supplier: 'Cancelled: do not ship' };
     case 'authorised':
-      return buyer(`${money(event.amount)} held on the card, to be charged on shipment`);
+      return staffAndCustomer(`${money(event.amount)} held on the card, to be charged on shipment`);
     case 'declined':
       return {
         staff: `Card declined for ${money(event.amount)} (${event.code})`,
@@ -83,17 +90,17 @@ function wordsFor(event: PartEvent, format: Format): Words {
             : 'The card was declined',
       };
     case 'payment_needed':
-      return { staff: 'The customer was asked to mend the payment' };
+      return { staff: 'The customer was asked to fix the payment' };
     case 'payment_retried':
-      return buyer('The card is being tried again');
+      return staffAndCustomer('The card is being tried again');
     case 'payment_approved':
       return { staff: 'The customer approved the payment', customer: 'You approved the payment' };
     case 'lapsed':
-      return buyer(`The hold of ${money(event.amount)} on the card lapsed`);
+      return staffAndCustomer(`The hold of ${money(event.amount)} on the card lapsed`);
     case 'written_off':
       return { staff: `${money(event.amount)} written off`, customer: `${money(event.amount)} will not be charged` };
     case 'card_changed':
-      return buyer(`New card given, ending ${event.last4}`);
+      return staffAndCustomer(`New card given, ending ${event.last4}`);
     case 'gateway_failed':
       return { staff: `The gateway failed to ${event.operation}, and will be asked again: ${event.message}` };
     case 'step_passed':
@@ -107,13 +114,13 @@ function wordsFor(event: PartEvent, format: Format): Words {
     case 'resumed':
       return { staff: 'Let go on' };
     case 'cleared_to_ship':
-      return { ...trade('Cleared to ship'), customer: 'Being packed' };
+      return { ...staffAndSupplier('Cleared to ship'), customer: 'Being packed' };
     case 'shipped':
       return everyone(`Shipped by ${event.carrier}, tracking number ${event.trackingNumber}`);
     case 'captured':
-      return buyer(`${money(event.amount)} charged to the card`);
+      return staffAndCustomer(`${money(event.amount)} charged to the card`);
     case 'released':
-      return buyer(`The hold of ${money(event.amount)} on the card was released`);
+      return staffAndCustomer(`The hold of ${money(event.amount)} on the card was released`);
     case 'completed':
       return { staff: 'Completed' };
     case 'mail_stored':
@@ -123,18 +130,18 @@ function wordsFor(event: PartEvent, format: Format): Words {
     case 'mail_failed':
       return { staff: `Mail not sent: ${event.subject} (${event.message})` };
     default:
-      return afterSalesWords(event, format);
+      return afterSalesText(event, format);
   }
 }
 
-function everyone(text: string): Words {
+function everyone(text: string): TextByReader {
   return { staff: text, customer: text, supplier: text };
 }
 
-function buyer(text: string): Words {
+function staffAndCustomer(text: string): TextByReader {
   return { staff: text, customer: text };
 }
 
-function trade(text: string): Words {
+function staffAndSupplier(text: string): TextByReader {
   return { staff: text, supplier: text };
 }

@@ -1,8 +1,8 @@
-/** After a restore, the gateway may have charges for an order that the record has forgotten. */
+/** After a restore, the gateway may have charges for an order that the database has no row for. */
 import type { Sql } from '../../foundation/database/connection.ts';
 import type { LockedPart } from '../parts/lock.ts';
 
-/** What the record can account for among an order's charges. */
+/** The charges of an order that the database can account for. */
 export interface KnownPayments {
   /** How each of the order's references begins. */
   prefix: string;
@@ -13,13 +13,13 @@ export interface KnownPayments {
 
 /** Nothing, unless the order came out of a backup. */
 export async function knownPaymentsOf(sql: Sql, part: LockedPart): Promise<KnownPayments | undefined> {
-  const [remembered] = await sql<Omit<KnownPayments, 'prefix'>[]>`
+  const [known] = await sql<Omit<KnownPayments, 'prefix'>[]>`
     select
       array(select reference from payments y join parts p on p.id = y.part_id where order_id = ${part.orderId}) as references,
       to_json(array(
         select id from parts where order_id = ${part.orderId} and id <> ${part.id} and stage <> 'cancelled')) as other_parts
     where exists (select from restores where last_order_id >= ${part.orderId})`;
-  return remembered && { ...remembered, prefix: `${part.shop.uid}:${part.orderUid}:` };
+  return known && { ...known, prefix: `${part.shop.uid}:${part.orderUid}:` };
 }
 
 export function isLostInRestore(reference: string | null, { prefix, references, otherParts }: KnownPayments): boolean {

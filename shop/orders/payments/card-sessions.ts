@@ -3,10 +3,10 @@ import type { WatchedQueue } from '../../foundation/queues/attention.ts';
 import { doubling } from '../../foundation/queues/queue.ts';
 import { MINUTE } from '../../foundation/time/duration.ts';
 
-/** A customer's visit to the gateway's card page. */
+/** One use of the gateway's card page. */
 export interface CardSession {
   id: number;
-  /** Unguessable: it names the visit in the addresses that the gateway sends the customer back to. */
+  /** Unguessable: it names the session in the addresses that the gateway sends the customer back to. */
   uid: string;
   purpose: 'checkout' | 'new_card' | 'approval';
   /** For an approval: the part, and the amount that the page holds for it. */
@@ -29,7 +29,7 @@ export interface CardSession {
 /** How long a customer may stay on the card page with stock reserved. The gateway allows no less. */
 const SESSION_LIFETIME_MS = 30 * MINUTE;
 
-/** The open visits, about which the gateway is asked in case neither the customer nor a webhook comes back. */
+/** The open sessions, about which the gateway is asked in case neither the customer nor a webhook comes back. */
 export const CARD_SESSION_QUEUE: WatchedQueue = {
   table: 'card_sessions',
   openStatus: 'open',
@@ -84,6 +84,6 @@ export async function latestCardSession(sql: Sql, basketId: number): Promise<Car
 }
 
 export function isOverdue({ createdAt, gatewayId }: CardSession): boolean {
-  // A visit whose page was never opened was cut short by a crash, and nobody is waiting on it.
+  // A session whose page was never opened was cut short by a crash, and nobody is waiting on it.
   return Date.now() - createdAt.getTime() > (gatewayId ? SESSION_LIFETIME_MS : MINUTE);
 }

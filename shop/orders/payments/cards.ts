@@ -7,7 +7,7 @@ export interface GatewayCard {
   last4: string;
 }
 
-/** Notes a card that the gateway has saved, for the customer with this address and perhaps an account. Returns its id. */
+/** Stores a card that the gateway has saved, for the customer with this address and perhaps an account. Returns its id. */
 export async function saveCard(
   sql: Sql,
   card: GatewayCard,

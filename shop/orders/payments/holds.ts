@@ -1,4 +1,4 @@
-/** What a part's payments, taken together, amount to. */
+/** Which of a part's payments it relies on, and which have yet to be settled. */
 import type { Stage } from '../parts/progress.ts';
 import type { Payment, PaymentCall } from './payments.ts';
 
@@ -11,8 +11,8 @@ export function securingPayment(payments: Payment[]): Payment | undefined {
 
 /** When the part next needs a new hold, in milliseconds since 1970: at once if it has none, and never once it is paid. */
 export function renewalTime(payments: Payment[]): number {
-  const security = securingPayment(payments);
-  return security ? (security.status === 'held' && security.renewAt?.getTime()) || Number.POSITIVE_INFINITY : 0;
+  const payment = securingPayment(payments);
+  return payment ? (payment.status === 'held' && payment.renewAt?.getTime()) || Number.POSITIVE_INFINITY : 0;
 }
 
 /** What comes before any new call: learning how an unfinished attempt ended, and releasing holds that are not needed. */

@@ -18,7 +18,7 @@ export interface PaymentOutcome {
 
 type Known = Pick<Payment, 'id' | 'partId' | 'cardId' | 'amount'>;
 
-/** The statuses from which each outcome is news. Anything else is a repeat, or older than what is known. */
+/** The statuses that each outcome can follow. In any other, it is a repeat or out of date. */
 const FOLLOWS: Record<PaymentOutcome['status'], Payment['status'][]> = {
   held: ['pending', 'void'],
   declined: ['pending'],
@@ -26,7 +26,7 @@ const FOLLOWS: Record<PaymentOutcome['status'], Payment['status'][]> = {
   released: ['pending', 'held'],
 };
 
-/** Notes the gateway's answer to an operation, or to none. What follows from it is for the workflow's steps to decide. */
+/** Stores a payment's state, as the gateway gave it. The workflow's steps decide what to do next. */
 export async function recordPaymentOutcome(
   tx: Transaction,
   part: LockedPart,
@@ -70,7 +70,7 @@ export async function recordOutage(
   await recordEvent(tx, part, { kind: 'gateway_failed', operation, message });
 }
 
-/** A hold that the shop believes in and is doing nothing about: the only kind that a webhook can bring news of. */
+/** An open hold with no call under way. Webhooks about any other are ignored. */
 export async function findIdleHold(sql: Sql, gatewayId: string): Promise<Known | undefined> {
   const [hold] = await sql<Known[]>`
     select id, part_id, card_id, amount from payments where gateway_id = ${gatewayId} and status = 'held' and calls = 0`;

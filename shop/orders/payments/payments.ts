@@ -23,16 +23,16 @@ export interface Payment {
   createdAt: Date;
 }
 
-/** A call to the gateway, whose intent is on record before it is made. */
+/** A call to the gateway, whose intent is stored before it is made. */
 export interface PaymentCall {
   operation: 'authorise' | 'capture' | 'release';
   payment: Payment;
   /** The idempotency key: the part, its attempt and the operation. */
   key: string;
-  /** An earlier call's outcome is unknown, so the gateway must be asked before it is told. */
+  /** An earlier call's outcome is unknown, so the charge must be read before the call is repeated. */
   askFirst: boolean;
   /** Given when authorising for an order that came out of a backup. */
-  remembered?: KnownPayments | undefined;
+  knownPayments?: KnownPayments | undefined;
   amount: number;
   currency: string;
   description: string;
@@ -91,15 +91,15 @@ async function describeCall(
   operation: PaymentCall['operation'],
 ): Promise<PaymentCall> {
   const { reference } = payment;
-  const remembered = operation === 'authorise' ? await knownPaymentsOf(tx, part) : undefined;
+  const knownPayments = operation === 'authorise' ? await knownPaymentsOf(tx, part) : undefined;
   return {
     operation,
     payment,
     // An authorisation must keep its key, or it could happen twice. A hold can be captured or released only once
     // whatever the key, so those take a new one each call and never meet a failure stored under the last.
     key: operation === 'authorise' ? `${reference}:authorise` : `${reference}:${operation}:${payment.calls}`,
-    askFirst: payment.calls > 1 || remembered !== undefined,
-    remembered,
+    askFirst: payment.calls > 1 || knownPayments !== undefined,
+    knownPayments,
     amount: operation === 'capture' ? Math.min(part.total, payment.amount) : payment.amount,
     currency: part.currency,
     description: `Order ${part.reference}`,

@@ -2,7 +2,7 @@ import type { Fragment, Sql } from '../../foundation/database/connection.ts';
 import { ERASED } from '../../foundation/personal-data/erased.ts';
 import type { Person, PersonalDataSource } from '../../foundation/personal-data/source.ts';
 
-/** Cards, and the visits to the card page on which they were given. */
+/** Cards, and the card sessions in which they were given. */
 export const cardsData: PersonalDataSource = {
   async read(sql, person) {
     return {

@@ -1,4 +1,4 @@
-/** The ways out of a declined payment: the customer's two, and the owner's two. */
+/** After a decline, the customer can give a new card or approve the payment, and staff can retry or write it off. */
 
 import { type Actor, customerOf, WAYBILL } from '../../foundation/access/actor.ts';
 import type { Sql, Transaction } from '../../foundation/database/connection.ts';
@@ -42,7 +42,7 @@ export async function completeNewCard(tx: Transaction, known: CardSession, card:
   return endCardSession(tx, session, 'done');
 }
 
-/** Starts a visit on which the customer, being present, authorises one part. */
+/** Starts a card session in which the customer, being present, authorises one part. */
 export async function beginApproval(tx: Transaction, actor: Actor, partId: number): Promise<CardSession> {
   const part = await readPart(tx, actor, partId);
   if (!needsPayment(part)) throw conflict(`Part ${part.reference} is not waiting for a payment.`);
@@ -55,7 +55,7 @@ export async function beginApproval(tx: Transaction, actor: Actor, partId: numbe
   });
 }
 
-/** What the card page is to hold, if the visit is an approval. */
+/** What the card page is to hold, if the session is an approval. */
 export async function holdToApprove(
   sql: Sql,
   shop: Shop,

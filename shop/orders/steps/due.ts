@@ -1,4 +1,4 @@
-/** What happens while a part waits: its reminders, the consequence of its deadline, and the upkeep of its hold. */
+/** What happens while a part waits: its reminders, the consequence of its deadline, and the renewal of its hold. */
 
 import type { Transaction } from '../../foundation/database/connection.ts';
 import { escalatePauseIfDue } from '../custom-steps/answers.ts';

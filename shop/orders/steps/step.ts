@@ -9,12 +9,12 @@ import { type PaymentCall, paymentsOf } from '../payments/payments.ts';
 const NEVER = Number.POSITIVE_INFINITY;
 
 /**
- * One step of a part's workflow. It looks at the record and does what is still to do, which may be nothing.
- * If it needs the gateway it returns the call to make, and is run again once the outcome is on record.
+ * One step of a part's workflow. It reads the database and does what is still to do, which may be nothing.
+ * If it needs the gateway it returns the call to make, and is run again once the outcome is stored.
  */
 export type PartStep = (tx: Transaction, part: LockedPart, context: StepContext) => Promise<PaymentCall | undefined>;
 
-/** What the worker knows and the record does not. */
+/** The worker's configuration, which is not in the database. */
 export interface StepContext {
   minimumCharge(currency: string): number;
   customSteps: readonly CustomStep[];
@@ -25,7 +25,7 @@ export function isChargeable(part: LockedPart, context: StepContext): boolean {
   return part.total > 0 && part.total >= context.minimumCharge(part.currency);
 }
 
-/** Whatever the record calls for shows here as due, so that it is done even if its signal was lost or taken as old news. */
+/** All outstanding work shows here as due, so that it is done even if its signal was lost or ignored. */
 export async function progressOf(tx: Transaction, part: LockedPart, context: StepContext): Promise<Progress> {
   const [newest, payments, obstacle] = await Promise.all([
     tx<{ eventId: number }[]>`select max(id) as event_id from events where part_id = ${part.id}`,

@@ -56,7 +56,7 @@ export async function cancellationRequests(sql: Sql, actor: Actor): Promise<Supp
   return (await selectParts(sql, actor, sql`${open} order by p.id limit 25`)).map(forSupplier);
 }
 
-/** A slip on the packing bench gets packed, so there is none for a part that must not ship. */
+/** A printed slip is likely to be packed, so there is none for a part that must not ship. */
 export async function readPackingSlip(sql: Sql, actor: Actor, id: number): Promise<SupplierPart> {
   const part = forSupplier(await readPart(sql, actor, id));
   if (hasShipped(part.stage)) return part;
