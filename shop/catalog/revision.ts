@@ -1,11 +1,11 @@
 import type { Fragment, Sql } from '../foundation/database/connection.ts';
 
-/** The most stock that a page puts a figure on. The trigger on `offers` that revises the catalog counts on this. */
+/** Pages show a stock figure only up to this. The trigger on `offers` that changes the revision assumes the same. */
 export const LOW_STOCK = 5;
 
 /**
- * An expression that names the catalog as shoppers see it now. The name changes with every commit that they could notice, and never comes
- * back. It is null in the moment between a promotion's start or end and the relisting that follows.
+ * An expression for the catalog's revision, which is the storefront's cache key. It changes with every commit that
+ * shoppers could notice, and never repeats. It is null between a promotion's start or end and the relisting after it.
  */
 export function selectRevision(sql: Sql): Fragment {
   return sql`
@@ -13,7 +13,7 @@ export function selectRevision(sql: Sql): Fragment {
       then array(select id from catalog_revisions order by id)::text end`;
 }
 
-/** Keeps the name short. A new row takes the place of the old ones, so that no earlier name returns. */
+/** Keeps the revision short. A new row replaces the old ones, so that no earlier revision repeats. */
 export async function shortenRevision(sql: Sql): Promise<void> {
   await sql`
     with old as (

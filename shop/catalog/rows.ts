@@ -1,4 +1,4 @@
-/** What editing any row of the catalog comes down to. */
+/** Locking, updating, archiving and reordering, for any of the catalog's tables. */
 import postgres from 'postgres';
 import type { Fragment, Sql, Transaction } from '../foundation/database/connection.ts';
 import { found, invalid } from '../foundation/refusal.ts';
@@ -18,7 +18,7 @@ const UNIQUE_VIOLATION = '23505';
 export type CatalogTable = keyof typeof NAMES;
 type Columns = Record<string, string | number | null | undefined>;
 
-/** Holds off other editors until the transaction ends. Baskets and orders may still refer to the row meanwhile. */
+/** Blocks other editors until the transaction ends. Baskets and orders may still refer to the row meanwhile. */
 export async function lockRow(tx: Transaction, table: CatalogTable, id: number): Promise<void> {
   const [row] = await tx`select 1 from ${tx(table)} where id = ${id} for no key update`;
   found(row, NAMES[table]);
@@ -37,7 +37,7 @@ export async function setArchived(sql: Sql, table: CatalogTable, id: number, arc
   found(row, NAMES[table]);
 }
 
-/** The unique index settles a race, and the loser is told which field to change. */
+/** Turns a unique violation into a refusal that names the field. */
 export async function refuseDuplicate<Result>(write: Promise<Result>, field: string, message: string): Promise<Result> {
   try {
     return await write;
@@ -49,7 +49,7 @@ export async function refuseDuplicate<Result>(write: Promise<Result>, field: str
 
 export interface Siblings {
   table: CatalogTable | 'suggestions';
-  /** The column that tells them apart, if not `id`. */
+  /** The column that identifies each, if not `id`. */
   key?: string;
   where: Fragment;
 }

@@ -19,7 +19,7 @@ export const slug = z
 
 /**
  * Inserts a row under the slug that was given, or under the first free one that its name suggests.
- * `insert` answers no row when the slug is taken, so the unique index settles any race.
+ * `insert` returns no row when the slug is taken, so the unique index settles any race.
  */
 export async function insertWithSlug<Row>(
   thing: { name: string; slug?: string | undefined },
@@ -36,7 +36,7 @@ function* candidatesFor(name: string): Generator<string> {
   const base = slugOf(name) || 'item';
   yield base;
   for (let number = 2; number <= NUMBERED_TRIES; number++) yield `${base}-${number}`;
-  // Counting on would make a thousand products of one name cost half a million tries.
+  // Random from here: numbering a thousand products of one name would take half a million tries.
   for (;;) yield `${base}-${randomBytes(4).toString('hex')}`;
 }
 
@@ -71,7 +71,7 @@ export async function changeSlug(
     on conflict (kind, slug) do update set owner_id = excluded.owner_id`;
 }
 
-/** The slug of what used to have this one, if shoppers can see it. Ask only when nothing is found under `old`. */
+/** The current slug for an old one, if shoppers can see its owner. Call it only when nothing is found under `old`. */
 export async function slugAfter(sql: Sql, kind: 'products' | 'departments', old: string): Promise<string | undefined> {
   const [owner] = await sql<{ slug: string }[]>`
     select own.slug from old_slugs old join ${sql(kind)} own on own.id = old.owner_id

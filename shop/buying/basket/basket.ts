@@ -53,7 +53,7 @@ export async function readBasket(sql: Sql, id: number): Promise<Basket> {
   );
 }
 
-/** Holds the basket against other tabs and devices until the transaction ends, and renews its life. */
+/** Locks the basket until the transaction ends, and extends its expiry. */
 export async function lockBasket(tx: Transaction, id: number): Promise<Basket> {
   const [, basket] = await Promise.all([
     tx`update baskets set expires_at = ${nextExpiry()} where id = ${id}`.execute(),

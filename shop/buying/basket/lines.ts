@@ -20,7 +20,7 @@ export async function showBasket(sql: Sql, id: number): Promise<{ lines: BasketL
   return { lines, subtotal: sum(lines.map((line) => line.total)) };
 }
 
-/** `form` is a random mark on the page that asked: the same request from the same page adds nothing more. */
+/** `form` is a random token of the page that posted, so that a repeated post adds nothing more. */
 export async function addToBasket(tx: Transaction, id: number, item: WantedItem, form?: string): Promise<void> {
   const basket = await lockBasket(tx, id);
   const mark = form ? `${form.slice(0, 64)} ${item.variantId} ${item.quantity}` : null;
@@ -51,7 +51,7 @@ export async function setQuantity(tx: Transaction, id: number, { variantId, quan
 }
 
 /**
- * Puts in as much of each item as can be had, and returns in words what was cut. The caller has locked the basket.
+ * Puts in as much of each item as can be had, and returns a message for each cut. The caller has locked the basket.
  * `combine` gives the quantity wanted of something that the basket may hold already.
  */
 export async function fillBasket(

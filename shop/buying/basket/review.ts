@@ -9,7 +9,7 @@ import type { Basket } from './basket.ts';
 
 export interface Review extends Quote {
   details: CheckoutDetails;
-  /** Stands for all that the customer is asked to accept. The form posts it back, and an order needs it unchanged. */
+  /** A digest of all that the customer is asked to accept. The form posts it back, and an order needs it unchanged. */
   fingerprint: string;
 }
 

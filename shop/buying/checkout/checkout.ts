@@ -25,7 +25,7 @@ import { type Review, reviewBasket } from '../basket/review.ts';
 import { reviewPathOf } from '../telephone/links.ts';
 
 /**
- * Accepts a review. The visit that comes back is `open` when the customer must go to the card page, and `done` when
+ * Accepts a review. The card session returned is `open` when the customer must go to the card page, and `done` when
  * the order exists: it cost nothing, or another device has placed it.
  */
 export async function beginCheckout(
@@ -63,7 +63,7 @@ export async function beginCheckout(
   return session;
 }
 
-/** The customer has saved a card. However often and by whichever route that news arrives, there is one order. */
+/** The customer has saved a card. However often and by whichever route this is called, there is one order. */
 export async function completeCheckout(
   tx: Transaction,
   shop: Shop,

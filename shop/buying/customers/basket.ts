@@ -20,7 +20,7 @@ export async function lockBasketOf(tx: Transaction, customer: Customer): Promise
   return id;
 }
 
-/** Moves what a visitor chose before signing in to the account's basket. Returns what had to be cut, in words. */
+/** Moves what a visitor chose before signing in to the account's basket. Returns a message for each cut. */
 export async function mergeBaskets(tx: Transaction, customer: Customer, guestBasketId: number): Promise<string[]> {
   const own = await lockBasket(tx, await lockBasketOf(tx, customer));
   const guest = await lockBasket(tx, guestBasketId);

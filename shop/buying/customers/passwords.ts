@@ -77,7 +77,7 @@ export async function changePassword(
   await db.begin((tx) => setPassword(tx, customer, password));
 }
 
-/** For what a browser left signed in must not be enough to do. A wrong try counts as one at signing in. */
+/** Asks for the password again before a sensitive change. A wrong one counts as a failed sign-in. */
 export async function requirePassword(
   db: Database,
   { email }: Customer,
@@ -91,7 +91,7 @@ export async function requirePassword(
   });
 }
 
-/** Whoever had the old password, or an older link, is shut out. */
+/** Also ends every session and every unused link. */
 async function setPassword(tx: Transaction, { id, email }: Customer, password: string): Promise<void> {
   await tx`update customers set password_hash = ${await hashPassword(password)} where id = ${id}`;
   await tx`delete from sessions where customer_id = ${id}`;

@@ -1,4 +1,4 @@
-/** A card is an account's only if it was given while signed in, with leave to keep it. An e-mail address proves nothing. */
+/** A card is an account's only if it was given while signed in, with consent to keep it. */
 
 import type { Sql, Transaction } from '../../foundation/database/connection.ts';
 import { found } from '../../foundation/refusal.ts';
@@ -12,14 +12,14 @@ export interface SavedCard extends GatewayCard {
   id: number;
 }
 
-/** Newest first. A card that was given again, as when it is renewed, stands in for its older self. */
+/** Newest first. A card that was given again, as when it is renewed, replaces the older row. */
 export async function cardsOf(sql: Sql, customer: Customer): Promise<SavedCard[]> {
   return sql<SavedCard[]>`
     select id, gateway_id, gateway_customer_id, brand, last4 from cards
     where id in (select max(id) from cards where customer_id = ${customer.id} group by brand, last4) order by id desc`;
 }
 
-/** Says whether the card about to be given on a visit is to be kept for this account. */
+/** Says whether the card about to be given in a card session is to be kept for this account. */
 export async function keepCardOf(sql: Sql, session: CardSession, customer: Customer, isWanted: boolean): Promise<void> {
   await sql`
     update card_sessions set customer_id = ${isWanted ? customer.id : null} where id = ${session.id} and status = 'open'`;

@@ -7,16 +7,16 @@ import { lockBasket } from '../basket/basket.ts';
 import { reviewBasket } from '../basket/review.ts';
 import { findTelephoneOrder, lockTelephoneOrder, type TelephoneOrder } from './telephone-orders.ts';
 
-/** Mails the link, at most once an hour for one state of the order, and answers with the address. */
+/** Mails the link, at most once an hour for one state of the order, and returns the address. */
 export async function mailPaymentLink(tx: Transaction, shop: Shop, id: number): Promise<string> {
-  const keyed = await lockTelephoneOrder(tx, id);
+  const draft = await lockTelephoneOrder(tx, id);
   const review = await reviewBasket(tx, shop, await lockBasket(tx, id));
   const { email } = review.details;
   await storeMail(tx, shop, {
     key: `telephone-${id} ${review.fingerprint} ${new Date().toISOString().slice(0, 13)}`,
     to: email,
     template: 'customer/payment-link',
-    data: { review, link: shop.url + paymentPath(shop, { ...keyed, email }) },
+    data: { review, link: shop.url + paymentPath(shop, { ...draft, email }) },
   });
   await tx`update telephone_orders set mailed_at = now() where basket_id = ${id}`;
   return email;
@@ -24,20 +24,20 @@ export async function mailPaymentLink(tx: Transaction, shop: Shop, id: number): 
 
 /** Where a basket's owner reviews it: at its payment link if staff keyed it in. */
 export async function reviewPathOf(sql: Sql, shop: Shop, basketId: number | null): Promise<string> {
-  const keyed = await findTelephoneOrder(sql, basketId);
-  return keyed ? paymentPath(shop, keyed) : '/checkout/review';
+  const draft = await findTelephoneOrder(sql, basketId);
+  return draft ? paymentPath(shop, draft) : '/checkout/review';
 }
 
-function paymentPath(shop: Shop, keyed: TelephoneOrder): string {
-  return `/pay/${keyed.id}/${keyFor(shop, subjectOf(keyed))}`;
+function paymentPath(shop: Shop, draft: TelephoneOrder): string {
+  return `/pay/${draft.id}/${keyFor(shop, signedText(draft))}`;
 }
 
 export async function openPaymentLink(sql: Sql, shop: Shop, id: number, key: string): Promise<TelephoneOrder> {
-  const keyed = await findTelephoneOrder(sql, id);
-  return found(keyed && isKeyFor(shop, subjectOf(keyed), key) ? keyed : undefined, 'The order');
+  const draft = await findTelephoneOrder(sql, id);
+  return found(draft && isKeyFor(shop, signedText(draft), key) ? draft : undefined, 'The order');
 }
 
-/** With the address in it, a link that went to a misheard one stops working when that is put right. */
-function subjectOf({ uid, email }: TelephoneOrder): string {
+/** Includes the e-mail address, so that a link sent to a wrong one stops working once that is corrected. */
+function signedText({ uid, email }: TelephoneOrder): string {
   return `telephone ${uid} ${email}`;
 }

@@ -1,6 +1,6 @@
 /**
  * Staff never take a card number. They fill a basket for the caller and mail a link to it, where the customer reviews it
- * and gives a card as at any checkout. Until then nothing is reserved, and prices are the day's.
+ * and gives a card as at any checkout. Until then nothing is reserved, and prices may change.
  */
 
 import type { Fragment, Sql, Transaction } from '../../foundation/database/connection.ts';
@@ -9,7 +9,7 @@ import { conflict, found } from '../../foundation/refusal.ts';
 import { createBasket } from '../basket/basket.ts';
 
 export interface TelephoneOrder {
-  /** Its basket's. */
+  /** The id of its basket. */
   id: number;
   uid: string;
   keyedBy: string;
@@ -27,8 +27,8 @@ export async function startTelephoneOrder(tx: Transaction, keyedBy: string): Pro
 }
 
 export async function findTelephoneOrder(sql: Sql, basketId: number | null): Promise<TelephoneOrder | undefined> {
-  const [keyed] = await select(sql, sql`t.basket_id = ${basketId}`);
-  return keyed;
+  const [draft] = await select(sql, sql`t.basket_id = ${basketId}`);
+  return draft;
 }
 
 export async function readTelephoneOrder(sql: Sql, id: number): Promise<TelephoneOrder> {
@@ -38,9 +38,9 @@ export async function readTelephoneOrder(sql: Sql, id: number): Promise<Telephon
 /** For staff, before they change it. No other basket can be reached this way. */
 export async function lockTelephoneOrder(tx: Transaction, id: number): Promise<TelephoneOrder> {
   await tx`select from baskets where id = ${id} for no key update`;
-  const keyed = await readTelephoneOrder(tx, id);
-  if (keyed.order) throw conflict(`The customer has paid, and this is now order ${keyed.order.number}.`);
-  return keyed;
+  const draft = await readTelephoneOrder(tx, id);
+  if (draft.order) throw conflict(`The customer has paid, and this is now order ${draft.order.number}.`);
+  return draft;
 }
 
 export async function listTelephoneOrders(sql: Sql, page: PageRequest): Promise<Page<TelephoneOrder>> {
@@ -48,7 +48,7 @@ export async function listTelephoneOrders(sql: Sql, page: PageRequest): Promise<
   return toPage(await select(sql, rest), page);
 }
 
-/** Ends the basket's life, so that its link no longer opens. */
+/** Expires the basket, so that its link no longer opens. */
 export async function discardTelephoneOrder(tx: Transaction, id: number): Promise<void> {
   await lockTelephoneOrder(tx, id);
   await tx`delete from basket_lines where basket_id = ${id}`;

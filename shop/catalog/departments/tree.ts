@@ -69,10 +69,10 @@ async function requireParent(tx: Transaction, department: Branch, parentId: numb
 }
 
 async function requireFreeName(tx: Transaction, name: string, parentId: number | null, ownId = 0): Promise<void> {
-  const [twin] = await tx`
+  const [duplicate] = await tx`
     select 1 from departments where parent_id is not distinct from ${parentId}
       and lower(name) = lower(${name}) and archived_at is null and id <> ${ownId}`;
-  if (twin) throw invalid('name', `There is already a department called ${name} in that place`);
+  if (duplicate) throw invalid('name', `There is already a department called ${name} in that place`);
 }
 
 export async function moveDepartment(tx: Transaction, departmentId: number, place: number): Promise<void> {

@@ -53,7 +53,7 @@ export function chooseOffers<Wanted extends WantedItem>(
 ): (Wanted & { offer: LiveOffer | undefined })[] {
   const suppliers = new Set(suppliersInOrder);
   const inOrder = (offer: LiveOffer): number => Number(suppliers.has(offer.supplierId));
-  const choices = items.map((item) => ({ item, best: favourites(item, offers) }));
+  const choices = items.map((item) => ({ item, best: preferredOffers(item, offers) }));
   for (const { best } of choices.toSorted((a, b) => a.best.length - b.best.length)) {
     best.sort((a, b) => inOrder(b) - inOrder(a) || a.cost - b.cost || a.id - b.id);
     if (best[0]) suppliers.add(best[0].supplierId);
@@ -61,7 +61,7 @@ export function chooseOffers<Wanted extends WantedItem>(
   return choices.map(({ item, best }) => ({ ...item, offer: best[0] }));
 }
 
-function favourites({ variantId, quantity }: WantedItem, offers: readonly LiveOffer[]): LiveOffer[] {
+function preferredOffers({ variantId, quantity }: WantedItem, offers: readonly LiveOffer[]): LiveOffer[] {
   const able = offers.filter((offer) => offer.variantId === variantId && (offer.stock ?? quantity) >= quantity);
   const reserved = able.filter((offer) => offer.isReserved);
   if (reserved.length > 0) return reserved;

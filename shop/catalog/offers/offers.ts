@@ -42,7 +42,7 @@ export const offerFilter = z
   .object({ q: optionalText('the search', 255), only: z.literal('sold_out', 'Choose what to show from the list') })
   .partial();
 
-/** An offer with what it is an offer of. */
+/** An offer with the names of its product, variant and supplier. */
 export interface DescribedOffer {
   id: number;
   productId: number;

@@ -27,7 +27,7 @@ export interface ShippingCharge {
  * Works out one part's tax:
  * 1. gather the lines, and the shipping, by rate;
  * 2. round each rate's tax half up, once;
- * 3. share it back over what bore it.
+ * 3. share it over the lines and shipping of that rate.
  */
 export function addTax<Line extends Omit<PricedLine, 'tax'>>(
   lines: readonly Line[],
@@ -38,10 +38,10 @@ export function addTax<Line extends Omit<PricedLine, 'tax'>>(
   const shipping = { quantity: 1, unitPrice: charge.shipping, discount: 0, taxRate: charge.shippingTaxRate, tax: 0 };
   const everything: PricedLine[] = [...taxed, shipping];
   for (const rate of new Set(everything.map(({ taxRate }) => millionths(taxRate)))) {
-    const bearers = everything.filter(({ taxRate }) => millionths(taxRate) === rate);
-    const prices = bearers.map(discounted);
+    const atRate = everything.filter(({ taxRate }) => millionths(taxRate) === rate);
+    const prices = atRate.map(discounted);
     const shares = share(fractionOf(sum(prices), rate, 1_000_000 + (pricesIncludeTax ? rate : 0)), prices);
-    for (const [i, bearer] of bearers.entries()) bearer.tax = shares[i] ?? 0;
+    for (const [i, line] of atRate.entries()) line.tax = shares[i] ?? 0;
   }
   return { ...charge, shippingTax: shipping.tax, lines: taxed };
 }

@@ -35,11 +35,11 @@ export async function addShippingMethodOnce(
   method: z.output<typeof newShippingMethod>,
 ): Promise<void> {
   await tx`lock table shipping_methods in share row exclusive mode`;
-  const [twin] = await tx`
+  const [duplicate] = await tx`
     select from shipping_methods
     where archived_at is null and name = ${method.name} and per_part = ${method.perPart}
       and per_item = ${method.perItem} and countries is not distinct from ${method.countries}::text[]`;
-  if (!twin) await createShippingMethod(tx, method);
+  if (!duplicate) await createShippingMethod(tx, method);
 }
 
 export async function changeShippingMethod(

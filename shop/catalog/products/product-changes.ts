@@ -65,7 +65,7 @@ async function changeAttributes(tx: Transaction, stored: Product, change: Produc
   await setAttributes(tx, stored.id, typeId, values);
 }
 
-/** Makes a form that adds a product safe to send twice: under one `mark`, only the first call adds. */
+/** Makes a form that adds a product safe to send twice: for one form token (`mark`), only the first call adds. */
 export async function addOnce(tx: Transaction, mark: string, add: () => Promise<number>): Promise<number> {
   await tx`select pg_advisory_xact_lock(hashtext(${`waybill product ${mark}`}))`;
   const [earlier] = await tx<{ id: number }[]>`select id from products where form_mark = ${mark}`;

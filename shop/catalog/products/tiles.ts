@@ -1,7 +1,7 @@
 import type { Fragment, Sql } from '../../foundation/database/connection.ts';
 import { type Picture, selectPictures } from '../pictures/pictures.ts';
 
-const SHELF = 8;
+const SHOWN = 8;
 
 /** A product as a list shows it. */
 export interface Tile {
@@ -29,13 +29,13 @@ export function featuredProducts(sql: Sql): Promise<Tile[]> {
   return sql<Tile[]>`
     select tile.* from (
       select id, featured_at from products where featured_at is not null and status = 'published'
-      order by featured_at desc, id desc limit ${SHELF}) chosen, lateral (${selectTile(sql)}) tile
+      order by featured_at desc, id desc limit ${SHOWN}) chosen, lateral (${selectTile(sql)}) tile
     order by chosen.featured_at desc, chosen.id desc`;
 }
 
 export function newestProducts(sql: Sql): Promise<Tile[]> {
   return sql<Tile[]>`
-    select tile.* from (select id from listings order by id desc limit ${SHELF}) chosen, lateral (${selectTile(sql)}) tile
+    select tile.* from (select id from listings order by id desc limit ${SHOWN}) chosen, lateral (${selectTile(sql)}) tile
     order by chosen.id desc`;
 }
 
@@ -63,7 +63,7 @@ export function productsIn(sql: Sql, basketId: number): Fragment {
 }
 
 export function byKind(tiles: readonly SuggestedTile[]): Suggested {
-  const first = (wanted: SuggestedTile['kind']): Tile[] => tiles.filter(({ kind }) => kind === wanted).slice(0, SHELF);
+  const first = (wanted: SuggestedTile['kind']): Tile[] => tiles.filter(({ kind }) => kind === wanted).slice(0, SHOWN);
   return { upSells: first('up_sell'), crossSells: first('cross_sell') };
 }
 

@@ -38,7 +38,7 @@ export async function addVariant(
   timeZone: string,
 ): Promise<{ id: number }> {
   await lockRow(tx, 'products', productId);
-  await requireRoom(tx, productId, input.name ?? '');
+  await requireRoomAndFreeName(tx, productId, input.name ?? '');
   const variant = only(
     await tx<{ id: number }[]>`
       insert into variants (product_id, name, price, position)
@@ -57,13 +57,13 @@ export async function changeVariant(
 ): Promise<void> {
   const stored = await lockVariant(tx, id, timeZone);
   const { name = stored.name, sku = stored.sku, price } = change;
-  if (name !== stored.name) await requireRoom(tx, stored.productId, name, id);
+  if (name !== stored.name) await requireRoomAndFreeName(tx, stored.productId, name, id);
   await updateRow(tx, 'variants', id, { name, sku: sku || null, price });
   await changePromotion(tx, stored, change, timeZone);
 }
 
 /** Customers tell variants apart by their names, so only a product's one variant may have none. */
-async function requireRoom(tx: Transaction, productId: number, name: string, ownId = 0): Promise<void> {
+async function requireRoomAndFreeName(tx: Transaction, productId: number, name: string, ownId = 0): Promise<void> {
   const others = await tx<{ name: string }[]>`
     select name from variants where product_id = ${productId} and archived_at is null and id <> ${ownId}`;
   if (others.length >= MAX_VARIANTS) throw invalid('', `A product has at most ${MAX_VARIANTS} variants`);
@@ -113,7 +113,7 @@ export async function archiveVariant(tx: Transaction, id: number): Promise<void>
 
 export async function restoreVariant(tx: Transaction, id: number): Promise<void> {
   const { productId, name } = await lockVariant(tx, id);
-  await requireRoom(tx, productId, name, id);
+  await requireRoomAndFreeName(tx, productId, name, id);
   await setArchived(tx, 'variants', id, false);
 }
 

@@ -17,7 +17,7 @@ import { describeGoods, type Good, shortageOf } from './goods.ts';
 export interface QuoteRequest {
   items: readonly WantedItem[];
   shippingAddress: Address;
-  /** The method chosen for a supplier's part. The cheapest stands in for one that is missing or not on offer. */
+  /** The method chosen for a supplier's part. The cheapest is used if it is missing or not on offer. */
   shippingMethodFor(supplierId: number): number | undefined;
   /** The basket whose own reservation counts as stock. */
   basketId?: number;
@@ -71,7 +71,7 @@ export async function quote(sql: Sql, shop: Shop, request: QuoteRequest): Promis
   if (!cheapest)
     throw invalid('shippingAddress.country', `We do not deliver to ${format.country(shippingAddress.country)}.`);
 
-  const { lines: sourced, ...couponing } = applyCoupon(source(goods, offers), request.coupon, shop);
+  const { lines: sourced, ...couponResult } = applyCoupon(withOffers(goods, offers), request.coupon, shop);
   const parts = [...new Set(sourced.map(({ offer }) => offer.supplierId))].map((supplierId) => {
     const method = methods.find(({ id }) => id === request.shippingMethodFor(supplierId)) ?? cheapest;
     const own = sourced.filter(({ offer }) => offer.supplierId === supplierId);
@@ -80,10 +80,10 @@ export async function quote(sql: Sql, shop: Shop, request: QuoteRequest): Promis
   if (parts.some((part) => part.total > MAX_AMOUNT)) {
     throw conflict(`One delivery cannot come to more than ${format.money(MAX_AMOUNT)}. Order less at a time.`);
   }
-  return { parts, ...addUp(parts), ...couponing };
+  return { parts, ...addUp(parts), ...couponResult };
 }
 
-function source(goods: Good[], offers: LiveOffer[]): Sourced[] {
+function withOffers(goods: Good[], offers: LiveOffer[]): Sourced[] {
   const shortages = goods.flatMap((good) => shortageOf(good, mostAvailable(offers, good.variantId)) ?? []);
   if (shortages.length > 0) throw conflict(shortages.join(' '));
   return chooseOffers(goods, offers).flatMap(({ offer, ...good }) => (offer ? [{ ...good, offer }] : []));

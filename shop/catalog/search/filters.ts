@@ -6,7 +6,7 @@ export const MANUFACTURER = 'Manufacturer';
 const MAX_FACETS = 12;
 const MAX_CHOICES = 50;
 const MAX_MANUFACTURERS = 300;
-const SAMPLE = 300;
+const FACET_SAMPLE_SIZE = 300;
 
 /** An attribute goes by its label, such as "Weight (kg)", so one filter serves every type of product that has it. */
 export interface Filters {
@@ -63,7 +63,7 @@ export function departmentFacets(sql: Sql, departmentId: number | undefined): Pr
 export function searchFacets(sql: Sql, terms: SearchTerms): Promise<Facet[]> {
   const facts = sql`
     select fact.*, products from (
-      select facts, count(*) as products from (${selectMatches(sql)} limit ${SAMPLE}) sample
+      select facts, count(*) as products from (${selectMatches(sql)} limit ${FACET_SAMPLE_SIZE}) sample
       group by facts) alike, facts_in(facts) fact`;
   return sql<Facet[]>`${withTerms(sql, terms)} ${commonest(sql, facts)}`;
 }

@@ -1,6 +1,6 @@
 /**
  * Products as shoppers browse and search them. Nothing here counts or skips rows, so a page costs much the same in any catalog:
- * 1. Walk the order's own index from the edge of the last page, for a short stretch. Where matches are many, that fills the page.
+ * 1. Scan a limited number of rows of the sort's index, from the cursor. Where matches are many, that fills the page.
  * 2. Otherwise they are few, so gather them all from the indexes of words and facts, and sort them.
  */
 
@@ -14,7 +14,7 @@ import { matching, ranksOf, type SearchTerms, withTerms } from './terms.ts';
 const PAGE_SIZE = 24;
 /** One more row shows that there is another page. */
 const ROWS = PAGE_SIZE + 1;
-const STRETCH = 1000;
+const MAX_ROWS_SCANNED = 1000;
 
 /** A department and all below it, or what matches some terms. With neither, the whole shop. */
 export interface ListingScope {
@@ -72,7 +72,7 @@ function selectRanked(sql: Sql, filters: Fragment[], view: View): Fragment {
     .map((rank, number) => ({ ...rank, number }))
     .filter(({ number }) => (backwards ? number <= from : number >= from));
   const pages = (backwards ? ranks.reverse() : ranks).map(({ condition, isRare, number }) => {
-    // In the ranks beyond the edge's own, the page starts from their very beginning or end.
+    // In the ranks beyond the cursor's own, the page starts from their very beginning or end.
     const within = { ...view, place: view.place && number !== from ? { backwards } : view.place };
     const select = isRare ? selectGathered : selectFirst;
     return sql`select ${literal(sql, number)} as rank, * from (${select(sql, sql`true`, [condition, ...filters], within)}) found`;
@@ -90,7 +90,7 @@ function selectFirst(sql: Sql, among: Fragment, conditions: Fragment[], view: Vi
   const isFull = sql`(select count(*) = ${literal(sql, ROWS)} from walked)`;
   return sql`
     with walked as materialized (
-      select key, id from (${walk(sql`, ${all(sql, conditions)} as matches`, STRETCH)}) stretch
+      select key, id from (${walk(sql`, ${all(sql, conditions)} as matches`, MAX_ROWS_SCANNED)}) stretch
       where matches limit ${literal(sql, ROWS)})
     select * from walked where ${isFull}
     union all select * from (${selectGathered(sql, among, conditions, view)}) gathered where not ${isFull}`;

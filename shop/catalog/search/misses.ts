@@ -32,7 +32,7 @@ export async function countMiss(sql: Sql, typed: string): Promise<void> {
   if (miss?.times === 1) await makeRoomFor(sql, miss);
 }
 
-/** The rarest go first, so that a flood of nonsense cannot wash out what many people ask for. */
+/** The rarest go first, so that a flood of nonsense cannot push out what many people ask for. */
 async function makeRoomFor(sql: Sql, newcomer: Miss): Promise<void> {
   await sql`
     delete from missed_searches where id in (

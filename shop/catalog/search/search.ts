@@ -20,13 +20,13 @@ export async function search(sql: Sql, words: string, view: View): Promise<Resul
   const listing = await readListing(sql, { terms: asTyped }, view);
   if (listing.tiles.length > 0 || (await findsAny(sql, asTyped))) return { ...listing, terms: asTyped };
 
-  const terms = await forgivingly(sql, words);
+  const terms = await looserTerms(sql, words);
   if (terms) return { ...(await readListing(sql, { terms }, view)), terms };
   await countMiss(sql, words);
   return NOTHING;
 }
 
-async function forgivingly(sql: Sql, words: string): Promise<SearchTerms | undefined> {
+async function looserTerms(sql: Sql, words: string): Promise<SearchTerms | undefined> {
   const partial = { words, arePartial: true };
   if (await findsAny(sql, partial)) return partial;
   for (const spelling of await respell(sql, words)) {

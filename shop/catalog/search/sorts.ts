@@ -1,4 +1,4 @@
-/** The orders of a listing, and places in them. Each order is a column of `listings`, then the id. */
+/** The sort orders of a listing, and cursors into them. Each order is a column of `listings`, then the id. */
 import type { Fragment, Sql } from '../../foundation/database/connection.ts';
 import { found } from '../../foundation/refusal.ts';
 import { RANKS } from './terms.ts';
@@ -13,7 +13,7 @@ export const SORTS = {
 
 export type Sort = keyof typeof SORTS;
 
-/** A product's position in an order. It holds the values themselves, so it outlasts the product. */
+/** A product's position in an order. It holds the values themselves, so it still works if the product goes. */
 export interface Edge {
   rank: number;
   key: string | number;

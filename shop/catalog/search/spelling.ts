@@ -3,41 +3,41 @@ import { selectMatches } from './terms.ts';
 
 const MAX_WORDS = 8;
 const GUESSES = 3;
-/** The share of trigrams that a word more than one slip away must have in common with what was typed. */
-const LIKENESS = 0.35;
+/** The share of trigrams that a word more than one edit away must have in common with what was typed. */
+const MIN_SIMILARITY = 0.35;
 
 /** What may have been meant, likeliest first: the same words, with those that no product has replaced by ones that some do. */
 export async function respell(sql: Sql, typed: string): Promise<string[]> {
   const { plain } = only(await sql<{ plain: string }[]>`select plain_words(${typed}) as plain`);
   const words = plain.split(' ').filter(Boolean);
   if (words.length > MAX_WORDS) return [];
-  const guesses = await Promise.all(words.map((word) => (/^\p{L}{3,30}$/u.test(word) ? guessesAt(sql, word) : [])));
+  const guesses = await Promise.all(words.map((word) => (/^\p{L}{3,30}$/u.test(word) ? correctionsOf(sql, word) : [])));
   const spellings = Array.from({ length: GUESSES }, (_, n) =>
     words.map((word, i) => guesses[i]?.[n] ?? guesses[i]?.[0] ?? word).join(' '),
   );
   return [...new Set(spellings)].filter((spelling) => spelling !== words.join(' '));
 }
 
-async function guessesAt(sql: Sql, typo: string): Promise<string[]> {
+async function correctionsOf(sql: Sql, typo: string): Promise<string[]> {
   const rows = await sql<{ word: string }[]>`
     select word from (
-      select word, min(slips) as slips from (
-        select word, 1 as slips from spellings where word = any(${slipsFrom(typo)}::text[])
+      select word, min(edits) as edits from (
+        select word, 1 as edits from spellings where word = any(${oneEditFrom(typo)}::text[])
         union all
-        select word, 2 from spellings where (word collate "default") % ${typo} and similarity(word, ${typo}) >= ${LIKENESS}) near
-      group by word order by slips, similarity(word, ${typo}) desc limit 20) nearest
+        select word, 2 from spellings where (word collate "default") % ${typo} and similarity(word, ${typo}) >= ${MIN_SIMILARITY}) near
+      group by word order by edits, similarity(word, ${typo}) desc limit 20) nearest
     where ${isListed(sql, sql`word`)} and not ${isListed(sql, sql`${typo}`)}
-    order by slips, similarity(word, ${typo}) desc, word limit ${GUESSES}`;
+    order by edits, similarity(word, ${typo}) desc, word limit ${GUESSES}`;
   return rows.map(({ word }) => word);
 }
 
-/** A spelling stays on after the last product that had it. */
+/** Needed because `spellings` keeps a word after the last product that had it has gone. */
 function isListed(sql: Sql, word: Fragment): Fragment {
   return sql`exists (${selectMatches(sql, sql`words @@ (select plainto_tsquery('every_word', ${word}))`)})`;
 }
 
 /** Every word that is one letter missing, added, changed or swapped away. Trigrams miss these in a short word. */
-function slipsFrom(word: string): string[] {
+function oneEditFrom(word: string): string[] {
   const letters = [...word];
   const alphabet = [...new Set([...'abcdefghijklmnopqrstuvwxyz', ...letters])];
   return [...letters, ''].flatMap((letter, i) => {

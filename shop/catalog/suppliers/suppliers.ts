@@ -7,7 +7,7 @@ import { email, text } from '../../foundation/fields.ts';
 import { found, invalid } from '../../foundation/refusal.ts';
 import { duration } from '../../foundation/time/duration.ts';
 
-/** Each takes the place of the shop's setting of the same name, for waits that begin afterwards. */
+/** Each overrides the shop's setting of the same name, for waits that begin afterwards. */
 export const supplierDeadlines = z.strictObject({
   stockAnswerWithin: duration.nullable().describe("How long it has to confirm or refuse; null uses the shop's setting"),
   shipmentGrace: duration
@@ -45,8 +45,8 @@ export async function createSupplier(tx: Transaction, given: z.infer<typeof newS
 /** For a form, which may be sent twice. */
 export async function requireNewName(tx: Transaction, name: string): Promise<void> {
   await tx`select pg_advisory_xact_lock(hashtext('waybill supplier names'))`;
-  const [twin] = await tx`select from suppliers where lower(name) = lower(${name}) and archived_at is null`;
-  if (twin) throw invalid('name', `There is already a supplier called ${name}`);
+  const [duplicate] = await tx`select from suppliers where lower(name) = lower(${name}) and archived_at is null`;
+  if (duplicate) throw invalid('name', `There is already a supplier called ${name}`);
 }
 
 export async function changeSupplier(
@@ -57,12 +57,12 @@ export async function changeSupplier(
   const before = await readSupplier(tx, id);
   if (Object.keys(change).length > 0) await tx`update suppliers set ${tx(change)} where id = ${id}`;
   const supplier = await readSupplier(tx, id);
-  if (supplier.email !== before.email) await followAddress(tx, supplier, before.email);
+  if (supplier.email !== before.email) await moveUserToNewEmail(tx, supplier, before.email);
   return supplier;
 }
 
-/** The new address becomes a user. The old one stops being one if it never set a password, as after a typing slip. */
-async function followAddress(tx: Transaction, { id, name, email }: Supplier, oldEmail: string): Promise<void> {
+/** The new address becomes a user. The old one stops being one if it never set a password, as after a typo. */
+async function moveUserToNewEmail(tx: Transaction, { id, name, email }: Supplier, oldEmail: string): Promise<void> {
   const users = await listUserAccounts(tx, id);
   const [old, current] = [oldEmail, email].map((address) => users.find((user) => user.email === address));
   if (old && !old.hasPassword) await setAccountArchived(tx, id, old.id, true);

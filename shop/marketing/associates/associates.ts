@@ -55,7 +55,7 @@ export async function decideOn(tx: Transaction, shop: Shop, id: number, decision
     throw conflict(`${name} cannot be ${decision}, since their status is now “${status}”.`);
   }
   await tx`update associates set status = ${decision}, status_since = now() where id = ${id}`;
-  // The books can never be rewritten, so they are not told the name.
+  // The ledger can never be rewritten, so a name in it could not be erased.
   if (decision === 'approved') await openAccount(tx, { ...accountOf(id), kind: 'liability', name: `Associate ${id}` });
   await storeMail(tx, shop, {
     key: `associate-${id} ${decision} ${Date.now()}`,

@@ -26,27 +26,27 @@ export const COMMISSION_QUEUE: WatchedQueue = {
   trouble: 'Some commission could not be booked',
 };
 
-interface Occasion extends Job {
+interface CommissionJob extends Job {
   partId: number;
   at: Date;
   isNewOrder: boolean;
 }
 
-/** Answers whether there was anything to do. */
+/** Returns whether there was anything to do. */
 export async function bookNextCommission(db: Database, log: TryOptions['log']): Promise<boolean> {
-  const due = await claimJobs<Occasion>(db, COMMISSION_QUEUE, 1);
-  const book = (occasion: Occasion): Promise<void> =>
+  const due = await claimJobs<CommissionJob>(db, COMMISSION_QUEUE, 1);
+  const book = (job: CommissionJob): Promise<void> =>
     db.begin(async (tx) => {
-      if (!(await removeJob(tx, COMMISSION_QUEUE, occasion))) return;
-      const part = await lockPart(tx, WAYBILL, occasion.partId);
+      if (!(await removeJob(tx, COMMISSION_QUEUE, job))) return;
+      const part = await lockPart(tx, WAYBILL, job.partId);
       const earns = await decideWhetherEarns(tx, part.orderId);
-      if (earns && !occasion.isNewOrder) await bookCommission(tx, part, occasion);
+      if (earns && !job.isNewOrder) await bookCommission(tx, part, job);
     });
   await tryJobs(db, COMMISSION_QUEUE, due, book, { log });
   return due.length > 0;
 }
 
-async function bookCommission(tx: Transaction, part: LockedPart, occasion: Occasion): Promise<void> {
+async function bookCommission(tx: Transaction, part: LockedPart, job: CommissionJob): Promise<void> {
   const { associateId, isErased } = only(
     await tx<{ associateId: number; isErased: boolean }[]>`
       select associate_id, status = 'erased' as is_erased
@@ -59,11 +59,11 @@ async function bookCommission(tx: Transaction, part: LockedPart, occasion: Occas
   if (isErased && change >= 0) return;
   await tx`
     insert into commissions (part_id, associate_id, earned, kept, earned_at, clears_at)
-    select ${part.id}, associate_id, ${earned}, ${kept}, ${occasion.at}, ${occasion.at}::timestamptz + held_for
+    select ${part.id}, associate_id, ${earned}, ${kept}, ${job.at}, ${job.at}::timestamptz + held_for
     from referred_orders where order_id = ${part.orderId}
     on conflict (part_id) do update set kept = excluded.kept`;
   await post(tx, {
-    ...{ key: `commission:${part.id}:${occasion.id}`, actor: WAYBILL, orderId: part.orderId, partId: part.id },
+    ...{ key: `commission:${part.id}:${job.id}`, actor: WAYBILL, orderId: part.orderId, partId: part.id },
     description: `Commission on ${part.reference}${change < 0 ? ' reversed' : ''}`,
     postings: [
       { account: 'commission', amount: change },

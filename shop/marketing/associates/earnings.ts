@@ -37,13 +37,13 @@ export function earningsOf(sql: Sql): Fragment {
       (select coalesce(-sum(amount), 0)::bigint as owed from ledger_totals where account = 'associate-' || a.id) books`;
 }
 
-/** Besides its time, commission waits for an open dispute, and for a reversal that the worker has yet to book. */
+/** Commission is also held during a dispute, and while a reversal waits for the worker to book it. */
 function isHeld(sql: Sql): Fragment {
   return sql`(m.clears_at > now() or m.part_id in (
     select part_id from disputes where status = 'open' union all select part_id from commission_queue))`;
 }
 
-/** Every transfer passes this under its accounts' locks, so no route pays an associate more than has cleared. */
+/** Every transfer calls this under its accounts' locks, so no route pays an associate more than has cleared. */
 export async function requireCleared(sql: Sql, code: string, amount: number, { money }: Format): Promise<void> {
   const [, id] = /^associate-(\d+)$/.exec(code) ?? [];
   if (!id) return;
@@ -73,7 +73,7 @@ async function selectCommissions(sql: Sql, id: number, page: PageRequest, more: 
   return toPage(rows, page);
 }
 
-/** Newest first. One that came back is below zero. */
+/** Newest first. A returned payment is below zero. */
 export async function paymentsTo(sql: Sql, associateId: number): Promise<{ at: Date; amount: number }[]> {
   return sql<{ at: Date; amount: number }[]>`
     select p.at, p.amount from ledger_entries e join ledger_postings p on p.entry_id = e.id

@@ -1,4 +1,4 @@
-/** A link is signed, so a page can tell a real one with no query, and a mistyped one displaces nobody's. */
+/** A link is signed, so a page can verify it with no query, and a mistyped one never replaces a valid referral. */
 import { keyFor } from '../../foundation/secrets.ts';
 import type { Shop } from '../../foundation/settings/settings.ts';
 

@@ -24,8 +24,8 @@ type NewPage = z.output<typeof newPage>;
 export type ContentPage = NewPage & { id: number; slug: string; isArchived: boolean };
 
 export async function createPage(tx: Transaction, page: NewPage): Promise<void> {
-  const [twin] = await tx`select from pages where lower(title) = lower(${page.title}) and archived_at is null`;
-  if (twin) throw invalid('title', `There is already a page called ${page.title}`);
+  const [duplicate] = await tx`select from pages where lower(title) = lower(${page.title}) and archived_at is null`;
+  if (duplicate) throw invalid('title', `There is already a page called ${page.title}`);
   const html = cleanDescription(page.body);
   await insertWithSlug(
     { name: page.title, slug: page.slug },

@@ -16,7 +16,7 @@ type NewForum = z.output<typeof newForum>;
 export type Forum = NewForum & { id: number; slug: string; isArchived: boolean };
 
 export async function createForum(tx: Transaction, forum: NewForum): Promise<{ id: number; slug: string }> {
-  await refuseNamesake(tx, forum.name);
+  await requireFreeName(tx, forum.name);
   return insertWithSlug(
     forum,
     (slug) => tx<{ id: number; slug: string }[]>`
@@ -26,13 +26,13 @@ export async function createForum(tx: Transaction, forum: NewForum): Promise<{ i
 
 /** Its address stays as it was, so links to it survive a rename. */
 export async function changeForum(tx: Transaction, id: number, forum: NewForum): Promise<void> {
-  await refuseNamesake(tx, forum.name, id);
+  await requireFreeName(tx, forum.name, id);
   await tx`update forums set ${tx(forum)} where id = ${id}`;
 }
 
-async function refuseNamesake(sql: Sql, name: string, id = 0): Promise<void> {
-  const [twin] = await sql`select from forums where lower(name) = lower(${name}) and id <> ${id}`;
-  if (twin) throw invalid('name', `There is already a forum called ${name}`);
+async function requireFreeName(sql: Sql, name: string, id = 0): Promise<void> {
+  const [duplicate] = await sql`select from forums where lower(name) = lower(${name}) and id <> ${id}`;
+  if (duplicate) throw invalid('name', `There is already a forum called ${name}`);
 }
 
 export async function setForumArchived(sql: Sql, id: number, isArchived: boolean): Promise<void> {

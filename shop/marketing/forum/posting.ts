@@ -9,8 +9,8 @@ import { admitPoster, posterName, posterOf } from './posters.ts';
 import { isPublic, lockPost, type Post, readPost, recount } from './posts.ts';
 
 export const POSTING = { tries: 10, minutes: 10 };
-/** A reply to a post this deep stands beside it, so that a phone has room for the words. */
-const DEEPEST = 4;
+/** Replies nest no deeper than this, so that a phone has room for the text. */
+const MAX_DEPTH = 4;
 
 /** A new discussion in a forum, or a reply to a post. */
 export type PostTarget = { forumId: number; parentId?: undefined } | { parentId: number };
@@ -45,7 +45,7 @@ export function draftFor(place: PostTarget, input: unknown, needsName: boolean):
   return needsName ? parse(words.and(posterName), input) : parse(words, input);
 }
 
-/** The same words sent to the same place within ten minutes are one post, so a form is safe to send twice. */
+/** The same text sent to the same target within ten minutes are one post, so a form is safe to send twice. */
 export async function writePost(
   tx: Transaction,
   author: Customer | 'shop',
@@ -55,15 +55,15 @@ export async function writePost(
   const customer = author === 'shop' ? undefined : author;
   const { title = null, body } = draftFor(place, input, customer !== undefined && !(await posterOf(tx, customer)));
   if (customer) await admitPoster(tx, customer, input);
-  const { forum, parent } = await lockPlace(tx, place);
+  const { forum, parent } = await lockTarget(tx, place);
   const own = { customerId: customer?.id ?? null, parentId: parent?.id ?? null, title, body };
 
-  const [twin] = await tx<{ id: number }[]>`
+  const [duplicate] = await tx<{ id: number }[]>`
     select p.id from forum_posts p join forum_discussions d on d.id = p.discussion_id
     where ${customer ? tx`customer_id = ${customer.id}` : tx`customer_id is null`}
       and created_at > now() - interval '10 minutes' and forum_id = ${forum.id} and body = ${body}
       and parent_id is not distinct from ${own.parentId} and title is not distinct from ${title}`;
-  if (twin) return readPost(tx, twin.id);
+  if (duplicate) return readPost(tx, duplicate.id);
 
   if (forum.isArchived) throw conflict('This forum is archived.');
   if (parent && !isPublic(parent)) throw conflict('That post does not show, so it takes no replies.');
@@ -71,7 +71,7 @@ export async function writePost(
   if (customer) await countTry(tx, `forum post ${customer.id}`, POSTING);
 
   const discussionId = parent?.discussionId ?? (await openDiscussion(tx, forum.id));
-  const ancestors = parent ? [...parent.ancestors, parent.id].slice(0, DEEPEST) : [];
+  const ancestors = parent ? [...parent.ancestors, parent.id].slice(0, MAX_DEPTH) : [];
   const state = customer && forum.needsApproval ? 'waiting' : 'shown';
   const { id } = only(
     await tx<{ id: number }[]>`
@@ -81,7 +81,7 @@ export async function writePost(
   return readPost(tx, id);
 }
 
-async function lockPlace(tx: Transaction, place: PostTarget): Promise<{ forum: Forum; parent?: Post }> {
+async function lockTarget(tx: Transaction, place: PostTarget): Promise<{ forum: Forum; parent?: Post }> {
   if (place.parentId === undefined) return { forum: await readForum(tx, place.forumId, 'lock') };
   const parent = await lockPost(tx, place.parentId);
   return { forum: await readForum(tx, parent.forumId), parent };

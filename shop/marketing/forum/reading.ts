@@ -18,7 +18,7 @@ export interface ListedDiscussion {
   lastPostAt: Date;
 }
 
-/** Stands in for a post that the reader may not see, above its replies. */
+/** A placeholder for a post that the reader may not see, above its replies. */
 type Gap = Pick<Post, 'id' | 'ancestors'> & { isGap: true };
 
 export const forumSearch = z.object({ q: optionalText('the search').default('') });

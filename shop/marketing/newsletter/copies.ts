@@ -1,4 +1,4 @@
-/** An issue as a message: to look at, to try, and for a subscriber. */
+/** An issue as a message: a preview, a test copy and a subscriber's copy. */
 import { z } from 'zod';
 import type { Sql, Transaction } from '../../foundation/database/connection.ts';
 import { email } from '../../foundation/fields.ts';

@@ -25,7 +25,7 @@ export type MailingProgress = Record<'sent' | 'waiting' | 'rejected' | 'kept' | 
   isStalled: boolean;
 };
 
-/** `revision` is the one that whoever decided had before them. */
+/** `revision` is the one that the sender was looking at. */
 export async function startMailing(tx: Transaction, id: number, revision: number): Promise<void> {
   const issue = await lockDraft(tx, id);
   if (issue.revision !== revision) throw conflict('The issue was edited meanwhile. Read it again before sending it.');
@@ -42,7 +42,7 @@ export async function sendDueBatch(tx: Transaction, id: number): Promise<Mailing
   const [pace, shop, issue] = await Promise.all([readPace(tx), readShop(tx), readIssue(tx, id)]);
   const size = Math.ceil(pace / BATCHES_A_MINUTE);
   const room = Math.max(0, Math.min(size, pace - (await countBacklog(tx))));
-  // The lock makes whoever leaves just now wait, and then find their copy and hold it back.
+  // The lock makes a simultaneous unsubscribe wait, so that it then finds its copy and cancels it.
   const next = await tx<Subscriber[]>`select s.* ${stillToMail(tx, id)} order by s.id limit ${room + 1} for share of s`;
   const batch = next.slice(0, room);
   for (const subscriber of batch) await storeCopy(tx, shop, issue, subscriber);
@@ -57,7 +57,7 @@ export async function sendDueBatch(tx: Transaction, id: number): Promise<Mailing
   );
 }
 
-/** For good. Copies that have not reached the mail server are held back. */
+/** Cannot be undone. Copies that have not reached the mail server are held back. */
 export async function stopMailing(tx: Transaction, id: number): Promise<void> {
   if ((await lockMailing(tx, id)).finishedAt) throw conflict('This issue is no longer being sent.');
   await tx`update newsletter_mailings set stage = 'stopped', finished_at = now() where id = ${id}`;

@@ -1,4 +1,4 @@
-/** Joining and leaving. Asking does the same for every address, so it shows nothing of who subscribes. */
+/** Subscribing and unsubscribing. Asking does the same for every address, so it shows nothing of who subscribes. */
 
 import { countLinkAsked } from '../../foundation/access/invitations.ts';
 import type { Database, Sql, Transaction } from '../../foundation/database/connection.ts';
@@ -50,15 +50,15 @@ export async function confirmSubscription(tx: Transaction, token: string): Promi
     on conflict (email) do update set confirmed_at = now(), left_at = null where s.left_at is not null`;
 }
 
-/** Where a person leaves, and where their mail program does it for them. Neither lapses. */
+/** The unsubscribe page, and the one-click address for mail programs. Neither expires. */
 export function unsubscribeLinks(shop: Shop, subscriber: Addressee): { page: string; oneClick: string } {
-  const ending = `${subscriber.id}/${keyFor(shop, subjectOf(subscriber))}`;
+  const ending = `${subscriber.id}/${keyFor(shop, signedText(subscriber))}`;
   return { page: `${shop.url}/newsletter/leave/${ending}`, oneClick: `${shop.url}/newsletter/one-click/${ending}` };
 }
 
 export async function openUnsubscribeLink(sql: Sql, shop: Shop, id: number, key: string): Promise<Subscriber> {
   const [subscriber] = await sql<Subscriber[]>`select * from subscribers where id = ${id}`;
-  return found(subscriber && isKeyFor(shop, subjectOf(subscriber), key) ? subscriber : undefined, 'The link');
+  return found(subscriber && isKeyFor(shop, signedText(subscriber), key) ? subscriber : undefined, 'The link');
 }
 
 /** A copy that is written but not yet delivered is held back, and an old link to confirm no longer works. */
@@ -71,7 +71,7 @@ export async function unsubscribe(tx: Transaction, id: number): Promise<void> {
     where status = 'waiting' and id in (select mail_id from newsletter_copies where subscriber_id = ${id})`;
 }
 
-/** With the address in it, because a restored database may give the id to somebody else. */
-function subjectOf({ id, email }: Addressee): string {
+/** Includes the address, because a restored database may give the id to somebody else. */
+function signedText({ id, email }: Addressee): string {
   return `subscriber ${id} ${email}`;
 }

@@ -5,7 +5,7 @@ const BATCH = 1000;
 const MAX_PRODUCTS = 20;
 
 /**
- * Counts a batch of newly completed parts into `bought_together`, and answers whether more may be waiting.
+ * Counts a batch of newly completed parts into `bought_together`, and returns whether more may be waiting.
  * An order's parts complete at different times, so a pair is counted with the part that brings the later of its two.
  */
 export async function countCompletedParts(tx: Transaction, batch = BATCH): Promise<boolean> {

@@ -4,7 +4,7 @@ import { productsIn, selectTile, type Tile } from '../../catalog/products/tiles.
 import type { Fragment, Sql } from '../../foundation/database/connection.ts';
 
 const SHOWN = 4;
-/** Enough to fill the shelf when many are sold out, and a bound on what a page reads. */
+/** Enough to fill the row when many are sold out, and a bound on what a page reads. */
 const CANDIDATES = 40;
 const RECENT_PURCHASES = 30;
 
@@ -40,7 +40,7 @@ export async function recommendedFor(
     ${selectBest(sql, candidates, basketId)}`;
 }
 
-/** The tiles of the weightiest candidates that can be bought and are not in the basket. */
+/** The tiles of the highest-weighted candidates that can be bought and are not in the basket. */
 function selectBest(sql: Sql, candidates: Fragment, basketId: number | undefined): Fragment {
   return sql`
     select tile.* from (

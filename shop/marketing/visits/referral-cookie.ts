@@ -1,23 +1,23 @@
-/** What a browser is given to remember. The shop signs it with the time, so its life does not rest on the browser's word. */
+/** The referral cookies. Each is signed with its time, so that its expiry does not depend on the browser. */
 import { isKeyFor, keyFor } from '../../foundation/secrets.ts';
 import type { Shop } from '../../foundation/settings/settings.ts';
 import { milliseconds } from '../../foundation/time/duration.ts';
 
 export type ReferralCookie = 'source' | 'associate';
 
-export function encodeReferral(shop: Shop, memory: ReferralCookie, value: string): string {
+export function encodeReferral(shop: Shop, cookie: ReferralCookie, value: string): string {
   const dated = `${Date.now()}~${value}`;
-  return `${dated}~${keyFor(shop, `remembered ${memory} ${dated}`)}`;
+  return `${dated}~${keyFor(shop, `remembered ${cookie} ${dated}`)}`;
 }
 
-/** Nothing, for what was altered or has had its time. `age` is in milliseconds. */
+/** Undefined for a cookie that was altered or has expired. `age` is in milliseconds. */
 export function decodeReferral(
   shop: Shop,
-  memory: ReferralCookie,
+  cookie: ReferralCookie,
   stored = '',
 ): { value: string; age: number } | undefined {
   const [since, value, key] = stored.split('~');
-  if (!value || !key || !isKeyFor(shop, `remembered ${memory} ${since}~${value}`, key)) return undefined;
+  if (!value || !key || !isKeyFor(shop, `remembered ${cookie} ${since}~${value}`, key)) return undefined;
   const age = Date.now() - Number(since);
   return age < milliseconds(shop.linkRememberedFor) ? { value, age } : undefined;
 }

@@ -31,7 +31,7 @@ export async function daysOfMonth(sql: Sql, shop: Locale, month: string): Promis
   return sql<(Figures & { day: string })[]>`
     select day, ${totals(sql)}
     from (select generate_series(${first}::timestamp, ${first} + interval '1 month -1 day', '1 day')::date as day) days
-    left join (${happenings(sql, shop, month)}) h using (day) group by day order by day`;
+    left join (${visitsAndOrders(sql, shop, month)}) h using (day) group by day order by day`;
 }
 
 /** Those that sold most come first, then the most visited. */
@@ -48,7 +48,7 @@ export async function sourcesOfMonth(
         (select c.name from associates a join customers c on c.id = a.customer_id where a.id = split_part(source, ':', 2)::bigint),
         'Associate ' || split_part(source, ':', 2))
       else split_part(source, ':', 2) end as name
-    from (select source, ${totals(sql)} from (${happenings(sql, shop, month)}) h group by source) s
+    from (select source, ${totals(sql)} from (${visitsAndOrders(sql, shop, month)}) h group by source) s
     order by sales desc, orders desc, visits desc, source limit ${limit}`;
 }
 
@@ -72,7 +72,7 @@ function totals(sql: Sql): Fragment {
     coalesce(sum(sales), 0)::bigint as sales`;
 }
 
-function happenings(sql: Sql, { timeZone }: Locale, month: string): Fragment {
+function visitsAndOrders(sql: Sql, { timeZone }: Locale, month: string): Fragment {
   const begins = sql`${`${month}-01`}::date::timestamp`;
   const ends = sql`(${begins} + interval '1 month')`;
   return sql`

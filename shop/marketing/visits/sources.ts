@@ -3,7 +3,7 @@ const GATEWAY = /(^|\.)stripe\.com$/;
 const HOST = /^(?=.{1,100}$)[a-z0-9-]+(\.[a-z0-9-]+)+$/;
 const PARTNER = /^[\p{L}\p{N}][\p{L}\p{N} ._-]{0,59}$/u;
 
-/** Stands for the sources that a day had no more room for. */
+/** Counts together the sources beyond a day's limit. */
 export const OTHER_SOURCES = 'other';
 
 export function associateSource(id: number): string {

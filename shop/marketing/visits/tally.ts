@@ -1,12 +1,12 @@
 import type { Sql } from '../../foundation/database/connection.ts';
 import { OTHER_SOURCES } from './sources.ts';
 
-/** Anybody can make a referrer up, so a process tells only this many apart in a day. */
+/** Anybody can make a referrer up, so a process counts at most this many distinct ones a day. */
 export const SOURCES_A_DAY = 2000;
 
 export interface Tally {
   count(day: string, source: string): void;
-  /** Adds what has been counted to the record. If that fails, the counts wait for the next time. */
+  /** Adds the counts to the database. If that fails, the counts wait for the next time. */
   flush(sql: Sql): Promise<void>;
 }
 
