@@ -86,7 +86,8 @@ function selectProducts(sql: Sql): Fragment {
       p.featured_at is not null as featured,
       (select name from manufacturers where id = p.manufacturer_id) as manufacturer,
       to_json(array(
-        select json_build_object('id', v.id, 'name', v.name, 'sku', v.sku, 'price', v.price, 'offers', array(
+        select json_build_object('id', v.id, 'name', v.name, 'sku', v.sku, 'price', v.price,
+          'weight', v.weight, 'offers', array(
           select json_build_object('id', o.id, 'supplierId', o.supplier_id, 'code', o.code, 'cost', o.cost,
             'stock', o.stock, 'leadDays', o.lead_days, 'preference', o.preference)
           from offers o where o.variant_id = v.id and o.archived_at is null order by o.id))

@@ -23,6 +23,7 @@ export interface EditableVariant {
   name: string;
   sku: string | null;
   price: number;
+  weight: number | null;
   priceNow: number;
   promoPrice: number | null;
   promoFirstDay: string | null;
@@ -56,9 +57,9 @@ export async function changeVariant(
   timeZone: string,
 ): Promise<void> {
   const stored = await lockVariant(tx, id, timeZone);
-  const { name = stored.name, sku = stored.sku, price } = change;
+  const { name = stored.name, sku = stored.sku, price, weight } = change;
   if (name !== stored.name) await requireRoomAndFreeName(tx, stored.productId, name, id);
-  await updateRow(tx, 'variants', id, { name, sku: sku || null, price });
+  await updateRow(tx, 'variants', id, { name, sku: sku || null, price, weight });
   await changePromotion(tx, stored, change, timeZone);
 }
 
@@ -136,7 +137,7 @@ export function variantsOfProduct(sql: Sql, productId: number, timeZone: string)
 
 function selectVariants(sql: Sql, timeZone: string): Fragment {
   return sql`
-    select id, product_id, name, sku, price, price_now(v), promo_price, archived_at is not null as is_archived,
+    select id, product_id, name, sku, price, weight, price_now(v), promo_price, archived_at is not null as is_archived,
       (promo_from at time zone ${timeZone})::date as promo_first_day,
       ((promo_until - interval '1 microsecond') at time zone ${timeZone})::date as promo_last_day
     from variants v`;

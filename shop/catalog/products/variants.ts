@@ -1,15 +1,20 @@
 import { z } from 'zod';
 import { only, type Transaction } from '../../foundation/database/connection.ts';
-import { amount, optionalText } from '../../foundation/fields.ts';
+import { amount, optionalText, wholeNumber } from '../../foundation/fields.ts';
 import { invalid } from '../../foundation/refusal.ts';
 import { MAX_OFFERS, newOffer, USUAL_LEAD_DAYS } from '../offers/offers.ts';
 
 export const MAX_VARIANTS = 2048;
+/** Ten tonnes, in grams. */
+const MAX_WEIGHT = 10_000_000;
+
+export const weight = wholeNumber('the weight in grams', 0, MAX_WEIGHT);
 
 export const newVariant = z.strictObject({
   name: optionalText("the variant's name", 255).optional(),
   sku: optionalText('the SKU', 255).nullish(),
   price: amount,
+  weight: weight.nullish().describe('In grams; null: not known'),
   offers: z.array(newOffer, 'Give a list of offers').max(MAX_OFFERS, `Give at most ${MAX_OFFERS} offers for a variant`),
 });
 
@@ -20,6 +25,8 @@ export interface Variant {
   name: string;
   sku: string | null;
   price: number;
+  /** In grams; null when it is not known. */
+  weight: number | null;
   offers: Offer[];
 }
 
@@ -37,11 +44,11 @@ export interface Offer {
 /** Gives a new product its variants, in order, with their offers. */
 export async function addVariants(tx: Transaction, productId: number, variants: NewVariant[]): Promise<void> {
   await checkSuppliers(tx, variants);
-  for (const [position, { name = '', sku, price, offers }] of variants.entries()) {
+  for (const [position, { name = '', sku, price, weight = null, offers }] of variants.entries()) {
     const variant = only(
       await tx<{ id: number }[]>`
-        insert into variants (product_id, name, sku, price, position)
-        values (${productId}, ${name}, ${sku || null}, ${price}, ${position}) returning id`,
+        insert into variants (product_id, name, sku, price, weight, position)
+        values (${productId}, ${name}, ${sku || null}, ${price}, ${weight}, ${position}) returning id`,
     );
     for (const { supplierId, code, cost, stock = null, leadDays = USUAL_LEAD_DAYS, preference = 0 } of offers) {
       await tx`

@@ -87,6 +87,17 @@ test('variants and offers are added, ordered, archived and restored, and the las
   expect((await stored(product)).variants[1].offers).toMatchObject([{ id: offerId(product), cost: 300, stock: null }]);
 });
 
+test("a variant's weight is set by the API and the office, and can be unknown", async () => {
+  const product = await shop.api.post('/products', { name: 'Anvil', variants: [{ price: 1, weight: 250, offers: [] }] });
+  const [{ id, weight }] = product.variants;
+  const path = `/office/products/variants/${id}`;
+  expect([weight, (await shop.api.patch(`/variants/${id}`, { price: 2 })).weight]).toEqual([250, 250]);
+  expect((await edit(clerk, path, { weight: '1.5' })).text).toContain('the weight in grams as a whole number');
+  expect((await edit(clerk, path, { weight: '1500' })).text).toContain('Weight 1500 g');
+  await edit(clerk, path, { weight: '' });
+  expect((await stored(product)).variants[0].weight).toBeNull();
+});
+
 test('a changed slug redirects from all its old addresses, and cannot take one in use', async () => {
   const [product, other, shelf] = [await shop.product(), await shop.product(), await department('Shelf')];
   expect((await edit(clerk, at(product, '/details'), { slug: other.slug })).text).toContain('is already in use');

@@ -29,6 +29,7 @@ const variant = z.object({
   name: z.string(),
   sku: z.string().nullable(),
   price: z.int().describe('The regular price'),
+  weight: z.int().nullable().describe('In grams; null when it is not known'),
   offers: z.array(offer),
 });
 

@@ -25,6 +25,7 @@ const variant = z
     name: z.string(),
     sku: z.string().nullable(),
     price: z.int().describe('The regular price'),
+    weight: z.int().nullable().describe('In grams; null when it is not known'),
     priceNow: z.int().describe('What a customer pays today'),
     promoPrice: z.int().nullable(),
     promoFirstDay: z.string().nullable(),

@@ -9,7 +9,7 @@ import { nameChoices } from '../../../shop/catalog/products/names.ts';
 import { addOnce, changeProduct, productStatus, taxClasses } from '../../../shop/catalog/products/product-changes.ts';
 import { createProduct, newProduct, type Product, readProduct } from '../../../shop/catalog/products/products.ts';
 import { addVariant } from '../../../shop/catalog/products/variant-changes.ts';
-import { newVariant } from '../../../shop/catalog/products/variants.ts';
+import { newVariant, weight } from '../../../shop/catalog/products/variants.ts';
 import { lockRow } from '../../../shop/catalog/rows.ts';
 import { slug } from '../../../shop/catalog/slugs.ts';
 import { supplierChoices } from '../../../shop/catalog/suppliers/suppliers.ts';
@@ -35,6 +35,7 @@ const details = z.object({
 const addition = details.extend({
   status: newProduct.shape.status,
   sku: newVariant.shape.sku,
+  weight: emptyOr(null, typedNumber(weight)),
   mark: z.uuid().catch(() => randomUUID()),
 });
 
@@ -50,12 +51,15 @@ export function detailPages(section: FastifyInstance, db: Database): void {
       reply,
       async (values) => {
         const schema = addition.extend({ price: typedAmount('the price', request.shop) });
-        const { mark, price, sku, offer, ...given } = parse(schema.and(optionalOffer(request.shop, values)), values);
+        const { mark, price, sku, weight, offer, ...given } = parse(
+          schema.and(optionalOffer(request.shop, values)),
+          values,
+        );
         const pictures = await uploadedPictures(request);
         const productId = await db.begin((tx) =>
           addOnce(tx, mark, async () => {
             const product = await createProduct(tx, { ...given, variants: [] });
-            const variant = await addVariant(tx, product.id, { price, sku }, request.shop.timeZone);
+            const variant = await addVariant(tx, product.id, { price, sku, weight }, request.shop.timeZone);
             if (offer) await addTypedOffer(tx, variant.id, offer);
             for (const files of pictures) await addPictureOnce(tx, product.id, { files });
             return product.id;

@@ -12,6 +12,7 @@ import {
   readVariant,
   restoreVariant,
 } from '../../../shop/catalog/products/variant-changes.ts';
+import { weight } from '../../../shop/catalog/products/variants.ts';
 import { lockRow } from '../../../shop/catalog/rows.ts';
 import { supplierChoices } from '../../../shop/catalog/suppliers/suppliers.ts';
 import type { Database, Transaction } from '../../../shop/foundation/database/connection.ts';
@@ -22,7 +23,7 @@ import { parse } from '../../../shop/foundation/refusal.ts';
 import type { Shop } from '../../../shop/foundation/settings/settings.ts';
 import { handleButton, serveEditor } from '../../forms/editors.ts';
 import { type Form, formOf, idParam, submit } from '../../forms/forms.ts';
-import { emptyOr, placeIn } from '../../forms/typed-fields.ts';
+import { emptyOr, placeIn, typedNumber } from '../../forms/typed-fields.ts';
 import { redirect } from '../../rendering/notice.ts';
 import { page } from '../../rendering/pages.ts';
 import { addTypedOffer, optionalOffer } from './offers.ts';
@@ -60,10 +61,10 @@ export function variantPages(section: FastifyInstance, db: Database): void {
       const variant = await readVariant(sql, idParam(request), request.shop.timeZone);
       return { variant, product: await readProduct(sql, variant.productId) };
     },
-    fields({ variant: { name, sku, price, promoPrice, promoFirstDay, promoLastDay } }, { shop }) {
+    fields({ variant: { name, sku, price, weight, promoPrice, promoFirstDay, promoLastDay } }, { shop }) {
       const { decimal } = formatFor(shop);
       const promotion = { promoPrice: promoPrice === null ? null : decimal(promoPrice), promoFirstDay, promoLastDay };
-      return { name, sku, price: decimal(price), ...promotion };
+      return { name, sku, price: decimal(price), weight, ...promotion };
     },
     async save(tx, { variant }, values, { shop }) {
       await changeVariant(tx, variant.id, parse(typedVariant(shop), values), shop.timeZone);
@@ -90,6 +91,7 @@ function typedVariant(shop: Shop): z.ZodType<z.output<typeof anotherVariant>> {
     name: anotherVariant.shape.name,
     sku: anotherVariant.shape.sku,
     price: typedAmount('the price', shop),
+    weight: emptyOr(null, typedNumber(weight)),
     promoPrice: emptyOr(null, typedAmount('the promotional price', shop)),
     promoFirstDay: emptyOr(null, day),
     promoLastDay: emptyOr(null, day),

@@ -1,0 +1,2 @@
+-- In grams, of one unit as it is shipped. Null: not known.
+alter table variants add column weight integer check (weight >= 0);
