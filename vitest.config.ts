@@ -6,6 +6,8 @@ export default defineConfig({
     globalSetup: 'test/support/global-setup.ts',
     setupFiles: 'test/support/strict-templates.ts',
     maxWorkers: 2,
+    // Loading the product takes seconds, so a worker does it once for all its files. Each still has servers of its own.
+    isolate: false,
     // Tests wait for conditions on real servers. These limits only end a test that has already gone wrong.
     testTimeout: 120_000,
     hookTimeout: 120_000,

@@ -64,7 +64,7 @@ export async function openIdleSite(databaseUrl: string) {
 
 /** Read from the parser, because `--help` does not say that a flag is mandatory, and a process for each is slow. */
 async function readCommands() {
-  vi.doMock('../../cli/terminal.ts', () => ({ runToExit: (run) => run() }));
+  vi.doMock('../../cli/terminal.ts', async (original) => ({ ...(await original()), runToExit: (run) => run() }));
   const parse = vi.spyOn(Command.prototype, 'parseAsync').mockResolvedValue(undefined);
   await import('../../cli/main.ts');
   const [program] = parse.mock.contexts;

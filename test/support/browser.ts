@@ -54,28 +54,30 @@ export async function expectAccessible(page: Page): Promise<void> {
 
 /** axe needs JavaScript, so it runs on a copy. The page is not asked for again: it may be the answer to a post. */
 async function violationsIn(page: Page) {
+  const copy = await copierFor(page);
+  await copy.context().clearCookies();
+  await copy.context().addCookies(await page.context().cookies());
+  await copy.setViewportSize(page.viewportSize());
+  await copy.evaluate((url) => history.replaceState(null, '', url), page.url());
+  await copy.setContent(await page.content());
+  const { violations } = await copy.evaluate<axe.AxeResults>(
+    `axe.run(${JSON.stringify({ runOnly: RULES, resultTypes: ['violations'] })}).then(({ violations }) => ({ violations }))`,
+  );
+  return violations.flatMap(({ id, nodes }) => nodes.map((node) => `${id}: ${node.html}\n${node.failureSummary}`));
+}
+
+const copiers = new WeakMap<Page, Page>();
+
+/** A blank page of the same site with axe loaded. Loading costs more than a check, so one serves all of a visitor's pages. */
+async function copierFor(page: Page): Promise<Page> {
   const browser = page.context().browser();
   if (!browser) throw new Error('The page must come from newPage');
-  const copy = await newPage(browser, {
-    javaScriptEnabled: true,
-    bypassCSP: true,
-    viewport: page.viewportSize(),
-    storageState: { cookies: await page.context().cookies(), origins: [] },
-  });
-  try {
-    const body = await page.content();
-    await copy.route('**/*', (route) =>
-      route.request().isNavigationRequest()
-        ? route.fulfill({ body, contentType: 'text/html; charset=utf-8' })
-        : route.fallback(),
-    );
-    await copy.goto(page.url());
-    await copy.evaluate(axe.source);
-    const { violations } = await copy.evaluate<axe.AxeResults>(
-      `axe.run(${JSON.stringify({ runOnly: RULES, resultTypes: ['violations'] })})`,
-    );
-    return violations.flatMap(({ id, nodes }) => nodes.map((node) => `${id}: ${node.html}\n${node.failureSummary}`));
-  } finally {
-    await copy.context().close();
-  }
+  const blank = new URL('/blank-page-for-axe', page.url()).href;
+  const copier = copiers.get(page) ?? (await newPage(browser, { javaScriptEnabled: true, bypassCSP: true }));
+  copiers.set(page, copier);
+  if (new URL(copier.url()).origin === new URL(blank).origin) return copier;
+  await copier.route(blank, (route) => route.fulfill({ body: '', contentType: 'text/html; charset=utf-8' }));
+  await copier.goto(blank);
+  await copier.evaluate(axe.source);
+  return copier;
 }

@@ -3,6 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { TestProject } from 'vitest/node';
 import { startPostgres } from '../../cli/embedded/postgres.ts';
+import { startTemporalServer } from '../../cli/embedded/temporal.ts';
 import { temporalCli } from '../../cli/embedded/temporal-cli.ts';
 import { connect } from '../../shop/foundation/database/connection.ts';
 import { migrate } from '../../shop/foundation/database/migrate.ts';
@@ -12,6 +13,8 @@ declare module 'vitest' {
     /** The migrated database that each test's own is cloned from. */
     templateUrl: string;
     temporalCli: string;
+    /** The data folder of a Temporal server that has been set up, which each test's own is copied from. */
+    temporalTemplate: string;
     /** A folder that is removed after the run. */
     scratch: string;
   }
@@ -32,14 +35,19 @@ export default async function setup(project: TestProject) {
   };
 
   const db = connect(postgres.url, 1);
+  const temporalTemplate = join(folder, 'temporal-template');
   try {
-    await migrate(db).finally(() => db.end());
+    await Promise.all([
+      migrate(db).finally(() => db.end()),
+      startTemporalServer({ executable, folder: temporalTemplate }).then((server) => server.kill()),
+    ]);
   } catch (error) {
     await teardown();
     throw error;
   }
   project.provide('templateUrl', postgres.url);
   project.provide('temporalCli', executable);
+  project.provide('temporalTemplate', temporalTemplate);
   project.provide('scratch', folder);
   return teardown;
 }

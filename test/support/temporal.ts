@@ -1,4 +1,4 @@
-import { mkdtemp, rm } from 'node:fs/promises';
+import { cp, mkdtemp, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { inject } from 'vitest';
 import { EMBEDDED_NAMESPACE, type EmbeddedTemporal, startTemporalServer } from '../../cli/embedded/temporal.ts';
@@ -20,6 +20,7 @@ export interface TestTemporal {
 /** A real Temporal server of the caller's own, who stops it when done. */
 export async function startTemporal(): Promise<TestTemporal> {
   const options = { executable: inject('temporalCli'), folder: await mkdtemp(join(inject('scratch'), 'temporal-')) };
+  await cp(inject('temporalTemplate'), options.folder, { recursive: true });
   let server: EmbeddedTemporal | undefined = await startTemporalServer(options);
   const { address, uiUrl, ports } = server;
   return {
