@@ -79,7 +79,9 @@ export async function moveTimesToPresent(db, takenAt: string) {
     const columns = await columnsOfType(tx, ['timestamp with time zone', 'date']);
     for (const { table, column, type } of columns.filter(({ name }) => !name.match(CALENDAR_TABLES))) {
       const shift = type === 'date' ? Math.round(seconds / 86_400) : `interval '${seconds} seconds'`;
-      await tx.unsafe(`update ${table} set ${column} = ${column} + ${shift}`);
+      // A restore is one transaction, so this is the `now()` of all that its migrations wrote, which is not in the past.
+      await tx.unsafe(`
+        update ${table} set ${column} = ${column} + ${shift} where ${column} <> (select max(applied_at) from migrations)`);
     }
     // The sandbox keeps Stripe's objects, whose times are Unix seconds.
     for (const { id, body } of await tx`select id, body::text from sandbox.objects`) {

@@ -7,5 +7,5 @@ const NAMES = ['catalog.xsd', 'catalog-update.xsd', 'orders.xsd', 'google.xsd', 
 export const schemaName = z.enum(NAMES, `Give one of ${NAMES.join(', ')}`);
 
 export function readSchema(name: z.infer<typeof schemaName>): Promise<Buffer> {
-  return readFile(packageFile('shop', 'feeds', 'schemas', name));
+  return readFile(packageFile('shop/exchange/feeds/schemas', name));
 }

@@ -84,7 +84,9 @@ function oneAttribute(element: XmlElement, names: string[]): UpdateEntry['key'] 
 
 function requireKnownAttributes(element: XmlElement, known: string[]): void {
   const isForValidators = /^(xmlns:.+|xsi:(noNamespaceS|s)chemaLocation)$/;
-  const unexpected = Object.keys(element.attributes).find((name) => !known.includes(name) && !isForValidators.test(name));
+  const unexpected = Object.keys(element.attributes).find(
+    (name) => !known.includes(name) && !isForValidators.test(name),
+  );
   if (unexpected) refuse(element, `<${element.name}> has no attribute ${unexpected}`);
 }
 

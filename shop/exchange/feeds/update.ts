@@ -71,7 +71,8 @@ async function targetOf(tx: Transaction, { kind, key }: UpdateEntry): Promise<Ta
           ${key.name === 'sku' ? tx`and p.status <> 'archived'` : tx``}
         order by v.id limit 2`);
   if (!target) throw invalid('', `No ${kind} has the ${key.name} ${value.slice(0, 255)}`);
-  if (duplicate) throw invalid('', `Variants ${target.id} and ${duplicate.id} both have the sku ${value}. Give an id instead`);
+  if (duplicate)
+    throw invalid('', `Variants ${target.id} and ${duplicate.id} both have the sku ${value}. Give an id instead`);
   return target;
 }
 

@@ -49,7 +49,8 @@ export class Grouping {
     const digest = digestOf(entry.variant);
     const existing = this.#variants.get(signature);
     if (existing && !existing.suppliers.includes(supplierId)) {
-      if (existing.digest !== digest) line.error('price', `Row ${existing.row} is the same variant, but its prices differ.`);
+      if (existing.digest !== digest)
+        line.error('price', `Row ${existing.row} is the same variant, but its prices differ.`);
       if (existing.suppliers.push(supplierId) === MAX_OFFERS + 1)
         line.error('supplier', `A variant can have ${MAX_OFFERS} offers.`);
       return { product: existing.product.key, variant: existing.key };

@@ -42,7 +42,8 @@ export async function findHeader(
   const candidates: Candidate[] = [];
   const failures: Refusal[] = [];
   const mapped = new Set(map.map(([heading]) => keyOf(heading)));
-  for (const sheet of sheets) candidates.push(...candidatesIn(sheet, await firstRows(sheet, failures), mapped).slice(0, 1));
+  for (const sheet of sheets)
+    candidates.push(...candidatesIn(sheet, await firstRows(sheet, failures), mapped).slice(0, 1));
   const [best, ...others] = candidates.sort(likeliestFirst);
   if (!best) throw failures[0] ?? invalid('file', 'The file has no rows.');
   for (const { sheet, known } of others) {
