@@ -1,5 +1,5 @@
 import type { Logger } from 'pino';
-import { openSmtp, type Smtp } from '../gateways/smtp.ts';
+import { openSmtp, SMTP_CONNECTIONS, type Smtp } from '../gateways/smtp.ts';
 import type { Database } from '../shop/foundation/database/connection.ts';
 import type { DueMail } from '../shop/foundation/mail/delivery.ts';
 import {
@@ -11,7 +11,7 @@ import {
   recordDelivery,
 } from '../shop/foundation/mail/delivery.ts';
 import { shopAddress } from '../shop/foundation/mail/mail.ts';
-import { errorText, tryJobs } from '../shop/foundation/queues/queue.ts';
+import { tryJobs } from '../shop/foundation/queues/queue.ts';
 import { repeat } from '../shop/foundation/queues/repeat.ts';
 import { readShop } from '../shop/foundation/settings/settings.ts';
 import { recordMailOutcome } from '../shop/orders/parts/mail.ts';
@@ -25,7 +25,7 @@ interface Lane {
 
 /** Each has its own loop and its own connections, so mail about an order never waits behind a newsletter. */
 const LANES: Lane[] = [
-  { name: 'delivery of mail', every: 500, batch: 8, isBulk: false },
+  { name: 'delivery of mail', every: 500, batch: SMTP_CONNECTIONS, isBulk: false },
   { name: 'delivery of bulk mail', every: 1000, batch: 2, isBulk: true },
 ];
 
@@ -52,15 +52,17 @@ async function deliverBatch(db: Database, smtp: Smtp, { batch, isBulk }: Lane, l
   async function deliver(mail: DueMail): Promise<void> {
     const { messageId, recipient: to, subject, textBody: text, htmlBody: html } = mail;
     const headers = Object.fromEntries(mail.headers);
-    const delivery = await smtp.send({ messageId, from, to, subject, text, html, headers }).catch(tryLater);
+    const delivery = await smtp.send({ messageId, from, to, subject, text, html, headers });
     await db.begin(async (tx) => {
-      if (await recordDelivery(tx, mail, delivery)) await recordMailOutcome(tx, mail, errorOf(delivery));
+      const isRecorded = await recordDelivery(tx, mail, delivery);
+      if (isRecorded && !isSameFault(mail, delivery)) await recordMailOutcome(tx, mail, errorOf(delivery));
     });
   }
   await tryJobs(db, MAIL_QUEUE, due, deliver, { log });
   return true;
 }
 
-function tryLater(error: unknown): Delivery {
-  return { status: 'waiting', reason: errorText(error) };
+/** Servers put a time or an id in each reply, so its text cannot show that a failure is a repeat. */
+function isSameFault({ serverFault }: DueMail, delivery: Delivery): boolean {
+  return serverFault !== null && delivery.status === 'waiting' && delivery.serverFault === serverFault;
 }

@@ -1,4 +1,5 @@
 import { afterAll, expect, test } from 'vitest';
+import { signedInStaff } from '../foundation/access/fixtures.ts';
 import { openShop } from '../support/shop.ts';
 import { startSmtp } from '../support/smtp.ts';
 
@@ -38,10 +39,46 @@ test('a mail outage stalls no order and loses no mail', async () => {
 });
 
 test('an address that the server refuses for good is not tried again', async () => {
-  smtp.refuse('nobody@example.com');
+  smtp.refuse('nobody@example.com', 550, '5.1.1 No mailbox of that name');
   await shop.order(undefined, { email: 'nobody@example.com' });
 
   await expect.poll(() => shop.mailTo('nobody@example.com')).toMatchObject([{ status: 'rejected' }]);
+});
+
+test('mail that the server refuses to take from the shop is kept and retried, with one attention item', async () => {
+  const owner = await signedInStaff(shop);
+  const items = async () => (await owner.get('/office/attention')).text.match(/SendAsDenied/g) ?? [];
+  let replies = 0;
+  smtp.refuseData(() => `554 5.2.252 SendAsDenied; reply ${++replies}`);
+  const { part, email } = await shop.order();
+  await shop.reaches(part, 'awaiting_stock');
+  const retried = () =>
+    shop.db`select status from mail where part_id = ${part.id} and last_error is not null and tries > 2`;
+  await expect.poll(retried).toMatchObject(Array(3).fill({ status: 'waiting' }));
+
+  // As after a day of refusals, when each would otherwise have an item of its own.
+  await shop.db`update mail set tries = 300 where part_id = ${part.id}`;
+  expect(await items()).toHaveLength(1);
+  expect(await shop.db`select from events where part_id = ${part.id} and kind = 'mail_failed'`).toHaveLength(3);
+
+  smtp.refuseData();
+  await owner.post('/office/attention/mail-server/retry');
+  await expect.poll(items).toEqual([]);
+  await expect.poll(() => received(email)).toHaveLength(1);
+});
+
+test('an outage of the mail server is one item after two minutes, which can be dismissed', async () => {
+  const owner = await signedInStaff(shop);
+  const list = async () => (await owner.get('/office/attention')).text;
+  await shop.db`
+    insert into mail (key, message_id, recipient, subject, text_body, html_body, due_at, server_fault, last_error, failing_since)
+    select 'held ' || n, n, 'held@example.com', '', '', '', now() + interval '1 day', 'outage', 'No route', now()
+    from generate_series(1, 2) n`;
+  expect(await list()).not.toContain('No route');
+  await shop.db`update mail set failing_since = now() - interval '3 minutes' where recipient = 'held@example.com'`;
+  expect(await list()).toMatch(/not taking mail.* messages are kept.*No route/);
+  expect((await owner.post('/office/attention/mail-server/dismissal')).text).not.toContain('No route');
+  expect(await shop.mailTo('held@example.com')).toMatchObject([{ status: 'waiting' }, { status: 'waiting' }]);
 });
 
 test('a shipment is taken while the worker is stopped, and captured once it is back', async () => {

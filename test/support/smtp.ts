@@ -9,6 +9,7 @@ export type ReceivedMail = ParsedMail & { recipients: string[] };
 export async function startSmtp({ password }: { password?: string } = {}) {
   const messages: ReceivedMail[] = [];
   const refusals = new Map<string, Error>();
+  let dataRefusal: (() => string) | undefined;
   let server: SMTPServer | undefined;
   let port = 0;
 
@@ -27,6 +28,8 @@ export async function startSmtp({ password }: { password?: string } = {}) {
       onData(stream, session, done) {
         const recipients = session.envelope.rcptTo.map(({ address }) => address);
         simpleParser(stream).then((mail) => {
+          const reply = dataRefusal?.();
+          if (reply) return done(Object.assign(new Error(reply.slice(4)), { responseCode: Number(reply.slice(0, 3)) }));
           messages.push({ ...mail, recipients });
           done();
         }, done);
@@ -50,6 +53,11 @@ export async function startSmtp({ password }: { password?: string } = {}) {
     refusals.set(address, Object.assign(new Error(reason), { responseCode }));
   }
 
+  /** Refuses every message once it has been sent, with the reply that the function gives. Without one, takes them again. */
+  function refuseData(reply?: () => string) {
+    dataRefusal = reply;
+  }
+
   await start();
   return {
     url: `smtp://${password ? `shop:${password}@` : ''}127.0.0.1:${port}`,
@@ -57,6 +65,7 @@ export async function startSmtp({ password }: { password?: string } = {}) {
     start,
     stop,
     refuse,
+    refuseData,
     close: stop,
   };
 }

@@ -1,6 +1,7 @@
 import type { FastifyInstance } from 'fastify';
 import type { Sql } from '../../shop/foundation/database/connection.ts';
 import { dismissMail, sendAgain } from '../../shop/foundation/mail/attention.ts';
+import { dismissHeldMail, retryHeldMail } from '../../shop/foundation/mail/server-faults.ts';
 import type { Shop } from '../../shop/foundation/settings/settings.ts';
 import { readAttention, retryQueue } from '../../shop/operations/attention/attention.ts';
 import { idParam, param, submit } from '../forms/forms.ts';
@@ -16,6 +17,16 @@ export async function attention(section: FastifyInstance, { db }: Services): Pro
   section.post('/queues/:table/retry', async (request, reply) => {
     await retryQueue(db, param(request, 'table'));
     return redirect(reply, ATTENTION, 'They are being tried again. Whatever fails again stays on this list.');
+  });
+
+  section.post('/mail-server/retry', async (_request, reply) => {
+    await retryHeldMail(db);
+    return redirect(reply, ATTENTION, 'The mail is being tried again. It leaves this list once it is sent.');
+  });
+
+  section.post('/mail-server/dismissal', async (_request, reply) => {
+    await dismissHeldMail(db);
+    return redirect(reply, ATTENTION, 'The mail is off this list, and is still being tried.');
   });
 
   section.post('/mail/:id/retry', (request, reply) =>

@@ -20,7 +20,7 @@ export const failingMail: AttentionSource = async (sql) => {
       coalesce(settled_at, m.created_at) as since
     from mail m left join parts p on p.id = m.part_id left join orders o on o.id = p.order_id
     where last_error is not null and not is_bulk and (dismissed_at is null or dismissed_at < settled_at)
-      and (status = 'rejected' or (status = 'waiting' and tries >= ${TRIES}))
+      and (status = 'rejected' or (status = 'waiting' and tries >= ${TRIES} and server_fault is null))
     order by m.id limit ${FETCH_LIMIT}`;
   return messages.map(({ id, recipient, subject, status, lastError, ...about }) => ({
     ...about,
@@ -35,7 +35,7 @@ export const failingMail: AttentionSource = async (sql) => {
 export async function sendAgain(sql: Sql, id: number): Promise<void> {
   const { count } = await sql`
     update mail set status = 'waiting', due_at = now(), tries = 0, last_error = null, failing_since = null,
-      settled_at = null, dismissed_at = null
+      server_fault = null, settled_at = null, dismissed_at = null
     where id = ${id} and status in ('waiting', 'rejected') and last_error is not null`;
   if (count === 0) throw conflict('That message is no longer failing, so it was not sent again.');
 }

@@ -10,6 +10,9 @@ export const MAIL_QUEUE: Queue = {
   pausesMs: doubling(1000, 5 * MINUTE),
 };
 
+/** A failure that would stop any message: the mail server refuses the shop itself, or cannot be used just now. */
+export type ServerFault = 'refusal' | 'outage';
+
 export interface DueMail extends Job {
   messageId: string;
   partId: number | null;
@@ -18,9 +21,13 @@ export interface DueMail extends Job {
   textBody: string;
   htmlBody: string;
   headers: [name: string, value: string][];
+  serverFault: ServerFault | null;
 }
 
-export type Delivery = { status: 'sent' } | { status: 'rejected' | 'waiting'; reason: string };
+export type Delivery =
+  | { status: 'sent' }
+  | { status: 'rejected'; reason: string }
+  | { status: 'waiting'; reason: string; serverFault: ServerFault | null };
 
 export function claimDueMail(sql: Sql, limit: number, isBulk = false): Promise<DueMail[]> {
   return claimJobs(sql, MAIL_QUEUE, limit, sql`is_bulk = ${isBulk}`);
@@ -28,9 +35,13 @@ export function claimDueMail(sql: Sql, limit: number, isBulk = false): Promise<D
 
 /** Answers false if the message had been settled already. */
 export async function recordDelivery(tx: Transaction, mail: DueMail, delivery: Delivery): Promise<boolean> {
-  if (delivery.status === 'waiting') return backOff(tx, MAIL_QUEUE, mail, delivery.reason);
+  if (delivery.status === 'waiting') {
+    const isOpen = await backOff(tx, MAIL_QUEUE, mail, delivery.reason);
+    if (isOpen) await tx`update mail set server_fault = ${delivery.serverFault} where id = ${mail.id}`;
+    return isOpen;
+  }
   const { count } = await tx`
-    update mail set status = ${delivery.status}, last_error = ${errorOf(delivery)},
+    update mail set status = ${delivery.status}, last_error = ${errorOf(delivery)}, server_fault = null,
       settled_at = now(), due_at = least(due_at, now())
     where id = ${mail.id} and status = 'waiting'`;
   return count > 0;

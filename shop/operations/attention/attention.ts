@@ -8,6 +8,7 @@ import { type AttentionItem, type AttentionSource, SHOWN_PER_SOURCE } from '../.
 import type { Sql } from '../../foundation/database/connection.ts';
 import { formatFor, type Locale } from '../../foundation/language/format.ts';
 import { failingMail } from '../../foundation/mail/attention.ts';
+import { failingMailServer } from '../../foundation/mail/server-faults.ts';
 import { failingJobs, retryFailingJobs } from '../../foundation/queues/attention.ts';
 import { OUTBOX } from '../../foundation/queues/outbox.ts';
 import { found } from '../../foundation/refusal.ts';
@@ -20,13 +21,14 @@ import { stalledParts } from '../../orders/parts/stalled.ts';
 import { CARD_SESSION_QUEUE } from '../../orders/payments/card-sessions.ts';
 import { stalledOutbox } from '../open-work/attention.ts';
 
-/** Mail and webhook deliveries are not here: they have an item for each message and each endpoint. */
+/** Mail and webhook deliveries are not here: they have attention sources of their own. */
 const QUEUES = [OUTBOX, CARD_SESSION_QUEUE, COMMISSION_QUEUE, WEBHOOK_EVENT_QUEUE, PICTURE_QUEUE];
 
 /** A line here puts a subject's items on the list, in this order. An outage comes first, since it explains the rest. */
 const SOURCES: AttentionSource[] = [
   stalledOutbox,
   failingJobs(QUEUES),
+  failingMailServer,
   stalledParts,
   pausedParts,
   waitingParts,
