@@ -1,4 +1,10 @@
-import { Client, Connection, type TLSConfig } from '@temporalio/client';
+import {
+  Client,
+  Connection,
+  defaultGrpcRetryOptions,
+  makeGrpcRetryInterceptor,
+  type TLSConfig,
+} from '@temporalio/client';
 
 export interface TemporalSettings {
   address: string;
@@ -8,12 +14,27 @@ export interface TemporalSettings {
   tls?: TLSConfig | boolean | undefined;
 }
 
+/** For a call that sets no deadline of its own, which would wait for ever on a server that has frozen. */
+const CALL_TIMEOUT_MS = 60_000;
+
 /** A client that connects when first used, so that whoever holds it can start while Temporal is down. */
-export function temporalClient({ address, namespace, apiKey, tls }: TemporalSettings): Client {
+export function temporalClient(
+  { address, namespace, apiKey, tls }: TemporalSettings,
+  timeoutMs = CALL_TIMEOUT_MS,
+): Client {
   const connection = Connection.lazy({
     address,
     apiKey,
     tls,
+    interceptors: [
+      (options, next) => {
+        const hasDeadline = options.deadline !== undefined && Number.isFinite(Number(options.deadline));
+        return makeGrpcRetryInterceptor(defaultGrpcRetryOptions())(
+          hasDeadline ? options : { ...options, deadline: Date.now() + timeoutMs },
+          next,
+        );
+      },
+    ],
     // Left alone, gRPC waits up to two minutes between tries, long after a restarted server is back.
     channelArgs: { 'grpc.initial_reconnect_backoff_ms': 200, 'grpc.max_reconnect_backoff_ms': 1000 },
   });
