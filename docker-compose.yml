@@ -201,6 +201,8 @@ services:
 
 networks:
   edge:
+    # Without it Docker relays IPv6 visitors from its own address, and they all share one rate limit.
+    enable_ipv6: ${ENABLE_IPV6:-true}
 
 volumes:
   postgres:

@@ -46,10 +46,13 @@ const isProxy = (value: string): boolean =>
   (/:|^(\d+\.){3}\d/.test(value) && !/\/0+$/.test(value) && (ipaddr.isValid(value) || ipaddr.isValidCIDR(value)));
 const proxies = z
   .string()
-  .transform((value) => (/^[1-9]$/.test(value) ? Number(value) : value.split(',').map((entry) => entry.trim())))
+  .transform((value) => {
+    if (value === 'none') return [];
+    return /^[1-9]$/.test(value) ? Number(value) : value.split(',').map((entry) => entry.trim());
+  })
   .refine(
     (value) => typeof value === 'number' || value.every(isProxy),
-    "must be the proxies' addresses, such as 10.0.0.0/8,::1, or how many there are, from 1 to 9",
+    "must be the proxies' addresses, such as 10.0.0.0/8,::1, or how many there are, from 1 to 9, or none",
   );
 const file = z.string().transform((path, context) => {
   try {

@@ -12,7 +12,7 @@ export const ENVIRONMENT = [
   samples('HOST', ['::1', 'localhost']),
   samples('PORT', ['0', '65535']),
   samples('WORKER_PORT', ['1', '65535']),
-  samples('TRUST_PROXY', ['1', '9', 'loopback', 'linklocal', 'uniquelocal', '127.0.0.0/8, ::1']),
+  samples('TRUST_PROXY', ['1', '9', 'none', 'loopback', 'linklocal', 'uniquelocal', '127.0.0.0/8, ::1']),
   samples('METRICS_TOKEN', ['sixteen-letters!']),
   samples('MAX_REQUESTS', ['2', '10000']),
   samples('SHUTDOWN_DELAY_SECONDS', ['1', '300']),

@@ -6,7 +6,7 @@ import { createGate } from './gate.ts';
 import { shedLoad } from './shedding.ts';
 
 export interface OperationsSettings {
-  /** The proxies' addresses and ranges, or how many proxies there are. */
+  /** The proxies' addresses and ranges, or how many proxies there are. Unless given, a proxy on loopback is trusted. */
   trustProxy?: string[] | number | undefined;
   metricsToken?: string | undefined;
   logsRequests?: boolean | undefined;
@@ -21,7 +21,7 @@ export interface OperationsSettings {
 
 /** The site's operational features: load shedding, readiness, metrics, request logs and graceful shutdown. */
 export interface Operations {
-  trustProxy: false | string[] | ((address: string, hop: number) => boolean);
+  trustProxy: string[] | ((address: string, hop: number) => boolean);
   isHttps: boolean;
   maxWaitMs: number;
   /** Call it before anything else adds a hook. */
@@ -31,7 +31,7 @@ export interface Operations {
 }
 
 export async function prepareOperations(
-  options: OperationsSettings & { databaseUrl: string; publicUrl?: string | undefined; log: Logger },
+  options: OperationsSettings & { databaseUrl: string; host?: string; publicUrl?: string | undefined; log: Logger },
 ): Promise<Operations> {
   const { databaseUrl, trustProxy, metricsToken: token, log } = options;
   const { maxRequests = 128, maxWaitMs = 30_000, shutdownDelayMs = 0, shutdownGraceMs = 10_000 } = options;
@@ -40,11 +40,11 @@ export async function prepareOperations(
   const gate = createGate(maxRequests, maxWaitMs);
   const isHttps = options.publicUrl?.startsWith('https:') ?? false;
   let isStopping = false;
-  if (isHttps && !trustProxy)
-    log.warn("TRUST_PROXY is not set, so rate limits take the proxy's address for every client's");
+  if (isHttps && !trustProxy && !/^(127\.|::1$|localhost$)/.test(options.host ?? ''))
+    log.warn('TRUST_PROXY is not set, so all clients share one rate limit unless the proxy connects over loopback');
 
   return {
-    trustProxy: typeof trustProxy === 'number' ? (_address, hop) => hop < trustProxy : (trustProxy ?? false),
+    trustProxy: typeof trustProxy === 'number' ? (_address, hop) => hop < trustProxy : (trustProxy ?? ['loopback']),
     isHttps,
     maxWaitMs,
     attach(app) {

@@ -1,5 +1,6 @@
 import type { FastifyRequest } from 'fastify';
-import { countTry, type Limit } from '../../shop/foundation/access/rate-limit.ts';
+import { clientAt, countClientTry } from '../../shop/foundation/access/clients.ts';
+import type { Limit } from '../../shop/foundation/access/rate-limit.ts';
 import type { Sql } from '../../shop/foundation/database/connection.ts';
 
 /** Generous, since a whole office or mobile network can share one address. */
@@ -9,11 +10,9 @@ export const CARD_PAGES = { name: 'card page', tries: 100, minutes: 10 };
 /** Too few to guess a code with. */
 export const COUPON_TRIES = { name: 'coupon', tries: 30, minutes: 10 };
 
-const LOOPBACK = /^(::1$|(::ffff:)?127\.)/;
-
-/** A hook that counts each client's posts. Loopback is not counted: behind an undeclared proxy it is everybody. */
+/** A hook that counts each client's posts. Loopback is not counted: behind a proxy that names no client, it is everybody. */
 export function limitPosts(sql: Sql, limit: Limit & { name: string }): (request: FastifyRequest) => Promise<void> {
   return async ({ method, ip }) => {
-    if (method === 'POST' && !LOOPBACK.test(ip)) await countTry(sql, `${limit.name} ${ip}`, limit);
+    if (method === 'POST' && !clientAt(ip).isLoopback) await countClientTry(sql, limit.name, ip, limit);
   };
 }

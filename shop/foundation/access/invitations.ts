@@ -9,6 +9,7 @@ import { found, parse, Refusal } from '../refusal.ts';
 import { hashOf, newToken } from '../secrets.ts';
 import type { Shop } from '../settings/settings.ts';
 import { DAY, HOUR } from '../time/duration.ts';
+import { countClientTry } from './clients.ts';
 import { hashPassword, newPassword } from './passwords.ts';
 import { countTry } from './rate-limit.ts';
 import { type Area, createUser, lockAccounts, selectUsers, type User, usersAt } from './users.ts';
@@ -42,7 +43,7 @@ export async function countLinkAsked(
   asker: { email: string | undefined; ip: string },
 ): Promise<string> {
   const address = parse(z.object({ email }), asker).email;
-  await countTry(sql, `link from ${asker.ip}`, { tries: 30, minutes: 60 });
+  await countClientTry(sql, 'link', asker.ip, { tries: 30, minutes: 60 });
   await countTry(sql, `link to ${kind} ${address}`, { tries: 5, minutes: 60 });
   return address;
 }

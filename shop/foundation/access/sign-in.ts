@@ -2,6 +2,7 @@ import { z } from 'zod';
 import type { Database } from '../database/connection.ts';
 import { email } from '../fields.ts';
 import { parse, Refusal } from '../refusal.ts';
+import { clientAt, countClientTry, uncountClientTry } from './clients.ts';
 import { hashPassword, isPassword } from './passwords.ts';
 import { countTry, forgetTries, uncountTry } from './rate-limit.ts';
 import { type Area, usersAt } from './users.ts';
@@ -32,13 +33,14 @@ export async function checkCredentials<Holder extends { passwordHash: string }>(
   holdersOf: (email: string) => Promise<Holder[]>,
 ): Promise<Holder> {
   const { email, password } = parse(credentials, input);
-  const [client, account] = [`sign-in from ${ip}`, `sign-in to ${realm} ${email}`];
-  await countTry(db, `${account} ${client}`, { tries: 10, minutes: 15 });
-  await countTry(db, client, { tries: 100, minutes: 15 });
+  const account = `sign-in to ${realm} ${email}`;
+  const accountFromClient = `${account} from ${clientAt(ip).address}`;
+  await countTry(db, accountFromClient, { tries: 10, minutes: 15 });
+  await countClientTry(db, 'sign-in', ip, { tries: 100, minutes: 15 });
   await countTry(db, account, { tries: 50, minutes: 60 });
   const holder = await holderWith(await holdersOf(email), password);
   if (!holder) throw new Refusal('unauthenticated', 'The e-mail address or the password is wrong');
-  await Promise.all([forgetTries(db, `${account} ${client}`), uncountTry(db, client), uncountTry(db, account)]);
+  await Promise.all([forgetTries(db, accountFromClient), uncountClientTry(db, 'sign-in', ip), uncountTry(db, account)]);
   return holder;
 }
 

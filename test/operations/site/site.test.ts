@@ -4,8 +4,10 @@ import { createServer, connect as dial } from 'node:net';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { readConfig } from '../../../cli/config.ts';
 import { freePort } from '../../../cli/embedded/ports.ts';
+import { countClientTry } from '../../../shop/foundation/access/clients.ts';
 import { connect } from '../../../shop/foundation/database/connection.ts';
 import { migrate, requireMigrated } from '../../../shop/foundation/database/migrate.ts';
+import { COUPON_TRIES } from '../../../web/storefront/limits.ts';
 import { fieldsOf, picture } from '../../catalog/products/fixtures.ts';
 import { PASSWORD, signedInStaff, staffMember, visitor } from '../../foundation/access/fixtures.ts';
 import { launch, WAYBILL } from '../../support/command.ts';
@@ -37,7 +39,8 @@ describe('behind a proxy', () => {
   });
 
   test.each([
-    ['', 1],
+    ['', 2],
+    ['none', 1],
     ['10.0.0.0/8', 1],
     ['::1, 127.0.0.1', 2],
     ['1', 2],
@@ -50,6 +53,31 @@ describe('behind a proxy', () => {
     }
     // One more count is kept for the e-mail address.
     expect((await shop.db`select from rate_limits`).count).toBe(clients + 1);
+  });
+
+  test('with a proxy on this host and no TRUST_PROXY, each visitor has a limit of their own', async () => {
+    const tryCoupon = async (client) =>
+      (
+        await fetch(
+          `${shop.url}/checkout/coupon`,
+          form({ coupon: 'GUESS' }, { ...withBasket.headers, 'x-forwarded-for': client }),
+        )
+      ).status;
+    for (const [client, same, other] of [
+      ['192.0.2.7', ['::ffff:192.0.2.7', '192.0.2.7:50123', '127.0.0.1, 192.0.2.7'], '192.0.2.8'],
+      ['2001:db8::7', ['2001:DB8:0::7', '[2001:db8::7]:50123'], '2001:db8::8'],
+    ]) {
+      expect(await Promise.all(times(COUPON_TRIES.tries, () => tryCoupon(client)))).not.toContain(429);
+      for (const spelling of [client, ...same]) expect(await tryCoupon(spelling), spelling).toBe(429);
+      expect(await tryCoupon(other)).toBe(200);
+    }
+  });
+
+  test('an IPv6 visitor who keeps changing address meets the limit of their network', async () => {
+    const count = (ip) => countClientTry(shop.db, 'test', ip, { tries: 1, minutes: 10 });
+    for (let n = 1; n <= 10; n++) await count(`2001:db8:0:1:${n}::1`);
+    await expect(count('2001:db8:0:1:ff::1')).rejects.toThrow('Too many tries');
+    await count('2001:db8:0:2::1');
   });
 
   test.each(['true', '0', '0.0.0.0/0', '10.1', 'proxy.example', '10.0.0.1,'])('TRUST_PROXY=%s is refused', (value) => {
