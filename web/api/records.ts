@@ -31,7 +31,7 @@ interface Records<Stored, Body, Result> {
   body: z.ZodType<Body>;
   read(sql: Sql, id: number, lock?: 'lock'): Promise<Stored>;
   change(tx: Transaction, stored: Stored, change: Omit<Body, 'isArchived'>): Promise<unknown>;
-  setArchived(tx: Transaction, id: number, isArchived: boolean): Promise<void>;
+  setArchived(tx: Transaction, id: number, isArchived: boolean, change: Omit<Body, 'isArchived'>): Promise<void>;
 }
 
 /** Adds `GET` and `PATCH` at `path/:id`. Both find an archived record too. */
@@ -67,7 +67,7 @@ export function serveRecord<Result, Stored extends Result, Body extends { isArch
       const stored = await records.read(tx, id, 'lock');
       // The change comes first, since a new name may be what lets it be restored.
       if (Object.keys(change).length > 0) await records.change(tx, stored, change);
-      if (isArchived !== undefined) await records.setArchived(tx, id, isArchived);
+      if (isArchived !== undefined) await records.setArchived(tx, id, isArchived, change);
       return records.read(tx, id);
     },
   );

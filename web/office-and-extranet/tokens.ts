@@ -48,13 +48,7 @@ export async function tokens(section: FastifyInstance, { db }: Services): Promis
         const user = userOf(request);
         const { name } = parse(z.object({ name: tokenName }), values);
         const { supplierId, scopes } = user.supplierId === null ? accessIn(values) : { supplierId: user.supplierId };
-        setCookie(
-          reply,
-          COOKIE,
-          await createApiToken(db, supplierId, { name, scopes, createdBy: user.name }),
-          MINUTE,
-          home,
-        );
+        setCookie(reply, COOKIE, await createApiToken(db, supplierId, { name, scopes, maker: user }), MINUTE, home);
         return redirect(reply, home);
       },
       (form) => showForm(reply, form),

@@ -17,7 +17,7 @@ export interface Records<Thing> {
   read(sql: Sql, id: number, lock?: 'lock'): Promise<Thing>;
   formFor(thing: Thing, shop: Shop): Form;
   change(tx: Transaction, id: number, values: Form['values'], shop: Shop): Promise<unknown>;
-  setArchived(tx: Transaction, id: number, isArchived: boolean): Promise<void>;
+  setArchived(tx: Transaction, id: number, isArchived: boolean, values: Form['values']): Promise<void>;
   blank(shop: Shop): Form;
   create(tx: Transaction, values: Form['values'], shop: Shop): Promise<unknown>;
   /** Where adding one leads, if not to the list. */
@@ -64,10 +64,10 @@ export function serveRecords<Thing>(section: FastifyInstance, db: Database, reco
     section.post(`/:id/${action}`, (request, reply) =>
       submit(
         reply,
-        async () => {
+        async (values) => {
           await db.begin(async (tx) => {
             await records.read(tx, idParam(request), 'lock');
-            await records.setArchived(tx, idParam(request), isArchived);
+            await records.setArchived(tx, idParam(request), isArchived, values);
           });
           return done(reply, outcome);
         },

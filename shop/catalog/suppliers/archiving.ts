@@ -1,4 +1,5 @@
 import { listUserAccounts, revokeAccess } from '../../foundation/access/accounts.ts';
+import { revokeTokensOf } from '../../foundation/access/api-tokens.ts';
 import { only, type Sql, type Transaction } from '../../foundation/database/connection.ts';
 
 /** What archiving a supplier would leave behind. Variants are counted up to 100. */
@@ -15,16 +16,23 @@ export async function archivingImpact(sql: Sql, id: number): Promise<{ openParts
 }
 
 /**
- * An archived supplier gets no new orders, and its sessions and tokens end for good.
- * Its open parts carry on: staff can act for it, and the link in each part's mail still opens that part.
+ * An archived supplier gets no new orders and has no access. Its open parts carry on, with staff acting for it.
+ * Its sessions and tokens end for good, except `keptTokenIds`, which work again if it is restored. So do its mailed links.
  */
-export async function setSupplierArchived(tx: Transaction, id: number, isArchived: boolean): Promise<void> {
-  await tx`update suppliers set archived_at = case when ${isArchived} then now() end where id = ${id}`;
-  if (!isArchived) return;
+export async function setSupplierArchived(
+  tx: Transaction,
+  id: number,
+  isArchived: boolean,
+  keptTokenIds: number[] = [],
+): Promise<void> {
+  const { count } = await tx`
+    update suppliers set archived_at = case when ${isArchived} then now() end
+    where id = ${id} and (archived_at is not null) <> ${isArchived}`;
+  if (count === 0 || !isArchived) return;
   const users = await listUserAccounts(tx, id);
   await revokeAccess(
     tx,
     users.map((user) => user.id),
   );
-  await tx`delete from api_tokens where supplier_id = ${id}`;
+  await revokeTokensOf(tx, { supplierId: id }, keptTokenIds);
 }

@@ -4,6 +4,7 @@ import type { Fragment, Sql, Transaction } from '../database/connection.ts';
 import { email, text } from '../fields.ts';
 import { conflict, found, invalid } from '../refusal.ts';
 import type { Shop } from '../settings/settings.ts';
+import { revokeTokensOf } from './api-tokens.ts';
 import { inviteUser } from './invitations.ts';
 import { createUser, lockAccounts, type NewUser, type Role } from './users.ts';
 
@@ -42,11 +43,12 @@ export async function addAccount(tx: Transaction, shop: Shop, user: NewUser): Pr
   await inviteUser(tx, shop, user.role === 'supplier' ? 'extranet' : 'office', id);
 }
 
-/** A session reads its user afresh for each page, so a new role applies at once. */
+/** A session reads its user afresh for each page, so a new role applies at once. A former owner's tokens are revoked. */
 export async function changeStaffMember(
   tx: Transaction,
   id: number,
   change: z.infer<typeof staffMember>,
+  keptTokenIds: number[] = [],
 ): Promise<void> {
   const before = await readUserAccount(tx, null, id, 'lock');
   if (change.role !== 'owner') await requireAnotherOwner(tx, before);
@@ -56,13 +58,16 @@ export async function changeStaffMember(
     await tx`delete from invitations where user_id = ${id}`;
   }
   await tx`update users set ${tx(change)} where id = ${id}`;
+  if (before.role === 'owner' && change.role !== 'owner') await revokeTokensOf(tx, { userId: id }, keptTokenIds);
 }
 
+/** Archiving revokes the tokens that the user made, other than `keptTokenIds`. */
 export async function setAccountArchived(
   tx: Transaction,
   supplierId: number | null,
   id: number,
   isArchived: boolean,
+  keptTokenIds: number[] = [],
 ): Promise<void> {
   const account = await readUserAccount(tx, supplierId, id, 'lock');
   if (isArchived) {
@@ -70,6 +75,7 @@ export async function setAccountArchived(
     await revokeAccess(tx, [id]);
   }
   await tx`update users set archived_at = case when ${isArchived} then now() end where id = ${id}`;
+  if (isArchived && !account.isArchived) await revokeTokensOf(tx, { userId: id }, keptTokenIds);
 }
 
 /** Ends sessions and password links for good, so that restoring a user revives none. */

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import type { Fragment, Sql } from '../database/connection.ts';
 import { type Page, type PageRequest, toPage } from '../database/paging.ts';
 import { text } from '../fields.ts';
-import { found, invalid } from '../refusal.ts';
+import { found, invalid, Refusal } from '../refusal.ts';
 import { hashOf, newToken } from '../secrets.ts';
 import type { Actor } from './actor.ts';
 
@@ -17,7 +17,8 @@ export const tokenScopes = z
 
 export interface NewToken {
   name?: string | undefined;
-  createdBy?: string;
+  /** The user who makes it. Left out for the command line. */
+  maker?: { id: number; name: string };
   /** All that the token may do. Left out, it has the full access of the owner or of its supplier. */
   scopes?: Scope[] | undefined;
 }
@@ -29,6 +30,7 @@ export interface ApiToken {
   supplierName: string | null;
   scopes: Scope[] | null;
   createdBy: string;
+  isMakerArchived: boolean;
   createdAt: Date;
   lastUsedAt: Date | null;
 }
@@ -38,7 +40,7 @@ export type Bearer = Actor | { role: 'partner'; name: string; tokenId: number; s
 
 /** A new token for a supplier or, given null, for the owner or a partner. It cannot be read again. */
 export async function createApiToken(sql: Sql, supplierId: number | null, given: NewToken = {}): Promise<string> {
-  const { name = 'Unnamed', createdBy = 'The command line', scopes } = given;
+  const { name = 'Unnamed', maker, scopes } = given;
   if (supplierId !== null && scopes) throw invalid('scopes', "A supplier's token cannot have scopes");
   if (supplierId !== null) {
     const [supplier] = await sql`select id from suppliers where id = ${supplierId} and archived_at is null`;
@@ -46,15 +48,21 @@ export async function createApiToken(sql: Sql, supplierId: number | null, given:
   }
   // The prefix lets secret scanners know it, and keeps it from starting with a dash.
   const token = `waybill_${newToken()}`;
-  await sql`
-    insert into api_tokens (token_hash, supplier_id, name, created_by, scopes)
-    values (${hashOf(token)}, ${supplierId}, ${name}, ${createdBy}, ${scopes ? [...new Set(scopes)] : null}::text[])`;
+  // The lock keeps a user who is being archived from making one that the archiving does not see.
+  const { count } = await sql`
+    insert into api_tokens (token_hash, supplier_id, name, created_by, created_by_user_id, scopes)
+    select ${hashOf(token)}, ${supplierId}, ${name}, ${maker?.name ?? 'The command line'}, ${maker?.id ?? null},
+      ${scopes ? [...new Set(scopes)] : null}::text[]
+    where ${maker ? sql`exists (select from users where id = ${maker.id} and archived_at is null for share)` : sql`true`}`;
+  if (count === 0) throw new Refusal('forbidden', 'You have been archived, so no token was made.');
   return token;
 }
 
 /** Also updates `last_used_at`, at most once a minute, so that most requests write nothing. */
 export async function bearerOfToken(sql: Sql, token: string): Promise<Bearer | undefined> {
-  const [row] = await sql<(Omit<ApiToken, 'createdBy' | 'createdAt' | 'lastUsedAt'> & { wasJustUsed: boolean })[]>`
+  const [row] = await sql<
+    (Pick<ApiToken, 'id' | 'name' | 'scopes' | 'supplierId' | 'supplierName'> & { wasJustUsed: boolean })[]
+  >`
     select t.id, t.name, t.scopes, t.supplier_id, s.name as supplier_name,
       (t.last_used_at > now() - interval '1 minute') is true as was_just_used
     from api_tokens t left join suppliers s on s.id = t.supplier_id
@@ -94,9 +102,26 @@ export async function revokeApiToken(sql: Sql, supplierId: number | null, id: nu
   await sql`delete from api_tokens where id = ${id}`;
 }
 
+/** The tokens that a user made, or that act for a supplier. */
+export type TokenHolder = { userId: number } | { supplierId: number };
+
+export function tokensOf(sql: Sql, holder: TokenHolder): Promise<ApiToken[]> {
+  return sql<ApiToken[]>`${selectTokens(sql, null)} and ${isHeldBy(sql, holder)} order by t.id`;
+}
+
+/** Takes the ids to keep and not those to revoke, so that a token made since they were listed is revoked too. */
+export async function revokeTokensOf(sql: Sql, holder: TokenHolder, keptIds: number[]): Promise<void> {
+  await sql`delete from api_tokens t where ${isHeldBy(sql, holder)} and t.id <> all(${keptIds}::bigint[])`;
+}
+
+function isHeldBy(sql: Sql, holder: TokenHolder): Fragment {
+  return 'userId' in holder ? sql`t.created_by_user_id = ${holder.userId}` : sql`t.supplier_id = ${holder.supplierId}`;
+}
+
 function selectTokens(sql: Sql, supplierId: number | null): Fragment {
   return sql`
-    select t.id, t.name, t.supplier_id, s.name as supplier_name, t.scopes, t.created_by, t.created_at, t.last_used_at
-    from api_tokens t left join suppliers s on s.id = t.supplier_id
+    select t.id, t.name, t.supplier_id, s.name as supplier_name, t.scopes, t.created_by, t.created_at, t.last_used_at,
+      u.archived_at is not null as is_maker_archived
+    from api_tokens t left join suppliers s on s.id = t.supplier_id left join users u on u.id = t.created_by_user_id
     where ${supplierId === null ? sql`true` : sql`t.supplier_id = ${supplierId}`}`;
 }

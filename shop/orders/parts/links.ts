@@ -1,4 +1,5 @@
 /** The addresses that mail links to. Each carries a key that opens one thing with no sign-in. */
+import { readAnySupplier } from '../../catalog/suppliers/suppliers.ts';
 import { type SupplierActor, WAYBILL } from '../../foundation/access/actor.ts';
 import type { Sql } from '../../foundation/database/connection.ts';
 import { found } from '../../foundation/refusal.ts';
@@ -15,12 +16,13 @@ export function supplierPath(shop: Shop, part: Part): string {
   return `/extranet/links/${keyFor(shop, supplierSubject(part))}/parts/${part.id}`;
 }
 
-/** A supplier's link works until 30 days after the part has ended, or until the supplier's address is changed. */
+/** A supplier's link works until 30 days after the part has ended, or until the supplier is archived or changes address. */
 export async function openSupplierLink(sql: Sql, shop: Shop, partId: number, key: string): Promise<SupplierActor> {
   const part = await readPart(sql, WAYBILL, partId);
   const isStale = part.finishedAt !== null && Date.now() - part.finishedAt.getTime() > 30 * DAY;
+  const { isArchived } = await readAnySupplier(sql, part.supplierId);
   const { supplierId, supplierName } = found(
-    isKeyFor(shop, supplierSubject(part), key) && !isStale ? part : undefined,
+    isKeyFor(shop, supplierSubject(part), key) && !isStale && !isArchived ? part : undefined,
     `Part ${partId}`,
   );
   return { role: 'supplier', name: `${supplierName}, by the link in a mail`, supplierId, partId };

@@ -1,7 +1,15 @@
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test } from 'vitest';
 import { setAccountArchived } from '../../../shop/foundation/access/accounts.ts';
+import { WAYBILL } from '../../../shop/foundation/access/actor.ts';
 import { inviteFirstOwner } from '../../../shop/foundation/access/invitations.ts';
+import { connect } from '../../../shop/foundation/database/connection.ts';
+import { knownMigrations, migrate, migrateTo } from '../../../shop/foundation/database/migrate.ts';
+import { readShop } from '../../../shop/foundation/settings/settings.ts';
+import { supplierPath } from '../../../shop/orders/parts/links.ts';
+import { readPart } from '../../../shop/orders/parts/part.ts';
+import { apiClient } from '../../support/api.ts';
 import { waybill } from '../../support/command.ts';
+import { createEmptyDatabase } from '../../support/database.ts';
 import { ADDRESS } from '../../support/fixtures.ts';
 import { openShop } from '../../support/shop.ts';
 import { linkMailedTo, PASSWORD, signedInStaff, signedInSupplier, visitor } from '../access/fixtures.ts';
@@ -15,6 +23,15 @@ const welcome = await owner.post(await inviteFirstOwner(shop.db), {
   password: PASSWORD,
 });
 const pathOf = async (list, name) => linkTo(await owner.get(`/office/${list}`), name);
+
+/** Makes a token on the page. Gives the name of its box on an archiving page, and the status that it gets from the API. */
+async function makeToken(user, area, name) {
+  const { html } = await user.post(`/${area}/tokens/new`, { name, access: 'owner' });
+  const api = apiClient(shop.url, /waybill_[\w-]+/.exec(html)[0]);
+  const id = Number(linkTo({ html }, name).split('/').at(-1));
+  return { id, box: `keep.${id}`, status: async () => (await api.send('GET', '/parts')).status };
+}
+const statusesOf = (...tokens) => Promise.all(tokens.map((token) => token.status()));
 
 describe('a new shop', () => {
   test('opens on its checklist, which says how payments and mail stand', () => {
@@ -88,6 +105,34 @@ describe('staff', () => {
     expect((await clerk.signIn('office', 'clerk@example.com')).status).toBe(200);
   });
 
+  test("archiving lists an owner's tokens, and revokes those that are not kept", async () => {
+    const leaver = await signedInStaff(shop);
+    const [laptop, kept] = [await makeToken(leaver, 'office', 'Laptop'), await makeToken(leaver, 'office', 'Accounts')];
+    const anothers = await makeToken(owner, 'office', 'Warehouse');
+    const path = await pathOf('staff', leaver.name);
+    const { text } = await owner.get(linkTo(await owner.get(path), 'Archive'));
+    expect(text.match(/Keep “\w+”/g)).toEqual(['Keep “Laptop”', 'Keep “Accounts”']);
+    const late = await makeToken(leaver, 'office', 'Late');
+
+    await owner.post(`${path}/archiving`, { [kept.box]: 'true' });
+
+    expect(await statusesOf(laptop, late, kept, anothers)).toEqual([401, 401, 200, 200]);
+    expect((await owner.get('/office/tokens')).text).toContain(`${leaver.name}, who is archived`);
+    await owner.post(`${path}/restoration`);
+    expect(await laptop.status()).toBe(401);
+  });
+
+  test('an owner who becomes a clerk loses the tokens that are not kept', async () => {
+    const demoted = await signedInStaff(shop);
+    const [lost, kept] = [await makeToken(demoted, 'office', 'Lost'), await makeToken(demoted, 'office', 'Kept')];
+    const path = await pathOf('staff', demoted.name);
+    expect((await owner.get(path)).text).toMatch(/If you make them a clerk.*Keep “Lost”/);
+    await edit(owner, path, { name: 'Renamed' });
+    expect(await statusesOf(lost, kept)).toEqual([200, 200]);
+    await edit(owner, path, { role: 'clerk', [kept.box]: 'true' });
+    expect(await statusesOf(lost, kept)).toEqual([401, 200]);
+  });
+
   test('a clerk cannot give money up, or change settings or suppliers', async () => {
     const clerk = await signedInStaff(shop, 'clerk');
     const paths = [
@@ -125,8 +170,55 @@ describe('suppliers', () => {
     expect((await packer.get('/extranet')).text).toContain('Nothing to confirm');
     const [{ id }] = await shop.db`select id from users where email = 'packer@example.com'`;
     expect((await owner.post(`/office/staff/${id}/archiving`)).status).toBe(404);
-    await owner.post(`${users}/${id}/archiving`);
+    const [own, kept] = [await makeToken(packer, 'extranet', 'Scanner'), await makeToken(packer, 'extranet', 'Stock')];
+    expect((await owner.get(`${users}/${id}/archiving`)).text).toMatch(/Keep “Scanner”.*Keep “Stock”/);
+    await owner.post(`${users}/${id}/archiving`, { [kept.box]: 'true' });
     expect((await packer.get('/extranet')).path).toBe('/extranet/sign-in');
+    expect(await statusesOf(own, kept)).toEqual([401, 200]);
+  });
+
+  test.each(['office', 'API'])("archiving in the %s stops a supplier's mailed links and tokens", async (way) => {
+    const product = await shop.product();
+    const { id } = product.supplier;
+    const { part } = await shop.order([product]);
+    const link = supplierPath(await readShop(shop.db), await readPart(shop.db, WAYBILL, part.id));
+    const user = await signedInSupplier(shop, product.supplier);
+    const [lost, kept] = [await makeToken(user, 'extranet', 'Lost'), await makeToken(user, 'extranet', 'Kept')];
+
+    if (way === 'office') {
+      expect((await owner.get(`/office/suppliers/${id}/archiving`)).text).toMatch(/Keep “Lost”.*Keep “Kept”/);
+      await owner.post(`/office/suppliers/${id}/archiving`, { [kept.box]: 'true' });
+    } else {
+      expect(await shop.api.all(`/suppliers/${id}/tokens`)).toMatchObject([{ name: 'Lost' }, { id: kept.id }]);
+      await expect(shop.api.patch(`/suppliers/${id}`, { keepTokens: [kept.id] })).rejects.toThrow(
+        'only when archiving',
+      );
+      await shop.api.patch(`/suppliers/${id}`, { isArchived: true, keepTokens: [kept.id] });
+    }
+
+    const stranger = visitor(shop);
+    const answers = [stranger.get(link), stranger.get(`${link}/packing-slip`), stranger.post(`${link}/confirmation`)];
+    expect((await Promise.all(answers)).map(({ status }) => status)).toEqual([404, 404, 404]);
+    expect(await statusesOf(lost, kept)).toEqual([401, 401]);
+    await shop.api.patch(`/suppliers/${id}`, { isArchived: false });
+    expect(await statusesOf(lost, kept)).toEqual([401, 200]);
+    expect((await stranger.get(link)).status).toBe(200);
+  });
+
+  test('the upgrade finds the maker of each older token, where only one user fits', async () => {
+    const db = connect(await createEmptyDatabase(), 1);
+    onTestFinished(() => db.end());
+    const older = (await knownMigrations('shop')).filter((name) => name < '029');
+    await db.begin((tx) => migrateTo(tx, 'shop', older));
+    await db.unsafe(`
+      insert into suppliers (name, email) values ('One', 'one@example.com'), ('Two', 'two@example.com');
+      insert into users (role, supplier_id, name, email) values ('owner', null, 'Ann', 'ann@example.com'),
+        ('supplier', 1, 'Bo', 'bo@example.com'), ('supplier', 2, 'Bo', 'bo@example.com'), ('supplier', 2, 'Ann', 'a@example.com');
+      insert into api_tokens (token_hash, name, supplier_id, created_by) values
+        ('a', '', null, 'Ann'), ('b', '', 2, 'Bo'), ('c', '', 2, 'Ann'), ('d', '', null, 'The command line')`);
+    await migrate(db);
+    const tokens = await db`select created_by_user_id from api_tokens order by id`;
+    expect(tokens.map((token) => token.createdByUserId)).toEqual([1, 3, null, null]);
   });
 
   test('archiving names the open parts, stops orders, and ends sessions and tokens for good', async () => {

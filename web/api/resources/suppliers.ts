@@ -9,15 +9,31 @@ import {
   supplierChange,
   supplierDeadlines,
 } from '../../../shop/catalog/suppliers/suppliers.ts';
+import { tokensOf } from '../../../shop/foundation/access/api-tokens.ts';
+import { id } from '../../../shop/foundation/fields.ts';
 import { conflict } from '../../../shop/foundation/refusal.ts';
 import type { Services } from '../../services.ts';
-import { pageOf } from '../addressing.ts';
+import { byId, pageFrom, pageOf, paging } from '../addressing.ts';
 import { archivedOrNot, archiving, serveRecord } from '../records.ts';
 import type { Routes } from '../routes.ts';
 
 const supplier = z
   .object({ id: z.int(), name: z.string(), email: z.string(), ...supplierDeadlines.shape, isArchived: z.boolean() })
   .meta({ id: 'Supplier' });
+
+const token = z.object({
+  id: z.int(),
+  name: z.string(),
+  createdBy: z.string(),
+  createdAt: z.date(),
+  lastUsedAt: z.date().nullable(),
+});
+
+const keepTokens = z
+  .array(id)
+  .max(1000)
+  .optional()
+  .describe('When archiving, the ids of tokens not to revoke. They work again once the supplier is restored');
 
 export function suppliers(routes: Routes, { db }: Services): void {
   routes.post(
@@ -36,16 +52,38 @@ export function suppliers(routes: Routes, { db }: Services): void {
     },
   );
 
+  routes.get(
+    '/suppliers/:id/tokens',
+    {
+      operationId: 'listSupplierTokens',
+      summary: "List a supplier's API tokens, which archiving revokes",
+      params: byId,
+      query: paging,
+      answer: pageOf(token),
+    },
+    async ({ params, query }) => {
+      const { id } = await readAnySupplier(db, params.id);
+      return pageFrom(await tokensOf(db, { supplierId: id }), query);
+    },
+  );
+
   serveRecord(routes, db, '/suppliers', {
     name: 'Supplier',
-    description: 'An archived supplier gets no new orders, and its tokens and sessions end. Its open parts carry on.',
+    description:
+      'An archived supplier gets no new orders, and its tokens, sessions and mailed links stop working. Its open parts carry on.',
     answer: supplier,
-    body: supplierChange.extend(archiving),
+    body: supplierChange
+      .extend({ ...archiving, keepTokens })
+      .refine((body) => !body.keepTokens || body.isArchived, {
+        path: ['keepTokens'],
+        message: 'Give this only when archiving',
+      }),
     read: readAnySupplier,
-    change(tx, { id, name, isArchived }, change) {
+    async change(tx, { id, name, isArchived }, { keepTokens: _, ...change }) {
+      if (Object.keys(change).length === 0) return;
       if (isArchived) throw conflict(`Restore ${name} before changing it.`);
-      return changeSupplier(tx, id, change);
+      await changeSupplier(tx, id, change);
     },
-    setArchived: setSupplierArchived,
+    setArchived: (tx, id, isArchived, { keepTokens }) => setSupplierArchived(tx, id, isArchived, keepTokens),
   });
 }

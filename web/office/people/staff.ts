@@ -7,6 +7,7 @@ import {
   setAccountArchived,
   staffMember,
 } from '../../../shop/foundation/access/accounts.ts';
+import { tokensOf } from '../../../shop/foundation/access/api-tokens.ts';
 import { inviteUser } from '../../../shop/foundation/access/invitations.ts';
 import { parse } from '../../../shop/foundation/refusal.ts';
 import { formOf, idParam } from '../../forms/forms.ts';
@@ -14,6 +15,7 @@ import { page } from '../../rendering/pages.ts';
 import type { Services } from '../../services.ts';
 import { serveRecords } from '../records.ts';
 import { announceLink } from './invitations.ts';
+import { keptTokensIn } from './kept-tokens.ts';
 
 export async function staff(section: FastifyInstance, services: Services): Promise<void> {
   const { db } = services;
@@ -25,13 +27,25 @@ export async function staff(section: FastifyInstance, services: Services): Promi
   serveRecords(section, db, {
     noun: 'member of staff',
     template: 'office/staff-member',
-    read: (sql, id, lock) => readUserAccount(sql, null, id, lock),
+    read: async (sql, id, lock) => ({
+      ...(await readUserAccount(sql, null, id, lock)),
+      tokens: await tokensOf(sql, { userId: id }),
+    }),
     formFor: ({ name, email, role }) => formOf({ name, email, role }),
-    change: (tx, id, values) => changeStaffMember(tx, id, parse(staffMember, values)),
-    setArchived: (tx, id, isArchived) => setAccountArchived(tx, null, id, isArchived),
+    change: (tx, id, values) => changeStaffMember(tx, id, parse(staffMember, values), keptTokensIn(values)),
+    setArchived: (tx, id, isArchived, values) => setAccountArchived(tx, null, id, isArchived, keptTokensIn(values)),
     blank: () => formOf({ role: 'clerk' }),
     create: (tx, values, shop) => addAccount(tx, shop, parse(staffMember, values)),
     afterCreating: (reply, values) => announceLink(reply, services, parse(staffMember, values).email, section.prefix),
+  });
+
+  section.get('/:id/archiving', async (request, reply) => {
+    const account = await readUserAccount(db, null, idParam(request));
+    return page(reply, 'office/user-archiving', {
+      account,
+      tokens: await tokensOf(db, { userId: account.id }),
+      supplier: null,
+    });
   });
 
   section.post('/:id/invitation', async (request, reply) => {

@@ -12,7 +12,14 @@ import {
   requireNewName,
   supplierDeadlines,
 } from '../../../shop/catalog/suppliers/suppliers.ts';
-import { addAccount, listUserAccounts, person, setAccountArchived } from '../../../shop/foundation/access/accounts.ts';
+import {
+  addAccount,
+  listUserAccounts,
+  person,
+  readUserAccount,
+  setAccountArchived,
+} from '../../../shop/foundation/access/accounts.ts';
+import { tokensOf } from '../../../shop/foundation/access/api-tokens.ts';
 import { inviteSupplier } from '../../../shop/foundation/access/invitations.ts';
 import { parse } from '../../../shop/foundation/refusal.ts';
 import { requireOwner } from '../../access/session.ts';
@@ -24,6 +31,7 @@ import { page } from '../../rendering/pages.ts';
 import type { Services } from '../../services.ts';
 import { ARCHIVING, serveRecords } from '../records.ts';
 import { announceLink } from './invitations.ts';
+import { keptTokensIn } from './kept-tokens.ts';
 
 const LIST = '/office/suppliers';
 
@@ -67,7 +75,7 @@ function supplierPages(section: FastifyInstance, { db }: Services): void {
         shipmentGrace: durationFields(shipmentGrace),
       }),
     change: (tx, id, values) => changeSupplier(tx, id, supplierIn(values)),
-    setArchived: setSupplierArchived,
+    setArchived: (tx, id, isArchived, values) => setSupplierArchived(tx, id, isArchived, keptTokensIn(values)),
     blank: () => formOf(),
     async create(tx, values) {
       const supplier = supplierIn(values);
@@ -78,7 +86,8 @@ function supplierPages(section: FastifyInstance, { db }: Services): void {
 
   section.get('/:id/archiving', async (request, reply) => {
     const supplier = await readSupplier(db, idParam(request));
-    return page(reply, 'office/supplier-archiving', { supplier, ...(await archivingImpact(db, supplier.id)) });
+    const tokens = await tokensOf(db, { supplierId: supplier.id });
+    return page(reply, 'office/supplier-archiving', { supplier, tokens, ...(await archivingImpact(db, supplier.id)) });
   });
 }
 
@@ -104,9 +113,20 @@ function userPages(section: FastifyInstance, services: Services): void {
     ),
   );
 
+  section.get('/:id/users/:userId/archiving', async (request, reply) => {
+    const supplier = await readSupplier(db, idParam(request));
+    const account = await readUserAccount(db, supplier.id, idParam(request, 'userId'));
+    return page(reply, 'office/user-archiving', {
+      account,
+      tokens: await tokensOf(db, { userId: account.id }),
+      supplier,
+    });
+  });
+
   for (const { action, isArchived, outcome } of ARCHIVING) {
     section.post(`/:id/users/:userId/${action}`, async (request, reply) => {
-      await db.begin((tx) => setAccountArchived(tx, idParam(request), idParam(request, 'userId'), isArchived));
+      const kept = keptTokensIn(typed(request));
+      await db.begin((tx) => setAccountArchived(tx, idParam(request), idParam(request, 'userId'), isArchived, kept));
       return redirect(reply, `${LIST}/${idParam(request)}/users`, `The user is ${outcome}.`);
     });
   }
