@@ -12,7 +12,7 @@ import type { LockedRefund } from './refund.ts';
 
 const OWED = { code: 'refunds_owed' };
 
-/** Books the debt and issues its credit note, once. Call it last, since the credit note holds up every other. */
+/** Books the debt and issues its credit note, once. */
 export async function bookDebt(tx: Transaction, refund: LockedRefund): Promise<void> {
   const { id, part, amount } = refund;
   const items = itemsRefunded(part, refund);
