@@ -12,6 +12,9 @@ const MOVED_TABLES: Record<string, string> = {
   customer_sessions: 'select * from sessions where customer_id is not null',
   card_visits: 'select *, due_at as ask_at from card_sessions',
   reservations: 'select *, card_session_id as card_visit_id from reservations',
+  coupons: `
+    select *, untraced_uses + (select count(*) from coupon_uses where coupon_id = coupons.id)
+      + (select count(*) from card_sessions where coupon_id = coupons.id and status = 'open') as uses from coupons`,
   pictures_to_fetch: 'select *, last_error as problem from pictures_to_fetch',
   webhook_deliveries: 'select *, last_error as error from webhook_deliveries',
   // A migration queues one such signal for each paused part.

@@ -1,4 +1,4 @@
-import { couponOfBasket, lockCouponCalled } from '../../catalog/pricing/coupons.ts';
+import { couponIdOf, couponToSpend } from '../../catalog/pricing/coupon-uses.ts';
 import { applyCoupon } from '../../catalog/pricing/discount.ts';
 import { describeGoods } from '../../catalog/quotes/goods.ts';
 import type { Sql, Transaction } from '../../foundation/database/connection.ts';
@@ -9,12 +9,12 @@ import { lockBasket } from './basket.ts';
 /** A basket has one coupon at most. It is judged again at every review, since it can run out meanwhile. */
 export async function addCoupon(tx: Transaction, shop: Shop, basketId: number, code: string): Promise<void> {
   const basket = await lockBasket(tx, basketId);
-  const coupon = await lockCouponCalled(tx, code);
-  if (coupon.id === basket.couponId) return;
-  const offered = await couponOfBasket(tx, { id: basketId, couponId: coupon.id });
+  const couponId = await couponIdOf(tx, code);
+  if (couponId === basket.couponId) return;
+  const offered = await couponToSpend(tx, couponId, basketId);
   const { couponProblem } = applyCoupon(await describeGoods(tx, basket.items), offered, shop);
   if (couponProblem) throw invalid('coupon', couponProblem);
-  await tx`update baskets set coupon_id = ${coupon.id} where id = ${basketId}`;
+  await tx`update baskets set coupon_id = ${couponId} where id = ${basketId}`;
 }
 
 export async function removeCoupon(sql: Sql, basketId: number): Promise<void> {

@@ -1,4 +1,4 @@
-import { couponOfBasket } from '../../catalog/pricing/coupons.ts';
+import { couponToSpend } from '../../catalog/pricing/coupon-uses.ts';
 import { type Quote, quote } from '../../catalog/quotes/quote.ts';
 import type { Sql } from '../../foundation/database/connection.ts';
 import { conflict } from '../../foundation/refusal.ts';
@@ -20,7 +20,7 @@ export async function reviewBasket(sql: Sql, shop: Shop, basket: Basket): Promis
   const quoted = await quote(sql, shop, {
     items,
     basketId: id,
-    coupon: await couponOfBasket(sql, basket),
+    coupon: await couponToSpend(sql, basket.couponId, id),
     shippingAddress: details.shippingAddress,
     shippingMethodFor: (supplierId) => shipping.find((choice) => choice.supplierId === supplierId)?.shippingMethodId,
   });

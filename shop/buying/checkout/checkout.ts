@@ -5,7 +5,7 @@
  */
 
 import { type Claim, lockOffers, releaseStock, reserveStock } from '../../catalog/offers/stock.ts';
-import { countUse, lockCoupons } from '../../catalog/pricing/coupons.ts';
+import { lockLimitedCoupon } from '../../catalog/pricing/coupon-uses.ts';
 import type { Transaction } from '../../foundation/database/connection.ts';
 import { formatFor } from '../../foundation/language/format.ts';
 import { storeMail } from '../../foundation/mail/mail.ts';
@@ -59,7 +59,7 @@ export async function beginCheckout(
 
   const claims = review.parts.flatMap((part) => part.lines);
   const rows = claims.map(({ offerId, quantity }) => ({ cardSessionId: session.id, offerId, quantity }));
-  await Promise.all([tx`insert into reservations ${tx(rows)}`, reserveStock(tx, claims), countUse(tx, couponId, 1)]);
+  await Promise.all([tx`insert into reservations ${tx(rows)}`, reserveStock(tx, claims)]);
   return session;
 }
 
@@ -110,7 +110,7 @@ async function reviewUnderLock(
   session: CardSession | undefined,
 ): Promise<{ review: Review; reservation: Claim[] }> {
   const reservation = session?.status === 'open' ? await reservationOf(tx, session) : [];
-  await lockCoupons(tx, [basket.couponId, session?.status === 'open' ? session.couponId : null]);
+  await lockLimitedCoupon(tx, basket.couponId);
   await lockOffers(
     tx,
     basket.items.map((item) => item.variantId),
@@ -147,7 +147,6 @@ async function reservationOf(tx: Transaction, session: CardSession): Promise<Cla
 }
 
 async function dropReservation(tx: Transaction, session: CardSession, reservation: Claim[]): Promise<void> {
-  await countUse(tx, session.couponId, -1);
   await Promise.all([
     tx`delete from reservations where card_session_id = ${session.id}`,
     releaseStock(tx, reservation),

@@ -1,7 +1,8 @@
 import { z } from 'zod';
 import type { WantedItem } from '../../catalog/offers/choice.ts';
 import { lockOffers } from '../../catalog/offers/stock.ts';
-import { couponCode, lockCouponCalled } from '../../catalog/pricing/coupons.ts';
+import { couponIdOf, couponToSpend, lockLimitedCoupon } from '../../catalog/pricing/coupon-uses.ts';
+import { couponCode } from '../../catalog/pricing/coupons.ts';
 import { quote } from '../../catalog/quotes/quote.ts';
 import type { Actor } from '../../foundation/access/actor.ts';
 import type { Transaction } from '../../foundation/database/connection.ts';
@@ -33,12 +34,18 @@ export async function placeDirectOrder(
 ): Promise<Order> {
   const own = found(card && !(await isSomebodyElses(tx, card, details.email)) ? card : undefined, 'The card');
   const items = merge(lines);
-  const [shop, cardId] = await Promise.all([readShop(tx), saveCard(tx, own, null)]);
-  const coupon = code === undefined ? undefined : await lockCouponCalled(tx, code);
+  const couponId = code === undefined ? null : await couponIdOf(tx, code);
+  await lockLimitedCoupon(tx, couponId);
   await lockOffers(
     tx,
     items.map((item) => item.variantId),
   );
+  // The card comes after the offers, as it does in a checkout, so that the two cannot deadlock.
+  const [shop, coupon, cardId] = await Promise.all([
+    readShop(tx),
+    couponToSpend(tx, couponId, null),
+    saveCard(tx, own, null),
+  ]);
   const quoted = await quote(tx, shop, { ...details, items, coupon, shippingMethodFor: () => shippingMethodId });
   if (quoted.couponProblem) throw conflict(quoted.couponProblem);
   if (quoted.parts.some((part) => part.shippingMethodId !== shippingMethodId)) {

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import type { Fragment, Sql, Transaction } from '../../foundation/database/connection.ts';
 import { type Page, type PageRequest, toPage } from '../../foundation/database/paging.ts';
 import { amount, day, text, wholeNumber } from '../../foundation/fields.ts';
-import { found, invalid, Refusal } from '../../foundation/refusal.ts';
+import { found, Refusal } from '../../foundation/refusal.ts';
 
 /** Letter case never matters, so a code is kept in capitals. */
 export const couponCode = text('the coupon code', 40).normalize('NFKC').toUpperCase();
@@ -43,7 +43,7 @@ export type Coupon = NewCoupon & { id: number; uses: number; isArchived: boolean
 export async function createCoupon(tx: Transaction, coupon: NewCoupon): Promise<Coupon> {
   const [created] = await tx<
     Coupon[]
-  >`insert into coupons ${tx(coupon)} on conflict do nothing returning ${columns(tx)}`;
+  >`insert into coupons ${tx(coupon)} on conflict do nothing returning ${couponColumns(tx)}`;
   if (!created) throw taken(coupon);
   return created;
 }
@@ -67,50 +67,28 @@ async function requireFreeCode(tx: Transaction, id: number, coupon: NewCoupon): 
 export async function readCoupon(sql: Sql, id: number, lock?: 'lock'): Promise<Coupon> {
   const [coupon] = await sql<
     Coupon[]
-  >`select ${columns(sql)} from coupons where id = ${id} ${lock ? sql`for no key update` : sql``}`;
+  >`select ${couponColumns(sql)} from coupons where id = ${id} ${lock ? sql`for no key update` : sql``}`;
   return found(coupon, 'The coupon');
 }
 
 export async function listCoupons(sql: Sql, request: PageRequest): Promise<Page<Coupon>> {
   const rows = await sql<Coupon[]>`
-    select ${columns(sql)} from coupons where id < ${request.cursor ?? Number.MAX_SAFE_INTEGER}
+    select ${couponColumns(sql)} from coupons where id < ${request.cursor ?? Number.MAX_SAFE_INTEGER}
     order by id desc limit ${request.limit + 1}`;
   return toPage(rows, request);
 }
 
-export async function lockCouponCalled(tx: Transaction, code: string): Promise<Coupon> {
-  const [coupon] = await tx<Coupon[]>`
-    select ${columns(tx)} from coupons where code = ${code} and archived_at is null for no key update`;
-  if (!coupon) throw invalid('coupon', `There is no coupon ${code}`);
-  return coupon;
-}
-
-export async function lockCoupons(tx: Transaction, ids: (number | null)[]): Promise<void> {
-  const wanted = ids.filter((id) => id !== null);
-  if (wanted.length > 0) await tx`select from coupons where id = any(${wanted}) order by id for no key update`;
-}
-
-/** The basket's coupon. A use that the basket's own visit to the card page is keeping does not count against it. */
-export async function couponOfBasket(
-  sql: Sql,
-  basket: { id: number; couponId: number | null },
-): Promise<Coupon | undefined> {
-  if (basket.couponId === null) return undefined;
-  const [coupon] = await sql<(Coupon & { own: number })[]>`
-    select ${columns(sql)},
-      (select count(*) from card_sessions where basket_id = ${basket.id} and status = 'open' and coupon_id = c.id) as own
-    from coupons c where id = ${basket.couponId}`;
-  return coupon && { ...coupon, uses: coupon.uses - coupon.own };
-}
-
-export async function countUse(tx: Transaction, id: number | null, change: 1 | -1): Promise<void> {
-  if (id !== null) await tx`update coupons set uses = uses + ${change} where id = ${id}`;
-}
-
-function columns(sql: Sql): Fragment {
+/** Selects a `Coupon` from `coupons`. */
+export function couponColumns(sql: Sql, uses = countOfUses(sql)): Fragment {
   return sql`
-    id, code, amount_off, trim_scale(percent_off) as percent_off, min_spend, starts_on, ends_on, max_uses, uses,
-    archived_at is not null as is_archived`;
+    id, code, amount_off, trim_scale(percent_off) as percent_off, min_spend, starts_on, ends_on, max_uses,
+    ${uses} as uses, archived_at is not null as is_archived`;
+}
+
+/** Orders that are not wholly cancelled, and customers who are on the card page with it. */
+export function countOfUses(sql: Sql): Fragment {
+  return sql`(untraced_uses + (select count(*) from coupon_uses where coupon_id = coupons.id)
+    + (select count(*) from card_sessions where coupon_id = coupons.id and status = 'open'))`;
 }
 
 function taken({ code }: NewCoupon): Refusal {

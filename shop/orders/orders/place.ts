@@ -1,5 +1,5 @@
 import { reserveStock } from '../../catalog/offers/stock.ts';
-import { countUse } from '../../catalog/pricing/coupons.ts';
+import { recordCouponUse } from '../../catalog/pricing/coupon-uses.ts';
 import type { Quote } from '../../catalog/quotes/quote.ts';
 import { only, type Transaction } from '../../foundation/database/connection.ts';
 import type { Shop } from '../../foundation/settings/settings.ts';
@@ -29,7 +29,7 @@ export async function placeOrder(tx: Transaction, shop: Shop, order: NewOrder): 
     const partId = await createPart(tx, { orderId: id, cardId, originId: null, pricesIncludeTax }, part);
     await recordEvent(tx, { id: partId, actor: { name: order.placedBy } }, { kind: 'placed' }, 'start');
   }
-  await countUse(tx, quote.coupon?.id ?? null, 1);
+  if (quote.coupon) await recordCouponUse(tx, quote.coupon.id, id);
   await reserveStock(
     tx,
     quote.parts.flatMap((part) => part.lines),

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { releaseStock } from '../../catalog/offers/stock.ts';
+import { returnUnspentCouponUse } from '../../catalog/pricing/coupon-uses.ts';
 import type { Actor } from '../../foundation/access/actor.ts';
 import type { Transaction } from '../../foundation/database/connection.ts';
 import { prose } from '../../foundation/fields.ts';
@@ -84,5 +85,5 @@ export async function endPart(
   await movePart(tx, part, 'cancelled', event, cancelCause === 'refused' ? 'stockRefused' : 'partCancelled');
   await changePart(tx, part, { cancelCause, cancelReason, pausedAt: null, pausedBy: null, pauseDueAt: null });
   await passShippingToSibling(tx, part);
-  await releaseStock(tx, part.lines);
+  await Promise.all([returnUnspentCouponUse(tx, part.orderId), releaseStock(tx, part.lines)]);
 }

@@ -1,6 +1,11 @@
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
+import { returnUnspentCouponUse } from '../../../shop/catalog/pricing/coupon-uses.ts';
+import { listCoupons } from '../../../shop/catalog/pricing/coupons.ts';
+import { connect } from '../../../shop/foundation/database/connection.ts';
+import { knownMigrations, migrate, migrateTo } from '../../../shop/foundation/database/migrate.ts';
 import { signedInStaff } from '../../foundation/access/fixtures.ts';
 import { fieldIn, newCustomer } from '../../support/customer.ts';
+import { createEmptyDatabase } from '../../support/database.ts';
 import { openShop } from '../../support/shop.ts';
 
 const shop = await openShop({ worker: false });
@@ -87,6 +92,58 @@ test("leaving the card page gives the coupon's use back", async () => {
 
   expect((await customer.visit(/href="([^"]*\/cancel)"/.exec(cardPage.html)[1])).text).toContain('£35.00');
   expect(await usesOf(once)).toBe(0);
+});
+
+test('a use comes back once every part of its order is cancelled, and not when one is re-routed', async () => {
+  const once = await coupon({ amountOff: 500, maxUses: 1 });
+  const offers = [await shop.supplier(), await shop.supplier()].map(({ id }) => ({
+    supplierId: id,
+    cost: 100,
+    stock: 5,
+  }));
+  const order = await shop.order([await shop.product(), await shop.product({ offers })], { coupon: once.code });
+  await shop.cancel(order.parts[0]);
+  await shop.refuse(order.parts[1]);
+  await expect(shop.order(undefined, { coupon: once.code })).rejects.toThrow('has been used up');
+
+  await shop.cancel((await shop.partsOf(order))[2]);
+  expect(await usesOf(once)).toBe(0);
+  expect((await shop.order(undefined, { coupon: once.code })).total).toBe(3500);
+});
+
+test('a coupon with no limit is spent while its row is locked, and its uses are still counted', async () => {
+  const [unlimited, product] = [await coupon({ amountOff: 500 }), await shop.product()];
+  await shop.db.begin(async (tx) => {
+    await tx`select from coupons where id = ${unlimited.id} for no key update`;
+    const { customer, review } = await reviewWith(unlimited, product);
+    expect((await customer.pay(await customer.accept(review))).text).toContain('£35.00');
+    await shop.order([product], { coupon: unlimited.code });
+  });
+  expect(await usesOf(unlimited)).toBe(2);
+});
+
+test("a release's count of uses is kept, less its orders that were wholly cancelled", async () => {
+  const db = connect(await createEmptyDatabase(), 1);
+  onTestFinished(() => db.end());
+  const before = (await knownMigrations('shop')).filter((name) => name < '035');
+  await db.begin((tx) => migrateTo(tx, 'shop', before));
+  await db.unsafe(`
+    insert into suppliers (name, email) values ('Mill', 'mill@example.com');
+    insert into coupons (code, amount_off, uses, archived_at)
+    values ('PLAIN', 1, 4, null), ('TWICE', 1, 1, now()), ('TWICE', 1, 0, null), ('RENAMED', 1, 2, null);
+    insert into card_sessions (purpose, email, coupon_id) values ('checkout', 'a@example.com', 1);
+    insert into orders (email, shipping_address, billing_address, currency, prices_include_tax, total, coupon_code)
+    select 'a@example.com', '{"name": "A"}', '{"name": "A"}', 'GBP', false, 0, unnest(array['PLAIN', 'PLAIN', 'PLAIN', 'TWICE']);
+    insert into parts (order_id, position, supplier_id, stage, shipping_method, subtotal, discount, shipping, tax,
+      shipping_tax, shipping_tax_rate, total, lead_days)
+    select id, 1, 1, case id when 1 then 'cancelled' else 'placed' end, '', 0, 0, 0, 0, 0, 0, 0, 0 from orders`);
+  await migrate(db);
+
+  const uses = async () => (await listCoupons(db, { limit: 10 })).items.map(({ uses }) => uses).reverse();
+  expect(await uses()).toEqual([3, 1, 0, 2]);
+  await db`update parts set stage = 'cancelled' where order_id = 2`;
+  await db.begin((tx) => returnUnspentCouponUse(tx, 2));
+  expect(await uses()).toEqual([2, 1, 0, 2]);
 });
 
 test('an order that a coupon makes free is placed with no card', async () => {
