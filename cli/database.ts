@@ -1,9 +1,14 @@
 import { connect, type Database } from '../shop/foundation/database/connection.ts';
 import { migrate, requireMigrated } from '../shop/foundation/database/migrate.ts';
+import { detectPooler } from '../shop/foundation/database/session-settings.ts';
+import { MINUTE } from '../shop/foundation/time/duration.ts';
 import type { Config } from './config.ts';
 import { lockFolder } from './data-folder/lock.ts';
 import { startPostgres } from './embedded/postgres.ts';
 import { describe, progress } from './terminal.ts';
+
+/** Nobody is waiting on a page, and a command may have to let another import or migration finish first. */
+const MAX_LOCK_WAIT_MS = 2 * MINUTE;
 
 type Work<Result> = (db: Database, url: string) => Promise<Result>;
 
@@ -33,11 +38,13 @@ export async function findDatabase<Result>(
 }
 
 export async function withDatabase<Result>(url: string, work: Work<Result>): Promise<Result> {
-  const db = connect(url, 4);
+  function explain(cause: unknown): never {
+    throw new Error(`Cannot use PostgreSQL at ${new URL(url).host}: ${describe(cause)}`, { cause });
+  }
+  await detectPooler(url).catch(explain);
+  const db = connect(url, 4, { settings: { lock_timeout: MAX_LOCK_WAIT_MS } });
   try {
-    await db`select 1`.catch((cause) => {
-      throw new Error(`Cannot use PostgreSQL at ${new URL(url).host}: ${describe(cause)}`, { cause });
-    });
+    await db`select 1`.catch(explain);
     return await work(db, url);
   } finally {
     await db.end({ timeout: 5 });

@@ -1,4 +1,5 @@
 import type { Log, Sandbox } from './sandbox/types.ts';
+import type { StripeSettings } from './stripe/client.ts';
 import { stripeGateway } from './stripe/gateway.ts';
 import type { PaymentGateway } from './stripe/types.ts';
 
@@ -7,7 +8,7 @@ export type { Fault, Sandbox, SandboxPayment } from './sandbox/types.ts';
 export interface PaymentSettings {
   /** Where the sandbox keeps its state. Unused with Stripe's keys. */
   databaseUrl: string;
-  stripe?: { secretKey: string; webhookSecret: string } | undefined;
+  stripe?: StripeSettings | undefined;
   log: Log;
   /** How long to wait for one reply from the gateway; 10 seconds unless given. */
   timeoutMs?: number | undefined;

@@ -11,12 +11,12 @@ import { extranet } from './extranet/extranet.ts';
 import { office } from './office/office.ts';
 import type { Operations } from './operations/operations.ts';
 import { stripeWebhooks } from './payments/webhooks.ts';
-import type { Services } from './services.ts';
+import type { Services, StorefrontServices } from './services.ts';
 import { storefront } from './storefront/storefront.ts';
 
 /** The whole site, not yet listening. Each area decides for itself who may enter. */
 export function buildApp(
-  { forShoppers, ...services }: Services & { forShoppers?: Services },
+  { forShoppers, ...services }: Services & { forShoppers?: StorefrontServices },
   theme: AppliedTheme,
   log: FastifyBaseLogger,
   operations?: Operations,
@@ -60,7 +60,7 @@ export function buildApp(
   app.register(serveStatic, { root: theme.staticFolders, prefix: '/static/', maxAge: '1h', wildcard: false });
 
   app.get('/healthz', () => ({ status: 'ok' }));
-  app.register(storefront, forShoppers ?? services);
+  app.register(storefront, forShoppers ?? { ...services, browsingDb: services.db });
   app.register(extranet, { ...services, prefix: '/extranet' });
   app.register(office, { ...services, prefix: '/office' });
   app.register(api, { ...services, prefix: '/api/v1' });

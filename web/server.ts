@@ -1,13 +1,17 @@
 import type { AddressInfo } from 'node:net';
 import type { Logger } from 'pino';
 import { openPayments } from '../gateways/payments.ts';
+import type { StripeSettings } from '../gateways/stripe/client.ts';
 import type { TemporalSettings } from '../gateways/temporal.ts';
 import { shortenRevision } from '../shop/catalog/revision.ts';
 import { repriceListings } from '../shop/catalog/search/listings.ts';
-import { BY_KEY, connect, type Database, type Transaction } from '../shop/foundation/database/connection.ts';
+import { connect, type Database, type Transaction } from '../shop/foundation/database/connection.ts';
+import { BY_KEY } from '../shop/foundation/database/session-settings.ts';
 import { repeat } from '../shop/foundation/queues/repeat.ts';
 import { recordShopUrl } from '../shop/foundation/settings/settings.ts';
 import { applyTheme } from '../shop/foundation/theme/apply.ts';
+import { MINUTE } from '../shop/foundation/time/duration.ts';
+import { startWatchdog } from '../shop/operations/watchdog/watchdog.ts';
 import { workflowIdOf } from '../shop/orders/parts/progress.ts';
 import { buildApp } from './app.ts';
 import { type OperationsSettings, prepareOperations } from './operations/operations.ts';
@@ -22,7 +26,7 @@ export interface WebOptions extends OperationsSettings {
   publicUrl?: string | undefined;
   temporal: TemporalSettings;
   temporalUiUrl?: string | undefined;
-  stripe?: { secretKey: string; webhookSecret: string } | undefined;
+  stripe?: StripeSettings | undefined;
   sendsMail: boolean;
   themeFolder?: string | undefined;
   log: Logger;
@@ -39,11 +43,14 @@ export async function startWeb(options: WebOptions): Promise<Web> {
   const theme = applyTheme(options.themeFolder, log);
   for (const { message } of theme.problems) log.warn(message);
   const operations = await prepareOperations(options);
-  const db = connect(databaseUrl, 8, { lock_timeout: operations.maxWaitMs });
-  // Shoppers have connections of their own, which no report or import can use up.
-  const shoppersDb = connect(databaseUrl, 8, { lock_timeout: operations.maxWaitMs, ...BY_KEY });
+  const settings = { lock_timeout: operations.maxWaitMs };
+  const byKey = { settings: { ...settings, ...BY_KEY }, maxQueryMs: MINUTE };
+  // Three pools, so that no report or import can starve a checkout, and no checkout that waits for a lock can starve a page.
+  const db = connect(databaseUrl, 8, { settings, maxQueryMs: 15 * MINUTE });
+  const checkoutDb = connect(databaseUrl, 8, byKey);
+  const browsingDb = connect(databaseUrl, 4, byKey);
   const payments = await openPayments({ databaseUrl, stripe: options.stripe, log });
-  const relay = linkToTemporal({ settings: temporal, relayDb: shoppersDb, db, log });
+  const relay = linkToTemporal({ settings: temporal, relayDb: browsingDb, db, log });
   const servicesOn = (db: Database): Services => ({
     db,
     gateway: payments.gateway,
@@ -57,7 +64,7 @@ export async function startWeb(options: WebOptions): Promise<Web> {
     workflowUrl: (partId) =>
       temporalUiUrl && `${temporalUiUrl}/namespaces/${temporal.namespace}/workflows/${workflowIdOf(partId)}`,
   });
-  const services = { ...servicesOn(db), forShoppers: servicesOn(shoppersDb) };
+  const services = { ...servicesOn(db), forShoppers: { ...servicesOn(checkoutDb), browsingDb } };
   // At the info level Fastify logs only its address, which the command prints itself.
   const app = buildApp(
     services,
@@ -71,10 +78,15 @@ export async function startWeb(options: WebOptions): Promise<Web> {
     every: 1000,
     log,
   });
+  const watchdog = startWatchdog(databaseUrl, log);
 
   async function close(): Promise<void> {
     await operations.drain(app, () => Promise.all([cardSessions.stop(), prices.stop(), relay.stop()]));
-    await Promise.all([payments.close(), db.end({ timeout: 5 }), shoppersDb.end({ timeout: 5 })]);
+    await Promise.all([
+      payments.close(),
+      watchdog.stop(),
+      ...[db, checkoutDb, browsingDb].map((pool) => pool.end({ timeout: 5 })),
+    ]);
   }
 
   try {

@@ -11,3 +11,8 @@ export interface Services extends Pick<Payments, 'gateway' | 'sandbox'> {
   /** False when there is no SMTP server, and mail is only kept. */
   sendsMail: boolean;
 }
+
+/** The storefront's `db` is for whatever may wait for a lock. Pages that only read use the other pool. */
+export interface StorefrontServices extends Services {
+  browsingDb: Database;
+}

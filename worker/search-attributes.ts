@@ -3,6 +3,7 @@ import { type TemporalSettings, temporalClient } from '../gateways/temporal.ts';
 import { ORDER_NUMBER, STAGE, SUPPLIER } from '../workflows/labels.ts';
 
 const KEYWORD = 2;
+const TIMEOUT_MS = 30_000;
 
 /** No workflow can start until its namespace knows these. Temporal Cloud has them added by hand, and refuses this call. */
 export async function registerSearchAttributes(settings: TemporalSettings, log: Logger): Promise<void> {
@@ -10,11 +11,13 @@ export async function registerSearchAttributes(settings: TemporalSettings, log: 
   const { namespace } = settings;
   const names = [ORDER_NUMBER, SUPPLIER, STAGE].map((key) => key.name);
   try {
-    const { customAttributes } = await connection.operatorService.listSearchAttributes({ namespace });
-    const missing = names.filter((name) => !(name in customAttributes));
-    if (missing.length === 0) return;
-    const searchAttributes = Object.fromEntries(missing.map((name) => [name, KEYWORD]));
-    await connection.operatorService.addSearchAttributes({ namespace, searchAttributes });
+    await connection.withDeadline(Date.now() + TIMEOUT_MS, async () => {
+      const { customAttributes } = await connection.operatorService.listSearchAttributes({ namespace });
+      const missing = names.filter((name) => !(name in customAttributes));
+      if (missing.length === 0) return;
+      const searchAttributes = Object.fromEntries(missing.map((name) => [name, KEYWORD]));
+      await connection.operatorService.addSearchAttributes({ namespace, searchAttributes });
+    });
   } catch (err) {
     log.warn({ err }, `Could not check the search attributes. Orders wait until ${names.join(', ')} exist as Keywords`);
   } finally {

@@ -7,11 +7,15 @@ import { createActivities } from '../activities/index.ts';
 import { createNewsletterActivities } from '../activities/newsletter.ts';
 import { createRecommendationActivities } from '../activities/recommendations.ts';
 import { openPayments } from '../gateways/payments.ts';
+import type { StripeSettings } from '../gateways/stripe/client.ts';
 import type { TemporalSettings } from '../gateways/temporal.ts';
-import { BY_KEY, connect } from '../shop/foundation/database/connection.ts';
+import { connect } from '../shop/foundation/database/connection.ts';
+import { BY_KEY } from '../shop/foundation/database/session-settings.ts';
 import { repeat } from '../shop/foundation/queues/repeat.ts';
 import { applyTheme } from '../shop/foundation/theme/apply.ts';
+import { MINUTE } from '../shop/foundation/time/duration.ts';
 import { bookNextCommission } from '../shop/marketing/associates/bookings.ts';
+import { startWatchdog } from '../shop/operations/watchdog/watchdog.ts';
 import { loadCustomSteps } from './custom-steps.ts';
 import { HEARTBEAT_MS, heartbeat } from './heartbeat.ts';
 import { startMailDelivery } from './mail.ts';
@@ -21,11 +25,14 @@ import { keepSchedules } from './schedules.ts';
 import { registerSearchAttributes } from './search-attributes.ts';
 import { startWebhookDelivery } from './webhooks.ts';
 
+/** Well inside an activity's own limit, so that a try has ended before Temporal begins the next. */
+const MAX_LOCK_WAIT_MS = 15_000;
+
 export interface WorkerOptions {
   databaseUrl: string;
   temporal: TemporalSettings;
   workflowBundlePath: string;
-  stripe?: { secretKey: string; webhookSecret: string } | undefined;
+  stripe?: StripeSettings | undefined;
   stepsFile?: string | undefined;
   smtpUrl?: string | undefined;
   themeFolder?: string | undefined;
@@ -46,7 +53,10 @@ export async function startWorker(options: WorkerOptions): Promise<RunningWorker
   for (const problem of applyTheme(options.themeFolder, log).problems) {
     if (problem.file.startsWith('mail/')) log.warn(problem.message);
   }
-  const [db, partsDb] = [connect(databaseUrl, 4), connect(databaseUrl, 6, BY_KEY)];
+  const settings = { lock_timeout: MAX_LOCK_WAIT_MS };
+  const db = connect(databaseUrl, 4, { settings, maxQueryMs: 15 * MINUTE });
+  const partsDb = connect(databaseUrl, 6, { settings: { ...settings, ...BY_KEY }, maxQueryMs: MINUTE });
+  const watchdog = startWatchdog(databaseUrl, log);
   const mail = startMailDelivery(partsDb, options.smtpUrl, log);
   const commission = repeat(() => bookNextCommission(db, log), { name: 'booking of commission', every: 2000, log });
   const pictures = startPictureDownloads(db, log);
@@ -79,7 +89,7 @@ export async function startWorker(options: WorkerOptions): Promise<RunningWorker
   const schedules = keepSchedules(temporal, log);
   const stopped = worker.run().finally(async () => {
     await schedules.stop();
-    await Promise.all([mail.stop(), pictures.stop(), webhooks.stop(), commission.stop()]);
+    await Promise.all([mail.stop(), pictures.stop(), webhooks.stop(), commission.stop(), watchdog.stop()]);
     await Promise.all([connection.close(), payments.close(), db.end({ timeout: 5 }), partsDb.end({ timeout: 5 })]);
   });
   return {

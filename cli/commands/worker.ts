@@ -1,3 +1,4 @@
+import { detectPooler } from '../../shop/foundation/database/session-settings.ts';
 import { packageFile } from '../../shop/foundation/package-files.ts';
 import { serveHealth } from '../../worker/health.ts';
 import { startWorker } from '../../worker/worker.ts';
@@ -15,6 +16,7 @@ export async function worker(config: Config): Promise<void> {
 export async function runWorker(config: Config, { databaseUrl, temporalAddress }: Servers): Promise<void> {
   keepHeapSmall();
   const stop = stopRequested();
+  await detectPooler(databaseUrl);
   const { host, workerPort: port } = config;
   const health = port ? await serveHealth({ host, port, databaseUrl }) : undefined;
   const starting = startWorker({

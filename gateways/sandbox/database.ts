@@ -1,5 +1,6 @@
 import postgres from 'postgres';
 import { migrate } from '../../shop/foundation/database/migrate.ts';
+import { BY_KEY, sessionOptions } from '../../shop/foundation/database/session-settings.ts';
 
 export type Sql = postgres.ISql;
 export type Database = postgres.Sql;
@@ -10,16 +11,11 @@ export async function openDatabase(url: string): Promise<Database> {
     max: 5,
     idle_timeout: 60,
     connect_timeout: 5,
+    query_timeout: 60,
     backoff: () => 0.2,
     onnotice: () => {},
     transform: { ...postgres.camel, json: false },
-    // Every statement looks rows up by key, so each is planned once, for its index.
-    connection: {
-      application_name: 'waybill sandbox',
-      jit: 'off',
-      plan_cache_mode: 'force_generic_plan',
-      enable_seqscan: 'off',
-    },
+    ...sessionOptions(url, BY_KEY),
   });
   try {
     await migrate(db, 'sandbox');

@@ -34,7 +34,10 @@ export async function openShop({
     temporalUiUrl: temporal.uiUrl,
     sendsMail: !!smtpUrl,
   });
-  const db = connect(databaseUrl, 4);
+  // Tests hold locks on purpose, for as long as a slow machine needs.
+  const db = connect(databaseUrl, 4, {
+    settings: { application_name: 'test', idle_in_transaction_session_timeout: 0 },
+  });
   const client = temporalClient(temporal.settings);
   const payments = await openPayments({ databaseUrl, log });
   if (!payments.sandbox) throw new Error('Tests run on the sandbox');

@@ -1,6 +1,7 @@
 /**
  * Limits concurrent requests. Up to `places` run at once, and the rest wait in a queue of bounded length for a bounded
  * time. Browsing may use only half of the places, has the shorter queue, and is served after everything else.
+ * Trade may use three quarters, so that checkouts which are all waiting for one lock leave room for browsing.
  */
 export type Lane = 'trade' | 'browsing';
 
@@ -22,14 +23,18 @@ export const LANES: readonly Lane[] = ['trade', 'browsing'];
 const WAITING_FOR_EACH_PLACE = 16;
 
 export function createGate(places: number, maxWaitMs: number): Gate {
-  const lanes = { trade: newLane(places), browsing: newLane(Math.ceil(places / 2)) };
+  const half = Math.ceil(places / 2);
+  const lanes = {
+    trade: newLane(places - Math.ceil(places / 4), places * WAITING_FOR_EACH_PLACE),
+    browsing: newLane(half, half * WAITING_FOR_EACH_PLACE),
+  };
 
   function enter(entrant: Entrant): void {
     const lane = lanes[entrant.lane];
     if (hasRoom(entrant.lane)) {
       lane.running.add(entrant);
       entrant.admit();
-    } else if (lane.waiting.size < lane.places * WAITING_FOR_EACH_PLACE) {
+    } else if (lane.waiting.size < lane.maxWaiting) {
       lane.waiting.set(entrant, setTimeout(shed, maxWaitMs, entrant));
     } else {
       shed(entrant);
@@ -79,11 +84,15 @@ export function createGate(places: number, maxWaitMs: number): Gate {
   };
 }
 
-function newLane(places: number): {
+function newLane(
+  places: number,
+  maxWaiting: number,
+): {
   places: number;
+  maxWaiting: number;
   running: Set<Entrant>;
   waiting: Map<Entrant, NodeJS.Timeout>;
   shed: number;
 } {
-  return { places, running: new Set(), waiting: new Map(), shed: 0 };
+  return { places, maxWaiting, running: new Set(), waiting: new Map(), shed: 0 };
 }

@@ -12,7 +12,7 @@ const BUCKETS = [0.005, 0.025, 0.1, 0.25, 1, 2.5, 10];
 
 /** Serves `/metrics` to whoever has the token. It has a connection of its own, so it answers under overload. */
 export function serveMetrics(app: FastifyInstance, options: { token: string; databaseUrl: string; gate: Gate }): void {
-  const db = connect(options.databaseUrl, 1, { statement_timeout: 3000 });
+  const db = connect(options.databaseUrl, 1, { maxQueryMs: 3000 });
   const expected = hashOf(`Bearer ${options.token}`);
   const registry = new Registry();
   const up = new Gauge({

@@ -1,7 +1,7 @@
 import type { FastifyInstance } from 'fastify';
 import { readShopFront } from '../../shop/catalog/departments/departments.ts';
 import { servePages } from '../rendering/pages.ts';
-import type { Services } from '../services.ts';
+import type { Services, StorefrontServices } from '../services.ts';
 import { account } from './account/account.ts';
 import { cacheCatalog } from './catalog/cache.ts';
 import { catalogPages } from './catalog/catalog.ts';
@@ -27,19 +27,20 @@ import { orderPages } from './orders/orders.ts';
 import { followReferrals } from './referrals.ts';
 
 /** Open to everybody. Images are outside the pages' hooks, so that each costs one query. */
-export async function storefront(area: FastifyInstance, services: Services): Promise<void> {
-  area.register(images, services);
+export async function storefront(area: FastifyInstance, services: StorefrontServices): Promise<void> {
+  area.register(images, forBrowsing(services));
   area.register(oneClickUnsubscribe, services);
   area.register(pages, services);
 }
 
-async function pages(area: FastifyInstance, services: Services): Promise<void> {
-  const { db } = services;
-  servePages(area, services, '/storefront/layout', () => readShopFront(db));
+async function pages(area: FastifyInstance, services: StorefrontServices): Promise<void> {
+  const browsing = forBrowsing(services);
+  const { db } = browsing;
+  servePages(area, browsing, '/storefront/layout', () => readShopFront(db));
   cacheCatalog(area);
   area.decorateRequest('basketId');
   area.decorateRequest('customer');
-  area.addHook('onRequest', limitPosts(db, POSTS));
+  area.addHook('onRequest', limitPosts(services.db, POSTS));
   area.addHook('onRequest', async (request, reply) => {
     request.catalogRevision = typeof reply.locals.revision === 'string' ? reply.locals.revision : null;
     const units = await recogniseBasket(db, request);
@@ -47,12 +48,12 @@ async function pages(area: FastifyInstance, services: Services): Promise<void> {
   });
 
   followReferrals(area, services);
-  redirectOldAddresses(area, services);
-  catalogPages(area, services);
-  searchPages(area, services);
-  contentPages(area, services);
+  redirectOldAddresses(area, browsing);
+  catalogPages(area, browsing);
+  searchPages(area, browsing);
+  contentPages(area, browsing);
   newsletterPages(area, services);
-  sitemapFiles(area, services);
+  sitemapFiles(area, browsing);
   basketPages(area, services);
   checkoutPages(area, services);
   couponPages(area, services);
@@ -64,4 +65,8 @@ async function pages(area: FastifyInstance, services: Services): Promise<void> {
   orderLookup(area, services);
   area.register(club, services);
   area.register(account, { ...services, prefix: '/account' });
+}
+
+function forBrowsing(services: StorefrontServices): Services {
+  return { ...services, db: services.browsingDb };
 }

@@ -1,4 +1,5 @@
 import postgres from 'postgres';
+import { type SessionSettings, sessionOptions } from './session-settings.ts';
 
 /** A pool or a transaction: enough to read, or to write with one statement. */
 export type Sql = postgres.ISql;
@@ -11,20 +12,22 @@ export type Fragment = postgres.Fragment;
 const BIGINT = 20;
 const DATE = 1082;
 
-/**
- * For a pool whose statements all look a few rows up by key. PostgreSQL would otherwise plan one with an array parameter
- * afresh each time, which costs ten times its running, and keep for a young shop's empty tables a plan that scans them.
- */
-export const BY_KEY = { plan_cache_mode: 'force_generic_plan', enable_seqscan: 'off' };
+interface PoolOptions {
+  settings?: SessionSettings;
+  /** How long a statement may wait for its answer, which also bounds the wait for a server that has frozen. */
+  maxQueryMs?: number;
+}
 
 /** Opens a pool. Columns arrive in camelCase, `bigint` as a number and `date` as `YYYY-MM-DD`. */
-export function connect(url: string, max = 10, settings: Partial<postgres.ConnectionParameters> = {}): Database {
+export function connect(url: string, max = 10, { settings = {}, maxQueryMs = 0 }: PoolOptions = {}): Database {
   return postgres(url, {
+    ...sessionOptions(url, settings),
     max,
     transform: postgres.camel,
     connect_timeout: 10,
+    queue_timeout: 60,
+    query_timeout: maxQueryMs / 1000,
     onnotice: () => {},
-    connection: { application_name: 'waybill', jit: 'off', ...settings },
     types: {
       bigint: { to: BIGINT, from: [BIGINT], serialize: String, parse: parseBigint },
       date: { to: DATE, from: [DATE], serialize: String, parse: String },

@@ -2,12 +2,13 @@
 import type { Sql, Transaction } from '../../foundation/database/connection.ts';
 import type { BackupTable, Manifest, QualifiedName } from './manifest.ts';
 
-/** Has COPY read and write the same text on every server, for as long as it takes. */
+/** Has COPY read and write the same text on every server, for as long as it takes. Its own name keeps the watchdog away. */
 export async function prepareToCopy(tx: Transaction): Promise<void> {
   await tx.unsafe(`
     set local datestyle = 'ISO, MDY'; set local intervalstyle = postgres; set local extra_float_digits = 3;
     set local bytea_output = hex; set local row_security = off;
-    set local statement_timeout = 0; set local idle_in_transaction_session_timeout = 0`);
+    set local statement_timeout = 0; set local idle_in_transaction_session_timeout = '10min';
+    set local application_name = 'waybill backup'`);
 }
 
 /** Generated columns are left out, since loading computes them again. */
