@@ -2,6 +2,7 @@ import { readFileSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import ipaddr from 'ipaddr.js';
 import { z } from 'zod';
+import type { StripeSettings } from '../gateways/stripe/client.ts';
 import type { TemporalSettings } from '../gateways/temporal.ts';
 import { parse } from '../shop/foundation/refusal.ts';
 import type { OperationsSettings } from '../web/operations/operations.ts';
@@ -19,7 +20,7 @@ export interface Config {
   temporalUiUrl: string | undefined;
   temporal: Omit<TemporalSettings, 'address'>;
   temporalCli: TemporalCliOptions;
-  stripe: { secretKey: string; webhookSecret: string } | undefined;
+  stripe: StripeSettings | undefined;
   smtpUrl: string | undefined;
   logLevel: string;
   workerPort: number | undefined;
@@ -107,6 +108,7 @@ const variables = z.object({
     .regex(/^[sr]k_/, 'must begin with sk_ or rk_')
     .optional(),
   STRIPE_WEBHOOK_SECRET: z.string().startsWith('whsec_', 'must begin with whsec_').optional(),
+  STRIPE_API_PORT: whole(1, 65535).optional(),
   SMTP_URL: url(/^smtps?$/, 'smtps://user:password@host').optional(),
   LOG_LEVEL: z.enum(['trace', 'debug', 'info', 'warn', 'error', 'fatal', 'silent']).default('info'),
 });
@@ -117,6 +119,7 @@ type Variables = z.output<typeof variables>;
 const NEEDS: [keyof Variables, keyof Variables][] = [
   ['STRIPE_SECRET_KEY', 'STRIPE_WEBHOOK_SECRET'],
   ['STRIPE_WEBHOOK_SECRET', 'STRIPE_SECRET_KEY'],
+  ['STRIPE_API_PORT', 'STRIPE_SECRET_KEY'],
   ['TEMPORAL_TLS_CLIENT_CERT_PATH', 'TEMPORAL_TLS_CLIENT_KEY_PATH'],
   ['TEMPORAL_TLS_CLIENT_KEY_PATH', 'TEMPORAL_TLS_CLIENT_CERT_PATH'],
   ['TEMPORAL_API_KEY', 'TEMPORAL_ADDRESS'],
@@ -145,7 +148,7 @@ export function readConfig(environment = process.env): Config {
       cacheHome: env.XDG_CACHE_HOME,
       downloadUrl: env.WAYBILL_TEMPORAL_DOWNLOAD_URL,
     },
-    stripe: secretKey && webhookSecret ? { secretKey, webhookSecret } : undefined,
+    stripe: secretKey && webhookSecret ? { secretKey, webhookSecret, port: env.STRIPE_API_PORT } : undefined,
     smtpUrl: env.SMTP_URL,
     logLevel: env.LOG_LEVEL,
     workerPort: env.WORKER_PORT,

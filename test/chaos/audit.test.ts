@@ -37,6 +37,8 @@ function soundRun() {
     stored: [...mail],
     received: [...mail],
     balances: { gateway: 2820, tax: -470, sales: -2350, 'supplier-1': -1200, cost_of_goods: 1200 },
+    disputes: [{ id: 'du_1', amount: 4020, status: 'won' }],
+    knownDisputes: [{ gatewayId: 'du_1', amount: 4020, status: 'won' }],
     unfinished: [],
   };
 }
@@ -64,6 +66,14 @@ test.each([
   ['wrong charge', 'shipped goods are not paid for', (run) => run.payments.pop()],
   ['wrong charge', 'no part stands behind it', (run) => run.payments.push({ ...run.payments[0], partId: 9 })],
   ['wrong refund', 'it is paid twice', (run) => run.payments[0].refunds.push(1200)],
+  [
+    'click lost',
+    'a refund is paid from the bank as well',
+    (run) => run.stories[0].clicks.push({ action: 'bank-payment', partId: 1, answer: { stage: 'paid_from_bank' } }),
+  ],
+  ['wrong dispute', 'the shop has not heard of one', (run) => run.knownDisputes.pop()],
+  ['wrong dispute', 'one is left open', (run) => assign(run.knownDisputes[0], { status: 'open' })],
+  ['ledger disagrees', 'a lost dispute is not booked', (run) => assign(run.disputes[0], { status: 'lost' })],
   ['hold left open', 'one is forgotten', (run) => run.payments.push({ status: 'requires_capture', refunds: [] })],
   ['stuck', 'work is left', (run) => run.unfinished.push('part 3 is unfinished')],
   ['mail lost', 'a stored message never arrives', (run) => run.stored.push({ messageId: '<9>', subject: 'New order' })],

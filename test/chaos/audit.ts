@@ -16,7 +16,7 @@ type Findings = Generator<[rule: string, detail: string]>;
 const CANCELS = ['cancellation', 'refusal', 'cancellation-acceptance'];
 
 export function audit(evidence: Evidence): Finding[] {
-  const judges = [orders, clicks, charges, leftovers, mail, stock, ledger];
+  const judges = [orders, clicks, charges, disputed, leftovers, mail, stock, ledger];
   return judges.flatMap((judge) => [...judge(evidence)]).map(([rule, detail]) => ({ rule, detail }));
 }
 
@@ -52,6 +52,7 @@ function* clicks({ stories, parts, payments }: Evidence): Findings {
         shipment: part?.stage === 'completed' && part.trackingNumber === answer.trackingNumber,
         'cancellation-request': Boolean(part?.cancelRequestedAt),
         refunds: own.some(({ refunds }) => refunds.includes(answer.amount)),
+        'bank-payment': answer.stage === 'paid_from_bank' && own.every(({ refunds }) => refunds.length === 0),
         ...Object.fromEntries(CANCELS.map((name) => [name, part?.stage === 'cancelled'])),
       };
       if (!isKept[action]) yield ['click lost', `${action} of part ${partId}, which is ${part?.stage ?? 'missing'}`];
@@ -74,10 +75,18 @@ function* charges({ stories, parts, payments }: Evidence): Findings {
     if (charged !== due) yield ['wrong charge', `order ${story.number} was charged ${charged} for goods worth ${due}`];
     const refunded = total(own.flatMap(({ refunds }) => refunds));
     const owed = total(
-      story.items.filter(({ outcome }) => outcome === 'refund'),
+      story.items.filter(({ outcome }) => outcome === 'refund' || outcome === 'return'),
       ({ product }) => withTax(product.price),
     );
     if (refunded !== owed) yield ['wrong refund', `order ${story.number} got back ${refunded}, not ${owed}`];
+  }
+}
+
+function* disputed({ disputes, knownDisputes }: Evidence): Findings {
+  for (const { id, status, amount } of disputes) {
+    const known = knownDisputes.filter(({ gatewayId }) => gatewayId === id);
+    if (known.length === 1 && known[0].status === status && known[0].amount === amount) continue;
+    yield ['wrong dispute', `${id} is ${status} for ${amount}, and the shop has ${JSON.stringify(known)}`];
   }
 }
 
@@ -125,14 +134,23 @@ function* stock({ stories, offers }: Evidence): Findings {
   }
 }
 
-function* ledger({ stories, suppliers, payments, balances }: Evidence): Findings {
+function* ledger({ stories, suppliers, payments, disputes, balances }: Evidence): Findings {
   const sum = total(Object.values(balances));
   if (sum !== 0) yield ['ledger unbalanced', `its postings add up to ${sum}`];
-  const atGateway = total(payments, ({ captured, refunds }) => captured - total(refunds));
+  const kept = total(payments, ({ captured, refunds }) => captured - total(refunds));
+  const lost = total(disputes, ({ status, amount }) => (status === 'lost' ? amount : 0));
+  const fromBank = total(
+    stories.flatMap(({ items }) => items),
+    ({ outcome, product }) => (outcome === 'refundFails' ? withTax(product.price) : 0),
+  );
+  const sold = kept - fromBank;
   const costOf = ({ id }) => total(linesShipped(stories), (line) => (line.supplierId === id ? line.cost : 0));
   const expected = {
-    gateway: atGateway,
-    tax: -(atGateway - (atGateway * 100) / withTax(100)),
+    gateway: kept - lost,
+    disputes: lost,
+    bank: -fromBank,
+    refunds_owed: 0,
+    tax: -(sold - (sold * 100) / withTax(100)),
     ...Object.fromEntries(suppliers.map((supplier) => [`supplier-${supplier.id}`, -costOf(supplier)])),
   };
   for (const [account, amount] of Object.entries(expected)) {

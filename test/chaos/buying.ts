@@ -4,8 +4,8 @@ import { ADDRESS, CARDS } from '../support/fixtures.ts';
 import { persist } from './timeouts.ts';
 
 export const WAYS = {
-  async api({ story, client, catalog }) {
-    const { card } = await client.post('/sandbox/cards', { number: story.card });
+  async api({ story, client, catalog, cluster }) {
+    const { card } = await cluster.sandbox.saveCard(story.card);
     const lines = story.items.map(({ product, quantity }) => ({ variantId: product.variantId, quantity }));
     const { shippingMethodId } = catalog;
     const order = { email: story.email, shippingAddress: ADDRESS, lines, shippingMethodId, card };

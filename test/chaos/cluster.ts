@@ -1,5 +1,6 @@
 import { execFile } from 'node:child_process';
 import { randomInt } from 'node:crypto';
+import { mkdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { freePort, LOOPBACK } from '../../cli/embedded/ports.ts';
@@ -9,12 +10,13 @@ import { temporalCli } from '../../cli/embedded/temporal-cli.ts';
 import { spawnChild } from '../../cli/processes/child.ts';
 import { openSandbox } from '../../gateways/sandbox/sandbox.ts';
 import { connect } from '../../shop/foundation/database/connection.ts';
+import { packageFile } from '../../shop/foundation/package-files.ts';
 import { startSmtp } from '../support/smtp.ts';
-import { killWithChildren, type Victim, victim } from './victim.ts';
+import { type Victim, victim } from './victim.ts';
 
 export const KINDS = ['web', 'worker', 'Temporal', 'PostgreSQL'] as const;
 
-/** Two web processes and two workers, on PostgreSQL, Temporal and SMTP servers of their own, all on loopback. */
+/** Two web processes and two workers, with PostgreSQL, Temporal, SMTP and a gateway of their own, all on loopback. */
 export async function startCluster(folder: string, script: string) {
   const { PATH, WAYBILL_TEMPORAL_CLI, XDG_CACHE_HOME, WAYBILL_TEMPORAL_DOWNLOAD_URL } = process.env;
   const executable = await temporalCli({
@@ -29,10 +31,37 @@ export async function startCluster(folder: string, script: string) {
   const victims: Victim[] = [];
   const crashes: string[] = [];
 
-  function run(kind: string, name: string, start, kill?) {
-    const one = victim({ kind, name, start, kill, logFile: join(folder, `${name}.log`), crashes });
+  function run(kind: string, name: string, start, hasChildren = false) {
+    const one = victim({ kind, name, start, hasChildren, logFile: join(folder, `${name}.log`), crashes });
     victims.unshift(one);
     return one.ready;
+  }
+
+  /** Nothing kills or freezes it, or its database. */
+  async function startGateway(webUrls: string[]) {
+    await mkdir(join(folder, 'gateway'));
+    const { url: databaseUrl } = await run('gateway', 'gateway-PostgreSQL', (watch) =>
+      startPostgres({ ...watch, folder: join(folder, 'gateway'), settings: { fsync: 'off' } }),
+    );
+    let said = '';
+    await run('gateway', 'gateway', async ({ onOutput, signal }) => {
+      const command = [
+        process.execPath,
+        '--import',
+        'tsx',
+        packageFile('test/chaos/gateway.ts'),
+        databaseUrl,
+        ...webUrls,
+      ];
+      function hear(line: string) {
+        said = line;
+        onOutput(line);
+      }
+      const child = await spawnChild('gateway', command, { signal, onOutput: hear, cwd: packageFile(), env: { PATH } });
+      await child.says(/"pagesUrl"/);
+      return child;
+    });
+    return { databaseUrl, ...JSON.parse(said) };
   }
 
   async function stopServers() {
@@ -41,13 +70,23 @@ export async function startCluster(folder: string, script: string) {
   }
 
   try {
-    const [postgres, temporal] = await Promise.all([
-      run('PostgreSQL', 'PostgreSQL', (watch) => startPostgres({ ...watch, folder, port }), killWithChildren),
+    const urls = webPorts.map((PORT) => `http://${LOOPBACK}:${PORT}`);
+    const [gateway, postgres, temporal] = await Promise.all([
+      startGateway(urls),
+      run('PostgreSQL', 'PostgreSQL', (watch) => startPostgres({ ...watch, folder, port }), true),
       run('Temporal', 'Temporal', (watch) =>
         startTemporalServer({ ...watch, folder, executable, ports: { server, ui } }),
       ),
     ]);
-    const env = { PATH, DATABASE_URL: postgres.url, TEMPORAL_ADDRESS: temporal.address, SMTP_URL: smtp.url };
+    const env = {
+      PATH,
+      DATABASE_URL: postgres.url,
+      TEMPORAL_ADDRESS: temporal.address,
+      SMTP_URL: smtp.url,
+      STRIPE_SECRET_KEY: gateway.secretKey,
+      STRIPE_WEBHOOK_SECRET: gateway.webhookSecret,
+      STRIPE_API_PORT: String(gateway.port),
+    };
     const waybill = (command: string) =>
       promisify(execFile)(process.execPath, [script, command], { env, cwd: folder, timeout: 300_000 });
     await waybill('migrate');
@@ -58,7 +97,6 @@ export async function startCluster(folder: string, script: string) {
       await child.says(ready);
       return child;
     };
-    const urls = webPorts.map((PORT) => `http://${LOOPBACK}:${PORT}`);
     await Promise.all(
       webPorts.flatMap((PORT, i) => [
         run('web', `web-${i + 1}`, role('web', /Ctrl-C stops/, { PORT })),
@@ -66,11 +104,13 @@ export async function startCluster(folder: string, script: string) {
       ]),
     );
 
-    const db = connect(postgres.url, 4);
-    const { sandbox, close } = await openSandbox(postgres.url, console);
+    const [db, gatewayDb] = [connect(postgres.url, 4), connect(gateway.databaseUrl, 2)];
+    const { sandbox, close } = await openSandbox(gateway.databaseUrl, console);
     let requests = 0;
     return {
       db,
+      gatewayDb,
+      gatewayUrl: gateway.pagesUrl,
       sandbox,
       smtp,
       waybill,
@@ -78,11 +118,14 @@ export async function startCluster(folder: string, script: string) {
       /** Processes that ended without being killed. */
       crashes,
       killed: Object.fromEntries(KINDS.map((kind) => [kind, 0])),
-      /** Each web process in turn, dead or alive. */
+      frozen: Object.fromEntries(KINDS.map((kind) => [kind, 0])),
+      /** Each web process in turn, dead or alive. Like a load balancer, it sends nothing new to one that is frozen. */
       get url() {
-        return urls[requests++ % urls.length];
+        const thawed = urls.filter((_, i) => !victims.find(({ name }) => name === `web-${i + 1}`).isFrozen());
+        const choice = thawed.length > 0 ? thawed : urls;
+        return choice[requests++ % choice.length];
       },
-      stop: () => Promise.all([db.end({ timeout: 1 }), close()]).finally(stopServers),
+      stop: () => Promise.all([db.end({ timeout: 1 }), gatewayDb.end({ timeout: 1 }), close()]).finally(stopServers),
     };
   } catch (error) {
     await stopServers();

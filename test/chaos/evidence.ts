@@ -5,26 +5,29 @@ import type { Story } from './stories.ts';
 import { persist } from './timeouts.ts';
 
 /** Waits until the shop and the gateway have nothing left to do. If that never comes, the audit says what is left. */
-export async function drain({ db }: Cluster): Promise<void> {
-  await persist('the shop to catch up', async () => (await unfinishedWork(db)).length === 0).catch(() => {});
+export async function drain(cluster: Cluster): Promise<void> {
+  await persist('the shop to catch up', async () => (await unfinishedWork(cluster)).length === 0).catch(() => {});
 }
 
-async function unfinishedWork(db): Promise<string[]> {
+async function unfinishedWork({ db, gatewayDb }: Cluster): Promise<string[]> {
   const rows = await db`
     select 'part ' || id || ' is unfinished, at ' || stage as what from parts where finished_at is null
-    union all select 'refund ' || id || ' is ' || stage from refunds where stage <> 'succeeded'
+    union all select 'refund ' || id || ' is ' || stage from refunds where stage not in ('succeeded', 'paid_from_bank')
+    union all select 'return ' || id || ' is unfinished, at ' || stage from returns where finished_at is null
     union all select 'the outbox still has a row for ' || kind || ' ' || subject_id from outbox
-    union all select 'message ' || id || ' is ' || status from mail where status <> 'sent'
-    union all select 'webhook ' || position || ' has not been accepted' from sandbox.events`;
-  return rows.map(({ what }) => what);
+    union all select 'message ' || id || ' is ' || status from mail where status <> 'sent'`;
+  const webhooks =
+    await gatewayDb`select 'webhook ' || position || ' has not been accepted' as what from sandbox.events`;
+  return [...rows, ...webhooks].map(({ what }) => what);
 }
 
 /** What the clients were told, what the gateway and the mail server hold, and what the shop now says. */
-export async function gatherEvidence({ db, url, smtp }: Cluster, catalog: Catalog, stories: Story[]) {
+export async function gatherEvidence(cluster: Cluster, catalog: Catalog, stories: Story[]) {
+  const { db, gatewayDb, url, smtp } = cluster;
   const api = apiClient(url, catalog.token);
   const balances = await db`select account, sum(amount)::bigint as amount from ledger_postings group by account`;
   const objects = async (kind: string) =>
-    (await db`select body::text from sandbox.objects where kind = ${kind}`).map(({ body }) => JSON.parse(body));
+    (await gatewayDb`select body::text from sandbox.objects where kind = ${kind}`).map(({ body }) => JSON.parse(body));
   const [intents, refunds] = [await objects('payment_intent'), await objects('refund')];
   const products = await Promise.all(catalog.products.map(({ id }) => api.get(`/products/${id}`)));
   return {
@@ -36,13 +39,15 @@ export async function gatherEvidence({ db, url, smtp }: Cluster, catalog: Catalo
       captured: amount_received,
       refunds: refunds.filter((one) => one.payment_intent === id && one.status !== 'failed').map((one) => one.amount),
     })),
+    disputes: (await objects('dispute')).map(({ id, amount, status }) => ({ id, amount, status })),
+    knownDisputes: await api.all('/disputes'),
     received: smtp.messages.map(({ messageId, subject, recipients: [to] }) => ({ messageId, subject, to })),
     orders: await api.all('/orders'),
     parts: await api.all('/parts'),
     offers: products.flatMap(({ variants: [{ id, offers }] }) => offers.map((offer) => ({ ...offer, variantId: id }))),
     stored: [...(await db`select message_id, subject from mail`)],
     balances: Object.fromEntries(balances.map(({ account, amount }) => [account, amount])),
-    unfinished: await unfinishedWork(db),
+    unfinished: await unfinishedWork(cluster),
   };
 }
 

@@ -1,11 +1,11 @@
 /** What becomes of one supplier's goods. Each gets the part as it was placed, and does what its people would do. */
-import { PARCEL } from '../support/fixtures.ts';
+import { CARDS, PARCEL } from '../support/fixtures.ts';
+import { disputeThatIs, oneUnit, payFailedRefund, returnOneUnit } from './after-sales.ts';
 import { giveAnotherCard } from './buying.ts';
-import { persist } from './timeouts.ts';
 
 const reason = 'It was not to be';
 
-/** `ships` is how many of the three units leave a supplier, where no race decides it. */
+/** `ships` is how many of the three units leave a supplier, where no race decides it. A `card` has the order to itself. */
 export const OUTCOMES = {
   ship: { weight: 30, ships: 3, act: supply },
   confirmSome: { weight: 6, ships: 1, act: confirmSome },
@@ -20,9 +20,18 @@ export const OUTCOMES = {
   cancelOnRequest: { weight: 4, ships: 0, act: cancelOnRequest },
   shipAsCancelled: { weight: 4, act: shipAsCancelled },
   holdLapses: { weight: 4, ships: 3, act: holdLapses },
-  refund: { weight: 10, ships: 3, act: refund },
-  neverPay: { weight: 4, ships: 0, isDeclined: true, act: ({ client }, part) => client.click(part, 'confirmation') },
-  payWithAnotherCard: { weight: 4, isDeclined: true, act: payWithAnotherCard },
+  refund: { weight: 7, ships: 3, act: afterSale(({ client }, part) => client.click(part, 'refunds', oneUnit(part))) },
+  return: { weight: 6, ships: 3, act: afterSale(returnOneUnit) },
+  refundFails: { weight: 3, ships: 3, card: CARDS.refundFails, act: afterSale(payFailedRefund) },
+  disputeWon: { weight: 2, ships: 3, card: CARDS.disputed, act: afterSale(disputeThatIs('won')) },
+  disputeLost: { weight: 2, ships: 3, card: CARDS.disputed, act: afterSale(disputeThatIs('lost')) },
+  neverPay: {
+    weight: 4,
+    ships: 0,
+    card: CARDS.declinesCharges,
+    act: ({ client }, part) => client.click(part, 'confirmation'),
+  },
+  payWithAnotherCard: { weight: 4, card: CARDS.declinesCharges, act: payWithAnotherCard },
 };
 
 async function supply(scene, part) {
@@ -78,23 +87,20 @@ async function shipAsCancelled(scene, part) {
 }
 
 async function holdLapses(scene, part) {
-  const { db, sandbox } = scene.cluster;
+  const { gatewayDb, sandbox } = scene.cluster;
   await clear(scene, part);
-  const [hold] = await persist(
-    'the hold',
-    () => db`
-      select id from sandbox.objects
-      where kind = 'payment_intent' and body->'metadata'->>'part_id' = ${String(part.id)} order by position desc`,
-  );
-  // If PostgreSQL is down just now, the hold does not lapse, which is fine.
-  await sandbox.lapse(hold.id).catch(() => {});
+  const [hold] = await gatewayDb`
+    select id from sandbox.objects
+    where kind = 'payment_intent' and body->'metadata'->>'part_id' = ${String(part.id)} order by position desc`;
+  await sandbox.lapse(hold.id);
   await ship(scene, part);
 }
 
-async function refund(scene, part) {
-  await supply(scene, part);
-  await reach(scene, part, 'completed');
-  await scene.client.click(part, 'refunds', oneUnit(part));
+function afterSale(act) {
+  return async (scene, part) => {
+    await supply(scene, part);
+    await act(scene, await reach(scene, part, 'completed'));
+  };
 }
 
 /** An outage may keep the customer from the card page until the deadline has passed. */
@@ -122,8 +128,4 @@ function reach({ client, product }, { id }, ...stages: string[]) {
 
 function restOf({ client, product }, { id }) {
   return client.partWith(product, `the rest of part ${id}`, (part) => part.id !== id);
-}
-
-function oneUnit({ lines: [{ id }] }) {
-  return { lines: [{ id, quantity: 1 }] };
 }

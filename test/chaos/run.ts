@@ -16,6 +16,9 @@ import { summarise } from './summary.ts';
 export interface Options {
   orders: number;
   kills: number;
+  freezes: number;
+  /** The longest that one lasts. */
+  freezeSeconds: number;
   seed: number;
   sabotage?: boolean;
 }
@@ -32,13 +35,20 @@ export async function runChaos(options: Options, say: (line: string) => void) {
   const seconds = () => Math.round((Date.now() - started) / 1000);
   const report = (line: string) => say(`${String(seconds()).padStart(4)} s  ${line}`);
   const folder = await mkdtemp(join(tmpdir(), 'waybill-chaos-'));
-  report(`${options.orders} orders, ${options.kills} kills, seed ${options.seed}, in ${folder}`);
+  report(
+    `${options.orders} orders, ${options.kills} kills, ${options.freezes} freezes, seed ${options.seed}, in ${folder}`,
+  );
 
   const cluster = await startCluster(folder, await buildFor(folder, options));
   const { findings, summary } = await tradeAndAudit(cluster, options, report).finally(cluster.stop);
   const list = findings.map(({ rule, detail }) => `${rule}: ${detail}\n`);
   await (list.length > 0 ? writeFile(join(folder, 'findings.txt'), list) : rm(folder, { recursive: true }));
-  return { findings, summary: [...summary, `Time      ${seconds()} s`], killed: cluster.killed };
+  return {
+    findings,
+    summary: [...summary, `Time      ${seconds()} s`],
+    killed: cluster.killed,
+    frozen: cluster.frozen,
+  };
 }
 
 async function tradeAndAudit(cluster: Cluster, options: Options, report: (line: string) => void) {
@@ -82,5 +92,5 @@ async function tradeAndAudit(cluster: Cluster, options: Options, report: (line: 
   await cluster.waybill('check').catch((error) => {
     findings.push({ rule: 'waybill check', detail: (error.stdout || error.stderr).trim().slice(0, 2000) });
   });
-  return { findings, summary: summarise(evidence, { killed: cluster.killed, struck, findings }) };
+  return { findings, summary: summarise(evidence, { ...cluster, struck, findings }) };
 }

@@ -28,10 +28,9 @@ export function planStory(roll: Dice, index: number, catalog: Catalog): Story {
   }
 
   const items = [item('first', () => true)];
-  const { isDeclined } = OUTCOMES[items[0].outcome];
-  if (!isDeclined && roll.between(1, 3) === 1)
-    items.push(item('second', (outcome) => !outcome.isDeclined && !outcome.from));
-  const card = isDeclined ? CARDS.declinesCharges : CARDS[roll.weighted({ good: 3, refundsSlowly: 1 })];
+  const { card: ownCard } = OUTCOMES[items[0].outcome];
+  if (!ownCard && roll.between(1, 3) === 1) items.push(item('second', ({ card, from }) => !card && !from));
+  const card = ownCard ?? CARDS[roll.weighted({ good: 3, refundsSlowly: 1 })];
   return { email: `buyer-${index + 1}@example.com`, way: roll.weighted(WAY_WEIGHTS), card, items, clicks: [] };
 }
 

@@ -2,7 +2,10 @@ import { total } from './audit.ts';
 import type { Evidence } from './evidence.ts';
 
 /** A run's totals, so that a reader can see that the audit had something to check. */
-export function summarise({ stories, parts, payments, received }: Evidence, { killed, struck, findings }): string[] {
+export function summarise(
+  { stories, parts, payments, received, disputes }: Evidence,
+  { killed, frozen, struck, findings },
+): string[] {
   const placed = stories.filter(({ number }) => number);
   const clicks = stories.flatMap((story) => story.clicks);
   const messages = new Set(received.map(({ messageId }) => messageId)).size;
@@ -14,9 +17,11 @@ export function summarise({ stories, parts, payments, received }: Evidence, { ki
     Parts: counted(parts.map(({ stage }) => stage)),
     Clicks: counted(clicks.map(({ action }) => action)),
     Payments: counted(payments.map(({ status }) => status)),
+    Disputes: counted(disputes.map(({ status }) => status)),
     Money: `${captured} pence captured, ${total(refunds)} refunded`,
     Mail: `${messages} messages, ${received.length - messages} repeats`,
     Kills: listed(killed),
+    Freezes: listed(frozen),
     Faults: listed(struck),
     Findings: counted(findings.map(({ rule }) => rule)),
   };

@@ -8,16 +8,18 @@ interface Options {
   kind: string;
   name: string;
   start(watch: WatchOptions): Promise<Service>;
-  kill?: (service: Service) => Promise<void>;
+  /** Each of PostgreSQL's processes has a group of its own, and must be signalled by itself. */
+  hasChildren: boolean;
   logFile: string;
   crashes: string[];
 }
 
-/** A process that is there to be killed, and is started again as a service manager would. */
-export function victim({ kind, name, start, kill = (service) => service.kill(), logFile, crashes }: Options) {
+/** A process that is there to be killed or frozen, and is started again as a service manager would. */
+export function victim({ kind, name, start, hasChildren, logFile, crashes }: Options) {
   const stopping = new AbortController();
   const onOutput = (line: string) => appendFileSync(logFile, `${line}\n`);
   const killedOnPurpose = new Set<Service>();
+  let thaw: (() => void) | undefined;
   let running = launch();
 
   async function launch() {
@@ -36,6 +38,14 @@ export function victim({ kind, name, start, kill = (service) => service.kill(), 
     running.catch((error) => crashes.push(error.message));
   }
 
+  /** Suspends the parent first, so that it neither adds nor reaps a child. Answers with all that it suspended. */
+  function suspend({ pid }: Service): number[] {
+    signal(pid, 'SIGSTOP');
+    const children = hasChildren ? childrenOf(pid) : [];
+    for (const child of children) signal(child, 'SIGSTOP');
+    return [...children, pid];
+  }
+
   return {
     kind,
     name,
@@ -45,11 +55,29 @@ export function victim({ kind, name, start, kill = (service) => service.kill(), 
     async kill(downMs: number) {
       const service = await running;
       killedOnPurpose.add(service);
-      await kill(service);
+      if (hasChildren) for (const pid of suspend(service)) signal(pid, 'SIGKILL');
+      await service.kill();
+      thaw = undefined;
       onOutput(`--- killed at ${new Date().toISOString()}`);
       restart(downMs);
     },
+    isFrozen: () => thaw !== undefined,
+    /** Waits for it to be up, and suspends it for so long, or until it is killed. */
+    async freeze(ms: number) {
+      const service = await running;
+      if (thaw || killedOnPurpose.has(service)) return;
+      const pids = suspend(service);
+      onOutput(`--- frozen at ${new Date().toISOString()} for ${ms} ms`);
+      const resume = () => {
+        thaw = undefined;
+        for (const pid of pids) signal(pid, 'SIGCONT');
+      };
+      thaw = resume;
+      await Promise.race([sleep(ms, undefined, { ref: false }), service.exited]);
+      if (thaw === resume && !killedOnPurpose.has(service)) resume();
+    },
     async stop() {
+      thaw?.();
       stopping.abort();
       await running.then((service) => service.exited).catch(() => {});
     },
@@ -58,11 +86,13 @@ export function victim({ kind, name, start, kill = (service) => service.kill(), 
 
 export type Victim = ReturnType<typeof victim>;
 
-/** Each of PostgreSQL's processes has a group of its own. Their parent is frozen first, so that it neither adds nor reaps one. */
-export async function killWithChildren(server: Service): Promise<void> {
-  process.kill(server.pid, 'SIGSTOP');
-  for (const pid of childrenOf(server.pid)) process.kill(pid, 'SIGKILL');
-  await server.kill();
+/** A child may have ended since it was listed. */
+function signal(pid: number, name: NodeJS.Signals): void {
+  try {
+    process.kill(pid, name);
+  } catch (error) {
+    if (error.code !== 'ESRCH') throw error;
+  }
 }
 
 function childrenOf(pid: number): number[] {

@@ -33,6 +33,7 @@ export const ENVIRONMENT = [
   samples('WAYBILL_TEMPORAL_DOWNLOAD_URL', ['https://mirror.example/temporal']),
   samples('XDG_CACHE_HOME', ['cache']),
   samples('STRIPE_SECRET_KEY', ['sk_sample', 'rk_sample'], { STRIPE_WEBHOOK_SECRET: 'whsec_sample' }),
+  samples('STRIPE_API_PORT', ['12111'], { STRIPE_SECRET_KEY: 'sk_sample', STRIPE_WEBHOOK_SECRET: 'whsec_sample' }),
   samples('STRIPE_WEBHOOK_SECRET', ['whsec_sample'], { STRIPE_SECRET_KEY: 'sk_sample' }),
   samples('SMTP_URL', ['smtp://mail.example:25', 'smtps://shop:sample@mail.example']),
   samples('LOG_LEVEL', ['trace', 'debug', 'warn', 'error', 'fatal', 'silent']),

@@ -14,12 +14,15 @@ export interface Seen {
 let count = 0;
 
 /** A shopper who uses the storefront's own forms over HTTP, keeps cookies and follows redirects. */
-export function newCustomer(shop: { url: string }, cookies = new Map<string, string>()) {
+export function newCustomer(shop: { url: string; gatewayUrl?: string }, cookies = new Map<string, string>()) {
   const email = `shopper-${++count}@example.com`;
 
   /** One request, whose redirect is not followed. With `fields` it is a post. */
   function send(path: string, fields?: Record<string, unknown>) {
-    return fetchWithCookies(cookies, new URL(path, shop.url), {
+    const url = new URL(path, shop.url);
+    // The sandbox names the shop's host for its card page, even when another process serves that.
+    if (shop.gatewayUrl && url.pathname.startsWith('/sandbox/')) url.host = new URL(shop.gatewayUrl).host;
+    return fetchWithCookies(cookies, url, {
       method: fields ? 'POST' : 'GET',
       body: fields && new URLSearchParams(Object.entries(fields).map(([name, value]) => [name, String(value)])),
     });
