@@ -12,6 +12,9 @@ const MOVED_TABLES: Record<string, string> = {
   customer_sessions: 'select * from sessions where customer_id is not null',
   card_visits: 'select *, due_at as ask_at from card_sessions',
   reservations: 'select *, card_session_id as card_visit_id from reservations',
+  coupons: `
+    select *, untraced_uses + (select count(*) from coupon_uses where coupon_id = coupons.id)
+      + (select count(*) from card_sessions where coupon_id = coupons.id and status = 'open') as uses from coupons`,
   pictures_to_fetch: 'select *, last_error as problem from pictures_to_fetch',
   webhook_deliveries: 'select *, last_error as error from webhook_deliveries',
   // A migration queues one such signal for each paused part.
@@ -79,7 +82,9 @@ export async function moveTimesToPresent(db, takenAt: string) {
     const columns = await columnsOfType(tx, ['timestamp with time zone', 'date']);
     for (const { table, column, type } of columns.filter(({ name }) => !name.match(CALENDAR_TABLES))) {
       const shift = type === 'date' ? Math.round(seconds / 86_400) : `interval '${seconds} seconds'`;
-      await tx.unsafe(`update ${table} set ${column} = ${column} + ${shift}`);
+      // A restore is one transaction, so this is the `now()` of all that its migrations wrote, which is not in the past.
+      await tx.unsafe(`
+        update ${table} set ${column} = ${column} + ${shift} where ${column} <> (select max(applied_at) from migrations)`);
     }
     // The sandbox keeps Stripe's objects, whose times are Unix seconds.
     for (const { id, body } of await tx`select id, body::text from sandbox.objects`) {
