@@ -1,7 +1,7 @@
 import { access, constants, stat } from 'node:fs/promises';
 import { importCatalog } from '../../shop/exchange/import/catalog.ts';
 import { importOptions } from '../../shop/exchange/import/options.ts';
-import { Findings, type Report, summariseReport } from '../../shop/exchange/import/report.ts';
+import { type Change, type Report, refusedReport, summariseReport } from '../../shop/exchange/import/report.ts';
 import { parse } from '../../shop/foundation/refusal.ts';
 import type { Config } from '../config.ts';
 import { withShop } from '../database.ts';
@@ -33,14 +33,14 @@ export async function importFile(
     );
   } catch (error) {
     if (!json) throw error;
-    const findings = new Findings();
-    findings.error(describe(error));
-    report = findings.finish();
+    report = refusedReport(describe(error));
   }
 
   const { products, variants, created, updated, warnings, errors } = report;
   if (json) console.log(JSON.stringify({ products, variants, created, updated, warnings, errors }, null, 2));
   else {
+    if (dryRun) for (const change of report.changes ?? []) console.error(describeChange(change));
+    if (dryRun && report.hasMoreChanges) console.error('There are more changes, which are not shown.');
     for (const warning of warnings) console.error(`Warning: ${summariseReport(warning)}`);
     if (errors.length > 1) for (const error of errors) console.error(`Error: ${summariseReport(error)}`);
   }
@@ -51,6 +51,10 @@ export async function importFile(
   }
   const outcome = `Products: ${products} (${created} new, ${updated} changed). Variants: ${variants}.`;
   if (!json) console.log(dryRun ? `${outcome} This was a dry run, so nothing was saved.` : outcome);
+}
+
+function describeChange({ row, name, variant, supplier, what, before, after }: Change): string {
+  return `Row ${row}, ${[name, variant, supplier].filter(Boolean).join(', ')}: ${what} from ${before} to ${after}`;
 }
 
 function parseMapping(mapping: string): [string, string] {

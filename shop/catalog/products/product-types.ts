@@ -12,7 +12,7 @@ export const KIND_NAMES = {
   date: 'Date',
   boolean: 'Yes or no',
 };
-const MAX_ATTRIBUTES = 200;
+export const MAX_ATTRIBUTES = 200;
 
 export const newAttribute = z.strictObject({
   name: text("the attribute's name"),

@@ -5,15 +5,18 @@ import type { Table } from './table.ts';
 
 /** Gives each type the attributes that it lacks, and works out which values change and which go. */
 export async function planAttributes(tx: Transaction, { columns, findings }: Table): Promise<void> {
+  await tx`create temp table added_attributes (product_type_id bigint) on commit drop`;
   await tx`
-    insert into attributes (product_type_id, name, kind, unit, position)
+    with added as (insert into attributes (product_type_id, name, kind, unit, position)
     select product_type_id, name, kind, unit, row_number() over (partition by product_type_id order by position)
       + coalesce((select max(position) from attributes a where a.product_type_id = new.product_type_id), -1)
     from (
       select distinct on (p.product_type_id, lower(g.name)) p.product_type_id, g.name, g.kind, g.unit, g.position
       from given_attributes g join planned_products p on p.key = g.product and p.is_first
       where not exists (select from attributes a where a.product_type_id = p.product_type_id and lower(a.name) = lower(g.name))
-      order by p.product_type_id, lower(g.name), g.row) new`;
+      order by p.product_type_id, lower(g.name), g.row) new
+    returning product_type_id)
+    insert into added_attributes table added`;
   await tx`
     create temp table planned_values on commit drop as
     select distinct on (p.id, a.id) p.id as product_id, a.id as attribute_id, g.row, g.heading, g.kind = a.kind as fits,

@@ -1,14 +1,17 @@
 import { only, type Transaction } from '../../foundation/database/connection.ts';
 import { invalid } from '../../foundation/refusal.ts';
 import { planAttributes, writeAttributes } from './attributes.ts';
+import { catalogChanges } from './changes.ts';
 import { checkMatches } from './checks.ts';
+import { warnOfUnusedColumns } from './column-warnings.ts';
 import { FIELDS, labelOf } from './headings.ts';
 import { matchProducts, matchVariants } from './matching.ts';
 import { planOffers, planProducts, planVariants } from './plan.ts';
+import { checkPlan } from './plan-checks.ts';
 import type { Report, SampleRow } from './report.ts';
 import { type ImportRequest, type Run, runImport } from './run.ts';
 import { stageCatalog } from './staging.ts';
-import { type Table, warnOfUnusedColumns } from './table.ts';
+import type { Table } from './table.ts';
 import { addOffers, changeOffers, queuePictures, writeProducts, writeVariants } from './writing.ts';
 
 const LARGE_FILE_ROWS = 5000;
@@ -43,7 +46,8 @@ async function planAndWrite(tx: Transaction, run: Run): Promise<void> {
   await planAttributes(tx, table);
   await planVariants(tx);
   await planOffers(tx, run);
-  Object.assign(findings.report, await summary(tx));
+  await checkPlan(tx, run);
+  Object.assign(findings.report, await summary(tx), await catalogChanges(tx, run.shop));
   if (findings.hasErrors || run.dryRun) return;
 
   progress('Saving');

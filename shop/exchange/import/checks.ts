@@ -1,76 +1,167 @@
 /** What can be judged only once it is known which products and variants are new. */
 import type { Fragment, Transaction } from '../../foundation/database/connection.ts';
-import { type Field, keyOf, labelOf } from './headings.ts';
+import { labelOf } from './headings.ts';
+import { isFromOtherSuppliers } from './matching.ts';
+import { refuseRows, warnOfRows } from './row-findings.ts';
+import { sectionTitle } from './sheet-entries.ts';
 import type { Table } from './table.ts';
 
 export async function checkMatches(tx: Transaction, table: Table): Promise<void> {
-  const { findings, byUse } = table;
-  const isNew = tx`not exists (select from product_matches m where m.key = g.key)`;
-  const isNewVariant = tx`not exists (select from variant_matches m where m.key = v.key)`;
-  async function refuse(field: Field, rows: Fragment): Promise<void> {
-    const found = await tx<
-      { row: number; message: string }[]
-    >`select * from (${rows}) found (row, message) order by row limit 100`;
-    const column = byUse.get(field)?.heading;
-    if (column || (field !== 'name' && field !== 'price'))
-      for (const { row, message } of found) findings.error(message, { row, column });
-    else if (found[0])
-      findings.error(
-        `No column is headed ${labelOf(field)}, and row ${found[0].row} needs one because it is new to the shop.`,
-        {},
-        'map',
-      );
+  await dropNonProducts(tx, table);
+  await requireNamesAndPrices(tx, table);
+  await refuseAmbiguities(tx, table);
+  await warnOfSkuMatches(tx, table);
+}
+
+/** Of `given_products g`. */
+function isNew(tx: Transaction): Fragment {
+  return tx`not exists (select from product_matches m where m.key = g.key)`;
+}
+
+function isNewWithNoVariant(tx: Transaction): Fragment {
+  return tx`${isNew(tx)} and not exists (select from given_variants v where v.product = g.key)`;
+}
+
+/** Of `given_variants v`. */
+function isNewVariant(tx: Transaction): Fragment {
+  return tx`not exists (select from variant_matches m where m.key = v.key)`;
+}
+
+async function dropNonProducts(tx: Transaction, table: Table): Promise<void> {
+  const isTitle = tx`may_be_title and ${isNew(tx)} and g.row < (select max(row) from given_variants)`;
+  await warnOfRows<{ text: string }>(
+    tx,
+    table,
+    undefined,
+    tx`select g.row, coalesce(g.name, v.sku, g.slug, '') as text
+      from given_products g left join given_variants v on v.product = g.key where ${isTitle}`,
+    ({ text }) => sectionTitle(text),
+  );
+  await tx`
+    with titles as (delete from given_products g where ${isTitle} returning key)
+    delete from given_variants where product in (table titles)`;
+
+  if (table.format !== 'WooCommerce' && !table.byUse.has('rowType')) return;
+  // With no Type column, a grouped product shows only by its blank price.
+  if (table.byUse.has('price'))
+    await tx`delete from given_variants where not patch ? 'price' and product not in (select key from product_matches)`;
+  const empty = tx`from given_products g where ${isNewWithNoVariant(tx)}`;
+  await warnOfRows(
+    tx,
+    table,
+    undefined,
+    tx`select row ${empty}`,
+    () => 'This product is left out, because it has no variation with a price.',
+  );
+  await tx`delete ${empty}`;
+}
+
+async function requireNamesAndPrices(tx: Transaction, table: Table): Promise<void> {
+  async function refuse(field: 'name' | 'price', rows: Fragment, message: string): Promise<void> {
+    if (table.byUse.has(field)) return refuseRows(tx, table, field, rows, () => message);
+    const [first] = await tx<{ row: number }[]>`${rows} order by row limit 1`;
+    const cause = `No column is headed ${labelOf(field)}, and row ${first?.row} needs one because it is new to the shop.`;
+    if (first) table.findings.error(cause, {}, 'map');
   }
 
   await refuse(
     'name',
-    tx`
-    select row, 'This row has no name, and matches no one product in the shop.' from given_products g where name is null and ${isNew}`,
+    tx`select row from given_products g where name is null and ${isNew(tx)}`,
+    table.format === 'WooCommerce'
+      ? 'No row names the product that this belongs to, and it matches no one product in the shop.'
+      : 'This row has no name, and matches no one product in the shop.',
   );
   await refuse(
     'price',
-    tx`
-    select row, 'This is new to the shop, and has no price.' from given_variants v where not patch ? 'price' and ${isNewVariant}`,
+    tx`select row from given_variants v where not patch ? 'price' and ${isNewVariant(tx)}
+      union all select row from given_products g where ${isNewWithNoVariant(tx)}`,
+    'This is new to the shop, and has no price.',
   );
-  await refuse(
+}
+
+async function refuseAmbiguities(tx: Transaction, table: Table): Promise<void> {
+  await refuseRows<{ first: number; slug: string }>(
+    tx,
+    table,
     'handle',
-    tx`
-    select max(row), format('This handle and that of row %s both make the address "%s".', min(row), slug)
-    from given_products where slug is not null group by slug having count(*) > 1`,
+    tx`select max(row) as row, min(row) as first, slug from given_products where slug is not null group by slug having count(*) > 1`,
+    ({ first, slug }) => `This handle and that of row ${first} both make the address "${slug}".`,
   );
-  await refuse(
-    'sku',
-    tx`
-    select row, 'This product has several variants. Say which this is, by its SKU or in a Variant column.'
-    from given_variants v join product_matches p on p.key = v.product
-    where v.name is null and v.sku is null and ${isNewVariant}
-      and exists (select from variants where product_id = p.id and archived_at is null)`,
-  );
-  await refuse(
-    'promoUntil',
-    tx`
-    select row, 'The promotion would end before it starts.' from given_variants v
-    left join variant_matches m using (key) left join variants old on old.id = m.id, jsonb_populate_record(old, v.patch) new
-    where (v.patch ? 'promo_from' or v.patch ? 'promo_until') and new.promo_until <= new.promo_from`,
-  );
-
-  const bare = tx`${isNew} and not exists (select from given_variants v where v.product = g.key)`;
-  if (byUse.has('rowType')) {
-    for (const { row } of await tx<{ row: number }[]>`delete from given_products g where ${bare} returning row`)
-      findings.warn('This product is left out, because it has no variation with a price.', { row });
-  } else
-    await refuse(
-      'price',
-      tx`select row, 'This is new to the shop, and has no price.' from given_products g where ${bare}`,
+  // Our own export's handles are the shop's, so there a new name and a new supplier are simply two edits.
+  if (table.format !== 'Waybill')
+    await refuseRows<{ name: string }>(
+      tx,
+      table,
+      'handle',
+      tx`select g.row, p.name from given_products g join product_matches m using (key) join products p on p.id = m.id
+        where g.slug is not null and lower(g.name) <> lower(p.name) and ${isFromOtherSuppliers(tx, tx`g.key`, tx`p.id`)}`,
+      ({ name }) =>
+        `"${name}", from another supplier, has this handle. Give this product another, or that name if they are the same.`,
     );
+  await refuseRows(
+    tx,
+    table,
+    'sku',
+    tx`select row from given_variants v join product_matches p on p.key = v.product
+      where v.name is null and v.sku is null and ${isNewVariant(tx)}
+        and exists (select from variants where product_id = p.id and archived_at is null)`,
+    () => 'This product has several variants. Say which this is, by its SKU or in a Variant column.',
+  );
+  await refuseRows<{ name: string }>(
+    tx,
+    table,
+    'name',
+    tx`select row, name from (${variantsWithTakenSku(tx)}) taken
+      where is_continued and not ${isFromOtherSuppliers(tx, tx`taken.product`, tx`taken.product_id`)}`,
+    ({ name }) =>
+      `This row could be a variant of the product above, or of "${name}", which has its SKU. Name its product.`,
+  );
+  await refuseRows(
+    tx,
+    table,
+    table.byUse.has('promoUntil') ? 'promoUntil' : 'promoPeriod',
+    tx`select row from given_variants v
+      left join variant_matches m using (key) left join variants old on old.id = m.id, jsonb_populate_record(old, v.patch) new
+      where (v.patch ? 'promo_from' or v.patch ? 'promo_until') and new.promo_until <= new.promo_from`,
+    () => 'The promotion would end before it starts.',
+  );
+}
 
-  const renamed = await tx<{ row: number; before: string; after: string }[]>`
-    select g.row, p.name as before, g.name as after
-    from product_matches m join given_products g using (key) join products p on p.id = m.id
-    where m.by_sku and g.name <> p.name and not ${keepsItsName(tx)} order by g.row`;
-  for (const { row, before, after } of renamed)
-    findings.warn(`"${before}" has this SKU in the shop, and is renamed "${after}".`, { row }, 'renamed');
-  warnOfCompareAtPrices(table);
+/** The file's variants whose SKU is not yet their own product's but another's, with that other product. */
+function variantsWithTakenSku(tx: Transaction): Fragment {
+  return tx`
+    select v.row, v.sku, v.product, v.is_continued, p.id as product_id, p.name
+    from given_variants v
+    join (select sku, min(product_id) as id from variants where archived_at is null group by sku) other using (sku)
+    join products p on p.id = other.id left join product_matches own on own.key = v.product
+    where not exists (select from variants where product_id = own.id and sku = v.sku and archived_at is null)`;
+}
+
+async function warnOfSkuMatches(tx: Transaction, table: Table): Promise<void> {
+  const matched = tx`product_matches m join given_products g using (key) join products p on p.id = m.id`;
+  await warnOfRows<{ before: string; after: string }>(
+    tx,
+    table,
+    undefined,
+    tx`select g.row, p.name as before, g.name as after from ${matched}
+      where m.by_sku and g.name <> p.name and not ${keepsItsName(tx)}`,
+    ({ before, after }) => `"${before}" has this SKU in the shop, and is renamed "${after}".`,
+  );
+  await warnOfRows<{ name: string }>(
+    tx,
+    table,
+    'sku',
+    tx`select g.row, p.name from ${matched}
+      where m.by_sku and g.name is null and ${isFromOtherSuppliers(tx, tx`g.key`, tx`p.id`)}`,
+    ({ name }) => `By its SKU alone this is taken for "${name}", which this supplier did not offer. Check that it is.`,
+  );
+  await warnOfRows<{ sku: string; name: string }>(
+    tx,
+    table,
+    'sku',
+    variantsWithTakenSku(tx),
+    ({ sku, name }) => `"${name}" has the SKU ${sku} too. This row is kept as a different product.`,
+  );
 }
 
 /** A row that found one of a product's several variants by its SKU names that variant, not the product. */
@@ -78,13 +169,4 @@ export function keepsItsName(tx: Transaction): Fragment {
   return tx`(m.by_sku is true
     and g.key in (select product from given_variants group by product having max(name) is null)
     and (select count(*) from variants where product_id = m.id and archived_at is null) > 1)`;
-}
-
-function warnOfCompareAtPrices({ columns, findings }: Table): void {
-  const column = columns.find(
-    ({ heading, use }) => use === 'ignore' && /^(variant)?compareatprice$/.test(keyOf(heading)),
-  );
-  if (!column?.example) return;
-  const advice = `To show them as promotions, have this column read as "${labelOf('priceBefore')}".`;
-  findings.warn(`Reduced products take their reduced price as the regular one. ${advice}`, { column: column.heading });
 }

@@ -9,7 +9,7 @@ import { type Columns, type OutputCell, writeCsv } from '../../foundation/sheets
 import { MAX_CELL_CHARACTERS, writeXlsx } from '../../foundation/sheets/xlsx-writer.ts';
 import { type Field, headingOf, labelOf } from './headings.ts';
 import { FORMULA } from './line.ts';
-import { NOT_COUNTED } from './offer-cells.ts';
+import { NOT_COUNTED } from './stock-cells.ts';
 
 export type SheetKind = 'csv' | 'xlsx';
 

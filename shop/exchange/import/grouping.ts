@@ -40,7 +40,7 @@ export class Grouping {
     supplierId: number | undefined,
   ): { product: number; variant?: number; isNewVariant?: true } {
     const row = line.row.number;
-    const grouped = entry.keys.length > 0 || !entry.variant ? this.#productOf(entry, row) : undefined;
+    const grouped = entry.key || !entry.variant ? this.#productOf(entry, row) : undefined;
     if (!entry.variant) return { product: grouped?.key ?? 0 };
 
     const { name, sku, price } = entry.variant;
@@ -84,11 +84,11 @@ export class Grouping {
     return this.#products.filter(({ nameHash }) => !nameHash);
   }
 
-  #productOf({ keys, handle }: ImportEntry, row: number): Product {
-    const known = keys.map((key) => this.#byKey.get(key)).find(Boolean);
+  #productOf({ key, handle }: ImportEntry, row: number): Product {
+    const known = key ? this.#byKey.get(key) : undefined;
     const product = known ?? { key: this.#products.length, row, handle, variants: 0 };
     if (!known) this.#products.push(product);
-    for (const key of keys) this.#byKey.set(key, product);
+    if (key) this.#byKey.set(key, product);
     return product;
   }
 }

@@ -1,9 +1,12 @@
 /** Finds the table in a file: which worksheet or separator, which row heads it, and what each column holds. */
 import type { Attribute } from '../../catalog/products/product-types.ts';
 import { invalid, Refusal } from '../../foundation/refusal.ts';
+import type { Settings } from '../../foundation/settings/settings.ts';
 import { excerpt, isNumber } from '../../foundation/sheets/numbers.ts';
 import { columnLetter, isFilled, MAX_COLUMNS, type Row, type Sheet } from '../../foundation/sheets/sheet.ts';
-import { attributeHeaded, type Field, type FileFormat, fieldHeaded, formatOf, keyOf } from './headings.ts';
+import { unitProblems } from './column-warnings.ts';
+import { formatOf } from './formats.ts';
+import { attributeHeaded, type Field, type FileFormat, fieldHeaded, keyOf } from './headings.ts';
 import type { ImportOptions, Use } from './options.ts';
 import type { Findings } from './report.ts';
 
@@ -37,6 +40,7 @@ export async function findHeader(
   sheets: Sheet[],
   fields: Field[],
   map: NonNullable<ImportOptions['map']>,
+  shop: Settings,
   findings: Findings,
 ): Promise<Header> {
   const candidates: Candidate[] = [];
@@ -54,12 +58,12 @@ export async function findHeader(
   const isData = best.known === 0 && best.row.cells.some(isNumber);
   const data = isData ? [best.row, ...best.below] : best.below;
   const headings = Array.from(best.row.cells, (cell) => (isData ? '' : headingIn(cell)));
-  const format = formatOf(headings);
+  const format = formatOf(headings, data);
   const columns = headings.map((heading, index): Column => {
     const example = excerpt(data.map(({ cells }) => cells[index]).find(isFilled) ?? '');
     return { index, heading: heading || columnLetter(index), example, use: 'ignore' };
   });
-  assignUses(columns, format, fields, map, findings);
+  assignUses(columns, format, fields, map, shop, findings);
   return { sheet: best.sheet, row: best.row.number - Number(isData), format, columns };
 }
 
@@ -105,6 +109,7 @@ function assignUses(
   format: FileFormat,
   fields: Field[],
   map: [string, Use][],
+  shop: Settings,
   findings: Findings,
 ): void {
   const byHand = new Map<Column, Use>();
@@ -123,7 +128,10 @@ function assignUses(
       Object.assign(column, { use, attribute: attribute ?? { name: column.heading, kind: 'text', unit: '' } });
     if (use === 'attribute' || use === 'ignore') continue;
     const { field, rank = 0 } = use ? { field: use, rank: -1 } : (fieldHeaded(column.heading, format) ?? {});
-    if (field && fields.includes(field)) chosen.set(field, [...(chosen.get(field) ?? []), { column, rank }]);
+    if (!field || !fields.includes(field)) continue;
+    // Of two columns that differ only in currency or tax, the one in the shop's own terms is used.
+    const penalty = use ? 0 : unitProblems(column.heading, field, shop).length / 3;
+    chosen.set(field, [...(chosen.get(field) ?? []), { column, rank: rank + penalty }]);
   }
   for (const [field, contenders] of chosen) {
     // Shopify's exports have both Type and Product Category, and many shops fill in only one.

@@ -1,5 +1,7 @@
 /** What a column can hold, and the headings that say so. Of two headings for one thing, the earlier is used. */
 import type { Attribute } from '../../catalog/products/product-types.ts';
+import { withoutUnits } from './heading-units.ts';
+import { ATTRIBUTE_HEADINGS, WOOCOMMERCE_HEADINGS } from './woocommerce/translations.ts';
 
 /** Each begins with its name in the office and in our own export. */
 const HEADINGS = {
@@ -8,18 +10,21 @@ const HEADINGS = {
   description: 'Description, body, product description, long description, beschreibung, descripción, descrizione',
   summary: 'Short description',
   status: 'Status',
-  published: 'Published, published on online store, active',
+  published: 'Published, published on online store, active, enabled, product online',
+  visibility: 'Visibility',
   featured: 'Featured, is featured',
   department: 'Department, category, categories, product category, kategorie, catégorie, categoría',
   manufacturer: 'Manufacturer, brand, brands, vendor, make, hersteller, marke, marque, marca',
   productType: 'Product type',
+  giftCard: 'Gift card',
+  needsShipping: 'Requires shipping, variant requires shipping',
   taxClass: 'Tax class',
   taxable: 'Taxable, variant taxable, charge tax, tax status',
-  images: 'Images, image src, product image URL, image URL, image, picture',
+  images: 'Images, image src, product image URL, image URL, image, picture, image link',
   imageAlt: 'Image alt text',
   variantImage: 'Variant image, variant image URL',
   variantNumber: 'Variant number',
-  variant: 'Variant, variant name, option1 value, option',
+  variant: 'Variant, variant name, option1 value, option, option values',
   option2: 'Second option, option2 value',
   option3: 'Third option, option3 value',
   sku: 'SKU, variant SKU, product code, item code, stock code, code, item number, article number, part number, reference, ref, artikelnummer',
@@ -27,8 +32,12 @@ const HEADINGS = {
     'Price, variant price, regular price, retail price, selling price, unit price, preis, prix, precio, prezzo, prijs',
   promoPrice: 'Promotional price, sale price, promo price, special price',
   priceBefore: 'Price before reduction, was price',
-  promoFrom: 'Promotion starts, date sale price starts',
-  promoUntil: 'Promotion ends, date sale price ends',
+  promoFrom:
+    'Promotion starts, date sale price starts, special price from date, special from date, sale price start date, sale start date, sale starts, sale start, sale from, promo start',
+  promoUntil:
+    'Promotion ends, date sale price ends, special price to date, special to date, sale price end date, sale end date, sale ends, sale end, sale until, promo end',
+  promoPeriod: 'Promotion period, sale price effective date',
+  currency: 'Currency, currency code, währung, devise',
   supplier: 'Supplier, supplier name, lieferant, fournisseur',
   supplierEmail: 'Supplier e-mail',
   offerNumber: 'Offer number',
@@ -36,7 +45,8 @@ const HEADINGS = {
   cost: 'Cost, cost per item, cost price, unit cost, cost of goods, wholesale price, trade price, purchase price, einkaufspreis',
   stock:
     'Stock, variant inventory qty, inventory quantity, on hand, stock on hand, stock level, stock quantity, quantity, qty, inventory, available, bestand, menge, quantité',
-  inStock: 'In stock',
+  inStock: 'In stock, is in stock',
+  availability: 'Availability, stock status',
   tracker: 'Inventory tracker, variant inventory tracker',
   backorders:
     'Sell when out of stock, variant inventory policy, continue selling when out of stock, backorders allowed',
@@ -51,7 +61,19 @@ export type Field = keyof typeof HEADINGS;
 export type FileFormat = 'Waybill' | 'Shopify' | 'WooCommerce' | 'plain';
 
 export const FIELDS = Object.keys(HEADINGS).filter((key): key is Field => key in HEADINGS);
-export const STOCK_FIELDS: Field[] = ['offerNumber', 'code', 'sku', 'stock', 'inStock', 'cost', 'leadDays'];
+export const STOCK_FIELDS: Field[] = [
+  'offerNumber',
+  'code',
+  'sku',
+  'stock',
+  'inStock',
+  'availability',
+  'cost',
+  'currency',
+  'leadDays',
+];
+export const AMOUNT_FIELDS: Field[] = ['price', 'promoPrice', 'priceBefore', 'cost'];
+const TRANSLATED: Partial<Record<Field, string>> = WOOCOMMERCE_HEADINGS;
 const ATTRIBUTE_KINDS: Record<Attribute['kind'], string> = {
   text: 'text',
   integer: 'integer',
@@ -60,44 +82,46 @@ const ATTRIBUTE_KINDS: Record<Attribute['kind'], string> = {
   boolean: 'yes/no',
 };
 
-const UNIT = new RegExp(
-  `[\\s_([]+(?:in )?(?:${Intl.supportedValuesOf('currency').join('|')}|days|html|each|units|pcs|(?:in|ex)cl?\\.? (?:vat|tax))[)\\]]?$`,
-  'i',
+const IN_WOOCOMMERCE = new Map(
+  FIELDS.flatMap((field) => keysIn(TRANSLATED[field] ?? '').map((key) => [key, field] as const)),
+);
+/** These mean something else outside WooCommerce's export. */
+const ONLY_IN_WOOCOMMERCE: Field[] = ['rowType', 'rowId', 'parent'];
+const PAIRED = new Map(
+  (['name', 'values'] as const).flatMap((half) => keysIn(ATTRIBUTE_HEADINGS[half]).map((key) => [key, half] as const)),
 );
 const KNOWN = new Map(
-  FIELDS.flatMap((field) =>
-    HEADINGS[field].split(', ').map((heading, rank) => [keyOf(heading), { field, rank }] as const),
-  ),
+  FIELDS.flatMap((field) => {
+    const translated = ONLY_IN_WOOCOMMERCE.includes(field) ? [] : keysIn(TRANSLATED[field] ?? '');
+    const keys = new Set([...HEADINGS[field].split(', ').map(keyOf), ...translated]);
+    return [...keys].map((key, rank) => [key, { field, rank }] as const);
+  }),
 );
-/** Headings that mean something only in one platform's export. */
-const OWN_TO: Partial<Record<FileFormat, Map<string, Field>>> = {
-  Shopify: new Map([
-    ['type', 'department'],
-    ['producttype', 'department'],
-  ]),
-  WooCommerce: new Map([
-    ['type', 'rowType'],
-    ['id', 'rowId'],
-    ['parent', 'parent'],
-  ]),
-};
+
+function keysIn(translations: string): string[] {
+  return translations.split('|').map(keyOf).filter(Boolean);
+}
 
 export function labelOf(field: Field): string {
   return HEADINGS[field].split(', ', 1).join('');
 }
 
-export function formatOf(headings: string[]): FileFormat {
-  const keys = new Set(headings.map(keyOf));
-  const has = (...any: string[]): boolean => any.some((key) => keys.has(key));
-  if (has('variantnumber') && has('handle')) return 'Waybill';
-  if (has('handle', 'urlhandle') && has('variantprice', 'option1value', 'variantsku')) return 'Shopify';
-  return has('type') && has('regularprice') && has('parent', 'isfeatured') ? 'WooCommerce' : 'plain';
+export function fieldHeaded(heading: string, format: FileFormat): { field: Field; rank: number } | undefined {
+  const key = keyOf(heading);
+  if (format === 'Shopify' && (key === 'type' || key === 'producttype')) return { field: 'department', rank: 0 };
+  const field = format === 'WooCommerce' ? IN_WOOCOMMERCE.get(key) : undefined;
+  if (field && ONLY_IN_WOOCOMMERCE.includes(field)) return { field, rank: 0 };
+  return KNOWN.get(key) ?? KNOWN.get(keyOf(withoutUnits(heading)));
 }
 
-export function fieldHeaded(heading: string, format: FileFormat): { field: Field; rank: number } | undefined {
-  const field = OWN_TO[format]?.get(keyOf(heading));
-  if (field) return { field, rank: 0 };
-  return KNOWN.get(keyOf(heading)) ?? KNOWN.get(keyOf(heading.normalize('NFKC').replace(UNIT, '')));
+export function wooCommerceField(heading: string): Field | undefined {
+  return IN_WOOCOMMERCE.get(keyOf(heading));
+}
+
+/** For one of the two columns in which WooCommerce writes an attribute. */
+export function pairedHeading(heading: string): { number: number; half: 'name' | 'values' } | undefined {
+  const half = PAIRED.get(keyOf(heading).replace(/\d+/, '1'));
+  return half && { number: Number(/\d+/.exec(keyOf(heading))?.[0]), half };
 }
 
 /** From "Attribute: Capacity (decimal, ml)". With no kind it is text. */

@@ -1,12 +1,13 @@
 import { stripVTControlCharacters } from 'node:util';
 import { MAX_AMOUNT } from '../../foundation/fields.ts';
-import { decimalsOf } from '../../foundation/language/format.ts';
 import { invalid, Refusal } from '../../foundation/refusal.ts';
 import { readDate } from '../../foundation/sheets/dates.ts';
-import { excerpt, readNumber, scaled } from '../../foundation/sheets/numbers.ts';
+import { excerpt, readNumber, rounded, scaled } from '../../foundation/sheets/numbers.ts';
 import { type Cell, isFilled, type Row } from '../../foundation/sheets/sheet.ts';
+import { currencyNamed, isForeign, notConverted } from './currencies.ts';
 import type { Column } from './header.ts';
 import { type Field, keyOf } from './headings.ts';
+import { Findings } from './report.ts';
 import type { Table } from './table.ts';
 
 /** Text that begins so has had an apostrophe put before it, to keep it from running as a formula. */
@@ -22,8 +23,6 @@ export const YES_OR_NO = new Map([
 type Read<Value> = Value | null | undefined;
 type CellSource = Field | Column;
 
-const currencies = new Map<string, { places: number; signs: string[] }>();
-
 /** One row's cells, as typed values. */
 export class SheetLine {
   readonly table: Table;
@@ -32,6 +31,11 @@ export class SheetLine {
   constructor(table: Table, row: Row) {
     this.table = table;
     this.row = row;
+  }
+
+  /** The same row, for a reading whose errors and warnings another reading reports. */
+  quietly(): SheetLine {
+    return new SheetLine({ ...this.table, findings: new Findings() }, this.row);
   }
 
   /** The cell's raw text, with no validation. */
@@ -70,23 +74,30 @@ export class SheetLine {
 
   money(field: Field): Read<number> {
     return this.#read(field, (cell) => {
-      const { decimal, currency } = readNumber(cell, this.table.mark);
-      const { places, signs } = currencyNamed(this.table.currency);
-      const amount = scaled(decimal, places);
-      if (amount === undefined) throw invalid('', `"${cell}" has more than ${places} decimal places. Round it.`);
-      if (amount < 0) throw invalid('', `"${cell}" is less than nothing.`);
+      const { decimal, currency: sign } = readNumber(cell, this.table.mark);
+      const { currency, findings } = this.table;
+      const { places } = currencyNamed(currency);
+      const column = this.#column(field);
+      const display = this.row.displays?.[column?.index ?? -1];
+      if (decimal.startsWith('-')) throw invalid('', `"${cell}" is less than nothing.`);
+      const amount = rounded(decimal, places);
       if (amount > MAX_AMOUNT) throw invalid('', `"${cell}" is more than the limit, ${MAX_AMOUNT / 10 ** places}.`);
-      if (currency && !signs.includes(currency.toUpperCase()))
-        this.table.findings.warnOnce(
-          `Amounts marked ${currency} are taken as ${this.table.currency}, and not converted.`,
-        );
+      if (scaled(decimal, places) === undefined) {
+        // A typed 1.299 may mean 1,299. A number that the workbook computes, or itself shows rounded, cannot.
+        if (!display?.isFormula && (display?.places ?? Number.POSITIVE_INFINITY) > places)
+          throw invalid('', `"${cell}" has more than ${places} decimal places. Round it.`);
+        this.warn(field, `${decimal} is rounded to ${(amount / 10 ** places).toFixed(places)}.`, 'rounded');
+      }
+      const marked = sign ?? display?.currency ?? excerpt(this.peek('currency'));
+      if (isForeign(marked, currency))
+        findings.warnOnce(notConverted(marked, currency), { column: column?.heading }, `currency of ${field}`);
       return amount;
     });
   }
 
   whole(source: CellSource, min: number, max: number, unit = /^$/): Read<number> {
     return this.#read(source, (cell) => {
-      const bare = typeof cell === 'string' ? cell.trim().replace(unit, '') : cell;
+      const bare = typeof cell === 'string' ? excerpt(cell.trim()).replace(unit, '') : cell;
       // Of 1,200 and 1.2 only one is whole.
       const group = /^-?[1-9]\d{0,2}([.,])(?!000)\d{3}$/.exec(typeof bare === 'string' ? bare : '')?.[1];
       const { decimal, currency } = readNumber(
@@ -95,12 +106,21 @@ export class SheetLine {
       );
       const value = scaled(decimal, 0);
       if (value !== undefined && !currency && value >= min && value <= max) return value;
-      throw invalid('', `"${cell}" is not a whole number from ${min} to ${max}.`);
+      throw invalid('', `"${excerpt(cell)}" is not a whole number from ${min} to ${max}.`);
     });
   }
 
   date(source: CellSource): Read<ReturnType<typeof readDate>> {
     return this.#read(source, (cell) => readDate(cell, this.table.dateOrder));
+  }
+
+  /** Two dates with a slash between them, as Google's product feeds have. */
+  period(source: CellSource): Read<ReturnType<typeof readDate>[]> {
+    return this.#read(source, (cell) => {
+      const ends = String(cell).split('/', 3);
+      if (ends.length === 2) return ends.map((end) => readDate(end, this.table.dateOrder));
+      throw invalid('', `"${excerpt(cell)}" is not a period. Write it like 2030-06-01/2030-06-30.`);
+    });
   }
 
   /** One of some keywords, in any case. `wanted` names them in the error. */
@@ -113,6 +133,15 @@ export class SheetLine {
       if (value === undefined) throw invalid('', `"${excerpt(cell)}" is not ${wanted}.`);
       return value;
     });
+  }
+
+  /** As `word`, for a column that other systems fill in many ways: an unknown word is only a warning. */
+  wordIfKnown<Value>(field: Field, words: Map<string, Value>): Value | undefined {
+    const text = excerpt(this.peek(field));
+    const value = words.get(keyOf(text));
+    if (text && value === undefined)
+      this.warn(field, `"${text}" is not understood, and is not used.`, `unknown ${field}`);
+    return value;
   }
 
   flag(source: CellSource): Read<boolean> {
@@ -137,7 +166,8 @@ export class SheetLine {
     const cell = this.row.cells[column.index];
     if (!isFilled(cell)) return null;
     try {
-      if (SPREADSHEET_ERROR.test(String(cell))) throw invalid('', `The spreadsheet has no value here, only ${cell}.`);
+      if (SPREADSHEET_ERROR.test(String(cell)))
+        throw invalid('', `The spreadsheet has no value here, only ${excerpt(cell)}.`);
       return parse(cell);
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
@@ -154,16 +184,4 @@ export class SheetLine {
     // Our own export is left exactly as it was stored.
     return this.table.format === 'Waybill' ? bare : bare.normalize('NFC').replaceAll('\xa0', ' ');
   }
-}
-
-function currencyNamed(currency: string): { places: number; signs: string[] } {
-  const known = currencies.get(currency);
-  if (known) return known;
-  const signs = (['symbol', 'narrowSymbol', 'code'] as const).map((currencyDisplay) => {
-    const parts = new Intl.NumberFormat('en', { style: 'currency', currency, currencyDisplay }).formatToParts(1);
-    return parts.find(({ type }) => type === 'currency')?.value.toUpperCase() ?? '';
-  });
-  const facts = { places: decimalsOf(currency), signs };
-  currencies.set(currency, facts);
-  return facts;
 }

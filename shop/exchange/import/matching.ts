@@ -17,6 +17,7 @@ export async function matchProducts(tx: Transaction): Promise<void> {
   if (withoutHandle) {
     await byNameAndVariants(tx);
     await byNameAndSku(tx);
+    await bySupplierAndSku(tx);
     await bySku(tx);
     await byName(tx);
   }
@@ -60,7 +61,32 @@ async function byNameAndSku(tx: Transaction): Promise<void> {
   await tx`analyze product_matches`;
 }
 
-/** Only a SKU that one product has in the file, and one in the shop. */
+/** Suppliers choose their codes independently, so a SKU is looked for among its own supplier's products first. */
+async function bySupplierAndSku(tx: Transaction): Promise<void> {
+  await tx`
+    with given as (
+      select sku, supplier_id, min(product) as key from given_variants v join given_offers o on o.variant = v.key
+      group by sku, supplier_id having min(product) = max(product)
+    ), known as (
+      select sku, supplier_id, min(product_id) as id from variants v join offers o on o.variant_id = v.id
+      where v.archived_at is null and supplier_id in (select supplier_id from given_suppliers)
+      group by sku, supplier_id having min(product_id) = max(product_id))
+    insert into product_matches
+    select key, min(id), true from given join known using (sku, supplier_id) join given_products g using (key)
+    where g.slug is null and not exists (select from product_matches m where m.key = g.key)
+    group by key having min(id) = max(id)`;
+  await tx`analyze product_matches`;
+}
+
+/** Whether the shop's product has suppliers, and the file names only others for its own. Both arguments are SQL. */
+export function isFromOtherSuppliers(tx: Transaction, key: Fragment, productId: Fragment): Fragment {
+  return tx`((
+    select not bool_or(theirs.supplier_id = given.supplier_id)
+    from given_suppliers given, variants offered join offers theirs on theirs.variant_id = offered.id
+    where given.product = ${key} and offered.product_id = ${productId}) is true)`;
+}
+
+/** Only a SKU that one product has in the file, and one in the shop. Another name from another supplier is another product. */
 async function bySku(tx: Transaction): Promise<void> {
   await tx`
     with given as (select sku, min(product) as key from given_variants group by sku having min(product) = max(product)),
@@ -68,8 +94,10 @@ async function bySku(tx: Transaction): Promise<void> {
       select sku, min(product_id) as id from variants where archived_at is null
       group by sku having min(product_id) = max(product_id))
     insert into product_matches
-    select key, min(id), true from given join known using (sku) join given_products g using (key)
-    where g.slug is null and not exists (select from product_matches m where m.key = g.key) group by key`;
+    select key, min(p.id), true from given join known using (sku) join given_products g using (key) join products p on p.id = known.id
+    where g.slug is null and not exists (select from product_matches m where m.key = g.key)
+      and (coalesce(lower(g.name) = lower(p.name), true) or not ${isFromOtherSuppliers(tx, tx`g.key`, tx`p.id`)})
+    group by key`;
   await tx`analyze product_matches`;
 }
 

@@ -4,7 +4,9 @@
  */
 import type { Transaction } from '../../foundation/database/connection.ts';
 import { keepsItsName } from './checks.ts';
+import { warnOfRows } from './row-findings.ts';
 import type { Run } from './run.ts';
+import { withStock } from './stock-cells.ts';
 import { ownStock } from './suppliers.ts';
 
 /** Attributes belong to a type, so this is the type of a product that has attributes and no other. */
@@ -59,45 +61,37 @@ export async function planVariants(tx: Transaction): Promise<void> {
   await tx`analyze planned_variants`;
 }
 
-/** A row with no supplier applies to its variant's only offer. If there is none, the shop itself is the supplier. */
+/**
+ * A row with no supplier applies to its variant's only offer. If there is none, the shop itself is the supplier, unless
+ * the row only changes a variant that is not on offer: a price list must not put that on sale.
+ */
 export async function planOffers(tx: Transaction, run: Run): Promise<void> {
-  const { findings } = run.table;
   await tx`
     create temp table unnamed_offers on commit drop as
     select g.variant, min(g.row) as row, bool_or(g.patch <> '{}') as says_something, count(o.id) as offers,
-      min(o.supplier_id) as supplier_id
+      min(o.supplier_id) as supplier_id, count(o.id) = 0 and bool_or(v.is_new or jsonb_strip_nulls(g.patch) <> '{}' or g.patch ? 'on_hand') as needs_offer
     from given_offers g join planned_variants v on v.key = g.variant left join live_offers o on o.variant_id = v.id
     where g.supplier_id is null group by g.variant`;
   await tx`analyze unnamed_offers`;
-  for (const { row } of await tx<
-    { row: number }[]
-  >`select row from unnamed_offers where offers > 1 and says_something order by row`)
-    findings.warn('This variant has several suppliers and the row names none, so its offers are left as they are.', {
-      row,
-    });
-  const [unsupplied] = await tx`select from unnamed_offers where offers = 0 limit 1`;
+  await warnOfRows(
+    tx,
+    run.table,
+    undefined,
+    tx`select row from unnamed_offers where offers > 1 and says_something`,
+    () => 'This variant has several suppliers and the row names none, so its offers are left as they are.',
+  );
+  const [unsupplied] = await tx`select from unnamed_offers where needs_offer limit 1`;
   const ownId = unsupplied ? await ownStock(tx, run) : null;
   await tx`
     create temp table planned_offers on commit drop as
-    select distinct on (v.key, s.id) o.id, v.product_id, v.id as variant_id, s.id as supplier_id, patch.value as patch,
+    select distinct on (v.key, s.id) o.id, g.row, v.product_id, v.id as variant_id, s.id as supplier_id, patch.value as patch,
+      o.cost as old_cost, coalesce((g.patch ->> 'cost')::bigint, o.cost) as cost, o.archived_at is not null as is_restored,
       o.id is null as is_new, o.id is not null and jsonb_populate_record(o, patch.value) is distinct from o as is_changed
     from given_offers g join planned_variants v on v.key = g.variant
     left join unnamed_offers u on u.variant = g.variant and g.supplier_id is null
     cross join lateral (select coalesce(g.supplier_id, u.supplier_id, ${ownId}::bigint)) s (id)
-    cross join lateral (select g.patch || '{"archived_at": null}') patch (value)
     left join offers o on o.variant_id = v.id and o.supplier_id = s.id
-    where coalesce(u.offers, 0) < 2 order by v.key, s.id, g.row`;
+    cross join lateral (select ${withStock(tx, tx`g.patch`, tx`o.on_hand`)} || '{"archived_at": null}') patch (value)
+    where g.supplier_id is not null or u.offers = 1 or u.needs_offer order by v.key, s.id, g.row`;
   await tx`analyze planned_offers`;
-
-  const [counts] = await tx<{ costless: number; unoffered: number }[]>`
-    select (select count(*) from planned_offers where is_new and not patch ? 'cost') as costless,
-      (select count(*) from planned_variants v where is_new and not exists (select from planned_offers where variant_id = v.id)) as unoffered`;
-  if (counts?.costless)
-    findings.warn(
-      `New offers with no cost: ${counts.costless}. They cost 0, and their suppliers are owed nothing, until you give one.`,
-    );
-  if (counts?.unoffered)
-    findings.warn(
-      `New variants with no supplier: ${counts.unoffered}. They cannot be bought until they have an offer.`,
-    );
 }

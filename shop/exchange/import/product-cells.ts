@@ -16,6 +16,12 @@ const STATUSES = new Map([
 ]);
 /** WooCommerce writes -1 for a draft, and 2 for one that awaits review. */
 const PUBLISHED = new Map([...YES_OR_NO, ['minus1', false], ['2', false]]);
+/** WooCommerce's, PrestaShop's and Magento's words for whether shoppers can find a product. */
+const VISIBLE = new Map([
+  ...YES_OR_NO,
+  ...['visible', 'public', 'both', 'catalog', 'search', 'catalogsearch'].map((word) => [word, true] as const),
+  ...['hidden', 'invisible', 'private', 'none', 'notvisibleindividually'].map((word) => [word, false] as const),
+]);
 const TAXABLE = new Map([...YES_OR_NO, ['taxable', true], ['shipping', false], ['none', false]]);
 
 export type GivenAttribute = Required<Attribute> & { value: string; heading: string; position: number };
@@ -68,11 +74,14 @@ function descriptionIn(line: SheetLine): string | undefined {
 function statusIn(line: SheetLine): string | undefined {
   const status = line.word('status', STATUSES, 'published, draft or archived');
   const published = line.word('published', PUBLISHED, 'yes or no');
-  if (published === false && status !== 'archived') return 'draft';
+  const isHidden = line.wordIfKnown('visibility', VISIBLE) === false;
+  if (status === 'archived') return status;
+  if (isHidden) line.warn('visibility', 'This product is hidden, so it is a draft.');
+  if (published === false || isHidden) return 'draft';
   return status ?? (published ? 'published' : undefined);
 }
 
-function taxClassIn(line: SheetLine): string | undefined {
+export function taxClassIn(line: SheetLine): string | undefined {
   if (line.word('taxable', TAXABLE, 'yes or no') === false) {
     line.table.findings.warnOnce(
       'Untaxed products get the tax class "exempt". Give that class a rate of 0, or they will pay the standard rate.',
@@ -116,7 +125,7 @@ function attributeIn(line: SheetLine, column: Column): GivenAttribute | undefine
 export function picturesIn(line: SheetLine): { url: string; alt: string }[] {
   const alt = line.text('imageAlt', 1000) ?? '';
   return (['images', 'variantImage'] as const).flatMap((field) =>
-    (line.text(field, 100_000)?.split(/[,;|\s]+(?=https?:)/i) ?? []).flatMap((address) => {
+    (line.text(field, 100_000)?.split(/(?<![,;|\s])[,;|\s]+(?=https?:)/i) ?? []).flatMap((address) => {
       const url = URL.parse(address.trim());
       if (url && /^https?:$/.test(url.protocol) && url.href.length <= 2000)
         return { url: url.href, alt: field === 'images' ? alt : '' };

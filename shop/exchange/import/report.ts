@@ -1,7 +1,7 @@
 import type { Use } from './options.ts';
 
-const MAX_ERRORS = 100;
-const MAX_WARNINGS_OF_A_KIND = 5;
+export const MAX_ERRORS = 100;
+export const MAX_WARNINGS_OF_A_KIND = 5;
 
 export type Finding = {
   row: number | null;
@@ -26,6 +26,20 @@ export type Report = {
   columns: { heading: string; example: string; use: Use; isPaired?: true }[];
   /** The first rows, as they were understood. */
   sample: SampleRow[];
+  /** The first changes to what the shop already has. A report that an earlier release stored has neither. */
+  changes?: Change[];
+  hasMoreChanges?: boolean;
+};
+
+/** One value that an import replaces, as it is shown. */
+export type Change = {
+  row: number;
+  name: string;
+  variant: string | null;
+  supplier: string | null;
+  what: string;
+  before: string;
+  after: string;
 };
 
 export type SampleRow = {
@@ -78,8 +92,14 @@ export class Findings {
   }
 
   /** For what is true of the file, however many rows show it. */
-  warnOnce(message: string): void {
-    if (!this.#kinds.has(message)) this.warn(message);
+  warnOnce(message: string, place: Place = {}, kind = message): void {
+    if (!this.#kinds.has(kind)) this.warn(message, place, kind);
+  }
+
+  /** Counts further warnings of a kind, which were not fetched because they would not be shown. */
+  countMore(kind: string, more: number): void {
+    const seen = this.#kinds.get(kind);
+    if (seen) seen.count += more;
   }
 
   finish(): Report {
@@ -87,8 +107,15 @@ export class Findings {
       if (count > MAX_WARNINGS_OF_A_KIND)
         last.message += ` There are ${count - MAX_WARNINGS_OF_A_KIND} more like this.`;
     }
-    return this.hasErrors ? { ...this.report, created: 0, updated: 0, sample: [] } : this.report;
+    return this.hasErrors ? { ...this.report, created: 0, updated: 0, sample: [], changes: [] } : this.report;
   }
+}
+
+/** The report of a file that was not read at all. */
+export function refusedReport(message: string): Report {
+  const findings = new Findings();
+  findings.error(message);
+  return findings.finish();
 }
 
 /** "Row 3, Price: ..." */

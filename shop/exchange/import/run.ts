@@ -1,4 +1,5 @@
 import postgres from 'postgres';
+import type { Role } from '../../foundation/access/users.ts';
 import type { Transaction } from '../../foundation/database/connection.ts';
 import { Refusal } from '../../foundation/refusal.ts';
 import { readShop, type Shop } from '../../foundation/settings/settings.ts';
@@ -16,6 +17,8 @@ export interface ImportRequest {
   path: string;
   options: ImportOptions;
   dryRun: boolean;
+  /** Who uploaded it. A file can do no more than their forms can. The command has no sender. */
+  sender?: Role;
   onProgress?(message: string): void;
   signal?: AbortSignal;
 }

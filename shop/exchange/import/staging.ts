@@ -3,22 +3,25 @@ import { slug as givenSlug, slugOf } from '../../catalog/slugs.ts';
 import type { Transaction } from '../../foundation/database/connection.ts';
 import { Batches } from './batches.ts';
 import { departmentFinder } from './departments.ts';
-import { entryReaderFor, type ImportEntry } from './entries.ts';
+import type { ImportEntry } from './entries.ts';
 import { Grouping } from './grouping.ts';
 import { SheetLine } from './line.ts';
 import { supplyIn } from './offer-cells.ts';
 import { picturesIn } from './product-cells.ts';
 import type { Run } from './run.ts';
+import { sheetReader } from './sheet-entries.ts';
 import { supplierFinder } from './suppliers.ts';
 import { rowsOf } from './table.ts';
+import { wooCommerceReader } from './woocommerce/entries.ts';
 
 const TABLES = `
   create temp table given_products (
     key integer, row integer, slug text, base_slug text, name text, patch jsonb, description_hash text,
-    department_ids bigint[], manufacturer text, product_type text, is_described boolean) on commit drop;
+    department_ids bigint[], manufacturer text, product_type text, is_described boolean, may_be_title boolean) on commit drop;
   create temp table given_attributes (
     product integer, row integer, heading text, position integer, name text, kind text, unit text, value text) on commit drop;
-  create temp table given_variants (key integer, product integer, row integer, name text, sku text, patch jsonb) on commit drop;
+  create temp table given_variants (
+    key integer, product integer, row integer, name text, sku text, patch jsonb, is_continued boolean) on commit drop;
   create temp table given_offers (variant integer, supplier_id bigint, row integer, patch jsonb) on commit drop;
   create temp table given_pictures (product integer, position integer, url text, alt text) on commit drop`;
 
@@ -27,11 +30,16 @@ export async function stageCatalog(tx: Transaction, run: Run): Promise<void> {
   await tx.unsafe(TABLES);
   const batches = new Batches(tx);
   const grouping = new Grouping();
-  const readEntry = entryReaderFor(table);
+  const isWooCommerce = table.format === 'WooCommerce' || table.byUse.has('rowType');
+  const readEntry = isWooCommerce ? await wooCommerceReader(table) : sheetReader();
   const [findDepartment, findSupplier] = [await departmentFinder(tx), await supplierFinder(tx, run)];
   let pictures = 0;
 
-  async function stageProduct(line: SheetLine, key: number, { product, handle }: ImportEntry): Promise<void> {
+  async function stageProduct(
+    line: SheetLine,
+    key: number,
+    { product, handle, mayBeTitle }: ImportEntry,
+  ): Promise<void> {
     if (!product || !grouping.describe(key, line)) return;
     const { patch, descriptionHash, department, manufacturer, productType, attributes } = product();
     const row = line.row.number;
@@ -47,6 +55,7 @@ export async function stageCatalog(tx: Transaction, run: Run): Promise<void> {
       manufacturer,
       product_type: productType,
       is_described: true,
+      may_be_title: mayBeTitle,
     });
     for (const attribute of attributes) batches.add('given_attributes', { product: key, row, ...attribute });
   }
@@ -62,9 +71,17 @@ export async function stageCatalog(tx: Transaction, run: Run): Promise<void> {
     if (entry.variant) {
       const { name, sku } = entry.variant;
       if (isNewVariant)
-        batches.add('given_variants', { key: variant, product, row: row.number, name, sku, patch: entry.variant });
+        batches.add('given_variants', {
+          key: variant,
+          product,
+          row: row.number,
+          name,
+          sku,
+          patch: entry.variant,
+          is_continued: entry.isContinued,
+        });
       const patch = {
-        ...supplyIn(line),
+        ...supplyIn(line, entry.stock),
         code: line.code('code'),
         preference: line.whole('preference', -1000, 1000) ?? undefined,
       };
@@ -84,7 +101,12 @@ export async function stageCatalog(tx: Transaction, run: Run): Promise<void> {
     await batches.sendIfFull();
   }
   await batches.send();
-  await tx`analyze given_products, given_attributes, given_variants, given_offers, given_pictures`;
+  await tx`
+    create temp table given_suppliers on commit drop as
+    select distinct v.product, o.supplier_id from given_offers o join given_variants v on v.key = o.variant
+    where o.supplier_id is not null`;
+  await tx`create index on given_suppliers (product)`;
+  await tx`analyze given_products, given_attributes, given_variants, given_offers, given_pictures, given_suppliers`;
 }
 
 function slugFor(handle: string): string {

@@ -1,12 +1,16 @@
 /** A supplier's own file of stock, costs and lead times. It can reach that supplier's offers and nothing else. */
 import { only, type Transaction } from '../../foundation/database/connection.ts';
 import { invalid } from '../../foundation/refusal.ts';
+import { warnOfCosts } from './amount-warnings.ts';
 import { Batches } from './batches.ts';
+import { offerChanges } from './changes.ts';
 import { STOCK_FIELDS } from './headings.ts';
 import { SheetLine } from './line.ts';
 import { supplyIn } from './offer-cells.ts';
 import type { Report, SampleRow } from './report.ts';
+import { warnOfRows } from './row-findings.ts';
 import { type ImportRequest, type Run, runImport } from './run.ts';
+import { withStock } from './stock-cells.ts';
 import { rowsOf, type Table } from './table.ts';
 import { changeOffers } from './writing.ts';
 
@@ -18,7 +22,8 @@ export function importStock(outer: Transaction, supplierId: number, request: Imp
     await match(tx, supplierId);
     await check(tx, run.table);
     if (findings.hasErrors) return;
-    Object.assign(findings.report, await plan(tx));
+    Object.assign(findings.report, await plan(tx), await offerChanges(tx, run.shop));
+    await warnOfCosts(tx, run);
     if (!run.dryRun) await changeOffers(tx);
   });
 }
@@ -27,7 +32,7 @@ async function stage(tx: Transaction, { table, readRow }: Run): Promise<void> {
   const has = (...fields: typeof STOCK_FIELDS): boolean => fields.some((field) => table.byUse.has(field));
   if (!has('offerNumber', 'code', 'sku'))
     throw invalid('map', 'No column is headed SKU or Supplier code. Say which holds your codes.');
-  if (!has('stock', 'inStock', 'cost', 'leadDays'))
+  if (!has('stock', 'inStock', 'availability', 'cost', 'leadDays'))
     throw invalid('map', "No column is headed Stock, Cost or Lead time. Say what the file's columns hold.");
   for (const { use, heading } of table.columns) {
     if (use === 'ignore' && !has('cost') && /price/i.test(heading))
@@ -57,8 +62,8 @@ async function match(tx: Transaction, supplierId: number): Promise<void> {
   await tx`
     create temp table stock_matches on commit drop as
     with own as (
-      select o.id, o.code, v.sku from offers o join variants v on v.id = o.variant_id
-      where o.supplier_id = ${supplierId} and o.archived_at is null and v.archived_at is null
+      select o.id, o.code, v.sku from offers o join variants v on v.id = o.variant_id join products p on p.id = v.product_id
+      where o.supplier_id = ${supplierId} and o.archived_at is null and v.archived_at is null and p.status <> 'archived'
     ), lookup as (
       select rank, value, min(id) as id, count(*) as offers from own, lateral (values
         (1, id::text), (2, code || e'\n' || sku), (3, code), (4, sku), (5, code), (6, sku), (7, lower(code)), (8, lower(sku))) s (rank, value)
@@ -71,7 +76,8 @@ async function match(tx: Transaction, supplierId: number): Promise<void> {
   await tx`analyze stock_matches`;
 }
 
-async function check(tx: Transaction, { findings }: Table): Promise<void> {
+async function check(tx: Transaction, table: Table): Promise<void> {
+  const { findings } = table;
   const errors = await tx<{ row: number; message: string }[]>`
     select row, format('%s of your offers have the code %s. Use the template, whose offer numbers tell them apart.', offers, code) as message
     from stock_matches where offers > 1
@@ -80,16 +86,16 @@ async function check(tx: Transaction, { findings }: Table): Promise<void> {
     from stock_matches where offers = 1 group by id having count(distinct patch) > 1
     order by row limit 100`;
   for (const { row, message } of errors) findings.error(message, { row });
-  for (const { row, code } of await tx<
-    { row: number; code: string | null }[]
-  >`select row, code from stock_matches where id is null order by row`)
-    findings.warn(
+  await warnOfRows<{ code: string | null }>(
+    tx,
+    table,
+    undefined,
+    tx`select row, code from stock_matches where id is null`,
+    ({ code }) =>
       code
         ? `None of your offers has the code ${code}, so this row is left out.`
         : 'This row has no code, and is left out.',
-      { row },
-      'unknown',
-    );
+  );
   const [matched] = await tx`select from stock_matches where id is not null limit 1`;
   if (!matched) findings.error('No row matches any of your offers. The template lists the codes that the shop knows.');
 }
@@ -97,8 +103,11 @@ async function check(tx: Transaction, { findings }: Table): Promise<void> {
 async function plan(tx: Transaction): Promise<Partial<Report>> {
   await tx`
     create temp table planned_offers on commit drop as
-    select distinct on (o.id) o.id, m.row, m.patch, jsonb_populate_record(o, m.patch) is distinct from o as is_changed
-    from stock_matches m join offers o using (id) order by o.id, m.row`;
+    select distinct on (o.id) o.id, m.row, o.variant_id, o.supplier_id, patch.value as patch, o.cost as old_cost, new.cost,
+      false as is_new, new is distinct from o as is_changed
+    from stock_matches m join offers o using (id), lateral (select ${withStock(tx, tx`m.patch`, tx`o.on_hand`)}) patch (value),
+      jsonb_populate_record(o, patch.value) new
+    order by o.id, m.row`;
   await tx`analyze planned_offers`;
   const counts = only(
     await tx<

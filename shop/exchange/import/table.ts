@@ -1,16 +1,26 @@
 import { invalid } from '../../foundation/refusal.ts';
 import type { Settings } from '../../foundation/settings/settings.ts';
 import { type DateOrder, orderOf, orderShownBy } from '../../foundation/sheets/dates.ts';
-import { type DecimalMark, isCurrencySign, isNumber, markOf, markShownBy } from '../../foundation/sheets/numbers.ts';
-import { isFilled, MAX_ROWS, type OpenFile, type Row, tooManyRows } from '../../foundation/sheets/sheet.ts';
+import {
+  type DecimalMark,
+  excerpt,
+  isCurrencySign,
+  isNumber,
+  markOf,
+  markShownBy,
+} from '../../foundation/sheets/numbers.ts';
+import { type Cell, isFilled, MAX_ROWS, type OpenFile, type Row, tooManyRows } from '../../foundation/sheets/sheet.ts';
+import { warnOfUnits } from './column-warnings.ts';
+import { isForeign, notConverted } from './currencies.ts';
 import { type Column, findHeader, type Header } from './header.ts';
-import { type Field, keyOf } from './headings.ts';
+import { AMOUNT_FIELDS, type Field, keyOf } from './headings.ts';
 import type { ImportOptions, Use } from './options.ts';
 import type { Findings } from './report.ts';
 
-const NUMBERS: Use[] = ['price', 'promoPrice', 'priceBefore', 'cost', 'stock'];
+const NUMBERS: Use[] = [...AMOUNT_FIELDS, 'stock'];
 const DATES: Use[] = ['promoFrom', 'promoUntil'];
-const TOTAL = /^(grand|sub)?(totals?|sum|summe|gesamt)$/;
+const TOTAL = /^(grand)?(totals?|sum|summe|gesamt)$/;
+const SUBTOTAL = /^(sub(totals?|sum)|zwischensumme)$/;
 
 /** A file whose columns are understood, ready to be read. */
 export interface Table extends Header {
@@ -25,16 +35,27 @@ export async function openTable(
   file: OpenFile,
   fields: Field[],
   { map = [], locale }: ImportOptions,
-  { currency }: Settings,
+  shop: Settings,
   findings: Findings,
 ): Promise<Table> {
   if (file.warning) findings.warn(file.warning);
-  const header = await findHeader(file.sheets, fields, map, findings);
+  const header = await findHeader(file.sheets, fields, map, shop, findings);
   findings.report.format = header.format;
   findings.report.columns = header.columns.map(({ heading, example, use }) => ({ heading, example, use }));
+  if (await header.sheet.mayExceedLimits()) await requireWithinLimits(header);
   const notation = locale ? { mark: markOf(locale), dateOrder: orderOf(locale) } : await notationOf(header);
   const byUse = new Map(header.columns.map((column) => [column.use, column]));
-  return { ...header, ...notation, byUse, currency, findings };
+  const table = { ...header, ...notation, byUse, currency: shop.currency, findings };
+  warnOfUnits(table, shop);
+  return table;
+}
+
+/** Only counts, so that a file that is too large is refused before any work is done on its rows. */
+async function requireWithinLimits({ sheet, row: headingRow, columns }: Header): Promise<void> {
+  let count = 0;
+  for await (const row of sheet.rows()) {
+    if (row.number > headingRow && !repeatsHeadings(row, columns) && ++count > MAX_ROWS) throw tooManyRows();
+  }
 }
 
 /** The first number and the first date that can be read in only one way decide for the whole file. */
@@ -60,13 +81,20 @@ export async function* rowsOf(table: Table): AsyncGenerator<Row> {
     if (row.number <= table.row || repeatsHeadings(row, columns)) continue;
     if (count === 0 && isUnits(row, table)) {
       findings.warn('This looks like a row of units, and is left out.', { row: row.number });
+      warnOfCurrencies(row, table);
       continue;
     }
     if (++count > MAX_ROWS) throw tooManyRows();
     if (findings.isFull) return;
+    if (isSum(row, SUBTOTAL)) {
+      findings.warn('This looks like a subtotal, and is left out.', { row: row.number });
+      continue;
+    }
+    if (row.isHidden)
+      findings.warn('This row is hidden in the workbook, but is read like the rest.', { row: row.number });
     // What looked like the totals has rows below it, so it is data.
     if (total) yield total;
-    total = isTotal(row) ? row : undefined;
+    total = isSum(row, TOTAL) ? row : undefined;
     if (table.sheet.name === undefined && row.cells.slice(columns.length).some(isFilled))
       findings.error(
         'This row has more cells than there are headings. Put quotes round a cell that holds the separator.',
@@ -85,18 +113,23 @@ function repeatsHeadings({ cells }: Row, columns: Column[]): boolean {
 /** A currency sign alone where an amount belongs, and no digit anywhere. */
 function isUnits({ cells }: Row, { byUse }: Table): boolean {
   const amount = cells[(byUse.get('price') ?? byUse.get('cost'))?.index ?? -1];
-  return isCurrencySign(String(amount).replace(/[()[\]\s]/g, '')) && !cells.some((cell) => /\d/.test(String(cell)));
+  return signIn(amount) !== undefined && !cells.some((cell) => /\d/.test(String(cell)));
 }
 
-function isTotal({ cells }: Row): boolean {
+function signIn(cell: Cell | undefined): string | undefined {
+  const text = excerpt(cell ?? '').replace(/[()[\]\s]/g, '');
+  return isCurrencySign(text) ? text : undefined;
+}
+
+function warnOfCurrencies({ cells }: Row, { byUse, currency, findings }: Table): void {
+  for (const { index, heading } of AMOUNT_FIELDS.flatMap((field) => byUse.get(field) ?? [])) {
+    const sign = signIn(cells[index]);
+    if (isForeign(sign, currency)) findings.warn(notConverted(sign, currency), { column: heading });
+  }
+}
+
+function isSum({ cells }: Row, label: RegExp): boolean {
   const first = cells.find(isFilled);
-  if (typeof first !== 'string' || first.length > 15 || !TOTAL.test(keyOf(first))) return false;
+  if (typeof first !== 'string' || first.length > 15 || !label.test(keyOf(first))) return false;
   return cells.filter(isFilled).slice(1).every(isNumber);
-}
-
-/** Other platforms' exports are full of columns that mean nothing here, so only a plain sheet's are worth a warning. */
-export function warnOfUnusedColumns({ columns, format, findings }: Table): void {
-  const unused = columns.filter(({ use, example }) => use === 'ignore' && example).map(({ heading }) => `"${heading}"`);
-  if (unused.length > 0 && (format === 'plain' || format === 'Waybill'))
-    findings.warn(`Columns that are not used: ${unused.slice(0, 20).join(', ')}${unused.length > 20 ? '…' : '.'}`);
 }

@@ -3,18 +3,19 @@ import { createReadStream } from 'node:fs';
 import { appendFile, mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import type { User } from '../../foundation/access/users.ts';
+import { selectUsers, type User } from '../../foundation/access/users.ts';
 import { type Database, only, type Sql, type Transaction } from '../../foundation/database/connection.ts';
 import { found, Refusal } from '../../foundation/refusal.ts';
 import { importCatalog } from './catalog.ts';
 import type { ImportOptions } from './options.ts';
-import { Findings, type Report } from './report.ts';
+import { type Report, refusedReport } from './report.ts';
 import { importStock } from './stock.ts';
 
 const MAX_WAITING = 3;
 
 export interface Import {
   id: number;
+  userId: number;
   supplierId: number | null;
   fileName: string;
   options: ImportOptions;
@@ -48,7 +49,7 @@ export async function keepUpload(
 
 export async function readImport(sql: Sql, user: User, id: number): Promise<Import> {
   const [upload] = await sql<Import[]>`
-    select id, supplier_id, file_name, options, state, report from imports where id = ${id} and user_id = ${user.id}`;
+    select id, user_id, supplier_id, file_name, options, state, report from imports where id = ${id} and user_id = ${user.id}`;
   return found(upload, 'The upload');
 }
 
@@ -92,16 +93,16 @@ export async function advanceImports(
       select id from imports where created_at < now() - interval '1 day' for update skip locked)`;
   return db.begin(async (tx) => {
     const [upload] = await tx<Import[]>`
-      select id, supplier_id, options, state from imports
+      select id, user_id, supplier_id, options, state from imports
       where state in ('checking', 'importing') and (supplier_id is null) = ${of === 'catalog'}
       order by id limit 1 for update skip locked`;
     if (!upload) return false;
     const report = await importFrom(tx, upload, signal).catch((error: unknown) => {
       if (signal.aborted) throw error;
       onFault(error);
-      const findings = new Findings();
-      findings.error('Something went wrong on our side, and nothing was changed. Check the file again in a moment.');
-      return findings.finish();
+      return refusedReport(
+        'Something went wrong on our side, and nothing was changed. Check the file again in a moment.',
+      );
     });
     const state = upload.state === 'importing' && report.errors.length === 0 ? 'imported' : 'checked';
     await tx`update imports set state = ${state}, report = ${tx.json(report)} where id = ${upload.id}`;
@@ -112,12 +113,15 @@ export async function advanceImports(
 
 async function importFrom(
   tx: Transaction,
-  { id, supplierId, options, state }: Import,
+  { id, userId, supplierId, options, state }: Import,
   signal: AbortSignal,
 ): Promise<Report> {
+  // Read at each step, because a file may wait while its sender's role changes.
+  const [sender] = await selectUsers(tx, supplierId === null ? 'office' : 'extranet', tx`u.id = ${userId}`);
+  if (!sender) return refusedReport('Whoever uploaded this file can no longer sign in.');
   const folder = await mkdtemp(join(tmpdir(), 'waybill-import-'));
   try {
-    const request = { path: join(folder, 'file'), options, dryRun: state === 'checking', signal };
+    const request = { path: join(folder, 'file'), options, dryRun: state === 'checking', sender: sender.role, signal };
     const chunks = tx<{ bytes: Buffer }[]>`select bytes from import_chunks where import_id = ${id} order by position`;
     for await (const [chunk] of chunks.cursor()) if (chunk) await appendFile(request.path, chunk.bytes);
     return await (supplierId === null ? importCatalog(tx, request) : importStock(tx, supplierId, request));

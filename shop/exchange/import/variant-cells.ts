@@ -1,5 +1,8 @@
 import { DAY } from '../../foundation/time/duration.ts';
+import type { Field } from './headings.ts';
 import type { SheetLine } from './line.ts';
+
+type Moment = ReturnType<SheetLine['date']>;
 
 export type VariantPatch = {
   name: string | undefined;
@@ -15,35 +18,49 @@ export function variantIn(line: SheetLine): VariantPatch {
     name: nameIn(line),
     sku: line.code('sku'),
     ...pricesIn(line),
-    promo_from: momentIn(line, 'promoFrom'),
-    promo_until: momentIn(line, 'promoUntil'),
+    ...periodIn(line),
   };
 }
 
 function nameIn(line: SheetLine): string | undefined {
   const options = [line.text('variant'), line.text('option2'), line.text('option3')];
   if (options.every((option) => option === undefined)) return undefined;
-  const name = options.filter(Boolean).join(' / ');
+  const joined = options.filter(Boolean).join(' / ');
+  // Vendure lists a variant's options in one cell, as "Small|Blue".
+  const isList = line.table.byUse.get('variant')?.heading === 'optionValues';
+  const name = isList ? joined.replace(/ ?\| ?/g, ' / ') : joined;
   if (name.length > 255) line.error('variant', "Together the variant's options are longer than 255 characters.");
   return line.table.format === 'Shopify' && /^default( title)?\.?$/i.test(name.normalize('NFKC')) ? '' : name;
 }
 
 function pricesIn(line: SheetLine): Pick<VariantPatch, 'price' | 'promo_price'> {
-  const [price, before, promo] = [
-    line.money('price') ?? undefined,
-    line.money('priceBefore'),
-    line.money('promoPrice'),
-  ];
-  if (price !== undefined && before && before > price) return { price: before, promo_price: promo ?? price };
-  if (price !== undefined && promo && promo > price)
+  const [given, before] = [line.money('price') ?? undefined, line.money('priceBefore')];
+  const promo = unlessZero(line, 'promoPrice', line.money('promoPrice'));
+  if (given !== undefined && before && before > given)
+    return { price: before, promo_price: promo ?? unlessZero(line, 'price', given) };
+  if (given !== undefined && promo && promo > given)
     line.warn('promoPrice', 'The promotional price is above the price, so it has no effect.');
-  return { price, promo_price: promo === undefined && before !== undefined ? null : promo };
+  return { price: given, promo_price: promo === undefined && before !== undefined ? null : promo };
 }
 
-/** With no offset it is in the shop's time zone. A day alone lasts until its end. */
-function momentIn(line: SheetLine, field: 'promoFrom' | 'promoUntil'): string | null | undefined {
-  const date = line.date(field);
+/** Other systems write 0 for no promotion. Our own export leaves that blank, so there 0 means free. */
+function unlessZero(line: SheetLine, field: Field, promo: number | null | undefined): number | null | undefined {
+  if (promo !== 0 || line.table.format === 'Waybill') return promo;
+  line.warn(field, 'A promotional price of 0 is taken as no promotion.');
+  return null;
+}
+
+function periodIn(line: SheetLine): Pick<VariantPatch, 'promo_from' | 'promo_until'> {
+  const period = line.period('promoPeriod');
+  const endOf = (field: Field, index: number): Moment => {
+    const date = line.date(field);
+    return date ?? period?.[index] ?? (date === null || period === null ? null : undefined);
+  };
+  return { promo_from: written(endOf('promoFrom', 0), 0), promo_until: written(endOf('promoUntil', 1), DAY) };
+}
+
+/** With no offset it is in the shop's time zone. A day alone is moved on by `lasting`, so that a last day counts. */
+function written(date: Moment, lasting: number): string | null | undefined {
   if (!date) return date;
-  if (date.time) return `${date.day} ${date.time}`;
-  return field === 'promoFrom' ? date.day : new Date(Date.parse(date.day) + DAY).toISOString().slice(0, 10);
+  return date.time ? `${date.day} ${date.time}` : new Date(Date.parse(date.day) + lasting).toISOString().slice(0, 10);
 }

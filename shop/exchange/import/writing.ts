@@ -1,20 +1,33 @@
 /** Writes the planned rows, with one statement for each table. */
 
 import { STANDARD } from '../../catalog/pricing/tax-rates.ts';
+import { NAME_LISTS } from '../../catalog/products/names.ts';
 import type { Transaction } from '../../foundation/database/connection.ts';
 
 export async function writeProducts(tx: Transaction): Promise<void> {
   await chooseSlugs(tx);
+  await restoreNames(tx);
   await tx`
     insert into products (id, slug, name, description, status, department_id, manufacturer_id, product_type_id, tax_class, featured_at)
     overriding system value
-    select p.id, s.slug, new.name, coalesce(new.description, ''), coalesce(new.status, 'published'), new.department_id,
+    select p.id, s.slug, new.name, coalesce(new.description, ''),
+      coalesce(new.status, p.patch ->> 'status_if_new', 'published'), new.department_id,
       new.manufacturer_id, new.product_type_id, coalesce(new.tax_class, ${STANDARD}), new.featured_at
     from planned_products p join new_slugs s using (id), jsonb_populate_record(null::products, p.patch) new`;
   const columns = tx`name, description, status, department_id, manufacturer_id, product_type_id, tax_class, featured_at`;
   await tx`
     update products old set (${columns}) = (select ${columns} from jsonb_populate_record(old, p.patch))
     from planned_products p where p.id = old.id and p.is_changed`;
+}
+
+/** A manufacturer or a type that was archived is in use again once a product is given it. */
+async function restoreNames(tx: Transaction): Promise<void> {
+  for (const [table, { column }] of Object.entries(NAME_LISTS)) {
+    await tx`
+      update ${tx(table)} set archived_at = null where archived_at is not null and id in (
+        select (p.patch ->> ${column})::bigint from planned_products p left join products old using (id)
+        where p.is_first and (p.patch ->> ${column})::bigint is distinct from old.${tx(column)})`;
+  }
 }
 
 /** A handle is kept. Otherwise the name's slug, then that with a number, then that with a random ending. */

@@ -2,14 +2,35 @@ import { finished } from 'node:stream/promises';
 import { CsvError, parse } from 'csv-parse';
 import { invalid, type Refusal } from '../refusal.ts';
 import { decode, encodingOf } from './encoding.ts';
-import { isFilled, LAST_ROW, MAX_COLUMNS, MAX_ROW_CHARACTERS, type OpenFile, type Row, tooManyRows } from './sheet.ts';
+import {
+  isFilled,
+  LAST_ROW,
+  MAX_COLUMNS,
+  MAX_ROW_CHARACTERS,
+  MAX_ROWS,
+  type OpenFile,
+  type Row,
+  tooManyRows,
+} from './sheet.ts';
 
 const SEPARATORS = [',', ';', '\t', '|'];
 
 export async function openCsv(path: string, start: Buffer, givenEncoding?: string): Promise<OpenFile> {
   const { encoding, warning } = await encodingOf(path, start, givenEncoding);
-  const sheets = SEPARATORS.map((separator) => ({ rows: () => rowsOf(decode(path, encoding), separator) }));
+  const sheets = SEPARATORS.map((separator) => ({
+    rows: () => rowsOf(decode(path, encoding), separator),
+    mayExceedLimits: () => hasTooManyLines(decode(path, encoding)),
+  }));
   return { sheets, warning, close: () => {} };
+}
+
+async function hasTooManyLines(text: AsyncIterable<string>): Promise<boolean> {
+  let breaks = 0;
+  for await (const piece of text) {
+    breaks += piece.match(/\r\n?|\n/g)?.length ?? 0;
+    if (breaks > MAX_ROWS) return true;
+  }
+  return false;
 }
 
 /** The parser is fed by hand, because a failing stream drops the good rows that it still holds. */

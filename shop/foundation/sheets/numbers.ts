@@ -7,6 +7,7 @@ export type DecimalMark = '.' | ',';
 const CODES = Intl.supportedValuesOf('currency').join('|');
 const SIGN = `(?:[a-z]{0,2}\\p{Sc}(?:[a-z]{2})?|${CODES}|euros?|kr\\.?|zł|kč|ft|lei|s?fr\\.?|rs\\.?|rp|rm|r|円|元|руб\\.?|лв\\.?)`;
 const CURRENCY = new RegExp(`^${SIGN}\\s*(?=[-\\d.,])|(?<=[-\\d])\\s*${SIGN}$`, 'iu');
+const SIGN_ALONE = new RegExp(`^${SIGN}$`, 'iu');
 const NOTATIONS = { '.': notation('.', ','), ',': notation(',', '.') };
 
 function notation(point: string, group: string): RegExp {
@@ -49,7 +50,7 @@ export function isNumber(cell: Cell): boolean {
 }
 
 export function isCurrencySign(text: string): boolean {
-  return new RegExp(`^${SIGN}$`, 'iu').test(text);
+  return SIGN_ALONE.test(text);
 }
 
 export function markOf(locale: string): DecimalMark {
@@ -60,6 +61,12 @@ export function markOf(locale: string): DecimalMark {
 export function scaled(decimal: string, places: number): number | undefined {
   const [whole = '', fraction = ''] = decimal.split('.');
   return fraction.length > places ? undefined : Number(whole + fraction.padEnd(places, '0'));
+}
+
+/** `"6.7365"` and 2 as 674: rounded half up, for a decimal that is not negative. */
+export function rounded(decimal: string, places: number): number {
+  const [whole = '', fraction = ''] = decimal.split('.');
+  return Number(whole + fraction.padEnd(places, '0').slice(0, places)) + Number(fraction.charAt(places) >= '5');
 }
 
 export function excerpt(cell: Cell): string {

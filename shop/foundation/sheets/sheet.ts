@@ -14,6 +14,16 @@ export interface Row {
   /** As a spreadsheet shows it, from 1. */
   number: number;
   cells: Cell[];
+  /** In a workbook, by column, for the numbers that have a format or a formula. */
+  displays?: Record<number, Display>;
+  isHidden?: boolean;
+}
+
+/** How a workbook shows a number, which may differ from what it stores. */
+export interface Display {
+  places?: number | undefined;
+  currency?: string | undefined;
+  isFormula?: boolean;
 }
 
 /** One way to see a file as a table: a worksheet, or text split at one of the usual separators. */
@@ -22,6 +32,8 @@ export interface Sheet {
   name?: string;
   /** Reads afresh from the top at each call, and leaves blank rows out. */
   rows(): AsyncGenerator<Row>;
+  /** A quick scan that parses nothing. Only reading the rows can confirm it. */
+  mayExceedLimits(): Promise<boolean>;
 }
 
 export interface OpenFile {

@@ -1,4 +1,5 @@
 /** The zip of XML inside a workbook. Every size is bounded, so a small file cannot unpack into a huge one. */
+import { stat } from 'node:fs/promises';
 import { SaxesParser } from 'saxes';
 import { type Entry, openPromise } from 'yauzl';
 import { invalid, Refusal } from '../refusal.ts';
@@ -6,6 +7,8 @@ import { MAX_ROW_CHARACTERS } from './sheet.ts';
 
 const MAX_ENTRIES = 20_000;
 const MAX_DEPTH = 50;
+/** What a file may unpack to. Spreadsheets' own files grow about tenfold. */
+const GROWTH = { times: 200, plusBytes: 10_000_000 };
 
 /** Tags are named without their namespace. */
 export interface EntryListener {
@@ -15,6 +18,11 @@ export interface EntryListener {
 }
 
 export interface XlsxArchive {
+  /** The most bytes, or characters of cells, that a file of this size may unpack to. */
+  allowance: number;
+  sizeOf(name: string): number;
+  /** An entry's XML unparsed, in pieces that each end before a closing tag. */
+  scan(name: string, maxMegabytes: number): AsyncGenerator<string>;
   /** Pauses after each piece, for the caller to pass on what it heard. A missing entry is an empty one. */
   stream(name: string, maxMegabytes: number, listener: EntryListener): AsyncGenerator<void>;
   read(name: string, maxMegabytes: number, listener: EntryListener): Promise<void>;
@@ -22,6 +30,7 @@ export interface XlsxArchive {
 }
 
 export async function openXlsxArchive(path: string): Promise<XlsxArchive> {
+  const allowance = (await stat(path)).size * GROWTH.times + GROWTH.plusBytes;
   const zip = await openPromise(path, { autoClose: false, validateEntrySizes: true }).catch(damaged);
   const entries = new Map<string, Entry>();
   try {
@@ -32,23 +41,49 @@ export async function openXlsxArchive(path: string): Promise<XlsxArchive> {
     damaged(error);
   }
 
-  async function* stream(name: string, maxMegabytes: number, listener: EntryListener): AsyncGenerator<void> {
+  async function* unpack<Piece>(
+    name: string,
+    maxMegabytes: number,
+    read: (bytes: AsyncIterable<Buffer>) => AsyncGenerator<Piece>,
+  ): AsyncGenerator<Piece> {
     const entry = entries.get(name.toLowerCase());
     if (!entry) return;
     // The unzipping stops an entry that outgrows its declared size.
-    if (entry.uncompressedSize > maxMegabytes * 1024 * 1024) throw tooLarge();
+    if (entry.uncompressedSize > Math.min(maxMegabytes * 1024 * 1024, allowance)) throw tooLarge();
     try {
-      yield* parseXml(await zip.openReadStreamPromise(entry), listener);
+      yield* read(await zip.openReadStreamPromise(entry));
     } catch (error) {
       damaged(error);
     }
+  }
+
+  function stream(name: string, maxMegabytes: number, listener: EntryListener): AsyncGenerator<void> {
+    return unpack(name, maxMegabytes, (bytes) => parseXml(bytes, listener));
   }
 
   async function read(name: string, maxMegabytes: number, listener: EntryListener): Promise<void> {
     for await (const _ of stream(name, maxMegabytes, listener));
   }
 
-  return { stream, read, close: () => zip.close() };
+  return {
+    allowance,
+    sizeOf: (name) => entries.get(name.toLowerCase())?.uncompressedSize ?? 0,
+    scan: (name, maxMegabytes) => unpack(name, maxMegabytes, splitAtClosingTags),
+    stream,
+    read,
+    close: () => zip.close(),
+  };
+}
+
+async function* splitAtClosingTags(bytes: AsyncIterable<Buffer>): AsyncGenerator<string> {
+  let rest = '';
+  for await (const chunk of bytes) {
+    const text = rest + chunk.toString('latin1');
+    const cut = text.lastIndexOf('</');
+    rest = cut > 0 ? text.slice(cut) : '';
+    yield text.slice(0, text.length - rest.length);
+  }
+  yield rest;
 }
 
 async function* parseXml(bytes: AsyncIterable<Buffer>, listener: EntryListener): AsyncGenerator<void> {
@@ -66,6 +101,7 @@ async function* parseXml(bytes: AsyncIterable<Buffer>, listener: EntryListener):
   parser.on('closetag', ({ name }) => {
     depth--;
     listener.close?.(local(name), text);
+    text = '';
   });
   for await (const chunk of bytes) {
     sinceTag += chunk.length;

@@ -2,7 +2,7 @@ import { truncate } from 'node:fs/promises';
 import { buffer } from 'node:stream/consumers';
 import fc from 'fast-check';
 import iconv from 'iconv-lite';
-import { afterAll, beforeEach, describe, expect, test } from 'vitest';
+import { afterAll, beforeEach, describe, expect, test, vi } from 'vitest';
 import { exportCatalog } from '../../../shop/exchange/import/export.ts';
 import { connect } from '../../../shop/foundation/database/connection.ts';
 import { readSettings } from '../../../shop/foundation/settings/settings.ts';
@@ -150,11 +150,31 @@ describe('reading', () => {
     }
   });
 
-  test('the limits are 100 MB and 250,000 rows', async () => {
+  test('the limit is 100 MB', async () => {
     const path = await fileOf('');
     await truncate(path, 100 * 1024 * 1024 + 1);
     await expect(openFile(path)).rejects.toThrow(/larger than 100 MB/);
-    expect((await load(`Handle,Name\n${'a,\n'.repeat(250_001)}`)).errors).toMatch(/more than 250,000 rows/);
+  });
+
+  test.each([
+    ['CSV', () => `Name,Price\n${'a,x\n'.repeat(250_001)}`],
+    ['a workbook', () => workbook(textRow('Name', 'Price') + '<row><c><v>1</v></c></row>'.repeat(250_001))],
+  ])('250,001 rows of %s are refused before any is worked on', async (_, file) => {
+    const onProgress = vi.fn();
+    expect((await load(file(), { onProgress })).errors).toMatch(/^The file has more than 250,000 rows[^\n]*$/);
+    expect(onProgress).not.toHaveBeenCalled();
+  });
+
+  test('a small workbook cannot stand for a huge one', async () => {
+    const text = 'long '.repeat(38_000);
+    const headings = textRow('Name', 'Price', 'Description');
+    const row = (description: string) => textRow('Mug', 'no price').replace('</row>', `${description}</row>`);
+    const shared = (rows: number) =>
+      workbook(headings + row('<c t="s"><v>0</v></c>').repeat(rows), `<si><t>${text}</t></si>`);
+    const inline = workbook(headings + row(`<c t="str"><v>${text}</v></c>`).repeat(150));
+    // No row's own error is reported, so none was worked on.
+    for (const file of [shared(600), inline]) expect((await load(file)).errors).toMatch(/^The workbook unpacks[^\n]*$/);
+    expect((await load(shared(2))).errors).toMatch(/^Row 2, column "Price"/);
   });
 });
 
@@ -250,7 +270,7 @@ describe('merging', () => {
     const [first, second, third] = await rows();
     const report = await load('SKU,Name,Price,Stock\n0071,Small apron,29,\n0072,Large apron,,9\n');
     expect(report).toMatchObject({ products: 1, created: 0, updated: 1 });
-    expect(await rows()).toEqual([{ ...first, price: 2900 }, { ...second, stock: 9 }, third]);
+    expect(await rows()).toEqual([{ ...first, price: 2900, priceNow: 2900 }, { ...second, stock: 9 }, third]);
   });
 
   test('a SKU follows its product through a new name, and a namesake with another SKU is new', async () => {

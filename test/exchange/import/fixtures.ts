@@ -5,6 +5,7 @@ import { inject } from 'vitest';
 import { importCatalog } from '../../../shop/exchange/import/catalog.ts';
 import { importOptions } from '../../../shop/exchange/import/options.ts';
 import { summariseReport } from '../../../shop/exchange/import/report.ts';
+import { importStock } from '../../../shop/exchange/import/stock.ts';
 
 export const SHOPIFY = `Handle,Title,Body (HTML),Vendor,Type,Tags,Published,Option1 Name,Option1 Value,Option2 Value,Variant SKU,Variant Inventory Tracker,Variant Inventory Qty,Variant Inventory Policy,Variant Price,Variant Compare At Price,Image Src,Image Alt Text,Cost per item
 linen-apron,Linen apron,"<p>Washed linen,
@@ -29,7 +30,7 @@ export async function fileOf(content: string | Uint8Array | AsyncIterable<Uint8A
   return path;
 }
 
-/** A workbook whose second sheet has these rows of XML. Style 1 pads with zeros, and style 2 is a date. */
+/** A workbook whose second sheet has these rows of XML. Its styles are 1, padded; 2, a date; 3, two decimals; and 4, euros. */
 export function workbook(rows: string, strings = '') {
   const entries = {
     'xl/workbook.xml':
@@ -37,7 +38,7 @@ export function workbook(rows: string, strings = '') {
     'xl/_rels/workbook.xml.rels':
       '<Relationships><Relationship Id="a" Target="a.xml"/><Relationship Id="b" Target="/xl/b.xml"/></Relationships>',
     'xl/styles.xml':
-      '<styleSheet><numFmt numFmtId="164" formatCode="00000"/><cellXfs><xf/><xf numFmtId="164"/><xf numFmtId="14"/></cellXfs></styleSheet>',
+      '<styleSheet><numFmt numFmtId="164" formatCode="00000"/><numFmt numFmtId="165" formatCode="#,##0.00\\ [$€-407]"/><cellXfs><xf/><xf numFmtId="164"/><xf numFmtId="14"/><xf numFmtId="2"/><xf numFmtId="165"/></cellXfs></styleSheet>',
     'xl/sharedStrings.xml': `<sst>${strings}</sst>`,
     'xl/a.xml': `<worksheet><sheetData>${textRow('Prices are for spring')}</sheetData></worksheet>`,
     'xl/b.xml': `<worksheet><sheetData>${rows}</sheetData></worksheet>`,
@@ -50,22 +51,29 @@ export function textRow(...cells: string[]) {
 }
 
 export function catalogIn(db) {
+  async function run(work, content, { dryRun = false, sender, onProgress, ...options } = {}) {
+    const request = { path: await fileOf(content), options: importOptions.parse(options), dryRun, sender, onProgress };
+    const report = await db.begin((tx) => work(tx, request));
+    return {
+      ...report,
+      warnings: report.warnings.map(summariseReport).join('\n'),
+      errors: report.errors.map(summariseReport).join('\n'),
+    };
+  }
+
   return {
     /** Imports a file, and gives the report with its warnings and errors as text. */
-    async load(content, { dryRun = false, ...options } = {}) {
-      const request = { path: await fileOf(content), options: importOptions.parse(options), dryRun };
-      const report = await db.begin((tx) => importCatalog(tx, request));
-      return {
-        ...report,
-        warnings: report.warnings.map(summariseReport).join('\n'),
-        errors: report.errors.map(summariseReport).join('\n'),
-      };
+    load: (content, options?) => run(importCatalog, content, options),
+    /** The same for a stock file from the supplier of that name. */
+    async loadStock(name: string, content) {
+      const [{ id }] = await db`select id from suppliers where name = ${name} and archived_at is null`;
+      return run((tx, request) => importStock(tx, id, request), content);
     },
     /** A row for each offer, and for each variant that has none. */
     rows: async () => [
       ...(await db`
         select p.slug, p.name, p.description, p.status, p.featured_at is not null as featured, p.tax_class, d.name as department,
-          above.name as above, m.name as manufacturer, v.name as variant, v.sku, v.price, v.promo_price, v.promo_from,
+          above.name as above, m.name as manufacturer, v.name as variant, v.sku, v.price, price_now(v), v.promo_price, v.promo_from,
           v.promo_until, s.name as supplier, s.email, o.code, o.cost, o.on_hand as stock, o.lead_days, o.preference,
           array(
             select concat_ws(' ', t.name, a.name, a.kind, text_value, number_value, date_value, boolean_value, nullif(a.unit, ''))

@@ -61,6 +61,24 @@ describe('the office', () => {
     expect(await named('Unseen')).toEqual([]);
   });
 
+  test('shows what a price list would change, old beside new', async () => {
+    const { variants } = await shop.product({ name: 'Trivet', price: 2000 });
+    const { text } = await upload(clerk, '/office/imports', `SKU,Price\n${variants[0].sku},0\n`);
+    expect(text).toMatch(/The price is 0.*What would change.*Trivet 2 Price £20.00 £0.00/);
+  });
+
+  test("a clerk's file adds no supplier, and nor does that of an owner who has since become a clerk", async () => {
+    const file = 'Name,Price,Supplier,Supplier e-mail\nBasin,9,Sideline,me@else.example\n';
+    const refused = await upload(clerk, '/office/imports', file);
+    expect((await confirm(clerk, refused)).text).toMatch(/cannot be imported.*only an owner can add one/);
+    const owner = await signedInStaff(shop);
+    const preview = await upload(owner, '/office/imports', file);
+    expect(preview.text).toMatch(/Sideline.* is new/);
+    await shop.db`update users set role = 'clerk' where id = (select user_id from imports order by id desc limit 1)`;
+    expect((await confirm(owner, preview)).text).toContain('only an owner can add one');
+    expect(await shop.db`select from suppliers where name = 'Sideline'`).toHaveLength(0);
+  });
+
   test('a script in a description or a name never reaches a page', async () => {
     const file =
       'Handle,Name,Description,Price\nsly,<script>a()</script>,<p onclick=b()>Fine</p><script>c()</script>,5\n';

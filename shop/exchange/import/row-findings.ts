@@ -1,0 +1,41 @@
+/** Errors and warnings about the rows that a query finds. Each query gives `row`, and whatever its message needs. */
+import type { Fragment, Transaction } from '../../foundation/database/connection.ts';
+import type { Field } from './headings.ts';
+import { MAX_ERRORS, MAX_WARNINGS_OF_A_KIND } from './report.ts';
+import type { Table } from './table.ts';
+
+export async function warnOfRows<Found>(
+  tx: Transaction,
+  { findings, byUse }: Table,
+  field: Field | undefined,
+  rows: Fragment,
+  messageOf: (found: Found) => string,
+): Promise<void> {
+  const found = await firstOf<Found>(tx, rows, MAX_WARNINGS_OF_A_KIND);
+  const [first] = found;
+  if (!first) return;
+  const kind = messageOf(first);
+  for (const each of found)
+    findings.warn(messageOf(each), { row: each.row, column: field && byUse.get(field)?.heading }, kind);
+  findings.countMore(kind, first.total - found.length);
+}
+
+export async function refuseRows<Found>(
+  tx: Transaction,
+  { findings, byUse }: Table,
+  field: Field,
+  rows: Fragment,
+  messageOf: (found: Found) => string,
+): Promise<void> {
+  for (const each of await firstOf<Found>(tx, rows, MAX_ERRORS))
+    findings.error(messageOf(each), { row: each.row, column: byUse.get(field)?.heading });
+}
+
+function firstOf<Found>(
+  tx: Transaction,
+  rows: Fragment,
+  limit: number,
+): Promise<(Found & { row: number; total: number })[]> {
+  return tx<(Found & { row: number; total: number })[]>`
+    select *, count(*) over () as total from (${rows}) found order by row limit ${limit}`;
+}
