@@ -1,5 +1,4 @@
 import cookie from '@fastify/cookie';
-import formbody from '@fastify/formbody';
 import helmet from '@fastify/helmet';
 import serveStatic from '@fastify/static';
 import view from '@fastify/view';
@@ -7,6 +6,7 @@ import Fastify, { type FastifyBaseLogger, type FastifyInstance, type FastifyRepl
 import type { AppliedTheme } from '../shop/foundation/theme/apply.ts';
 import { api } from './api/api.ts';
 import { sendProblem } from './api/problems.ts';
+import { acceptOnlyForms, limitQueryFields } from './forms/limits.ts';
 import { extranet } from './extranet/extranet.ts';
 import { office } from './office/office.ts';
 import type { Operations } from './operations/operations.ts';
@@ -51,7 +51,8 @@ export function buildApp(
     strictTransportSecurity: operations?.isHttps ? { includeSubDomains: false } : false,
   });
   app.register(cookie);
-  app.register(formbody);
+  acceptOnlyForms(app);
+  limitQueryFields(app);
   app.register(view, {
     engine: { eta: theme.views },
     defaultContext: { hasExtraStyles: theme.hasExtraStyles },

@@ -19,7 +19,35 @@ const MARKUP = /<\/[a-z][a-z\d]*\s*>|<(?:p|br|hr|li|div|img|meta|script|iframe)[
 
 /** HTML that is safe to put in a page, from HTML or from plain text, whose paragraphs and line breaks are kept. */
 export function cleanDescription(description: string): string {
-  return sanitizeHtml(MARKUP.test(description) ? description : paragraphsOf(description), ALLOWED).trim();
+  if (!MARKUP.test(description)) return clean(paragraphsOf(description));
+  try {
+    return clean(description);
+  } catch (error) {
+    if (!(error instanceof TooDeep)) throw error;
+    return clean(paragraphsOf(textOf(description)));
+  }
+}
+
+/** The parser's work for each tag grows with the number that are open, so beyond this only the text is kept. */
+const MAX_OPEN_TAGS = 500;
+
+class TooDeep extends Error {}
+
+function clean(html: string): string {
+  let open = 0;
+  return sanitizeHtml(html, {
+    ...ALLOWED,
+    onOpenTag() {
+      if (++open > MAX_OPEN_TAGS) throw new TooDeep();
+    },
+    onCloseTag() {
+      open--;
+    },
+  }).trim();
+}
+
+function textOf(html: string): string {
+  return html.replace(/<(?:br|\/p|\/div|\/li|\/tr)\b[^<>]*>/gi, '\n').replace(/<[/!a-z][^<>]*>/gi, '');
 }
 
 function paragraphsOf(text: string): string {

@@ -12,8 +12,9 @@ export const slug = z
   .string('Enter a slug')
   .trim()
   .toLowerCase()
-  .normalize('NFC')
-  .max(MAX_GIVEN, `Enter a slug of at most ${MAX_GIVEN} characters`)
+  // Normalising can take quadratic time, so text that is far too long is refused as it is.
+  .overwrite((typed) => (typed.length > 4 * MAX_GIVEN ? typed : typed.normalize('NFC')))
+  .max(MAX_GIVEN, { error: `Enter a slug of at most ${MAX_GIVEN} characters`, abort: true })
   .regex(/^[\p{L}\p{N}][\p{L}\p{M}\p{N}_-]*$/u, 'Enter a slug of letters, digits and hyphens, such as blue-mug')
   .describe('The last piece of its address. Made from the name when left out');
 

@@ -6,6 +6,9 @@ export const MAX_AMOUNT = 99_999_999;
 export const MAX_QUANTITY = 9_999;
 export const MAX_LINES = 200;
 
+/** What PostgreSQL cannot store, and a pile of accents, which takes quadratic time to normalise. No script needs 31. */
+const HIDDEN = /[\0\p{Cs}]|\p{Grapheme_Extend}{31}/u;
+
 /** One line of text that may be empty. `what` completes "Enter ...": "your name", "the carrier". */
 export function optionalText(what: string, max = 200): z.ZodString {
   return prose(what, max).regex(/^\P{Cc}*$/u, `Enter ${what} on one line, without control characters`);
@@ -15,13 +18,16 @@ export function text(what: string, max = 200): z.ZodString {
   return optionalText(what, max).min(1, `Enter ${what}`);
 }
 
-/** Text that may be empty or run over several lines. */
+/**
+ * Text that may be empty or run over several lines. Checks that are added to it never see text that is too long, so
+ * they may be slower than linear, as Unicode normalisation is.
+ */
 export function prose(what: string, max: number): z.ZodString {
   return z
     .string(`Enter ${what}`)
     .trim()
-    .max(max, `Enter ${what} in at most ${max} characters`)
-    .refine((value) => !/[\0\p{Cs}]/u.test(value), `Enter ${what} without hidden characters`);
+    .max(max, { error: `Enter ${what} in at most ${max} characters`, abort: true })
+    .refine((value) => !HIDDEN.test(value), `Enter ${what} without hidden characters`);
 }
 
 export const email = z

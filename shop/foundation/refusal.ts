@@ -38,11 +38,21 @@ export function found<Thing>(thing: Thing | null | undefined, what: string): Thi
   return thing;
 }
 
-/** Checks input against a schema, and refuses it with every problem at once. */
+export const MAX_PROBLEMS = 50;
+const MAX_PROBLEM_LENGTH = 500;
+
+/** Keeps a refusal short, however much was wrong and however long the names that it quotes. */
+export function fewProblems(problems: readonly FieldProblem[]): FieldProblem[] {
+  const cut = (text: string): string =>
+    text.length > MAX_PROBLEM_LENGTH ? `${text.slice(0, MAX_PROBLEM_LENGTH)}…` : text;
+  return problems.slice(0, MAX_PROBLEMS).map(({ field, message }) => ({ field: cut(field), message: cut(message) }));
+}
+
+/** Checks input against a schema, and refuses it with its problems, up to `MAX_PROBLEMS` at once. */
 export function parse<Schema extends z.ZodType>(schema: Schema, input: unknown): z.output<Schema> {
   const result = schema.safeParse(input);
   if (result.success) return result.data;
-  const problems = result.error.issues.map((issue) => ({ field: issue.path.join('.'), message: issue.message }));
+  const problems = fewProblems(result.error.issues.map(({ path, message }) => ({ field: path.join('.'), message })));
   const summary = problems.map(({ field, message }) => (field ? `${field}: ${message}` : message)).join('; ');
   throw new Refusal('invalid', summary, problems);
 }

@@ -2,11 +2,9 @@ import { STATUS_CODES } from 'node:http';
 import { errorCodes, type FastifyError, type FastifyInstance, type FastifyReply, type FastifyRequest } from 'fastify';
 import { hasZodFastifySchemaValidationErrors, type ZodFastifySchemaValidationError } from 'fastify-type-provider-zod';
 import { z } from 'zod';
-import { type FieldProblem, Refusal } from '../../shop/foundation/refusal.ts';
+import { type FieldProblem, fewProblems, MAX_PROBLEMS, Refusal } from '../../shop/foundation/refusal.ts';
 import { explain, type Failure } from '../failure.ts';
 import { MAX_BODY_MEBIBYTES } from './json.ts';
-
-const MAX_ERRORS = 50;
 
 const problem = z
   .object({
@@ -15,7 +13,7 @@ const problem = z
     detail: z.string().describe('The cause, in words fit to show to a person'),
     errors: z
       .array(z.object({ field: z.string().describe('A path, such as lines.0.quantity'), message: z.string() }))
-      .describe(`What is wrong with each field, for the first ${MAX_ERRORS}`),
+      .describe(`What is wrong with each field, for the first ${MAX_PROBLEMS}`),
   })
   .meta({ id: 'Problem', description: 'An error, in the form of RFC 9457' });
 
@@ -49,7 +47,7 @@ export function sendProblem(error: FastifyError, request: FastifyRequest, reply:
 
 function failureOf(error: FastifyError, request: FastifyRequest): Failure {
   if (hasZodFastifySchemaValidationErrors(error)) {
-    const problems = error.validation.flatMap(problemsOf).slice(0, MAX_ERRORS);
+    const problems = fewProblems(error.validation.slice(0, MAX_PROBLEMS).flatMap(problemsOf));
     const message = problems.map(({ field, message }) => `${field || 'The body'}: ${message}`).join('; ');
     // A path parameter that is not a valid id is a 404.
     return { status: error.validationContext === 'params' ? 404 : 422, message, problems };

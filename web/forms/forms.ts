@@ -1,5 +1,5 @@
 import type { FastifyReply, FastifyRequest } from 'fastify';
-import { type FieldProblem, found, Refusal } from '../../shop/foundation/refusal.ts';
+import { type FieldProblem, fewProblems, found, Refusal } from '../../shop/foundation/refusal.ts';
 import { STATUS_OF } from '../failure.ts';
 import { EditedMeanwhile } from './edits.ts';
 
@@ -55,11 +55,16 @@ export async function submit(
     if (!(error instanceof Refusal) || error.kind === 'not_found' || error.kind === 'forbidden') throw error;
     reply.code(STATUS_OF[error.kind]);
     const problems = error.problems.length > 0 ? error.problems : [{ field: '', message: error.message }];
-    // One problem a field is enough to act on.
-    const firsts = problems.filter((problem, i) => problems.findIndex(({ field }) => field === problem.field) === i);
     const seen = error instanceof EditedMeanwhile ? { seen: error.seen } : undefined;
-    return showAgain({ values: { ...values, ...seen }, problems: firsts });
+    return showAgain({ values: { ...values, ...seen }, problems: firstOfEachField(problems) });
   }
+}
+
+/** One problem a field is enough to act on. */
+function firstOfEachField(problems: FieldProblem[]): FieldProblem[] {
+  const firsts = new Map<string, FieldProblem>();
+  for (const problem of problems) if (!firsts.has(problem.field)) firsts.set(problem.field, problem);
+  return fewProblems([...firsts.values()]);
 }
 
 /** A part of the address, such as `:slug`. */

@@ -10,6 +10,7 @@ import { finished, pipeline } from 'node:stream/promises';
 import multipart, { type MultipartFile } from '@fastify/multipart';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { invalid, Refusal } from '../../shop/foundation/refusal.ts';
+import { MAX_FORM_FIELDS, MAX_LONG_FORM_BYTES, TooLarge, tooManyFields, tooMuchText } from './limits.ts';
 
 const MEGABYTE = 1024 * 1024;
 
@@ -36,7 +37,7 @@ export function acceptUploads(section: FastifyInstance, given: { megabytes: numb
   const limits = { files: 1, ...given };
   section.register(multipart, {
     throwFileSizeLimit: false,
-    limits: { fileSize: limits.megabytes * MEGABYTE, fieldSize: MEGABYTE, parts: 1000 },
+    limits: { fileSize: limits.megabytes * MEGABYTE, fieldSize: MAX_LONG_FORM_BYTES, parts: MAX_FORM_FIELDS },
   });
   section.addHook('preValidation', async (request, reply) => {
     if (request.isMultipart()) await receive(request, reply, limits);
@@ -66,6 +67,10 @@ async function receive(request: FastifyRequest, reply: FastifyReply, limits: Lim
   try {
     await readParts(request, folder, limits);
   } catch (error) {
+    // The rest of the body is discarded, where the parser would go on collecting its fields.
+    request.raw.unpipe().resume();
+    if (error instanceof TooLarge) throw error;
+    if (error instanceof request.server.multipartErrors.PartsLimitError) throw tooManyFields();
     // A full disk is our fault. Anything else is a form that was cut short or malformed.
     if (error instanceof Error && 'syscall' in error) throw error;
     throw new Refusal('invalid', 'The form did not arrive whole, so nothing was changed. Send it again.');
@@ -79,9 +84,12 @@ async function receive(request: FastifyRequest, reply: FastifyReply, limits: Lim
 async function readParts(request: FastifyRequest, folder: string, limits: Limits): Promise<void> {
   const body: Record<string, unknown> = Object.create(null);
   const files: ReceivedFile[] = [];
+  let textBytes = 0;
   for await (const part of request.parts()) {
     if (part.type === 'field') {
-      if (part.valueTruncated) throw new RangeError('A field is too long');
+      if (typeof part.value !== 'string') throw new TypeError('A field is not text');
+      textBytes += Buffer.byteLength(part.fieldname + part.value);
+      if (part.valueTruncated || textBytes > MAX_LONG_FORM_BYTES) throw tooMuchText();
       body[part.fieldname] = part.value;
     } else if (part.filename && files.length < limits.files) {
       files.push(await save(part, join(folder, String(files.length)), limits));

@@ -3,6 +3,7 @@ import { sharedRead } from '../../shop/foundation/database/shared-read.ts';
 import { formatFor } from '../../shop/foundation/language/format.ts';
 import { Refusal } from '../../shop/foundation/refusal.ts';
 import { readShop, type Shop } from '../../shop/foundation/settings/settings.ts';
+import { inFormTerms } from '../forms/limits.ts';
 import { explain } from '../failure.ts';
 import type { Services } from '../services.ts';
 import { refuseCrossSitePost } from './cross-site.ts';
@@ -59,7 +60,7 @@ export async function page(reply: FastifyReply, template: string, data: object =
 }
 
 async function showError(error: unknown, request: FastifyRequest, reply: FastifyReply): Promise<FastifyReply> {
-  const { status, message } = explain(error, request);
+  const { status, message } = explain(inFormTerms(error), request);
   reply.code(status);
   // Without the database there are no settings to draw the layout with.
   if (!request.shop) return reply.type('text/plain; charset=utf-8').send(message);

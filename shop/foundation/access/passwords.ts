@@ -1,10 +1,16 @@
 import { randomBytes, scrypt, timingSafeEqual } from 'node:crypto';
 import { z } from 'zod';
 
+const MAX_LENGTH = 200;
+const TOO_LONG = `Enter a password of at most ${MAX_LENGTH} characters`;
+
 export const newPassword = z
   .string('Enter a password')
   .min(10, 'Enter a password of at least 10 characters')
-  .max(200, 'Enter a password of at most 200 characters');
+  .max(MAX_LENGTH, TOO_LONG);
+
+/** At signing in. The limit matters here too, since normalising a password can take quadratic time. */
+export const typedPassword = z.string('Enter your password').min(1, 'Enter your password').max(MAX_LENGTH, TOO_LONG);
 
 interface Cost {
   N: number;

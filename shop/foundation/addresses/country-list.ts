@@ -1,6 +1,9 @@
 import { invalid } from '../refusal.ts';
 import { COUNTRY_CODES, countryOptions } from './countries.ts';
 
+/** Twice what the names of all countries take. */
+const MAX_LENGTH = 10_000;
+
 const SHORTHANDS: Record<string, string> = {
   EU: 'AT BE BG CY CZ DE DK EE ES FI FR GR HR HU IE IT LT LU LV MT NL PL PT RO SE SI SK',
   UK: 'GB',
@@ -9,6 +12,7 @@ const SHORTHANDS: Record<string, string> = {
 
 /** The codes of the countries in a typed list, such as "Ireland, GB, EU". Names are in English or the shop's locale. */
 export function countriesIn(typed: string, locale: string, field: string): string[] {
+  if (typed.length > MAX_LENGTH) throw invalid(field, `Enter the countries in at most ${MAX_LENGTH} characters`);
   const named = [...countryOptions('en'), ...countryOptions(locale)];
   const { compare } = new Intl.Collator(locale, { sensitivity: 'base', ignorePunctuation: true });
   const words = new Set(typed.split(/[,;\n]/).flatMap((word) => word.trim() || []));

@@ -29,7 +29,11 @@ const toText = compile({
     { selector: 'h1', options: { uppercase: false } },
     { selector: 'h2', options: { uppercase: false } },
     { selector: 'a', options: { linkBrackets: ['<', '>'], hideLinkHrefIfSameAsText: true } },
-    { selector: 'table', format: 'dataTable', options: { uppercaseHeaderCells: false, maxColumnWidth: 56 } },
+    // Only the templates' own tables are laid out in columns. One in a newsletter could ask for any number of cells.
+    { selector: 'table[role]', format: 'dataTable', options: { uppercaseHeaderCells: false, maxColumnWidth: 56 } },
+    { selector: 'tr', format: 'block', options: { leadingLineBreaks: 1, trailingLineBreaks: 1 } },
+    { selector: 'td', format: 'inlineSurround', options: { suffix: ' ' } },
+    { selector: 'th', format: 'inlineSurround', options: { suffix: ' ' } },
   ],
 });
 

@@ -59,7 +59,7 @@ function valueIn(kind: Attribute['kind'], typed = ''): AttributeValue | null {
   const text = typed.trim();
   if (text === '') return null;
   if (kind === 'boolean' && (text === 'yes' || text === 'no')) return text === 'yes';
-  const isNumber = (kind === 'integer' || kind === 'decimal') && /^-?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/.test(text);
+  const isNumber = (kind === 'integer' || kind === 'decimal') && /^-?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/.test(text);
   return isNumber ? Number(text) : text;
 }
 

@@ -18,6 +18,7 @@ import { parse } from '../../../shop/foundation/refusal.ts';
 import { userOf } from '../../access/session.ts';
 import { handleButton } from '../../forms/editors.ts';
 import { formOf, idParam, numberIn, submit, typed } from '../../forms/forms.ts';
+import { acceptLongForms } from '../../forms/limits.ts';
 import { acceptUploads } from '../../forms/uploads.ts';
 import { filledIn, listOf } from '../../lists/lists.ts';
 import { page } from '../../rendering/pages.ts';
@@ -38,6 +39,7 @@ const NOTICES = {
 };
 
 export async function products(section: FastifyInstance, { db }: Services): Promise<void> {
+  acceptLongForms(section);
   acceptUploads(section, UPLOADS);
   section.addHook('onRequest', async (_request, reply) => {
     Object.assign(reply.locals, { statusNames: STATUS_NAMES, uploads: UPLOADS });
