@@ -1,4 +1,4 @@
-import { afterEach, describe, expect, test } from 'vitest';
+import { afterEach, describe, expect, onTestFinished, test } from 'vitest';
 import { createAfterSalesActivities } from '../../activities/after-sales.ts';
 import { refundPart } from '../../shop/after-sales/refunds/decisions.ts';
 import { WAYBILL } from '../../shop/foundation/access/actor.ts';
@@ -48,6 +48,24 @@ test('refunds in batches come to what was paid, each with its credit note and ma
   ]);
   await isMailed(order.email, `Your refund of £3.92 for order ${order.part.reference}`);
   await isMailed(order.supplier.email, `Credit for order ${order.part.reference}`);
+});
+
+test('an invoice and a credit note keep their dates when the time zone changes', async () => {
+  // These two zones are 25 hours apart, so they never agree on the date.
+  await shop.api.patch('/settings', { timeZone: 'Pacific/Kiritimati' });
+  onTestFinished(() => shop.api.patch('/settings', { timeZone: 'Europe/London' }));
+  const order = await sale();
+  await refundReaches(await order.refund(1), 'succeeded');
+  const documents = await invoicesOf(order);
+
+  await shop.api.patch('/settings', { timeZone: 'Pacific/Pago_Pago' });
+
+  expect(documents).toMatchObject(Array(2).fill({ timeZone: 'Pacific/Kiritimati' }));
+  for (const { number, issuedAt, timeZone } of documents) {
+    const date = new Date(issuedAt).toLocaleDateString('en-GB', { dateStyle: 'medium', timeZone });
+    expect((await staff.get(`/office/invoices/${number}`)).text).toContain(`Date ${date}`);
+    expect((await staff.get(`/office/invoices?q=${number}`)).text).toContain(date);
+  }
 });
 
 test('refunds that race never exceed the capture, and bad ones name their cause', async () => {

@@ -2,6 +2,7 @@ import type { FastifyReply } from 'fastify';
 import type { Actor } from '../../shop/foundation/access/actor.ts';
 import { addressLines } from '../../shop/foundation/addresses/address.ts';
 import type { Sql } from '../../shop/foundation/database/connection.ts';
+import { formatFor } from '../../shop/foundation/language/format.ts';
 import { readInvoice } from '../../shop/orders/invoices/invoice.ts';
 import { param } from '../forms/forms.ts';
 import { page } from '../rendering/pages.ts';
@@ -14,5 +15,6 @@ export async function showInvoice(
   orderPath: (orderNumber: string) => string,
 ): Promise<FastifyReply> {
   const invoice = await readInvoice(sql, actor, param(reply.request, 'invoice'));
-  return page(reply, 'shared/invoice', { invoice, addressLines, orderPath: orderPath(invoice.orderNumber) });
+  const format = formatFor({ ...reply.request.shop, timeZone: invoice.timeZone });
+  return page(reply, 'shared/invoice', { invoice, format, addressLines, orderPath: orderPath(invoice.orderNumber) });
 }

@@ -7,6 +7,7 @@ import { duration } from '../time/duration.ts';
 import { coloursSchema, DEFAULT_COLOURS, requireReadable } from './colours.ts';
 import { commissionSettings, DEFAULT_COMMISSION } from './commission.ts';
 import { changeCurrency } from './currency.ts';
+import { changeTimeZone } from './time-zone.ts';
 
 export const settingsSchema = z.strictObject({
   name: text("the shop's name", 100),
@@ -101,8 +102,9 @@ export async function changeSettings(
   change: z.infer<typeof settingsChange>,
   { keepFigures = false } = {},
 ): Promise<Settings> {
-  const { currency } = await readSettings(tx, 'lock');
+  const { currency, timeZone } = await readSettings(tx, 'lock');
   if (change.currency && change.currency !== currency) await changeCurrency(tx, currency, change.currency, keepFigures);
+  if (change.timeZone && change.timeZone !== timeZone) await changeTimeZone(tx, timeZone, change.timeZone);
   await tx`update shop set settings = settings || ${tx.json(change)}`;
   const settings = await readSettings(tx);
   requireReadable(settings);

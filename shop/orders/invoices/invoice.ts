@@ -17,6 +17,8 @@ export interface InvoiceSummary {
   buyerName: string;
   total: number;
   issuedAt: Date;
+  /** The shop's when it was issued. Its date is always read in this. */
+  timeZone: string;
 }
 
 export interface Invoice extends InvoiceSummary {
@@ -56,7 +58,7 @@ export async function listInvoices(sql: Sql, filter: InvoiceFilter): Promise<Pag
 
 async function select<Row extends InvoiceSummary>(sql: Sql, rest: Fragment, more: Fragment = sql``): Promise<Row[]> {
   return sql<Row[]>`
-    select i.id, i.kind, i.number, i.part_id, i.refund_id, i.total, i.issued_at,
+    select i.id, i.kind, i.number, i.part_id, i.refund_id, i.total, i.issued_at, i.time_zone,
       o.number as order_number, i.content->'buyer'->>'name' as buyer_name ${more}
     from invoices i join parts p on p.id = i.part_id join orders o on o.id = p.order_id where ${rest}`;
 }

@@ -17,6 +17,7 @@ const summary = z
     orderNumber: z.string(),
     total: z.int(),
     issuedAt: z.date(),
+    timeZone: z.string().describe("The shop's when it was issued, in which `issuedAt` gives its printed date"),
   })
   .meta({ id: 'InvoiceSummary' });
 

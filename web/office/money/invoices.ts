@@ -1,5 +1,6 @@
 import type { FastifyInstance } from 'fastify';
 import { actorOf } from '../../../shop/foundation/access/users.ts';
+import { type Format, formatFor } from '../../../shop/foundation/language/format.ts';
 import { listInvoices } from '../../../shop/orders/invoices/invoice.ts';
 import { userOf } from '../../access/session.ts';
 import { showInvoice } from '../../documents/invoice.ts';
@@ -13,7 +14,8 @@ export async function invoices(section: FastifyInstance, { db }: Services): Prom
     const { q, kind } = filledIn(typed(request));
     const filter = { q: q?.trim(), kind: kind === 'invoice' || kind === 'credit_note' ? kind : undefined } as const;
     const list = await listOf(request, (wanted) => listInvoices(db, { ...filter, ...wanted }));
-    return page(reply, 'office/invoices', { list, form: formOf(filter) });
+    const formatIn = (timeZone: string): Format => formatFor({ ...request.shop, timeZone });
+    return page(reply, 'office/invoices', { list, formatIn, form: formOf(filter) });
   });
 
   section.get('/:invoice', (request, reply) =>
