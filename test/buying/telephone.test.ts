@@ -59,6 +59,19 @@ test('a clerk keys in an order, and the customer pays by the mailed link', async
   );
 });
 
+test('an exact SKU selects its variant, however many older products contain it', async () => {
+  const offers = [{ supplierId: (await shop.supplier()).id, cost: 100 }];
+  const add = (name, skus) =>
+    shop.api.post('/products', { name, variants: skus.map((sku) => ({ name: sku, sku, price: 900, offers })) });
+  for (let i = 0; i < 10; i++) await add(`Older ${i}`, [`TEE-L${i}`]);
+  await add('Tee', ['TEE-S', 'TEE-LONG', 'TEE-L']);
+  const { path } = await clerk.post('/office/telephone');
+
+  const [, variantId] = /name="variantId"[^>]*><option value="(\d+)"/.exec((await clerk.get(`${path}?q=tee-l`)).html);
+
+  expect((await clerk.post(`${path}/lines`, { variantId, quantity: 1 })).text).toContain('Tee, TEE-L Remove');
+});
+
 test('leaving the card page leads back to the link', async () => {
   const { link } = await keyIn(await shop.product(), 'hesitant@example.com');
   const customer = newCustomer(shop);

@@ -5,5 +5,10 @@ export function wordPatterns(search: string): string[] {
 
 /** A pattern for `like` that finds these very characters anywhere. */
 export function containing(text: string): string {
-  return `%${text.replace(/[\\%_]/g, '\\$&')}%`;
+  return `%${literally(text)}%`;
+}
+
+/** Also escapes a full-width `％` and the like, which `folded` turns into wildcards. */
+export function literally(text: string): string {
+  return text.replace(/[\\%_\p{Pc}％﹪＼﹨]/gu, '\\$&');
 }

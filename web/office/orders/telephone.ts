@@ -5,6 +5,7 @@ import { chooseShipping, readBasket, saveDetails } from '../../../shop/buying/ba
 import { addCoupon, removeCoupon } from '../../../shop/buying/basket/coupon.ts';
 import { addToBasket, setQuantity, showBasket } from '../../../shop/buying/basket/lines.ts';
 import { reviewBasket } from '../../../shop/buying/basket/review.ts';
+import { findGoods } from '../../../shop/buying/telephone/goods.ts';
 import { mailPaymentLink } from '../../../shop/buying/telephone/links.ts';
 import {
   discardTelephoneOrder,
@@ -14,7 +15,6 @@ import {
   startTelephoneOrder,
 } from '../../../shop/buying/telephone/telephone-orders.ts';
 import { couponCode } from '../../../shop/catalog/pricing/coupons.ts';
-import { listProducts } from '../../../shop/catalog/products/products.ts';
 import { countryOptions } from '../../../shop/foundation/addresses/countries.ts';
 import type { Transaction } from '../../../shop/foundation/database/connection.ts';
 import { id as anId, optionalText, quantity } from '../../../shop/foundation/fields.ts';
@@ -97,7 +97,7 @@ export async function telephone(section: FastifyInstance, { db }: Services): Pro
     const basket = await readBasket(db, keyed.id);
     const [{ lines }, found, review] = await Promise.all([
       showBasket(db, keyed.id),
-      q ? listProducts(db, { q, limit: 10 }) : undefined,
+      q ? findGoods(db, q) : undefined,
       reviewBasket(db, shop, basket).catch((error: unknown) =>
         error instanceof Refusal ? { problem: error.message } : Promise.reject(error),
       ),
