@@ -17,6 +17,8 @@ const MOVED_TABLES: Record<string, string> = {
       + (select count(*) from card_sessions where coupon_id = coupons.id and status = 'open') as uses from coupons`,
   pictures_to_fetch: 'select *, last_error as problem from pictures_to_fetch',
   webhook_deliveries: 'select *, last_error as error from webhook_deliveries',
+  // A migration lists every product again, which is a new revision of the catalog.
+  catalog_revisions: 'select * from catalog_revisions order by id limit (select count(*) - 1 from catalog_revisions)',
   // A migration queues one such signal for each paused part.
   outbox: `select * from outbox where (signal, event_id) is distinct from ('recordChanged', null)`,
 };

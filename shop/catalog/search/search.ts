@@ -1,7 +1,7 @@
 import { only, type Sql } from '../../foundation/database/connection.ts';
 import { type Listing, readListing, type View } from './listings.ts';
 import { countMiss } from './misses.ts';
-import { respell } from './spelling.ts';
+import { divideWords, respell } from './spelling.ts';
 import { type SearchTerms, selectMatches, withTerms } from './terms.ts';
 
 export const MAX_SEARCH_LENGTH = 200;
@@ -13,7 +13,7 @@ export interface Results extends Listing {
 
 const NOTHING: Results = { tiles: [], previous: undefined, next: undefined, terms: undefined };
 
-/** Looks for the words as they are; failing that, as the beginnings of words; failing that, as typos. */
+/** Looks for the words as they are; failing that, as the beginnings of words; failing that, divided or as typos. */
 export async function search(sql: Sql, words: string, view: View): Promise<Results> {
   if (!/[\p{L}\p{N}]/u.test(words)) return NOTHING;
   const asTyped = { words, arePartial: false };
@@ -29,7 +29,9 @@ export async function search(sql: Sql, words: string, view: View): Promise<Resul
 async function looserTerms(sql: Sql, words: string): Promise<SearchTerms | undefined> {
   const partial = { words, arePartial: true };
   if (await findsAny(sql, partial)) return partial;
-  for (const spelling of await respell(sql, words)) {
+  const divided = divideWords(words);
+  const spellings = divided === words ? await respell(sql, words) : [divided];
+  for (const spelling of spellings) {
     const respelt = { words: spelling, arePartial: false };
     if (await findsAny(sql, respelt)) return respelt;
   }

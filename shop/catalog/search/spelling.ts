@@ -6,6 +6,22 @@ const GUESSES = 3;
 /** The share of trigrams that a word more than one edit away must have in common with what was typed. */
 const MIN_SIMILARITY = 0.35;
 
+const WORDS = new Intl.Segmenter('und', { granularity: 'word' });
+const UNSPACED = /^[\p{scx=Han}\p{scx=Hiragana}\p{scx=Katakana}\p{sc=Thai}\p{sc=Lao}\p{sc=Khmer}\p{sc=Myanmar}]{2}$/u;
+const KATAKANA = /^\p{scx=Katakana}{2}$/u;
+
+/**
+ * Puts spaces between the words of a script that has none, so that they may be found apart. Katakana stay together:
+ * they spell foreign words, which the dictionary would cut into syllables.
+ */
+export function divideWords(typed: string): string {
+  const pieces = [...WORDS.segment(typed)].map(({ segment, index }) => {
+    const boundary = typed.charAt(index - 1) + typed.charAt(index);
+    return UNSPACED.test(boundary) && !KATAKANA.test(boundary) ? ` ${segment}` : segment;
+  });
+  return pieces.join('');
+}
+
 /** What may have been meant, likeliest first: the same words, with those that no product has replaced by ones that some do. */
 export async function respell(sql: Sql, typed: string): Promise<string[]> {
   const { plain } = only(await sql<{ plain: string }[]>`select plain_words(${typed}) as plain`);

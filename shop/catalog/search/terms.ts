@@ -15,15 +15,13 @@ export const RANKS = 3;
  */
 export function withTerms(sql: Sql, terms: SearchTerms | undefined): Fragment {
   if (!terms) return sql``;
-  const stems = terms.arePartial
-    ? sql`regexp_replace(plainto_tsquery('every_word', words)::text, '[^'' ]{2}''', '\\&:*', 'g')::tsquery`
-    : sql`plainto_tsquery('every_word', words)`;
+  const every = sql`search_query('every_word', words, ${terms.arePartial ? sql`true` : sql`false`})`;
   return sql`
     with terms as materialized (
-      select sku::tsquery, every, every || plainto_tsquery('english', words)
+      select sku::tsquery, every, every || search_query('english', words, false)
         || (sku || case when length(sku) > 3 then ':*' else '' end)::tsquery as loose
-      from (select plain_words(typed) as words from (select (select ${terms.words}::text) as typed) given offset 0) plain,
-        lateral (select '#' || replace(words, ' ', '') as sku, ${stems} as every offset 0) made)`;
+      from (select search_words(typed) as words from (select (select ${terms.words}::text) as typed) given offset 0) plain,
+        lateral (select '#' || translate(words, ' -', '') as sku, ${every} as every offset 0) made)`;
 }
 
 export function matching(sql: Sql): Fragment {

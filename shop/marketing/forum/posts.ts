@@ -39,7 +39,7 @@ export function selectPosts(sql: Sql): Fragment {
 }
 
 export function holdsWords(sql: Sql, words: string): Fragment {
-  return sql`p.words @@ plainto_tsquery('every_word', folded(${words}))`;
+  return sql`p.words @@ search_query('every_word', search_words(${words}), false)`;
 }
 
 export async function readPost(sql: Sql, id: number): Promise<Post> {

@@ -4,6 +4,7 @@ import { stockDemo } from '../../../shop/operations/demo/demo.ts';
 import { signedInStaff } from '../../foundation/access/fixtures.ts';
 import { expectAccessible, launchBrowser, newPage } from '../../support/browser.ts';
 import { newCustomer } from '../../support/customer.ts';
+import { ADDRESS } from '../../support/fixtures.ts';
 import { openShop } from '../../support/shop.ts';
 
 const [shop, browser] = await Promise.all([openShop({ worker: false }), launchBrowser()]);
@@ -80,6 +81,80 @@ describe('searching', () => {
   test('the merchant finds pieces of words, without accents', async () => {
     for (const q of ['creme CAFE', '9812/', 'møller crème'])
       expect((await listProducts(db, { q, limit: 9 })).items).toMatchObject([{ name: 'Café Crème' }]);
+  });
+});
+
+describe('spellings and scripts', async () => {
+  const names = [
+    'Wifi Router',
+    'Wi-Fi Plug',
+    'Striped T-Shirt',
+    'Steak Knives',
+    'Bread Knife',
+    'Bookshelf',
+    'O’Brien Oar',
+  ];
+  names.push(
+    'เสื้อยืดสีแดง',
+    'เสือไม้',
+    'قَهْوَة عربية',
+    'שָׁלוֹם',
+    '電気ケトル',
+    'トルコのケーキ',
+    'ｶﾞﾗｽ',
+    'カラス',
+    '红色电水壶',
+  );
+  names.push('किताब', 'काला कुत्ता', 'பால்', 'பல்', '전기주전자', 'ΚΑΦΈΣ');
+  for (const name of names) await product(name);
+
+  test.each([
+    ...['wi-fi', 'wifi', 'Wi‑Fi'].map((q) => [q, ['Wi-Fi Plug', 'Wifi Router']]),
+    ['the wi-fi router', ['Wifi Router']],
+    ...['tshirts', 't-shirts', 'striped t shirt'].map((q) => [q, ['Striped T-Shirt']]),
+    ...['knife', 'knives'].map((q) => [q, ['Bread Knife', 'Steak Knives']]),
+    ['bookshelves', ['Bookshelf']],
+    ["o'brien", ['O’Brien Oar']],
+    ...['เสื้อยืด', 'สีแดง', 'แดง'].map((q) => [q, ['เสื้อยืดสีแดง']]),
+    ['เสือ', ['เสือไม้']],
+    ['قهوة', ['قَهْوَة عربية']],
+    ['שלום', ['שָׁלוֹם']],
+    ...['ｹﾄﾙ', 'ケトル', '電'].map((q) => [q, ['電気ケトル']]),
+    ['ガラス', ['ｶﾞﾗｽ']],
+    ['कुत्ता', ['काला कुत्ता']],
+    ['किताब', ['किताब']],
+    ['பால்', ['பால்']],
+    ['주전자', ['전기주전자']],
+    ['καφες', ['ΚΑΦΈΣ']],
+  ])('%s finds %j and nothing else, with no correction', async (q, expected) => {
+    const page = await search(q);
+    expect([namesIn(page).sort(), page.text.includes('instead')]).toEqual([expected, false]);
+  });
+
+  test.each(['कातिब', 'ケルト', 'トルケ', '壶水电色红茶'])('%s finds nothing by its letters alone', async (q) => {
+    expect(await finds(q)).toEqual([]);
+  });
+
+  test('words that were typed with no spaces are looked for apart', async () => {
+    const page = await search('红色水壶');
+    expect([namesIn(page), page.text]).toEqual([['红色电水壶'], expect.stringContaining('“红色 水壶” instead')]);
+  });
+
+  test.each([
+    ["O'Brien", ['O’Brien Oar']],
+    ['obrien', ['O’Brien Oar']],
+    ['قهوة', ['قَهْوَة عربية']],
+    ['ｹﾄﾙ', ['電気ケトル']],
+    ['เสื้อยืด', ['เสื้อยืดสีแดง']],
+    ['W％r', []],
+  ])('in the office, %s finds %j', async (q, expected) => {
+    expect((await listProducts(db, { q, limit: 9 })).items.map(({ name }) => name)).toEqual(expected);
+  });
+
+  test('the office finds an order under either apostrophe', async () => {
+    const { number } = await shop.order(undefined, { shippingAddress: { ...ADDRESS, name: 'Pat O’Brien' } });
+    const clerk = await signedInStaff(shop, 'clerk');
+    expect((await clerk.get("/office/orders?q=O'Brien")).html).toContain(`/office/orders/${number}`);
   });
 });
 
