@@ -1,5 +1,6 @@
 /** The kinds of input that recur across the shop, each with its limit and its error messages. */
 import { z } from 'zod';
+import { canonicalEmail, isEmail } from './email.ts';
 
 /** The gateway takes eight digits. */
 export const MAX_AMOUNT = 99_999_999;
@@ -30,15 +31,20 @@ export function prose(what: string, max: number): z.ZodString {
     .refine((value) => !HIDDEN.test(value), `Enter ${what} without hidden characters`);
 }
 
-export const email = z
+const EMAIL_LIKE = 'Enter an e-mail address like name@example.com';
+
+/** For finding somebody. The shop may hold addresses from when it checked them less strictly than `email` does. */
+export const storedEmail = z
   .string('Enter an e-mail address')
   .trim()
-  .toLowerCase()
-  .max(254, 'Enter an e-mail address of at most 254 characters')
-  .regex(
-    /^[^\s\p{C}@<>(),;:"[\]\\]+@[\p{L}\p{N}-]+(\.[\p{L}\p{N}-]+)+$/u,
-    'Enter an e-mail address like name@example.com',
-  );
+  .max(254, { error: 'Enter an e-mail address of at most 254 characters', abort: true })
+  .overwrite(canonicalEmail)
+  .refine((address) => /^[^\s\p{C}@]+@[^\s\p{Cc}\p{Cs}@]+\.[^\s\p{Cc}\p{Cs}@.]+$/u.test(address), {
+    error: EMAIL_LIKE,
+    abort: true,
+  });
+
+export const email = storedEmail.refine(isEmail, EMAIL_LIKE);
 
 export const id = z.int('Give an id, a whole number').positive('Give an id, a whole number');
 

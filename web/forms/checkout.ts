@@ -10,9 +10,12 @@ export function detailsForm({ country }: { country: string }, details: Partial<C
   return formOf({ ...blank, ...details, billingDiffers: Boolean(details?.billingAddress) });
 }
 
-export function detailsIn(values: Form['values']): CheckoutDetails {
+/** A signed-in customer's address is taken as it is stored, since mail has already reached it. */
+export function detailsIn(values: Form['values'], accountEmail?: string): CheckoutDetails {
   const billing = values.billingDiffers ? { billingAddress: group(values, 'billingAddress') } : {};
-  return parse(checkoutDetails, { email: values.email, shippingAddress: group(values, 'shippingAddress'), ...billing });
+  const addresses = { shippingAddress: group(values, 'shippingAddress'), ...billing };
+  if (accountEmail) return { email: accountEmail, ...parse(checkoutDetails.omit({ email: true }), addresses) };
+  return parse(checkoutDetails, { email: values.email, ...addresses });
 }
 
 export function shippingChoicesIn(values: Form['values']): ShippingChoice[] {

@@ -1,3 +1,4 @@
+import { withAsciiDomain } from '../../shop/foundation/email.ts';
 /** Takes a customer to the gateway's card page, and stores the result in the database. */
 
 import type { BaseLogger } from 'pino';
@@ -30,7 +31,7 @@ export async function cardPageFor(services: Services, shop: Shop, session: CardS
   try {
     const page = await services.gateway.openCardPage({
       key: `visit:${session.uid}`,
-      email: session.email,
+      email: withAsciiDomain(session.email),
       currency: shop.currency,
       returnUrl: `${back}/return`,
       cancelUrl: `${back}/cancel`,

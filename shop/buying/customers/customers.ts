@@ -2,6 +2,7 @@ import { z } from 'zod';
 import type { Sql, Transaction } from '../../foundation/database/connection.ts';
 import { type Page, type PageRequest, toPage } from '../../foundation/database/paging.ts';
 import { containing } from '../../foundation/database/patterns.ts';
+import { canonicalEmail } from '../../foundation/email.ts';
 import { optionalText, text } from '../../foundation/fields.ts';
 import { found } from '../../foundation/refusal.ts';
 
@@ -42,7 +43,7 @@ export async function listCustomers(
   { q = '' }: z.infer<typeof customerFilter>,
   page: PageRequest,
 ): Promise<Page<ListedCustomer>> {
-  const patterns = (q.match(/\S+/g) ?? []).map(containing);
+  const patterns = (q.match(/\S+/g) ?? []).map(canonicalEmail).map(containing);
   const where = sql`and`.join([
     sql`true`,
     ...patterns.map((pattern) => sql`folded(email || ' ' || name) like folded(${pattern})`),

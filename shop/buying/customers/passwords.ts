@@ -93,7 +93,8 @@ export async function requirePassword(
 
 /** Also ends every session and every unused link. */
 async function setPassword(tx: Transaction, { id, email }: Customer, password: string): Promise<void> {
-  await tx`update customers set password_hash = ${await hashPassword(password)} where id = ${id}`;
+  const hash = await hashPassword(password);
+  await tx`update customers set password_hash = ${hash}, merged_password_hashes = '{}' where id = ${id}`;
   await tx`delete from sessions where customer_id = ${id}`;
   await tx`delete from customer_links where email = ${email}`;
 }

@@ -1,4 +1,5 @@
 import type { Sql, Transaction } from '../../foundation/database/connection.ts';
+import { withAsciiDomain } from '../../foundation/email.ts';
 import { storeMail } from '../../foundation/mail/mail.ts';
 import { found } from '../../foundation/refusal.ts';
 import { isKeyFor, keyFor } from '../../foundation/secrets.ts';
@@ -34,7 +35,9 @@ function paymentPath(shop: Shop, draft: TelephoneOrder): string {
 
 export async function openPaymentLink(sql: Sql, shop: Shop, id: number, key: string): Promise<TelephoneOrder> {
   const draft = await findTelephoneOrder(sql, id);
-  return found(draft && isKeyFor(shop, signedText(draft), key) ? draft : undefined, 'The order');
+  // An earlier release signed the address in whichever spelling was typed.
+  const spellings = draft ? [draft, { ...draft, email: draft.email && withAsciiDomain(draft.email) }] : [];
+  return found(spellings.some((signed) => isKeyFor(shop, signedText(signed), key)) ? draft : undefined, 'The order');
 }
 
 /** Includes the e-mail address, so that a link sent to a wrong one stops working once that is corrected. */

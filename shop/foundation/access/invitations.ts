@@ -2,7 +2,7 @@
 
 import { z } from 'zod';
 import type { Sql, Transaction } from '../database/connection.ts';
-import { email, text } from '../fields.ts';
+import { email, storedEmail, text } from '../fields.ts';
 import { INVITATION_MAIL } from '../mail/keys.ts';
 import { storeMail } from '../mail/mail.ts';
 import { found, parse, Refusal } from '../refusal.ts';
@@ -63,7 +63,7 @@ export async function inviteUser(sql: Sql, shop: Shop, area: Area, id: number): 
 
 /** The path of a password link for one of the staff who is locked out. It is for whoever runs the server: nothing is mailed. */
 export async function officeLinkFor(sql: Sql, address: string): Promise<string> {
-  const [user] = await usersAt(sql, 'office', parse(email, address));
+  const [user] = await usersAt(sql, 'office', parse(storedEmail, address));
   const path = await (user ? createLink(sql, 'office', user.id, LIFETIMES.asked.milliseconds) : inviteFirstOwner(sql));
   if (path) return path;
   const owners = (await selectUsers(sql, 'office', sql`u.role = 'owner'`)).map((owner) => owner.email);

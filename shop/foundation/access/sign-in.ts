@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import type { Database } from '../database/connection.ts';
-import { email } from '../fields.ts';
+import { storedEmail } from '../fields.ts';
 import { parse, Refusal } from '../refusal.ts';
 import { clientAt, countClientTry, uncountClientTry } from './clients.ts';
 import { hashPassword, isPassword, typedPassword } from './passwords.ts';
@@ -10,7 +10,7 @@ import { type Area, usersAt } from './users.ts';
 /** Wherever somebody signs in: an area of the staff or the suppliers, or a customer's account. */
 export type Realm = Area | 'account';
 
-const credentials = z.object({ email, password: typedPassword });
+const credentials = z.object({ email: storedEmail, password: typedPassword });
 
 /** The user whose e-mail address and password these are. */
 export async function authenticate(db: Database, area: Area, input: unknown, ip: string): Promise<{ id: number }> {

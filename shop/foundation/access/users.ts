@@ -3,6 +3,7 @@
  * It then has one password for the office and one for the extranet, which opens each of its suppliers.
  */
 import type { Fragment, Sql } from '../database/connection.ts';
+import { canonicalEmail } from '../email.ts';
 import { invalid } from '../refusal.ts';
 import type { Actor } from './actor.ts';
 import { hashPassword } from './passwords.ts';
@@ -31,7 +32,7 @@ export interface NewUser {
 /** Given a password, this also sets the first one of a user who exists without, such as a new supplier's. */
 export async function createUser(sql: Sql, user: NewUser): Promise<{ id: number }> {
   const { role, supplierId = null, name, password } = user;
-  const email = user.email.trim().toLowerCase();
+  const email = canonicalEmail(user.email.trim());
   const passwordHash = password === undefined ? null : await hashPassword(password);
   const [created] = await sql<{ id: number }[]>`
     insert into users ${sql({ role, supplierId, name, email, passwordHash })}

@@ -2,13 +2,13 @@
 import { z } from 'zod';
 import { constant, type Fragment, type Sql } from '../database/connection.ts';
 import { type Page, type PageRequest, toPage } from '../database/paging.ts';
-import { email } from '../fields.ts';
+import { storedEmail } from '../fields.ts';
 import { found } from '../refusal.ts';
 import { INVITATION_MAIL } from './keys.ts';
 
 const status = z.enum(['waiting', 'sent', 'kept', 'rejected'], 'Choose a state from the list');
 
-export const mailFilter = z.object({ to: email, status }).partial();
+export const mailFilter = z.object({ to: storedEmail, status }).partial();
 
 export interface ListedMail {
   id: number;

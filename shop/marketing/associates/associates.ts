@@ -31,7 +31,8 @@ export const application = payee.extend({
 /** A customer applies once. Sending the form again changes nothing. */
 export async function apply(tx: Transaction, customer: Customer, form: z.infer<typeof application>): Promise<void> {
   await lockCustomer(tx, customer);
-  await tx`insert into associates ${tx({ ...form, customerId: customer.id })} on conflict (customer_id) do nothing`;
+  const [applied] = await tx`select from associates where customer_id = ${customer.id}`;
+  if (!applied) await tx`insert into associates ${tx({ ...form, customerId: customer.id })}`;
 }
 
 export async function changePayee(sql: Sql, customer: Customer, { payTo }: z.infer<typeof payee>): Promise<void> {
@@ -70,8 +71,12 @@ export async function readAssociate(sql: Sql, id: number): Promise<Associate> {
   return found(associate, 'The associate');
 }
 
+/** An account that was merged from two may have two, of which this prefers one that is approved. */
 export async function associateOf(sql: Sql, customer: Customer): Promise<Associate | undefined> {
-  const [associate] = await selectAssociates(sql, sql`a.customer_id = ${customer.id}`);
+  const [associate] = await selectAssociates(
+    sql,
+    sql`a.customer_id = ${customer.id} order by status <> 'approved', a.id`,
+  );
   return associate;
 }
 

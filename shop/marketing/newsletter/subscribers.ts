@@ -3,6 +3,7 @@ import { z } from 'zod';
 import { only, type Sql } from '../../foundation/database/connection.ts';
 import { everyItem, type Page, type PageRequest, toPage } from '../../foundation/database/paging.ts';
 import { containing } from '../../foundation/database/patterns.ts';
+import { canonicalEmail } from '../../foundation/email.ts';
 import { optionalText } from '../../foundation/fields.ts';
 import { writeCsv } from '../../foundation/sheets/csv-writer.ts';
 
@@ -34,7 +35,7 @@ export async function listSubscribers(
 ): Promise<Page<Subscriber>> {
   const where = sql`and`.join([
     state === 'left' ? sql`left_at is not null` : sql`left_at is null`,
-    q && sql`email like ${containing(q.toLowerCase())}`,
+    q && sql`email like ${containing(canonicalEmail(q))}`,
     page.cursor !== undefined && sql`id < ${page.cursor}`,
   ]);
   const rows = await sql<

@@ -56,9 +56,13 @@ export function unsubscribeLinks(shop: Shop, subscriber: Addressee): { page: str
   return { page: `${shop.url}/newsletter/leave/${ending}`, oneClick: `${shop.url}/newsletter/one-click/${ending}` };
 }
 
+/** Also opens a link that was signed before the address was respelt, or its row merged into another. */
 export async function openUnsubscribeLink(sql: Sql, shop: Shop, id: number, key: string): Promise<Subscriber> {
-  const [subscriber] = await sql<Subscriber[]>`select * from subscribers where id = ${id}`;
-  return found(subscriber && isKeyFor(shop, signedText(subscriber), key) ? subscriber : undefined, 'The link');
+  const candidates = await sql<(Subscriber & { signedEmail: string })[]>`
+    select *, email as signed_email from subscribers where id = ${id}
+    union all select s.*, f.email from former_subscribers f join subscribers s on s.id = f.subscriber_id where f.id = ${id}`;
+  const signed = candidates.find(({ signedEmail }) => isKeyFor(shop, signedText({ id, email: signedEmail }), key));
+  return found(signed, 'The link');
 }
 
 /** A copy that is written but not yet delivered is held back, and an old link to confirm no longer works. */

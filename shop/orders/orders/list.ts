@@ -3,6 +3,7 @@ import { constant, type Fragment, type Sql } from '../../foundation/database/con
 import { type Page, type PageRequest, toPage } from '../../foundation/database/paging.ts';
 import { wordPatterns } from '../../foundation/database/patterns.ts';
 import { holdsLongestWord } from '../../foundation/database/trigrams.ts';
+import { canonicalEmail } from '../../foundation/email.ts';
 import { day, id, optionalText } from '../../foundation/fields.ts';
 import type { Shop } from '../../foundation/settings/settings.ts';
 import { STAGES, type Stage } from '../parts/progress.ts';
@@ -74,7 +75,7 @@ export async function listOrders(
 async function matching(sql: Sql, q: string): Promise<Fragment[]> {
   const number = /^#?(\d+)(?:-\d+)?$/.exec(q)?.[1];
   if (number) return [sql`o.number = ${number}`];
-  const email = q.toLowerCase();
+  const email = canonicalEmail(q);
   const [isKnown] = q.includes('@')
     ? await sql`select 1 from orders where email = ${email} order by email limit 1`
     : [];

@@ -24,6 +24,22 @@ describe('getting in', () => {
     expect((await signIn(guest(), { email: 'buyer@example.com' }, { next: '/.//127.0.0.1' })).path).toBe('/account');
   });
 
+  test('an address is one account whichever way its domain is spelt', async () => {
+    const [unicode, ascii] = ['x@bücher.example', 'x@xn--bcher-kva.example'];
+    const { number } = await shop.order([mug], { email: ascii });
+    await guest().visit(await accountLink(shop, unicode), { name: 'Reader', password: PASSWORD });
+    await guest().visit('/account/register', { email: ascii });
+    const reader = guest();
+
+    expect((await guest().visit(await linkMailedTo(shop, unicode, '/account/links/'))).text).toContain(
+      'a new password',
+    );
+    expect((await signIn(reader, { email: ascii })).text).toContain(number);
+    await reader.buy([mug]);
+    expect(await shop.db`select from sandbox.objects where body ->> 'email' = ${ascii}`).toHaveLength(1);
+    expect((await (await signedInStaff(shop)).get(`/office/customers?q=${ascii}`)).text).toContain('Reader');
+  });
+
   test('a known and an unknown address get the same answers', async () => {
     for (const path of ['register', 'reset', 'sign-in']) {
       const answer = async (email) => {

@@ -8,7 +8,13 @@ import {
 import type { Services } from '../../services.ts';
 import type { Routes } from '../routes.ts';
 
-const answer = z.object(settingsSchema.shape).meta({ id: 'Settings' });
+// An address that was stored under an earlier, looser check must still be readable.
+const answer = z
+  .object({
+    ...settingsSchema.shape,
+    email: z.string().nullable().meta({ description: settingsSchema.shape.email.description }),
+  })
+  .meta({ id: 'Settings' });
 
 export function settings(routes: Routes, { db }: Services): void {
   routes.get('/settings', { operationId: 'readSettings', summary: 'Read the settings', answer }, () =>

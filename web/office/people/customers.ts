@@ -4,7 +4,7 @@ import { addressesOf } from '../../../shop/buying/customers/address-book.ts';
 import { customerFilter, listCustomers } from '../../../shop/buying/customers/customers.ts';
 import { ordersUnder } from '../../../shop/buying/customers/orders.ts';
 import { addressLines } from '../../../shop/foundation/addresses/address.ts';
-import { email } from '../../../shop/foundation/fields.ts';
+import { storedEmail } from '../../../shop/foundation/fields.ts';
 import { invalid, parse } from '../../../shop/foundation/refusal.ts';
 import { personAt } from '../../../shop/operations/personal-data/person.ts';
 import { erasePerson, obstaclesToErasing, personalData } from '../../../shop/operations/personal-data/personal-data.ts';
@@ -24,7 +24,7 @@ export async function customers(section: FastifyInstance, { db }: Services): Pro
       template: 'office/customers',
       filter: customerFilter,
       read: (_request, filter, wanted) => listCustomers(db, filter, wanted),
-      besides: ({ q }) => ({ address: email.safeParse(q).data }),
+      besides: ({ q }) => ({ address: storedEmail.safeParse(q).data }),
     }),
   );
 
@@ -39,7 +39,8 @@ export async function customers(section: FastifyInstance, { db }: Services): Pro
     return submit(
       reply,
       async ({ confirmation }) => {
-        if (email.safeParse(confirmation).data !== address) throw invalid('confirmation', `Type ${address} to confirm`);
+        if (storedEmail.safeParse(confirmation).data !== address)
+          throw invalid('confirmation', `Type ${address} to confirm`);
         await db.begin((tx) => erasePerson(tx, address));
         return redirect(reply, '/office/customers', 'Their personal details are erased.');
       },
@@ -60,5 +61,5 @@ export async function customers(section: FastifyInstance, { db }: Services): Pro
 }
 
 function addressIn(request: FastifyRequest): string {
-  return parse(z.object({ email }), typed(request)).email;
+  return parse(z.object({ email: storedEmail }), typed(request)).email;
 }

@@ -35,7 +35,7 @@ export function checkoutPages(area: FastifyInstance, services: Services): void {
         reply,
         async (values) => {
           const { request } = reply;
-          const details = detailsIn(request.customer ? { ...values, email: request.customer.email } : values);
+          const details = detailsIn(values, request.customer?.email);
           if (request.customer && values.keepAddress)
             await db.begin((tx) => saveWithAddress(tx, request, basketId, details));
           else await saveDetails(db, basketId, details);
