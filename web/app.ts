@@ -6,8 +6,8 @@ import Fastify, { type FastifyBaseLogger, type FastifyInstance, type FastifyRepl
 import type { AppliedTheme } from '../shop/foundation/theme/apply.ts';
 import { api } from './api/api.ts';
 import { sendProblem } from './api/problems.ts';
-import { acceptOnlyForms, limitQueryFields } from './forms/limits.ts';
 import { extranet } from './extranet/extranet.ts';
+import { acceptOnlyForms, limitQueryFields } from './forms/limits.ts';
 import { office } from './office/office.ts';
 import type { Operations } from './operations/operations.ts';
 import { stripeWebhooks } from './payments/webhooks.ts';
