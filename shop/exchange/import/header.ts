@@ -1,4 +1,5 @@
 /** Finds the table in a file: which worksheet or separator, which row heads it, and what each column holds. */
+import { setImmediate } from 'node:timers/promises';
 import type { Attribute } from '../../catalog/products/product-types.ts';
 import { invalid, Refusal } from '../../foundation/refusal.ts';
 import type { Settings } from '../../foundation/settings/settings.ts';
@@ -47,7 +48,7 @@ export async function findHeader(
   const failures: Refusal[] = [];
   const mapped = new Set(map.map(([heading]) => keyOf(heading)));
   for (const sheet of sheets)
-    candidates.push(...candidatesIn(sheet, await firstRows(sheet, failures), mapped).slice(0, 1));
+    candidates.push(...(await candidatesIn(sheet, await firstRows(sheet, failures), mapped)).slice(0, 1));
   const [best, ...others] = candidates.sort(likeliestFirst);
   if (!best) throw failures[0] ?? invalid('file', 'The file has no rows.');
   for (const { sheet, known } of others) {
@@ -79,14 +80,17 @@ async function firstRows(sheet: Sheet, failures: Refusal[]): Promise<Row[]> {
   return rows;
 }
 
-function candidatesIn(sheet: Sheet, rows: Row[], mapped: Set<string>): Candidate[] {
-  const candidates = rows.map((row, i) => {
+async function candidatesIn(sheet: Sheet, rows: Row[], mapped: Set<string>): Promise<Candidate[]> {
+  const candidates: Candidate[] = [];
+  for (const [i, row] of rows.entries()) {
+    // A row may have thousands of cells, and pages are served meanwhile.
+    await setImmediate();
     const headings = row.cells.filter(isFilled).map(headingIn);
     const known = new Set(headings.filter((heading) => mapped.has(keyOf(heading)) || fieldHeaded(heading, 'plain')))
       .size;
     // One familiar word is as likely a title or a value as a heading.
-    return { sheet, row, below: rows.slice(i + 1), known: known > 1 ? known : 0, width: headings.length };
-  });
+    candidates.push({ sheet, row, below: rows.slice(i + 1), known: known > 1 ? known : 0, width: headings.length });
+  }
   const widest = Math.max(...candidates.map(({ width }) => width));
   // Among rows with no familiar headings, the first that is not a mere title.
   const likely = candidates.filter(({ known, width }) => known > 0 || width > widest / 2);

@@ -9,7 +9,7 @@ const INCLUDED = phrase(
 const EXCLUDED = phrase(
   `(?:ex(?:[ck]l?)?|excluding|exclusive(?: of)?|without|before|plus|ohne|zzgl)\\.? ?${TAX}|${TAX} ?e[xs]cl[a-z]*|ht|netto|(?<=.)net`,
 );
-const LAST_UNIT = new RegExp(`[\\s([]+(?:in )?(?:(${CODES})|days|html|each|units|pcs)[\\s.,()[\\]]*$`, 'i');
+const LAST_UNIT = new RegExp(`(?<![\\s([])[\\s([]+(?:in )?(?:(${CODES})|days|html|each|units|pcs)[\\s.,()[\\]]*$`, 'i');
 const CODE_OR_SIGN = new RegExp(`(?<!\\p{L})(?:${CODES}|[A-Z]{0,2}\\p{Sc}|zł|Kč|kr)(?!\\p{L})|\\p{Sc}`, 'u');
 /** PrestaShop explains a column in its heading: "Active (0/1)", "Categories (x,y,z...)". */
 const HINT = /\((?:0 ?[/=]|x,y,z|yyyy)[^)]*\)/i;

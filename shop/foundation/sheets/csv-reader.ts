@@ -1,5 +1,5 @@
 import { finished } from 'node:stream/promises';
-import { CsvError, parse } from 'csv-parse';
+import { CsvError, type Parser, parse } from 'csv-parse';
 import { invalid, type Refusal } from '../refusal.ts';
 import { decode, encodingOf } from './encoding.ts';
 import {
@@ -37,7 +37,7 @@ async function hasTooManyLines(text: AsyncIterable<string>): Promise<boolean> {
 async function* rowsOf(text: AsyncIterable<string>, delimiter: string): AsyncGenerator<Row> {
   const ready: Row[] = [];
   let number = 0;
-  const parser = parse({
+  const parser: Parser = parse({
     delimiter,
     record_delimiter: ['\r\n', '\n', '\r'],
     relax_column_count: true,
@@ -48,6 +48,8 @@ async function* rowsOf(text: AsyncIterable<string>, delimiter: string): AsyncGen
     ignore_last_delimiters: MAX_COLUMNS + 1,
     on_record(cells) {
       number++;
+      // The parser builds a costly error for each row that differs in length from its first, so make every row its first.
+      Object.assign(parser.info, { records: 0 });
       // A table that was copied from a chat or a web page may still have its code fence.
       if (cells.some(isFilled) && !/^```\w*$/.test(cells.join(''))) ready.push({ number, cells });
       return null;

@@ -8,7 +8,7 @@ import { MAX_ROW_CHARACTERS } from './sheet.ts';
 const MAX_ENTRIES = 20_000;
 const MAX_DEPTH = 50;
 /** What a file may unpack to. Spreadsheets' own files grow about tenfold. */
-const GROWTH = { times: 200, plusBytes: 10_000_000 };
+const GROWTH = { times: 200, plusBytes: 3_000_000 };
 
 /** Tags are named without their namespace. */
 export interface EntryListener {

@@ -158,7 +158,14 @@ describe('reading', () => {
 
   test.each([
     ['CSV', () => `Name,Price\n${'a,x\n'.repeat(250_001)}`],
-    ['a workbook', () => workbook(textRow('Name', 'Price') + '<row><c><v>1</v></c></row>'.repeat(250_001))],
+    [
+      'a workbook',
+      () =>
+        workbook(
+          textRow('Name', 'Price') +
+            Array.from({ length: 250_001 }, (_, i) => `<row><c><v>${i}</v></c></row>`).join(''),
+        ),
+    ],
   ])('250,001 rows of %s are refused before any is worked on', async (_, file) => {
     const onProgress = vi.fn();
     expect((await load(file(), { onProgress })).errors).toMatch(/^The file has more than 250,000 rows[^\n]*$/);
