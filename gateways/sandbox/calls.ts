@@ -3,11 +3,13 @@ import { applyDueChanges } from './clock.ts';
 import type { Database, Sql } from './database.ts';
 import { ApiError, BadParameter } from './errors.ts';
 import { drawFault, FAULT_MS } from './faults.ts';
+import { postponeCall } from './late-calls.ts';
 import type { Route } from './routes.ts';
 import { type Conditions, Store } from './store.ts';
 import type { Fault } from './types.ts';
 
 export interface Call {
+  routeName: string;
   route: Route;
   id: string;
   params: unknown;
@@ -112,7 +114,8 @@ async function claimKey(tx: Sql, { key, fingerprint }: Call): Promise<CallRespon
 }
 
 async function run(store: Store, call: Call, fault?: Fault): Promise<{ outcome: object; keep: boolean }> {
-  if (fault?.kind === 'fail_before') return { outcome: FAILURE, keep: false };
+  if (fault?.kind === 'fail_then_act' && call.writes) await postponeCall(store.sql, call, fault.ms ?? FAULT_MS);
+  if (fault?.kind === 'fail_before' || fault?.kind === 'fail_then_act') return { outcome: FAILURE, keep: false };
   if (fault?.kind === 'slow') await sleep(fault.ms ?? FAULT_MS, undefined, { signal: call.closing });
   try {
     const outcome = await call.route.run(store, call.params, call.id);

@@ -9,10 +9,11 @@ export interface TestCard {
   saves?: boolean;
   authenticates?: 'once' | 'always';
   refunds?: 'slowly' | 'then_fails';
-  disputed?: boolean;
+  /** The status in which its dispute opens. */
+  disputed?: 'needs_response' | 'warning_needs_response';
 }
 
-const DECLINED = { code: 'card_declined', decline_code: 'generic_decline', message: 'Your card was declined.' };
+export const DECLINED = { code: 'card_declined', decline_code: 'generic_decline', message: 'Your card was declined.' };
 const NO_FUNDS = { ...DECLINED, decline_code: 'insufficient_funds', message: 'Your card has insufficient funds.' };
 const NEEDS_HOLDER = {
   code: 'authentication_required',
@@ -31,7 +32,8 @@ export const TEST_CARDS: TestCard[] = [
   { number: '4000 0027 6000 3184', does: 'Needs authentication every time', authenticates: 'always' },
   { number: '4000 0000 0000 7726', does: 'A refund is pending, then succeeds', refunds: 'slowly' },
   { number: '4000 0000 0000 5126', does: 'A refund succeeds, then fails', refunds: 'then_fails' },
-  { number: '4000 0000 0000 0259', does: 'Succeeds, then is disputed', disputed: true },
+  { number: '4000 0000 0000 0259', does: 'Succeeds, then is disputed', disputed: 'needs_response' },
+  { number: '4000 0000 0000 1976', does: 'Succeeds, then has an inquiry', disputed: 'warning_needs_response' },
 ];
 
 export const NOT_A_TEST_CARD =

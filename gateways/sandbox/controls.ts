@@ -1,10 +1,12 @@
 import { applyDueChanges } from './clock.ts';
 import type { Database } from './database.ts';
+import { changeDispute, openDispute } from './disputes.ts';
 import { addFault, removeFaults } from './faults.ts';
+import { captureIntent } from './intents.ts';
 import type { PaymentMethod } from './objects.ts';
-import { closeDispute } from './refunds.ts';
+import { createRefund } from './refunds.ts';
 import { transact } from './store.ts';
-import type { SandboxControls } from './types.ts';
+import type { DisputeChange, SandboxControls } from './types.ts';
 
 export function controlsFor(db: Database): SandboxControls {
   return {
@@ -29,7 +31,33 @@ export function controlsFor(db: Database): SandboxControls {
       await applyDueChanges(db);
     },
 
+    async declineCapture(gatewayId, leaves): Promise<void> {
+      await db`
+        update sandbox.objects set body = (body::jsonb || jsonb_build_object('capture_declines', ${leaves}::text))::json
+        where id = ${gatewayId}`;
+    },
+
+    async captureInDashboard(gatewayId, amount): Promise<void> {
+      const answer = await transact(db, (store) => captureIntent(store, gatewayId, amount));
+      if (answer instanceof Error) throw answer;
+    },
+
+    async refundInDashboard(gatewayId, amount): Promise<void> {
+      await transact(db, (store) => createRefund(store, { payment_intent: gatewayId, amount }));
+    },
+
+    async changeAccount(): Promise<void> {
+      await db`
+        with objects as (delete from sandbox.objects), answers as (delete from sandbox.answers)
+        delete from sandbox.late_calls`;
+    },
+
+    async setCheckoutOrigin(origin): Promise<void> {
+      await db`update sandbox.account set checkout_origin = ${origin}`;
+    },
+
     async hurry(): Promise<void> {
+      await db`update sandbox.late_calls set due_at = ${new Date()}`;
       await db`
         update sandbox.objects set due_at = ${new Date()}
         where id in (
@@ -39,18 +67,26 @@ export function controlsFor(db: Database): SandboxControls {
       await applyDueChanges(db);
     },
 
-    async closeDispute(gatewayId: string, outcome: 'won' | 'lost'): Promise<void> {
-      const [found] = await db<
-        { id: string }[]
-      >`select id from sandbox.objects where kind = 'dispute' and parent = ${gatewayId}`;
-      await transact(db, (store) => closeDispute(store, found?.id ?? gatewayId, outcome));
-    },
+    openDispute: (gatewayId, dispute) =>
+      transact(db, async (store) => (await openDispute(store, await store.lock('payment_intent', gatewayId), dispute)).id),
+    changeDispute: (gatewayId, change) => changeDisputeOf(db, gatewayId, change),
+    closeDispute: (gatewayId, status) => changeDisputeOf(db, gatewayId, { status }),
 
     async pendingWebhooks(): Promise<number> {
       const [{ count }] = await db<[{ count: number }]>`select count(*)::integer from sandbox.events`;
       return count;
     },
   };
+}
+
+async function changeDisputeOf(db: Database, gatewayId: string, change: DisputeChange): Promise<void> {
+  const [found] = await db<{ id: string; parent: string }[]>`
+    select id, parent from sandbox.objects where kind = 'dispute' and (id = ${gatewayId} or parent = ${gatewayId})`;
+  if (!found) throw new Error(`${gatewayId} is neither a dispute nor a disputed payment`);
+  await transact(db, async (store) => {
+    await store.lock('payment_intent', found.parent);
+    await changeDispute(store, await store.get('dispute', found.id), change);
+  });
 }
 
 async function changeCard(db: Database, id: string, change: Partial<PaymentMethod>): Promise<void> {

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import type { Sql } from './database.ts';
 import type { Fault } from './types.ts';
 
-/** How long a slow call or a delayed webhook waits, unless its fault gives `ms`. */
+/** How long a slow call, a late effect or a delayed webhook waits, unless its fault gives `ms`. */
 export const FAULT_MS = 1000;
 
 export async function addFault(sql: Sql, fault: Fault): Promise<void> {

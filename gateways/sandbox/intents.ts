@@ -1,5 +1,5 @@
 import { minimumCharge, scaleOf, toStripeAmount } from '../stripe/amounts.ts';
-import { failureToCharge, testCardEnding } from './cards.ts';
+import { DECLINED, failureToCharge, testCardEnding } from './cards.ts';
 import { ApiError, invalid } from './errors.ts';
 import { type Charge, type Intent, now, type PaymentMethod, stamp } from './objects.ts';
 import type { IntentParams } from './params.ts';
@@ -99,21 +99,29 @@ function saveCharge(store: Store, intent: Intent, status: Charge['status'], card
 }
 
 /** Capturing less releases the rest; there is no second capture. */
-export async function captureIntent(store: Store, id: string, wanted: number | undefined): Promise<Intent> {
+export async function captureIntent(store: Store, id: string, wanted: number | undefined): Promise<Intent | ApiError> {
   const intent = await store.lock('payment_intent', id);
   if (intent.status !== 'requires_capture') throw unexpectedState(intent, 'captured');
   const amount = wanted ?? intent.amount_capturable;
   if (amount > intent.amount_capturable) {
     throw invalid(`At most ${intent.amount_capturable} can be captured.`, 'amount_too_large', 'amount_to_capture');
   }
+  if (intent.capture_declines) return declineCapture(store, intent, intent.capture_declines);
   const charge = store.save({ ...(await chargeOf(store, intent)), amount_captured: amount });
   const disputeAt = testCardEnding(charge.payment_method_details.card.last4)?.disputed
     ? now() + LATER_SECONDS
     : undefined;
-  return store.save<Intent>(
-    { ...intent, status: 'succeeded', amount_capturable: 0, amount_received: amount },
-    disputeAt,
-  );
+  const captured: Intent = { ...intent, status: 'succeeded', amount_capturable: 0, amount_received: amount };
+  store.emit('payment_intent.succeeded', store.save(captured, disputeAt));
+  return captured;
+}
+
+function declineCapture(store: Store, intent: Intent, status: Intent['status']): ApiError {
+  const failure = { type: 'card_error', ...DECLINED } as const;
+  if (status === 'requires_capture') return new ApiError(402, { ...failure, payment_intent: intent });
+  const declined = store.save<Intent>({ ...intent, status, amount_capturable: 0, last_payment_error: failure });
+  store.emit(status === 'canceled' ? 'payment_intent.canceled' : 'payment_intent.payment_failed', declined);
+  return new ApiError(402, { ...failure, payment_intent: declined });
 }
 
 export function cancelIntent(store: Store, intent: Intent, reason: Intent['cancellation_reason']): Intent {

@@ -45,7 +45,8 @@ export async function listen(db: Database, secretKey: string, closing: AbortSign
 async function readCall(request: IncomingMessage, closing: AbortSignal): Promise<Call> {
   const { pathname, search } = new URL(request.url ?? '/', 'http://127.0.0.1');
   const [, collection, id = '', action = ''] = PATH.exec(pathname) ?? [];
-  const route = ROUTES[`${request.method} ${collection}${id && '/:id'}${action}`];
+  const routeName = `${request.method} ${collection}${id && '/:id'}${action}`;
+  const route = ROUTES[routeName];
   if (!route) throw new ApiError(404, { type: 'invalid_request_error', message: 'The sandbox has no such address.' });
   const { 'stripe-version': version = API_VERSION, 'idempotency-key': key } = request.headers;
   if (version !== API_VERSION) throw invalid(`The sandbox speaks only version ${API_VERSION}.`);
@@ -53,7 +54,8 @@ async function readCall(request: IncomingMessage, closing: AbortSignal): Promise
   const writes = request.method === 'POST';
   const form = writes ? await readBody(request) : search.slice(1);
   const fingerprint = digest(`${pathname} ${form.split('&').sort().join('&')}`).toString('base64');
-  return { route, id, params: qs.parse(form), writes, key: key ? String(key) : undefined, fingerprint, closing };
+  const params = qs.parse(form);
+  return { routeName, route, id, params, writes, key: key ? String(key) : undefined, fingerprint, closing };
 }
 
 async function readBody(request: IncomingMessage): Promise<string> {

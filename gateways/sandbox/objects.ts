@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import type { IntentStatus } from './types.ts';
+import type { DisputeStatus, IntentStatus } from './types.ts';
 
 /** Stripe's objects under Stripe's names, with the fields that Waybill or the card page reads. */
 export type StripeObject = Customer | PaymentMethod | SetupIntent | Session | Intent | Charge | Refund | Dispute;
@@ -69,6 +69,8 @@ export interface Intent extends Stamp<'payment_intent'> {
   latest_charge: string | null;
   last_payment_error: (CardFailure & { type: 'card_error' }) | null;
   cancellation_reason: 'automatic' | null;
+  /** Set by a test: a capture is declined, and leaves the intent in this status. */
+  capture_declines?: Exclude<IntentStatus, 'succeeded'>;
 }
 
 export interface Charge extends Stamp<'charge'> {
@@ -93,12 +95,15 @@ export interface Refund extends Stamp<'refund'> {
 }
 
 export interface Dispute extends Stamp<'dispute'> {
-  status: 'needs_response' | 'won' | 'lost';
+  status: DisputeStatus;
   payment_intent: string;
   charge: string;
   amount: number;
   currency: string;
   reason: string;
+  /** An earlier Waybill stored neither of these. */
+  balance_transactions?: { amount: number; currency: string }[];
+  is_charge_refundable?: boolean;
 }
 
 /** The fields with which every new object begins. */

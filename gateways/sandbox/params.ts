@@ -32,7 +32,9 @@ export const refundParams = z.strictObject({ payment_intent: id, amount: positiv
 
 const paging = { limit: positive.pipe(z.number().max(100)).default(10), starting_after: id.optional() };
 export const intentListParams = z.strictObject({ ...paging, customer: id.optional() });
-export const refundListParams = z.strictObject({ ...paging, payment_intent: id });
+const created = z.strictObject({ gte: integer }).optional();
+export const refundListParams = z.strictObject({ ...paging, payment_intent: id.optional(), created });
+export const disputeListParams = z.strictObject({ ...paging, created });
 
 export const intentParams = z.strictObject({
   amount: positive,
@@ -53,6 +55,7 @@ const session = {
   success_url: url,
   cancel_url: url.optional(),
   expires_at: integer.optional(),
+  managed_payments: z.strictObject({ enabled: z.enum(['true', 'false']) }).optional(),
   custom_text: z.strictObject({ submit: z.strictObject({ message: z.string().max(1200) }) }).optional(),
 };
 const price = z.strictObject({

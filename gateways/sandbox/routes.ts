@@ -1,9 +1,10 @@
 import type { z } from 'zod';
 import { createCustomer } from './cards.ts';
+import { withFunds } from './disputes.ts';
 import { ApiError } from './errors.ts';
 import { expand } from './expand.ts';
 import { cancelIntent, captureIntent, createIntent } from './intents.ts';
-import type { Kind, StripeObject } from './objects.ts';
+import type { Kind, OfKind } from './objects.ts';
 import * as params from './params.ts';
 import { createRefund } from './refunds.ts';
 import { createSession, expireSession } from './sessions.ts';
@@ -28,9 +29,10 @@ export const ROUTES: Record<string, Route> = {
   ),
 
   'POST /v1/payment_intents': route(params.intentParams, createIntent, 'authorise'),
-  'GET /v1/payment_intents': route(params.intentListParams, (store, page) =>
-    list(store, 'payment_intent', page.customer, page),
-  ),
+  'GET /v1/payment_intents': route(params.intentListParams, async (store, page) => {
+    if (page.customer) await store.get('customer', page.customer, 'customer');
+    return list(store, 'payment_intent', page.customer, page);
+  }),
   'GET /v1/payment_intents/:id': retrieve('payment_intent'),
   'POST /v1/payment_intents/:id/capture': route(
     params.captureParams,
@@ -44,9 +46,16 @@ export const ROUTES: Record<string, Route> = {
   ),
 
   'POST /v1/refunds': route(params.refundParams, createRefund, 'refund'),
-  'GET /v1/refunds': route(params.refundListParams, (store, page) => list(store, 'refund', page.payment_intent, page)),
+  'GET /v1/refunds': route(params.refundListParams, async (store, page) => {
+    if (page.payment_intent) await store.get('payment_intent', page.payment_intent, 'payment_intent');
+    return list(store, 'refund', page.payment_intent, page);
+  }),
   'GET /v1/refunds/:id': retrieve('refund'),
-  'GET /v1/disputes/:id': retrieve('dispute'),
+  'GET /v1/disputes': route(params.disputeListParams, async (store, page) => {
+    const disputes = await list(store, 'dispute', undefined, page);
+    return { ...disputes, data: disputes.data.map(withFunds) };
+  }),
+  'GET /v1/disputes/:id': route(params.none, async (store, _, id) => withFunds(await store.get('dispute', id))),
 };
 
 function route<Params>(
@@ -68,18 +77,25 @@ function retrieve(kind: Kind): Route {
   return route(params.none, (store, _, id) => store.get(kind, id));
 }
 
-async function list(
+interface ListParams {
+  limit: number;
+  starting_after?: string | undefined;
+  created?: { gte: number } | undefined;
+}
+
+async function list<Name extends Kind>(
   store: Store,
-  kind: Kind,
+  kind: Name,
   parent: string | undefined,
-  { limit, starting_after: after }: { limit: number; starting_after?: string | undefined },
-): Promise<object> {
+  { limit, starting_after: after, created }: ListParams,
+): Promise<{ object: 'list'; data: OfKind<Name>[]; has_more: boolean }> {
   const { sql } = store;
   if (after) await store.get(kind, after, 'starting_after');
-  const rows = await sql<{ body: StripeObject }[]>`
+  const rows = await sql<{ body: OfKind<Name> }[]>`
     select body from sandbox.objects
     where kind = ${kind}
       ${parent ? sql`and parent = ${parent}` : sql``}
+      ${created ? sql`and (body->>'created')::bigint >= ${created.gte}` : sql``}
       ${after ? sql`and position < (select position from sandbox.objects where id = ${after})` : sql``}
     order by position desc limit ${limit + 1}`;
   return { object: 'list', data: rows.slice(0, limit).map((row) => row.body), has_more: rows.length > limit };

@@ -9,6 +9,8 @@ const SHORTEST = 30 * 60;
 const LONGEST = 24 * 60 * 60;
 
 export async function createSession(store: Store, params: SessionParams): Promise<Session> {
+  if (params.managed_payments?.enabled !== 'false') throw refusedByManagedPayments(params);
+  const { checkoutOrigin } = await store.conditions;
   const base = stamp('checkout.session', 'cs_test');
   const expiresAt = params.expires_at ?? base.created + LONGEST;
   if (expiresAt < base.created + SHORTEST || expiresAt > base.created + LONGEST) {
@@ -22,7 +24,7 @@ export async function createSession(store: Store, params: SessionParams): Promis
     status: 'open',
     customer: customer.id,
     customer_details: { email: customer.email },
-    url: new URL(`/sandbox/checkout/${base.id}`, params.success_url).href,
+    url: new URL(`/sandbox/checkout/${base.id}`, checkoutOrigin ?? params.success_url).href,
     success_url: params.success_url,
     cancel_url: params.cancel_url ?? null,
     expires_at: expiresAt,
@@ -31,6 +33,15 @@ export async function createSession(store: Store, params: SessionParams): Promis
     payment_intent: null,
   };
   return store.save(session, expiresAt);
+}
+
+/** The sandbox is an account that has Managed Payments on for every session that does not turn it off. */
+function refusedByManagedPayments({ mode }: SessionParams): BadParameter {
+  const param = mode === 'setup' ? 'mode' : 'allowed_payment_method_types';
+  return new BadParameter(
+    `This ${param} cannot be used with Managed Payments, which is on. Pass managed_payments[enabled]=false.`,
+    param,
+  );
 }
 
 function amountFieldsOf(params: SessionParams): Pick<Session, 'currency' | 'amount_total' | 'payment_intent_data'> {

@@ -6,6 +6,7 @@ import type { Kind, OfKind, StripeObject } from './objects.ts';
 
 export interface Conditions {
   holdLifetimeMs: number | null;
+  checkoutOrigin: string | null;
   /** The targets of the active faults: operations, `any` or `webhook`. */
   disturbed: string[];
   /** Whether a timed change, such as an expiry, is due and not yet applied. */
@@ -96,9 +97,10 @@ export async function transact<Result>(db: Database, work: (store: Store) => Pro
 
 async function readConditions(sql: Sql): Promise<Conditions> {
   const [conditions] = await sql<[Conditions]>`
-    select hold_lifetime_ms,
+    select hold_lifetime_ms, checkout_origin,
       array(select target from sandbox.faults) as disturbed,
-      coalesce((select min(due_at) from sandbox.objects) <= ${new Date()}, false) as overdue
+      coalesce(least((select min(due_at) from sandbox.objects), (select min(due_at) from sandbox.late_calls))
+        <= ${new Date()}, false) as overdue
     from sandbox.account`;
   return conditions;
 }

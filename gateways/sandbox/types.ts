@@ -1,4 +1,6 @@
 import type { FastifyPluginAsync } from 'fastify';
+import type Stripe from 'stripe';
+import type { Listed } from '../stripe/types.ts';
 
 export interface Sandbox extends SandboxControls {
   /** Its keys, and the loopback port on which this process serves its API. */
@@ -28,6 +30,14 @@ export interface SandboxPayment {
 
 export type IntentStatus = 'requires_payment_method' | 'requires_capture' | 'succeeded' | 'canceled';
 
+export type DisputeStatus = Listed<Stripe.Dispute.Status>;
+
+export interface DisputeChange {
+  status: DisputeStatus;
+  /** What it has taken from the balance in all. Unless given, the whole amount or nothing, as is usual for the status. */
+  withdrawn?: number | undefined;
+}
+
 /** For tests. Each is stored, and so acts on every process. */
 export interface SandboxControls {
   /** Adds a fault. At most one applies to a call or an event: the earliest added that triggers. */
@@ -44,9 +54,21 @@ export interface SandboxControls {
   declineFromNow(card: string): Promise<void>;
   /** Takes a saved card from its customer, as the owner can in Stripe's dashboard. */
   detach(card: string): Promise<void>;
-  /** Applies now the refund outcomes and disputes that would follow within a few seconds. */
+  /** Declines any capture of a hold. Stripe does not say what status that leaves, so the test chooses. */
+  declineCapture(gatewayId: string, leaves: Exclude<IntentStatus, 'succeeded'>): Promise<void>;
+  /** As the owner can in Stripe's dashboard. Unless an amount is given, all that there is. */
+  captureInDashboard(gatewayId: string, amount?: number): Promise<void>;
+  refundInDashboard(gatewayId: string, amount?: number): Promise<void>;
+  /** Forgets every object, as when the keys are changed to another account's, or from test to live. */
+  changeAccount(): Promise<void>;
+  /** Gives new card pages this origin, as a custom domain does. `null` puts them back on the shop's. */
+  setCheckoutOrigin(origin: string | null): Promise<void>;
+  /** Applies now the late effects, and the refund outcomes and disputes that would follow within a few seconds. */
   hurry(): Promise<void>;
-  /** Takes the id of the dispute or of the disputed payment. */
+  /** Disputes a captured payment, or an `amount` of it, and answers with the dispute's id. */
+  openDispute(gatewayId: string, dispute: DisputeChange & { amount?: number }): Promise<string>;
+  /** These two take the id of the dispute or of the disputed payment. */
+  changeDispute(gatewayId: string, change: DisputeChange): Promise<void>;
   closeDispute(gatewayId: string, outcome: 'won' | 'lost'): Promise<void>;
   /** How many events are still to be delivered, held ones included. */
   pendingWebhooks(): Promise<number>;
@@ -64,8 +86,9 @@ export interface CallFault {
    * - `hang`: never answers, after the effect.
    * - `rate_limit`: 429, with no effect.
    * - `fail_before`, `fail_after`: a 500 before or after the effect, stored under the key.
+   * - `fail_then_act`: a stored 500, and the effect `ms` later.
    */
-  kind: 'slow' | 'lose_reply' | 'hang' | 'rate_limit' | 'fail_before' | 'fail_after';
+  kind: 'slow' | 'lose_reply' | 'hang' | 'rate_limit' | 'fail_before' | 'fail_after' | 'fail_then_act';
   /** `any`, the default, includes reads and card pages. */
   operation?: Operation | 'any';
   ms?: number;

@@ -37,6 +37,9 @@ export interface PaymentGateway {
   readWebhook(body: Buffer, signature: string): Hint | undefined;
 }
 
+/** The values that one of Stripe's types lists. Each also allows any other string, for values added later. */
+export type Listed<Value> = Value extends string ? (string extends Value ? never : Value) : never;
+
 export interface Card {
   gatewayId: string;
   gatewayCustomerId: string;

@@ -7,11 +7,15 @@ export const EVENTS = {
   'checkout.session.expired': 'card_page',
   'payment_intent.payment_failed': 'charge',
   'payment_intent.canceled': 'charge',
+  'payment_intent.succeeded': 'charge',
   'refund.created': 'refund',
   'refund.updated': 'refund',
   'refund.failed': 'refund',
   'charge.dispute.created': 'dispute',
+  'charge.dispute.updated': 'dispute',
   'charge.dispute.closed': 'dispute',
+  'charge.dispute.funds_withdrawn': 'dispute',
+  'charge.dispute.funds_reinstated': 'dispute',
 } as const satisfies Partial<Record<Stripe.Event.Type, Hint['about']>>;
 
 export type EventType = keyof typeof EVENTS;
