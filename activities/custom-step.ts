@@ -4,7 +4,7 @@ import { WAYBILL } from '../shop/foundation/access/actor.ts';
 import { questionFor, recordAnswer } from '../shop/orders/custom-steps/answers.ts';
 import { answer, type CustomStep, type StepAnswer, type StepQuestion } from '../shop/orders/custom-steps/contract.ts';
 import { nextCustomStep } from '../shop/orders/custom-steps/gate.ts';
-import { recordEvent } from '../shop/orders/parts/events.ts';
+import { recordFailure } from '../shop/orders/parts/failures.ts';
 import { lockPart } from '../shop/orders/parts/lock.ts';
 import type { Progress } from '../shop/orders/parts/progress.ts';
 import { type Dependencies, runStep } from './run-step.ts';
@@ -28,7 +28,7 @@ export async function runCustomStep(dependencies: Dependencies, partId: number):
         .slice(0, 300)
         .replace(/\p{Cs}/gu, '');
       await db.begin((tx) =>
-        recordEvent(tx, { id: partId, actor: WAYBILL }, { kind: 'step_failed', step: name, message }),
+        recordFailure(tx, { id: partId, actor: WAYBILL }, { kind: 'step_failed', step: name, message }),
       );
       throw error;
     });

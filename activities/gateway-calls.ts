@@ -2,7 +2,7 @@ import { type Charge, GatewayOutage, type PaymentGateway } from '../gateways/str
 import { isLostInRestore, type KnownPayments } from '../shop/orders/payments/after-restore.ts';
 import type { PaymentCall } from '../shop/orders/payments/payments.ts';
 
-/** The call failed, and a look-up has confirmed that the gateway created nothing under that key and never will. */
+/** The gateway has stored a failure under the key, and a look-up has found nothing. It may yet complete the call. */
 export class FailedWithoutEffect extends GatewayOutage {}
 
 /** Makes a call so that it has one effect, however often it was begun before and whatever the gateway has forgotten. */

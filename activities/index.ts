@@ -41,7 +41,12 @@ export function createActivities(dependencies: Dependencies): Activities {
     capturePayment: activity(capturePayment),
     announceShipment: activity(announceShipment),
     releaseAndAnnounceCancellation: activity(releaseAndAnnounceCancellation),
-    doWhatIsDue: activity(doWhatIsDue),
+    doWhatIsDue: (partId) => activity(doWhatIsDue)(partId).then(pausedIfStillDue),
     runCustomStep: (partId) => runCustomStep(dependencies, partId).catch(failWithoutPersonalData),
   };
+}
+
+/** Whatever is still overdue after the step that does all that is due must not have the workflow repeat it at once. */
+function pausedIfStillDue(progress: Progress): Progress {
+  return progress.dueIn !== null && progress.dueIn <= 1 ? { ...progress, dueIn: 1000 } : progress;
 }

@@ -1,4 +1,5 @@
-import { GatewayOutage, type PaymentGateway } from '../gateways/stripe/types.ts';
+import { type Charge, GatewayOutage, type PaymentGateway } from '../gateways/stripe/types.ts';
+import { refundOverpayment } from '../shop/after-sales/refunds/create.ts';
 import { WAYBILL } from '../shop/foundation/access/actor.ts';
 import type { Database, Transaction } from '../shop/foundation/database/connection.ts';
 import type { CustomStep } from '../shop/orders/custom-steps/contract.ts';
@@ -15,13 +16,16 @@ export interface Dependencies {
   customSteps?: readonly CustomStep[];
 }
 
+/** More than any step needs. Each renewal or capture takes three at most. */
+const MAX_CALLS = 8;
+
 /** Record the intent, call out, record the outcome; until the step needs no more calls. No transaction spans a call. */
 export async function runStep(
   { db, gateway, customSteps = [] }: Dependencies,
   step: PartStep,
   partId: number,
 ): Promise<Progress> {
-  const context = { minimumCharge: gateway.minimumCharge, customSteps };
+  const context = { minimumCharge: gateway.minimumCharge, customSteps, refundOverpayment };
   const locked = <Result>(work: (tx: Transaction, part: LockedPart) => Promise<Result>): Promise<Result> =>
     db
       .begin(async (tx) => ({ result: await work(tx, await lockPart(tx, WAYBILL, partId)) }))
@@ -32,10 +36,23 @@ export async function runStep(
     return call ?? progressOf(tx, part, context);
   }
 
+  const made: PaymentCall[] = [];
+
+  /** A step whose calls get it nowhere fails as in an outage, so that Temporal pauses it and staff can see why. */
+  async function callOnce(call: PaymentCall): Promise<Charge> {
+    const { payment, operation } = call;
+    const isRepeat = made.some((earlier) => earlier.payment.id === payment.id && earlier.operation === operation);
+    if (isRepeat || made.length === MAX_CALLS) {
+      throw new GatewayOutage("The payment gateway's answers leave the payment no further on", false);
+    }
+    made.push(call);
+    return callGateway(gateway, call);
+  }
+
   let next = await locked(advance);
   while ('operation' in next) {
     const call = next;
-    const outcome = await callGateway(gateway, call).catch(async (error: unknown) => {
+    const outcome = await callOnce(call).catch(async (error: unknown) => {
       if (error instanceof GatewayOutage) {
         await locked((tx, part) => recordOutage(tx, part, call, error.message, error instanceof FailedWithoutEffect));
       }

@@ -21,10 +21,16 @@ export interface Payments {
   close(): Promise<void>;
 }
 
+/** The sandbox completes a failed call a second later, unless a test's fault says otherwise. */
+const SANDBOX_COMPLETES_WITHIN_MS = 5000;
+
 /** There is one payment path, the `stripe` package. Without keys it is pointed at the sandbox. */
 export async function openPayments({ databaseUrl, stripe, log, timeoutMs }: PaymentSettings): Promise<Payments> {
-  if (stripe) return { gateway: stripeGateway({ ...stripe, timeoutMs }), sandbox: undefined, close: async () => {} };
+  // An account on loopback is a sandbox, in this process or another.
+  const gatewayFor = (account: StripeSettings): PaymentGateway =>
+    stripeGateway({ ...account, timeoutMs, completesWithinMs: account.port && SANDBOX_COMPLETES_WITHIN_MS });
+  if (stripe) return { gateway: gatewayFor(stripe), sandbox: undefined, close: async () => {} };
   const { openSandbox } = await import('./sandbox/sandbox.ts');
   const { sandbox, close } = await openSandbox(databaseUrl, log);
-  return { gateway: stripeGateway({ ...sandbox.account, timeoutMs }), sandbox, close };
+  return { gateway: gatewayFor(sandbox.account), sandbox, close };
 }

@@ -10,6 +10,7 @@ import { extranet } from './extranet/extranet.ts';
 import { acceptOnlyForms, limitQueryFields } from './forms/limits.ts';
 import { office } from './office/office.ts';
 import type { Operations } from './operations/operations.ts';
+import { STRIPE_CHECKOUT_ORIGIN } from './payments/card-sessions.ts';
 import { stripeWebhooks } from './payments/webhooks.ts';
 import type { Services, StorefrontServices } from './services.ts';
 import { storefront } from './storefront/storefront.ts';
@@ -42,7 +43,7 @@ export function buildApp(
         fontSrc: ["'self'"],
         imgSrc: ["'self'"],
         // Browsers apply this to the redirect that follows a post, and checkout's leads to the gateway.
-        formAction: ["'self'", ...(services.sandbox ? [] : ['https://checkout.stripe.com'])],
+        formAction: ["'self'", ...(services.sandbox ? [] : [STRIPE_CHECKOUT_ORIGIN])],
         baseUri: ["'none'"],
         frameAncestors: ["'none'"],
       },

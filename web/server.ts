@@ -16,6 +16,7 @@ import { workflowIdOf } from '../shop/orders/parts/progress.ts';
 import { buildApp } from './app.ts';
 import { type OperationsSettings, prepareOperations } from './operations/operations.ts';
 import { pollCardSessions } from './payments/card-sessions.ts';
+import { startGatewayPoll } from './payments/poll.ts';
 import type { Services } from './services.ts';
 import { linkToTemporal } from './temporal/link.ts';
 
@@ -73,6 +74,7 @@ export async function startWeb(options: WebOptions): Promise<Web> {
     operations,
   );
   const cardSessions = repeat(() => pollCardSessions(services, log), { name: 'card page watch', every: 2000, log });
+  const gatewayPoll = startGatewayPoll(services, log);
   const prices = repeat(() => shortenRevision(db).then(() => repriceListings(db)), {
     name: 'repricing of listings',
     every: 1000,
@@ -81,7 +83,9 @@ export async function startWeb(options: WebOptions): Promise<Web> {
   const watchdog = startWatchdog(databaseUrl, log);
 
   async function close(): Promise<void> {
-    await operations.drain(app, () => Promise.all([cardSessions.stop(), prices.stop(), relay.stop()]));
+    await operations.drain(app, () =>
+      Promise.all([cardSessions.stop(), gatewayPoll.stop(), prices.stop(), relay.stop()]),
+    );
     await Promise.all([
       payments.close(),
       watchdog.stop(),

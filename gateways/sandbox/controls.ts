@@ -68,7 +68,10 @@ export function controlsFor(db: Database): SandboxControls {
     },
 
     openDispute: (gatewayId, dispute) =>
-      transact(db, async (store) => (await openDispute(store, await store.lock('payment_intent', gatewayId), dispute)).id),
+      transact(
+        db,
+        async (store) => (await openDispute(store, await store.lock('payment_intent', gatewayId), dispute)).id,
+      ),
     changeDispute: (gatewayId, change) => changeDisputeOf(db, gatewayId, change),
     closeDispute: (gatewayId, status) => changeDisputeOf(db, gatewayId, { status }),
 

@@ -1,8 +1,15 @@
 import type Stripe from 'stripe';
 import { toStripeAmount } from './amounts.ts';
 import { metadataOf, toCharge } from './charges.ts';
-import { expanded, idOf, read, write } from './client.ts';
-import { type Card, type CardPage, type CardPageRequest, GatewayOutage, type HoldRequest } from './types.ts';
+import { entryFor, expanded, idOf, isRefusal, nullIfMissing, read, write } from './client.ts';
+import {
+  type Card,
+  type CardPage,
+  type CardPageRequest,
+  GatewayOutage,
+  type HoldRequest,
+  type Listed,
+} from './types.ts';
 
 /** Stripe's shortest session, and a minute for the request that creates it to arrive. */
 const PAGE_SECONDS = 31 * 60;
@@ -10,6 +17,22 @@ const MAX_ATTEMPTS = 5;
 const CONSENT =
   'You agree that the shop may save this card and charge it later for this order, as each part of it is sent. ' +
   'You will never pay more than the total that you accepted.';
+
+const PAGE_STATUSES: Record<Listed<Stripe.Checkout.Session.Status>, CardPage['status']> = {
+  open: 'open',
+  complete: 'complete',
+  expired: 'expired',
+};
+
+/** How the saving of a card stands once its page is complete, and the customer can do no more. */
+const SETUP_STATUSES: Record<Listed<Stripe.SetupIntent.Status>, 'saved' | 'undecided' | 'failed'> = {
+  succeeded: 'saved',
+  processing: 'undecided',
+  canceled: 'failed',
+  requires_action: 'failed',
+  requires_confirmation: 'failed',
+  requires_payment_method: 'failed',
+};
 
 const expand = ['setup_intent.payment_method', 'payment_intent.payment_method', 'payment_intent.latest_charge'];
 
@@ -36,6 +59,8 @@ export async function openCardPage(stripe: Stripe, request: CardPageRequest): Pr
 function sessionFor(request: CardPageRequest, customer: Stripe.Customer): Stripe.Checkout.SessionCreateParams {
   return {
     customer: customer.id,
+    // Some accounts have it on for every page, and it allows neither saving a card nor the parameters below.
+    managed_payments: { enabled: false },
     allowed_payment_method_types: ['card'],
     success_url: request.returnUrl,
     cancel_url: request.cancelUrl,
@@ -69,7 +94,7 @@ export async function closeCardPage(stripe: Stripe, id: string): Promise<CardPag
   const expired = await write(
     'close a card page',
     () => stripe.checkout.sessions.expire(id),
-    (error) => (error.statusCode === 400 ? null : undefined),
+    (error) => (isRefusal(error) ? null : undefined),
   );
   if (expired) return { status: 'expired' };
   const page = await readCardPage(stripe, id);
@@ -77,25 +102,29 @@ export async function closeCardPage(stripe: Stripe, id: string): Promise<CardPag
   return page;
 }
 
+/** A page that the gateway no longer knows, or that ended with no card that can be charged, counts as expired. */
 export async function readCardPage(stripe: Stripe, id: string): Promise<CardPage> {
-  const session = await read('read a card page', () => stripe.checkout.sessions.retrieve(id, { expand }));
-  if (session.status === 'expired') return { status: 'expired' };
-  if (session.status !== 'complete') return { status: 'open' };
-  const intent = expanded(session.payment_intent);
-  const method = expanded((intent ?? expanded(session.setup_intent))?.payment_method ?? null);
+  const session = await read(
+    'read a card page',
+    () => stripe.checkout.sessions.retrieve(id, { expand }),
+    nullIfMissing,
+  );
+  if (!session) return { status: 'expired' };
+  const undecided = { status: session.expires_at * 1000 > Date.now() ? 'open' : 'expired' } as const;
+  const status = entryFor(PAGE_STATUSES, session.status);
+  if (status !== 'complete') return status ? { status } : undecided;
+  const [intent, setup] = [expanded(session.payment_intent), expanded(session.setup_intent)];
+  const saving = setup ? entryFor(SETUP_STATUSES, setup.status) : 'saved';
+  if (saving !== 'saved') return saving === 'failed' ? { status: 'expired' } : undecided;
+  const method = expanded((intent ?? setup)?.payment_method ?? null);
   const card = method && toCard(method, method.customer ?? session.customer);
-  if (!card) throw new GatewayOutage(`The payment gateway shows no card on the completed page ${id}`, false);
-  return { status: 'complete', card, charge: intent && toCharge(intent) };
+  return card ? { status, card, charge: intent && toCharge(intent) } : { status: 'expired' };
 }
 
 export async function findCard(stripe: Stripe, gatewayId: string): Promise<Card | undefined> {
   // The id comes from an API client, and an empty one would address the list of cards.
   if (!/^\w{1,255}$/.test(gatewayId)) return undefined;
-  const method = await read(
-    'read a card',
-    () => stripe.paymentMethods.retrieve(gatewayId),
-    (error) => (error.code === 'resource_missing' ? null : undefined),
-  );
+  const method = await read('read a card', () => stripe.paymentMethods.retrieve(gatewayId), nullIfMissing);
   return method ? toCard(method, method.customer) : undefined;
 }
 

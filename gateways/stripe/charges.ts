@@ -1,14 +1,27 @@
 import type Stripe from 'stripe';
 import { fromStripeAmount, toStripeAmount } from './amounts.ts';
-import { each, expanded, read, type StripeError, wasReplayed, write } from './client.ts';
-import { type Charge, GatewayOutage, type HoldRequest, type PaymentGateway } from './types.ts';
+import {
+  each,
+  entryFor,
+  expanded,
+  isRefusal,
+  nullIfMissing,
+  outageFrom,
+  read,
+  type StripeError,
+  wasReplayed,
+  write,
+} from './client.ts';
+import { type Charge, GatewayOutage, type HoldRequest, type Listed, type PaymentGateway } from './types.ts';
 
 type Request<Operation extends 'authorise' | 'capture' | 'release'> = Parameters<PaymentGateway[Operation]>[0];
 
 const expand = ['latest_charge'];
 const HOUR = 3600;
 
-const STATUSES: Record<string, Charge['status']> = {
+/** Null is undecided, like any status that is not listed: the charge is read again until it has another. */
+const STATUSES: Record<Listed<Stripe.PaymentIntent.Status>, Charge['status'] | null> = {
+  processing: null,
   requires_capture: 'held',
   succeeded: 'captured',
   canceled: 'released',
@@ -16,6 +29,32 @@ const STATUSES: Record<string, Charge['status']> = {
   requires_confirmation: 'declined',
   requires_action: 'declined',
 };
+
+/** Refusals that another card could overcome. Any other is about the account or the request, and so is an outage. */
+const ABOUT_THE_CARD: Listed<Stripe.PaymentIntent.LastPaymentError.Code>[] = [
+  'authentication_failure',
+  'authentication_required',
+  'card_decline_rate_limit_exceeded',
+  'card_declined',
+  'charge_exceeds_source_limit',
+  'charge_exceeds_transaction_limit',
+  'expired_card',
+  'expired_payment_method',
+  'india_recurring_payment_mandate_canceled',
+  'invalid_card_type',
+  'invalid_charge_amount',
+  'payment_intent_action_required',
+  'payment_intent_authentication_failure',
+  'payment_intent_incompatible_payment_method',
+  'payment_intent_mandate_invalid',
+  'payment_intent_payment_attempt_failed',
+  'payment_method_currency_mismatch',
+  'payment_method_customer_decline',
+  'payment_method_provider_decline',
+  'payment_method_restricted',
+  'payment_method_unexpected_state',
+  'payment_method_unsupported_type',
+];
 
 export async function authorise(stripe: Stripe, request: Request<'authorise'>): Promise<Charge> {
   const intent: Stripe.PaymentIntentCreateParams = {
@@ -52,7 +91,8 @@ function asDecline(error: StripeError, { reference, amount }: HoldRequest): Char
 
 function declineCodeOf(error: StripeError): string | undefined {
   if (error.rawType === 'card_error') return error.decline_code || error.code || 'card_declined';
-  if (error.rawType !== 'invalid_request_error' || ![400, 404].includes(error.statusCode ?? 0)) return undefined;
+  if (!isRefusal(error)) return undefined;
+  if (ABOUT_THE_CARD.some((code) => code === error.code)) return error.code;
   if (error.param === 'amount' || error.code?.startsWith('amount_too_')) return error.code ?? 'invalid_amount';
   // Stripe gives a detached card neither a code nor a parameter, only a message.
   const aboutCard =
@@ -60,32 +100,43 @@ function declineCodeOf(error: StripeError): string | undefined {
   return aboutCard ? 'card_unusable' : undefined;
 }
 
-export function capture(stripe: Stripe, { key, gatewayId, amount, currency }: Request<'capture'>): Promise<Charge> {
+export async function capture(stripe: Stripe, request: Request<'capture'>): Promise<Charge> {
+  const { key, gatewayId, amount, currency } = request;
   const params = { amount_to_capture: toStripeAmount(amount, currency), expand };
-  return endHold(stripe, 'capture a hold', gatewayId, () =>
+  const { charge, refusal } = await endHold(stripe, 'capture a hold', gatewayId, () =>
     stripe.paymentIntents.capture(gatewayId, params, { idempotencyKey: key }),
   );
+  if (refusal?.rawType !== 'card_error') return requireEnded(charge, 'capture a hold', refusal);
+  // A hold that the bank will not pay is no use, and would keep the customer's money from them.
+  const ended = charge.status === 'held' ? await release(stripe, { key: `${key}:release`, gatewayId }) : charge;
+  if (ended.status === 'captured') return ended;
+  return { ...ended, status: 'declined', declineCode: declineCodeOf(refusal) ?? 'card_declined' };
 }
 
-export function release(stripe: Stripe, { key, gatewayId }: Request<'release'>): Promise<Charge> {
-  return endHold(stripe, 'release a hold', gatewayId, () =>
+export async function release(stripe: Stripe, { key, gatewayId }: Request<'release'>): Promise<Charge> {
+  const { charge, refusal } = await endHold(stripe, 'release a hold', gatewayId, () =>
     stripe.paymentIntents.cancel(gatewayId, { expand }, { idempotencyKey: key }),
   );
+  return requireEnded(charge, 'release a hold', refusal);
 }
 
+/** Stripe has many codes for a hold that has ended already, so after any refusal the charge itself is read. */
 async function endHold(
   stripe: Stripe,
   purpose: string,
   gatewayId: string,
   request: () => Promise<Stripe.Response<Stripe.PaymentIntent>>,
-): Promise<Charge> {
-  const ended = ['payment_intent_unexpected_state', 'charge_expired_for_capture', 'charge_already_captured'];
-  const intent = await write(purpose, request, (error) =>
-    ended.includes(error.code ?? '') || error.rawType === 'card_error' ? null : undefined,
-  );
-  const charge = intent ? await currentCharge(stripe, intent) : await readCharge(stripe, gatewayId);
-  if (charge.status === 'held') throw new GatewayOutage(`The payment gateway would not ${purpose} that is open`, true);
-  return charge;
+): Promise<{ charge: Charge; refusal?: StripeError }> {
+  const answer = await write(purpose, request, (error) => (isRefusal(error) ? error : undefined));
+  if (answer instanceof Error) return { charge: await readCharge(stripe, gatewayId), refusal: answer };
+  return { charge: await currentCharge(stripe, answer) };
+}
+
+function requireEnded(charge: Charge, purpose: string, refusal: StripeError | undefined): Charge {
+  if (charge.status !== 'held') return charge;
+  throw refusal
+    ? outageFrom(refusal, purpose, true)
+    : new GatewayOutage(`The payment gateway would not ${purpose} that is open`, true);
 }
 
 async function currentCharge(stripe: Stripe, intent: Stripe.Response<Stripe.PaymentIntent>): Promise<Charge> {
@@ -93,7 +144,14 @@ async function currentCharge(stripe: Stripe, intent: Stripe.Response<Stripe.Paym
 }
 
 export async function readCharge(stripe: Stripe, gatewayId: string): Promise<Charge> {
-  return toCharge(await read('read a charge', () => stripe.paymentIntents.retrieve(gatewayId, { expand })));
+  const intent = await read(
+    'read a charge',
+    () => stripe.paymentIntents.retrieve(gatewayId, { expand }),
+    nullIfMissing,
+  );
+  if (intent) return toCharge(intent);
+  const nothing = { reference: null, amount: 0, captured: 0, refunded: 0, lapsesAt: null, declineCode: null };
+  return { gatewayId, status: 'missing', ...nothing };
 }
 
 /** Lists, because Stripe's search lags by a minute or more. Of several charges, one that holds money comes first. */
@@ -109,7 +167,7 @@ export async function findCharge(stripe: Stripe, customer: string, reference: st
 }
 
 export async function* listCharges(stripe: Stripe, customer?: string): AsyncGenerator<Charge> {
-  for await (const intent of intents(stripe, customer)) if (intent.status in STATUSES) yield toCharge(intent);
+  for await (const intent of intents(stripe, customer)) if (entryFor(STATUSES, intent.status)) yield toCharge(intent);
 }
 
 function intents(stripe: Stripe, customer?: string): AsyncGenerator<Stripe.PaymentIntent> {
@@ -119,7 +177,7 @@ function intents(stripe: Stripe, customer?: string): AsyncGenerator<Stripe.Payme
 }
 
 export function toCharge(intent: Stripe.PaymentIntent): Charge {
-  const status = STATUSES[intent.status];
+  const status = entryFor(STATUSES, intent.status);
   if (!status) throw new GatewayOutage(`The payment gateway has not yet decided on ${intent.id}`, false);
   const charge = expanded(intent.latest_charge);
   const failure = intent.last_payment_error;

@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import Stripe from 'stripe';
+import { httpClientWithDeadline } from './deadline.ts';
 import { GatewayOutage } from './types.ts';
 
 export const API_VERSION = '2026-12-16.endive';
@@ -10,6 +11,7 @@ export interface StripeSettings {
   /** A port on loopback to call instead of Stripe. */
   port?: number | undefined;
   timeoutMs?: number | undefined;
+  completesWithinMs?: number | undefined;
 }
 
 export type StripeError = InstanceType<typeof Stripe.errors.StripeError>;
@@ -17,8 +19,6 @@ export type StripeError = InstanceType<typeof Stripe.errors.StripeError>;
 /** Converts an expected error to a value, such as a decline. If it returns `undefined`, the error is an outage. */
 type ErrorMapper<Value> = (error: StripeError) => Value | undefined;
 
-/** Rate limited (429), or another request with the same idempotency key is still running (409). */
-const BUSY = [429, 409];
 const BACK_OFF_MS = [100, 300, 900];
 /** Answers that Stripe keeps under the key. A 502 or 503 never reached the part of Stripe that keeps them. */
 const STORED = [400, 402, 404, 500];
@@ -30,6 +30,7 @@ export function stripeClient({ secretKey, port, timeoutMs = 10_000 }: StripeSett
     // The package still repeats a request once, under the same key, when its kept-alive connection is reset.
     maxNetworkRetries: 0,
     timeout: timeoutMs,
+    httpClient: httpClientWithDeadline(),
     ...(port === undefined ? {} : { host: '127.0.0.1', port, protocol: 'http' }),
   });
 }
@@ -61,32 +62,66 @@ async function send<Answer, Value>(
       return await request();
     } catch (error) {
       if (!(error instanceof Stripe.errors.StripeError)) throw error;
-      const status = error.statusCode ?? 0;
-      const pause = BUSY.includes(status) ? BACK_OFF_MS[tries] : undefined;
+      const pause = isBusy(error) ? BACK_OFF_MS[tries] : undefined;
       if (pause !== undefined) {
         await sleep(pause * (0.5 + Math.random()));
         continue;
       }
-      const value = mapError?.(error);
+      const value = isBusy(error) ? undefined : mapError?.(error);
       if (value !== undefined) return value;
-      throw new GatewayOutage(
-        `The payment gateway could not ${purpose}: ${causeOf(error)}`,
-        spendsKey.includes(status),
-      );
+      throw outageFrom(error, purpose, !isBusy(error) && spendsKey.includes(error.statusCode ?? 0));
     }
   }
 }
 
-/** Built from codes alone, because Stripe's own messages can quote an e-mail address or part of a key. */
-function causeOf({ statusCode, code, rawType, param, requestId }: StripeError): string {
+/** Rate limited, waiting for a lock, or another request with the same idempotency key is still running. */
+function isBusy({ statusCode, code }: StripeError): boolean {
+  return statusCode === 429 || statusCode === 409 || code === 'rate_limit' || code === 'lock_timeout';
+}
+
+/** Stripe understood the request and would not do it, so repeating it is no use. */
+export function isRefusal({ statusCode = 0, rawType }: StripeError): boolean {
+  return [400, 402, 404].includes(statusCode) && rawType !== 'idempotency_error';
+}
+
+/** After a change of keys, every earlier id is missing for good. */
+export function isMissing({ code }: StripeError): boolean {
+  return code === 'resource_missing' || code === 'livemode_mismatch';
+}
+
+export function nullIfMissing(error: StripeError): null | undefined {
+  return isMissing(error) ? null : undefined;
+}
+
+export function outageFrom(error: StripeError, purpose: string, keySpent: boolean): GatewayOutage {
+  return new GatewayOutage(`The payment gateway could not ${purpose}: ${causeOf(error)}`, keySpent);
+}
+
+function causeOf({ statusCode, code, rawType, param, requestId, message }: StripeError): string {
   if (statusCode === undefined) return 'no reply came';
   if (statusCode === 401) return 'it refused the API key';
-  return [`HTTP ${statusCode}`, code ?? rawType, param, requestId].filter(Boolean).join(', ');
+  const codes = [`HTTP ${statusCode}`, code ?? rawType, param, requestId].filter(Boolean).join(', ');
+  // Stripe quotes a bad value, and an e-mail address is the only personal one that it is sent.
+  return message && param !== 'email' ? `${codes}. It said: ${withoutSecrets(message)}` : codes;
+}
+
+function withoutSecrets(message: string): string {
+  const words = message.slice(0, 2000).split(/[\s\p{Cc}]+/u);
+  return words
+    .map((word) => (/@|\b([sr]k|whsec)_|_secret_/.test(word) ? '[hidden]' : word))
+    .join(' ')
+    .slice(0, 400)
+    .replace(/\p{Cs}/gu, '');
 }
 
 /** A replayed response shows the state at the time of the first request, perhaps a day ago. */
 export function wasReplayed(answer: Stripe.Response<object>): boolean {
   return answer.lastResponse.headers['idempotent-replayed'] === 'true';
+}
+
+/** The entry for a status, or nothing for one that Stripe has added since. */
+export function entryFor<Entry>(table: Record<string, Entry>, status: string | null): Entry | undefined {
+  return status !== null && Object.hasOwn(table, status) ? table[status] : undefined;
 }
 
 export function idOf(object: string | { id: string }): string {
@@ -98,14 +133,22 @@ export function expanded<Expanded extends object>(field: string | Expanded | nul
   return typeof field === 'string' || field === null ? undefined : field;
 }
 
-/** Walks a list page by page, so that each request is backed off and reported like any other. */
+/**
+ * Walks a list page by page, so that each request is backed off and reported like any other. A customer or a charge
+ * that the gateway does not know has an empty list.
+ */
 export async function* each<Item extends { id: string }>(
   purpose: string,
   list: (page: Stripe.PaginationParams) => Promise<Stripe.ApiList<Item>>,
 ): AsyncGenerator<Item> {
   let after: string | undefined;
   do {
-    const page = await read(purpose, () => list({ limit: 100, starting_after: after }));
+    const page: Stripe.ApiList<Item> | null = await read(
+      purpose,
+      () => list({ limit: 100, starting_after: after }),
+      after ? undefined : nullIfMissing,
+    );
+    if (!page) return;
     yield* page.data;
     after = page.has_more ? page.data.at(-1)?.id : undefined;
   } while (after);

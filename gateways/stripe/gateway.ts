@@ -2,14 +2,19 @@ import { minimumCharge } from './amounts.ts';
 import { closeCardPage, findCard, openCardPage, readCardPage } from './cards.ts';
 import { authorise, capture, findCharge, listCharges, readCharge, release } from './charges.ts';
 import { type StripeSettings, stripeClient } from './client.ts';
-import { findRefund, readDispute, readRefund, refund } from './refunds.ts';
+import { listDisputes, readDispute } from './disputes.ts';
+import { findRefund, listRefunds, readRefund, refund } from './refunds.ts';
 import type { PaymentGateway } from './types.ts';
 import { readWebhook } from './webhooks.ts';
+
+/** Stripe promises no limit, so this is a generous guess. */
+const COMPLETES_WITHIN_MS = 15 * 60_000;
 
 export function stripeGateway(settings: StripeSettings): PaymentGateway {
   const stripe = stripeClient(settings);
   return {
     minimumCharge,
+    completesWithinMs: settings.completesWithinMs ?? COMPLETES_WITHIN_MS,
     openCardPage: (request) => openCardPage(stripe, request),
     readCardPage: (id) => readCardPage(stripe, id),
     closeCardPage: (id) => closeCardPage(stripe, id),
@@ -23,7 +28,9 @@ export function stripeGateway(settings: StripeSettings): PaymentGateway {
     refund: (request) => refund(stripe, request),
     findRefund: (chargeId, reference) => findRefund(stripe, chargeId, reference),
     readRefund: (gatewayId) => readRefund(stripe, gatewayId),
+    listRefunds: (since) => listRefunds(stripe, since),
     readDispute: (gatewayId) => readDispute(stripe, gatewayId),
+    listDisputes: (since) => listDisputes(stripe, since),
     readWebhook: (body, signature) => readWebhook(settings.webhookSecret, body, signature),
   };
 }

@@ -1,33 +1,43 @@
 import type Stripe from 'stripe';
 import { fromStripeAmount, toStripeAmount } from './amounts.ts';
-import { each, idOf, read, type StripeError, wasReplayed, write } from './client.ts';
-import type { Dispute, GatewayRefund, RefundRequest } from './types.ts';
+import {
+  each,
+  entryFor,
+  idOf,
+  isMissing,
+  isRefusal,
+  nullIfMissing,
+  read,
+  type StripeError,
+  wasReplayed,
+  write,
+} from './client.ts';
+import type { GatewayRefund, RefundRequest } from './types.ts';
 
-const REFUND_OUTCOMES: Record<string, GatewayRefund['status']> = {
+/** The package types a refund's status as any string. One that is not here is taken as pending. */
+const STATUSES: Record<string, GatewayRefund['status']> = {
+  pending: 'pending',
+  requires_action: 'pending',
   succeeded: 'succeeded',
   failed: 'failed',
   canceled: 'failed',
-};
-
-/** An inquiry that closes takes no money. Any status that does not say where the money went stays open, for a person. */
-const DISPUTE_OUTCOMES: Record<string, Dispute['status']> = {
-  won: 'won',
-  warning_closed: 'won',
-  lost: 'lost',
 };
 
 export async function refund(stripe: Stripe, request: RefundRequest): Promise<GatewayRefund> {
   const { key, chargeId, amount, currency, reference } = request;
   const params = { payment_intent: chargeId, amount: toStripeAmount(amount, currency), metadata: { reference } };
   const answer = await write('make a refund', () => stripe.refunds.create(params, { idempotencyKey: key }), refusalOf);
-  if (typeof answer === 'string') return { gatewayId: null, reference, status: 'failed', failureReason: answer };
-  return wasReplayed(answer) ? readRefund(stripe, answer.id) : toRefund(answer);
+  if (typeof answer === 'string') {
+    return { gatewayId: null, chargeId, amount, reference, status: 'failed', failureReason: answer };
+  }
+  return (wasReplayed(answer) && (await readRefund(stripe, answer.id))) || toRefund(answer);
 }
 
-function refusalOf({ statusCode, rawType, code = '', param }: StripeError): string | undefined {
-  if ((statusCode !== 400 && statusCode !== 402) || rawType === 'idempotency_error') return undefined;
-  const aboutThisCharge = /^(charge_|refund_|amount_|payment_intent_|balance_insufficient)/.test(code);
-  return aboutThisCharge || param === 'amount' || rawType === 'card_error' ? code || 'invalid_amount' : undefined;
+/** Whatever the cause, the refund has failed, and the owner can try it again or pay it another way. */
+function refusalOf(error: StripeError): string | undefined {
+  if (!isRefusal(error)) return undefined;
+  if (isMissing(error)) return 'unknown_to_gateway';
+  return error.code || (error.param === 'amount' ? 'invalid_amount' : 'refused');
 }
 
 /** Of several refunds with the reference, one that has not failed comes first. */
@@ -37,8 +47,7 @@ export async function findRefund(
   reference: string,
 ): Promise<GatewayRefund | undefined> {
   let newest: GatewayRefund | undefined;
-  for await (const item of each('list refunds', (page) => stripe.refunds.list({ ...page, payment_intent: chargeId }))) {
-    const found = toRefund(item);
+  for await (const found of refunds(stripe, { payment_intent: chargeId })) {
     if (found.reference !== reference) continue;
     if (found.status !== 'failed') return found;
     newest ??= found;
@@ -46,27 +55,29 @@ export async function findRefund(
   return newest;
 }
 
-export async function readRefund(stripe: Stripe, gatewayId: string): Promise<GatewayRefund> {
-  return toRefund(await read('read a refund', () => stripe.refunds.retrieve(gatewayId)));
+export function listRefunds(stripe: Stripe, since: Date): AsyncGenerator<GatewayRefund> {
+  return refunds(stripe, { created: { gte: Math.floor(since.getTime() / 1000) } });
+}
+
+async function* refunds(stripe: Stripe, filter: Stripe.RefundListParams): AsyncGenerator<GatewayRefund> {
+  for await (const item of each('list refunds', (page) => stripe.refunds.list({ ...page, ...filter }))) {
+    yield toRefund(item);
+  }
+}
+
+export async function readRefund(stripe: Stripe, gatewayId: string): Promise<GatewayRefund | undefined> {
+  const found = await read('read a refund', () => stripe.refunds.retrieve(gatewayId), nullIfMissing);
+  return found ? toRefund(found) : undefined;
 }
 
 function toRefund(refund: Stripe.Refund): GatewayRefund {
-  const status = REFUND_OUTCOMES[refund.status ?? ''] ?? 'pending';
+  const status = entryFor(STATUSES, refund.status) ?? 'pending';
   return {
     gatewayId: refund.id,
+    chargeId: refund.payment_intent ? idOf(refund.payment_intent) : null,
+    amount: fromStripeAmount(refund.amount, refund.currency),
     reference: refund.metadata?.reference ?? null,
     status,
     failureReason: status === 'failed' ? (refund.failure_reason ?? refund.status) : null,
-  };
-}
-
-export async function readDispute(stripe: Stripe, gatewayId: string): Promise<Dispute> {
-  const dispute = await read('read a dispute', () => stripe.disputes.retrieve(gatewayId));
-  return {
-    gatewayId: dispute.id,
-    chargeId: idOf(dispute.payment_intent ?? dispute.charge),
-    amount: fromStripeAmount(dispute.amount, dispute.currency),
-    reason: dispute.reason,
-    status: DISPUTE_OUTCOMES[dispute.status] ?? 'open',
   };
 }

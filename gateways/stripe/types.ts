@@ -1,10 +1,13 @@
 /**
  * What Waybill asks of the payment gateway, in its own words.
- * Amounts are in the currency's minor units. A decline is a value; an outage throws `GatewayOutage`.
+ * Amounts are in the currency's minor units. A decline is a value, and so is an id that the gateway does not know.
+ * An outage throws `GatewayOutage`.
  */
 export interface PaymentGateway {
   /** The smallest amount that can be charged. */
   minimumCharge(currency: string): number;
+  /** How long after answering a request with an error of its own the gateway may still carry it out. */
+  completesWithinMs: number;
 
   /** Opens the gateway's own page, which saves a card for later charges and, given `hold`, authorises it too. */
   openCardPage(request: CardPageRequest): Promise<{ id: string; url: string }>;
@@ -20,7 +23,7 @@ export interface PaymentGateway {
   /** Looks through the customer's charges for one made with this reference. */
   findCharge(gatewayCustomerId: string, reference: string): Promise<Charge | undefined>;
   readCharge(gatewayId: string): Promise<Charge>;
-  /** Captures a hold. If it has been captured already, or has lapsed, answers with the charge as it stands. */
+  /** Captures a hold. If it is declined, has been captured already or has lapsed, answers with the charge as it stands. */
   capture(request: { key: string; gatewayId: string; amount: number; currency: string }): Promise<Charge>;
   /** Releases a hold. If there is none to release, answers with the charge as it stands. */
   release(request: { key: string; gatewayId: string }): Promise<Charge>;
@@ -30,8 +33,12 @@ export interface PaymentGateway {
   refund(request: RefundRequest): Promise<GatewayRefund>;
   /** Looks through a charge's refunds for one made with this reference. */
   findRefund(chargeId: string, reference: string): Promise<GatewayRefund | undefined>;
-  readRefund(gatewayId: string): Promise<GatewayRefund>;
-  readDispute(gatewayId: string): Promise<Dispute>;
+  readRefund(gatewayId: string): Promise<GatewayRefund | undefined>;
+  /** Every refund on the account that was made since then, newest first. */
+  listRefunds(since: Date): AsyncIterable<GatewayRefund>;
+  readDispute(gatewayId: string): Promise<Dispute | undefined>;
+  /** Every dispute on the account that was opened since then, newest first. */
+  listDisputes(since: Date): AsyncIterable<Dispute>;
 
   /** Verifies a webhook and says which object to read. Throws `ForgedWebhook` if the signature is wrong. */
   readWebhook(body: Buffer, signature: string): Hint | undefined;
@@ -70,8 +77,8 @@ export type CardPage = { status: 'open' | 'expired' } | { status: 'complete'; ca
 export interface Charge {
   /** Null only for a decline so early that the gateway made no record of it. */
   gatewayId: string | null;
-  /** `released` is also a hold that lapsed. */
-  status: 'held' | 'declined' | 'captured' | 'released';
+  /** `released` is also a hold that lapsed. `missing`: the gateway does not know the id. */
+  status: 'held' | 'declined' | 'captured' | 'released' | 'missing';
   reference: string | null;
   amount: number;
   captured: number;
@@ -93,6 +100,9 @@ export interface RefundRequest {
 export interface GatewayRefund {
   /** Null when the gateway refused to begin it, as it does for a disputed charge. */
   gatewayId: string | null;
+  /** Null for a kind of charge that Waybill does not make. */
+  chargeId: string | null;
+  amount: number;
   reference: string | null;
   status: 'pending' | 'succeeded' | 'failed';
   failureReason: string | null;
@@ -103,7 +113,14 @@ export interface Dispute {
   chargeId: string;
   amount: number;
   reason: string;
-  status: 'open' | 'won' | 'lost';
+  stage: 'inquiry' | 'inquiry_closed' | 'chargeback' | 'appeal' | 'prevented' | 'won' | 'lost';
+  /** What it has taken from the balance and not given back. */
+  withdrawn: number;
+  /** The shop's evidence is with the bank. */
+  isAnswered: boolean;
+  isRefundable: boolean;
+  /** When the gateway was asked. A dispute can move back and forth, so only this tells which answer is newer. */
+  readAt: Date;
 }
 
 export interface Hint {

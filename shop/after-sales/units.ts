@@ -20,10 +20,10 @@ export interface RefundedUnits extends Units {
 
 export function itemsRefunded(
   part: Shipped & { lines: Line[] },
-  refund: { lines: RefundedUnits[]; withShipping: boolean },
+  refund: { lines: RefundedUnits[]; withShipping: boolean; adjustments?: InvoiceItem[] },
 ): InvoiceItem[] {
   const goods = refund.lines.map((units) => goodsItem(part, sliceOf(lineOf(part, units), units)));
-  return refund.withShipping ? [...goods, ...shippingItems(part)] : goods;
+  return [...goods, ...(refund.withShipping ? shippingItems(part) : []), ...(refund.adjustments ?? [])];
 }
 
 /** The discount is shared evenly over the units, then the tax by what each unit came to. */

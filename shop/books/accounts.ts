@@ -21,10 +21,11 @@ export interface Account {
 /** Gives another subject an account of its own, or renames it. Open it with its owner, such as `associate-7`, not at the first posting. */
 export async function openAccount(
   sql: Sql,
-  { code, kind, name }: Pick<Account, 'code' | 'kind' | 'name'>,
+  { code, kind, name, transferable = true }: Pick<Account, 'code' | 'kind' | 'name'> & { transferable?: boolean },
 ): Promise<void> {
   await sql`
-    insert into ledger_accounts ${sql({ code, kind, name })} on conflict (code) do update set name = excluded.name`;
+    insert into ledger_accounts ${sql({ code, kind, name, transferable })}
+    on conflict (code) do update set name = excluded.name`;
 }
 
 export async function readAccount(sql: Sql, account: AccountName): Promise<Account> {

@@ -1,9 +1,10 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { adjustmentsFor } from '../../shop/after-sales/refunds/adjustments.ts';
 import { itemsRefunded } from '../../shop/after-sales/units.ts';
 import { addTax, amountsOf } from '../../shop/catalog/pricing/amounts.ts';
 import { sum } from '../../shop/foundation/money/share.ts';
-import { worthOf } from '../../shop/orders/invoices/content.ts';
+import { itemsOf, worthOf } from '../../shop/orders/invoices/content.ts';
 
 const rate = fc.constantFrom('0', '5', '17.5', '20', '100');
 const line = fc.record({
@@ -12,30 +13,62 @@ const line = fc.record({
   percentOff: fc.nat(100),
   taxRate: rate,
 });
-const sale = fc.record({
-  drafts: fc.array(line, { minLength: 1, maxLength: 4 }),
-  shipping: fc.nat(2000),
-  shippingTaxRate: rate,
-  pricesIncludeTax: fc.boolean(),
-});
-
-test('refunding every unit, in any batches, gives back exactly what was paid and its tax', () => {
-  const property = fc.property(sale, ({ drafts, pricesIncludeTax, ...charge }) => {
+const sale = fc
+  .record({
+    drafts: fc.array(line, { minLength: 1, maxLength: 4 }),
+    shipping: fc.nat(2000),
+    shippingTaxRate: rate,
+    pricesIncludeTax: fc.boolean(),
+  })
+  .map(({ drafts, pricesIncludeTax, ...charge }) => {
     const lines = drafts.map((draft, id) => {
       const quantity = sum(draft.batches);
       return { ...draft, id, quantity, discount: Math.floor((draft.unitPrice * quantity * draft.percentOff) / 100) };
     });
-    const part = { ...addTax(lines, charge, pricesIncludeTax), pricesIncludeTax };
     const batches = lines.flatMap(({ id, batches }) =>
       batches.map((quantity, i) => ({ lines: [{ id, quantity, skipped: sum(batches.slice(0, i)) }] })),
     );
+    return { part: { ...addTax(lines, charge, pricesIncludeTax), pricesIncludeTax }, batches };
+  });
+
+test('refunding every unit, in any batches, gives back exactly what was paid and its tax', () => {
+  const property = fc.property(sale, ({ part, batches }) => {
     const items = [...batches, { lines: [], withShipping: true }].flatMap((refund) => itemsRefunded(part, refund));
 
-    const { total, tax } = amountsOf(part, pricesIncludeTax);
+    const { total, tax } = amountsOf(part, part.pricesIncludeTax);
     expect([worthOf(items), sum(items.map((item) => item.tax))]).toEqual([total, tax]);
     expect(items.filter((item) => item.net < 0 || item.tax < 0)).toEqual([]);
   });
   fc.assert(property, { seed: 4, numRuns: 500 });
+});
+
+test('plain amounts among refunds of goods have credit notes that together cancel the invoice, rate by rate', () => {
+  const byRate = (items) =>
+    ['0', '5', '17.5', '20', '100'].map((rate) =>
+      ['net', 'tax'].map((key) => sum(items.filter(({ taxRate }) => taxRate === rate).map((item) => item[key]))),
+    );
+  const property = fc.property(
+    sale,
+    fc.array(fc.nat(60), { minLength: 1, maxLength: 3 }),
+    ({ part, batches }, percents) => {
+      const refunds = [];
+      let left = worthOf(itemsOf(part));
+      function refund(goods, wanted) {
+        const [items, amount] = [itemsRefunded(part, goods), Math.min(wanted, left)];
+        const isAdjusted = items.length === 0 || amount === left;
+        refunds.push({ ...goods, adjustments: isAdjusted ? adjustmentsFor(part, refunds, items, amount) : [] });
+        expect(worthOf(itemsRefunded(part, refunds.at(-1)))).toBe(amount);
+        left -= amount;
+      }
+      for (const [i, goods] of [...batches, { lines: [], withShipping: true }].entries()) {
+        refund({ lines: [] }, Math.floor((left * (percents[i] ?? 0)) / 100));
+        refund(goods, worthOf(itemsRefunded(part, goods)));
+      }
+
+      expect(byRate(refunds.flatMap((one) => itemsRefunded(part, one)))).toEqual(byRate(itemsOf(part)));
+    },
+  );
+  fc.assert(property, { seed: 4, numRuns: 300 });
 });
 
 test('10.00 off three units of 10.00 is shared 3.34, 3.33 and 3.33', () => {

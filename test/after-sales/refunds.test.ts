@@ -1,5 +1,6 @@
 import { afterEach, describe, expect, onTestFinished, test } from 'vitest';
 import { createAfterSalesActivities } from '../../activities/after-sales.ts';
+import { stripeGateway } from '../../gateways/stripe/gateway.ts';
 import { refundPart } from '../../shop/after-sales/refunds/decisions.ts';
 import { WAYBILL } from '../../shop/foundation/access/actor.ts';
 import { issueInvoice } from '../../shop/orders/invoices/issue.ts';
@@ -26,6 +27,8 @@ function undrivenRefund({ part, mugs }) {
     return refund;
   });
 }
+
+const letPass = (time, id) => shop.db`update refunds set send_after = send_after - ${time}::interval where id = ${id}`;
 
 test('refunds in batches come to what was paid, each with its credit note and mail', async () => {
   const order = await sale();
@@ -112,6 +115,7 @@ describe('one refund is made and booked when', () => {
     );
     expect(first).toBe(fault.kind === 'fail_after' ? 'succeeded' : 'GatewayOutage');
     if (fault.kind === 'lose_reply') await shop.sandbox.forgetKeys();
+    if (fault.kind === 'fail_before') await letPass('1 minute', id);
 
     await Promise.all([activities.sendRefund(id), activities.sendRefund(id)]);
 
@@ -119,6 +123,39 @@ describe('one refund is made and booked when', () => {
     expect(await books(order.part)).toMatchObject({ gateway: 1644 - 392 });
     expect((await subjectsTo(order.email)).filter((subject) => subject.includes('refund'))).toHaveLength(1);
   });
+});
+
+test('a 500 to a partial refund that the gateway completes a minute later makes one refund', async () => {
+  const order = await sale();
+  const { id } = await undrivenRefund(order);
+  const { sendRefund } = createAfterSalesActivities({ db: shop.db, gateway: stripeGateway(shop.sandbox.account) });
+  await shop.sandbox.disturb({ kind: 'drop_webhook' });
+  await shop.sandbox.disturb({ kind: 'fail_then_act', operation: 'refund', times: 1, ms: 3_600_000 });
+  await expect(sendRefund(id)).rejects.toThrow('HTTP 500');
+  await letPass('1 minute', id);
+  await expect(sendRefund(id)).rejects.toThrow('may still complete');
+  await shop.sandbox.hurry();
+
+  expect(await sendRefund(id)).toMatchObject({ stage: 'succeeded' });
+  expect(await refundedAtGateway(order.part)).toBe(392);
+});
+
+test('goods bought with a 100% coupon go back: nothing is refunded, and the supplier is owed nothing', async () => {
+  const { code } = await shop.api.post('/coupons', { code: 'GIFT', percentOff: 100 });
+  const order = await sale({ coupon: code, shipping: {} });
+  expect(await books(order.part)).toEqual({ cost_of_goods: 600, supplier: -600 });
+  await expect(order.refund(3)).rejects.toThrow(/409.*nothing to refund/);
+  const { id } = await order.askToReturn(3);
+  await shop.api.post(`/returns/${id}/approval`, { sendTo: 'The depot', toSupplier: true });
+  await shop.api.post(`/returns/${id}/receipt`);
+  expect((await staff.get(`/office/returns/${id}`)).text).toContain('credits the cost');
+
+  const refund = await shop.api.post(`/returns/${id}/refund`, { supplierCredits: true });
+
+  expect(refund).toMatchObject({ amount: 0, supplierCredit: 600, stage: 'succeeded' });
+  expect([await books(order.part), await invoicesOf(order)]).toEqual([{}, []]);
+  await isMailed(order.email, `Your return from order ${order.part.reference} is complete`);
+  await isMailed(order.supplier.email, `Credit for order ${order.part.reference}`);
 });
 
 test('a refund succeeds and later fails: the ledger is corrected and the office is told', async () => {

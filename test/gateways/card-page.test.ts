@@ -106,3 +106,9 @@ test('on a phone without JavaScript, a customer gets past a decline and authenti
     charge: { status: 'held', amount: 4000, reference: hold.reference },
   });
 });
+
+test.each([undefined, terms()])('a page opens although the account has Managed Payments on', async (hold) => {
+  const { customer } = await stripe.checkout.sessions.retrieve((await open({ hold })).id);
+  const plain = { mode: 'setup', currency: 'gbp', allowed_payment_method_types: ['card'], success_url: origin };
+  await expect(stripe.checkout.sessions.create({ ...plain, customer })).rejects.toThrow('Managed Payments');
+});

@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { toDispute } from '../../gateways/stripe/disputes.ts';
 import { CARDS, key, sandboxFixture } from './fixtures.ts';
 
 const { gateway, sandbox, stripe, hold, holdRequest, capture, paid, refundRequest } = await sandboxFixture();
@@ -148,4 +149,34 @@ test('a disputed charge cannot be refunded until the dispute is won', async () =
   });
   await sandbox.closeDispute(charge.gatewayId, 'won');
   expect(await gateway.refund(refundRequest(charge, 100))).toMatchObject({ status: 'succeeded' });
+});
+
+test.each([
+  ['a status that Stripe has added', 'referred', [-4000], 'gbp', { stage: 'chargeback', withdrawn: 4000 }],
+  ['a balance in another currency', 'lost', [-4650], 'eur', { withdrawn: 4000 }],
+  ['half of that given back', 'lost', [-4650, 2325], 'eur', { withdrawn: 2000 }],
+  ['a win at a worse rate', 'won', [-4650, 4600], 'eur', { withdrawn: 0 }],
+])('a dispute is read with %s', (_, status, amounts, currency, expected) => {
+  const balance_transactions = amounts.map((amount) => ({ amount, currency }));
+  const dispute = { id: 'du_1', charge: 'ch_1', amount: 4000, currency: 'gbp', status, balance_transactions };
+  expect(toDispute(dispute, new Date())).toMatchObject(expected);
+});
+
+test('an id that the gateway does not know is a value, whatever is asked of it', async () => {
+  const gatewayId = 'pi_gone';
+  for (const answer of [
+    gateway.readCharge(gatewayId),
+    capture({ gatewayId }),
+    gateway.release({ key: key(), gatewayId }),
+  ])
+    expect(await answer).toMatchObject({ gatewayId, status: 'missing' });
+  for (const answer of [gateway.readCardPage('cs_gone'), gateway.closeCardPage('cs_gone')])
+    expect(await answer).toEqual({ status: 'expired' });
+  expect(await gateway.refund(refundRequest({ gatewayId }, 100))).toMatchObject({
+    failureReason: 'unknown_to_gateway',
+  });
+  expect(await gateway.findCharge('cus_gone', 'any')).toBeUndefined();
+  expect(await gateway.findRefund(gatewayId, 'any')).toBeUndefined();
+  expect(await gateway.readRefund('re_gone')).toBeUndefined();
+  expect(await gateway.readDispute('du_gone')).toBeUndefined();
 });

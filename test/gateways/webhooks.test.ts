@@ -20,13 +20,15 @@ test('each event points at the object to read', async () => {
   await sandbox.lapse(abandoned.id);
   const [declined, held] = [await decline(), await hold()];
   await sandbox.lapse(held.gatewayId);
-  const refund = await gateway.refund(refundRequest(await paid(CARDS.failingRefund), 100));
+  const charge = await paid(CARDS.failingRefund);
+  const refund = await gateway.refund(refundRequest(charge, 100));
   await sandbox.hurry();
   expect((await delivered()).map(({ type, about, gatewayId }) => [type, about, gatewayId]).sort()).toEqual([
     ['checkout.session.completed', 'card_page', completed.id],
     ['checkout.session.expired', 'card_page', abandoned.id],
     ['payment_intent.canceled', 'charge', held.gatewayId],
     ['payment_intent.payment_failed', 'charge', declined],
+    ['payment_intent.succeeded', 'charge', charge.gatewayId],
     ['refund.created', 'refund', refund.gatewayId],
     ['refund.failed', 'refund', refund.gatewayId],
     ['refund.updated', 'refund', refund.gatewayId],
@@ -35,18 +37,24 @@ test('each event points at the object to read', async () => {
 
 test('a dispute follows by itself, and can be lost', async () => {
   const charge = await paid(CARDS.disputed);
-  await expect.poll(() => webhooks.heard).toMatchObject([{ about: 'dispute' }]);
-  const [{ gatewayId }] = await delivered();
+  await expect
+    .poll(() => webhooks.heard.map(({ type }) => type).sort())
+    .toEqual(['charge.dispute.created', 'charge.dispute.funds_withdrawn', 'payment_intent.succeeded']);
+  const { gatewayId } = (await delivered()).find(({ about }) => about === 'dispute');
   expect(await gateway.readDispute(gatewayId)).toEqual({
     gatewayId,
     chargeId: charge.gatewayId,
     amount: 4000,
     reason: 'fraudulent',
-    status: 'open',
+    stage: 'chargeback',
+    withdrawn: 4000,
+    isAnswered: false,
+    isRefundable: false,
+    readAt: expect.any(Date),
   });
   await sandbox.closeDispute(gatewayId, 'lost');
   expect(await delivered()).toMatchObject([{ type: 'charge.dispute.closed', gatewayId }]);
-  expect(await gateway.readDispute(gatewayId)).toMatchObject({ status: 'lost' });
+  expect(await gateway.readDispute(gatewayId)).toMatchObject({ stage: 'lost' });
 });
 
 test('a refused webhook is tried again', async () => {

@@ -1,5 +1,7 @@
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { createActivities } from '../../activities/index.ts';
+import { GatewayOutage } from '../../gateways/stripe/types.ts';
+import { signedInStaff } from '../foundation/access/fixtures.ts';
 import { CARDS } from '../support/fixtures.ts';
 import { openShop } from '../support/shop.ts';
 
@@ -60,4 +62,55 @@ test('no activity runs ahead of the record', async () => {
     await activities[name](part.id);
   }
   expect(await effects(part)).toEqual(before);
+});
+
+describe('no step spins', () => {
+  test('when its call changes nothing', async () => {
+    const { part } = await shop.order();
+    await shop.confirm(part);
+    await activities.authoriseCard(part.id);
+    await shop.ship(part);
+    const capture = vi.fn(({ gatewayId }) => shop.gateway.readCharge(gatewayId));
+    const stuck = createActivities({ db: shop.db, gateway: { ...shop.gateway, capture } });
+
+    await expect(stuck.capturePayment(part.id)).rejects.toThrow('no further on');
+    expect(capture).toHaveBeenCalledTimes(1);
+    expect(await activities.capturePayment(part.id)).toMatchObject({ stage: 'completed' });
+  });
+
+  test('when every hold lapses as it is made', async () => {
+    const { part } = await shop.order();
+    await shop.confirm(part);
+    async function authorise(request) {
+      const { gatewayId } = await shop.gateway.authorise(request);
+      return shop.gateway.release({ key: gatewayId, gatewayId });
+    }
+    const stuck = createActivities({ db: shop.db, gateway: { ...shop.gateway, authorise } });
+
+    await expect(stuck.authoriseCard(part.id)).rejects.toThrow('no further on');
+    expect(await shop.paymentsFor(part)).toHaveLength(8);
+  });
+});
+
+test('a failure that repeats is one row of the audit trail, with a count', async () => {
+  const { part, number } = await shop.order();
+  await shop.confirm(part);
+  async function failWith(...messages) {
+    for (const message of messages) {
+      const fail = () => Promise.reject(new GatewayOutage(message, false));
+      const gateway = { ...shop.gateway, authorise: fail, findCharge: fail };
+      await expect(createActivities({ db: shop.db, gateway }).authoriseCard(part.id)).rejects.toThrow(message);
+    }
+    const rows =
+      await shop.db`select times from events where part_id = ${part.id} and kind = 'gateway_failed' order by id`;
+    return rows.map(({ times }) => times);
+  }
+
+  expect(await failWith('HTTP 503, req_a', 'HTTP 503, req_b', 'no reply', 'HTTP 503, req_c')).toEqual([3, 1]);
+  expect(await failWith(...'abcdef')).toEqual([3, 1, 1, 1, 4]);
+  expect((await (await signedInStaff(shop)).get(`/office/orders/${number}`)).text).toContain(
+    'req_a (3 times, the last on',
+  );
+  for (const change of ['times = 1', `times = times + 1, detail = '{}'`, `times = 2 where kind = 'placed'`])
+    await expect(shop.db.unsafe(`update events set ${change}`)).rejects.toThrow('append-only');
 });

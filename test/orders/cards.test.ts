@@ -1,8 +1,9 @@
 import { afterEach, expect, test } from 'vitest';
 import { createActivities } from '../../activities/index.ts';
+import { pollGateway } from '../../web/payments/poll.ts';
 import { newCustomer } from '../support/customer.ts';
 import { CARDS } from '../support/fixtures.ts';
-import { openShop } from '../support/shop.ts';
+import { log, openShop } from '../support/shop.ts';
 
 const shop = await openShop();
 const { sandbox } = shop;
@@ -180,7 +181,39 @@ test('a capture that fails after shipment is chased, and a new card pays it', as
   expect(await statuses(order.part)).toEqual(['canceled', 'requires_payment_method', 'succeeded']);
 });
 
-test('or goes to the owner at its deadline, who can write it off', async () => {
+test.each(['requires_payment_method', 'requires_capture', 'canceled'])(
+  'a declined capture that leaves the hold at %s is chased, with nothing held, and a new card pays it',
+  async (leaves) => {
+    const order = await shop.order();
+    await shop.clear(order.part);
+    await sandbox.declineCapture((await shop.paymentsFor(order.part))[0].id, leaves);
+    await shop.ship(order.part);
+    await expect
+      .poll(() => shop.subjectsTo(order.email))
+      .toContain(`Your card was declined for order ${order.number}-1`);
+    const ended = leaves === 'requires_capture' ? 'canceled' : leaves;
+    expect(await statuses(order.part)).toEqual([ended]);
+    await giveNewCard(order);
+
+    expect(await shop.finished(order.part)).toBe('completed');
+    expect(await statuses(order.part)).toEqual([ended, 'succeeded']);
+  },
+);
+
+test('a hold that is made after its call failed, and after the part has ended, is found and released', async () => {
+  await sandbox.disturb({ kind: 'fail_then_act', operation: 'authorise', times: 1, ms: 3_600_000 });
+  const { part } = await shop.order();
+  await shop.clear(part);
+  await shipAndFinish(part);
+  await sandbox.hurry();
+  expect(await statuses(part)).toEqual(['succeeded', 'requires_capture']);
+
+  await pollGateway({ ...shop, decide: (decision) => shop.db.begin(decision) }, log);
+
+  await expect.poll(() => statuses(part)).toEqual(['succeeded', 'canceled']);
+});
+
+test('an unpaid shipment goes to the owner at its deadline, who can write it off', async () => {
   await shop.api.patch('/settings', { payWithin: 'PT1S' });
   const { part, number } = await shippedUnpaid();
   await expect.poll(() => shop.subjectsTo('owner@example.com')).toContain(`Part ${number}-1 needs you: still unpaid`);

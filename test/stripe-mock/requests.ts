@@ -23,7 +23,7 @@ export interface Sent {
   names: string[];
 }
 
-const SEND_NOTHING = ['minimumCharge', 'readWebhook'];
+const SEND_NOTHING = ['minimumCharge', 'completesWithinMs', 'readWebhook'];
 const MORE_THAN_A_PAGE = 101;
 
 /** One request for each route and set of parameters. Fails if a call of the gateway's, or a route, was left out. */
@@ -91,11 +91,14 @@ async function trade(gateway, sandbox, db) {
   await gateway.readCharge(chargeId);
   for (let i = 0; i < MORE_THAN_A_PAGE; i++) {
     await gateway.release({ ...money(0), gatewayId: (await gateway.authorise({ ...hold(), card })).gatewayId });
+    await sandbox.openDispute(chargeId, { status: 'warning_closed', amount: 1 });
     await gateway.readRefund((await gateway.refund({ ...money(1), chargeId })).gatewayId);
   }
   await gateway.findCharge(card.gatewayCustomerId, 'unknown');
   await gateway.findRefund(chargeId, 'unknown');
   for await (const _charge of gateway.listCharges());
+  for await (const _refund of gateway.listRefunds(new Date(0)));
+  for await (const _dispute of gateway.listDisputes(new Date(0)));
 
   await capture(await gateway.authorise({ ...hold(), card: await cardOf(CARDS.disputed) }));
   await sandbox.hurry();

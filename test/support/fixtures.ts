@@ -7,6 +7,7 @@ export const CARDS = {
   refundsSlowly: '4000000000007726',
   refundFails: '4000000000005126',
   disputed: '4000000000000259',
+  inquiry: '4000000000001976',
 };
 
 export const ADDRESS = { name: 'Test Buyer', line1: '1 Mill Lane', city: 'Leeds', postcode: 'LS1 4AB', country: 'GB' };

@@ -11,12 +11,15 @@ import {
   type CardSession,
   endCardSession,
   isOverdue,
-  noteCardPage,
+  storeCardPage,
 } from '../../shop/orders/payments/card-sessions.ts';
 import { completeApproval, completeNewCard, holdToApprove } from '../../shop/orders/payments/recovery.ts';
 import type { Services } from '../services.ts';
 
-/** Where the gateway sends the customer afterwards. The storefront serves `/return` and `/cancel` under it. */
+/** Where card pages are, unless the account has a custom domain. The content security policy lets forms lead there. */
+export const STRIPE_CHECKOUT_ORIGIN = 'https://checkout.stripe.com';
+
+/** The storefront serves `/return` and `/cancel` under it, where the gateway sends the customer afterwards. */
 export function cardSessionPath(session: Pick<CardSession, 'uid'>): string {
   return `/card-visits/${session.uid}`;
 }
@@ -37,8 +40,10 @@ export async function cardPageFor(services: Services, shop: Shop, session: CardS
       cancelUrl: `${back}/cancel`,
       hold: await holdToApprove(services.db, shop, session),
     });
-    await noteCardPage(services.db, session, page);
-    return page.url;
+    if (await storeCardPage(services.db, session, page)) return page.url;
+    // The shop would ignore a card given there, and never release a hold made there.
+    await services.gateway.closeCardPage(page.id);
+    return `${back}/return`;
   } catch (error) {
     await abandon(services, session);
     throw error;

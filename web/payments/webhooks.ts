@@ -1,12 +1,10 @@
 import type { FastifyInstance } from 'fastify';
 import { ForgedWebhook, type Hint } from '../../gateways/stripe/types.ts';
-import { recordDispute } from '../../shop/after-sales/disputes/record.ts';
-import { recordRefundUpdate } from '../../shop/after-sales/refunds/outcomes.ts';
 import { findCardSessionByGatewayId } from '../../shop/orders/payments/card-sessions.ts';
-import { findIdleHold, recordChargeUpdate } from '../../shop/orders/payments/outcomes.ts';
 import { explainInText } from '../failure.ts';
 import type { Services } from '../services.ts';
 import { settleCardSession } from './card-sessions.ts';
+import { updateCharge, updateDispute, updateRefund } from './updates.ts';
 
 /** A webhook is only a hint: they repeat and come in any order, so the object that it names is read afresh. */
 export async function stripeWebhooks(scope: FastifyInstance, services: Services): Promise<void> {
@@ -27,22 +25,14 @@ export async function stripeWebhooks(scope: FastifyInstance, services: Services)
 }
 
 async function follow(services: Services, { about, gatewayId }: Hint): Promise<void> {
-  const { db, gateway, decide } = services;
   if (about === 'card_page') {
-    const session = await findCardSessionByGatewayId(db, gatewayId);
+    const session = await findCardSessionByGatewayId(services.db, gatewayId);
     if (session) await settleCardSession(services, session);
   }
   if (about === 'refund') {
-    const refund = await gateway.readRefund(gatewayId);
-    await decide((tx) => recordRefundUpdate(tx, refund));
+    const refund = await services.gateway.readRefund(gatewayId);
+    if (refund) await updateRefund(services, refund);
   }
-  if (about === 'dispute') {
-    const dispute = await gateway.readDispute(gatewayId);
-    await decide((tx) => recordDispute(tx, dispute));
-  }
-  if (about === 'charge') {
-    const hold = await findIdleHold(db, gatewayId);
-    const charge = hold && (await gateway.readCharge(gatewayId));
-    if (hold && charge) await decide((tx) => recordChargeUpdate(tx, hold, charge));
-  }
+  if (about === 'dispute') await updateDispute(services, gatewayId);
+  if (about === 'charge') await updateCharge(services, gatewayId);
 }

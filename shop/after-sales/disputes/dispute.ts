@@ -4,15 +4,45 @@ import { found } from '../../foundation/refusal.ts';
 
 export const DISPUTE_STATUSES = ['open', 'won', 'lost'] as const;
 
+export const DISPUTE_STAGES = [
+  'inquiry',
+  'inquiry_closed',
+  'chargeback',
+  'appeal',
+  'prevented',
+  'won',
+  'lost',
+] as const;
+export type DisputeStage = (typeof DISPUTE_STAGES)[number];
+
+export const DISPUTE_STAGE_NAMES: Record<DisputeStage, string> = {
+  inquiry: 'an inquiry',
+  inquiry_closed: 'a closed inquiry',
+  chargeback: 'open',
+  appeal: 'under appeal',
+  prevented: 'prevented',
+  won: 'won',
+  lost: 'lost',
+};
+
 export interface Dispute {
   id: number;
   partId: number;
   gatewayId: string;
+  /** Whether it is over, and if so whether it has cost the shop. `stage` says more. */
   status: (typeof DISPUTE_STATUSES)[number];
+  stage: DisputeStage;
   amount: number;
+  /** What the gateway has taken from the balance and not given back. */
+  withdrawn: number;
+  isRefundable: boolean;
   reason: string;
   openedAt: Date;
   answeredAt: Date | null;
+  revision: number;
+  readAt: Date | null;
+  /** Set if the gateway no longer knows it. */
+  missingAt: Date | null;
 }
 
 export async function readDispute(sql: Sql, id: number): Promise<Dispute> {
@@ -22,6 +52,13 @@ export async function readDispute(sql: Sql, id: number): Promise<Dispute> {
 
 export async function disputesOf(sql: Sql, partIds: number[]): Promise<Dispute[]> {
   return sql<Dispute[]>`select * from disputes where part_id = any(${partIds}) order by id`;
+}
+
+/** The gateway's ids for those that are undecided, or whose money has yet to come back. */
+export async function disputesToPoll(sql: Sql): Promise<string[]> {
+  const rows = await sql<Pick<Dispute, 'gatewayId'>[]>`
+    select gateway_id from disputes where status = 'open' or (status = 'won' and withdrawn > 0) order by id`;
+  return rows.map(({ gatewayId }) => gatewayId);
 }
 
 export async function listDisputes(sql: Sql, page: PageRequest): Promise<Page<Dispute>> {

@@ -1,52 +1,100 @@
 import { post } from '../../books/entries.ts';
-import { type Actor, WAYBILL } from '../../foundation/access/actor.ts';
-import { only, type Transaction } from '../../foundation/database/connection.ts';
+import type { Actor } from '../../foundation/access/actor.ts';
+import { only, type Sql, type Transaction } from '../../foundation/database/connection.ts';
+import type { AfterSalesEvent } from '../../orders/parts/after-sales-events.ts';
 import { recordEvent } from '../../orders/parts/events.ts';
 import { type LockedPart, lockPart } from '../../orders/parts/lock.ts';
 import { mailAboutPart } from '../../orders/parts/mail.ts';
-import { type Dispute, disputesOf, readDispute } from './dispute.ts';
+import { type Dispute, type DisputeStage, disputesOf, readDispute } from './dispute.ts';
 
-type Reported = Pick<Dispute, 'gatewayId' | 'status' | 'amount' | 'reason'> & { chargeId: string };
-
-/** Records how the gateway says that a dispute stands. A repeat, an older state and another shop's charge change nothing. */
-export async function recordDispute(tx: Transaction, { chargeId, status, ...reported }: Reported): Promise<void> {
-  const [payment] = await tx<{ partId: number }[]>`select part_id from payments where gateway_id = ${chargeId}`;
-  if (!payment) return;
-  const part = await lockPart(tx, WAYBILL, payment.partId);
-  const known = (await disputesOf(tx, [part.id])).find(({ gatewayId }) => gatewayId === reported.gatewayId);
-  const dispute = known ?? (await open(tx, part, reported));
-  // A bank can reverse a loss, but never a win.
-  if (status !== 'open' && status !== dispute.status && dispute.status !== 'won') {
-    dispute.status = status;
-    await tx`update disputes set status = ${status} where id = ${dispute.id}`;
-    await recordEvent(tx, part, { kind: `dispute_${status}`, disputeId: dispute.id, amount: dispute.amount });
-    if (status === 'won') await book(tx, part, `dispute-won:${dispute.id}`, 'won', -dispute.amount);
-  }
-  await mailAboutPart(tx, part, 'owner', 'dispute', { occasion: `${dispute.id} ${dispute.status}`, data: { dispute } });
+export interface ReportedDispute
+  extends Pick<Dispute, 'gatewayId' | 'stage' | 'amount' | 'withdrawn' | 'reason' | 'isRefundable'> {
+  isAnswered: boolean;
+  readAt: Date;
 }
 
-async function open(
-  tx: Transaction,
-  part: LockedPart,
-  reported: Omit<Reported, 'chargeId' | 'status'>,
-): Promise<Dispute> {
+const STAGES = {
+  inquiry: { status: 'open', event: 'inquiry_opened' },
+  inquiry_closed: { status: 'won', event: 'inquiry_closed' },
+  chargeback: { status: 'open', event: 'dispute_opened' },
+  appeal: { status: 'open', event: 'dispute_appealed' },
+  prevented: { status: 'won', event: 'dispute_prevented' },
+  won: { status: 'won', event: 'dispute_won' },
+  lost: { status: 'lost', event: 'dispute_lost' },
+} as const satisfies Record<DisputeStage, { status: Dispute['status']; event: AfterSalesEvent['kind'] }>;
+
+const AFTER_CHARGEBACK: DisputeStage[] = ['appeal', 'won', 'lost'];
+
+/** Records how the gateway says that a dispute stands, and books what has moved. An older answer changes nothing. */
+export async function recordDispute(tx: Transaction, part: LockedPart, reported: ReportedDispute): Promise<void> {
+  const { stage, amount, withdrawn, reason, isRefundable, readAt } = reported;
+  const known = (await disputesOf(tx, [part.id])).find(({ gatewayId }) => gatewayId === reported.gatewayId);
+  if (known?.readAt && known.readAt > readAt) return;
+  const before = known ?? (await insertDispute(tx, part, reported));
+  // A dispute can be prevented by paying the customer.
+  const status = stage === 'prevented' && withdrawn > 0 ? 'lost' : STAGES[stage].status;
+  const isNewStage = stage !== known?.stage;
+  const moved = withdrawn - before.withdrawn;
+  // Each new round with the bank needs an answer of its own.
+  const answeredAt = isNewStage && status === 'open' ? null : before.answeredAt;
+  const columns = {
+    ...{ stage, amount, withdrawn, reason, isRefundable, readAt, missingAt: null },
+    ...((isNewStage || moved !== 0) && { status, revision: before.revision + 1 }),
+    answeredAt: answeredAt ?? (reported.isAnswered ? readAt : null),
+  };
+  await tx`update disputes set ${tx(columns)} where id = ${before.id}`;
+  const dispute = { ...before, ...columns };
+  if (isNewStage) await announceStage(tx, part, dispute, known?.stage);
+  if (moved !== 0) await bookMovement(tx, part, dispute, moved);
+}
+
+async function insertDispute(tx: Transaction, part: LockedPart, reported: ReportedDispute): Promise<Dispute> {
   const { gatewayId, amount, reason } = reported;
   const row = { partId: part.id, status: 'open', gatewayId, amount, reason };
-  const dispute = only(await tx<Dispute[]>`insert into disputes ${tx(row)} returning *`);
-  await recordEvent(tx, part, { kind: 'dispute_opened', disputeId: dispute.id, amount, reason });
-  await book(tx, part, `dispute:${dispute.id}`, 'opened', amount);
-  return dispute;
+  return only(await tx<Dispute[]>`insert into disputes ${tx(row)} returning *`);
 }
 
-async function book(tx: Transaction, part: LockedPart, key: string, change: string, taken: number): Promise<void> {
+async function announceStage(
+  tx: Transaction,
+  part: LockedPart,
+  dispute: Dispute,
+  previous: DisputeStage | undefined,
+): Promise<void> {
+  const { id: disputeId, stage, amount, withdrawn, reason } = dispute;
+  // Webhooks can be lost or late, so the shop may never have seen the chargeback itself.
+  if (AFTER_CHARGEBACK.includes(stage) && (!previous || previous === 'inquiry')) {
+    await recordEvent(tx, part, { kind: 'dispute_opened', disputeId, amount, reason });
+  }
+  const kind = STAGES[stage].event;
+  await recordEvent(
+    tx,
+    part,
+    kind === 'dispute_opened' || kind === 'inquiry_opened'
+      ? { kind, disputeId, amount, reason }
+      : { kind, disputeId, amount: stage === 'lost' ? withdrawn : amount },
+  );
+  await mailAboutPart(tx, part, 'owner', 'dispute', {
+    occasion: `${disputeId} ${dispute.revision}`,
+    data: { dispute },
+  });
+}
+
+async function bookMovement(tx: Transaction, part: LockedPart, dispute: Dispute, taken: number): Promise<void> {
+  const kind = taken > 0 ? 'dispute_withdrawal' : 'dispute_reinstatement';
+  await recordEvent(tx, part, { kind, disputeId: dispute.id, amount: Math.abs(taken) });
   await post(tx, {
-    ...{ key, actor: part.actor, orderId: part.orderId, partId: part.id },
-    description: `Dispute of ${part.reference} ${change}`,
+    ...{ key: `dispute:${dispute.id}:${dispute.revision}`, actor: part.actor, orderId: part.orderId, partId: part.id },
+    description: `${taken > 0 ? 'Withdrawn for' : 'Given back from'} the dispute of ${part.reference}`,
     postings: [
       { account: 'disputes', amount: taken },
       { account: 'gateway', amount: -taken },
     ],
   });
+}
+
+/** Puts an open dispute on the attention list, since only the owner can now say how it ends. */
+export async function recordDisputeMissing(sql: Sql, gatewayId: string): Promise<void> {
+  await sql`update disputes set missing_at = now() where gateway_id = ${gatewayId} and missing_at is null`;
 }
 
 /** Evidence is given at the gateway. This only takes the dispute off the attention list. */

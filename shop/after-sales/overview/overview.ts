@@ -3,20 +3,19 @@ import type { Settings } from '../../foundation/settings/settings.ts';
 import { hasPassed } from '../../foundation/time/duration.ts';
 import { type InvoiceSummary, invoicesOf } from '../../orders/invoices/invoice.ts';
 import type { Part } from '../../orders/parts/part.ts';
-import { type Dispute, disputesOf } from '../disputes/dispute.ts';
-import { REFUND_STAGE_NAMES, type Refund, refundsOf } from '../refunds/refund.ts';
+import { DISPUTE_STAGE_NAMES, type Dispute, disputesOf } from '../disputes/dispute.ts';
+import { describeRefund, REFUND_STAGE_NAMES, type Refund, refundsOf } from '../refunds/refund.ts';
 import { refundableOf } from '../refunds/refundable.ts';
 import { RETURN_MOVES, RETURN_STAGE_NAMES } from '../return-stages.ts';
 import { returnableLines, returnableUntil } from '../returns/request.ts';
 import { type Return, returnsOf } from '../returns/return.ts';
-import { describeUnits } from '../units.ts';
 
 /** All that has happened to a part since it shipped, and what still can. */
 export interface AfterSales {
   invoices: InvoiceSummary[];
   returns: (Return & { stageName: string; canWithdraw: boolean })[];
   refunds: (Refund & { stageName: string; goods: string })[];
-  disputes: Dispute[];
+  disputes: (Dispute & { stageName: string })[];
   /** Null if the customer has nothing left to return, or no time. */
   canReturnUntil: Date | null;
   canRefund: boolean;
@@ -40,7 +39,7 @@ async function ofPart(sql: Sql, settings: Settings, part: Part): Promise<AfterSa
   const hasGoods = returnableLines(part, returns, refunds).some(({ quantity }) => quantity > 0);
   return {
     invoices,
-    disputes,
+    disputes: disputes.map((dispute) => ({ ...dispute, stageName: DISPUTE_STAGE_NAMES[dispute.stage] })),
     returns: returns.map((goods) => ({
       ...goods,
       stageName: RETURN_STAGE_NAMES[goods.stage],
@@ -49,7 +48,7 @@ async function ofPart(sql: Sql, settings: Settings, part: Part): Promise<AfterSa
     refunds: refunds.map((refund) => ({
       ...refund,
       stageName: REFUND_STAGE_NAMES[refund.stage],
-      goods: describeUnits(part, refund.lines, refund.withShipping),
+      goods: describeRefund(part, refund),
     })),
     canReturnUntil: hasGoods && !hasPassed(until) ? until : null,
     canRefund: !left.obstacle && (left.shipping || left.lines.some(({ quantity }) => quantity > 0)),

@@ -1,7 +1,7 @@
 import { type AttentionItem, FETCH_LIMIT } from '../../foundation/attention/item.ts';
 import type { Sql } from '../../foundation/database/connection.ts';
 import type { Format } from '../../foundation/language/format.ts';
-import type { Refund } from './refund.ts';
+import { type Refund, UNKNOWN_TO_GATEWAY } from './refund.ts';
 
 type Row = Pick<Refund, 'id' | 'stage' | 'amount' | 'failure'> & Omit<AttentionItem, 'reason' | 'actions'>;
 
@@ -18,6 +18,16 @@ export async function refundsNeedingAttention(sql: Sql, { money }: Format): Prom
     if (stage !== 'failed') {
       const trouble = stage === 'pending' ? 'is still pending at the gateway' : 'has yet to reach the gateway';
       return { ...where, reason: `${refund} ${trouble}.`, actions: [{ label: 'See the refund', href, method: 'get' }] };
+    }
+    if (failure === UNKNOWN_TO_GATEWAY) {
+      return {
+        ...where,
+        reason: `${refund} is of a payment that the gateway no longer knows. See that your earlier account has paid it.`,
+        actions: [
+          { label: 'Settled outside Waybill', href: `${href}/outside-payment`, method: 'post', ownersOnly: true },
+          { label: 'Settle it another way', href, method: 'get' },
+        ],
+      };
     }
     return {
       ...where,

@@ -5,6 +5,7 @@ import type { Transaction } from '../../foundation/database/connection.ts';
 import { sum } from '../../foundation/money/share.ts';
 import { worthOf } from '../../orders/invoices/content.ts';
 import { issueCreditNote } from '../../orders/invoices/issue.ts';
+import { PREPAYMENTS } from '../../orders/parts/bookings.ts';
 import { recordEvent } from '../../orders/parts/events.ts';
 import { mailAboutPart } from '../../orders/parts/mail.ts';
 import { itemsRefunded, withLineNames } from '../units.ts';
@@ -15,6 +16,7 @@ const OWED = { code: 'refunds_owed' };
 /** Books the debt and issues its credit note, once. */
 export async function bookDebt(tx: Transaction, refund: LockedRefund): Promise<void> {
   const { id, part, amount } = refund;
+  if (refund.kind === 'overpayment') return bookOverpayment(tx, refund);
   const items = itemsRefunded(part, refund);
   await book(tx, refund, `refund:${id}`, `Refund of ${part.reference}`, [
     { account: 'refunds', amount: sum(items.map(({ net }) => net)) },
@@ -24,7 +26,16 @@ export async function bookDebt(tx: Transaction, refund: LockedRefund): Promise<v
     { account: OWED, amount: -amount },
   ]);
   await bookSupplierCredit(tx, refund);
-  await issueCreditNote(tx, part, refund, items);
+  if (amount > 0) await issueCreditNote(tx, part, refund, items);
+}
+
+/** It was never a sale, and is on no invoice. */
+async function bookOverpayment(tx: Transaction, refund: LockedRefund): Promise<void> {
+  const { id, part, amount } = refund;
+  await book(tx, refund, `refund:${id}`, `Overpayment for ${part.reference}`, [
+    { account: PREPAYMENTS, amount },
+    { account: OWED, amount: -amount },
+  ]);
 }
 
 async function bookSupplierCredit(tx: Transaction, refund: LockedRefund): Promise<void> {
@@ -51,10 +62,11 @@ export async function bookPayment(tx: Transaction, refund: LockedRefund, from: k
   ]);
 }
 
-export async function bookFailure(tx: Transaction, refund: LockedRefund): Promise<void> {
+export async function bookFailure(tx: Transaction, refund: LockedRefund, to: 'gateway' | 'disputes'): Promise<void> {
   const { id, attempt, part, amount } = refund;
-  await book(tx, refund, `refund-failed:${id}:${attempt}`, `Refund of ${part.reference} came back from the card`, [
-    { account: 'gateway', amount },
+  const how = to === 'gateway' ? 'came back from the card' : 'is owed again after the dispute';
+  await book(tx, refund, `refund-failed:${id}:${attempt}`, `Refund of ${part.reference} ${how}`, [
+    { account: to, amount },
     { account: OWED, amount: -amount },
   ]);
 }

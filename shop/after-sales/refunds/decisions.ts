@@ -1,7 +1,8 @@
 /** What staff decide about refunds. The refund's workflow carries it out. */
 import { z } from 'zod';
 import type { Actor } from '../../foundation/access/actor.ts';
-import { only, type Transaction } from '../../foundation/database/connection.ts';
+import type { Transaction } from '../../foundation/database/connection.ts';
+import { formatFor } from '../../foundation/language/format.ts';
 import { sum } from '../../foundation/money/share.ts';
 import { addToOutbox } from '../../foundation/queues/outbox.ts';
 import { conflict, invalid } from '../../foundation/refusal.ts';
@@ -9,10 +10,22 @@ import { worthOf } from '../../orders/invoices/content.ts';
 import { recordEvent } from '../../orders/parts/events.ts';
 import { type LockedPart, lockPart } from '../../orders/parts/lock.ts';
 import { disputesOf } from '../disputes/dispute.ts';
-import { areSame, chosenLines, describeUnits, itemsRefunded, lineOf, quantityOf, requireAvailable } from '../units.ts';
-import { bookPayment } from './bookings.ts';
-import { changeRefund, type LockedRefund, lockRefund, type Refund, readRefund, refundsOf } from './refund.ts';
-import { refundableOf } from './refundable.ts';
+import { areSame, chosenLines, itemsRefunded, lineOf, quantityOf, requireAvailable } from '../units.ts';
+import { adjustmentsFor } from './adjustments.ts';
+import { bookDebt, bookPayment } from './bookings.ts';
+import { insertRefund, recordRefundRequested } from './create.ts';
+import { mailAboutRefund } from './outcomes.ts';
+import {
+  changeRefund,
+  type LockedRefund,
+  lockRefund,
+  type Refund,
+  readRefund,
+  refundsOf,
+  startNextAttempt,
+  UNKNOWN_TO_GATEWAY,
+} from './refund.ts';
+import { keptThroughDisputes, refundableOf } from './refundable.ts';
 
 export const refundRequest = z.strictObject({
   lines: chosenLines,
@@ -53,32 +66,43 @@ export async function createRefund(
     throw conflict(`The shipping of part ${part.reference} has been refunded already.`);
 
   const lines = request.lines.map((units) => ({ ...units, skipped: quantityOf(units, left.earlier) }));
-  const amount = Math.min(worthOf(itemsRefunded(part, { lines, withShipping })), left.amount);
-  if (amount === 0) throw conflict('The customer paid nothing for that, so there is nothing to refund.');
+  const items = itemsRefunded(part, { lines, withShipping });
+  const amount = Math.min(worthOf(items), left.amount);
   const cost = sum(lines.map((units) => lineOf(part, units).unitCost * units.quantity));
-  const row = {
-    ...{ partId: part.id, position: left.earlier.length + 1, returnId, amount, withShipping },
-    supplierCredit: request.supplierCredits ? cost : 0,
-  };
-  const { id: refundId } = only(await tx<{ id: number }[]>`insert into refunds ${tx(row)} returning id`);
-  const rows = lines.map(({ id, ...units }) => ({ refundId, lineId: id, ...units }));
-  if (rows.length > 0) await tx`insert into refund_lines ${tx(rows)}`;
-  await recordEvent(tx, part, {
-    kind: 'refund_requested',
-    refundId,
-    amount,
-    goods: describeUnits(part, lines, withShipping),
+  const supplierCredit = request.supplierCredits ? cost : 0;
+  if (amount === 0 && supplierCredit === 0) {
+    throw conflict(left.whyNoMoney ?? 'The customer paid nothing for that, so there is nothing to refund.');
+  }
+  // The customer has had some of these goods' price already, as a plain amount or through a dispute.
+  const isPartlyRepaid =
+    amount === left.amount &&
+    (left.earlier.some(({ kind }) => kind === 'amount') || (left.disputed > 0 && amount < worthOf(items)));
+  const adjustments = isPartlyRepaid ? adjustmentsFor(part, left.earlier, items, amount) : [];
+  const refund = await insertRefund(tx, part, {
+    ...{ kind: 'goods', amount, lines, withShipping },
+    ...{ adjustments, supplierCredit, returnId },
   });
-  await addToOutbox(tx, { kind: 'refund', id: refundId });
-  return readRefund(tx, refundId);
+  await recordRefundRequested(tx, refund);
+  if (amount > 0) await addToOutbox(tx, { kind: 'refund', id: refund.id });
+  else await finishWithoutPayment(tx, refund);
+  return readRefund(tx, refund.id);
+}
+
+/** Only the supplier's credit moves, so there is no call to the gateway and no workflow. */
+async function finishWithoutPayment(tx: Transaction, refund: LockedRefund): Promise<void> {
+  await changeRefund(tx, refund, { stage: 'succeeded', finishedAt: new Date() });
+  if (refund.returnId !== null) await mailAboutRefund(tx, refund, 'customer', 'nothing-to-refund');
+  await bookDebt(tx, refund);
 }
 
 export async function retryRefund(tx: Transaction, actor: Actor, id: number): Promise<void> {
   const refund = await lockRefund(tx, actor, id);
   if (refund.attempt > 1 && ['requested', 'pending', 'succeeded'].includes(refund.stage)) return;
   requireFailed(refund);
-  const attempt = { attempt: refund.attempt + 1, spentKeys: 0, gatewayId: null, failure: null };
-  await changeRefund(tx, refund, { ...attempt, stage: 'requested', stageSince: new Date(), dueAt: null });
+  if (refund.failure === UNKNOWN_TO_GATEWAY) {
+    throw conflict('The gateway no longer knows this payment. Settle the refund in the account that took it.');
+  }
+  await startNextAttempt(tx, refund, null);
   await recordEvent(tx, refund.part, { kind: 'refund_retried', refundId: id, amount: refund.amount });
   await addToOutbox(tx, { kind: 'refund', id }, 'refundRetried');
 }
@@ -90,11 +114,29 @@ export async function recordPaidFromBank(tx: Transaction, actor: Actor, id: numb
 /** For a refund that the gateway refused because the charge was disputed, once the bank has paid the customer. */
 export async function recordPaidByDispute(tx: Transaction, actor: Actor, id: number): Promise<void> {
   const refund = await lockRefund(tx, actor, id);
-  const disputes = await disputesOf(tx, [refund.partId]);
-  if (!disputes.some(({ status }) => status === 'lost')) {
-    throw conflict(`No dispute of part ${refund.part.reference} has been lost.`);
+  const lost = (await disputesOf(tx, [refund.partId])).filter(({ status }) => status === 'lost');
+  if (lost.length === 0) throw conflict(`No dispute of part ${refund.part.reference} has been lost.`);
+  const kept = keptThroughDisputes(lost, await refundsOf(tx, [refund.partId]));
+  if (refund.stage === 'failed' && refund.amount > kept) {
+    throw conflict(`The dispute covers only ${formatFor(refund.part.shop).money(kept)} of this refund.`);
   }
   await recordPaid(tx, refund, 'paid_by_dispute');
+}
+
+/** For a refund that the gateway no longer knows, once it has been paid from the account that took the money. */
+export async function recordRefundedOutside(tx: Transaction, actor: Actor, id: number): Promise<void> {
+  const refund = await lockRefund(tx, actor, id);
+  if (refund.stage === 'succeeded' && refund.gatewayId === null) return;
+  requireFailed(refund);
+  if (refund.failure !== UNKNOWN_TO_GATEWAY) {
+    throw conflict('The gateway knows this payment, so a refund that is made in its dashboard is recorded by itself.');
+  }
+  const now = new Date();
+  await changeRefund(tx, refund, { stage: 'succeeded', stageSince: now, dueAt: now, gatewayId: null, failure: null });
+  await recordEvent(tx, refund.part, { kind: 'refund_settled_outside', refundId: id, amount: refund.amount });
+  await mailAboutRefund(tx, refund, 'customer', 'refunded');
+  await bookPayment(tx, refund, 'gateway');
+  await addToOutbox(tx, { kind: 'refund', id }, 'refundPaid');
 }
 
 async function recordPaid(

@@ -1,14 +1,12 @@
 /** What the gateway says of a refund, whether in an answer, when polled or after a webhook. */
 
-import { WAYBILL } from '../../foundation/access/actor.ts';
 import type { Transaction } from '../../foundation/database/connection.ts';
-import { addToOutbox } from '../../foundation/queues/outbox.ts';
 import { DAY, HOUR } from '../../foundation/time/duration.ts';
 import { recordEvent } from '../../orders/parts/events.ts';
 import { type Audience, mailAboutPart } from '../../orders/parts/mail.ts';
 import { withLineNames } from '../units.ts';
 import { bookDebt, bookFailure, bookPayment } from './bookings.ts';
-import { changeRefund, type LockedRefund, lockRefund, type Refund, type RefundStage } from './refund.ts';
+import { changeRefund, type LockedRefund, type Refund, type RefundStage, UNKNOWN_TO_GATEWAY } from './refund.ts';
 
 export interface RefundOutcome {
   gatewayId: string | null;
@@ -29,13 +27,10 @@ export function gatewayReferenceOfRefund({ part, position, amount, attempt }: Lo
   return `${part.shop.uid}:${part.orderUid}:part-${part.id}:refund-${position}:${amount}:${attempt}`;
 }
 
-/** For a webhook, which may overtake the answer to our own call. Refunds that this shop did not make are ignored. */
-export async function recordRefundUpdate(tx: Transaction, outcome: RefundOutcome): Promise<void> {
-  const [, partId, position] = /:part-(\d{1,15}):refund-(\d{1,9}):/.exec(outcome.reference ?? '') ?? [];
-  if (!partId || !position) return;
-  const [row] = await tx<{ id: number }[]>`select id from refunds where part_id = ${partId} and position = ${position}`;
-  if (!row || !(await recordRefundOutcome(tx, await lockRefund(tx, WAYBILL, row.id), outcome))) return;
-  await addToOutbox(tx, { kind: 'refund', id: row.id }, 'gatewayAnswered');
+/** A refund is known by its reference until the gateway has given it an id. */
+export function isOutcomeOf(refund: LockedRefund, { gatewayId, reference }: RefundOutcome): boolean {
+  if (refund.gatewayId !== null) return refund.gatewayId === gatewayId;
+  return refund.stage === 'requested' && reference === gatewayReferenceOfRefund(refund);
 }
 
 /** Returns whether it changed the refund. */
@@ -45,7 +40,9 @@ export async function recordRefundOutcome(
   outcome: RefundOutcome,
 ): Promise<boolean> {
   const { status: stage, gatewayId, failureReason: failure } = outcome;
-  if (outcome.reference !== gatewayReferenceOfRefund(refund) || !FOLLOWS[stage].includes(refund.stage)) return false;
+  // The keys were changed by mistake, and have been put back.
+  const isFoundAgain = stage === 'succeeded' && refund.stage === 'failed' && refund.failure === UNKNOWN_TO_GATEWAY;
+  if (!isOutcomeOf(refund, outcome) || !(FOLLOWS[stage].includes(refund.stage) || isFoundAgain)) return false;
   const hadSucceeded = refund.stage === 'succeeded';
   const entered = { stage, stageSince: new Date() };
   await changeRefund(tx, refund, { ...entered, gatewayId, failure, dueAt: nextDue(entered), finishedAt: null });
@@ -54,7 +51,7 @@ export async function recordRefundOutcome(
     await recordEvent(tx, refund.part, { kind: 'refund_failed', ...about, reason: failure ?? 'unknown' });
     await mailAboutRefund(tx, refund, 'owner', 'refund-failed');
     if (hadSucceeded) await mailAboutRefund(tx, refund, 'customer', 'refund-failed');
-    if (hadSucceeded) await bookFailure(tx, refund);
+    if (hadSucceeded) await bookFailure(tx, refund, 'gateway');
   } else await recordEvent(tx, refund.part, { kind: `refund_${stage}`, ...about });
   if (stage === 'succeeded') {
     await mailAboutRefund(tx, refund, 'customer', 'refunded');

@@ -2,8 +2,10 @@ import type { Actor } from '../../foundation/access/actor.ts';
 import type { Fragment, Sql, Transaction } from '../../foundation/database/connection.ts';
 import { type Page, type PageRequest, toPage } from '../../foundation/database/paging.ts';
 import { found } from '../../foundation/refusal.ts';
+import type { InvoiceItem } from '../../orders/invoices/content.ts';
 import { type LockedPart, lockPart } from '../../orders/parts/lock.ts';
-import type { RefundedUnits } from '../units.ts';
+import type { Line } from '../../orders/parts/part.ts';
+import { describeUnits, type RefundedUnits } from '../units.ts';
 
 export const REFUND_STAGES = [
   'requested',
@@ -24,19 +26,28 @@ export const REFUND_STAGE_NAMES: Record<RefundStage, string> = {
   paid_by_dispute: 'Paid through the dispute',
 };
 
+/** `amount`: made in the gateway's dashboard, for no goods in particular. `overpayment`: never part of the sale. */
+export const REFUND_KINDS = ['goods', 'amount', 'overpayment'] as const;
+
+/** The failure of a refund whose id, or whose charge, the gateway does not know, as after a change of keys. */
+export const UNKNOWN_TO_GATEWAY = 'unknown_to_gateway';
+
 export interface Refund {
   id: number;
   partId: number;
   position: number;
+  kind: (typeof REFUND_KINDS)[number];
   returnId: number | null;
   stage: RefundStage;
   stageSince: Date;
   amount: number;
   lines: RefundedUnits[];
   withShipping: boolean;
+  adjustments: InvoiceItem[];
   supplierCredit: number;
   attempt: number;
   spentKeys: number;
+  sendAfter: Date | null;
   gatewayId: string | null;
   failure: string | null;
   dueAt: Date | null;
@@ -46,6 +57,12 @@ export interface Refund {
 
 export interface LockedRefund extends Refund {
   part: LockedPart;
+}
+
+/** Completes "a refund for". */
+export function describeRefund(part: { lines: Line[] }, { kind, lines, withShipping }: Refund): string {
+  if (kind === 'goods') return describeUnits(part, lines, withShipping);
+  return kind === 'amount' ? 'the order' : 'an overpayment';
 }
 
 export async function readRefund(sql: Sql, id: number): Promise<Refund> {
@@ -71,12 +88,18 @@ export async function lockRefund(tx: Transaction, actor: Actor, id: number): Pro
   return { ...(await readRefund(tx, id)), part };
 }
 
-type Changeable = Omit<Refund, 'id' | 'lines'>;
+type Changeable = Omit<Refund, 'id' | 'lines' | 'adjustments'>;
 
 /** Writes some of a refund's columns, and updates the object too. */
 export async function changeRefund(tx: Transaction, refund: LockedRefund, columns: Partial<Changeable>): Promise<void> {
   Object.assign(refund, columns);
   await tx`update refunds set ${tx(columns)} where id = ${refund.id}`;
+}
+
+/** For a refund that has failed. `gatewayId` is given if the new attempt was made in the gateway's dashboard. */
+export function startNextAttempt(tx: Transaction, refund: LockedRefund, gatewayId: string | null): Promise<void> {
+  const attempt = { attempt: refund.attempt + 1, spentKeys: 0, sendAfter: null, gatewayId, failure: null };
+  return changeRefund(tx, refund, { ...attempt, stage: 'requested', stageSince: new Date(), dueAt: null });
 }
 
 async function selectRefunds(sql: Sql, rest: Fragment): Promise<Refund[]> {

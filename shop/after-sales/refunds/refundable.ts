@@ -2,7 +2,8 @@ import type { Sql } from '../../foundation/database/connection.ts';
 import { sum } from '../../foundation/money/share.ts';
 import { shippingItems, worthOf } from '../../orders/invoices/content.ts';
 import type { Part } from '../../orders/parts/part.ts';
-import { disputesOf } from '../disputes/dispute.ts';
+import type { Payment } from '../../orders/payments/payments.ts';
+import { type Dispute, disputesOf } from '../disputes/dispute.ts';
 import type { ReturnStage } from '../return-stages.ts';
 import { isUnderWay } from '../return-stages.ts';
 import { itemsRefunded, quantityOf, type Units, withLineNames } from '../units.ts';
@@ -13,10 +14,14 @@ export interface Refundable {
   earlier: Refund[];
   lines: Units[];
   shipping: boolean;
-  /** The capture, less every refund. One that has failed is still owed, so it counts. */
+  /** What the sale was paid, less every refund and what disputes have taken. A refund that has failed is still owed. */
   amount: number;
-  /** Why nothing can be refunded, if that is so. */
+  /** What the customer has had through disputes, beyond the refunds that those paid. */
+  disputed: number;
+  /** Why no refund can be made, if that is so. */
   obstacle: string | undefined;
+  /** Why no money is left to give back, if that is so. The supplier can still credit goods. */
+  whyNoMoney: string | undefined;
 }
 
 export async function refundableOf(sql: Sql, part: Part, returnId: number | null = null): Promise<Refundable> {
@@ -27,21 +32,32 @@ export async function refundableOf(sql: Sql, part: Part, returnId: number | null
     disputesOf(sql, [part.id]),
   ]);
   const claims = [...earlier, ...returns.filter(({ id, stage }) => id !== returnId && isUnderWay(stage))];
-  const amount = (capture?.captured ?? 0) - sum(earlier.map((refund) => refund.amount));
-  const obstacles: [boolean, string][] = [
-    [!capture, 'has not been charged, so there is nothing to refund'],
-    [amount === 0, 'has been refunded in full'],
-    [disputes.some(({ status }) => status === 'open'), 'is disputed: the bank holds the money until it decides'],
-    [disputes.some(({ status }) => status === 'lost'), 'was disputed, and the bank has given the money back already'],
-  ];
-  const obstacle = obstacles.find(([applies]) => applies)?.[1];
+  const lines = part.lines.map((line) => ({ id: line.id, quantity: line.quantity - quantityOf(line, claims) }));
+  const refunded = sum(earlier.filter(({ kind }) => kind !== 'overpayment').map((refund) => refund.amount));
+  const disputed = keptThroughDisputes(disputes, earlier);
+  const amount = Math.max((capture?.charged ?? 0) - refunded - disputed, 0);
+  const firstOf = (...reasons: (string | false)[]): string | undefined =>
+    reasons.flatMap((reason) => (reason ? `Part ${part.reference} ${reason}.` : []))[0];
+  const whyNoMoney = firstOf(
+    !capture?.charged && 'has not been charged, so there is nothing to refund',
+    amount === 0 && disputed > 0 && 'was disputed, and the bank has given the money back already',
+    amount === 0 && 'has been refunded in full',
+  );
+  const hasGoodsToCredit = part.stage === 'completed' && lines.some(({ quantity }) => quantity > 0);
+  const isBlocked = disputes.some(({ status, isRefundable }) => status === 'open' && !isRefundable);
   return {
-    earlier,
-    lines: part.lines.map((line) => ({ id: line.id, quantity: line.quantity - quantityOf(line, claims) })),
+    ...{ earlier, lines, amount, disputed, whyNoMoney },
     shipping: part.shipping > 0 && !earlier.some((refund) => refund.withShipping),
-    amount,
-    obstacle: obstacle && `Part ${part.reference} ${obstacle}.`,
+    obstacle:
+      firstOf(isBlocked && 'is disputed: the bank holds the money until it decides') ??
+      (hasGoodsToCredit ? undefined : whyNoMoney),
   };
+}
+
+/** What these disputes have taken, beyond the refunds that they paid. */
+export function keptThroughDisputes(disputes: Dispute[], refunds: Refund[]): number {
+  const paid = refunds.filter(({ stage }) => stage === 'paid_by_dispute');
+  return Math.max(sum(disputes.map(({ withdrawn }) => withdrawn)) - sum(paid.map(({ amount }) => amount)), 0);
 }
 
 function returnedUnitsOf(sql: Sql, partId: number): Promise<{ id: number; stage: ReturnStage; lines: Units[] }[]> {
@@ -50,12 +66,11 @@ function returnedUnitsOf(sql: Sql, partId: number): Promise<{ id: number; stage:
     from returns r join return_lines l on l.return_id = r.id where r.part_id = ${partId} group by r.id`;
 }
 
-export async function captureOf(
-  sql: Sql,
-  partId: number,
-): Promise<{ gatewayId: string; captured: number } | undefined> {
-  const [capture] = await sql<{ gatewayId: string; captured: number }[]>`
-    select gateway_id, captured from payments where part_id = ${partId} and status = 'captured'`;
+type Capture = Pick<Payment, 'prepaid' | 'charged'> & { gatewayId: string };
+
+export async function captureOf(sql: Sql, partId: number): Promise<Capture | undefined> {
+  const [capture] = await sql<Capture[]>`
+    select gateway_id, prepaid, charged from payments where part_id = ${partId} and status = 'captured'`;
   return capture;
 }
 

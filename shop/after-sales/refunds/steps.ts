@@ -2,7 +2,7 @@
 
 import type { Transaction } from '../../foundation/database/connection.ts';
 import { hasPassed } from '../../foundation/time/duration.ts';
-import { recordEvent } from '../../orders/parts/events.ts';
+import { recordFailure } from '../../orders/parts/failures.ts';
 import {
   gatewayReferenceOfRefund,
   mailAboutRefund,
@@ -10,7 +10,7 @@ import {
   type RefundOutcome,
   recordRefundOutcome,
 } from './outcomes.ts';
-import { changeRefund, type LockedRefund } from './refund.ts';
+import { changeRefund, type LockedRefund, type Refund, UNKNOWN_TO_GATEWAY } from './refund.ts';
 import { captureOf } from './refundable.ts';
 
 /** The call that pays a refund. The refund's row is its intent, and was stored with the decision. */
@@ -20,6 +20,8 @@ export interface RefundCall {
   chargeId: string;
   amount: number;
   currency: string;
+  /** The gateway may still complete an earlier call, so the refund may be looked for but not sent. */
+  mustWait: boolean;
 }
 
 export async function callToMake(tx: Transaction, refund: LockedRefund): Promise<RefundCall | undefined> {
@@ -33,33 +35,48 @@ export async function callToMake(tx: Transaction, refund: LockedRefund): Promise
     chargeId: capture.gatewayId,
     amount,
     currency: part.currency,
+    mustWait: refund.sendAfter !== null && !hasPassed(refund.sendAfter),
   };
 }
 
-/** `keyIsSpent` says that the gateway made nothing under the call's key, and would only repeat its error. */
+/**
+ * `waitMs` is given if the gateway would only repeat its error under the call's key, and shows no refund. The next key
+ * is not used until the gateway has had that long to complete the call after all.
+ */
 export async function recordRefundOutage(
   tx: Transaction,
   refund: LockedRefund,
   { key }: RefundCall,
   message: string,
-  keyIsSpent: boolean,
+  waitMs: number | undefined,
 ): Promise<void> {
-  if (keyIsSpent && key === keyOf(refund)) await changeRefund(tx, refund, { spentKeys: refund.spentKeys + 1 });
-  await recordEvent(tx, refund.part, { kind: 'gateway_failed', operation: 'refund', message });
+  if (waitMs !== undefined && key === keyOf(refund)) {
+    await changeRefund(tx, refund, { spentKeys: refund.spentKeys + 1, sendAfter: new Date(Date.now() + waitMs) });
+  }
+  await recordFailure(tx, refund.part, { kind: 'gateway_failed', operation: 'refund', message });
 }
 
 function keyOf(refund: LockedRefund): string {
   return `${gatewayReferenceOfRefund(refund)}:refund:${refund.spentKeys}`;
 }
 
-/** The gateway's id for the refund, if its outcome can still change. */
-export function refundToPoll({ stage, gatewayId, finishedAt }: LockedRefund): string | null {
-  return (stage === 'pending' || stage === 'succeeded') && !finishedAt ? gatewayId : null;
+/** Whether its outcome at the gateway can still change. */
+export function isWatched({ stage, finishedAt }: Refund): boolean {
+  return (stage === 'pending' || stage === 'succeeded') && !finishedAt;
 }
 
-export async function recordRefundPoll(tx: Transaction, refund: LockedRefund, outcome: RefundOutcome): Promise<void> {
-  if ((await recordRefundOutcome(tx, refund, outcome)) || !refundToPoll(refund)) return;
-  const dueAt = nextDue(refund);
+/** With no `outcome`, the gateway does not know the id. A pending refund then needs a person, and a paid one is over. */
+export async function recordRefundPoll(
+  tx: Transaction,
+  refund: LockedRefund,
+  gatewayId: string | null,
+  outcome: RefundOutcome | undefined,
+): Promise<void> {
+  if (!isWatched(refund) || refund.gatewayId !== gatewayId) return;
+  const unknown = { gatewayId, reference: null, status: 'failed', failureReason: UNKNOWN_TO_GATEWAY } as const;
+  const latest = outcome ?? (refund.stage === 'pending' ? unknown : undefined);
+  if (latest && (await recordRefundOutcome(tx, refund, latest))) return;
+  const dueAt = outcome ? nextDue(refund) : null;
   await changeRefund(tx, refund, { dueAt, finishedAt: dueAt ? null : new Date() });
 }
 

@@ -29,6 +29,7 @@ const TYPES: Partial<Record<Kind, EventType>> = {
   refund_succeeded: 'part.refunded',
   refund_paid_from_bank: 'part.refunded',
   refund_paid_by_dispute: 'part.refunded',
+  refund_settled_outside: 'part.refunded',
   dispute_opened: 'part.disputed',
 };
 

@@ -1,7 +1,8 @@
 /** Brings the ledger into line with what each part has earned. Doing so twice changes nothing. */
 
 import { disputesOf } from '../../after-sales/disputes/dispute.ts';
-import { refundsOf } from '../../after-sales/refunds/refund.ts';
+import { type Refund, refundsOf } from '../../after-sales/refunds/refund.ts';
+import { keptThroughDisputes } from '../../after-sales/refunds/refundable.ts';
 import { itemsRefunded } from '../../after-sales/units.ts';
 import { post } from '../../books/entries.ts';
 import { WAYBILL } from '../../foundation/access/actor.ts';
@@ -53,7 +54,10 @@ async function bookCommission(tx: Transaction, part: LockedPart, job: Commission
       from referred_orders r join associates a on a.id = r.associate_id where order_id = ${part.orderId} for share of a`,
   );
   const [before] = await tx<{ kept: number }[]>`select kept from commissions where part_id = ${part.id}`;
-  const { earned, kept } = commissionOn(await salesOf(tx, part));
+  const sales = await salesOf(tx, part);
+  // Money that was captured in advance earns nothing until the part ships.
+  if (sales.captured === 0 && !before) return;
+  const { earned, kept } = commissionOn(sales);
   const change = kept - (before?.kept ?? 0);
   // There is nobody left to pay.
   if (isErased && change >= 0) return;
@@ -78,13 +82,14 @@ async function salesOf(tx: Transaction, part: LockedPart): Promise<PartSales> {
       select l.id, (100 * case when v.product_id = r.product_id then linked_rate else other_rate end)::int as rate
       from lines l join variants v on v.id = l.variant_id, referred_orders r
       where l.part_id = ${part.id} and r.order_id = ${part.orderId}`,
-    tx<{ captured: number }[]>`select captured from payments where part_id = ${part.id} and status = 'captured'`,
+    tx<{ charged: number }[]>`select charged from payments where part_id = ${part.id} and status = 'captured'`,
     refundsOf(tx, [part.id]),
     disputesOf(tx, [part.id]),
   ]);
   const rateOf = (line: { id: number }): number => only(rates.filter(({ id }) => id === line.id)).rate;
-  const amountOf = (some: { amount: number }[]): number => sum(some.map(({ amount }) => amount));
-  const lost = amountOf(disputes.filter(({ status }) => status === 'lost'));
+  const refundedAs = (kind: Refund['kind']): number =>
+    sum(refunds.filter((refund) => refund.kind === kind).map(({ amount }) => amount));
+  const lost = disputes.filter(({ status }) => status === 'lost');
   return {
     sold: part.lines.map((line) => ({ net: goodsItem(part, line).net, rate: rateOf(line) })),
     returned: refunds
@@ -94,8 +99,8 @@ async function salesOf(tx: Transaction, part: LockedPart): Promise<PartSales> {
         rate: rateOf(units),
       })),
     total: part.total,
-    captured: sum(captures.map(({ captured }) => captured)),
-    refunded: amountOf(refunds),
-    lost: Math.max(lost - amountOf(refunds.filter(({ stage }) => stage === 'paid_by_dispute')), 0),
+    captured: sum(captures.map(({ charged }) => charged)),
+    refunded: refundedAs('goods'),
+    lost: keptThroughDisputes(lost, refunds) + refundedAs('amount'),
   };
 }

@@ -3,7 +3,7 @@
  * 1. Each line earns its rate on its price after discount and without tax. The part's sum is rounded half up, once.
  * 2. A capture that fell short of the total earns in proportion.
  * 3. Refunded units take back their share.
- * 4. A lost dispute takes back its share of what the refunds left.
+ * 4. A lost dispute, or a refund of a plain amount, takes back its share of what those left.
  */
 
 import { fractionOf, sum } from '../../foundation/money/share.ts';
@@ -18,7 +18,7 @@ export interface PartSales {
   total: number;
   captured: number;
   refunded: number;
-  /** Taken by lost disputes, beyond the refunds that those paid. */
+  /** Taken by lost disputes, beyond the refunds that those paid, and by refunds of plain amounts. */
   lost: number;
 }
 

@@ -12,16 +12,16 @@ export const BOOKING_RULES: Rule[] = [
       due: sql`
         select part_id, captured as amount from payments where status = 'captured'
         union all select part_id, -amount from refunds where stage = 'succeeded'
-        union all select part_id, -amount from disputes where status <> 'won'`,
+        union all select part_id, -withdrawn from disputes`,
     }),
   (sql) =>
     againstLedger(sql, {
       what: 'its sale',
-      accounts: ['gateway', 'write_offs'],
+      accounts: ['gateway', 'prepayments', 'write_offs'],
       keys: 'sale:%',
       due: sql`
         select id as part_id, total as amount from parts
-        where stage = 'completed' or id in (select part_id from payments where status = 'captured')`,
+        where stage = 'completed' or id in (select part_id from payments where charged > 0)`,
     }),
   (sql) =>
     againstLedger(sql, {
@@ -39,6 +39,15 @@ export const BOOKING_RULES: Rule[] = [
       due: sql`
         select part_id, -amount as amount from refunds
         where stage = 'failed' or (stage in ('requested', 'pending') and attempt > 1)`,
+    }),
+  (sql) =>
+    againstLedger(sql, {
+      what: 'what was captured in advance',
+      accounts: ['prepayments'],
+      due: sql`
+        select part_id, -prepaid as amount from payments where prepaid > 0
+        union all select part_id, -amount from refunds
+        where kind = 'overpayment' and stage in ('requested', 'pending') and attempt = 1`,
     }),
 ];
 

@@ -18,7 +18,7 @@ export const STALL_RULES: Rule[] = [
       from ${namedParts(sql)}, lateral (
         select count(*) filter (where status = 'pending' or (status = 'held' and calls > 0)) as calling,
           count(*) filter (where status = 'held') as holds,
-          count(*) filter (where status = 'held' and coalesce(renew_at >= ${longAgo}, true)) as fresh
+          count(*) filter (where status in ('held', 'captured') and coalesce(renew_at >= ${longAgo}, true)) as fresh
         from payments where part_id = p.id) y
       where p.finished_at is null and p.paused_at is null
         and not exists (

@@ -21,7 +21,7 @@ export async function readShopMetrics(sql: Sql): Promise<ShopMetrics> {
     sql<Pick<ShopMetrics, 'outboxRows' | 'outboxAge' | 'lateParts' | 'gatewayErrors'>[]>`
       select count(*) as outbox_rows, ${ageOf(sql`created_at`)} as outbox_age,
         (select count(*) from parts where due_at < now() - interval '1 minute') as late_parts,
-        (select count(*) from events where kind = 'gateway_failed') as gateway_errors
+        (select coalesce(sum(times), 0) from events where kind = 'gateway_failed') as gateway_errors
       from outbox`,
     sql<{ stage: string; count: number; overdue: number }[]>`
       select stage, count(*), count(*) filter (where deadline_at < now()) as overdue

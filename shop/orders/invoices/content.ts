@@ -4,7 +4,8 @@ import type { Line, Part } from '../parts/part.ts';
 
 /** A row of an invoice. `unitPrice` and `discount` include tax if the order's prices did; `net` never does. */
 export type InvoiceItem = {
-  kind: 'goods' | 'shipping';
+  /** An `adjustment` is a credit note's amount at one rate of tax, for no goods in particular. It may be negative. */
+  kind: 'goods' | 'shipping' | 'adjustment';
   name: string;
   sku: string | null;
   quantity: number;

@@ -10,10 +10,14 @@ export type AfterSalesEvent =
   | { kind: 'refund_failed'; refundId: number; amount: number; reason: string }
   | { kind: `refund_${RefundChange}`; refundId: number; amount: number }
   | { kind: 'supplier_credited'; refundId: number; amount: number }
-  | { kind: 'dispute_opened'; disputeId: number; amount: number; reason: string }
-  | { kind: 'dispute_answered' | 'dispute_won' | 'dispute_lost'; disputeId: number; amount: number };
+  | { kind: 'dispute_opened' | 'inquiry_opened'; disputeId: number; amount: number; reason: string }
+  | { kind: 'inquiry_closed' | `dispute_${DisputeChange}`; disputeId: number; amount: number };
 
-type RefundChange = 'pending' | 'succeeded' | 'retried' | 'paid_from_bank' | 'paid_by_dispute';
+type RefundChange =
+  'pending' | 'succeeded' | 'retried' | 'paid_from_bank' | 'paid_by_dispute' | 'made_outside' | 'settled_outside';
+
+type DisputeChange =
+  'answered' | 'appealed' | 'prevented' | 'won' | 'lost' | 'withdrawal' | 'reinstatement' | 'settled_outside';
 
 export function afterSalesText(
   event: AfterSalesEvent,
@@ -57,6 +61,13 @@ export function afterSalesText(
       return staffAndCustomer(`${money(event.amount)} refunded by bank transfer`);
     case 'refund_paid_by_dispute':
       return staffAndCustomer(`The refund of ${money(event.amount)} was paid through the card dispute`);
+    case 'refund_made_outside':
+      return { staff: `A refund of ${money(event.amount)} was made in the gateway's dashboard` };
+    case 'refund_settled_outside':
+      return {
+        staff: `The refund of ${money(event.amount)} was settled outside Waybill`,
+        customer: `${money(event.amount)} refunded to the card`,
+      };
     case 'supplier_credited':
       return {
         staff: `The supplier credits ${money(event.amount)}`,
@@ -64,10 +75,24 @@ export function afterSalesText(
       };
     case 'dispute_opened':
       return { staff: `${money(event.amount)} disputed with the bank (${event.reason})` };
+    case 'inquiry_opened':
+      return { staff: `The bank made an inquiry about ${money(event.amount)} (${event.reason})` };
+    case 'inquiry_closed':
+      return { staff: 'The inquiry was closed' };
+    case 'dispute_appealed':
+      return { staff: 'The dispute went to appeal' };
+    case 'dispute_prevented':
+      return { staff: `A dispute of ${money(event.amount)} was prevented` };
+    case 'dispute_withdrawal':
+      return { staff: `${money(event.amount)} taken from the gateway balance for the dispute` };
+    case 'dispute_reinstatement':
+      return { staff: `${money(event.amount)} of the dispute given back to the gateway balance` };
+    case 'dispute_settled_outside':
+      return { staff: 'The dispute was settled outside Waybill' };
     case 'dispute_answered':
       return { staff: 'Dispute answered' };
     case 'dispute_won':
-      return { staff: `Dispute won: ${money(event.amount)} comes back` };
+      return { staff: `Dispute of ${money(event.amount)} won` };
     case 'dispute_lost':
       return { staff: `Dispute lost: the customer keeps ${money(event.amount)}` };
   }

@@ -10,14 +10,15 @@ type Times = `${'deadline' | 'escalated' | 'cleared' | 'cancelRequested'}At` | '
 type Waiting = Pick<
   Part,
   Times | 'id' | 'reference' | 'orderNumber' | 'supplierName' | 'stage' | 'total' | 'declineCode'
->;
+> & { hasMissingHold: boolean };
 type Problem = Pick<AttentionItem, 'since' | 'reason' | 'actions'>;
 
 export const waitingParts: AttentionSource = async (sql, format) => {
   // The condition is that of the index `parts_needing_a_person`.
   const parts = await sql<Waiting[]>`
     select p.id, ${partReference(sql)} as reference, o.number as order_number, s.name as supplier_name,
-      stage, stage_since, p.total, decline_code, deadline_at, escalated_at, cleared_at, cancel_requested_at
+      stage, stage_since, p.total, decline_code, deadline_at, escalated_at, cleared_at, cancel_requested_at,
+      stage = 'shipped' and exists (select from payments where part_id = p.id and status = 'missing') as has_missing_hold
     from parts p join orders o on o.id = p.order_id join suppliers s on s.id = p.supplier_id
     where stage = 'payment_needed' or (stage = 'shipped' and deadline_at is not null)
       or (stage in ('authorising', 'awaiting_shipment') and coalesce(escalated_at, cancel_requested_at) is not null)
@@ -43,7 +44,7 @@ function cancellationRequest({ id, reference, stage, supplierName, cancelRequest
 
 function unpaid(part: Waiting, format: Format): Problem | undefined {
   if (!needsPayment(part)) return undefined;
-  const { id, reference, stage, declineCode, deadlineAt, escalatedAt } = part;
+  const { id, reference, stage, declineCode, deadlineAt, escalatedAt, hasMissingHold } = part;
   const amount = format.money(part.total);
   const what =
     stage === 'shipped'
@@ -53,11 +54,15 @@ function unpaid(part: Waiting, format: Format): Problem | undefined {
   const why = wantsApproval
     ? 'The bank wants the customer to approve the payment.'
     : `The card was declined (${(declineCode ?? 'card_declined').replaceAll('_', ' ')}).`;
+  const missing = hasMissingHold && 'The gateway no longer knows its hold, which may be open in your earlier account.';
   const until = deadlineAt ? `The customer ${escalatedAt ? 'had' : 'has'} until ${format.dateTime(deadlineAt)}.` : '';
   return {
     since: part.stageSince,
-    reason: `${what} ${why} ${until}`.trim(),
+    reason: [what, missing, why, until].filter(Boolean).join(' '),
     actions: [
+      ...(hasMissingHold
+        ? [{ ...onPart(id, 'get', 'outside-payment', 'Settled outside Waybill'), ownersOnly: true }]
+        : []),
       ...(wantsApproval ? [] : [onPart(id, 'post', 'payment-retry', 'Try the card again')]),
       onPart(id, 'get', 'extension', 'Extend deadline'),
       stage === 'shipped'

@@ -1,7 +1,16 @@
-import { type NewEntry, post } from '../../books/entries.ts';
+import { openAccount } from '../../books/accounts.ts';
+import { type AccountName, type NewEntry, post } from '../../books/entries.ts';
 import type { Transaction } from '../../foundation/database/connection.ts';
 import { costOf } from './for-supplier.ts';
 import type { LockedPart } from './lock.ts';
+
+/** Money captured before its part shipped, or beyond its total. It is the customer's until a sale takes it. */
+export const PREPAYMENTS = {
+  code: 'prepayments',
+  kind: 'liability',
+  name: 'Paid in advance',
+  transferable: false,
+} as const;
 
 /** The supplier is owed its cost from the moment that it ships, whether or not the customer's money arrives. */
 export async function bookShipment(tx: Transaction, part: LockedPart): Promise<void> {
@@ -18,7 +27,12 @@ export async function bookShipment(tx: Transaction, part: LockedPart): Promise<v
 }
 
 /** Books the part's whole price, once. Whatever `captured` falls short of it is written off. */
-export async function bookSale(tx: Transaction, part: LockedPart, captured: number): Promise<void> {
+export async function bookSale(
+  tx: Transaction,
+  part: LockedPart,
+  captured: number,
+  paidInto: AccountName = 'gateway',
+): Promise<void> {
   const { id, reference, total, tax } = part;
   if (captured < 0 || captured > total)
     throw new RangeError(`Part ${id} totals ${total}, yet ${captured} was captured`);
@@ -28,11 +42,25 @@ export async function bookSale(tx: Transaction, part: LockedPart, captured: numb
     key: `sale:${id}`,
     description: captured === 0 ? `Sale of ${reference}, written off` : `Sale of ${reference}`,
     postings: [
-      { account: 'gateway', amount: captured },
+      { account: paidInto, amount: captured },
       { account: 'write_offs', amount: total - captured },
       { account: 'sales', amount: -(total - tax - shipping) },
       { account: 'shipping', amount: -shipping },
       { account: 'tax', amount: -tax },
+    ],
+  });
+}
+
+export async function bookPrepayment(tx: Transaction, part: LockedPart, amount: number): Promise<void> {
+  // Few shops ever need the account, so it is opened here.
+  await openAccount(tx, PREPAYMENTS);
+  await post(tx, {
+    ...about(part),
+    key: `prepayment:${part.id}`,
+    description: `Captured in advance for ${part.reference}`,
+    postings: [
+      { account: 'gateway', amount },
+      { account: PREPAYMENTS, amount: -amount },
     ],
   });
 }

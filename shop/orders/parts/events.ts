@@ -25,7 +25,7 @@ export type PartEvent =
   | { kind: 'payment_needed' }
   | { kind: 'payment_retried' }
   | { kind: 'payment_approved' }
-  | { kind: 'lapsed'; amount: number }
+  | { kind: 'lapsed' | 'hold_missing' | 'settled_outside'; amount: number }
   | { kind: 'written_off'; amount: number }
   | { kind: 'card_changed'; last4: string }
   | { kind: 'gateway_failed'; operation: string; message: string }
@@ -34,7 +34,8 @@ export type PartEvent =
   | { kind: 'paused'; step: string; reason: string }
   | { kind: 'cleared_to_ship' }
   | { kind: 'shipped'; carrier: string; trackingNumber: string }
-  | { kind: 'captured'; amount: number }
+  | { kind: 'captured'; amount: number; inDashboard?: boolean }
+  | { kind: 'captured_twice'; amount: number; gatewayId: string | null }
   | { kind: 'released'; amount: number }
   | { kind: 'completed' }
   | { kind: 'mail_stored'; mailId: number; subject: string; audience: string }
@@ -47,6 +48,9 @@ export interface RecordedEvent {
   at: Date;
   actor: string;
   event: PartEvent;
+  /** More than 1 for a failure that has repeated, most recently at `lastAt`. */
+  times: number;
+  lastAt: Date | null;
 }
 
 /** Adds a row to the part's audit trail. Given a signal, or `start`, it also queues that for the relay. */
@@ -69,6 +73,6 @@ export async function recordEvent(
 
 export async function eventsOf(sql: Sql, partIds: number[]): Promise<RecordedEvent[]> {
   return sql<RecordedEvent[]>`
-    select id, part_id, at, actor, detail || jsonb_build_object('kind', kind) as event
+    select id, part_id, at, actor, times, last_at, detail || jsonb_build_object('kind', kind) as event
     from events where part_id = any(${partIds}) order by id`;
 }

@@ -40,7 +40,7 @@ export const stalledParts: AttentionSource = async (sql) => {
           and stage in ('placed', 'authorising', 'shipped', 'completed', 'cancelled')
           and not exists (
             select 1 from events where part_id = p.id and at >= ${before}
-              and kind in ('card_changed', 'payment_retried', 'payment_approved', 'resumed'))
+              and kind in ('card_changed', 'payment_retried', 'payment_approved', 'settled_outside', 'resumed'))
         order by stage_since limit ${FETCH_LIMIT})
       union all
       (select id, due_at, 'deadline' from parts where due_at < ${before} order by due_at limit ${FETCH_LIMIT})
@@ -50,7 +50,8 @@ export const stalledParts: AttentionSource = async (sql) => {
         order by renew_at limit ${FETCH_LIMIT}))
     select p.id as part_id, o.number as order_number, ${partReference(sql)} as reference, p.stage, since, late,
       (select detail ->> 'message' from events
-        where part_id = p.id and kind in ('gateway_failed', 'step_failed') and at >= since order by id desc limit 1) as last_error
+        where part_id = p.id and kind in ('gateway_failed', 'step_failed') and coalesce(last_at, at) >= since
+        order by coalesce(last_at, at) desc limit 1) as last_error
     from (select distinct on (id) * from late order by id, since) late
       join parts p using (id) join orders o on o.id = p.order_id
     order by since limit ${FETCH_LIMIT}`;

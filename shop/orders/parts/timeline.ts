@@ -21,11 +21,12 @@ export async function timelineOf(
   reader: Reader,
   format: Format,
 ): Promise<TimelineEntry[]> {
-  return (await eventsOf(sql, partIds)).flatMap(({ partId, at, actor, event }) => {
+  return (await eventsOf(sql, partIds)).flatMap(({ partId, at, actor, event, times, lastAt }) => {
     const text = textFor(event, format)[reader];
     if (!text) return [];
     if (reader !== 'staff') return [{ partId, at, text }];
-    return [{ partId, at, text, actor, mailId: 'mailId' in event ? event.mailId : undefined }];
+    const repeats = lastAt ? ` (${times} times, the last on ${format.dateTime(lastAt)})` : '';
+    return [{ partId, at, text: text + repeats, actor, mailId: 'mailId' in event ? event.mailId : undefined }];
   });
 }
 
@@ -97,6 +98,10 @@ function textFor(event: PartEvent, format: Format): TextByReader {
       return { staff: 'The customer approved the payment', customer: 'You approved the payment' };
     case 'lapsed':
       return staffAndCustomer(`The hold of ${money(event.amount)} on the card lapsed`);
+    case 'hold_missing':
+      return { staff: `The gateway no longer knows the hold of ${money(event.amount)}. Have its keys changed?` };
+    case 'settled_outside':
+      return { staff: `The payment of ${money(event.amount)} was settled outside Waybill` };
     case 'written_off':
       return { staff: `${money(event.amount)} written off`, customer: `${money(event.amount)} will not be charged` };
     case 'card_changed':
@@ -118,7 +123,14 @@ function textFor(event: PartEvent, format: Format): TextByReader {
     case 'shipped':
       return everyone(`Shipped by ${event.carrier}, tracking number ${event.trackingNumber}`);
     case 'captured':
-      return staffAndCustomer(`${money(event.amount)} charged to the card`);
+      return {
+        ...staffAndCustomer(`${money(event.amount)} charged to the card`),
+        ...(event.inDashboard && { staff: `${money(event.amount)} captured in the gateway's dashboard` }),
+      };
+    case 'captured_twice':
+      return {
+        staff: `A second hold, ${event.gatewayId}, was captured for ${money(event.amount)}. Refund it at the gateway`,
+      };
     case 'released':
       return staffAndCustomer(`The hold of ${money(event.amount)} on the card was released`);
     case 'completed':

@@ -45,8 +45,15 @@ export async function openCardSession(sql: Sql, session: NewCardSession): Promis
   return only(await sql<CardSession[]>`insert into card_sessions ${sql(session)} returning *`);
 }
 
-export async function noteCardPage(sql: Sql, session: CardSession, page: { id: string; url: string }): Promise<void> {
-  await sql`update card_sessions set gateway_id = ${page.id}, url = ${page.url} where id = ${session.id}`;
+/** Answers false, and stores nothing, if the session ended while the gateway was opening its page. */
+export async function storeCardPage(
+  sql: Sql,
+  session: CardSession,
+  page: { id: string; url: string },
+): Promise<boolean> {
+  const { count } = await sql`
+    update card_sessions set gateway_id = ${page.id}, url = ${page.url} where id = ${session.id} and status = 'open'`;
+  return count > 0;
 }
 
 export async function endCardSession(

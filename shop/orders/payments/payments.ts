@@ -13,12 +13,18 @@ export interface Payment {
   cardId: number;
   card: { gatewayId: string; gatewayCustomerId: string };
   amount: number;
-  /** `pending`: the gateway may or may not have heard of it. `void`: the gateway failed, and made nothing. */
-  status: 'pending' | 'held' | 'declined' | 'void' | 'captured' | 'released';
+  /**
+   * `pending`: the gateway may or may not have heard of it. `void`: the gateway failed, and had made nothing.
+   * `missing`: the gateway no longer knows it.
+   */
+  status: 'pending' | 'held' | 'declined' | 'void' | 'captured' | 'released' | 'missing';
   gatewayId: string | null;
   lapsesAt: Date | null;
   renewAt: Date | null;
   captured: number;
+  /** Of what was captured: how much waits for the part to end, and how much has paid for the sale. */
+  prepaid: number;
+  charged: number;
   calls: number;
   createdAt: Date;
 }

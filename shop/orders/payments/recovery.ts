@@ -16,7 +16,7 @@ import { isOpen, needsPayment } from '../parts/stages.ts';
 import { type CardSession, endCardSession, openCardSession, readCardSession } from './card-sessions.ts';
 import { type GatewayCard, saveCard } from './cards.ts';
 import { type PaymentOutcome, recordPaymentOutcome } from './outcomes.ts';
-import { addPayment, gatewayReferenceOf } from './payments.ts';
+import { addPayment, gatewayReferenceOf, paymentsOf } from './payments.ts';
 
 /** The bank will accept the card only with its holder present. Saving it again would not help. */
 export function needsApproval(part: Part): boolean {
@@ -107,6 +107,25 @@ export async function writeOffPayment(tx: Transaction, actor: Actor, partId: num
     throw conflict(`Part ${part.reference} has no unpaid shipment to write off.`);
   await movePart(tx, part, 'completed', { kind: 'written_off', amount: part.total }, 'paymentWrittenOff');
   await bookSale(tx, part, 0);
+}
+
+/** For staff: a hold that the gateway no longer knows has been captured in the account that made it. */
+export async function recordCapturedOutside(tx: Transaction, actor: Actor, partId: number): Promise<void> {
+  const part = await lockPart(tx, actor, partId);
+  const hold = (await paymentsOf(tx, partId)).findLast(({ status }) => status === 'missing');
+  if (part.stage !== 'shipped' || !needsPayment(part) || !hold) {
+    throw conflict(`Part ${part.reference} has no unpaid shipment whose hold the gateway has lost.`);
+  }
+  const captured = Math.min(part.total, hold.amount);
+  await tryAgain(tx, part, { kind: 'settled_outside', amount: captured }, 'paymentRetried');
+  const outcome = {
+    status: 'captured',
+    gatewayId: hold.gatewayId,
+    captured,
+    lapsesAt: null,
+    declineCode: null,
+  } as const;
+  await recordPaymentOutcome(tx, part, hold, outcome, 'capture');
 }
 
 async function tryAgain(tx: Transaction, part: LockedPart, event: PartEvent, signal: Signal): Promise<void> {

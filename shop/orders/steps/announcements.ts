@@ -5,6 +5,7 @@ import { obstacleTo } from '../custom-steps/gate.ts';
 import { readOrder } from '../orders/orders.ts';
 import { mailAboutPart, supplierWasMailed } from '../parts/mail.ts';
 import { changePart, movePart } from '../parts/move.ts';
+import { securingPayment } from '../payments/holds.ts';
 import { paymentsOf } from '../payments/payments.ts';
 import { settleNextPayment } from './payment.ts';
 import type { PartStep } from './step.ts';
@@ -30,12 +31,13 @@ export const askSupplierToShip: PartStep = async (tx, part): Promise<undefined> 
   await mailAboutPart(tx, part, 'supplier', 'ship', { occasion: part.stageSince.getTime() });
 };
 
-export const announceShipment: PartStep = async (tx, part, { customSteps }) => {
+export const announceShipment: PartStep = async (tx, part, { customSteps, refundOverpayment }) => {
   if (part.stage !== 'completed') return undefined;
   const payments = await paymentsOf(tx, part.id);
   const call = await settleNextPayment(tx, part, payments);
   if (call) return call;
-  const charged = payments.find(({ status }) => status === 'captured')?.captured ?? 0;
+  const { charged = 0, prepaid = 0 } = securingPayment(payments) ?? {};
+  if (prepaid > 0) await refundOverpayment(tx, part, prepaid);
   await Promise.all([
     mailAboutPart(tx, part, 'customer', 'shipped', { data: { charged } }),
     mailAboutPart(tx, part, 'customer', 'follow-up', { dueAt: after(new Date(), part.shop.followUpAfter) }),
@@ -44,7 +46,7 @@ export const announceShipment: PartStep = async (tx, part, { customSteps }) => {
   return undefined;
 };
 
-export const releaseAndAnnounceCancellation: PartStep = async (tx, part) => {
+export const releaseAndAnnounceCancellation: PartStep = async (tx, part, { refundOverpayment }) => {
   if (part.stage !== 'cancelled') return undefined;
   // The mail goes first: a supplier who is packing must not wait for the gateway to hear that it should stop.
   if (part.cancelCause !== 'refused' && (await supplierWasMailed(tx, part)))
@@ -54,7 +56,11 @@ export const releaseAndAnnounceCancellation: PartStep = async (tx, part) => {
     await mailAboutPart(tx, part, 'customer', 'cancelled');
     if (part.cancelCause !== 'staff') await mailAboutPart(tx, part, 'owner', 'cancelled');
   }
-  const call = await settleNextPayment(tx, part, await paymentsOf(tx, part.id));
-  if (!call) await changePart(tx, part, { finishedAt: new Date() });
-  return call;
+  const payments = await paymentsOf(tx, part.id);
+  const call = await settleNextPayment(tx, part, payments);
+  if (call) return call;
+  const { prepaid = 0 } = securingPayment(payments) ?? {};
+  if (prepaid > 0) await refundOverpayment(tx, part, prepaid);
+  await changePart(tx, part, { finishedAt: new Date() });
+  return undefined;
 };

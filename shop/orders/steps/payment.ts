@@ -11,6 +11,7 @@ import { mailAboutPart } from '../parts/mail.ts';
 import { changePart, movePart } from '../parts/move.ts';
 import { renewalTime, securingPayment, unsettledPayment } from '../payments/holds.ts';
 import { beginAttempt, beginCall, type Payment, type PaymentCall, paymentsOf } from '../payments/payments.ts';
+import { applyPrepayment } from '../payments/prepayments.ts';
 import { isChargeable, type PartStep } from './step.ts';
 
 export const authoriseCard: PartStep = async (tx, part, context) => {
@@ -39,7 +40,8 @@ export const keepHold: PartStep = async (tx, part, context) => {
 
 /**
  * Captures the hold. If it has lapsed, or the part has gained a sibling's shipping charge since, a new hold comes first.
- * If that is declined, whatever is still held is captured; and if nothing is, the customer is chased.
+ * If that is declined, whatever is still held is captured. If nothing is, or the capture is declined, the customer is
+ * chased.
  */
 export const capturePayment: PartStep = async (tx, part, context) => {
   if (part.stage !== 'shipped') return undefined;
@@ -47,7 +49,9 @@ export const capturePayment: PartStep = async (tx, part, context) => {
   const call = await settleNextPayment(tx, part, payments);
   if (call) return call;
   const secured = securingPayment(payments);
-  if (secured?.status === 'captured') return complete(tx, part, secured.captured);
+  if (secured?.status === 'captured') {
+    return complete(tx, part, secured.prepaid > 0 ? await applyPrepayment(tx, part, secured) : secured.charged);
+  }
   if (!isChargeable(part, context)) return complete(tx, part, 0);
   if (secured && (secured.amount >= part.total || part.declineCode)) return beginCall(tx, part, secured, 'capture');
   if (!part.declineCode) return beginAttempt(tx, part, payments);

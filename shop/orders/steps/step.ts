@@ -14,10 +14,12 @@ const NEVER = Number.POSITIVE_INFINITY;
  */
 export type PartStep = (tx: Transaction, part: LockedPart, context: StepContext) => Promise<PaymentCall | undefined>;
 
-/** The worker's configuration, which is not in the database. */
+/** What the worker supplies to the steps. */
 export interface StepContext {
   minimumCharge(currency: string): number;
   customSteps: readonly CustomStep[];
+  /** Refunds belong to an area above this one. */
+  refundOverpayment(tx: Transaction, part: LockedPart, amount: number): Promise<void>;
 }
 
 /** The gateway takes nothing below its minimum. Such a part ships all the same, and its total is written off. */

@@ -28,7 +28,7 @@ const RULES = [
   [/:(key|token)\b|^\/card-visits\/|^\/webhooks\/stripe$/, NOBODY],
   [/^\/account\b/, ['customer']],
   [/^\/extranet\b/, ['supplier']],
-  [/^\/office\/.*\/(write-off|bank-payment|dispute-payment)$/, ['owner']],
+  [/^\/office\/.*\/(write-off|bank-payment|dispute-payment|outside-\w+)$/, ['owner']],
   [
     /^\/office(\/(attention|orders|telephone|parts|returns|refunds|disputes|invoices|mail|customers)\b|$)/,
     ['owner', 'clerk'],

@@ -33,7 +33,7 @@ const invoice = summary
       pricesIncludeTax: z.boolean(),
       items: z.array(
         z.object({
-          kind: z.enum(['goods', 'shipping']),
+          kind: z.enum(['goods', 'shipping', 'adjustment']),
           name: z.string(),
           sku: z.string().nullable(),
           quantity: z.int(),

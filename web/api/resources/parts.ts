@@ -8,7 +8,7 @@ import { acceptCancellation, askToCancel, cancelPart, withReason } from '../../.
 import { extendDeadline, extension } from '../../../shop/orders/parts/extension.ts';
 import { listParts, readPart } from '../../../shop/orders/parts/part.ts';
 import { STAGES } from '../../../shop/orders/parts/progress.ts';
-import { retryPayment, writeOffPayment } from '../../../shop/orders/payments/recovery.ts';
+import { recordCapturedOutside, retryPayment, writeOffPayment } from '../../../shop/orders/payments/recovery.ts';
 import type { Services } from '../../services.ts';
 import { byId, pageOf, paging } from '../addressing.ts';
 import type { Routes } from '../routes.ts';
@@ -116,6 +116,12 @@ export function ownersDecisions(routes: Routes): void {
     '/parts/:id/write-off',
     { ...ON_ONE_PART, operationId: 'writeOffPayment', summary: 'Give up on the money for a shipped, unpaid part' },
     deciding(writeOffPayment),
+  );
+
+  routes.post(
+    '/parts/:id/outside-payment',
+    { ...ON_ONE_PART, operationId: 'recordCapturedOutside', summary: 'Record that an earlier account captured a hold' },
+    deciding(recordCapturedOutside),
   );
 
   routes.post(

@@ -1,14 +1,20 @@
 import { z } from 'zod';
-import { DISPUTE_STATUSES, listDisputes, readDispute } from '../../../shop/after-sales/disputes/dispute.ts';
+import {
+  DISPUTE_STAGES,
+  DISPUTE_STATUSES,
+  listDisputes,
+  readDispute,
+} from '../../../shop/after-sales/disputes/dispute.ts';
 import { recordDisputeAnswered } from '../../../shop/after-sales/disputes/record.ts';
 import {
   recordPaidByDispute,
   recordPaidFromBank,
+  recordRefundedOutside,
   refundPart,
   refundRequest,
   retryRefund,
 } from '../../../shop/after-sales/refunds/decisions.ts';
-import { listRefunds, REFUND_STAGES, readRefund } from '../../../shop/after-sales/refunds/refund.ts';
+import { listRefunds, REFUND_KINDS, REFUND_STAGES, readRefund } from '../../../shop/after-sales/refunds/refund.ts';
 import { id } from '../../../shop/foundation/fields.ts';
 import type { Services } from '../../services.ts';
 import { byId, inAddress, pageOf, paging } from '../addressing.ts';
@@ -18,6 +24,9 @@ export const refund = z
   .object({
     id: z.int(),
     partId: z.int(),
+    kind: z
+      .enum(REFUND_KINDS)
+      .describe("For goods, for an amount given in the gateway's dashboard, or of an overpayment"),
     returnId: z.int().nullable(),
     stage: z.enum(REFUND_STAGES),
     stageSince: z.date(),
@@ -36,6 +45,7 @@ const REMEDIES = [
   ['retry', retryRefund, 'retryRefund', 'Send a failed refund to the card again'],
   ['bank-payment', recordPaidFromBank, 'recordPaidFromBank', 'Record that a failed refund was paid from the bank'],
   ['dispute-payment', recordPaidByDispute, 'recordPaidByDispute', 'Record that a lost dispute paid a failed refund'],
+  ['outside-payment', recordRefundedOutside, 'recordRefundedOutside', 'Record that an earlier account paid a refund'],
 ] as const;
 
 export function refunds(routes: Routes, { db }: Services): void {
@@ -71,7 +81,9 @@ const dispute = z
     partId: z.int(),
     gatewayId: z.string(),
     status: z.enum(DISPUTE_STATUSES),
+    stage: z.enum(DISPUTE_STAGES),
     amount: z.int(),
+    withdrawn: z.int().describe('What the gateway has taken from the balance and not given back'),
     reason: z.string(),
     openedAt: z.date(),
     answeredAt: z.date().nullable(),

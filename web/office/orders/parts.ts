@@ -8,7 +8,7 @@ import { askToCancel, cancelPart, withReason } from '../../../shop/orders/parts/
 import { extendDeadline, extension } from '../../../shop/orders/parts/extension.ts';
 import { type Part, readPart } from '../../../shop/orders/parts/part.ts';
 import { wakePart } from '../../../shop/orders/parts/stalled.ts';
-import { retryPayment, writeOffPayment } from '../../../shop/orders/payments/recovery.ts';
+import { recordCapturedOutside, retryPayment, writeOffPayment } from '../../../shop/orders/payments/recovery.ts';
 import { requireOwner, userOf } from '../../access/session.ts';
 import { type Form, idParam, numberIn, submit } from '../../forms/forms.ts';
 import { type Act, SUPPLIER_ANSWERS } from '../../office-and-extranet/supplier-answers.ts';
@@ -24,6 +24,7 @@ const DECISIONS = {
   'payment-retry': retryPayment,
   extension: (tx, actor, id, { days }) => extendDeadline(tx, actor, id, parse(extension, { days: numberIn(days) })),
   'write-off': writeOffPayment,
+  'outside-payment': recordCapturedOutside,
   cancellation: (tx, actor, id, { reason }) => cancelPart(tx, actor, id, parse(withReason, { reason })),
   resumption: resumePart,
   'wake-up': wakePart,
@@ -41,6 +42,7 @@ const OUTCOMES: Record<string, string> = {
   'payment-retry': 'is having its card tried again',
   extension: 'has its new deadline',
   'write-off': 'is written off',
+  'outside-payment': 'is recorded as paid',
   resumption: 'is going on',
   'wake-up': 'will be looked at again as soon as the worker and Temporal are running',
 };
@@ -53,7 +55,7 @@ export async function parts(section: FastifyInstance, { db, decide }: Services):
   });
 
   for (const [decision, act] of Object.entries<Act>(DECISIONS)) {
-    const guard = { onRequest: decision === 'write-off' ? [requireOwner] : [] };
+    const guard = { onRequest: ['write-off', 'outside-payment'].includes(decision) ? [requireOwner] : [] };
 
     section.get(`/:id/${decision}`, guard, (_request, reply) => show(reply, decision));
 

@@ -4,13 +4,18 @@ import {
   type RefundRequest,
   recordPaidByDispute,
   recordPaidFromBank,
+  recordRefundedOutside,
   refundPart,
   refundRequest,
   retryRefund,
 } from '../../../shop/after-sales/refunds/decisions.ts';
-import { REFUND_STAGE_NAMES, type Refund, readRefund } from '../../../shop/after-sales/refunds/refund.ts';
+import {
+  describeRefund,
+  REFUND_STAGE_NAMES,
+  type Refund,
+  readRefund,
+} from '../../../shop/after-sales/refunds/refund.ts';
 import { refundableOf, refundChoices } from '../../../shop/after-sales/refunds/refundable.ts';
-import { describeUnits } from '../../../shop/after-sales/units.ts';
 import { actorOf } from '../../../shop/foundation/access/users.ts';
 import type { Sql } from '../../../shop/foundation/database/connection.ts';
 import { formatFor } from '../../../shop/foundation/language/format.ts';
@@ -27,6 +32,7 @@ const REMEDIES = {
   retry: { act: retryRefund, outcome: 'The refund is being tried again.' },
   'bank-payment': { act: recordPaidFromBank, outcome: 'The refund is recorded as paid from the bank.' },
   'dispute-payment': { act: recordPaidByDispute, outcome: 'The refund is recorded as paid through the dispute.' },
+  'outside-payment': { act: recordRefundedOutside, outcome: 'The refund is recorded as settled outside Waybill.' },
 };
 
 export async function refunds(section: FastifyInstance, { db, decide }: Services): Promise<void> {
@@ -70,10 +76,7 @@ export async function refunds(section: FastifyInstance, { db, decide }: Services
   async function showRefund(reply: FastifyReply, form?: Form): Promise<FastifyReply> {
     const refund = await readRefund(db, idParam(reply.request));
     const part = await readPart(db, actorOf(userOf(reply.request)), refund.partId);
-    const [goods, stageName] = [
-      describeUnits(part, refund.lines, refund.withShipping),
-      REFUND_STAGE_NAMES[refund.stage],
-    ];
+    const [goods, stageName] = [describeRefund(part, refund), REFUND_STAGE_NAMES[refund.stage]];
     return page(reply, 'office/refund', {
       refund,
       part,
@@ -92,7 +95,10 @@ export function refundIn(values: Form['values']): RefundRequest {
 }
 
 export async function announceRefund(sql: Sql, reply: FastifyReply, { partId, amount }: Refund): Promise<FastifyReply> {
-  const notice = `${formatFor(reply.request.shop).money(amount)} is being refunded.`;
+  const notice =
+    amount > 0
+      ? `${formatFor(reply.request.shop).money(amount)} is being refunded.`
+      : "The supplier's credit is booked. No money goes to the customer.";
   return redirect(reply, await orderPageOf(sql, reply.request, partId), notice);
 }
 

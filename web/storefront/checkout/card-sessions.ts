@@ -6,8 +6,14 @@ import { readOrder } from '../../../shop/orders/orders/orders.ts';
 import { orderPath } from '../../../shop/orders/parts/links.ts';
 import { type CardSession, findCardSession } from '../../../shop/orders/payments/card-sessions.ts';
 import { param } from '../../forms/forms.ts';
-import { cardPageFor, settleCardSession } from '../../payments/card-sessions.ts';
+import {
+  cardPageFor,
+  cardSessionPath,
+  STRIPE_CHECKOUT_ORIGIN,
+  settleCardSession,
+} from '../../payments/card-sessions.ts';
 import { redirect } from '../../rendering/notice.ts';
+import { page } from '../../rendering/pages.ts';
 import type { Services } from '../../services.ts';
 
 const UNPLACED = 'No order was placed and nothing was charged. Your basket is as you left it.';
@@ -23,12 +29,25 @@ export async function sendToCardPage(
   // The sandbox's page is on this site. A browser that knows the site by another name (localhost, for 127.0.0.1)
   // has its basket under that name, and lets a form lead nowhere else.
   const url = services.sandbox && headers.origin && URL.canParse(headers.origin) ? headers.origin : shop.url;
-  return redirect(reply, await cardPageFor(services, { ...shop, url }, session));
+  const address = await cardPageFor(services, { ...shop, url }, session);
+  const formMayLeadThere = [new URL(url).origin, STRIPE_CHECKOUT_ORIGIN].includes(new URL(address).origin);
+  return redirect(reply, formMayLeadThere ? address : `${cardSessionPath(session)}/page`);
 }
 
 export function cardSessionPages(area: FastifyInstance, services: Services): void {
+  area.get('/card-visits/:uid/page', (_request, reply) => forwardToCardPage(services, reply));
   area.get('/card-visits/:uid/return', (_request, reply) => handleReturnFromCardPage(services, reply, false));
   area.get('/card-visits/:uid/cancel', (_request, reply) => handleReturnFromCardPage(services, reply, true));
+}
+
+/**
+ * Browsers hold a form's redirects to the content security policy, which cannot know an account's custom domain.
+ * A page that forwards by itself is no longer part of the form's submission.
+ */
+async function forwardToCardPage({ db }: Services, reply: FastifyReply): Promise<FastifyReply> {
+  const session = found(await findCardSession(db, param(reply.request, 'uid')), 'The page');
+  if (session.status !== 'open' || !session.url) return redirect(reply, `${cardSessionPath(session)}/return`);
+  return page(reply.header('refresh', `0; url=${session.url}`), 'storefront/to-card-page', { address: session.url });
 }
 
 /** Whichever way the customer comes, the gateway is asked what happened. */
