@@ -1,5 +1,4 @@
 import cookie from '@fastify/cookie';
-import formbody from '@fastify/formbody';
 import helmet from '@fastify/helmet';
 import serveStatic from '@fastify/static';
 import view from '@fastify/view';
@@ -8,8 +7,10 @@ import type { AppliedTheme } from '../shop/foundation/theme/apply.ts';
 import { api } from './api/api.ts';
 import { sendProblem } from './api/problems.ts';
 import { extranet } from './extranet/extranet.ts';
+import { acceptOnlyForms, limitQueryFields } from './forms/limits.ts';
 import { office } from './office/office.ts';
 import type { Operations } from './operations/operations.ts';
+import { STRIPE_CHECKOUT_ORIGIN } from './payments/card-sessions.ts';
 import { stripeWebhooks } from './payments/webhooks.ts';
 import type { Services, StorefrontServices } from './services.ts';
 import { storefront } from './storefront/storefront.ts';
@@ -42,7 +43,7 @@ export function buildApp(
         fontSrc: ["'self'"],
         imgSrc: ["'self'"],
         // Browsers apply this to the redirect that follows a post, and checkout's leads to the gateway.
-        formAction: ["'self'", ...(services.sandbox ? [] : ['https://checkout.stripe.com'])],
+        formAction: ["'self'", ...(services.sandbox ? [] : [STRIPE_CHECKOUT_ORIGIN])],
         baseUri: ["'none'"],
         frameAncestors: ["'none'"],
       },
@@ -51,7 +52,8 @@ export function buildApp(
     strictTransportSecurity: operations?.isHttps ? { includeSubDomains: false } : false,
   });
   app.register(cookie);
-  app.register(formbody);
+  acceptOnlyForms(app);
+  limitQueryFields(app);
   app.register(view, {
     engine: { eta: theme.views },
     defaultContext: { hasExtraStyles: theme.hasExtraStyles },

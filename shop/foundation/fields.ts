@@ -1,10 +1,14 @@
 /** The kinds of input that recur across the shop, each with its limit and its error messages. */
 import { z } from 'zod';
+import { canonicalEmail, isEmail } from './email.ts';
 
 /** The gateway takes eight digits. */
 export const MAX_AMOUNT = 99_999_999;
 export const MAX_QUANTITY = 9_999;
 export const MAX_LINES = 200;
+
+/** What PostgreSQL cannot store, and a pile of accents, which takes quadratic time to normalise. No script needs 31. */
+const HIDDEN = /[\0\p{Cs}]|\p{Grapheme_Extend}{31}/u;
 
 /** One line of text that may be empty. `what` completes "Enter ...": "your name", "the carrier". */
 export function optionalText(what: string, max = 200): z.ZodString {
@@ -15,24 +19,32 @@ export function text(what: string, max = 200): z.ZodString {
   return optionalText(what, max).min(1, `Enter ${what}`);
 }
 
-/** Text that may be empty or run over several lines. */
+/**
+ * Text that may be empty or run over several lines. Checks that are added to it never see text that is too long, so
+ * they may be slower than linear, as Unicode normalisation is.
+ */
 export function prose(what: string, max: number): z.ZodString {
   return z
     .string(`Enter ${what}`)
     .trim()
-    .max(max, `Enter ${what} in at most ${max} characters`)
-    .refine((value) => !/[\0\p{Cs}]/u.test(value), `Enter ${what} without hidden characters`);
+    .max(max, { error: `Enter ${what} in at most ${max} characters`, abort: true })
+    .refine((value) => !HIDDEN.test(value), `Enter ${what} without hidden characters`);
 }
 
-export const email = z
+const EMAIL_LIKE = 'Enter an e-mail address like name@example.com';
+
+/** For finding somebody. The shop may hold addresses from when it checked them less strictly than `email` does. */
+export const storedEmail = z
   .string('Enter an e-mail address')
   .trim()
-  .toLowerCase()
-  .max(254, 'Enter an e-mail address of at most 254 characters')
-  .regex(
-    /^[^\s\p{C}@<>(),;:"[\]\\]+@[\p{L}\p{N}-]+(\.[\p{L}\p{N}-]+)+$/u,
-    'Enter an e-mail address like name@example.com',
-  );
+  .max(254, { error: 'Enter an e-mail address of at most 254 characters', abort: true })
+  .overwrite(canonicalEmail)
+  .refine((address) => /^[^\s\p{C}@]+@[^\s\p{Cc}\p{Cs}@]+\.[^\s\p{Cc}\p{Cs}@.]+$/u.test(address), {
+    error: EMAIL_LIKE,
+    abort: true,
+  });
+
+export const email = storedEmail.refine(isEmail, EMAIL_LIKE);
 
 export const id = z.int('Give an id, a whole number').positive('Give an id, a whole number');
 

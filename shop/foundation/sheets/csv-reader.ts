@@ -1,22 +1,43 @@
 import { finished } from 'node:stream/promises';
-import { CsvError, parse } from 'csv-parse';
+import { CsvError, type Parser, parse } from 'csv-parse';
 import { invalid, type Refusal } from '../refusal.ts';
 import { decode, encodingOf } from './encoding.ts';
-import { isFilled, LAST_ROW, MAX_COLUMNS, MAX_ROW_CHARACTERS, type OpenFile, type Row, tooManyRows } from './sheet.ts';
+import {
+  isFilled,
+  LAST_ROW,
+  MAX_COLUMNS,
+  MAX_ROW_CHARACTERS,
+  MAX_ROWS,
+  type OpenFile,
+  type Row,
+  tooManyRows,
+} from './sheet.ts';
 
 const SEPARATORS = [',', ';', '\t', '|'];
 
 export async function openCsv(path: string, start: Buffer, givenEncoding?: string): Promise<OpenFile> {
   const { encoding, warning } = await encodingOf(path, start, givenEncoding);
-  const sheets = SEPARATORS.map((separator) => ({ rows: () => rowsOf(decode(path, encoding), separator) }));
+  const sheets = SEPARATORS.map((separator) => ({
+    rows: () => rowsOf(decode(path, encoding), separator),
+    mayExceedLimits: () => hasTooManyLines(decode(path, encoding)),
+  }));
   return { sheets, warning, close: () => {} };
+}
+
+async function hasTooManyLines(text: AsyncIterable<string>): Promise<boolean> {
+  let breaks = 0;
+  for await (const piece of text) {
+    breaks += piece.match(/\r\n?|\n/g)?.length ?? 0;
+    if (breaks > MAX_ROWS) return true;
+  }
+  return false;
 }
 
 /** The parser is fed by hand, because a failing stream drops the good rows that it still holds. */
 async function* rowsOf(text: AsyncIterable<string>, delimiter: string): AsyncGenerator<Row> {
   const ready: Row[] = [];
   let number = 0;
-  const parser = parse({
+  const parser: Parser = parse({
     delimiter,
     record_delimiter: ['\r\n', '\n', '\r'],
     relax_column_count: true,
@@ -27,6 +48,8 @@ async function* rowsOf(text: AsyncIterable<string>, delimiter: string): AsyncGen
     ignore_last_delimiters: MAX_COLUMNS + 1,
     on_record(cells) {
       number++;
+      // The parser builds a costly error for each row that differs in length from its first, so make every row its first.
+      Object.assign(parser.info, { records: 0 });
       // A table that was copied from a chat or a web page may still have its code fence.
       if (cells.some(isFilled) && !/^```\w*$/.test(cells.join(''))) ready.push({ number, cells });
       return null;

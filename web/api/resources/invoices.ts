@@ -17,6 +17,7 @@ const summary = z
     orderNumber: z.string(),
     total: z.int(),
     issuedAt: z.date(),
+    timeZone: z.string().describe("The shop's when it was issued, in which `issuedAt` gives its printed date"),
   })
   .meta({ id: 'InvoiceSummary' });
 
@@ -32,7 +33,7 @@ const invoice = summary
       pricesIncludeTax: z.boolean(),
       items: z.array(
         z.object({
-          kind: z.enum(['goods', 'shipping']),
+          kind: z.enum(['goods', 'shipping', 'adjustment']),
           name: z.string(),
           sku: z.string().nullable(),
           quantity: z.int(),
