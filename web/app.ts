@@ -40,6 +40,8 @@ export function buildApp(
       directives: {
         defaultSrc: ["'none'"],
         styleSrc: ["'self'"],
+        scriptSrc: ["'self'"],
+        connectSrc: ["'self'"],
         fontSrc: ["'self'"],
         imgSrc: ["'self'"],
         // Browsers apply this to the redirect that follows a post, and checkout's leads to the gateway.

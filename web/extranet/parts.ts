@@ -1,5 +1,6 @@
 /** A part's pages, served twice: to a supplier who has signed in, and to whoever has the link in its mail. */
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
+import { picturesForPacking } from '../../shop/catalog/pictures/pictures.ts';
 import type { Actor } from '../../shop/foundation/access/actor.ts';
 import { actorOf } from '../../shop/foundation/access/users.ts';
 import { formatFor } from '../../shop/foundation/language/format.ts';
@@ -49,7 +50,8 @@ function partPages(
 
   section.get('/:id/packing-slip', async (request, reply) => {
     const { actor, id, base } = await contextOf(request);
-    return page(reply, 'extranet/packing-slip', { part: await readPackingSlip(db, actor, id), base });
+    const part = await readPackingSlip(db, actor, id);
+    return page(reply, 'extranet/packing-slip', { part, pictures: await picturesForPacking(db, part.lines), base });
   });
 
   accept('confirmation', 'You have confirmed the stock.');

@@ -13,6 +13,8 @@ export async function images(scope: FastifyInstance, services: Services): Promis
 
   scope.get('/images/:uid(^[0-9a-f]+$)/:width', async (request, reply) => {
     const file = await readPictureFile(db, param(request, 'uid'), idParam(request, 'width'));
+    // Mail shows it from another origin.
+    reply.header('cross-origin-resource-policy', 'cross-origin');
     return reply.header('cache-control', 'public, max-age=31536000, immutable').type(file.contentType).send(file.bytes);
   });
 }

@@ -50,6 +50,20 @@ export async function removePicture(tx: Transaction, productId: number, id: numb
   await tx`delete from images where id = ${id} and product_id = ${productId}`;
 }
 
+/** Makes one of a product's pictures, or none, the own picture of some of its variants. */
+export async function setVariantPicture(
+  tx: Transaction,
+  productId: number,
+  variantIds: number[],
+  pictureId: number | null,
+): Promise<void> {
+  await lockRow(tx, 'products', productId);
+  const [picture] = await tx`select 1 from images where id = ${pictureId} and product_id = ${productId}`;
+  if (pictureId !== null && !picture) throw invalid('pictureId', "Choose one of this product's pictures");
+  await tx`
+    update variants set picture_id = ${pictureId} where product_id = ${productId} and id = any(${variantIds}::bigint[])`;
+}
+
 export function picturesOfProduct(sql: Sql, productId: number): Promise<(Picture & { id: number })[]> {
   return sql<(Picture & { id: number })[]>`
     select id, uid, alt, to_json(array(select width from image_files where image_id = i.id order by width)) as widths

@@ -9,6 +9,8 @@ export interface Picture {
   widths: number[];
 }
 
+export type PicturesByVariant = Map<number, Picture | null>;
+
 /** Adds a picture, by default after the product's others. Its files never change, so that browsers may keep them. */
 export async function addPicture(
   tx: Transaction,
@@ -36,20 +38,38 @@ export async function readPictureFile(sql: Sql, uid: string, width: number): Pro
 
 /** A query for the pictures of the product `p`, in order, each as JSON. */
 export function selectPictures(sql: Sql): Fragment {
-  return sql`
-    select json_build_object('uid', i.uid, 'alt', i.alt,
-      'widths', array(select width from image_files where image_id = i.id order by width))
-    from images i where i.product_id = p.id order by i.position, i.id`;
+  return sql`select ${asJson(sql)} from images i where i.product_id = p.id order by i.position, i.id`;
 }
 
-/** The first picture of each variant's product, by variant id. */
-export async function picturesOfVariants(
+/** By variant id: its own picture, or else the first of its product's that is not another variant's. */
+export function picturesOfVariants(sql: Sql, items: readonly { variantId: number }[]): Promise<PicturesByVariant> {
+  const isUnclaimed = sql`not exists (select from variants where picture_id = i.id and archived_at is null)`;
+  return ownOrFirst(sql, items, isUnclaimed);
+}
+
+/** For whoever packs the goods, a picture that may be of another size or colour is worse than none. */
+export function picturesForPacking(sql: Sql, items: readonly { variantId: number }[]): Promise<PicturesByVariant> {
+  const isSole = sql`not exists (select from variants where product_id = v.product_id and id <> v.id)`;
+  return ownOrFirst(sql, items, isSole);
+}
+
+/** `standsIn` is the condition on which the picture `i` may stand in for the variant `v`'s own. */
+async function ownOrFirst(
   sql: Sql,
   items: readonly { variantId: number }[],
-): Promise<Map<number, Picture | null>> {
-  const variantIds = items.map((item) => item.variantId);
+  standsIn: Fragment,
+): Promise<PicturesByVariant> {
   const rows = await sql<{ id: number; picture: Picture | null }[]>`
-    select v.id, (${selectPictures(sql)} limit 1) as picture
-    from variants v join products p on p.id = v.product_id where v.id = any(${variantIds}::bigint[])`;
+    select v.id, (
+      select ${asJson(sql)} from images i
+      where i.product_id = v.product_id and coalesce(i.id = v.picture_id, ${standsIn})
+      order by i.position, i.id limit 1) as picture
+    from variants v where v.id = any(${items.map((item) => item.variantId)}::bigint[])`;
   return new Map(rows.map(({ id, picture }) => [id, picture]));
+}
+
+function asJson(sql: Sql): Fragment {
+  return sql`
+    json_build_object('uid', i.uid, 'alt', i.alt,
+      'widths', array(select width from image_files where image_id = i.id order by width))`;
 }

@@ -10,6 +10,7 @@ import { changeSlug } from '../slugs.ts';
 import { manufacturerNamed } from './names.ts';
 import { setAttributes, valuesOf } from './product-types.ts';
 import { newProduct, type Product, readProduct } from './products.ts';
+import { distinctTags } from './tags.ts';
 
 export const STATUS_NAMES = { published: 'Published', draft: 'Draft', archived: 'Archived' };
 
@@ -38,6 +39,7 @@ export async function changeProduct(tx: Transaction, productId: number, change: 
   const description = change.description && cleanDescription(change.description);
   const manufacturerId = await newManufacturer(tx, stored, change);
   await updateRow(tx, 'products', productId, { name, status, departmentId, taxClass, description, manufacturerId });
+  if (change.tags) await tx`update products set tags = ${distinctTags(change.tags)}::text[] where id = ${productId}`;
   if (featured !== stored.featured)
     await tx`update products set featured_at = case when ${featured} then clock_timestamp() end where id = ${productId}`;
   if (change.productTypeId !== undefined || change.attributes) await changeAttributes(tx, stored, change);

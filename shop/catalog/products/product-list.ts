@@ -4,7 +4,7 @@ import { type Page, type PageRequest, toPage } from '../../foundation/database/p
 import { id, optionalText } from '../../foundation/fields.ts';
 import { selectSubtree } from '../departments/departments.ts';
 import { type Picture, selectPictures } from '../pictures/pictures.ts';
-import { productSearch } from '../staff-search.ts';
+import { productSearch, type Search } from '../staff-search.ts';
 import { productStatus } from './product-changes.ts';
 import type { Product } from './products.ts';
 
@@ -20,7 +20,7 @@ export const productFilter = z
   })
   .partial();
 
-type ProductFilter = z.infer<typeof productFilter>;
+export type ProductFilter = z.infer<typeof productFilter>;
 
 export interface ProductSummary extends Pick<Product, 'id' | 'name' | 'status' | 'featured' | 'manufacturer'> {
   department: string | null;
@@ -38,8 +38,7 @@ export async function findProducts(
   filter: ProductFilter,
   request: PageRequest,
 ): Promise<Page<ProductSummary>> {
-  const search = filter.q ? await productSearch(sql, filter.q) : undefined;
-  const conditions = sql`and`.join([...conditionsOf(sql, filter), search?.condition]);
+  const { condition } = await matching(sql, filter);
   const rows = await sql<ProductSummary[]>`
     select p.id, p.name, p.status, p.featured_at is not null as featured, prices.*,
       (select name from manufacturers where id = p.manufacturer_id) as manufacturer,
@@ -47,13 +46,26 @@ export async function findProducts(
       (${selectPictures(sql)} limit 1) as picture,
       (select case when bool_or(o.stock is null) then null else coalesce(sum(o.stock), 0) end ${offers(sql)}) as stock
     from (
-      select * from products p where ${conditions} ${request.cursor ? sql`and p.id < ${request.cursor}` : sql``}
+      select * from products p where ${condition} ${request.cursor ? sql`and p.id < ${request.cursor}` : sql``}
       order by p.id desc limit ${request.limit + 1}
     ) p, lateral (
       select count(*) as variants, min(price_now(v)) as lowest_price, max(price_now(v)) as highest_price
       from variants v where v.product_id = p.id and v.archived_at is null) prices
     order by p.id desc`;
   return toPage(rows, request);
+}
+
+export async function findProductIds(sql: Sql, filter: ProductFilter, limit: number): Promise<number[]> {
+  const { condition } = await matching(sql, filter);
+  const rows = await sql<
+    { id: number }[]
+  >`select p.id from products p where ${condition} order by p.id desc limit ${limit}`;
+  return rows.map((row) => row.id);
+}
+
+async function matching(sql: Sql, filter: ProductFilter): Promise<Search> {
+  const search = filter.q ? await productSearch(sql, filter.q) : undefined;
+  return { condition: sql`and`.join([...conditionsOf(sql, filter), search?.condition]) };
 }
 
 function conditionsOf(sql: Sql, filter: ProductFilter): Fragment[] {

@@ -9,6 +9,7 @@ import { STANDARD } from '../pricing/tax-rates.ts';
 import { insertWithSlug, slug } from '../slugs.ts';
 import { productSearch } from '../staff-search.ts';
 import { manufacturerNamed } from './names.ts';
+import { distinctTags, tags } from './tags.ts';
 import { addVariants, MAX_VARIANTS, newVariant, type Variant } from './variants.ts';
 
 export const newProduct = z.strictObject({
@@ -20,6 +21,7 @@ export const newProduct = z.strictObject({
   departmentId: id.nullish(),
   manufacturer: optionalText("the manufacturer's name").nullish().describe('A name, which is added if it is new'),
   taxClass: text('the tax class', 50).toLowerCase().optional().describe('"standard" when left out'),
+  tags: tags.optional().describe('Words that customers can search and filter by. A change replaces them all'),
   variants: z
     .array(newVariant, 'Give a list of variants')
     .min(1, 'Give at least one variant')
@@ -40,6 +42,7 @@ export interface Product {
   departmentId: number | null;
   productTypeId: number | null;
   manufacturer: string | null;
+  tags: string[];
   variants: Variant[];
 }
 
@@ -51,9 +54,9 @@ export async function createProduct(tx: Transaction, input: NewProduct): Promise
   const product = await insertWithSlug(
     input,
     (slug) => tx<{ id: number }[]>`
-      insert into products (slug, name, description, status, department_id, manufacturer_id, tax_class, featured_at)
+      insert into products (slug, name, description, status, department_id, manufacturer_id, tax_class, tags, featured_at)
       values (${slug}, ${name}, ${description}, ${status}, ${departmentId}, ${manufacturerId}, ${taxClass},
-        case when ${featured} then clock_timestamp() end)
+        ${distinctTags(input.tags ?? [])}::text[], case when ${featured} then clock_timestamp() end)
       on conflict (slug) do nothing returning id`,
   );
   await addVariants(tx, product.id, input.variants);
@@ -82,12 +85,12 @@ export async function listProducts(
 
 function selectProducts(sql: Sql): Fragment {
   return sql`
-    select p.id, p.slug, p.name, p.description, p.status, p.tax_class, p.department_id, p.product_type_id,
+    select p.id, p.slug, p.name, p.description, p.status, p.tax_class, p.department_id, p.product_type_id, p.tags,
       p.featured_at is not null as featured,
       (select name from manufacturers where id = p.manufacturer_id) as manufacturer,
       to_json(array(
         select json_build_object('id', v.id, 'name', v.name, 'sku', v.sku, 'price', v.price,
-          'weight', v.weight, 'offers', array(
+          'options', v.options, 'barcode', v.barcode, 'weight', v.weight, 'offers', array(
           select json_build_object('id', o.id, 'supplierId', o.supplier_id, 'code', o.code, 'cost', o.cost,
             'stock', o.stock, 'leadDays', o.lead_days, 'preference', o.preference)
           from offers o where o.variant_id = v.id and o.archived_at is null order by o.id))

@@ -3,6 +3,7 @@ import { found } from '../../foundation/refusal.ts';
 import { type DepartmentLink, trailTo } from '../departments/departments.ts';
 import { type Picture, selectPictures } from '../pictures/pictures.ts';
 import { LOW_STOCK } from '../revision.ts';
+import { type OptionValue, optionsOf, picturedOption } from './options.ts';
 import type { Attribute, AttributeValue } from './product-types.ts';
 import { byKind, type Suggested, type SuggestedTile, selectSuggested, type Tile } from './tiles.ts';
 
@@ -16,14 +17,28 @@ export interface PublishedProduct {
   pictures: Picture[];
   attributes: (Attribute & { value: AttributeValue })[];
   variants: PublishedVariant[];
+  /** Empty when its variants are chosen by name, from one list. */
+  options: PublishedOption[];
   suggested: Suggested;
   alsoBought: Tile[];
+}
+
+export interface PublishedOption {
+  name: string;
+  /** Only the option that decides the picture, such as the colour, has pictures. */
+  values: { value: string; picture: Picture | undefined }[];
 }
 
 export interface PublishedVariant {
   id: number;
   name: string;
+  options: OptionValue[];
   sku: string | null;
+  barcode: string | null;
+  /** In grams. */
+  weight: number | null;
+  /** Of its own picture, which is one of the product's. */
+  pictureUid: string | null;
   price: number;
   /** Above the price during a promotion. */
   regularPrice: number;
@@ -43,7 +58,7 @@ export async function readPublishedProduct(
   basketId: number | undefined,
   alsoBought: Fragment,
 ): Promise<PublishedProduct> {
-  const [row] = await sql<(Omit<PublishedProduct, 'suggested'> & { suggested: SuggestedTile[] })[]>`
+  const [row] = await sql<(Omit<PublishedProduct, 'suggested' | 'options'> & { suggested: SuggestedTile[] })[]>`
     select p.slug, p.name, p.description,
       (select name from manufacturers where id = p.manufacturer_id) as manufacturer,
       ${trailTo(sql, sql`p.department_id`)} as trail,
@@ -61,13 +76,26 @@ export async function readPublishedProduct(
   const variants = product.variants.map((variant) =>
     variant.stock && variant.stock > LOW_STOCK ? { ...variant, stock: null } : variant,
   );
-  return { ...product, variants, suggested: byKind(product.suggested) };
+  return { ...product, variants, options: publishedOptions(product), suggested: byKind(product.suggested) };
+}
+
+function publishedOptions({ variants, pictures }: Pick<PublishedProduct, 'variants' | 'pictures'>): PublishedOption[] {
+  const pictured = picturedOption(variants, ({ pictureUid }) => pictureUid);
+  return optionsOf(variants).map(({ name, values }) => ({
+    name,
+    values: values.map((value) => ({
+      value,
+      picture: name === pictured?.name ? pictures.find(({ uid }) => uid === pictured.pictures.get(value)) : undefined,
+    })),
+  }));
 }
 
 /** A query for the variants of the product `p`, in order, each a `PublishedVariant` as JSON. */
 export function selectPublishedVariants(sql: Sql): Fragment {
   return sql`
     select json_build_object('id', v.id, 'name', v.name, 'sku', v.sku, 'price', price_now(v), 'regularPrice', v.price,
+      'options', v.options, 'barcode', v.barcode, 'weight', v.weight,
+      'pictureUid', case when v.picture_id is not null then (select uid from images where id = v.picture_id) end,
       'stock', supply.stock, 'leadDays', supply.lead_days)
     from variants v, lateral (
       select case when bool_or(o.stock is null) then null else coalesce(max(o.stock), 0) end as stock,

@@ -5,6 +5,7 @@ import { amount, day } from '../../foundation/fields.ts';
 import { conflict, found, invalid } from '../../foundation/refusal.ts';
 import { endOf, startOf } from '../../foundation/time/period.ts';
 import { lockRow, moveTo, setArchived, updateRow } from '../rows.ts';
+import { combinationKey, nameFrom, type OptionValue } from './options.ts';
 import { MAX_VARIANTS, newVariant } from './variants.ts';
 
 export const anotherVariant = newVariant.omit({ offers: true }).extend({
@@ -21,7 +22,10 @@ export interface EditableVariant {
   id: number;
   productId: number;
   name: string;
+  options: OptionValue[];
   sku: string | null;
+  barcode: string | null;
+  pictureId: number | null;
   price: number;
   weight: number | null;
   priceNow: number;
@@ -39,14 +43,16 @@ export async function addVariant(
   timeZone: string,
 ): Promise<{ id: number }> {
   await lockRow(tx, 'products', productId);
-  await requireRoomAndFreeName(tx, productId, input.name ?? '');
+  const options = Object.entries(input.options ?? {});
+  const name = input.name || nameFrom(options);
+  await requireRoomAndDifference(tx, { id: 0, productId, name, options });
   const variant = only(
     await tx<{ id: number }[]>`
-      insert into variants (product_id, name, price, position)
-      select ${productId}, ${input.name ?? ''}, ${input.price}, coalesce(max(position) + 1, 0)
+      insert into variants (product_id, name, options, price, position)
+      select ${productId}, ${name}, ${tx.json(options)}, ${input.price}, coalesce(max(position) + 1, 0)
       from variants where product_id = ${productId} returning id`,
   );
-  await changeVariant(tx, variant.id, input, timeZone);
+  await changeVariant(tx, variant.id, { ...input, name }, timeZone);
   return variant;
 }
 
@@ -57,16 +63,27 @@ export async function changeVariant(
   timeZone: string,
 ): Promise<void> {
   const stored = await lockVariant(tx, id, timeZone);
-  const { name = stored.name, sku = stored.sku, price, weight } = change;
-  if (name !== stored.name) await requireRoomAndFreeName(tx, stored.productId, name, id);
-  await updateRow(tx, 'variants', id, { name, sku: sku || null, price, weight });
+  const { sku = stored.sku, barcode = stored.barcode, price, weight } = change;
+  const options = change.options ? Object.entries(change.options) : stored.options;
+  const hasNewOptions = JSON.stringify(options) !== JSON.stringify(stored.options);
+  // Orders and slips show the name, so it must not go on describing the old options.
+  const name = (change.name ?? (hasNewOptions && options.length > 0 ? '' : stored.name)) || nameFrom(options);
+  if (name !== stored.name || hasNewOptions) await requireRoomAndDifference(tx, { ...stored, name, options });
+  await updateRow(tx, 'variants', id, { name, sku: sku || null, barcode: barcode || null, price, weight });
+  if (hasNewOptions) await tx`update variants set options = ${tx.json(options)} where id = ${id}`;
   await changePromotion(tx, stored, change, timeZone);
 }
 
-/** Customers tell variants apart by their names, so only a product's one variant may have none. */
-async function requireRoomAndFreeName(tx: Transaction, productId: number, name: string, ownId = 0): Promise<void> {
-  const others = await tx<{ name: string }[]>`
-    select name from variants where product_id = ${productId} and archived_at is null and id <> ${ownId}`;
+/** Customers tell variants apart by their options and names, so only a product's one variant may have no name. */
+async function requireRoomAndDifference(
+  tx: Transaction,
+  { id, productId, name, options }: Pick<EditableVariant, 'id' | 'productId' | 'name' | 'options'>,
+): Promise<void> {
+  const others = await tx<Pick<EditableVariant, 'name' | 'options'>[]>`
+    select name, options from variants where product_id = ${productId} and archived_at is null and id <> ${id}`;
+  const key = combinationKey(options);
+  if (key && others.some((other) => combinationKey(other.options) === key))
+    throw invalid('options', `This product already has a variant that is ${nameFrom(options)}`);
   if (others.length >= MAX_VARIANTS) throw invalid('', `A product has at most ${MAX_VARIANTS} variants`);
   if (others.length > 0 && !name) throw invalid('name', "Enter the variant's name, since the product has several");
   if (others.some((other) => other.name.toLowerCase() === name.toLowerCase()))
@@ -87,6 +104,8 @@ async function changePromotion(
     await updateRow(tx, 'variants', stored.id, { promoPrice, promoFrom: null, promoUntil: null });
     return;
   }
+  if (promoPrice >= price && price !== stored.price && change.promoPrice === undefined)
+    throw invalid('price', 'Enter a price above the promotional price, or end the promotion first');
   if (promoPrice >= price && (price !== stored.price || promoPrice !== stored.promoPrice))
     throw invalid('promoPrice', 'Enter a promotional price below the regular price');
   if (from && to && to < from) throw invalid('promoLastDay', 'Enter a last day that is not before the first');
@@ -113,8 +132,7 @@ export async function archiveVariant(tx: Transaction, id: number): Promise<void>
 }
 
 export async function restoreVariant(tx: Transaction, id: number): Promise<void> {
-  const { productId, name } = await lockVariant(tx, id);
-  await requireRoomAndFreeName(tx, productId, name, id);
+  await requireRoomAndDifference(tx, await lockVariant(tx, id));
   await setArchived(tx, 'variants', id, false);
 }
 
@@ -137,7 +155,8 @@ export function variantsOfProduct(sql: Sql, productId: number, timeZone: string)
 
 function selectVariants(sql: Sql, timeZone: string): Fragment {
   return sql`
-    select id, product_id, name, sku, price, weight, price_now(v), promo_price, archived_at is not null as is_archived,
+    select id, product_id, name, options, sku, barcode, picture_id, price, weight, price_now(v), promo_price,
+      archived_at is not null as is_archived,
       (promo_from at time zone ${timeZone})::date as promo_first_day,
       ((promo_until - interval '1 microsecond') at time zone ${timeZone})::date as promo_last_day
     from variants v`;

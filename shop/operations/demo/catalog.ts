@@ -1,8 +1,9 @@
 import { createDepartment } from '../../catalog/departments/departments.ts';
+import { setVariantPicture } from '../../catalog/pictures/changes.ts';
 import { addPicture } from '../../catalog/pictures/pictures.ts';
 import { STANDARD } from '../../catalog/pricing/tax-rates.ts';
 import { createProductType, setAttributes } from '../../catalog/products/product-types.ts';
-import { createProduct, type NewProduct } from '../../catalog/products/products.ts';
+import { createProduct, type NewProduct, type Product } from '../../catalog/products/products.ts';
 import type { Supplier } from '../../catalog/suppliers/suppliers.ts';
 import type { Transaction } from '../../foundation/database/connection.ts';
 import { fractionOf } from '../../foundation/money/share.ts';
@@ -17,7 +18,7 @@ import { DEPARTMENTS, type DemoProduct, SUPPLIERS, TYPES } from './range.ts';
 const FEATURED = [
   'Duetto Dual Boiler Machine',
   'Harbour House Blend',
-  'Flat White Cup and Saucer',
+  'Dipped Stoneware Mug',
   'Ethiopia Guji',
   'Otto Stovetop Pot',
   'Daily Electric Grinder',
@@ -44,8 +45,8 @@ export async function stockCatalog(tx: Transaction, suppliers: Supplier[]): Prom
     (a, b) => FEATURED.indexOf(b.name) - FEATURED.indexOf(a.name),
   );
   for (const [i, product] of products.entries()) {
-    const { name, description, manufacturer, type, picture } = product;
-    const { id } = await createProduct(tx, {
+    const { name, description, manufacturer, type } = product;
+    const stored = await createProduct(tx, {
       name,
       description,
       manufacturer,
@@ -54,16 +55,26 @@ export async function stockCatalog(tx: Transaction, suppliers: Supplier[]): Prom
       taxClass: type === 'Coffee' ? 'food' : STANDARD,
       variants: variantsOf(product, 101 + i, supplierIds),
     });
-    await setAttributes(tx, id, idOf(typeIds, type), product.attributes);
-    await addPicture(tx, id, `${name}, on a table with a few coffee beans`, [drawScene(picture)]);
+    await setAttributes(tx, stored.id, idOf(typeIds, type), product.attributes);
+    await drawPictures(tx, product, stored);
   }
   await merchandise(tx);
 }
 
+async function drawPictures(tx: Transaction, product: DemoProduct, { id, variants }: Product): Promise<void> {
+  for (const subject of new Set([product.picture, ...product.variants.flatMap(({ picture }) => picture ?? [])])) {
+    const alt = `${product.name}, on a table with a few coffee beans`;
+    const pictureId = await addPicture(tx, id, alt, [drawScene(subject)]);
+    const shown = variants.filter((_, v) => product.variants[v]?.picture === subject).map((variant) => variant.id);
+    if (shown.length > 0) await setVariantPicture(tx, id, shown, pictureId);
+  }
+}
+
 /** A second supplier asks a little more. Coffee is roasted to order, so it is counted only when a lot is short. */
 function variantsOf(product: DemoProduct, number: number, supplierIds: Ids): NewProduct['variants'] {
-  return product.variants.map(({ name, price, stock = product.type === 'Coffee' ? null : 40 }, v) => ({
+  return product.variants.map(({ name, options, price, stock = product.type === 'Coffee' ? null : 40 }, v) => ({
     name,
+    options,
     price,
     sku: `TK-${number}-${v + 1}`,
     offers: product.suppliers.map((supplier, s) => ({

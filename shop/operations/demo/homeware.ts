@@ -15,6 +15,14 @@ const TOOL = {
   suppliers: ['homeware'],
 } satisfies Partial<DemoProduct>;
 
+const GLAZES = {
+  Navy: { motif: mug, palette: PALETTES.navy },
+  Clay: { motif: mug, palette: PALETTES.clay },
+  Forest: { motif: mug, palette: PALETTES.forest },
+};
+const MUG_PRICES = { '250 ml': 1800, '350 ml': 2000, '450 ml': 2200 };
+const MUG_STOCK: Record<string, number> = { 'Navy 450 ml': 0, 'Clay 250 ml': 3, 'Forest 350 ml': 0 };
+
 export const HOMEWARE: DemoProduct[] = [
   {
     ...POTTERY,
@@ -70,9 +78,16 @@ export const HOMEWARE: DemoProduct[] = [
     name: 'Dipped Stoneware Mug',
     description: 'Dipped in glaze by hand, with the bare clay left at its foot, so no two are quite alike.',
     department: 'Cups and mugs',
-    attributes: { Material: 'Stoneware', Capacity: 0.35, 'Dishwasher safe': true },
-    picture: { motif: mug, palette: PALETTES.navy },
-    variants: [{ price: 1800 }],
+    attributes: { Material: 'Stoneware', 'Dishwasher safe': true },
+    picture: GLAZES.Navy,
+    variants: Object.entries(GLAZES).flatMap(([glaze, picture]) =>
+      Object.entries(MUG_PRICES).map(([size, price]) => ({
+        options: { Glaze: glaze, Size: size },
+        price,
+        stock: MUG_STOCK[`${glaze} ${size}`],
+        picture,
+      })),
+    ),
   },
   {
     ...POTTERY,

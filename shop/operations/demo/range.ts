@@ -65,5 +65,5 @@ export interface DemoProduct {
   /** Who offers it, the cheapest first. */
   suppliers: (keyof typeof SUPPLIERS)[];
   /** `stock` is what each supplier holds: plenty, when it is left out. */
-  variants: { name?: string; price: number; stock?: number }[];
+  variants: { name?: string; options?: Record<string, string>; price: number; stock?: number; picture?: Subject }[];
 }

@@ -1,5 +1,6 @@
 /** The steps that write to people. */
 
+import { picturesForPacking, picturesOfVariants } from '../../catalog/pictures/pictures.ts';
 import { after } from '../../foundation/time/duration.ts';
 import { obstacleTo } from '../custom-steps/gate.ts';
 import { readOrder } from '../orders/orders.ts';
@@ -12,7 +13,9 @@ import type { PartStep } from './step.ts';
 
 export const announceOrder: PartStep = async (tx, part): Promise<undefined> => {
   if (part.originId !== null) return;
-  const options = { oncePerOrder: true, data: { order: await readOrder(tx, part.orderId) } };
+  const order = await readOrder(tx, part.orderId);
+  const lines = order.parts.flatMap((one) => one.lines);
+  const options = { oncePerOrder: true, data: { order, pictures: await picturesOfVariants(tx, lines) } };
   await Promise.all([
     mailAboutPart(tx, part, 'customer', 'placed', options),
     mailAboutPart(tx, part, 'owner', 'placed', options),
@@ -27,8 +30,9 @@ export const askSupplierForStock: PartStep = async (tx, part, { customSteps }): 
 
 export const askSupplierToShip: PartStep = async (tx, part): Promise<undefined> => {
   if (part.stage !== 'awaiting_shipment' || part.cancelRequestedAt) return;
+  const data = { pictures: await picturesForPacking(tx, part.lines) };
   // A part that was told to wait is cleared afresh.
-  await mailAboutPart(tx, part, 'supplier', 'ship', { occasion: part.stageSince.getTime() });
+  await mailAboutPart(tx, part, 'supplier', 'ship', { occasion: part.stageSince.getTime(), data });
 };
 
 export const announceShipment: PartStep = async (tx, part, { customSteps, refundOverpayment }) => {
@@ -38,8 +42,9 @@ export const announceShipment: PartStep = async (tx, part, { customSteps, refund
   if (call) return call;
   const { charged = 0, prepaid = 0 } = securingPayment(payments) ?? {};
   if (prepaid > 0) await refundOverpayment(tx, part, prepaid);
+  const pictures = await picturesOfVariants(tx, part.lines);
   await Promise.all([
-    mailAboutPart(tx, part, 'customer', 'shipped', { data: { charged } }),
+    mailAboutPart(tx, part, 'customer', 'shipped', { data: { charged, pictures } }),
     mailAboutPart(tx, part, 'customer', 'follow-up', { dueAt: after(new Date(), part.shop.followUpAfter) }),
   ]);
   if (!(await obstacleTo(tx, part, customSteps))) await changePart(tx, part, { finishedAt: new Date() });

@@ -1,4 +1,4 @@
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { changeDepartment, readTree } from '../../../shop/catalog/departments/tree.ts';
 import { changeProduct } from '../../../shop/catalog/products/product-changes.ts';
 import { attributesOf } from '../../../shop/catalog/products/product-types.ts';
@@ -88,7 +88,10 @@ test('variants and offers are added, ordered, archived and restored, and the las
 });
 
 test("a variant's weight is set by the API and the office, and can be unknown", async () => {
-  const product = await shop.api.post('/products', { name: 'Anvil', variants: [{ price: 1, weight: 250, offers: [] }] });
+  const product = await shop.api.post('/products', {
+    name: 'Anvil',
+    variants: [{ price: 1, weight: 250, offers: [] }],
+  });
   const [{ id, weight }] = product.variants;
   const path = `/office/products/variants/${id}`;
   expect([weight, (await shop.api.patch(`/variants/${id}`, { price: 2 })).weight]).toEqual([250, 250]);
@@ -184,6 +187,69 @@ test('the list is searched and filtered, and manufacturers are renamed and archi
   await clerk.post(`${path}/archiving`);
   await edit(clerk, at(jug, '/details'), { name: 'Tall jug' });
   expect((await clerk.get('/office/manufacturers?status=archived')).text).toContain('Apex 1');
+});
+
+test('tags are typed with commas, and each is kept once', async () => {
+  const product = await shop.product();
+  expect((await edit(clerk, at(product, '/details'), { tags: ' Wool,, gift ,wool' })).text).toContain(
+    'Tags Wool, gift',
+  );
+  await edit(clerk, at(product, '/details'), { tags: '' });
+  expect((await stored(product)).tags).toEqual([]);
+});
+
+describe('a selection of the list', () => {
+  const PATH = '/office/products/selection';
+  const open = (action, products, rest = {}) => {
+    const ticks = Object.fromEntries(products.map(({ id }) => [`ticked.${id}`, 'true']));
+    return clerk.get(`${PATH}?${new URLSearchParams({ action, scope: 'ticked', ...ticks, ...rest })}`);
+  };
+  const agree = (shown, rest = {}) => clerk.post(PATH, { ...fieldsOf(shown), ...rest });
+  const pricesOf = (products) => Promise.all(products.map(async (one) => (await stored(one)).variants[0].price));
+
+  test('is unpublished, moved and archived, and the rest are left alone', async () => {
+    const [one, two, other] = await Promise.all([1, 2, 3].map((n) => shop.product({ name: `Ladle ${n}` })));
+    const done = await agree(await open('draft', [one, two], { list: 'q=ladle' }));
+    expect([done.path, done.text]).toEqual(['/office/products?q=ladle', expect.stringContaining('2 products are')]);
+    const [moving, { id }] = [await open('move', [one]), await department('Ladles')];
+    expect((await agree(moving, { departmentId: '' })).status).toBe(422);
+    await agree(moving, { departmentId: id });
+    await agree(await open('archived', [], { scope: 'all', list: 'q=ladle&status=draft' }));
+    expect(await Promise.all([one, two, other].map(stored))).toMatchObject([
+      { status: 'archived', departmentId: id },
+      { status: 'archived', departmentId: null },
+      { status: 'published' },
+    ]);
+    expect((await open('published', [])).text).toContain('Tick the products to change');
+    expect((await clerk.post(PATH, { action: 'draft', ids: `${other.id}-999999` })).status).toBe(404);
+    expect((await stored(other)).status).toBe('published');
+  });
+
+  test.each([
+    ['raise_percent', '12.5%', [1124, 4500]],
+    ['lower_percent', '50', [500, 2000]],
+    ['raise', '1.01', [1100, 4101]],
+    ['lower', '9', [99, 3100]],
+    ['set', '20', [2000, 2000]],
+  ])('is repriced once by %s %s, however often the form is sent', async (how, by, prices) => {
+    const products = [await shop.product({ price: 999 }), await shop.product({ price: 4000 })];
+    const preview = await open('reprice', products, { how, by });
+    expect(preview.text).toContain('Below its cost of £25.00');
+    const answers = await Promise.all([agree(preview), agree(preview)]);
+    expect([answers.map(({ status }) => status), await pricesOf(products)]).toEqual([[200, 200], prices]);
+  });
+
+  test('keeps every price if one would be wrong, or is not the one that was previewed', async () => {
+    const products = [await shop.product({ name: 'Peg', price: 500 }), await shop.product({ name: 'Rail' })];
+    await shop.api.patch(`/variants/${products[1].variantId}`, { promoPrice: 3900 });
+    const preview = (how, by) => open('reprice', products, { how, by });
+    expect((await open('reprice', [products[0]], { how: 'lower', by: '5' })).text).toContain('Peg would cost nothing');
+    expect((await preview('lower', '1')).text).toContain('Rail would cost no more than its promotional price');
+    expect((await preview('lower_percent', '100')).text).toContain('Enter a percentage from 0.01 to 99.99');
+    const shown = await preview('raise', '1');
+    await shop.api.patch(`/variants/${products[0].variantId}`, { price: 700 });
+    expect([(await agree(shown)).status, await pricesOf(products)]).toEqual([409, [700, 4000]]);
+  });
 });
 
 test('suggestions are added once, ordered and removed', async () => {

@@ -13,6 +13,7 @@ import { optionalText } from '../../../shop/foundation/fields.ts';
 import type { Services } from '../../services.ts';
 import { byId, pageOf, paging } from '../addressing.ts';
 import type { Routes } from '../routes.ts';
+import { variantFields, withNamedOptions } from './variant-fields.ts';
 
 const offer = z.object({
   id: z.int(),
@@ -26,10 +27,7 @@ const offer = z.object({
 
 const variant = z.object({
   id: z.int(),
-  name: z.string(),
-  sku: z.string().nullable(),
-  price: z.int().describe('The regular price'),
-  weight: z.int().nullable().describe('In grams; null when it is not known'),
+  ...variantFields,
   offers: z.array(offer),
 });
 
@@ -45,6 +43,7 @@ const product = z
     productTypeId: z.int().nullable(),
     departmentId: z.int().nullable(),
     manufacturer: z.string().nullable(),
+    tags: z.array(z.string()),
     variants: z.array(variant),
   })
   .meta({ id: 'Product' });
@@ -66,7 +65,7 @@ export function products(routes: Routes, { db }: Services): void {
     { operationId: 'createProduct', summary: 'Add a product', body: typedProduct, status: 201, answer: fullProduct },
     async (tx, { body: { productTypeId, attributes, ...given } }) => {
       const created = await createProduct(tx, given);
-      if (!productTypeId && !attributes) return { ...created, attributes: {} };
+      if (!productTypeId && !attributes) return { ...answerOf(created), attributes: {} };
       return withAttributes(tx, await changeProduct(tx, created.id, { productTypeId, attributes }));
     },
   );
@@ -74,7 +73,10 @@ export function products(routes: Routes, { db }: Services): void {
   routes.get(
     '/products',
     { operationId: 'listProducts', summary: 'List products, drafts too', query: search, answer: pageOf(product) },
-    ({ query }) => listProducts(db, query),
+    async ({ query }) => {
+      const { items, nextCursor } = await listProducts(db, query);
+      return { items: items.map(answerOf), nextCursor };
+    },
   );
 
   routes.get(
@@ -97,7 +99,11 @@ export function products(routes: Routes, { db }: Services): void {
   );
 }
 
+function answerOf(stored: Product): z.infer<typeof product> {
+  return { ...stored, variants: stored.variants.map(withNamedOptions) };
+}
+
 async function withAttributes(sql: Sql, stored: Product): Promise<z.infer<typeof fullProduct>> {
   const values = await valuesOf(sql, stored.id);
-  return { ...stored, attributes: Object.fromEntries(values.map(({ name, value }) => [name, value])) };
+  return { ...answerOf(stored), attributes: Object.fromEntries(values.map(({ name, value }) => [name, value])) };
 }

@@ -17,15 +17,13 @@ import type { Services } from '../../services.ts';
 import { byId, pageFrom, pageOf, paging } from '../addressing.ts';
 import { archiving, serveRecord } from '../records.ts';
 import type { Routes } from '../routes.ts';
+import { variantFields, type WithNamedOptions, withNamedOptions } from './variant-fields.ts';
 
 const variant = z
   .object({
     id: z.int(),
     productId: z.int(),
-    name: z.string(),
-    sku: z.string().nullable(),
-    price: z.int().describe('The regular price'),
-    weight: z.int().nullable().describe('In grams; null when it is not known'),
+    ...variantFields,
     priceNow: z.int().describe('What a customer pays today'),
     promoPrice: z.int().nullable(),
     promoFirstDay: z.string().nullable(),
@@ -60,7 +58,7 @@ export function variants(routes: Routes, { db }: Services): void {
     },
     async ({ params, query }) => {
       const { id } = await readProduct(db, params.id);
-      return pageFrom(await variantsOfProduct(db, id, await timeZoneOf(db)), query);
+      return pageFrom((await variantsOfProduct(db, id, await timeZoneOf(db))).map(withNamedOptions), query);
     },
   );
 
@@ -75,8 +73,8 @@ export function variants(routes: Routes, { db }: Services): void {
   });
 }
 
-async function read(sql: Sql, id: number): Promise<EditableVariant> {
-  return readVariant(sql, id, await timeZoneOf(sql));
+async function read(sql: Sql, id: number): Promise<WithNamedOptions<EditableVariant>> {
+  return withNamedOptions(await readVariant(sql, id, await timeZoneOf(sql)));
 }
 
 async function timeZoneOf(sql: Sql): Promise<string> {

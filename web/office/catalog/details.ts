@@ -8,6 +8,7 @@ import { addPictureOnce } from '../../../shop/catalog/pictures/changes.ts';
 import { nameChoices } from '../../../shop/catalog/products/names.ts';
 import { addOnce, changeProduct, productStatus, taxClasses } from '../../../shop/catalog/products/product-changes.ts';
 import { createProduct, newProduct, type Product, readProduct } from '../../../shop/catalog/products/products.ts';
+import { tags, tagsIn } from '../../../shop/catalog/products/tags.ts';
 import { addVariant } from '../../../shop/catalog/products/variant-changes.ts';
 import { newVariant, weight } from '../../../shop/catalog/products/variants.ts';
 import { lockRow } from '../../../shop/catalog/rows.ts';
@@ -26,15 +27,19 @@ import { addTypedOffer, optionalOffer } from './offers.ts';
 import { productPath } from './paths.ts';
 import { uploadedPictures } from './pictures.ts';
 
+const typedTags = z.string().transform(tagsIn).pipe(tags);
+
 const details = z.object({
   ...newProduct.pick({ name: true, description: true, manufacturer: true, taxClass: true }).shape,
   departmentId: emptyOr(null, typedNumber(id)),
   featured: ticked,
+  tags: emptyOr([], typedTags).transform((list) => [...list]),
 });
 
 const addition = details.extend({
   status: newProduct.shape.status,
   sku: newVariant.shape.sku,
+  barcode: newVariant.shape.barcode,
   weight: emptyOr(null, typedNumber(weight)),
   mark: z.uuid().catch(() => randomUUID()),
 });
@@ -51,7 +56,7 @@ export function detailPages(section: FastifyInstance, db: Database): void {
       reply,
       async (values) => {
         const schema = addition.extend({ price: typedAmount('the price', request.shop) });
-        const { mark, price, sku, weight, offer, ...given } = parse(
+        const { mark, price, sku, barcode, weight, offer, ...given } = parse(
           schema.and(optionalOffer(request.shop, values)),
           values,
         );
@@ -59,7 +64,7 @@ export function detailPages(section: FastifyInstance, db: Database): void {
         const productId = await db.begin((tx) =>
           addOnce(tx, mark, async () => {
             const product = await createProduct(tx, { ...given, variants: [] });
-            const variant = await addVariant(tx, product.id, { price, sku, weight }, request.shop.timeZone);
+            const variant = await addVariant(tx, product.id, { price, sku, barcode, weight }, request.shop.timeZone);
             if (offer) await addTypedOffer(tx, variant.id, offer);
             for (const files of pictures) await addPictureOnce(tx, product.id, { files });
             return product.id;
@@ -78,9 +83,9 @@ export function detailPages(section: FastifyInstance, db: Database): void {
       const product = await readProduct(sql, idParam(request));
       return { product, ...(await choicesFor(sql, product)) };
     },
-    fields({ product: { name, slug, description, status, featured, departmentId, manufacturer, taxClass } }) {
-      const editable = editableDescription(description);
-      return { name, slug, description: editable, status, featured, departmentId, manufacturer, taxClass };
+    fields({ product: { name, slug, description, status, featured, departmentId, manufacturer, taxClass, tags } }) {
+      const written = { description: editableDescription(description), tags: tags.join(', ') };
+      return { name, slug, status, featured, departmentId, manufacturer, taxClass, ...written };
     },
     async save(tx, { product }, values) {
       await changeProduct(tx, product.id, parse(details.extend({ slug, status: productStatus }), values));

@@ -6,16 +6,19 @@ import {
   pictureChange,
   picturesOfProduct,
   removePicture,
+  setVariantPicture,
 } from '../../../shop/catalog/pictures/changes.ts';
 import { dismissDownload, openDownloads, retryDownload } from '../../../shop/catalog/pictures/downloads.ts';
+import { optionsOf, valueIn } from '../../../shop/catalog/products/options.ts';
 import { readProduct } from '../../../shop/catalog/products/products.ts';
+import { variantsOfProduct } from '../../../shop/catalog/products/variant-changes.ts';
 import { lockRow } from '../../../shop/catalog/rows.ts';
 import type { Database } from '../../../shop/foundation/database/connection.ts';
 import type { PictureFile } from '../../../shop/foundation/pictures/resize.ts';
 import { resizePicture } from '../../../shop/foundation/pictures/resize.ts';
 import { found, invalid, parse } from '../../../shop/foundation/refusal.ts';
 import { handleButton, serveEditor } from '../../forms/editors.ts';
-import { type Form, formOf, idParam, submit } from '../../forms/forms.ts';
+import { type Form, formOf, idParam, submit, typed } from '../../forms/forms.ts';
 import { placeIn } from '../../forms/typed-fields.ts';
 import { allUploaded } from '../../forms/uploads.ts';
 import { redirect } from '../../rendering/notice.ts';
@@ -28,7 +31,8 @@ export function picturePages(section: FastifyInstance, db: Database): void {
   async function show(reply: FastifyReply, form: Form): Promise<FastifyReply> {
     const product = await readProduct(db, idParam(reply.request));
     const [pictures, downloads] = await Promise.all([picturesOfProduct(db, product.id), openDownloads(db, product.id)]);
-    return page(reply, 'office/catalog/pictures', { product, pictures, downloads, form });
+    const [options, variants] = [optionsOf(product.variants), await variantsOfProduct(db, product.id, 'UTC')];
+    return page(reply, 'office/catalog/pictures', { product, options, variants, pictures, downloads, form });
   }
 
   section.get('/:id/pictures', (_request, reply) => show(reply, formOf()));
@@ -72,6 +76,20 @@ export function picturePages(section: FastifyInstance, db: Database): void {
     const move = (): Promise<unknown> =>
       db.begin((tx) => movePicture(tx, idParam(request), idParam(request, 'item'), placeIn(request)));
     return handleButton(reply, back, move);
+  });
+
+  section.post('/:id/pictures/:item/variants', (request, reply) => {
+    const [name = '', value] = (typed(request).value ?? '').split('\t');
+    const assign = (): Promise<unknown> =>
+      db.begin(async (tx) => {
+        const { id, variants } = await readProduct(tx, idParam(request));
+        const ids = variants
+          .filter((variant) => value && valueIn(variant, name) === value)
+          .map((variant) => variant.id);
+        if (ids.length === 0) throw invalid('value', 'Choose what the picture shows');
+        await setVariantPicture(tx, id, ids, idParam(request, 'item'));
+      });
+    return handleButton(reply, gallery(request), assign, `The picture is shown for ${value}.`);
   });
 
   for (const [path, act, notice] of [

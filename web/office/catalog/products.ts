@@ -4,8 +4,9 @@ import { offersOfProduct } from '../../../shop/catalog/offers/offers.ts';
 import { picturesOfProduct } from '../../../shop/catalog/pictures/changes.ts';
 import { openDownloads } from '../../../shop/catalog/pictures/downloads.ts';
 import { nameChoices, readName } from '../../../shop/catalog/products/names.ts';
+import { optionsOf } from '../../../shop/catalog/products/options.ts';
 import { changeProduct, productStatus, STATUS_NAMES } from '../../../shop/catalog/products/product-changes.ts';
-import { findProducts, productFilter } from '../../../shop/catalog/products/product-list.ts';
+import { findProducts } from '../../../shop/catalog/products/product-list.ts';
 import { valuesOf } from '../../../shop/catalog/products/product-types.ts';
 import { readProduct } from '../../../shop/catalog/products/products.ts';
 import { suggestionsOfProduct } from '../../../shop/catalog/products/suggestion-changes.ts';
@@ -20,15 +21,19 @@ import { handleButton } from '../../forms/editors.ts';
 import { formOf, idParam, numberIn, submit, typed } from '../../forms/forms.ts';
 import { acceptLongForms } from '../../forms/limits.ts';
 import { acceptUploads } from '../../forms/uploads.ts';
-import { filledIn, listOf } from '../../lists/lists.ts';
+import { listOf } from '../../lists/lists.ts';
 import { page } from '../../rendering/pages.ts';
 import type { Services } from '../../services.ts';
 import { attributePages } from './attribute-values.ts';
 import { detailPages } from './details.ts';
+import { filterIn } from './filter.ts';
 import { offerPages } from './offers.ts';
+import { optionPages } from './options.ts';
 import { productPath } from './paths.ts';
 import { picturePages } from './pictures.ts';
+import { selectionPages } from './selection.ts';
 import { suggestionPages } from './suggestions.ts';
+import { gridPages } from './variant-grid.ts';
 import { variantPages } from './variants.ts';
 
 const UPLOADS = { megabytes: MAX_PICTURE_MEGABYTES, files: 10 };
@@ -50,11 +55,7 @@ export async function products(section: FastifyInstance, { db }: Services): Prom
     return submit(
       reply,
       async (values) => {
-        const given = Object.entries(filledIn(values)).map(([name, text]) => [
-          name,
-          name.endsWith('Id') ? numberIn(text) : text,
-        ]);
-        const filter = parse(productFilter, Object.fromEntries(given));
+        const filter = filterIn(values);
         const list = await listOf(request, (wanted) => findProducts(db, filter, wanted));
         return page(reply, 'office/catalog/products', { ...choices, list, form: formOf(filter) });
       },
@@ -72,6 +73,7 @@ export async function products(section: FastifyInstance, { db }: Services): Prom
 
   for (const pages of [detailPages, attributePages, variantPages, offerPages, picturePages, suggestionPages])
     pages(section, db);
+  for (const pages of [optionPages, gridPages, selectionPages]) pages(section, db);
 }
 
 async function filterChoices(sql: Sql, request: FastifyRequest): Promise<object> {
@@ -98,5 +100,6 @@ async function overview(sql: Sql, request: FastifyRequest): Promise<object> {
     product.productTypeId && readName(sql, 'product_types', product.productTypeId),
   ]);
   const department = departments.find(({ value }) => value === product.departmentId)?.label;
-  return { product, variants, offers, pictures, downloads, attributes, suggestions, department, type };
+  const options = optionsOf(product.variants);
+  return { product, options, variants, offers, pictures, downloads, attributes, suggestions, department, type };
 }

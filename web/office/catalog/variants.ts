@@ -1,12 +1,15 @@
 import type { FastifyInstance, FastifyReply } from 'fastify';
 import { z } from 'zod';
 import { USUAL_LEAD_DAYS } from '../../../shop/catalog/offers/offers.ts';
-import { readProduct } from '../../../shop/catalog/products/products.ts';
+import { picturesOfProduct, setVariantPicture } from '../../../shop/catalog/pictures/changes.ts';
+import { optionsOf, optionValue, valueIn, variantOptions } from '../../../shop/catalog/products/options.ts';
+import { type Product, readProduct } from '../../../shop/catalog/products/products.ts';
 import {
   addVariant,
   anotherVariant,
   archiveVariant,
   changeVariant,
+  type EditableVariant,
   lockVariant,
   moveVariant,
   readVariant,
@@ -16,7 +19,7 @@ import { weight } from '../../../shop/catalog/products/variants.ts';
 import { lockRow } from '../../../shop/catalog/rows.ts';
 import { supplierChoices } from '../../../shop/catalog/suppliers/suppliers.ts';
 import type { Database, Transaction } from '../../../shop/foundation/database/connection.ts';
-import { day, text } from '../../../shop/foundation/fields.ts';
+import { day, id, text } from '../../../shop/foundation/fields.ts';
 import { formatFor } from '../../../shop/foundation/language/format.ts';
 import { typedAmount } from '../../../shop/foundation/money/typed-amount.ts';
 import { parse } from '../../../shop/foundation/refusal.ts';
@@ -32,7 +35,7 @@ import { productPath } from './paths.ts';
 export function variantPages(section: FastifyInstance, db: Database): void {
   async function showAddition(reply: FastifyReply, form: Form): Promise<FastifyReply> {
     const [product, suppliers] = await Promise.all([readProduct(db, idParam(reply.request)), supplierChoices(db)]);
-    return page(reply, 'office/catalog/variant', { product, suppliers, form });
+    return page(reply, 'office/catalog/variant', { product, optionNames: optionNamesOf(product), suppliers, form });
   }
 
   section.get('/:id/variants', (_request, reply) => showAddition(reply, formOf({ leadDays: USUAL_LEAD_DAYS })));
@@ -45,7 +48,8 @@ export function variantPages(section: FastifyInstance, db: Database): void {
         const { offer, ...given } = parse(typedVariant(shop).and(optionalOffer(shop, values)), values);
         await db.begin(async (tx) => {
           await nameSoleVariant(tx, productId, values, shop);
-          const { id } = await addVariant(tx, productId, given, shop.timeZone);
+          const options = optionsIn(values, optionNamesOf(await readProduct(tx, productId)));
+          const { id } = await addVariant(tx, productId, { ...given, options }, shop.timeZone);
           if (offer) await addTypedOffer(tx, id, offer);
         });
         return redirect(reply, productPath(productId), 'The variant is added.');
@@ -59,15 +63,22 @@ export function variantPages(section: FastifyInstance, db: Database): void {
     lock: (tx, request) => lockVariant(tx, idParam(request)),
     async read(sql, request) {
       const variant = await readVariant(sql, idParam(request), request.shop.timeZone);
-      return { variant, product: await readProduct(sql, variant.productId) };
+      const product = await readProduct(sql, variant.productId);
+      const pictures = await picturesOfProduct(sql, product.id);
+      return { variant, product, pictures, optionNames: optionNamesOf(product, variant) };
     },
-    fields({ variant: { name, sku, price, weight, promoPrice, promoFirstDay, promoLastDay } }, { shop }) {
+    fields({ variant, optionNames }, { shop }) {
+      const { name, sku, barcode, pictureId, price, weight, promoPrice, promoFirstDay, promoLastDay } = variant;
+      const naming = optionNames.length > 0 ? { option: optionNames.map((one) => valueIn(variant, one)) } : { name };
       const { decimal } = formatFor(shop);
       const promotion = { promoPrice: promoPrice === null ? null : decimal(promoPrice), promoFirstDay, promoLastDay };
-      return { name, sku, price: decimal(price), weight, ...promotion };
+      return { ...naming, sku, barcode, pictureId, price: decimal(price), weight, ...promotion };
     },
-    async save(tx, { variant }, values, { shop }) {
-      await changeVariant(tx, variant.id, parse(typedVariant(shop), values), shop.timeZone);
+    async save(tx, { variant, optionNames }, values, { shop }) {
+      const picture = z.object({ pictureId: emptyOr(null, typedNumber(id)) });
+      const { pictureId, ...change } = parse(typedVariant(shop).and(picture), values);
+      await changeVariant(tx, variant.id, { ...change, options: optionsIn(values, optionNames) }, shop.timeZone);
+      await setVariantPicture(tx, variant.productId, [variant.id], pictureId);
       return [productPath(variant.productId), 'The variant is saved.'];
     },
   });
@@ -90,12 +101,26 @@ function typedVariant(shop: Shop): z.ZodType<z.output<typeof anotherVariant>> {
   return z.object({
     name: anotherVariant.shape.name,
     sku: anotherVariant.shape.sku,
+    barcode: anotherVariant.shape.barcode,
     price: typedAmount('the price', shop),
     weight: emptyOr(null, typedNumber(weight)),
     promoPrice: emptyOr(null, typedAmount('the promotional price', shop)),
     promoFirstDay: emptyOr(null, day),
     promoLastDay: emptyOr(null, day),
   });
+}
+
+/** A variant's own options, or for a new one those that customers choose its product by. */
+function optionNamesOf(product: Product, variant?: EditableVariant): string[] {
+  return variant ? variant.options.map(([name]) => name) : optionsOf(product.variants).map(({ name }) => name);
+}
+
+function optionsIn(values: Form['values'], names: string[]): Record<string, string> | undefined {
+  if (names.length === 0) return undefined;
+  const given = { option: names.map((_, i) => values[`option.${i}`]) };
+  const { option } = parse(z.object({ option: z.array(optionValue) }), given);
+  const options = Object.fromEntries(names.map((name, i) => [name, option[i]]));
+  return parse(z.object({ options: variantOptions }), { options }).options;
 }
 
 /** A product's one variant needs no name until it has a second, so the form asks for both. */

@@ -11,7 +11,7 @@ import { type Form, formOf, group, numberIn, submit } from '../../forms/forms.ts
 import { redirect } from '../../rendering/notice.ts';
 import { page } from '../../rendering/pages.ts';
 import type { Services } from '../../services.ts';
-import { showProduct } from '../catalog/catalog.ts';
+import { showProduct, variantIdIn } from '../catalog/product.ts';
 import { changeBasket } from './basket-cookie.ts';
 
 const addition = z.object({
@@ -22,11 +22,12 @@ const addition = z.object({
 const change = z.object({ quantity: z.record(z.string(), wholeNumber('the quantity', 0, MAX_QUANTITY)) });
 
 export function basketPages(area: FastifyInstance, { db }: Services): void {
-  area.post('/products/:slug', (_request, reply) =>
+  area.post('/products/:slug', (request, reply) =>
     submit(
       reply,
-      async ({ variantId, quantity = '1', mark }) => {
-        const added = parse(addition, { variantId: numberIn(variantId), quantity: numberIn(quantity), mark });
+      async (values) => {
+        const [variantId, { quantity = '1', mark }] = [await variantIdIn(db, request, values), values];
+        const added = parse(addition, { variantId, quantity: numberIn(quantity), mark });
         await changeBasket(db, reply, (tx, basketId) => addToBasket(tx, basketId, added, added.mark));
         return redirect(reply, '/basket', 'Added to your basket.');
       },

@@ -1,0 +1,49 @@
+/** A product's page. Its form names a variant by `variantId`, or by a field `option.NAME` for each option. */
+import { randomUUID } from 'node:crypto';
+import type { FastifyReply, FastifyRequest } from 'fastify';
+import { choiceOn, requireChosenVariant, type WantedValues } from '../../../shop/catalog/products/choice.ts';
+import type { PublishedProduct } from '../../../shop/catalog/products/published-product.ts';
+import type { Sql } from '../../../shop/foundation/database/connection.ts';
+import { readProductWithRecommendations } from '../../../shop/marketing/recommendations/recommendations.ts';
+import { type ProductData, productData } from '../../../shop/marketing/sitemap/product-data.ts';
+import { type Form, group, numberIn, param, typed } from '../../forms/forms.ts';
+import { page } from '../../rendering/pages.ts';
+import { cached } from './cache.ts';
+
+interface ShownProduct {
+  product: PublishedProduct;
+  data: ProductData;
+}
+
+/** The form as the address fills it in. Links name a variant as `variant`. */
+export function formIn(request: FastifyRequest): Form {
+  const values = typed(request);
+  return { values: { quantity: '1', variantId: values.variant ?? '', ...values }, problems: [] };
+}
+
+export async function showProduct(sql: Sql, reply: FastifyReply, form: Form): Promise<FastifyReply> {
+  const { product, data } = await readShown(sql, reply.request, reply.request.basketId);
+  const choice = choiceOn(product, numberIn(form.values.variantId), wantedIn(form.values));
+  return page(reply, 'storefront/product', { product, data, choice, form, mark: randomUUID() });
+}
+
+/** The id of the variant that a posted form asks for, or NaN. */
+export async function variantIdIn(sql: Sql, request: FastifyRequest, values: Form['values']): Promise<number> {
+  const wanted = wantedIn(values);
+  if (wanted.size === 0) return numberIn(values.variantId);
+  return requireChosenVariant((await readShown(sql, request)).product, wanted).id;
+}
+
+function wantedIn(values: Form['values']): WantedValues {
+  return new Map(Object.entries(group(values, 'option')));
+}
+
+/** What is suggested depends on the basket, so only the page without one is cached. */
+function readShown(sql: Sql, request: FastifyRequest, basketId?: number): Promise<ShownProduct> {
+  const [{ shop }, slug] = [request, param(request, 'slug')];
+  async function read(): Promise<ShownProduct> {
+    const product = await readProductWithRecommendations(sql, slug, basketId);
+    return { product, data: productData(shop, product) };
+  }
+  return basketId ? read() : cached(request, ['product', slug, shop.url, shop.currency], read);
+}
