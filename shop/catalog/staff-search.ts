@@ -14,23 +14,27 @@ export interface Search {
   condition: Fragment;
 }
 
-/** For the product `p`: it has that slug, or every word is in its name or its manufacturer's, or in one of its SKUs. */
+/**
+ * For the product `p`: it has that slug, tag or barcode, or every word is in its name or its manufacturer's, or in one
+ * of its SKUs.
+ */
 export async function productSearch(sql: Sql, search: string): Promise<Search> {
   const prefilter = (text: Fragment): Fragment => holdsLongestWord(sql, sql`folded(${text})`, search);
   const every = sql`all(array(select folded(unnest(${wordPatterns(search)}::text[]))))`;
   const makers = sql`any(array(select id from manufacturers where ${prefilter(sql`name`)}))`;
   const title = sql`folded(concat_ws(' ', p.name, (select name from manufacturers where id = p.manufacturer_id)))`;
   const isNamed = sql`(${prefilter(sql`p.name`)} or p.manufacturer_id = ${makers}) and ${title} like ${every}`;
-  const hasSku = sql`${prefilter(sql`sku`)} and folded(sku) like ${every} and archived_at is null`;
+  const isTagged = sql`p.tags <> '{}' and folded_tags(p.tags) @> (select array[folded(${search})])`;
+  const hasCode = sql`(${prefilter(sql`sku`)} and folded(sku) like ${every} or barcode = ${search}) and archived_at is null`;
   const ids = await idsIfFew(
     sql,
     sql`
-      select id from products p where ${isNamed} union all select product_id from variants where ${hasSku}
-      union all select id from products where slug = ${search}`,
+      select id from products p where ${isNamed} union all select product_id from variants where ${hasCode}
+      union all select id from products where slug = ${search} union all select id from products p where ${isTagged}`,
   );
   if (ids) return { condition: sql`p.id = any(${ids}::bigint[])` };
-  const sku = sql`(select true from variants where product_id = p.id and ${hasSku} limit 1)`;
-  return { condition: sql`(${isNamed} or p.slug = ${search} or ${sku})` };
+  const code = sql`(select true from variants where product_id = p.id and ${hasCode} limit 1)`;
+  return { condition: sql`(${isNamed} or p.slug = ${search} or ${isTagged} or ${code})` };
 }
 
 /** For the offer `o` on the variant `v` of the product `p`: every word is in their names, the SKU or the supplier's code. */

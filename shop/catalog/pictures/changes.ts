@@ -61,7 +61,8 @@ export async function setVariantPicture(
   const [picture] = await tx`select 1 from images where id = ${pictureId} and product_id = ${productId}`;
   if (pictureId !== null && !picture) throw invalid('pictureId', "Choose one of this product's pictures");
   await tx`
-    update variants set picture_id = ${pictureId} where product_id = ${productId} and id = any(${variantIds}::bigint[])`;
+    update variants set picture_id = ${pictureId}, awaited_picture = null
+    where product_id = ${productId} and id = any(${variantIds}::bigint[]) and picture_id is distinct from ${pictureId}`;
 }
 
 export function picturesOfProduct(sql: Sql, productId: number): Promise<(Picture & { id: number })[]> {

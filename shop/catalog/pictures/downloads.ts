@@ -26,12 +26,15 @@ export interface Download extends Job {
 }
 
 export async function recordPicture(tx: Transaction, download: Download, files: PictureFile[]): Promise<void> {
-  const { id, productId, alt, position } = download;
+  const { id, productId, url, alt, position } = download;
   await lockRow(tx, 'products', productId);
   const [wanted] = await tx`select 1 from pictures_to_fetch where id = ${id} and status = 'waiting' for update`;
   if (!wanted) return;
   const imageId = await addPictureOnce(tx, productId, { files, alt, position });
   await tx`update pictures_to_fetch set status = 'fetched', last_error = null, image_id = ${imageId} where id = ${id}`;
+  await tx`
+    update variants set picture_id = ${imageId}, awaited_picture = null
+    where product_id = ${productId} and awaited_picture = ${url}`;
 }
 
 export async function retryDownload(sql: Sql, productId: number, id: number): Promise<void> {

@@ -72,7 +72,10 @@ function hasAll(variant: PublishedVariant, values: OptionValue[]): boolean {
 }
 
 /** A variant with no picture of its own is best shown by one that is not another variant's. */
-function picturesFor({ pictures, variants }: PublishedProduct, variant: PublishedVariant | undefined): Picture[] {
+export function picturesFor(
+  { pictures, variants }: Pick<PublishedProduct, 'pictures' | 'variants'>,
+  variant: PublishedVariant | undefined,
+): Picture[] {
   const first =
     pictures.find(({ uid }) => uid === variant?.pictureUid) ??
     pictures.find(({ uid }) => !variants.some(({ pictureUid }) => pictureUid === uid));

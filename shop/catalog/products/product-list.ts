@@ -10,7 +10,9 @@ import type { Product } from './products.ts';
 
 export const productFilter = z
   .object({
-    q: optionalText('the search', 255).describe("Words of the name or the manufacturer's, of a SKU, or a slug"),
+    q: optionalText('the search', 255).describe(
+      "Words of the name or the manufacturer's, of a SKU, or a slug, tag or barcode",
+    ),
     status: productStatus.describe('Drafts and published products when left out'),
     only: z.enum(['featured', 'sold_out', 'no_picture', 'failed_picture'], 'Choose what to show from the list'),
     departmentId: id.describe('Takes in the departments inside it'),

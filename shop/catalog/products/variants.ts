@@ -7,7 +7,7 @@ import { combinationKey, MAX_VARIANT_NAME, nameFrom, type OptionValue, variantOp
 
 export const MAX_VARIANTS = 2048;
 /** Ten tonnes, in grams. */
-const MAX_WEIGHT = 10_000_000;
+export const MAX_WEIGHT = 10_000_000;
 
 export const sku = optionalText('the SKU', 255);
 export const barcode = optionalText('the barcode', 255);

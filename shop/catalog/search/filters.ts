@@ -12,7 +12,7 @@ const FACET_SAMPLE_SIZE = 300;
 export interface Filters {
   minPrice?: number | undefined;
   maxPrice?: number | undefined;
-  /** The manufacturer, text, and Yes or No, by label. */
+  /** The manufacturer, an option, a tag, text, and Yes or No, by label. */
   choices: Record<string, string>;
   bounds: Bound[];
 }
@@ -34,13 +34,29 @@ export interface Facet {
 /** However many filters there are, they make the same few statements, which stay prepared. */
 export function conditionsOf(sql: Sql, { minPrice, maxPrice, choices, bounds }: Filters): Fragment[] {
   const conditions: Fragment[] = [];
-  if (Object.keys(choices).length > 0)
-    conditions.push(sql`facts @> (select ${JSON.stringify({ choice: choices })}::text::jsonb)`);
+  const chosen = Object.entries(choices);
+  if (chosen.length > 0) conditions.push(sql`facts @? (select ${choicePathOf(chosen)}::text::jsonpath)`);
+  if (chosen.length > 1) conditions.push(oneVariantHas(sql, choices));
   if (bounds.length > 0) conditions.push(sql`facts @? (select ${pathOf(bounds)}::text::jsonpath)`);
   if (minPrice !== undefined || maxPrice !== undefined)
     conditions.push(sql`
       price between (select ${minPrice ?? 0}::bigint) and (select ${maxPrice ?? Number.MAX_SAFE_INTEGER}::bigint)`);
   return conditions;
+}
+
+/** A path compares a list, such as a product's sizes, by each of its items. */
+function choicePathOf(chosen: [label: string, choice: string][]): string {
+  const tests = chosen.map(([label, choice]) => `@.${JSON.stringify(label)} == ${JSON.stringify(choice)}`);
+  return `$.choice ? (${tests.join(' && ')})`;
+}
+
+/** A shirt that comes in small red and large navy is not found as large and red. */
+function oneVariantHas(sql: Sql, choices: Filters['choices']): Fragment {
+  return sql`(not facts ? 'combinations' or (
+    select true from variants v where v.product_id = listings.id and v.archived_at is null and not exists (
+      select from jsonb_array_elements(v.options) pair
+      where (select ${JSON.stringify(choices)}::text::jsonb) ->> (pair ->> 0) <> pair ->> 1)
+    limit 1))`;
 }
 
 function pathOf(bounds: Bound[]): string {

@@ -1,5 +1,6 @@
 import type { Readable } from 'node:stream';
 import { type Branch, readTree } from '../../catalog/departments/tree.ts';
+import type { Picture } from '../../catalog/pictures/pictures.ts';
 import type { PublishedVariant } from '../../catalog/products/published-product.ts';
 import type { Sql } from '../../foundation/database/connection.ts';
 import { formatFor } from '../../foundation/language/format.ts';
@@ -57,10 +58,9 @@ function departmentElements(shop: Shop, departments: Branch[]): Markup[] {
 function productElement(shop: Shop, product: FeedProduct, department: Branch | undefined): Markup {
   const { id, slug, name, description, manufacturerId, manufacturer } = product;
   const attributes = product.attributes.map(({ value, ...about }) => element('attribute', about, value));
-  const pictures = product.pictures.map((picture) =>
-    element('picture', { url: pictureUrl(shop, picture), alt: picture.alt }),
-  );
-  const variants = product.variants.map((variant) => variantElement(shop, variant));
+  const pictures = product.pictures.map((picture) => pictureElement(shop, picture));
+  const variants = product.variants.map((variant) => variantElement(shop, variant, product.pictures));
+  const tags = product.tags.map((tag) => element('tag', {}, tag));
   return element('product', { id, slug }, [
     ...fields({ name, url: pageUrl(shop, 'products', product), description }),
     ...(department ? [element('department', { id: department.id }, department.slug)] : []),
@@ -68,12 +68,23 @@ function productElement(shop: Shop, product: FeedProduct, department: Branch | u
     element('attributes', {}, attributes),
     element('pictures', {}, pictures),
     element('variants', {}, variants),
+    ...(tags.length > 0 ? [element('tags', {}, tags)] : []),
   ]);
 }
 
-function variantElement(shop: Shop, variant: PublishedVariant): Markup {
+function variantElement(shop: Shop, variant: PublishedVariant, pictures: Picture[]): Markup {
   const { decimal } = formatFor(shop);
-  const { id, name, sku, leadDays } = variant;
+  const { id, name, sku, leadDays, barcode, weight } = variant;
   const prices = { price: decimal(variant.price), regularPrice: decimal(variant.regularPrice) };
-  return element('variant', { id }, fields({ name, sku, ...prices, availability: availabilityOf(variant), leadDays }));
+  const options = variant.options.map(([option, value]) => element('option', { name: option }, value));
+  const own = pictures.filter(({ uid }) => uid === variant.pictureUid);
+  return element('variant', { id }, [
+    ...fields({ name, sku, ...prices, availability: availabilityOf(variant), leadDays, barcode, weight }),
+    ...(options.length > 0 ? [element('options', {}, options)] : []),
+    ...own.map((picture) => pictureElement(shop, picture)),
+  ]);
+}
+
+function pictureElement(shop: Shop, picture: Picture): Markup {
+  return element('picture', { url: pictureUrl(shop, picture), alt: picture.alt });
 }

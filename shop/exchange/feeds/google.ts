@@ -1,6 +1,9 @@
 import type { Readable } from 'node:stream';
 import { compile } from 'html-to-text';
 import { readTree } from '../../catalog/departments/tree.ts';
+import { picturesFor } from '../../catalog/products/choice.ts';
+import { gtinOf } from '../../catalog/products/gtin.ts';
+import type { PublishedVariant } from '../../catalog/products/published-product.ts';
 import type { Sql } from '../../foundation/database/connection.ts';
 import { formatFor } from '../../foundation/language/format.ts';
 import { readShop, type Shop } from '../../foundation/settings/settings.ts';
@@ -16,6 +19,13 @@ import {
 import { element, fields, type Markup, streamed, writeXml } from './xml-writer.ts';
 
 const MAX_MORE_PICTURES = 10;
+/** Google's fields for what a variant varies by, and the names that options have for them. */
+const OPTION_FIELDS = {
+  'g:color': /^(colou?r|farbe|couleur|colore|kleur|cor)$/i,
+  'g:size': /^(size|größe|grösse|taille|talla|taglia|maat|tamanho)$/i,
+  'g:material': /^(material|matière|materiale|materiaal)$/i,
+  'g:pattern': /^(pattern|muster|motif)$/i,
+};
 
 const plainText = compile({
   wordwrap: false,
@@ -42,18 +52,12 @@ export async function googleFeed(sql: Sql, filter: ProductFilter): Promise<Reada
 
 function* itemsOf(shop: Shop, product: FeedProduct, path = ''): Generator<Markup> {
   const money = (amount: number): string => `${formatFor(shop).decimal(amount)} ${shop.currency}`;
-  const [picture, ...more] = product.pictures.map((each) => pictureUrl(shop, each));
-  const shared = [
-    ...fields({
-      description: cut(plainText(product.description).trim() || product.name, 5000),
-      'g:item_group_id': product.variants.length > 1 ? `product-${product.id}` : undefined,
-      'g:product_type': cut(path, 750),
-      'g:brand': cut(product.manufacturer ?? '', 70),
-      ...identifiersOf(product),
-      'g:image_link': picture,
-    }),
-    ...more.slice(0, MAX_MORE_PICTURES).map((url) => element('g:additional_image_link', {}, url)),
-  ];
+  const shared = fields({
+    description: cut(plainText(product.description).trim() || product.name, 5000),
+    'g:item_group_id': product.variants.length > 1 ? `product-${product.id}` : undefined,
+    'g:product_type': cut(path, 750),
+    'g:brand': cut(product.manufacturer ?? '', 70),
+  });
   for (const variant of product.variants) {
     const own = fields({
       // Not the SKU, which may be missing, repeated or changed.
@@ -64,17 +68,44 @@ function* itemsOf(shop: Shop, product: FeedProduct, path = ''): Generator<Markup
       'g:price': money(variant.regularPrice),
       'g:sale_price': variant.price < variant.regularPrice ? money(variant.price) : undefined,
     });
-    yield element('item', {}, [...own, ...shared]);
+    yield element('item', {}, [
+      ...own,
+      ...shared,
+      ...fields(identifiersOf(product, variant)),
+      ...picturesOf(shop, product, variant),
+      ...fields({ ...optionsOf(variant), 'g:shipping_weight': variant.weight ? `${variant.weight} g` : undefined }),
+    ]);
   }
 }
 
+/** The variant's own picture first, and none that is another variant's. */
+function picturesOf(shop: Shop, product: FeedProduct, variant: PublishedVariant): Markup[] {
+  const claimed = new Set(product.variants.map(({ pictureUid }) => pictureUid));
+  const [first, ...others] = picturesFor(product, variant);
+  const more = others.filter(({ uid }) => !claimed.has(uid)).slice(0, MAX_MORE_PICTURES);
+  return [
+    ...fields({ 'g:image_link': first && pictureUrl(shop, first) }),
+    ...more.map((picture) => element('g:additional_image_link', {}, pictureUrl(shop, picture))),
+  ];
+}
+
+function optionsOf({ options }: PublishedVariant): Record<string, string> {
+  const valueFor = (names: RegExp): string => cut(options.find(([name]) => names.test(name))?.[1] ?? '', 100);
+  return Object.fromEntries(Object.entries(OPTION_FIELDS).map(([field, names]) => [field, valueFor(names)]));
+}
+
 /** An attribute is the whole product's, so it identifies a variant only when there is no other. */
-function identifiersOf({ attributes, variants }: FeedProduct): Record<string, string | undefined> {
+function identifiersOf(
+  { attributes, variants }: FeedProduct,
+  { barcode }: PublishedVariant,
+): Record<string, string | undefined> {
   const named = (names: RegExp): string | undefined =>
     variants.length === 1 ? attributes.find(({ name }) => names.test(name))?.value : undefined;
-  const gtin = named(/^(gtin|ean|upc|isbn)$/i)
-    ?.replace(/[ -]/g, '')
-    .match(/^(?:\d{8}|\d{12,14})$/)?.[0];
+  const gtin =
+    gtinOf(barcode) ??
+    named(/^(gtin|ean|upc|isbn)$/i)
+      ?.replace(/[ -]/g, '')
+      .match(/^(?:\d{8}|\d{12,14})$/)?.[0];
   const mpn = cut(named(/^mpn$/i) ?? '', 70);
   return { 'g:gtin': gtin, 'g:mpn': mpn, 'g:identifier_exists': gtin || mpn ? undefined : 'no' };
 }

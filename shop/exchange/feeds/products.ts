@@ -30,6 +30,7 @@ export interface FeedProduct {
   departmentId: number | null;
   manufacturerId: number | null;
   manufacturer: string | null;
+  tags: string[];
   pictures: Picture[];
   attributes: (Attribute & { value: string })[];
   variants: PublishedVariant[];
@@ -65,7 +66,7 @@ export function selectedManufacturers(sql: Sql, selection: Selection): AsyncGene
 export function selectedProducts(sql: Sql, selection: Selection): AsyncGenerator<FeedProduct> {
   return inBatches(
     (last) => sql<FeedProduct[]>`
-      select p.id, p.slug, p.name, p.description, p.department_id, p.manufacturer_id,
+      select p.id, p.slug, p.name, p.description, p.department_id, p.manufacturer_id, p.tags,
         (select name from manufacturers where id = p.manufacturer_id) as manufacturer,
         to_json(array(${selectPictures(sql)})) as pictures,
         to_json(array(

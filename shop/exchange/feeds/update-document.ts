@@ -7,13 +7,39 @@ export const MAX_ENTRIES = 5000;
 const SHAPES = {
   product: {
     keys: ['id', 'slug'],
-    fields: ['name', 'description', 'status', 'featured', 'department', 'manufacturer', 'taxClass', 'attributes'],
+    fields: [
+      'name',
+      'description',
+      'status',
+      'featured',
+      'department',
+      'manufacturer',
+      'taxClass',
+      'attributes',
+      'tags',
+    ],
   },
   variant: {
     keys: ['id', 'sku'],
-    fields: ['name', 'sku', 'regularPrice', 'promoPrice', 'promoFirstDay', 'promoLastDay'],
+    fields: [
+      'name',
+      'sku',
+      'regularPrice',
+      'promoPrice',
+      'promoFirstDay',
+      'promoLastDay',
+      'barcode',
+      'weight',
+      'options',
+    ],
   },
 };
+
+const LISTS = new Map([
+  ['attributes', 'attribute'],
+  ['options', 'option'],
+  ['tags', 'tag'],
+]);
 
 export interface CatalogUpdate {
   line: number;
@@ -26,7 +52,7 @@ export interface UpdateEntry {
   line: number;
   /** The attribute that says which one is meant. */
   key: { name: string; value: string };
-  /** By name. An attribute of the product is `attributes.NAME`. */
+  /** By name. The items of a list are `attributes.NAME`, `options.NAME` and `tags.NUMBER`. */
   values: Record<string, { line: number; text: string }>;
 }
 
@@ -53,12 +79,20 @@ function entryOf(element: XmlElement): UpdateEntry {
   const entry: UpdateEntry = { kind, line, key: oneAttribute(element, keys), values: {} };
   for (const child of childrenOf(element, fields)) {
     requireKnownAttributes(child, []);
-    if (child.name !== 'attributes') addValue(entry, child.name, child);
-    else
-      for (const attribute of childrenOf(child, ['attribute']))
-        addValue(entry, `attributes.${oneAttribute(attribute, ['name']).value}`, attribute);
+    const item = LISTS.get(child.name);
+    if (item) addList(entry, child, item);
+    else addValue(entry, child.name, child);
   }
   return entry;
+}
+
+function addList(entry: UpdateEntry, list: XmlElement, item: string): void {
+  // Attributes are changed one by one. The other lists are replaced whole, so even an empty one says something.
+  if (item !== 'attribute') addValue(entry, list.name, { ...list, children: [] });
+  for (const [i, child] of childrenOf(list, [item]).entries()) {
+    if (item === 'tag') requireKnownAttributes(child, []);
+    addValue(entry, `${list.name}.${item === 'tag' ? i : oneAttribute(child, ['name']).value}`, child);
+  }
 }
 
 function childrenOf(parent: XmlElement, known: string[]): XmlElement[] {

@@ -32,6 +32,7 @@ export async function productChangeOf(
     departmentId: department && (await departmentIdOf(sql, department.text)),
     manufacturer: manufacturer?.text,
     taxClass: taxClass?.text,
+    tags: itemsOf(values, 'tags')?.map(([, tag]) => tag),
     attributes: await attributeValuesOf(sql, values, typeId),
   });
 }
@@ -69,15 +70,25 @@ function typed(text: string, { kind }: Attribute): AttributeValue {
 }
 
 export function variantChangeOf({ values }: UpdateEntry, shop: Locale): z.infer<typeof variantChange> {
-  const { name, sku, regularPrice, promoPrice, promoFirstDay, promoLastDay } = values;
+  const { name, sku, regularPrice, promoPrice, promoFirstDay, promoLastDay, barcode, weight } = values;
+  const options = itemsOf(values, 'options');
   return parse(variantChange, {
     name: name?.text,
+    options: options && Object.fromEntries(options),
     sku: sku?.text,
+    barcode: barcode?.text,
+    weight: weight && (/^\d+$/.test(weight.text) ? Number(weight.text) : weight.text || null),
     price: regularPrice && minorUnits('regularPrice', regularPrice.text, shop),
     promoPrice: promoPrice && (promoPrice.text ? minorUnits('promoPrice', promoPrice.text, shop) : null),
     promoFirstDay: promoFirstDay && (promoFirstDay.text || null),
     promoLastDay: promoLastDay && (promoLastDay.text || null),
   });
+}
+
+function itemsOf(values: UpdateEntry['values'], list: string): [key: string, text: string][] | undefined {
+  if (!values[list]) return undefined;
+  const items = Object.entries(values).filter(([field]) => field.startsWith(`${list}.`));
+  return items.map(([field, { text }]) => [field.slice(list.length + 1), text]);
 }
 
 /** The same in every locale. "1,250" and "1.250" could each mean two things, so neither is read. */

@@ -6,13 +6,14 @@ import { checkMatches } from './checks.ts';
 import { warnOfUnusedColumns } from './column-warnings.ts';
 import { FIELDS, labelOf } from './headings.ts';
 import { matchProducts, matchVariants } from './matching.ts';
+import { planVariantPictures, queuePictures } from './pictures.ts';
 import { planOffers, planProducts, planVariants } from './plan.ts';
 import { checkPlan } from './plan-checks.ts';
 import type { Report, SampleRow } from './report.ts';
 import { type ImportRequest, type Run, runImport } from './run.ts';
 import { stageCatalog } from './staging.ts';
 import type { Table } from './table.ts';
-import { addOffers, changeOffers, queuePictures, writeProducts, writeVariants } from './writing.ts';
+import { addOffers, changeOffers, writeProducts, writeVariants } from './writing.ts';
 
 const LARGE_FILE_ROWS = 5000;
 
@@ -44,7 +45,8 @@ async function planAndWrite(tx: Transaction, run: Run): Promise<void> {
   if (findings.hasErrors) return;
   await planProducts(tx);
   await planAttributes(tx, table);
-  await planVariants(tx);
+  await planVariantPictures(tx, run);
+  await planVariants(tx, run);
   await planOffers(tx, run);
   await checkPlan(tx, run);
   Object.assign(findings.report, await summary(tx), await catalogChanges(tx, run.shop));

@@ -66,7 +66,8 @@ function ofProducts(tx: Transaction): Fragment {
         (5, 'featured', ${yesOrNo(tx, tx`old.featured_at is not null`)}, ${yesOrNo(tx, tx`new.featured_at is not null`)}),
         (6, 'department', ${names('departments', 'department_id')}),
         (7, 'manufacturer', ${names('manufacturers', 'manufacturer_id')}),
-        (8, 'productType', ${names('product_types', 'product_type_id')})) c`;
+        (8, 'productType', ${names('product_types', 'product_type_id')}),
+        (9, 'tags', nullif(array_to_string(old.tags, ', '), ''), nullif(array_to_string(new.tags, ', '), ''))) c`;
 }
 
 function ofAttributes(tx: Transaction): Fragment {
@@ -85,6 +86,12 @@ function ofAttributes(tx: Transaction): Fragment {
 /** A variant that is added to a product of the shop's is a change to that product. */
 function ofVariants(tx: Transaction): Fragment {
   const which = tx`is_changed or is_new and product_id in (select id from planned_products where not is_new)`;
+  const optionsOf = (row: string): Fragment => tx`(
+    select string_agg(concat(pair ->> 0, ': ', pair ->> 1), ' | ') from jsonb_array_elements(${tx(row)}.options) pair)`;
+  const pictureOf = (row: string): Fragment => tx`coalesce(${tx(row)}.awaited_picture, (
+    select 'Picture ' || place from (
+      select id, row_number() over (order by position, id) as place from images where product_id = p.id) own
+    where id = ${tx(row)}.picture_id))`;
   return tx`
     select v.row, p.name, nullif(coalesce(old.name, new.name), ''), null::text, null::text, c.*
     from ${firstRows(tx, 'planned_variants', which)} v join products p on p.id = v.product_id
@@ -92,7 +99,9 @@ function ofVariants(tx: Transaction): Fragment {
       (10, 'variant', nullif(old.name, ''), nullif(new.name, '')), (11, 'sku', old.sku, new.sku),
       (12, 'price', old.price::text, new.price::text), (13, 'promoPrice', old.promo_price::text, new.promo_price::text),
       (14, 'promoFrom', to_json(old.promo_from) #>> '{}', to_json(new.promo_from) #>> '{}'),
-      (15, 'promoUntil', to_json(old.promo_until) #>> '{}', to_json(new.promo_until) #>> '{}')) c`;
+      (15, 'promoUntil', to_json(old.promo_until) #>> '{}', to_json(new.promo_until) #>> '{}'),
+      (16, 'options', ${optionsOf('old')}, ${optionsOf('new')}), (17, 'barcode', old.barcode, new.barcode),
+      (18, 'weight', old.weight || ' g', new.weight || ' g'), (19, 'variantImage', ${pictureOf('old')}, ${pictureOf('new')})) c`;
 }
 
 function ofOffers(tx: Transaction): Fragment {

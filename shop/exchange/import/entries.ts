@@ -1,5 +1,6 @@
 /** What a row says: which product it belongs to, and whether it describes that product or a variant. */
 import { excerpt } from '../../foundation/sheets/numbers.ts';
+import type { Field } from './headings.ts';
 import type { SheetLine } from './line.ts';
 import type { GivenProduct } from './product-cells.ts';
 import type { StockPatch } from './stock-cells.ts';
@@ -12,6 +13,8 @@ export interface ImportEntry {
   /** Read only for the first row that has it, because cleaning a description is slow. */
   product?: (() => GivenProduct) | undefined;
   variant?: VariantPatch | undefined;
+  /** The column that holds the variant's own picture, if not Variant image. */
+  pictureField?: Field;
   /** In place of what the row's own cells say. */
   stock?: StockPatch | undefined;
   /** It names no product, and was taken for a further variant of the one above. */

@@ -1,20 +1,23 @@
 /** The catalog, and a supplier's offers, as sheets that import again unchanged. */
 import type { Readable } from 'node:stream';
+import type { OptionValue } from '../../catalog/products/options.ts';
 import type { Attribute } from '../../catalog/products/product-types.ts';
 import type { Fragment, Sql } from '../../foundation/database/connection.ts';
 import { formatFor } from '../../foundation/language/format.ts';
 import { conflict } from '../../foundation/refusal.ts';
-import type { Settings } from '../../foundation/settings/settings.ts';
+import { readShop, type Settings } from '../../foundation/settings/settings.ts';
 import { type Columns, type OutputCell, writeCsv } from '../../foundation/sheets/csv-writer.ts';
 import { MAX_CELL_CHARACTERS, writeXlsx } from '../../foundation/sheets/xlsx-writer.ts';
 import { type Field, headingOf, labelOf } from './headings.ts';
 import { FORMULA } from './line.ts';
+import { writeOptions } from './option-cells.ts';
 import { NOT_COUNTED } from './stock-cells.ts';
 
 export type SheetKind = 'csv' | 'xlsx';
 
 type Row = Partial<Record<Field, string | number | null>> & {
   id: number;
+  optionValues?: OptionValue[];
   attributes?: (Attribute & { value: string })[] | null;
 };
 
@@ -34,11 +37,15 @@ const PRODUCT: Field[] = [
 ];
 const VARIANT: Field[] = ['variantNumber', 'variant', 'sku', 'price', 'promoPrice', 'promoFrom', 'promoUntil'];
 const OFFER: Field[] = ['supplier', 'supplierEmail', 'code', 'cost', 'stock', 'leadDays', 'preference'];
+/** After the others, so that those keep the places that they had in earlier releases. */
+const DETAILS: Field[] = ['options', 'barcode', 'weight', 'variantImage', 'tags', 'images'];
+const CODES: Field[] = ['sku', 'code', 'barcode'];
 
 /** A row for each offer, and for each variant that has none. A product is described in its first row. */
 export async function exportCatalog(sql: Sql, shop: Settings, kind: SheetKind): Promise<Readable> {
-  if (kind === 'xlsx') await requireShortDescriptions(sql);
-  const columns = columnsFor([...PRODUCT, ...VARIANT, ...OFFER], shop);
+  if (kind === 'xlsx') await Promise.all([requireShortDescriptions(sql), requireShortLists(sql)]);
+  const columns = columnsFor([...PRODUCT, ...VARIANT, ...OFFER, ...DETAILS], shop);
+  const { url } = await readShop(sql);
   const attributes = await sql<Attribute[]>`
     select name, kind, unit from attributes a where exists (select from attribute_values where attribute_id = a.id)
     group by name, kind, unit order by max(position), name`;
@@ -51,7 +58,7 @@ export async function exportCatalog(sql: Sql, shop: Settings, kind: SheetKind): 
   }
   return WRITERS[kind](
     columns,
-    paged((after) => catalogRows(sql, shop, after)),
+    paged((after) => catalogRows(sql, { ...shop, url }, after)),
   );
 }
 
@@ -63,7 +70,23 @@ async function requireShortDescriptions(sql: Sql): Promise<void> {
     throw conflict(`The description of "${long.name}" is too long for a workbook's cell. Export as CSV instead.`);
 }
 
-function catalogRows(sql: Sql, { timeZone }: Settings, after: number): Promise<Row[]> {
+async function requireShortLists(sql: Sql): Promise<void> {
+  const [long] = await sql<{ name: string }[]>`
+    select name from products where status <> 'archived' and (length(array_to_string(tags, ', ')) > ${MAX_CELL_CHARACTERS}
+      or id in (select product_id from pictures_to_fetch group by 1 having sum(length(url) + 2) > ${MAX_CELL_CHARACTERS}))
+    limit 1`;
+  if (long)
+    throw conflict(`The tags or pictures of "${long.name}" are too many for a workbook's cell. Export as CSV instead.`);
+}
+
+function catalogRows(sql: Sql, { timeZone, url }: Settings & { url: string }, after: number): Promise<Row[]> {
+  // Each picture, and each that is still to come, by the address that it came from or else by the shop's own.
+  const pictures = sql`
+    select i.id, i.position, coalesce(
+      (select min(url) from pictures_to_fetch where image_id = i.id),
+      concat(${url}::text, '/images/', i.uid, '/', (select max(width) from image_files where image_id = i.id))) as url
+    from images i where product_id = p.id
+    union all select null, position, url from pictures_to_fetch where product_id = p.id and status in ('waiting', 'failed')`;
   // A whole day where that is exact, which is how people write promotions.
   const moment = (column: Fragment, daysBack: number): Fragment => sql`
     case when (${column} at time zone ${timeZone})::time = '00:00'
@@ -78,11 +101,15 @@ function catalogRows(sql: Sql, { timeZone }: Settings, after: number): Promise<R
       select row_number() over (order by v.position, v.id, o.id) as nth, dense_rank() over (order by v.position, v.id) as variant_number,
         v.name as variant, v.sku, v.price, v.promo_price, ${moment(sql`v.promo_from`, 0)} as promo_from,
         ${moment(sql`v.promo_until`, 1)} as promo_until, s.name as supplier, s.email as supplier_email, o.code, o.cost,
-        o.on_hand as stock, o.lead_days, o.preference
+        o.on_hand as stock, o.lead_days, o.preference, v.options as option_values, v.barcode, v.weight,
+        case when v.picture_id is not null or v.awaited_picture is not null then (
+          select url from (${pictures}) own where own.url = v.awaited_picture or own.id = v.picture_id
+          order by own.id nulls first limit 1) end as variant_image
       from variants v left join live_offers o on o.variant_id = v.id left join suppliers s on s.id = o.supplier_id
       where v.product_id = p.id and v.archived_at is null) sold
     left join lateral (
       select p.name, p.description, p.status, case when p.featured_at is null then 'no' else 'yes' end as featured, p.tax_class,
+        array_to_string(p.tags, ', ') as tags, (select string_agg(url, ', ' order by position, id) from (${pictures}) own) as images,
         (with recursive above as (
           select parent_id, name, 0 as height from departments where id = p.department_id
           union all select d.parent_id, d.name, height + 1 from above join departments d on d.id = above.parent_id)
@@ -115,12 +142,17 @@ export function exportStock(sql: Sql, shop: Settings, supplierId: number, kind: 
 function columnsFor(fields: Field[], shop: Settings): Columns<Row> {
   const { decimal } = formatFor(shop);
   const cellOf = (row: Row, field: Field): OutputCell => {
-    const value = row[field];
+    const value = field === 'options' ? writeOptions(row.optionValues ?? []) : row[field];
     if (field === 'stock' && value === null && row.cost !== null) return NOT_COUNTED;
     if (typeof value === 'number') return MONEY.includes(field) ? { decimal: decimal(value) } : value;
-    return (field === 'sku' || field === 'code') && value?.startsWith("'") ? `'${value}` : guarded(value);
+    return CODES.includes(field) && value?.startsWith("'") ? `'${value}` : guarded(value);
   };
-  return Object.fromEntries(fields.map((field) => [labelOf(field), (row: Row) => cellOf(row, field)]));
+  return Object.fromEntries(
+    fields.map((field) => [
+      field === 'weight' ? `${labelOf(field)} (g)` : labelOf(field),
+      (row: Row) => cellOf(row, field),
+    ]),
+  );
 }
 
 /** An apostrophe of the text's own gets another, or the import would take it for the one that guards a formula. */

@@ -19,6 +19,7 @@ interface Variant {
   product: Product;
   row: number;
   digest: string;
+  detailsDigest: string;
   suppliers: (number | undefined)[];
 }
 
@@ -46,11 +47,18 @@ export class Grouping {
     const { name, sku, price } = entry.variant;
     const owner = grouped?.key ?? line.peek('name');
     const signature = digestOf([owner, name, sku, line.peek('variantNumber') || price]);
-    const digest = digestOf(entry.variant);
+    const { options, barcode, weight, ...priced } = entry.variant;
+    const [digest, detailsDigest] = [digestOf(priced), digestOf([options, barcode, weight])];
     const existing = this.#variants.get(signature);
     if (existing && !existing.suppliers.includes(supplierId)) {
       if (existing.digest !== digest)
         line.error('price', `Row ${existing.row} is the same variant, but its prices differ.`);
+      else if (existing.detailsDigest !== detailsDigest && (options?.length || barcode || weight))
+        line.warn(
+          'sku',
+          `Row ${existing.row} is the same variant, and gives its options, barcode and weight.`,
+          'details',
+        );
       if (existing.suppliers.push(supplierId) === MAX_OFFERS + 1)
         line.error('supplier', `A variant can have ${MAX_OFFERS} offers.`);
       return { product: existing.product.key, variant: existing.key };
@@ -60,7 +68,7 @@ export class Grouping {
     if (++product.variants === MAX_VARIANTS + 1) line.error('variant', `A product can have ${MAX_VARIANTS} variants.`);
     const key = this.#variantCount++;
     if (line.table.byUse.has('supplier'))
-      this.#variants.set(signature, { key, product, row, digest, suppliers: [supplierId] });
+      this.#variants.set(signature, { key, product, row, digest, detailsDigest, suppliers: [supplierId] });
     const first = sku ? this.#skuRows.get(sku) : undefined;
     if (first)
       line.warn('sku', `The SKU ${sku} is repeated from row ${first}. Both variants are kept.`, 'repeated SKU');

@@ -8,6 +8,7 @@ import { columnLetter, isFilled, MAX_COLUMNS, type Row, type Sheet } from '../..
 import { unitProblems } from './column-warnings.ts';
 import { formatOf } from './formats.ts';
 import { attributeHeaded, type Field, type FileFormat, fieldHeaded, keyOf } from './headings.ts';
+import { NAMED_OPTIONS } from './option-cells.ts';
 import type { ImportOptions, Use } from './options.ts';
 import type { Findings } from './report.ts';
 
@@ -137,7 +138,11 @@ function assignUses(
     const penalty = use ? 0 : unitProblems(column.heading, field, shop).length / 3;
     chosen.set(field, [...(chosen.get(field) ?? []), { column, rank: rank + penalty }]);
   }
+  // A Size or a Colour names a variant only where nothing else does, and only of a product that the file names.
+  const hasNamedOptions = format === 'plain' && !chosen.has('variant') && (chosen.has('name') || chosen.has('handle'));
   for (const [field, contenders] of chosen) {
+    if (NAMED_OPTIONS.includes(field) && !hasNamedOptions && !contenders.some(({ column }) => byHand.has(column)))
+      continue;
     // Shopify's exports have both Type and Product Category, and many shops fill in only one.
     const isEmpty = (column: Column): number =>
       Number(field === 'department' && !column.example && !byHand.has(column));

@@ -1,6 +1,7 @@
 /** What a column can hold, and the headings that say so. Of two headings for one thing, the earlier is used. */
 import type { Attribute } from '../../catalog/products/product-types.ts';
 import { withoutUnits } from './heading-units.ts';
+import { splitWeightUnit } from './weight-units.ts';
 import { ATTRIBUTE_HEADINGS, WOOCOMMERCE_HEADINGS } from './woocommerce/translations.ts';
 
 /** Each begins with its name in the office and in our own export. */
@@ -16,6 +17,7 @@ const HEADINGS = {
   department: 'Department, category, categories, product category, kategorie, catégorie, categoría',
   manufacturer: 'Manufacturer, brand, brands, vendor, make, hersteller, marke, marque, marca',
   productType: 'Product type',
+  tags: 'Tags, product tags, schlagwörter, schlagworte, étiquettes, etiquetas, tag, tagi, метки',
   giftCard: 'Gift card',
   needsShipping: 'Requires shipping, variant requires shipping',
   taxClass: 'Tax class',
@@ -27,6 +29,17 @@ const HEADINGS = {
   variant: 'Variant, variant name, option1 value, option, option values',
   option2: 'Second option, option2 value',
   option3: 'Third option, option3 value',
+  optionName: 'Option name, option1 name',
+  option2Name: 'Second option name, option2 name',
+  option3Name: 'Third option name, option3 name',
+  options: 'Options',
+  size: 'Size, größe, grösse, taille, talla, taglia, maat',
+  colour: 'Colour, color, farbe, couleur, colore, kleur',
+  barcode:
+    'Barcode, variant barcode, variant barcodes, GTIN UPC EAN or ISBN, GTIN UPC EAN oder ISBN, GTIN, EAN, EAN13, UPC, ISBN',
+  weight:
+    'Weight, variant grams, grams, weight value, variant weight, shipping weight, product weight, gewicht, poids, peso, waga, вес',
+  weightUnit: 'Weight unit, variant weight unit',
   sku: 'SKU, variant SKU, product code, item code, stock code, code, item number, article number, part number, reference, ref, artikelnummer',
   price:
     'Price, variant price, regular price, retail price, selling price, unit price, preis, prix, precio, prezzo, prijs',
@@ -111,7 +124,14 @@ export function fieldHeaded(heading: string, format: FileFormat): { field: Field
   if (format === 'Shopify' && (key === 'type' || key === 'producttype')) return { field: 'department', rank: 0 };
   const field = format === 'WooCommerce' ? IN_WOOCOMMERCE.get(key) : undefined;
   if (field && ONLY_IN_WOOCOMMERCE.includes(field)) return { field, rank: 0 };
-  return KNOWN.get(key) ?? KNOWN.get(keyOf(withoutUnits(heading)));
+  return KNOWN.get(key) ?? KNOWN.get(keyOf(withoutUnits(heading))) ?? weightHeaded(heading);
+}
+
+/** Of columns that differ only in their units, the one in the smallest unit is the most exact. */
+function weightHeaded(heading: string): { field: Field; rank: number } | undefined {
+  const { rest, grams } = splitWeightUnit(heading);
+  const known = grams ? KNOWN.get(keyOf(rest)) : undefined;
+  return grams && known?.field === 'weight' ? { field: 'weight', rank: known.rank - 1 / (grams + 1) } : undefined;
 }
 
 export function wooCommerceField(heading: string): Field | undefined {

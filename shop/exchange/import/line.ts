@@ -38,6 +38,17 @@ export class SheetLine {
     return new SheetLine({ ...this.table, findings: new Findings() }, this.row);
   }
 
+  /** Reads a cell that a product can do without: what would be an error is a warning, and the cell is not used. */
+  orWarn<Value>(source: CellSource, read: (line: SheetLine) => Read<Value>): Read<Value> {
+    if (!this.peek(source)) return this.#column(source) ? null : undefined;
+    const quiet = this.quietly();
+    const value = read(quiet);
+    const [error] = quiet.table.findings.report.errors;
+    if (!error) return value;
+    this.warn(source, `${error.message} This cell is not used.`, `unusable ${this.#column(source)?.use}`);
+    return undefined;
+  }
+
   /** The cell's raw text, with no validation. */
   peek(source: CellSource): string {
     return String(this.row.cells[this.#column(source)?.index ?? -1] ?? '').trim();

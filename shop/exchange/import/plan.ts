@@ -4,6 +4,7 @@
  */
 import type { Transaction } from '../../foundation/database/connection.ts';
 import { keepsItsName } from './checks.ts';
+import { NAMED_OPTIONS } from './option-cells.ts';
 import { warnOfRows } from './row-findings.ts';
 import type { Run } from './run.ts';
 import { withStock } from './stock-cells.ts';
@@ -51,7 +52,12 @@ export async function planProducts(tx: Transaction): Promise<void> {
   await tx`analyze planned_products`;
 }
 
-export async function planVariants(tx: Transaction): Promise<void> {
+export async function planVariants(tx: Transaction, { table }: Run): Promise<void> {
+  // A sheet with a Size column and no Colour must not strip a variant of its colour.
+  if (NAMED_OPTIONS.some((field) => table.byUse.has(field)))
+    await tx`
+      update given_variants g set patch = g.patch - '{name, options}'::text[]
+      from variant_matches m join variants v using (id) where m.key = g.key and v.options @> (g.patch -> 'options')`;
   await tx`
     create temp table planned_variants on commit drop as
     select g.key, g.row, p.id as product_id, coalesce(m.id, nextval(pg_get_serial_sequence('variants', 'id'))) as id,
@@ -59,6 +65,18 @@ export async function planVariants(tx: Transaction): Promise<void> {
     from given_variants g join planned_products p on p.key = g.product
     left join variant_matches m on m.key = g.key left join variants v on v.id = m.id order by g.key`;
   await tx`analyze planned_variants`;
+  await warnOfRows<{ name: string; described: string }>(
+    tx,
+    table,
+    'variant',
+    tx`
+      select v.row, new.name, described from planned_variants v left join variants old using (id),
+        jsonb_populate_record(old, v.patch) new,
+        lateral (select string_agg(pair ->> 1, ' / ') as described from jsonb_array_elements(new.options) pair) named
+      where (v.is_changed or v.is_new and v.patch ? 'options')
+        and (new.name, new.options) is distinct from (old.name, old.options) and lower(new.name) <> lower(described)`,
+    ({ name, described }) => `Customers choose this variant as "${described}", but orders will call it "${name}".`,
+  );
 }
 
 /**

@@ -2,11 +2,14 @@ import { createHash } from 'node:crypto';
 import { cleanDescription } from '../../catalog/description.ts';
 import { STANDARD } from '../../catalog/pricing/tax-rates.ts';
 import type { Attribute } from '../../catalog/products/product-types.ts';
+import { MAX_TAG_LENGTH, MAX_TAGS, tagsIn } from '../../catalog/products/tags.ts';
 import { excerpt } from '../../foundation/sheets/numbers.ts';
 import type { Column } from './header.ts';
+import type { Field } from './headings.ts';
 import { type SheetLine, YES_OR_NO } from './line.ts';
 
 const MAX_DEPTH = 20;
+const PICTURE_FIELDS: Field[] = ['images', 'variantImage'];
 const STATUSES = new Map([
   ...['published', 'publish', 'active', 'live', 'enabled'].map((word) => [word, 'published'] as const),
   ...['draft', 'unlisted', 'inactive', 'hidden', 'private', 'pending', 'disabled'].map(
@@ -27,7 +30,7 @@ const TAXABLE = new Map([...YES_OR_NO, ['taxable', true], ['shipping', false], [
 export type GivenAttribute = Required<Attribute> & { value: string; heading: string; position: number };
 
 export interface GivenProduct {
-  patch: Record<string, string | null | undefined>;
+  patch: Record<string, string | string[] | null | undefined> & { name: string | undefined };
   /** Of the description before it was cleaned. One that is stored already is not cleaned a second time. */
   descriptionHash: string | undefined;
   department: string[] | undefined;
@@ -46,6 +49,7 @@ export function productIn(line: SheetLine): GivenProduct {
       description: description && cleanDescription(description),
       status: statusIn(line),
       tax_class: taxClassIn(line),
+      tags: tagListIn(line),
       featured_at: featured === undefined ? undefined : featured ? 'now' : null,
     },
     descriptionHash: description && createHash('md5').update(description).digest('hex'),
@@ -69,6 +73,17 @@ function descriptionIn(line: SheetLine): string | undefined {
     text && isWoo ? text.replace(/\\?\\n/g, (n) => (n.length > 2 ? '\\n' : '\n')) : text || [],
   );
   return given.length > 1 ? given.map(cleanDescription).join('') : given.join('');
+}
+
+function tagListIn(line: SheetLine): string[] | undefined {
+  const text = line.orWarn('tags', (own) => own.text('tags', 100_000));
+  if (text === undefined) return undefined;
+  // WooCommerce escapes a comma inside a tag, which here can have none.
+  const tags = tagsIn(line.table.format === 'WooCommerce' ? (text ?? '').replace(/\\, ?/g, ' ') : (text ?? ''));
+  const kept = tags.filter((tag) => tag.length <= MAX_TAG_LENGTH).slice(0, MAX_TAGS);
+  if (kept.length < tags.length)
+    line.warn('tags', `A product can have ${MAX_TAGS} tags of ${MAX_TAG_LENGTH} characters. The others are left out.`);
+  return kept;
 }
 
 function statusIn(line: SheetLine): string | undefined {
@@ -122,9 +137,9 @@ function attributeIn(line: SheetLine, column: Column): GivenAttribute | undefine
   return { ...column.attribute, value: String(value), heading: column.heading, position: column.index };
 }
 
-export function picturesIn(line: SheetLine): { url: string; alt: string }[] {
+export function picturesIn(line: SheetLine, fields = PICTURE_FIELDS): { url: string; alt: string }[] {
   const alt = line.text('imageAlt', 1000) ?? '';
-  return (['images', 'variantImage'] as const).flatMap((field) =>
+  return fields.flatMap((field) =>
     (line.text(field, 100_000)?.split(/(?<![,;|\s])[,;|\s]+(?=https?:)/i) ?? []).flatMap((address) => {
       const url = URL.parse(address.trim());
       if (url && /^https?:$/.test(url.protocol) && url.href.length <= 2000)

@@ -3,20 +3,34 @@ import { STANDARD } from '../../catalog/pricing/tax-rates.ts';
 import { excerpt, isNumber } from '../../foundation/sheets/numbers.ts';
 import { isFilled } from '../../foundation/sheets/sheet.ts';
 import { draftIfNew, type EntryReader, type ImportEntry, leaveOut, NOT_SHIPPED } from './entries.ts';
+import type { Field } from './headings.ts';
 import { type SheetLine, YES_OR_NO } from './line.ts';
+import { NAMED_OPTIONS, type OptionNames, optionNamesIn, optionsIn } from './option-cells.ts';
 import { type GivenProduct, productIn, taxClassIn } from './product-cells.ts';
-import { variantIn } from './variant-cells.ts';
+import { type VariantPatch, variantIn } from './variant-cells.ts';
 
-const VARIANT_FIELDS = ['price', 'promoPrice', 'sku', 'variant', 'cost', 'stock', 'leadDays', 'supplier'] as const;
+const NAMING_FIELDS: Field[] = ['variant', 'options', ...NAMED_OPTIONS];
+const VARIANT_FIELDS: Field[] = [
+  ...NAMING_FIELDS,
+  'price',
+  'promoPrice',
+  'sku',
+  'cost',
+  'stock',
+  'leadDays',
+  'supplier',
+];
 
 export function sheetReader(): EntryReader {
   const giftCards = new Set<string | undefined>();
   const taxClasses = new Map<string, string>();
+  const optionNames = new Map<string | undefined, OptionNames>();
   let above: ImportEntry | undefined;
   let beginsWithTitle: boolean | undefined;
 
   return (line) => {
-    const isContinued = Boolean(above?.key && line.peek('variant') && !line.peek('name') && !line.peek('handle'));
+    const namesVariant = NAMING_FIELDS.some((field) => line.peek(field));
+    const isContinued = Boolean(above?.key && namesVariant && !line.peek('name') && !line.peek('handle'));
     const title = isContinued ? undefined : loneTextIn(line);
     beginsWithTitle ??= title !== undefined;
     if (title && !line.peek('name') && !line.peek('sku') && !line.peek('handle')) {
@@ -24,9 +38,13 @@ export function sheetReader(): EntryReader {
       line.warn('name', sectionTitle(title), 'section');
       return undefined;
     }
+    const ownNames = optionNamesIn(line);
+    const readVariant = (key: string | undefined): VariantPatch =>
+      variantIn(line, optionsIn(line, ownNames ?? optionNames.get(key)));
     const entry: ImportEntry = isContinued
-      ? { key: above?.key, handle: above?.handle, variant: variantIn(line), isContinued }
-      : entryIn(line);
+      ? { key: above?.key, handle: above?.handle, variant: readVariant(above?.key), isContinued }
+      : entryIn(line, readVariant);
+    if (entry.key && ownNames && entry.variant?.name) optionNames.set(entry.key, ownNames);
     above = entry;
     if (entry.key && giftCards.has(entry.key)) return undefined;
     if (line.wordIfKnown('giftCard', YES_OR_NO)) {
@@ -44,15 +62,14 @@ export function sectionTitle(text: string): string {
 }
 
 /** Rows are grouped by handle. Without one they are grouped by name, if they have variants. */
-function entryIn(line: SheetLine): ImportEntry {
+function entryIn(line: SheetLine, readVariant: (key: string | undefined) => VariantPatch): ImportEntry {
   const handle = line.text('handle')?.toLowerCase();
   const name = line.peek('name');
+  const key = handle ? `handle ${handle}` : name && `name ${name.slice(0, 1000).normalize('NFC').toLowerCase()}`;
   // Shopify adds rows that only hold a further image.
-  const variant = !handle || VARIANT_FIELDS.some((field) => line.peek(field)) ? variantIn(line) : undefined;
+  const variant = !handle || VARIANT_FIELDS.some((field) => line.peek(field)) ? readVariant(key) : undefined;
   const product = name || !handle || !line.table.byUse.has('name') ? () => goodsIn(line) : undefined;
-  if (handle) return { key: `handle ${handle}`, handle, product, variant };
-  const key = name && variant?.name ? `name ${name.slice(0, 1000).normalize('NFC').toLowerCase()}` : undefined;
-  return { key, product, variant };
+  return { key: (handle || variant?.name) && key ? key : undefined, handle, product, variant };
 }
 
 function goodsIn(line: SheetLine): GivenProduct {

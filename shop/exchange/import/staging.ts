@@ -21,7 +21,8 @@ const TABLES = `
   create temp table given_attributes (
     product integer, row integer, heading text, position integer, name text, kind text, unit text, value text) on commit drop;
   create temp table given_variants (
-    key integer, product integer, row integer, name text, sku text, patch jsonb, is_continued boolean) on commit drop;
+    key integer, product integer, row integer, name text, sku text, patch jsonb, picture text,
+    is_continued boolean) on commit drop;
   create temp table given_offers (variant integer, supplier_id bigint, row integer, patch jsonb) on commit drop;
   create temp table given_pictures (product integer, position integer, url text, alt text) on commit drop`;
 
@@ -78,6 +79,7 @@ export async function stageCatalog(tx: Transaction, run: Run): Promise<void> {
           name,
           sku,
           patch: entry.variant,
+          picture: ownPictureIn(line, entry),
           is_continued: entry.isContinued,
         });
       const patch = {
@@ -107,6 +109,10 @@ export async function stageCatalog(tx: Transaction, run: Run): Promise<void> {
     where o.supplier_id is not null`;
   await tx`create index on given_suppliers (product)`;
   await tx`analyze given_products, given_attributes, given_variants, given_offers, given_pictures, given_suppliers`;
+}
+
+function ownPictureIn(line: SheetLine, { pictureField = 'variantImage' }: ImportEntry): string | undefined {
+  return line.peek(pictureField) ? picturesIn(line.quietly(), [pictureField])[0]?.url : undefined;
 }
 
 function slugFor(handle: string): string {

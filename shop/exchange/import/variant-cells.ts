@@ -1,22 +1,31 @@
+import { nameFrom, type OptionValue } from '../../catalog/products/options.ts';
 import { DAY } from '../../foundation/time/duration.ts';
 import type { Field } from './headings.ts';
 import type { SheetLine } from './line.ts';
+import { weightIn } from './weight-cells.ts';
 
 type Moment = ReturnType<SheetLine['date']>;
 
 export type VariantPatch = {
   name: string | undefined;
+  options: OptionValue[] | undefined;
   sku: string | null | undefined;
+  barcode: string | null | undefined;
+  weight: number | null | undefined;
   price: number | undefined;
   promo_price: number | null | undefined;
   promo_from: string | null | undefined;
   promo_until: string | null | undefined;
 };
 
-export function variantIn(line: SheetLine): VariantPatch {
+export function variantIn(line: SheetLine, options?: OptionValue[]): VariantPatch {
+  const name = nameIn(line);
   return {
-    name: nameIn(line),
+    name: !name && options?.length ? nameFrom(options) : name,
+    options,
     sku: line.code('sku'),
+    barcode: line.orWarn('barcode', (own) => own.code('barcode')),
+    weight: weightIn(line),
     ...pricesIn(line),
     ...periodIn(line),
   };

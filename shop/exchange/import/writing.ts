@@ -8,13 +8,14 @@ export async function writeProducts(tx: Transaction): Promise<void> {
   await chooseSlugs(tx);
   await restoreNames(tx);
   await tx`
-    insert into products (id, slug, name, description, status, department_id, manufacturer_id, product_type_id, tax_class, featured_at)
+    insert into products (id, slug, name, description, status, department_id, manufacturer_id, product_type_id, tax_class, featured_at, tags)
     overriding system value
     select p.id, s.slug, new.name, coalesce(new.description, ''),
       coalesce(new.status, p.patch ->> 'status_if_new', 'published'), new.department_id,
-      new.manufacturer_id, new.product_type_id, coalesce(new.tax_class, ${STANDARD}), new.featured_at
+      new.manufacturer_id, new.product_type_id, coalesce(new.tax_class, ${STANDARD}), new.featured_at,
+      coalesce(new.tags, '{}')
     from planned_products p join new_slugs s using (id), jsonb_populate_record(null::products, p.patch) new`;
-  const columns = tx`name, description, status, department_id, manufacturer_id, product_type_id, tax_class, featured_at`;
+  const columns = tx`name, description, status, department_id, manufacturer_id, product_type_id, tax_class, featured_at, tags`;
   await tx`
     update products old set (${columns}) = (select ${columns} from jsonb_populate_record(old, p.patch))
     from planned_products p where p.id = old.id and p.is_changed`;
@@ -53,28 +54,20 @@ async function chooseSlugs(tx: Transaction): Promise<void> {
 
 export async function writeVariants(tx: Transaction): Promise<void> {
   await tx`
-    insert into variants (id, product_id, name, sku, price, promo_price, promo_from, promo_until, position)
+    insert into variants (id, product_id, name, sku, price, promo_price, promo_from, promo_until,
+      options, barcode, weight, picture_id, awaited_picture, position)
     overriding system value
     select v.id, v.product_id, coalesce(new.name, ''), new.sku, new.price, new.promo_price, new.promo_from, new.promo_until,
+      coalesce(new.options, '[]'), new.barcode, new.weight, new.picture_id, new.awaited_picture,
       coalesce(last.position, -1) + row_number() over (partition by v.product_id order by v.key)
     from planned_variants v
     left join (select product_id, max(position) as position from variants group by product_id) last using (product_id),
       jsonb_populate_record(null::variants, v.patch) new
     where v.is_new`;
-  const columns = tx`name, sku, price, promo_price, promo_from, promo_until`;
+  const columns = tx`name, sku, price, promo_price, promo_from, promo_until, options, barcode, weight, picture_id, awaited_picture`;
   await tx`
     update variants old set (${columns}) = (select ${columns} from jsonb_populate_record(old, v.patch))
     from planned_variants v where v.id = old.id and v.is_changed`;
-}
-
-export async function queuePictures(tx: Transaction): Promise<void> {
-  await tx`
-    insert into pictures_to_fetch (product_id, url, alt, position)
-    select id, url, alt, row_number() over (partition by id order by position) - 1
-    from (
-      select distinct on (p.id, g.url) p.id, g.url, g.alt, g.position
-      from given_pictures g join planned_products p on p.key = g.product order by p.id, g.url, g.position) each_once
-    order by position on conflict (product_id, url) do nothing`;
 }
 
 export async function addOffers(tx: Transaction): Promise<void> {

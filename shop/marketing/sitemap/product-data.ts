@@ -1,4 +1,5 @@
 /** What search engines and link previews are told of a product. */
+import { gtinOf } from '../../catalog/products/gtin.ts';
 import type { PublishedProduct, PublishedVariant } from '../../catalog/products/published-product.ts';
 import { formatFor } from '../../foundation/language/format.ts';
 import type { Shop } from '../../foundation/settings/settings.ts';
@@ -67,6 +68,7 @@ function offersOf(shop: Shop, url: string, variants: PublishedVariant[]): object
       ...common,
       name: variant.name || undefined,
       sku: variant.sku ?? undefined,
+      gtin: gtinOf(variant.barcode),
       price: decimal(variant.price),
       availability: availabilityOf([variant]),
     }));

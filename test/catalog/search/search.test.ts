@@ -233,6 +233,40 @@ describe('filters', () => {
   });
 });
 
+describe('options, tags and barcodes', async () => {
+  const smock = (name, tags, ...made) => {
+    const variants = made.map(([Fit, Dye, barcode]) => ({ options: { Fit, Dye }, barcode, price: 1, offers: [] }));
+    return product(name, { tags, variants });
+  };
+  await smock('Smock one', ['Organic', 'Été'], ['Slim', 'Woad', '5012345678900'], ['Roomy', 'Madder']);
+  const other = await smock('Smock two', ['Organic'], ['Slim', 'Madder'], ['Roomy', 'Madder']);
+
+  test.each(['5012345678900', 'ete', 'woad'])('%s finds the product', async (q) => {
+    expect(await finds(q)).toEqual(['Smock one']);
+  });
+
+  test.each(['5012345678900', 'ete'])('%s finds it in the office', async (q) => {
+    expect((await listProducts(db, { q, limit: 9 })).items).toMatchObject([{ name: 'Smock one' }]);
+  });
+
+  test.each([
+    [{ 'is.Dye': 'Madder' }, ['Smock one', 'Smock two']],
+    [{ 'is.Dye': 'Madder', 'is.Fit': 'Slim' }, ['Smock two']],
+    [{ 'is.Dye': 'Madder', 'is.Tag': 'Été' }, ['Smock one']],
+    [{ 'is.Dye': 'Woad', 'is.Fit': 'Roomy' }, []],
+  ])('the filters %j keep %j', async (filters, names) => {
+    expect(await finds('smock', filters)).toEqual(names);
+    expect(namesIn(await visit(`/products?${new URLSearchParams(filters)}`))).toEqual(names);
+  });
+
+  test('the form offers them, until no variant has them', async () => {
+    const offered = async () => (await search('smock two', { refine: 'yes' })).html.match(/(?<=<option value=")\w+/g);
+    expect(await offered()).toEqual(['Roomy', 'Slim', 'Madder', 'Organic']);
+    await shop.api.patch(`/variants/${other.variants[0].id}`, { isArchived: true });
+    expect(await offered()).not.toContain('Slim');
+  });
+});
+
 describe('paging', async () => {
   // More products than one stretch of an index, so that some pages are walked and some gathered.
   await db`

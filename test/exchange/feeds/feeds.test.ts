@@ -4,6 +4,7 @@ import iconv from 'iconv-lite';
 import { SaxesParser } from 'saxes';
 import { describe, expect, test } from 'vitest';
 import { createDepartment } from '../../../shop/catalog/departments/departments.ts';
+import { setVariantPicture } from '../../../shop/catalog/pictures/changes.ts';
 import { addPicture } from '../../../shop/catalog/pictures/pictures.ts';
 import { createProductType, setAttributes } from '../../../shop/catalog/products/product-types.ts';
 import { BATCH, inBatches } from '../../../shop/exchange/feeds/batches.ts';
@@ -175,6 +176,40 @@ describe('an update', () => {
     const xml = await read('catalog', '?product=blue-mug');
     expect(all(xml, /<attribute [^>]+>([^<]+)/g)).toEqual(['350']);
     expect([xml.includes('<price>12.50<'), (await stored()).departmentId]).toEqual([true, null]);
+  });
+
+  test('sets options, barcodes, weights and tags, which both feeds then carry with the pictures', async () => {
+    const variants = [1, 2].map((n) => ({ name: `Tee ${n}`, price: 900, offers: [] }));
+    const tee = await shop.api.post('/products', { name: 'Tee', variants });
+    const [red, navy] = tee.variants.map(({ id }) => id);
+    const options = (colour) =>
+      `<options><option name="Size">M</option><option name="Colour">${colour}</option></options>`;
+    const document = update(
+      `<product slug="tee"><tags><tag>R &amp; B</tag><tag>gift</tag></tags></product>`,
+      `<variant id="${red}"><barcode>4006381333931</barcode><weight>180</weight>${options('Red')}</variant>`,
+      `<variant id="${navy}"><barcode>4006381333932</barcode>${options('Navy')}</variant>`,
+    );
+    expect([await faultsIn(document, 'catalog-update'), (await post(document)).status]).toEqual([[], 200]);
+    await shop.db.begin(async (tx) => {
+      const files = [{ width: 400, contentType: 'image/webp', bytes: Buffer.from('x') }];
+      for (const id of [navy, red]) await setVariantPicture(tx, tee.id, [id], await addPicture(tx, tee.id, '', files));
+    });
+
+    const [catalog, google] = [await read('catalog', '?product=tee'), await read('google', '?product=tee')];
+    const [navyUrl, redUrl] = all(catalog, /<picture url="([^"]+)/g);
+    expect(catalog).toContain(
+      `<barcode>4006381333931</barcode><weight>180</weight>${options('Red')}<picture url="${redUrl}"/>`,
+    );
+    expect(catalog).toContain('<tags><tag>R &amp; B</tag><tag>gift</tag></tags>');
+    expect(all(google, /image_link>(http[^<]+)/g)).toEqual([redUrl, navyUrl]);
+    expect(google).toContain('<g:color>Red</g:color><g:size>M</g:size><g:shipping_weight>180 g</g:shipping_weight>');
+    // The second has the wrong check digit.
+    expect(all(google, /<g:(?:gtin|identifier_exists)>(\w+)/g)).toEqual(['4006381333931', 'no']);
+
+    expectProblem(await post(update(`<variant id="${red}"><weight>1.5</weight></variant>`)), 422, /in grams/);
+    await post(update('<product slug="tee"><tags/></product>', `<variant id="${red}"><weight/><options/></variant>`));
+    const emptied = await shop.api.get(`/products/${tee.id}`);
+    expect([emptied.tags, emptied.variants[0].weight, emptied.variants[0].options]).toEqual([[], null, {}]);
   });
 
   test('with faults changes nothing, and names the line of each', async () => {

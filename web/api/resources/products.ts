@@ -55,7 +55,7 @@ const fullProduct = product
 const typedProduct = newProduct.extend(productChange.pick({ productTypeId: true, attributes: true }).shape);
 
 const search = paging.extend({
-  q: optionalText('the search', 255).optional().describe('A SKU, a slug, or words of the name'),
+  q: optionalText('the search', 255).optional().describe('A SKU, a barcode, a tag, a slug, or words of the name'),
   status: productStatus.optional().describe('Drafts and published products when left out'),
 });
 

@@ -15,12 +15,11 @@ import {
   setStatuses,
 } from '../../../shop/catalog/products/selection.ts';
 import type { Database, Sql, Transaction } from '../../../shop/foundation/database/connection.ts';
-import { id } from '../../../shop/foundation/fields.ts';
 import { typedAmount } from '../../../shop/foundation/money/typed-amount.ts';
 import { parse } from '../../../shop/foundation/refusal.ts';
 import type { Shop } from '../../../shop/foundation/settings/settings.ts';
 import { type Form, group, numberIn, submit, typed } from '../../forms/forms.ts';
-import { emptyOr, typedNumber } from '../../forms/typed-fields.ts';
+import { typedNumber } from '../../forms/typed-fields.ts';
 import { redirect } from '../../rendering/notice.ts';
 import { page } from '../../rendering/pages.ts';
 import { filterIn } from './filter.ts';

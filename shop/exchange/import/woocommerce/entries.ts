@@ -1,11 +1,14 @@
 /** The rows of WooCommerce's export, with whichever of its columns were chosen. */
 import { STANDARD } from '../../../catalog/pricing/tax-rates.ts';
+import type { OptionValue } from '../../../catalog/products/options.ts';
 import { draftIfNew, type EntryReader, type ImportEntry, leaveOut, NOT_SHIPPED } from '../entries.ts';
 import type { SheetLine } from '../line.ts';
+import { usableOptions } from '../option-cells.ts';
 import { type GivenAttribute, type GivenProduct, productIn } from '../product-cells.ts';
 import { type StockPatch, sharesStock, stockIn } from '../stock-cells.ts';
 import type { Table } from '../table.ts';
 import { variantIn } from '../variant-cells.ts';
+import { weightIn } from '../weight-cells.ts';
 import { type Family, hasOtherTaxClass, readFamilies, type Variation } from './families.ts';
 import { type AttributeColumns, attributeColumnsOf, attributesNamedIn, reasonToLeaveOut, typesOf } from './rows.ts';
 
@@ -40,8 +43,9 @@ function variableProductIn(line: SheetLine, pairs: AttributeColumns[], family: F
     product.patch.tax_class = family.taxClass;
     line.warn('taxClass', `This product takes its variations' tax class, "${family.taxClass}".`, 'class of variations');
   }
-  // The first pass read its stock, and left any error in it to be reported here.
+  // The first pass read its stock and weight, and left any error in them to be reported here.
   if (line.peek('stock')) stockIn(line);
+  weightIn(line);
   const shares = family.variations.flatMap(({ stock }) => stock ?? []);
   if (shares.length > 1) {
     const message = `Its variations share a stock of ${family.stock}. Here each has its own, so it is divided among the ${shares.length}.`;
@@ -60,9 +64,13 @@ function variationEntry(line: SheetLine, pairs: AttributeColumns[], variation: V
     line.warn('taxClass', "A variation's own tax class is not used. It is taxed as its product is.");
   if (typesOf(line).includes('virtual'))
     line.warn('rowType', 'This variation needs no shipping, but here it would be shipped as goods.');
+  const options = attributesIn(line, pairs).map(({ name, value }): OptionValue => [name, unescaped(value)]);
+  const variant = variantIn(line, options.length > 0 ? usableOptions(line, options) : undefined);
+  const weight = line.peek('weight') ? variant.weight : family?.weight;
   return {
     key: family ? `row ${family.row}` : parent && `parent ${parent}`,
-    variant: { ...variantIn(line), name: nameOf(line, pairs, variation) },
+    variant: { ...variant, name: nameOf(line, pairs, variation), weight },
+    pictureField: 'images',
     stock: sharedStockOf(line, variation),
   };
 }

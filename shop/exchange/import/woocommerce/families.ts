@@ -8,6 +8,7 @@ import { SheetLine } from '../line.ts';
 import { taxClassIn } from '../product-cells.ts';
 import { sharesStock, stockIn } from '../stock-cells.ts';
 import type { Table } from '../table.ts';
+import { weightIn } from '../weight-cells.ts';
 import { type AttributeColumns, attributesNamedIn, reasonToLeaveOut, typesOf } from './rows.ts';
 
 /** A variable product with its variations. */
@@ -18,6 +19,8 @@ export interface Family {
   /** The count that its variations draw on, if it has one. */
   stock: number | null | undefined;
   taxClass: string | undefined;
+  /** Of the variations that have none of their own. */
+  weight: number | null | undefined;
   /** Whether `taxClass` is the one that all its variations have, and not its own. */
   hasTaxClassOfVariations?: boolean;
   /** An attribute that some variation leaves for the shopper to choose. */
@@ -91,6 +94,7 @@ function familyIn(line: SheetLine): Family {
     name: line.text('name') ?? '',
     stock: isCounted ? stock : undefined,
     taxClass: taxClassIn(line),
+    weight: weightIn(line),
     variations: [],
   };
 }
