@@ -84,6 +84,12 @@ program
   .action(async (file, options) => (await import('./commands/restore.ts')).restoreShop(readConfig(), file, options));
 
 program
+  .command('doctor')
+  .description('try the database, Temporal, the public address, the proxy, payments and mail, and say what to fix')
+  .option('--json', 'print the results as JSON')
+  .action(async (options) => (await import('./commands/doctor.ts')).doctor(readConfig(), options));
+
+program
   .command('check')
   .description('audit orders, stock, payments, the ledger, the gateway and workflows against each other')
   .option('--json', 'print the result as JSON')

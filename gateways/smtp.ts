@@ -53,3 +53,18 @@ export function openSmtp(url: string, timeoutMs = SEND_TIMEOUT_MS): Smtp {
     close: () => transport.close(),
   };
 }
+
+/** Connects and signs in, without sending. Returns the server's reply if it refuses, and throws if there is none. */
+export async function signInToSmtp(url: string): Promise<string | undefined> {
+  // Otherwise a server that offers no sign-in would seem to have accepted it.
+  const transport = createTransport({ url, ...TIMEOUTS, forceAuth: new URL(url).username !== '' });
+  try {
+    await transport.verify();
+    return undefined;
+  } catch (error) {
+    if (error instanceof Error && 'code' in error && error.code === 'EAUTH') return failureOf(error).reason;
+    throw error;
+  } finally {
+    transport.close();
+  }
+}

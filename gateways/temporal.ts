@@ -17,11 +17,21 @@ export interface TemporalSettings {
 /** For a call that sets no deadline of its own, which would wait for ever on a server that has frozen. */
 const CALL_TIMEOUT_MS = 60_000;
 
+interface CallOptions {
+  timeoutMs?: number;
+  /** Retrying until the deadline hides why a connection fails. */
+  retries?: boolean;
+}
+
 /** A client that connects when first used, so that whoever holds it can start while Temporal is down. */
 export function temporalClient(
   { address, namespace, apiKey, tls }: TemporalSettings,
-  timeoutMs = CALL_TIMEOUT_MS,
+  { timeoutMs = CALL_TIMEOUT_MS, retries = true }: CallOptions = {},
 ): Client {
+  const retrying = makeGrpcRetryInterceptor({
+    ...defaultGrpcRetryOptions(),
+    ...(!retries && { retryableDecider: () => false }),
+  });
   const connection = Connection.lazy({
     address,
     apiKey,
@@ -29,10 +39,7 @@ export function temporalClient(
     interceptors: [
       (options, next) => {
         const hasDeadline = options.deadline !== undefined && Number.isFinite(Number(options.deadline));
-        return makeGrpcRetryInterceptor(defaultGrpcRetryOptions())(
-          hasDeadline ? options : { ...options, deadline: Date.now() + timeoutMs },
-          next,
-        );
+        return retrying(hasDeadline ? options : { ...options, deadline: Date.now() + timeoutMs }, next);
       },
     ],
     // Left alone, gRPC waits up to two minutes between tries, long after a restarted server is back.

@@ -6,6 +6,7 @@ import Fastify, { type FastifyBaseLogger, type FastifyInstance, type FastifyRepl
 import type { AppliedTheme } from '../shop/foundation/theme/apply.ts';
 import { api } from './api/api.ts';
 import { sendProblem } from './api/problems.ts';
+import { doctorProbe } from './doctor/probe.ts';
 import { extranet } from './extranet/extranet.ts';
 import { acceptOnlyForms, limitQueryFields } from './forms/limits.ts';
 import { office } from './office/office.ts';
@@ -67,6 +68,7 @@ export function buildApp(
   app.register(office, { ...services, prefix: '/office' });
   app.register(api, { ...services, prefix: '/api/v1' });
   app.register(stripeWebhooks, forShoppers ?? services);
+  app.register(doctorProbe, { ...services, countsProxies: typeof operations?.trustProxy === 'function' });
   if (services.sandbox) app.register(services.sandbox.pages, { prefix: '/sandbox' });
   return app;
 }

@@ -29,6 +29,8 @@ export interface WebOptions extends OperationsSettings {
   temporalUiUrl?: string | undefined;
   stripe?: StripeSettings | undefined;
   sendsMail: boolean;
+  /** Only for the doctor to sign in with. Workers send the mail. */
+  smtpUrl?: string | undefined;
   themeFolder?: string | undefined;
   log: Logger;
 }
@@ -57,6 +59,7 @@ export async function startWeb(options: WebOptions): Promise<Web> {
     gateway: payments.gateway,
     sandbox: payments.sandbox,
     sendsMail: options.sendsMail,
+    runDoctor: async (ranBy) => (await import('./doctor/doctor.ts')).runDoctor(options, ranBy),
     async decide<Result>(decision: (tx: Transaction) => Promise<Result>): Promise<Result> {
       const { result } = await db.begin(async (tx) => ({ result: await decision(tx) }));
       relay.nudge();
@@ -98,6 +101,7 @@ export async function startWeb(options: WebOptions): Promise<Web> {
     const ownUrl = urlOf(app.addresses());
     const url = options.publicUrl ?? ownUrl;
     await recordShopUrl(db, url);
+    await payments.sandbox?.setWebhookEndpoints([{ url: `${url}/webhooks/stripe` }]);
     payments.sandbox?.deliverWebhooksTo(`${ownUrl}/webhooks/stripe`);
     return { url, close };
   } catch (error) {

@@ -1,5 +1,6 @@
 import type { Payments } from '../gateways/payments.ts';
 import type { Database, Transaction } from '../shop/foundation/database/connection.ts';
+import type { DoctorResult } from '../shop/operations/set-up/doctor.ts';
 
 /** What routes are handed. */
 export interface Services extends Pick<Payments, 'gateway' | 'sandbox'> {
@@ -10,6 +11,8 @@ export interface Services extends Pick<Payments, 'gateway' | 'sandbox'> {
   workflowUrl(partId: number): string | undefined;
   /** False when there is no SMTP server, and mail is only kept. */
   sendsMail: boolean;
+  /** Tries this process's configuration, and stores the results. */
+  runDoctor(ranBy: string): Promise<DoctorResult[]>;
 }
 
 /** The storefront's `db` is for whatever may wait for a lock. Pages that only read use the other pool. */

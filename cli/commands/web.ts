@@ -37,6 +37,7 @@ export function serveWeb(config: Config, servers: Servers, log: Logger): ReturnT
     stripe: config.stripe,
     themeFolder: config.themeFolder,
     sendsMail: config.smtpUrl !== undefined,
+    smtpUrl: config.smtpUrl,
     log,
   });
 }

@@ -10,6 +10,7 @@ import { createRefund } from './refunds.ts';
 import { createSession, expireSession } from './sessions.ts';
 import type { Store } from './store.ts';
 import type { Operation } from './types.ts';
+import { endpointListParams, listWebhookEndpoints } from './webhook-endpoints.ts';
 
 export interface Route {
   /** The name that a fault uses to target this route. */
@@ -19,6 +20,8 @@ export interface Route {
 }
 
 export const ROUTES: Record<string, Route> = {
+  'GET /v1/webhook_endpoints': route(endpointListParams, listWebhookEndpoints),
+
   'POST /v1/customers': route(params.customerParams, async (store, { email }) => createCustomer(store, email ?? null)),
   'GET /v1/payment_methods/:id': retrieve('payment_method'),
 

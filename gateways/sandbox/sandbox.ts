@@ -9,6 +9,7 @@ import type { Charge, Intent } from './objects.ts';
 import { cardPages } from './pages.ts';
 import { transact } from './store.ts';
 import type { Log, Sandbox } from './types.ts';
+import { setWebhookEndpoints } from './webhook-endpoints.ts';
 import { keepDelivering } from './webhooks.ts';
 
 /** Every process that opens the sandbox serves its API for itself, over the same state in PostgreSQL. */
@@ -33,6 +34,7 @@ export async function openSandbox(
     deliverWebhooksTo(url: string): void {
       deliveries.push(keepDelivering(db, { url, secret: keys.webhookSecret }, closing.signal, log));
     },
+    setWebhookEndpoints: (endpoints) => setWebhookEndpoints(db, endpoints),
     saveCard: (number) => saveCard(db, number),
     payments: ({ limit, cursor }) => listPayments(db, limit, cursor),
   };

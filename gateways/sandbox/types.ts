@@ -9,6 +9,8 @@ export interface Sandbox extends SandboxControls {
   pages: FastifyPluginAsync;
   /** From now until it is closed, this process delivers stored events and applies timed changes. */
   deliverWebhooksTo(url: string): void;
+  /** Replaces the endpoints that the API lists, as an owner would in Stripe's dashboard. */
+  setWebhookEndpoints(endpoints: NewWebhookEndpoint[]): Promise<void>;
   /** Saves a test card to a new customer, as if its holder had authenticated. */
   saveCard(number: string): Promise<{ card: string } | { refused: string }>;
   /** Newest first. A cursor is a whole number, as text or not. */
@@ -16,6 +18,14 @@ export interface Sandbox extends SandboxControls {
     limit: number;
     cursor?: string | number | undefined;
   }): Promise<{ items: SandboxPayment[]; nextCursor: string | null }>;
+}
+
+/** Unless given, it is enabled, with the version and the events that Waybill needs. */
+export interface NewWebhookEndpoint {
+  url: string;
+  status?: 'enabled' | 'disabled';
+  api_version?: string | null;
+  enabled_events?: string[];
 }
 
 export interface SandboxPayment {

@@ -5,6 +5,7 @@ import { type StripeSettings, stripeClient } from './client.ts';
 import { listDisputes, readDispute } from './disputes.ts';
 import { findRefund, listRefunds, readRefund, refund } from './refunds.ts';
 import type { PaymentGateway } from './types.ts';
+import { listWebhookEndpoints } from './webhook-endpoints.ts';
 import { readWebhook } from './webhooks.ts';
 
 /** Stripe promises no limit, so this is a generous guess. */
@@ -31,6 +32,7 @@ export function stripeGateway(settings: StripeSettings): PaymentGateway {
     listRefunds: (since) => listRefunds(stripe, since),
     readDispute: (gatewayId) => readDispute(stripe, gatewayId),
     listDisputes: (since) => listDisputes(stripe, since),
+    listWebhookEndpoints: () => listWebhookEndpoints(stripe),
     readWebhook: (body, signature) => readWebhook(settings.webhookSecret, body, signature),
   };
 }

@@ -40,6 +40,8 @@ export interface PaymentGateway {
   /** Every dispute on the account that was opened since then, newest first. */
   listDisputes(since: Date): AsyncIterable<Dispute>;
 
+  /** Null if the key is a restricted one that may not read them. */
+  listWebhookEndpoints(): Promise<WebhookEndpoint[] | null>;
   /** Verifies a webhook and says which object to read. Throws `ForgedWebhook` if the signature is wrong. */
   readWebhook(body: Buffer, signature: string): Hint | undefined;
 }
@@ -121,6 +123,15 @@ export interface Dispute {
   isRefundable: boolean;
   /** When the gateway was asked. A dispute can move back and forth, so only this tells which answer is newer. */
   readAt: Date;
+}
+
+export interface WebhookEndpoint {
+  url: string;
+  isEnabled: boolean;
+  /** Null follows the account's default. */
+  apiVersion: string | null;
+  /** `*` stands for all of them. */
+  events: string[];
 }
 
 export interface Hint {

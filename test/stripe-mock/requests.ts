@@ -79,6 +79,8 @@ async function trade(gateway, sandbox, db) {
   const cardOf = async (number) => gateway.findCard((await sandbox.saveCard(number)).card);
   const capture = ({ gatewayId }) => gateway.capture({ ...money(4000), gatewayId });
 
+  await gateway.listWebhookEndpoints();
+
   const back = { returnUrl: 'https://shop.example/return', cancelUrl: 'https://shop.example/cancel' };
   for (const more of [{}, { hold: hold() }]) {
     const { id } = await gateway.openCardPage({ ...money(0), ...back, email: 'buyer@example.com', ...more });

@@ -33,6 +33,7 @@ export async function openShop({
     port: 0,
     temporalUiUrl: temporal.uiUrl,
     sendsMail: !!smtpUrl,
+    smtpUrl,
   });
   // Tests hold locks on purpose, for as long as a slow machine needs.
   const db = connect(databaseUrl, 4, {

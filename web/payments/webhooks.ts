@@ -1,5 +1,6 @@
 import type { FastifyInstance } from 'fastify';
 import { ForgedWebhook, type Hint } from '../../gateways/stripe/types.ts';
+import { recordDoctorWebhook } from '../../shop/operations/set-up/doctor.ts';
 import { findCardSessionByGatewayId } from '../../shop/orders/payments/card-sessions.ts';
 import { explainInText } from '../failure.ts';
 import type { Services } from '../services.ts';
@@ -27,7 +28,7 @@ export async function stripeWebhooks(scope: FastifyInstance, services: Services)
 async function follow(services: Services, { about, gatewayId }: Hint): Promise<void> {
   if (about === 'card_page') {
     const session = await findCardSessionByGatewayId(services.db, gatewayId);
-    if (session) await settleCardSession(services, session);
+    await (session ? settleCardSession(services, session) : recordDoctorWebhook(services.db, gatewayId));
   }
   if (about === 'refund') {
     const refund = await services.gateway.readRefund(gatewayId);
