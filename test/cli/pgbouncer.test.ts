@@ -63,6 +63,8 @@ test.runIf(pgbouncer)(
     expect((await api.get('/sandbox/payments')).items).toMatchObject([{ captured: 4000 }]);
     const commands = [['check'], ['backup', join(env.WAYBILL_DATA_DIR, 'shop.backup')]];
     expect(await Promise.all(commands.map((args) => waybill(args, env)))).toMatchObject([{ code: 0 }, { code: 0 }]);
+    const doctor = await waybill(['doctor'], env);
+    expect(doctor).toMatchObject({ code: 0, stdout: expect.stringMatching(/a pooler passes on no.*\n.*alter role/) });
   },
   240_000,
 );
