@@ -18,10 +18,11 @@ export function withTerms(sql: Sql, terms: SearchTerms | undefined): Fragment {
   const every = sql`search_query('every_word', words, ${terms.arePartial ? sql`true` : sql`false`})`;
   return sql`
     with terms as materialized (
-      select sku::tsquery, every, every || search_query('english', words, false)
+      select sku::tsquery, every, case when english = every then every else every || english end
         || (sku || case when length(sku) > 3 then ':*' else '' end)::tsquery as loose
       from (select search_words(typed) as words from (select (select ${terms.words}::text) as typed) given offset 0) plain,
-        lateral (select '#' || translate(words, ' -', '') as sku, ${every} as every offset 0) made)`;
+        lateral (select '#' || translate(words, ' -', '') as sku, ${every} as every,
+          search_query('english', words, false) as english offset 0) made)`;
 }
 
 export function matching(sql: Sql): Fragment {

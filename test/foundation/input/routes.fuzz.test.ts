@@ -24,14 +24,15 @@ const people = [customer, owner, await signedInSupplier(shop, product.supplier)]
 const cookies = new Map(people.flatMap((person) => [...person.cookies]));
 
 /** These would sign the test out, leave nothing to work on, or call an address that was made up. */
-const LEFT_OUT = /sign-out|erasure|archiv|discarding|\/office\/staff\/\d|\/users\/\d|webhooks\/.|\/api\/v1\/docs/;
+const LEFT_OUT =
+  /sign-out|erasure|archiv|discarding|forums\/club|\/office\/staff\/\d|\/users\/\d|webhooks\/.|\/api\/v1\/docs/;
 
 const request = (path: string, init = {}) => fetchWithCookies(cookies, shop.url + path, init);
 
 /** Every kind of page that links lead to, and the forms on them. */
 async function findForms() {
   const kindOf = (path) =>
-    path.replace(/\d+/g, '0').replace(/^\/(products|departments|pages|orders\/0)\/[^/?]+/, '/$1');
+    path.replace(/\d+/g, '0').replace(/^\/(products|departments|pages|orders\/0)\/[^/?]+/, '/$1/x');
   const paths = ['/', '/checkout/review', '/account', '/office', '/extranet', '/search?q=cup&refine'];
   paths.push('/departments/brewing?refine', `${telephoneOrder.path}?q=cup`, '/account/sign-in');
   const [seen, forms] = [new Set(paths.map(kindOf)), new Map()];

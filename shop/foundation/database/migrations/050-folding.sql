@@ -10,10 +10,10 @@ create unique index on forum_posters (folded_name(name));
 create function folded_unicode(t text) returns text language sql immutable strict parallel safe
 return normalize(translate(lower(regexp_replace(
   -- Apostrophes and trade marks go first, or they would decompose into spaces and letters.
-  normalize(regexp_replace(t, '[‘’ʻʼ´′＇｀™®©]', '', 'g'), nfkd),
+  normalize(regexp_replace(t, '[‘’ʻʼ´′＇™®©]', '', 'g'), nfkd),
   -- Accents, invisible characters, and the vowel signs that Hebrew, Arabic and Syriac usually leave out.
   -- Other marks stay, since they change the word.
-  '[''`\u0300-\u036f\u00ad\u200c-\u200f\ufe00-\ufe0f\u0591-\u05bd\u05bf\u05c1\u05c2\u05c4\u05c5\u05c7'
+  '[''\u0300-\u036f\u00ad\u200c-\u200f\ufe00-\ufe0f\u0591-\u05bd\u05bf\u05c1\u05c2\u05c4\u05c5\u05c7'
   '\u0610-\u061a\u0640\u064b-\u065f\u0670\u06d6-\u06ed\u0730-\u074a]', '', 'g')),
   -- Dashes; the final sigma; Arabic and Persian forms of one letter; their digits.
   U&'\2010\2012\2013\2014\2212' || U&'\03c2' || U&'\0671\0649\06cc\06a9\0629' || '٠١٢٣٤٥٦٧٨٩۰۱۲۳۴۵۶۷۸۹',
@@ -23,7 +23,7 @@ drop index products_name_trigrams, variants_sku_trigrams, variants_name_trigrams
 
 -- Text as a search compares it: in lower case, without accents or apostrophes, and in one width.
 create or replace function folded(text) returns text language sql immutable parallel safe
-return case when octet_length($1) = length($1) then lower(replace(replace($1, '''', ''), '`', '') collate "C") collate "default"
+return case when octet_length($1) = length($1) then lower(replace($1, '''', '') collate "C") collate "default"
   else folded_unicode($1) end;
 
 create index products_name_trigrams on products using gin (folded(name) gin_trgm_ops);

@@ -54,14 +54,21 @@ create function spaced_words(words text) returns text language sql immutable par
 return case when octet_length(words) = length(words) then words
   else regexp_replace(words, '[' || unspaced_letters() || ']+', ' ', 'g') end;
 
+create function has_other_forms(words text) returns boolean language sql immutable parallel safe
+return words collate "C" ~ '[^ ]-[^ ]|ves\M|\m(men|women|children|feet|teeth|geese|mice|cacti)\M';
+
 -- Takes `search_words`. The conditions spare most text the slower steps.
 create function search_vector(words text) returns tsvector language sql immutable parallel safe
 return strip(to_tsvector('every_word', replace(spaced_words(words), '-', ' ') || ' ' || coalesce(
-    case when words ~ '[^ ]-[^ ]|ves\M|\m(men|women|children|feet|teeth|geese|mice|cacti)\M' then other_forms(words) end, '')))
+    case when has_other_forms(words) then other_forms(words) end, '')))
   || case when octet_length(words) = length(words) then '' else array_to_tsvector(pieces_of(words)) end;
 
--- Takes `search_words`, and asks for each in any of its forms. With `as_beginnings`, each need only begin a word.
-create function search_query(config regconfig, words text, as_beginnings boolean) returns tsquery
+-- Each word of two letters or more need only begin one.
+create function beginnings_of(query tsquery) returns tsquery language sql stable parallel safe
+return regexp_replace(query::text, '[^'' ]{2}''', '\&:*', 'g')::tsquery;
+
+-- The slow path of `search_query`.
+create function query_word_by_word(config regconfig, words text, as_beginnings boolean) returns tsquery
 language plpgsql stable parallel safe set client_min_messages = warning as $$
 declare
   wanted tsquery := '';
@@ -80,12 +87,24 @@ begin
         forms := forms || plainto_tsquery(config, irregular_singular(word));
       end if;
       if as_beginnings then
-        forms := regexp_replace(forms::text, '[^'' ]{2}''', '\&:*', 'g');
+        forms := beginnings_of(forms);
       end if;
     end if;
     wanted := wanted && forms;
   end loop;
   return wanted;
+end $$;
+
+-- Takes `search_words`, and asks for each in any of its forms.
+create function search_query(config regconfig, words text, as_beginnings boolean) returns tsquery
+language plpgsql stable parallel safe as $$
+begin
+  if octet_length(words) > length(words) or has_other_forms(words) then
+    return query_word_by_word(config, words, as_beginnings);
+  elsif as_beginnings then
+    return beginnings_of(plainto_tsquery(config, replace(words, '-', ' ')));
+  end if;
+  return plainto_tsquery(config, replace(words, '-', ' '));
 end $$;
 
 alter table forum_posts drop words,
