@@ -8,6 +8,7 @@ import { importOptions } from '../../shop/exchange/import/options.ts';
 import { createUser } from '../../shop/foundation/access/users.ts';
 import { ORIGINALS } from '../../shop/foundation/theme/theme.ts';
 import { createForum } from '../../shop/marketing/forum/forums.ts';
+import { storeDoctorReport } from '../../shop/operations/set-up/doctor.ts';
 import { dismissSetUp } from '../../shop/operations/set-up/set-up.ts';
 import { STAGES } from '../../shop/orders/parts/progress.ts';
 import { accountLink, member } from '../buying/customers/fixtures.ts';
@@ -41,6 +42,9 @@ export async function stockSampleShop(shop, stepsFile: string) {
   const catalog = await setUp(shop);
   const people = await signPeopleIn(shop, catalog.supplier);
   const associateLink = await approveAssociate(shop, people, catalog.kettle);
+  await storeDoctorReport(shop.db, 'The command line', [
+    { check: 'mail', title: 'Mail', status: 'warning', message: 'No mail is sent.', fix: 'Set SMTP_URL.' },
+  ]);
   const forumPost = await postInForum(shop, people.customer);
   const parts = await trade(shop, catalog, associateLink);
   const goods = await shop.api.post('/returns', {
