@@ -21,7 +21,7 @@ export interface Smtp {
 /** How many messages are sent side by side. Any more would use up their time waiting for a connection. */
 export const SMTP_CONNECTIONS = 4;
 
-/** For the whole of one message, since a server that trickles its reply trips no other limit. It is inside the lease. */
+/** For a whole message, since a server that trickles its reply trips no other limit. Shorter than the queue's lease. */
 const SEND_TIMEOUT_MS = 25_000;
 
 const TIMEOUTS = { dnsTimeout: 5_000, connectionTimeout: 10_000, greetingTimeout: 10_000, socketTimeout: 20_000 };

@@ -53,7 +53,7 @@ export async function startSmtp({ password }: { password?: string } = {}) {
     refusals.set(address, Object.assign(new Error(reason), { responseCode }));
   }
 
-  /** Refuses every message once it has been sent, with the reply that the function gives. Without one, takes them again. */
+  /** Refuses every message after DATA, with the reply that the function gives. Without one, takes them again. */
   function refuseData(reply?: () => string) {
     dataRefusal = reply;
   }

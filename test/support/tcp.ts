@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { createServer } from 'node:net';
 import { onTestFinished } from 'vitest';
 
-/** A server on loopback that lasts as long as the test. By default it takes connections and says nothing, as if frozen. */
+/** A server on loopback that lasts as long as the test. By default it says nothing, as if frozen. */
 export async function tcpServer(onConnection = (_socket) => {}) {
   const sockets = [];
   const server = createServer((socket) => {

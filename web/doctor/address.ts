@@ -110,7 +110,7 @@ export function checkProxy(reply: SiteReply, url: string): Finding {
   );
 }
 
-/** The site itself speaks no HTTPS. Docker may change the port without being a proxy, but does not connect over loopback. */
+/** The site itself speaks no HTTPS. Docker changes the port without being a proxy, but not over loopback. */
 function isProxied({ peer, port }: SiteReply, url: string): boolean {
   const address = new URL(url);
   return address.protocol === 'https:' || (clientAt(peer).isLoopback && Number(address.port || 80) !== port);

@@ -4,7 +4,7 @@ import { findHeldMail } from '../../shop/foundation/mail/server-faults.ts';
 import { type Finding, failed, ok, sentenceFor, warning } from './findings.ts';
 import { type DoctorSettings, takesRealMoney } from './settings.ts';
 
-/** Some servers refuse a sender only once they have a whole message. None is sent, so real mail is the evidence of that. */
+/** Some servers refuse a sender only once they have a whole message. This sends none, so it looks at real mail. */
 export async function checkMail(settings: DoctorSettings, sql: Sql | undefined): Promise<Finding> {
   if (!settings.smtpUrl) {
     return (takesRealMoney(settings) ? failed : warning)(

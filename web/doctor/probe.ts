@@ -1,4 +1,4 @@
-/** Tells the doctor how its request reached the site. The key in the path proves to each that the other is this shop. */
+/** Tells the doctor how its request reached the site. Only this shop's own site accepts the key in the path. */
 import type { FastifyInstance } from 'fastify';
 import { z } from 'zod';
 import { isKeyFor, keyFor } from '../../shop/foundation/secrets.ts';

@@ -10,7 +10,7 @@ export const CARD_PAGES = { name: 'card page', tries: 100, minutes: 10 };
 /** Too few to guess a code with. */
 export const COUPON_TRIES = { name: 'coupon', tries: 30, minutes: 10 };
 
-/** A hook that counts each client's posts. Loopback is not counted: behind a proxy that names no client, it is everybody. */
+/** A hook that counts each client's posts, except loopback's: behind a proxy that names no client, it is everybody. */
 export function limitPosts(sql: Sql, limit: Limit & { name: string }): (request: FastifyRequest) => Promise<void> {
   return async ({ method, ip }) => {
     if (method === 'POST' && !clientAt(ip).isLoopback) await countClientTry(sql, limit.name, ip, limit);

@@ -17,7 +17,7 @@ export async function archivingImpact(sql: Sql, id: number): Promise<{ openParts
 
 /**
  * An archived supplier gets no new orders and has no access. Its open parts carry on, with staff acting for it.
- * Its sessions and tokens end for good, except `keptTokenIds`, which work again if it is restored. So do its mailed links.
+ * Its sessions and tokens end for good. Its mailed links and `keptTokenIds` work again if it is restored.
  */
 export async function setSupplierArchived(
   tx: Transaction,

@@ -43,7 +43,7 @@ export async function addAccount(tx: Transaction, shop: Shop, user: NewUser): Pr
   await inviteUser(tx, shop, user.role === 'supplier' ? 'extranet' : 'office', id);
 }
 
-/** A session reads its user afresh for each page, so a new role applies at once. A former owner's tokens are revoked. */
+/** A new role applies at once, since each page reads its user afresh. A former owner's tokens are revoked. */
 export async function changeStaffMember(
   tx: Transaction,
   id: number,

@@ -1,4 +1,4 @@
-/** Mail that is held up by the mail server and not by its own address or content. All of it shares one attention item. */
+/** Mail that is held up by the mail server, and not by its own address or content. It shares one attention item. */
 import { type AttentionSource, FETCH_LIMIT, SHOWN_PER_SOURCE } from '../attention/item.ts';
 import type { Fragment, Sql } from '../database/connection.ts';
 

@@ -16,7 +16,7 @@ export function supplierPath(shop: Shop, part: Part): string {
   return `/extranet/links/${keyFor(shop, supplierSubject(part))}/parts/${part.id}`;
 }
 
-/** A supplier's link works until 30 days after the part has ended, or until the supplier is archived or changes address. */
+/** The link works until 30 days after the part has ended, or until the supplier is archived or changes address. */
 export async function openSupplierLink(sql: Sql, shop: Shop, partId: number, key: string): Promise<SupplierActor> {
   const part = await readPart(sql, WAYBILL, partId);
   const isStale = part.finishedAt !== null && Date.now() - part.finishedAt.getTime() > 30 * DAY;
