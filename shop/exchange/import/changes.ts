@@ -70,15 +70,15 @@ function ofProducts(tx: Transaction): Fragment {
 }
 
 function ofAttributes(tx: Transaction): Fragment {
-  const valueIn = (table: string): Fragment => tx`(
-    select coalesce(text_value, number_value::text, date_value::text, ${yesOrNo(tx, tx`boolean_value`)})
-    from ${tx(table)} where product_id = c.product_id and attribute_id = c.attribute_id)`;
+  const valueIn = (row: Fragment): Fragment =>
+    tx`coalesce(${row}.text_value, ${row}.number_value::text, ${row}.date_value::text, ${yesOrNo(tx, tx`${row}.boolean_value`)})`;
   return tx`
-    select c.row, p.name, null::text, null::text, a.name, 9, null::text, ${valueIn('attribute_values')}, ${valueIn('planned_values')}
+    select c.row, p.name, null::text, null::text, a.name, 9, null::text, ${valueIn(tx`old`)}, ${valueIn(tx`new`)}
     from (
       select p.row, product_id, attribute_id
       from (select product_id, attribute_id from planned_values union all table dropped_values) touched
       join planned_products p on p.id = product_id and p.is_first and not p.is_new order by p.row limit ${MAX_SHOWN + 1}) c
+    left join attribute_values old using (product_id, attribute_id) left join planned_values new using (product_id, attribute_id)
     join products p on p.id = c.product_id join attributes a on a.id = c.attribute_id`;
 }
 

@@ -123,13 +123,18 @@ export class SheetLine {
     });
   }
 
+  /** The cell as a key to look up. A spreadsheet may have saved the 1 of a flag as 1.0 or '1. */
+  keyword(source: CellSource): string {
+    const text = excerpt(this.peek(source)).replace(/^'/, '').replace('−', '-');
+    const number = /^-?\d/.test(text) ? Number(text.replace(',', '.')) : Number.NaN;
+    if (Number.isNaN(number)) return keyOf(text);
+    return number < 0 ? `minus${-number}` : String(number);
+  }
+
   /** One of some keywords, in any case. `wanted` names them in the error. */
   word<Value>(source: CellSource, words: Map<string, Value>, wanted: string): Read<Value> {
     return this.#read(source, (cell) => {
-      const text = excerpt(cell)
-        .replace(/^'|[.,]0+$/g, '')
-        .replace(/^[-−]1$/, 'minus 1');
-      const value = words.get(keyOf(text));
+      const value = words.get(this.keyword(source));
       if (value === undefined) throw invalid('', `"${excerpt(cell)}" is not ${wanted}.`);
       return value;
     });
@@ -138,7 +143,7 @@ export class SheetLine {
   /** As `word`, for a column that other systems fill in many ways: an unknown word is only a warning. */
   wordIfKnown<Value>(field: Field, words: Map<string, Value>): Value | undefined {
     const text = excerpt(this.peek(field));
-    const value = words.get(keyOf(text));
+    const value = words.get(this.keyword(field));
     if (text && value === undefined)
       this.warn(field, `"${text}" is not understood, and is not used.`, `unknown ${field}`);
     return value;

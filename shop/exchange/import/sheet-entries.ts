@@ -60,10 +60,11 @@ function goodsIn(line: SheetLine): GivenProduct {
   return line.wordIfKnown('needsShipping', YES_OR_NO) === false ? draftIfNew(line, product, NOT_SHIPPED) : product;
 }
 
-/** The text of a plain sheet's row that has nothing else in it. */
+/** The text of a plain sheet's row that has nothing else in the columns that are used. */
 function loneTextIn({ row, table }: SheetLine): string | undefined {
   if (table.format !== 'plain') return undefined;
-  const [cell, other] = row.cells.filter(isFilled);
+  const used = row.cells.filter((cell, i) => isFilled(cell) && table.columns[i]?.use !== 'ignore');
+  const [cell, other] = used.length > 0 ? used : row.cells.filter(isFilled);
   return typeof cell === 'string' && other === undefined && !isNumber(cell) ? cell.trim() : undefined;
 }
 

@@ -35,10 +35,10 @@ export function stockIn(line: SheetLine): StockPatch {
   const { byUse, format, findings } = line.table;
   // Under "In stock" a plain sheet may have a count, where WooCommerce has 1 or 0.
   const hasCountForFlag = !byUse.has('stock') && format !== 'WooCommerce' && /\d/.test(line.peek('inStock'));
-  const word = keyOf(excerpt(line.peek('stock')));
+  const word = line.keyword('stock');
   const flags = [
     STOCK_WORDS.get(word),
-    hasCountForFlag ? undefined : IN_STOCK.get(keyOf(excerpt(line.peek('inStock')))),
+    hasCountForFlag ? undefined : IN_STOCK.get(line.keyword('inStock')),
     line.wordIfKnown('availability', IN_STOCK),
   ];
   if (flags.includes(false)) return { on_hand: 0 };

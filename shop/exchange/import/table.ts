@@ -110,8 +110,9 @@ function repeatsHeadings({ cells }: Row, columns: Column[]): boolean {
   return columns.every(({ index, heading }) => cells[index] === heading);
 }
 
-/** A currency sign alone where an amount belongs, and no digit anywhere. */
+/** Only dashes, or a currency sign alone where an amount belongs and no digit anywhere. */
 function isUnits({ cells }: Row, { byUse }: Table): boolean {
+  if (cells.every((cell) => /^[-–:\s]*$/.test(String(cell)))) return true;
   const amount = cells[(byUse.get('price') ?? byUse.get('cost'))?.index ?? -1];
   return signIn(amount) !== undefined && !cells.some((cell) => /\d/.test(String(cell)));
 }

@@ -36,7 +36,8 @@ async function hasTooManyLines(text: AsyncIterable<string>): Promise<boolean> {
 /** The parser is fed by hand, because a failing stream drops the good rows that it still holds. */
 async function* rowsOf(text: AsyncIterable<string>, delimiter: string): AsyncGenerator<Row> {
   const ready: Row[] = [];
-  let number = 0;
+  let records = 0;
+  const rowsRead = (): number => records + parser.info.empty_lines;
   const parser: Parser = parse({
     delimiter,
     record_delimiter: ['\r\n', '\n', '\r'],
@@ -44,14 +45,15 @@ async function* rowsOf(text: AsyncIterable<string>, delimiter: string): AsyncGen
     // People type 12" for inches, and spaces around quoted cells.
     relax_quotes: true,
     trim: true,
+    skip_empty_lines: true,
     max_record_size: MAX_ROW_CHARACTERS,
     ignore_last_delimiters: MAX_COLUMNS + 1,
     on_record(cells) {
-      number++;
+      records++;
       // The parser builds a costly error for each row that differs in length from its first, so make every row its first.
       Object.assign(parser.info, { records: 0 });
       // A table that was copied from a chat or a web page may still have its code fence.
-      if (cells.some(isFilled) && !/^```\w*$/.test(cells.join(''))) ready.push({ number, cells });
+      if (cells.some(isFilled) && !/^```\w*$/.test(cells.join(''))) ready.push({ number: rowsRead(), cells });
       return null;
     },
   });
@@ -60,13 +62,13 @@ async function* rowsOf(text: AsyncIterable<string>, delimiter: string): AsyncGen
   for await (const piece of text) {
     if (piece) failure = await new Promise((written) => parser.write(piece, written));
     yield* ready.splice(0);
-    if (number > LAST_ROW) throw tooManyRows();
+    if (rowsRead() > LAST_ROW) throw tooManyRows();
     if (failure) break;
   }
   if (!failure) parser.end();
   failure = await ended;
   yield* ready;
-  if (failure) throw failure instanceof CsvError ? malformed(failure, number + 1) : failure;
+  if (failure) throw failure instanceof CsvError ? malformed(failure, rowsRead() + 1) : failure;
 }
 
 function malformed({ code }: CsvError, row: number): Refusal {

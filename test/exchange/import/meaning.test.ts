@@ -204,6 +204,7 @@ describe('layout', () => {
   test.each([
     'Code,Name,Price\nPans,,\nP1,Wok,30\nSubtotal,,30\nKnives,,\nK1,Cleaver,20\n',
     'Name,Code,Price\nPans,,\nWok,P1,30\nKnives,,\nCleaver,K1,20\n',
+    'Code,Name,Price,Remarks\nPans,,,new\nP1,Wok,30,\nKnives,,,\nK1,Cleaver,20,\n',
     'Range,Name,Price\nPans,,\n,Wok,30\nKnives,,\n,Cleaver,20\n',
   ])('the titles of sections are left out of file %#', async (file) => {
     expect((await load(file)).warnings).toMatch(/Row 2: "Pans" looks like the title of a section|"Name": "Pans" looks/);

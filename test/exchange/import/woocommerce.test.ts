@@ -126,6 +126,19 @@ describe('what has no equal here', () => {
     expect(await column('stock')).toEqual([7, 0]);
   });
 
+  test('flags that a spreadsheet has saved as decimals mean the same', async () => {
+    const lines = [
+      'variable,W,Wrap,,,1E+00,1.0',
+      'variation,R,Wrap - Red,15,W,1.0,0.0',
+      'variation,B,Wrap - Blue,15,W,0.0,1.0',
+    ];
+    await load(fileWith('Published,In stock?', ...lines, 'simple,A,Pin,2,,-1.0,1.0'));
+    expect(await rows()).toMatchObject([
+      { sku: 'R', status: 'published', stock: 0 },
+      { sku: 'A', status: 'draft', stock: null },
+    ]);
+  });
+
   test('a hidden product is a draft', async () => {
     const file = fileWith('Published,Visibility in catalog', 'simple,A,Pin,2,,1,hidden', 'simple,B,Tie,8,,1,search');
     expect((await load(file)).warnings).toMatch(/Row 2.*hidden, so it is a draft/);

@@ -2,7 +2,7 @@
 import { excerpt } from '../../../foundation/sheets/numbers.ts';
 import type { Column } from '../header.ts';
 import { keyOf, pairedHeading } from '../headings.ts';
-import type { SheetLine } from '../line.ts';
+import { type SheetLine, YES_OR_NO } from '../line.ts';
 import type { Table } from '../table.ts';
 
 /** The types that extensions add for what is more than one parcel at one price. */
@@ -44,5 +44,7 @@ export function reasonToLeaveOut(line: SheetLine, isVariation: boolean): string 
   if ((types.length > 0 || isVariation) && line.table.byUse.has('price') && !line.peek('price'))
     return 'it has no price';
   // A draft's variations are marked -1, and are kept with it.
-  return isVariation && /^(0|no|false)$/i.test(line.peek('published')) ? 'the variation is switched off' : undefined;
+  return isVariation && YES_OR_NO.get(line.keyword('published')) === false
+    ? 'the variation is switched off'
+    : undefined;
 }
