@@ -8,7 +8,7 @@ import type { Table } from './table.ts';
 const MAX_NAMED = 20;
 const MAY_MATTER =
   /price|cost|discount|sale|special|promo|tax|vat|stock|quantity|qty|avail|visib|hidden|active|status/i;
-/** A whole export from WooCommerce has them all. If one is missing, its heading may be a translation that is not known. */
+/** WooCommerce's whole export has them all. If one is missing, it may be under an unknown translation. */
 const DECISIVE: Field[] = [
   ...(['price', 'promoPrice', 'promoFrom', 'promoUntil', 'taxable', 'taxClass'] as const),
   ...(['stock', 'inStock', 'backorders', 'published', 'visibility', 'parent'] as const),

@@ -86,7 +86,10 @@ export function isFromOtherSuppliers(tx: Transaction, key: Fragment, productId: 
     where given.product = ${key} and offered.product_id = ${productId}) is true)`;
 }
 
-/** Only a SKU that one product has in the file, and one in the shop. Another name from another supplier is another product. */
+/**
+ * Only a SKU that one product has in the file, and one in the shop.
+ * Under another name and from another supplier, it is another product.
+ */
 async function bySku(tx: Transaction): Promise<void> {
   await tx`
     with given as (select sku, min(product) as key from given_variants group by sku having min(product) = max(product)),

@@ -4,7 +4,9 @@ import type { Transaction } from '../../foundation/database/connection.ts';
 import { Refusal } from '../../foundation/refusal.ts';
 import { readShop, type Shop } from '../../foundation/settings/settings.ts';
 import { openFile } from '../../foundation/sheets/open.ts';
+import type { OpenFile } from '../../foundation/sheets/sheet.ts';
 import type { Field } from './headings.ts';
+import { startHeartbeat } from './heartbeat.ts';
 import type { ImportOptions } from './options.ts';
 import { Findings, type Report } from './report.ts';
 import { openTable, type Table } from './table.ts';
@@ -45,12 +47,15 @@ export async function runImport(
       await tx.savepoint(async (inner) => {
         const shop = await readShop(inner);
         await inner`select set_config('timezone', ${shop.timeZone}, true), set_config('work_mem', '32MB', true)`;
-        const file = await openFile(request.path, request.options.encoding);
+        const stopHeartbeat = startHeartbeat(inner);
+        let file: OpenFile | undefined;
         try {
+          file = await openFile(request.path, request.options.encoding);
           const table = await openTable(file, fields, request.options, shop, findings);
           if (!findings.hasErrors) await work(inner, { ...request, table, shop, readRow: pacerFor(request) });
         } finally {
-          file.close();
+          file?.close();
+          await stopHeartbeat();
         }
         if (request.dryRun || findings.hasErrors) throw new Rollback();
       });

@@ -50,7 +50,7 @@ async function* rowsOf(text: AsyncIterable<string>, delimiter: string): AsyncGen
     ignore_last_delimiters: MAX_COLUMNS + 1,
     on_record(cells) {
       records++;
-      // The parser builds a costly error for each row that differs in length from its first, so make every row its first.
+      // The parser builds a costly error for each row whose length differs from its first's. So each row is its first.
       Object.assign(parser.info, { records: 0 });
       // A table that was copied from a chat or a web page may still have its code fence.
       if (cells.some(isFilled) && !/^```\w*$/.test(cells.join(''))) ready.push({ number: rowsRead(), cells });

@@ -4,6 +4,7 @@ import fc from 'fast-check';
 import iconv from 'iconv-lite';
 import { afterAll, beforeEach, describe, expect, test, vi } from 'vitest';
 import { exportCatalog } from '../../../shop/exchange/import/export.ts';
+import { startHeartbeat } from '../../../shop/exchange/import/heartbeat.ts';
 import { connect } from '../../../shop/foundation/database/connection.ts';
 import { readSettings } from '../../../shop/foundation/settings/settings.ts';
 import { markOf, readNumber, scaled } from '../../../shop/foundation/sheets/numbers.ts';
@@ -302,6 +303,15 @@ describe('merging', () => {
     expect(await db`select from products union all select from suppliers where archived_at is null`).toHaveLength(0);
     expect(await load(SHOPIFY, { supplier: 'Loom' })).toEqual(dry);
   });
+
+  test('a transaction does not look idle while its file is read', () =>
+    db.begin(async (tx) => {
+      const [{ pid }] = await tx`select pg_backend_pid() as pid`;
+      const stop = startHeartbeat(tx, 10);
+      const lastQuery = async () => (await db`select query from pg_stat_activity where pid = ${pid}`)[0].query;
+      await expect.poll(lastQuery).toContain('heartbeat');
+      await stop();
+    }));
 
   test('an import does not wait for, or hold, an offer that it leaves as it is', async () => {
     await load('Name,Price,Stock\nMug,5,1\nJug,6,1\n');

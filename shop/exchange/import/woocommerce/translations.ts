@@ -1,8 +1,8 @@
 /** The headings of WooCommerce's export. It translates them, but not values such as `variable` or `hidden`. */
 
 /**
- * Each entry lists its forms in English, German, French, Spanish, Italian, Dutch, Portuguese, Polish and Russian, in that
- * order. A translation changes between releases, and Portugal's differs from Brazil's, so a language may have several.
+ * Each entry lists its forms in English, German, French, Spanish, Italian, Dutch, Portuguese, Polish and Russian.
+ * A translation changes between releases, and Portugal's differs from Brazil's, so a language may have several.
  */
 export const WOOCOMMERCE_HEADINGS = {
   rowId: 'ID | Identyfikator',
