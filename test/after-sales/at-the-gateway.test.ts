@@ -260,6 +260,37 @@ describe("a capture in the gateway's dashboard", () => {
     expect(await refundedAtGateway(part)).toBe(3525);
   });
 
+  test('pays for a part whose renewal was declined, and the part goes on', async () => {
+    const { part, card, charge } = await held();
+    await sandbox.declineFromNow(card);
+    await shop.db`update payments set renew_at = now() where part_id = ${part.id}`;
+    await staff.post(`/office/parts/${part.id}/wake-up`);
+    await shop.reaches(part, 'payment_needed');
+    await sandbox.captureInDashboard(charge);
+
+    await shop.reaches(part, 'awaiting_shipment');
+  });
+
+  test('of both an old hold and its renewal is booked once, and the owner is told of the other', async () => {
+    const { part, charge } = await held();
+    await sandbox.disturb({ kind: 'rate_limit', operation: 'release' });
+    await shop.db`update payments set renew_at = now() where part_id = ${part.id}`;
+    await staff.post(`/office/parts/${part.id}/wake-up`);
+    await expect
+      .poll(() => shop.db`select from payments where part_id = ${part.id} and status = 'held'`)
+      .toHaveLength(2);
+    await sandbox.captureInDashboard((await shop.paymentsFor(part))[1].id);
+    await webhooksArrive();
+    await sandbox.captureInDashboard(charge);
+    await isMailed(OWNER, `Part ${part.reference} has been charged twice`);
+    expect(await problems()).toMatchObject([{ message: expect.stringContaining(`${charge} as an extra charge`) }]);
+    await sandbox.refundInDashboard(charge);
+    await shop.ship(part);
+
+    expect(await shop.finished(part)).toBe('completed');
+    expect(await books(part)).toMatchObject({ gateway: 3525 });
+  });
+
   test('of less than the total has the rest written off', async () => {
     const { part, charge } = await held();
     await sandbox.captureInDashboard(charge, 3000);

@@ -166,6 +166,20 @@ describe('commission', () => {
     await expect(shop.api.post('/ledger/transfers', early)).rejects.toThrow(/409.*Only £0.00/);
   });
 
+  test("is earned when a part captured in the gateway's dashboard ships, and shrinks with a refund there", async () => {
+    const person = await associate();
+    const order = await (await referredBy(await person.link())).buy([beans]);
+    const [part] = await shop.partsOf(order);
+    await shop.clear(part);
+    const [{ id, amount }] = await shop.paymentsFor(part);
+    await shop.sandbox.captureInDashboard(id);
+    await expect.poll(shop.sandbox.pendingWebhooks).toBe(0);
+    await shop.ship(part);
+    await person.earns(75);
+    await shop.sandbox.refundInDashboard(id, Math.round(amount / 3));
+    await person.earns(50);
+  });
+
   test('waits for a dispute, and goes when that is lost', async () => {
     await shop.api.patch('/settings', { commissionHeldFor: 'PT1S' });
     const person = await associate();
