@@ -21,7 +21,7 @@ export interface Smtp {
 /** How many messages are sent side by side. Any more would use up their time waiting for a connection. */
 export const SMTP_CONNECTIONS = 4;
 
-/** For the whole of one message, since a server that trickles its reply trips no other limit. It is inside the lease. */
+/** For a whole message, since a server that trickles its reply trips no other limit. Shorter than the queue's lease. */
 const SEND_TIMEOUT_MS = 25_000;
 
 const TIMEOUTS = { dnsTimeout: 5_000, connectionTimeout: 10_000, greetingTimeout: 10_000, socketTimeout: 20_000 };
@@ -52,4 +52,19 @@ export function openSmtp(url: string, timeoutMs = SEND_TIMEOUT_MS): Smtp {
     },
     close: () => transport.close(),
   };
+}
+
+/** Connects and signs in, without sending. Returns the server's reply if it refuses, and throws if there is none. */
+export async function signInToSmtp(url: string): Promise<string | undefined> {
+  // Otherwise a server that offers no sign-in would seem to have accepted it.
+  const transport = createTransport({ url, ...TIMEOUTS, forceAuth: new URL(url).username !== '' });
+  try {
+    await transport.verify();
+    return undefined;
+  } catch (error) {
+    if (error instanceof Error && 'code' in error && error.code === 'EAUTH') return failureOf(error).reason;
+    throw error;
+  } finally {
+    transport.close();
+  }
 }

@@ -4,6 +4,7 @@ import fc from 'fast-check';
 import iconv from 'iconv-lite';
 import { afterAll, beforeEach, describe, expect, test, vi } from 'vitest';
 import { exportCatalog } from '../../../shop/exchange/import/export.ts';
+import { startHeartbeat } from '../../../shop/exchange/import/heartbeat.ts';
 import { connect } from '../../../shop/foundation/database/connection.ts';
 import { readSettings } from '../../../shop/foundation/settings/settings.ts';
 import { markOf, readNumber, scaled } from '../../../shop/foundation/sheets/numbers.ts';
@@ -29,6 +30,7 @@ describe('reading', () => {
     ['Windows-1252', iconv.encode(CLEAN, 'windows-1252')],
     ['a code fence', `\`\`\`csv\n${CLEAN}\`\`\``],
     ['a row of units', CLEAN.replace('\n', '\n,,(£)\n')],
+    ['a rule below the headings', CLEAN.replace('\n', '\n---,---,--:\n')],
     ['separate accents', CLEAN.normalize('NFD')],
     ['semicolons and decimal commas', 'SKU;Name;Price\r007;Crème €;12,50\rA2;Sofa;1.299,00'],
     ['signs and spaces', 'price (GBP) | NAME | Item_Code\n£12.50 | "Crème €" | \'007\n1 299 GBP | Sofa | A2'],
@@ -116,6 +118,7 @@ describe('reading', () => {
     [`${good}Cup,1.299`, /Row 3, column "Price".*more than 2 decimal places/],
     [`${good}Cup,(5.00)`, /Row 3, column "Price".*less than nothing/],
     [`${good}Cup,1000000`, /Row 3, column "Price".*limit/],
+    [`${good}\n \n\nCup,x`, /Row 6, column "Price"/],
     [`${good}Cup,`, /Row 3, column "Price".*no price/],
     [`${good},5`, /Row 3, column "Name".*no name/],
     [`${good}#REF!,5`, /Row 3, column "Name".*#REF!/],
@@ -300,6 +303,15 @@ describe('merging', () => {
     expect(await db`select from products union all select from suppliers where archived_at is null`).toHaveLength(0);
     expect(await load(SHOPIFY, { supplier: 'Loom' })).toEqual(dry);
   });
+
+  test('a transaction does not look idle while its file is read', () =>
+    db.begin(async (tx) => {
+      const [{ pid }] = await tx`select pg_backend_pid() as pid`;
+      const stop = startHeartbeat(tx, 10);
+      const lastQuery = async () => (await db`select query from pg_stat_activity where pid = ${pid}`)[0].query;
+      await expect.poll(lastQuery).toContain('heartbeat');
+      await stop();
+    }));
 
   test('an import does not wait for, or hold, an offer that it leaves as it is', async () => {
     await load('Name,Price,Stock\nMug,5,1\nJug,6,1\n');
