@@ -52,7 +52,12 @@ export function fewProblems(problems: readonly FieldProblem[]): FieldProblem[] {
 export function parse<Schema extends z.ZodType>(schema: Schema, input: unknown): z.output<Schema> {
   const result = schema.safeParse(input);
   if (result.success) return result.data;
-  const problems = fewProblems(result.error.issues.map(({ path, message }) => ({ field: path.join('.'), message })));
+  throw invalidFields(
+    fewProblems(result.error.issues.map(({ path, message }) => ({ field: path.join('.'), message }))),
+  );
+}
+
+export function invalidFields(problems: FieldProblem[]): Refusal {
   const summary = problems.map(({ field, message }) => (field ? `${field}: ${message}` : message)).join('; ');
-  throw new Refusal('invalid', summary, problems);
+  return new Refusal('invalid', summary, problems);
 }

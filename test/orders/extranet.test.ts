@@ -30,6 +30,18 @@ test('a supplier confirms, is cleared, prints the slip and ships', async () => {
   expect((await get('/extranet')).text).toContain('0 To confirm 0 To ship 0 Do not ship yet 1 Done');
 });
 
+test('the company and the telephone number reach the supplier, with the address as its country writes it', async () => {
+  const place = { city: 'Albany', region: 'New York', postcode: '12207', country: 'US' };
+  const shippingAddress = { ...ADDRESS, ...place, company: 'Hudson Looms', phone: '518 555 0142' };
+  const { get, part, path, product } = await supplierWithOrder({ shippingAddress });
+  await shop.clear(part);
+  const lines = /Test Buyer\s+Hudson Looms\s+1 Mill Lane\s+Albany, NY 12207\s+United States\s+Telephone 518 555 0142/;
+  for (const page of [path, `${path}/packing-slip`]) expect((await get(page)).text).toMatch(lines);
+  await expect.poll(async () => (await shop.mailTo(product.supplier.email)).at(-1).text).toMatch(lines);
+  const seen = await (await shop.apiFor(product.supplier)).get(`/parts/${part.id}`);
+  expect(seen.shippingAddress).toEqual({ ...shippingAddress, regionCode: 'NY' });
+});
+
 test('a second click on "confirm" ships nothing', async () => {
   const { post, part, path } = await supplierWithOrder();
   await post(`${path}/confirmation`);

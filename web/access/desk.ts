@@ -1,7 +1,7 @@
 import type { FastifyInstance, FastifyPluginAsync, FastifyRequest } from 'fastify';
 import { userOfSession } from '../../shop/foundation/access/sessions.ts';
 import type { Area, User } from '../../shop/foundation/access/users.ts';
-import { addressLines } from '../../shop/foundation/addresses/address.ts';
+import { addressLines } from '../../shop/foundation/addresses/printing.ts';
 import type { Sql } from '../../shop/foundation/database/connection.ts';
 import { Refusal } from '../../shop/foundation/refusal.ts';
 import type { Shop } from '../../shop/foundation/settings/settings.ts';

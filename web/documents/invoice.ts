@@ -1,6 +1,6 @@
 import type { FastifyReply } from 'fastify';
 import type { Actor } from '../../shop/foundation/access/actor.ts';
-import { addressLines } from '../../shop/foundation/addresses/address.ts';
+import { addressLines } from '../../shop/foundation/addresses/printing.ts';
 import type { Sql } from '../../shop/foundation/database/connection.ts';
 import { formatFor } from '../../shop/foundation/language/format.ts';
 import { readInvoice } from '../../shop/orders/invoices/invoice.ts';

@@ -1,21 +1,35 @@
 /** The fields that a checkout shares with an order keyed in by staff. */
 import type { ShippingChoice } from '../../shop/buying/basket/basket.ts';
-import { MAX_LINES } from '../../shop/foundation/fields.ts';
-import { parse } from '../../shop/foundation/refusal.ts';
-import { type CheckoutDetails, checkoutDetails } from '../../shop/orders/orders/details.ts';
+import type { Sql } from '../../shop/foundation/database/connection.ts';
+import { email, MAX_LINES } from '../../shop/foundation/fields.ts';
+import { invalidFields } from '../../shop/foundation/refusal.ts';
+import type { Shop } from '../../shop/foundation/settings/settings.ts';
+import type { CheckoutDetails } from '../../shop/orders/orders/details.ts';
+import { addressIn } from './addresses.ts';
 import { type Form, formOf, group, numberIn } from './forms.ts';
 
-export function detailsForm({ country }: { country: string }, details: Partial<CheckoutDetails> | null): Form {
-  const blank = { shippingAddress: { country }, billingAddress: { country } };
-  return formOf({ ...blank, ...details, billingDiffers: Boolean(details?.billingAddress) });
+export function detailsForm(details: CheckoutDetails | null): Form {
+  return formOf({ ...details, billingDiffers: Boolean(details?.billingAddress) });
 }
 
 /** A signed-in customer's address is taken as it is stored, since mail has already reached it. */
-export function detailsIn(values: Form['values'], accountEmail?: string): CheckoutDetails {
-  const billing = values.billingDiffers ? { billingAddress: group(values, 'billingAddress') } : {};
-  const addresses = { shippingAddress: group(values, 'shippingAddress'), ...billing };
-  if (accountEmail) return { email: accountEmail, ...parse(checkoutDetails.omit({ email: true }), addresses) };
-  return parse(checkoutDetails, { email: values.email, ...addresses });
+export async function detailsIn(
+  sql: Sql,
+  shop: Shop,
+  values: Form['values'],
+  accountEmail?: string,
+): Promise<CheckoutDetails> {
+  const typedEmail = accountEmail ? { data: accountEmail, error: undefined } : email.safeParse(values.email);
+  const shipping = await addressIn(sql, shop, values, 'shipping');
+  const billing = values.billingDiffers ? await addressIn(sql, shop, values, 'billing') : undefined;
+  const problems = [
+    ...(typedEmail.error?.issues.map(({ message }) => ({ field: 'email', message })) ?? []),
+    ...shipping.problems,
+    ...(billing?.problems ?? []),
+  ];
+  if (!typedEmail.data || !shipping.address || problems.length > 0) throw invalidFields(problems);
+  const billed = billing?.address && { billingAddress: billing.address };
+  return { email: typedEmail.data, shippingAddress: shipping.address, ...billed };
 }
 
 export function shippingChoicesIn(values: Form['values']): ShippingChoice[] {

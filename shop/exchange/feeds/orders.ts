@@ -1,6 +1,6 @@
 import type { Readable } from 'node:stream';
 import { z } from 'zod';
-import type { Address } from '../../foundation/addresses/address.ts';
+import { type Address, withRegionCode } from '../../foundation/addresses/address.ts';
 import type { Sql } from '../../foundation/database/connection.ts';
 import { formatFor } from '../../foundation/language/format.ts';
 import { parse } from '../../foundation/refusal.ts';
@@ -53,8 +53,9 @@ function orderElement(order: OrderRecord, money: Money): Markup {
   ]);
 }
 
-function addressElement(tag: string, { name, line1, line2, city, region, postcode, country }: Address): Markup {
-  return element(tag, {}, fields({ name, line1, line2, city, region, postcode, country }));
+function addressElement(tag: string, address: Address): Markup {
+  const { name, line1, line2, city, region, postcode, country, regionCode, company, phone } = withRegionCode(address);
+  return element(tag, {}, fields({ name, line1, line2, city, region, postcode, country, regionCode, company, phone }));
 }
 
 function partElement(part: PartRecord, money: Money): Markup {

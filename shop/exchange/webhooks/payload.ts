@@ -3,7 +3,7 @@
 import { WAYBILL } from '../../foundation/access/actor.ts';
 import { only, type Sql } from '../../foundation/database/connection.ts';
 import { readShop } from '../../foundation/settings/settings.ts';
-import { readOrder } from '../../orders/orders/orders.ts';
+import { addressesWithCodes, readOrder } from '../../orders/orders/orders.ts';
 import type { PartEvent, RecordedEvent } from '../../orders/parts/events.ts';
 import { forSupplier, pick } from '../../orders/parts/for-supplier.ts';
 import { orderPath } from '../../orders/parts/links.ts';
@@ -30,7 +30,8 @@ export async function payloadOf(sql: Sql, { eventId, type, supplierId }: DueDeli
 async function orderView(sql: Sql, id: number): Promise<object> {
   const [shop, order] = await Promise.all([readShop(sql), readOrder(sql, id)]);
   return {
-    ...pick(order, ['number', 'status', 'placedAt', 'email', 'shippingAddress', 'billingAddress']),
+    ...pick(order, ['number', 'status', 'placedAt', 'email']),
+    ...addressesWithCodes(order),
     ...pick(order, ['currency', 'pricesIncludeTax', 'couponCode', 'total']),
     url: shop.url + orderPath(shop, order),
     parts: order.parts.map(ownersView),

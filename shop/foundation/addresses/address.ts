@@ -1,7 +1,10 @@
 import { z } from 'zod';
 import { optionalText, text } from '../fields.ts';
-import type { Format } from '../language/format.ts';
-import { COUNTRY_CODES, needsPostcode } from './countries.ts';
+import type { FieldProblem } from '../refusal.ts';
+import { conventionsOf } from './conventions.ts';
+import { COUNTRY_CODES } from './countries.ts';
+import { localPostcode } from './postcodes.ts';
+import { regionCodeFor, regionCodeOf, regionCodesAt, regionName } from './regions.ts';
 
 export const country = z
   .string('Choose a country')
@@ -9,27 +12,85 @@ export const country = z
   .toUpperCase()
   .refine((code) => COUNTRY_CODES.includes(code), 'Choose a country, by its two-letter code such as GB');
 
-export const address = z
-  .strictObject({
-    name: text('the full name'),
-    line1: text('the first line of the address'),
-    line2: optionalText('the second line of the address').optional(),
-    city: text('the town or city', 100),
-    region: optionalText('the county, state or region', 100).optional(),
-    postcode: optionalText('the postcode', 20).optional(),
-    country,
+const phone = optionalText('the telephone number', 40).refine(
+  (typed) => typed === '' || (/^[\d\s+()./\p{Pd}]+((x|ext\.?) ?\d+)?$/iu.test(typed) && /(\d\D*){5}/.test(typed)),
+  'Enter the telephone number in digits, with its area code',
+);
+
+/** Each field by itself, with none of its country's rules. */
+export const addressFields = z.strictObject({
+  name: text('the full name'),
+  company: optionalText('the company').optional(),
+  line1: text('the first line of the address'),
+  line2: optionalText('the second line of the address').optional(),
+  city: text('the town or city', 100),
+  region: optionalText('the county, state or region', 100).optional(),
+  postcode: optionalText('the postcode', 20).optional(),
+  country,
+  phone: phone.optional(),
+});
+
+export type Address = z.infer<typeof addressFields>;
+
+/** An address from another program. It is kept as it was given, and refused only where it would mislead. */
+export const address = addressFields
+  .extend({
+    regionCode: optionalText("the region's code", 100)
+      .optional()
+      .describe('So that an answer can be sent back. Used only if neither the region nor the postcode tells'),
   })
-  .refine(({ country, postcode }) => Boolean(postcode) || !needsPostcode(country), {
-    path: ['postcode'],
-    message: 'Enter the postcode',
+  .superRefine((given, context) => {
+    const problem = misleadingPostcode(given);
+    if (problem) context.addIssue({ code: 'custom', path: [problem.field], message: problem.message });
+  })
+  .transform(({ regionCode, ...given }): Address => {
+    const isNeeded = !given.region && regionCodeOf(given.country, regionCode) && !regionCodeFor(given);
+    return isNeeded ? { ...given, region: regionCode } : given;
   });
 
-export type Address = z.infer<typeof address>;
+/** As answers and feeds give an address. The code is worked out on reading, so that old orders have it too. */
+export function withRegionCode(stored: Address): Address & { regionCode?: string } {
+  const regionCode = regionCodeFor(stored);
+  return regionCode ? { ...stored, regionCode } : stored;
+}
 
-/** An address as it goes on a parcel. */
-export function addressLines(
-  { name, line1, line2, city, region, postcode, country }: Address,
-  format: Format,
-): string[] {
-  return [name, line1, line2, city, region, postcode, format.country(country)].flatMap((line) => line || []);
+/** A note for staff, if an address names a region that its country's list lacks. */
+export function unknownRegionNote(stored: Address): string | undefined {
+  const { region } = conventionsOf(stored.country);
+  if (!stored.region || !region.isListed || regionCodeOf(stored.country, stored.region)) return undefined;
+  const inferred = regionCodeFor(stored);
+  const hint = inferred ? ` The postcode is in ${regionName(stored.country, inferred)}.` : '';
+  return `The ${region.name} “${stored.region}” is not recognised.${hint}`;
+}
+
+function misleadingPostcode(given: Address): FieldProblem | undefined {
+  const { region, postcode } = conventionsOf(given.country);
+  if (!given.postcode) return postcode.need === 'required' ? missingPostcode(given.country) : undefined;
+  if (region.need !== 'required') return undefined;
+  // A number that has lost or gained a digit, as in a spreadsheet, would be taken for another place's.
+  if (/^\d+$/.test(given.postcode) && !localPostcode(given.country, given.postcode))
+    return malformedPostcode(given.country);
+  return postcodeElsewhere(given);
+}
+
+export function missingPostcode(country: string): FieldProblem {
+  return { field: 'postcode', message: `Enter the ${conventionsOf(country).postcode.name}` };
+}
+
+export function malformedPostcode(country: string): FieldProblem {
+  const { name, example } = conventionsOf(country).postcode;
+  return { field: 'postcode', message: `Enter the ${name} in full${example ? `, like ${example}` : ''}` };
+}
+
+/** The problem of a postcode that belongs to another region than the one named. */
+export function postcodeElsewhere(given: Pick<Address, 'country' | 'region' | 'postcode'>): FieldProblem | undefined {
+  const named = regionCodeOf(given.country, given.region);
+  const possible = regionCodesAt(given.country, given.postcode);
+  if (!named || possible.length === 0 || possible.includes(named)) return undefined;
+  const { region, postcode } = conventionsOf(given.country);
+  const place = regionName(given.country, named);
+  return {
+    field: 'postcode',
+    message: `${given.postcode} is not in ${place}. Check the ${postcode.name} and the ${region.name}`,
+  };
 }

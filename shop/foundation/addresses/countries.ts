@@ -8,17 +8,6 @@ export const COUNTRY_CODES: readonly string[] = codes(`
   SA SB SC SD SE SG SH SI SJ SK SL SM SN SO SR SS ST SV SX SY SZ TC TD TF TG TH TJ TK TL TM TN TO TR TT TV TW TZ
   UA UG UM US UY UZ VA VC VE VG VI VN VU WF WS XK YE YT ZA ZM ZW`);
 
-/** Countries with no postcodes, or where most people do not know theirs. */
-const WITHOUT_POSTCODES = new Set(
-  codes(`
-  AE AG AO AQ AW BF BH BI BJ BO BQ BS BV BW BZ CD CF CG CI CK CM CW DJ DM ER FJ GA GD GH GM GQ GY HK JM KI KM KN KP
-  LY ML MO MR MW NR NU PA QA RW SB SC SL SO SR SS ST SX SY TD TF TG TK TL TO TT TV UG VU YE ZW`),
-);
-
-export function needsPostcode(country: string): boolean {
-  return !WITHOUT_POSTCODES.has(country);
-}
-
 export interface CountryOption {
   value: string;
   label: string;

@@ -1,5 +1,5 @@
 import { compile } from 'html-to-text';
-import { addressLines } from '../addresses/address.ts';
+import { addressLines } from '../addresses/printing.ts';
 import type { Sql } from '../database/connection.ts';
 import { formatFor } from '../language/format.ts';
 import { ERASED } from '../personal-data/erased.ts';

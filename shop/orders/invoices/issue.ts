@@ -31,7 +31,7 @@ async function issue(
   await tx`
     insert into invoices (kind, part_id, refund_id, total, content)
     select ${kind}, ${part.id}, ${refundId}, ${total},
-      ${tx.json({ ...contentOf(part, items, total) })}::jsonb || jsonb_build_object('buyer', o.billing_address)
+      ${tx.json({ ...contentOf(part, items, total) })}::jsonb || jsonb_build_object('buyer', o.billing_address - 'phone')
     from orders o where o.id = ${part.orderId}
       and not exists (select 1 from invoices where part_id = ${part.id} and refund_id is not distinct from ${refundId})`;
 }

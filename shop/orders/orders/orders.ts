@@ -1,5 +1,5 @@
 import { WAYBILL } from '../../foundation/access/actor.ts';
-import type { Address } from '../../foundation/addresses/address.ts';
+import { type Address, withRegionCode } from '../../foundation/addresses/address.ts';
 import type { Fragment, Sql } from '../../foundation/database/connection.ts';
 import { found } from '../../foundation/refusal.ts';
 import { type Part, selectParts } from '../parts/part.ts';
@@ -22,12 +22,19 @@ export interface Order {
   parts: Part[];
 }
 
+type Addresses = Pick<Order, 'shippingAddress' | 'billingAddress'>;
+
 export async function readOrder(sql: Sql, id: number): Promise<Order> {
   return found(await selectOrder(sql, sql`id = ${id}`), 'The order');
 }
 
 export async function readOrderByNumber(sql: Sql, number: string): Promise<Order> {
   return found(/^\d{1,18}$/.test(number) ? await selectOrder(sql, sql`number = ${number}`) : undefined, 'The order');
+}
+
+/** An order's two addresses, as other programs are given them. */
+export function addressesWithCodes({ shippingAddress, billingAddress }: Addresses): Addresses {
+  return { shippingAddress: withRegionCode(shippingAddress), billingAddress: withRegionCode(billingAddress) };
 }
 
 async function selectOrder(sql: Sql, which: Fragment): Promise<Order | undefined> {

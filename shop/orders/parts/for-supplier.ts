@@ -1,3 +1,4 @@
+import { withRegionCode } from '../../foundation/addresses/address.ts';
 import { sum } from '../../foundation/money/share.ts';
 import type { Line, Part } from './part.ts';
 
@@ -31,6 +32,7 @@ export type SupplierPart = Pick<Part, (typeof SHOWN)[number]> & {
 export function forSupplier(part: Part): SupplierPart {
   return {
     ...pick(part, SHOWN),
+    shippingAddress: withRegionCode(part.shippingAddress),
     lines: part.lines.map((line) =>
       pick(line, ['id', 'variantId', 'name', 'sku', 'supplierCode', 'quantity', 'unitCost']),
     ),

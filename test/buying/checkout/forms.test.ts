@@ -1,12 +1,14 @@
 import Fastify from 'fastify';
-import { expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test } from 'vitest';
 import { limitPosts } from '../../../web/storefront/limits.ts';
+import { signedInStaff } from '../../foundation/access/fixtures.ts';
 import { fieldIn, newCustomer } from '../../support/customer.ts';
-import { ADDRESS } from '../../support/fixtures.ts';
+import { ADDRESS, CARDS } from '../../support/fixtures.ts';
 import { openShop } from '../../support/shop.ts';
 
 const shop = await openShop({ worker: false });
-await shop.api.post('/shipping-methods', { name: 'Post', perPart: 0, countries: ['GB', 'DE', 'AE', 'QA', 'HK'] });
+const SERVED = ['AE', 'AU', 'DE', 'GB', 'HK', 'IE', 'PT', 'QA', 'US'];
+const post = await shop.api.post('/shipping-methods', { name: 'Post', perPart: 0, countries: SERVED });
 const mug = await shop.product({ name: 'Mug', price: 1000, stock: null });
 const quantityOf = (product) => `quantity.${product.variantId}`;
 
@@ -65,7 +67,7 @@ test.each(['/checkout', '/checkout/review'])('%s with no basket leads to the emp
   expect((await newCustomer(shop).visit(path)).text).toContain('Your basket is empty');
 });
 
-test.each(['AE', 'QA', 'HK'])('an address in %s needs no postcode', async (country) => {
+test.each(['AE', 'QA', 'HK', 'IE'])('an address in %s needs no postcode', async (country) => {
   expect((await newCustomer(shop).buy([mug], { address: { country, postcode: '' } })).status).toBe(200);
 });
 
@@ -77,6 +79,101 @@ test.each([
   expect(page.status).toBe(422);
   expect(page.html).toContain(`<a href="#shippingAddress.${field}">${message}</a>`);
   expect(fieldIn(page, 'shippingAddress.line1')).toBe(ADDRESS.line1);
+});
+
+describe('the address form follows the country', () => {
+  const ALBANY = { country: 'US', city: 'Albany', region: 'NY', postcode: '12207' };
+  const optionsOf = ({ html }, name) =>
+    [...new RegExp(`<select id="${name}".*`).exec(html)[0].matchAll(/value="(\w+)"/g)].map(([, value]) => value);
+  const problemsOn = ({ html }) =>
+    [...html.matchAll(/<a href="#shippingAddress\.(\w+)">([^<]*)/g)].map((m) => m.slice(1));
+
+  async function orderByApi(address) {
+    const { card } = await shop.api.post('/sandbox/cards', { number: CARDS.good });
+    const lines = [{ variantId: mug.variantId, quantity: 1 }];
+    const shippingAddress = { ...ADDRESS, ...address };
+    const order = { email: 'api@example.com', shippingAddress, lines, shippingMethodId: post.id, card };
+    return shop.api.send('POST', '/orders', order);
+  }
+
+  test('it offers the countries served, and redraws itself for another without saving or complaining', async () => {
+    const customer = newCustomer(shop);
+    await customer.add(mug);
+    const british = await customer.visit('/checkout');
+    expect(optionsOf(british, 'shippingAddress.country').sort()).toEqual(SERVED);
+    expect(optionsOf(british, 'billingAddress.country')).toContain('FR');
+    expect(british.html).not.toContain('name="shippingAddress.region"');
+
+    const american = await customer.giveDetails({ country: 'US', postcode: '' }, { showCountry: 'shipping' });
+    expect(american).toMatchObject({ status: 200, path: '/checkout', text: expect.stringMatching(/State .*ZIP code/) });
+    expect(optionsOf(american, 'shippingAddress.region')).toContain('NY');
+    expect([problemsOn(american), fieldIn(american, 'shippingAddress.line1')]).toEqual([[], ADDRESS.line1]);
+    expect((await customer.visit('/checkout/review')).path).toBe('/checkout');
+  });
+
+  test.each([
+    ['a ZIP code of four digits', { postcode: '1121' }, 'Enter the ZIP code in full, like 95014'],
+    ['a New York ZIP code in Texas', { region: 'TX' }, '12207 is not in Texas. Check the ZIP code and the state'],
+  ])('%s is a field error, on the form and in the API', async (_what, change, message) => {
+    const address = { ...ALBANY, ...change };
+    expect(problemsOn(await newCustomer(shop).review([mug], address))).toEqual([['postcode', message]]);
+    expect(await orderByApi(address)).toMatchObject({
+      status: 422,
+      body: { errors: [{ field: 'shippingAddress.postcode', message }] },
+    });
+  });
+
+  test('the API takes Ireland with no postcode, and answers with a code beside the region as it was given', async () => {
+    const { body } = await orderByApi({ country: 'IE', region: 'county cork', postcode: undefined });
+    for (const address of [body.shippingAddress, body.billingAddress, body.parts[0].shippingAddress])
+      expect(address).toMatchObject({ region: 'county cork', regionCode: 'CO' });
+  });
+
+  test('a state is asked for, and bears its tax however it is spelt', async () => {
+    await shop.api.post('/tax-rates', { country: 'US', region: 'NY', rate: '8' });
+    const review = (region) => newCustomer(shop).review([[mug, 10]], { ...ALBANY, region });
+    for (const region of ['', 'Nowhere'])
+      expect(problemsOn(await review(region))).toEqual([['region', 'Choose the state']]);
+    for (const region of ['NY', 'New York', 'N.Y.'])
+      expect((await review(region)).text).toMatch(/Albany, NY 12207.* £8.00 Total £108.00/);
+  });
+
+  test("a state chosen for one country is not taken for another's", async () => {
+    const customer = newCustomer(shop);
+    await customer.add(mug);
+    const page = await customer.giveDetails(
+      { country: 'AU', region: 'WA', postcode: '6000' },
+      { shippingCountryShown: 'US' },
+    );
+    expect(problemsOn(page)).toEqual([['region', 'Choose the state']]);
+  });
+
+  test('a region that addresses do without is asked for where tax depends on it', async () => {
+    const funchal = { country: 'PT', city: 'Funchal', postcode: '9000-018' };
+    expect((await newCustomer(shop).review([mug], funchal)).path).toBe('/checkout/review');
+    await shop.api.post('/tax-rates', { country: 'PT', region: 'Madeira', rate: '22' });
+    expect(problemsOn(await newCustomer(shop).review([mug], funchal))).toEqual([['region', 'Enter the region']]);
+    expect((await newCustomer(shop).review([mug], { ...funchal, region: 'Madeira' })).text).toContain('Total £12.20');
+  });
+
+  test('settings make the company and the telephone number required on forms, and not in the API', async () => {
+    await shop.api.patch('/settings', { requiresPhone: true, requiresCompany: true });
+    onTestFinished(() => shop.api.patch('/settings', { requiresPhone: false, requiresCompany: false }));
+    const fieldsWrongIn = async (address) =>
+      problemsOn(await newCustomer(shop).review([mug], address)).map(([field]) => field);
+    expect(await fieldsWrongIn({})).toEqual(['company', 'phone']);
+    expect(await fieldsWrongIn({ company: 'Mill Co', phone: 'ring me' })).toEqual(['phone']);
+    expect(await fieldsWrongIn({ company: 'Mill Co', phone: '+44 (0)113 496 0000' })).toEqual([]);
+    expect((await orderByApi({})).status).toBe(201);
+  });
+
+  test('a region that is not recognised is kept, and pointed out in the office', async () => {
+    const { body } = await orderByApi({ ...ALBANY, region: 'Nwe York' });
+    expect(body.shippingAddress).toMatchObject({ region: 'Nwe York', regionCode: 'NY' });
+    expect((await (await signedInStaff(shop)).get(`/office/orders/${body.number}`)).text).toContain(
+      'The state “Nwe York” is not recognised. The postcode is in New York.',
+    );
+  });
 });
 
 test('a billing address counts only when it is asked for, and typed text stays text', async () => {

@@ -25,9 +25,17 @@ async function keyed(path, body, key = path) {
 }
 
 test('a customer downloads and erases their data, which is then only in the invoices, and the books agree', async () => {
-  const home = { name: 'Quillon Zephyr', line1: '7 Xanadu Row', city: 'Yarrowby', postcode: 'ZZ9 9QQ', country: 'GB' };
+  const billed = {
+    name: 'Quillon Zephyr',
+    company: 'Vexley Looms',
+    line1: '7 Xanadu Row',
+    city: 'Yarrowby',
+    postcode: 'ZE9 9QQ',
+    country: 'GB',
+  };
+  const home = { ...billed, phone: '01632 960 417' };
   const [buyer, neighbour] = [await member(shop, undefined, home.name), await sale()];
-  const details = [buyer.email, 'Quillon', 'Xanadu', 'Yarrowby', 'ZZ9 9QQ', 'TRACK-QZ'];
+  const details = [buyer.email, 'Quillon', 'Xanadu', 'Yarrowby', 'ZE9 9QQ', 'Vexley', 'TRACK-QZ'];
   const orderPage = await buyer.buyAndKeepCard([mug], home);
   const number = orderNumberIn(orderPage);
   const [part] = await shop.partsOf({ number });
@@ -62,7 +70,7 @@ test('a customer downloads and erases their data, which is then only in the invo
     addresses: [home],
     cards: [{ last4: '4242', isSaved: true }, { isSaved: false }],
     orders: [{ number, shippingAddress: home, parts: [{ lines: [{ name: 'Mug' }] }] }, { number: second.number }],
-    invoices: [{ content: { buyer: home } }],
+    invoices: [{ content: { buyer: billed } }],
     returns: [{ reason: 'Ring Quillon about it' }],
     mail: expect.arrayContaining([expect.objectContaining({ subject: `Your order ${number}` })]),
   });
@@ -74,7 +82,7 @@ test('a customer downloads and erases their data, which is then only in the invo
   expect((await eraseOwn('a wrong guess')).status).toBe(422);
   expect((await eraseOwn()).text).toContain('Your account and your personal details are erased');
   expect(await tablesHolding(shop, details)).toEqual(['invoices']);
-  expect(await tablesHolding(shop, [buyer.email])).toEqual([]);
+  expect(await tablesHolding(shop, [buyer.email, home.phone])).toEqual([]);
   expect((await shop.db`select last4 from cards order by id`).map(({ last4 }) => last4)).toEqual(['4242', '', '']);
   expect([(await signIn(buyer, buyer)).status, (await buyer.visit(orderPage.path)).status]).toEqual([401, 404]);
   expect((await buyer.visit(neighbour.path)).text).toContain(neighbour.email);

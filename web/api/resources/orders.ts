@@ -5,7 +5,7 @@ import { id } from '../../../shop/foundation/fields.ts';
 import { parse } from '../../../shop/foundation/refusal.ts';
 import { readShop } from '../../../shop/foundation/settings/settings.ts';
 import { listOrders, orderFilter } from '../../../shop/orders/orders/list.ts';
-import { type Order, readOrderByNumber } from '../../../shop/orders/orders/orders.ts';
+import { addressesWithCodes, type Order, readOrderByNumber } from '../../../shop/orders/orders/orders.ts';
 import { ORDER_STATUS_NAMES } from '../../../shop/orders/orders/status.ts';
 import { orderPath } from '../../../shop/orders/parts/links.ts';
 import type { Services } from '../../services.ts';
@@ -75,5 +75,10 @@ export function orders(routes: Routes, { db, gateway }: Services): void {
 
 async function viewOf(sql: Sql, whole: Order): Promise<z.infer<typeof order>> {
   const shop = await readShop(sql);
-  return { ...whole, url: shop.url + orderPath(shop, whole), parts: whole.parts.map(forOwner) };
+  return {
+    ...whole,
+    ...addressesWithCodes(whole),
+    url: shop.url + orderPath(shop, whole),
+    parts: whole.parts.map(forOwner),
+  };
 }

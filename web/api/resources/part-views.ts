@@ -1,6 +1,7 @@
 /** A part as each kind of caller sees it. */
 import { z } from 'zod';
 import type { Actor } from '../../../shop/foundation/access/actor.ts';
+import { withRegionCode } from '../../../shop/foundation/addresses/address.ts';
 import { costOf, forSupplier } from '../../../shop/orders/parts/for-supplier.ts';
 import type { Part } from '../../../shop/orders/parts/part.ts';
 import { STAGES } from '../../../shop/orders/parts/progress.ts';
@@ -8,12 +9,18 @@ import { STAGES } from '../../../shop/orders/parts/progress.ts';
 export const postalAddress = z
   .object({
     name: z.string(),
+    company: z.string().optional(),
     line1: z.string(),
     line2: z.string().optional(),
     city: z.string(),
-    region: z.string().optional(),
+    region: z.string().optional().describe('As it was given'),
+    regionCode: z
+      .string()
+      .optional()
+      .describe('Its ISO 3166-2 code without the country, such as NY, if that can be told'),
     postcode: z.string().optional(),
     country: z.string(),
+    phone: z.string().optional(),
   })
   .meta({ id: 'Address' });
 
@@ -77,5 +84,5 @@ export function seenBy(caller: Actor, part: Part): z.infer<typeof anyPart> {
 }
 
 export function forOwner(part: Part): z.infer<typeof ownerPart> {
-  return { ...part, cost: costOf(part) };
+  return { ...part, shippingAddress: withRegionCode(part.shippingAddress), cost: costOf(part) };
 }

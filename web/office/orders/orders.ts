@@ -1,6 +1,7 @@
 import type { FastifyInstance } from 'fastify';
 import { afterSalesOf } from '../../../shop/after-sales/overview/overview.ts';
 import { supplierChoices } from '../../../shop/catalog/suppliers/suppliers.ts';
+import { unknownRegionNote } from '../../../shop/foundation/addresses/address.ts';
 import { formatFor } from '../../../shop/foundation/language/format.ts';
 import { parse } from '../../../shop/foundation/refusal.ts';
 import { listOrders, orderFilter } from '../../../shop/orders/orders/list.ts';
@@ -50,6 +51,7 @@ export async function orders(section: FastifyInstance, { db, workflowUrl }: Serv
       afterSales,
       order,
       parts,
+      regionNote: unknownRegionNote(order.shippingAddress),
       customerPath: orderPath(request.shop, order),
     });
   });

@@ -15,14 +15,14 @@ import {
   startTelephoneOrder,
 } from '../../../shop/buying/telephone/telephone-orders.ts';
 import { couponCode } from '../../../shop/catalog/pricing/coupons.ts';
-import { countryOptions } from '../../../shop/foundation/addresses/countries.ts';
 import type { Transaction } from '../../../shop/foundation/database/connection.ts';
 import { id as anId, optionalText, quantity } from '../../../shop/foundation/fields.ts';
 import { parse, Refusal } from '../../../shop/foundation/refusal.ts';
 import type { Shop } from '../../../shop/foundation/settings/settings.ts';
 import { userOf } from '../../access/session.ts';
+import { submitAddresses, withAddressFields } from '../../forms/addresses.ts';
 import { detailsForm, detailsIn, shippingChoicesIn } from '../../forms/checkout.ts';
-import { type Form, idParam, numberIn, submit, typed } from '../../forms/forms.ts';
+import { type Form, idParam, numberIn, typed } from '../../forms/forms.ts';
 import { listOf } from '../../lists/lists.ts';
 import { redirect } from '../../rendering/notice.ts';
 import { page } from '../../rendering/pages.ts';
@@ -44,7 +44,7 @@ const CHANGES: Record<string, Change> = {
       parse(optionalText('the mark'), mark ?? ''),
     ),
   removal: (tx, id, { variantId }) => setQuantity(tx, id, { variantId: parse(anId, numberIn(variantId)), quantity: 0 }),
-  details: (tx, id, values) => saveDetails(tx, id, detailsIn(values)),
+  details: async (tx, id, values, shop) => saveDetails(tx, id, await detailsIn(tx, shop, values)),
   async terms(tx, id, values, shop) {
     await chooseShipping(tx, id, shippingChoicesIn(values));
     await (values.coupon
@@ -69,7 +69,7 @@ export async function telephone(section: FastifyInstance, { db }: Services): Pro
 
   for (const [name, change] of Object.entries(CHANGES)) {
     section.post(`/:id/${name}`, (request, reply) =>
-      submit(
+      submitAddresses(
         reply,
         async (values) => {
           const id = idParam(request);
@@ -103,7 +103,7 @@ export async function telephone(section: FastifyInstance, { db }: Services): Pro
       ),
     ]);
     const form = {
-      values: { q, ...detailsForm(shop, basket.details).values, ...posted?.values },
+      values: { q, ...detailsForm(basket.details).values, ...posted?.values },
       problems: posted?.problems ?? [],
     };
     return page(reply, 'office/telephone-order', {
@@ -111,9 +111,8 @@ export async function telephone(section: FastifyInstance, { db }: Services): Pro
       lines,
       found,
       review,
-      form,
       mark: randomUUID(),
-      countries: countryOptions(shop.locale),
+      ...(await withAddressFields(db, shop, form)),
     });
   }
 }

@@ -3,7 +3,8 @@ import { z } from 'zod';
 import { addressesOf } from '../../../shop/buying/customers/address-book.ts';
 import { customerFilter, listCustomers } from '../../../shop/buying/customers/customers.ts';
 import { ordersUnder } from '../../../shop/buying/customers/orders.ts';
-import { addressLines } from '../../../shop/foundation/addresses/address.ts';
+import { unknownRegionNote } from '../../../shop/foundation/addresses/address.ts';
+import { addressLines } from '../../../shop/foundation/addresses/printing.ts';
 import { storedEmail } from '../../../shop/foundation/fields.ts';
 import { invalid, parse } from '../../../shop/foundation/refusal.ts';
 import { personAt } from '../../../shop/operations/personal-data/person.ts';
@@ -56,7 +57,16 @@ export async function customers(section: FastifyInstance, { db }: Services): Pro
       obstaclesToErasing(db, person),
     ]);
     const statusNames = ORDER_STATUS_NAMES;
-    return page(reply, 'office/customer', { person, orders, book, obstacles, form, statusNames, addressLines });
+    return page(reply, 'office/customer', {
+      person,
+      orders,
+      book,
+      obstacles,
+      form,
+      statusNames,
+      addressLines,
+      unknownRegionNote,
+    });
   }
 }
 

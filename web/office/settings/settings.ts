@@ -39,6 +39,7 @@ const DETAILS = [
   'locale',
   'timeZone',
 ] as const;
+const SWITCHES = ['pricesIncludeTax', 'requiresPhone', 'requiresCompany'] as const;
 const COLOURS = ['buttonColour', 'accentColour', 'tintColour'] as const;
 const DEADLINES = [
   'stockAnswerWithin',
@@ -52,11 +53,11 @@ const DEADLINES = [
 
 export async function details(section: FastifyInstance, { db }: Services): Promise<void> {
   serveSettings(section, db, {
-    formFor: (settings) => formOf(byName([...DETAILS, 'pricesIncludeTax'], (name) => settings[name])),
+    formFor: (settings) => formOf(byName([...DETAILS, ...SWITCHES], (name) => settings[name])),
     changeIn: (values) => ({
       ...byName(DETAILS, (name) => values[name]?.trim()),
       email: values.email?.trim() || null,
-      pricesIncludeTax: values.pricesIncludeTax === 'true',
+      ...byName(SWITCHES, (name) => values[name] === 'true'),
     }),
     show(reply, form) {
       const { locale, timeZone } = reply.request.shop;

@@ -1,4 +1,4 @@
-import type { FastifyInstance, FastifyReply } from 'fastify';
+import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import {
   addAddress,
   addressesOf,
@@ -8,19 +8,18 @@ import {
   removeAddress,
 } from '../../../shop/buying/customers/address-book.ts';
 import { lockCustomer } from '../../../shop/buying/customers/customers.ts';
-import { type Address, addressLines } from '../../../shop/foundation/addresses/address.ts';
-import { countryOptions } from '../../../shop/foundation/addresses/countries.ts';
-import { parse } from '../../../shop/foundation/refusal.ts';
-import { checkoutDetails } from '../../../shop/orders/orders/details.ts';
+import type { Address } from '../../../shop/foundation/addresses/address.ts';
+import { addressLines } from '../../../shop/foundation/addresses/printing.ts';
+import { invalidFields } from '../../../shop/foundation/refusal.ts';
+import { addressIn, submitAddresses, withAddressFields } from '../../forms/addresses.ts';
 import { editing, requireUnchanged } from '../../forms/edits.ts';
-import { type Form, formOf, group, idParam, submit } from '../../forms/forms.ts';
+import { type Form, formOf, idParam } from '../../forms/forms.ts';
 import { redirect } from '../../rendering/notice.ts';
 import { page } from '../../rendering/pages.ts';
 import type { Services } from '../../services.ts';
 import { signedIn } from './session.ts';
 
 const BOOK = '/account/addresses';
-const entry = checkoutDetails.pick({ shippingAddress: true });
 
 export function addressPages(area: FastifyInstance, { db }: Services): void {
   area.get('/addresses', async (request, reply) =>
@@ -28,14 +27,15 @@ export function addressPages(area: FastifyInstance, { db }: Services): void {
   );
 
   area.get('/addresses/new', (request, reply) =>
-    show(reply, formOf({ shippingAddress: { name: signedIn(request).name, country: request.shop.country } })),
+    show(reply, formOf({ shippingAddress: { name: signedIn(request).name } })),
   );
 
   area.post('/addresses/new', (request, reply) =>
-    submit(
+    submitAddresses(
       reply,
       async (values) => {
-        await db.begin((tx) => addAddress(tx, signedIn(request), addressIn(values)));
+        const address = await typedAddress(request, values);
+        await db.begin((tx) => addAddress(tx, signedIn(request), address));
         return redirect(reply, BOOK, 'The address is saved.');
       },
       (form) => show(reply, form),
@@ -47,14 +47,17 @@ export function addressPages(area: FastifyInstance, { db }: Services): void {
   );
 
   area.post('/addresses/:id', (request, reply) =>
-    submit(
+    submitAddresses(
       reply,
       async (values) => {
         const [customer, id] = [signedIn(request), idParam(request)];
+        await readAddress(db, customer, id);
+        const address = await typedAddress(request, values);
+        const saving = formOf({ shippingAddress: address, seen: values.seen }).values;
         await db.begin(async (tx) => {
           await lockCustomer(tx, customer);
-          requireUnchanged(values, formOf({ shippingAddress: await readAddress(tx, customer, id) }));
-          await changeAddress(tx, customer, id, addressIn(values));
+          requireUnchanged(saving, formOf({ shippingAddress: await readAddress(tx, customer, id) }));
+          await changeAddress(tx, customer, id, address);
         });
         return redirect(reply, BOOK, 'The address is saved. Orders already placed go where they were sent.');
       },
@@ -71,12 +74,14 @@ export function addressPages(area: FastifyInstance, { db }: Services): void {
     await removeAddress(db, signedIn(request), idParam(request));
     return redirect(reply, BOOK, 'The address is removed.');
   });
-}
 
-function show(reply: FastifyReply, form: Form): Promise<FastifyReply> {
-  return page(reply, 'storefront/account/address', { form, countries: countryOptions(reply.request.shop.locale) });
-}
+  async function show(reply: FastifyReply, form: Form): Promise<FastifyReply> {
+    return page(reply, 'storefront/account/address', await withAddressFields(db, reply.request.shop, form));
+  }
 
-function addressIn(values: Form['values']): Address {
-  return parse(entry, { shippingAddress: group(values, 'shippingAddress') }).shippingAddress;
+  async function typedAddress({ shop }: FastifyRequest, values: Form['values']): Promise<Address> {
+    const { address, problems } = await addressIn(db, shop, values, 'shipping');
+    if (!address) throw invalidFields(problems);
+    return address;
+  }
 }

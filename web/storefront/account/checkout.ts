@@ -29,7 +29,7 @@ export async function fillFromAccount(
           'The address',
         );
   const filled = chosen
-    ? { shippingAddress: { line2: '', region: '', postcode: '', ...chosen.address } }
+    ? { shippingAddress: { company: '', line2: '', phone: '', region: '', postcode: '', ...chosen.address } }
     : { shippingAddress: { name: customer.name }, keepAddress: true };
   return { book, values: { ...values, ...formOf(filled).values } };
 }

@@ -4,11 +4,11 @@ import { reviewBasket } from '../../../shop/buying/basket/review.ts';
 import { beginCheckout } from '../../../shop/buying/checkout/checkout.ts';
 import { cardsOf } from '../../../shop/buying/customers/saved-cards.ts';
 import { picturesOfVariants } from '../../../shop/catalog/pictures/pictures.ts';
-import { addressLines } from '../../../shop/foundation/addresses/address.ts';
-import { countryOptions } from '../../../shop/foundation/addresses/countries.ts';
+import { addressLines } from '../../../shop/foundation/addresses/printing.ts';
 import type { Sql } from '../../../shop/foundation/database/connection.ts';
 import { Refusal } from '../../../shop/foundation/refusal.ts';
-import { detailsIn, shippingChoicesIn } from '../../forms/checkout.ts';
+import { submitAddresses, withAddressFields } from '../../forms/addresses.ts';
+import { detailsForm, detailsIn, shippingChoicesIn } from '../../forms/checkout.ts';
 import { type Form, formOf, submit, typed } from '../../forms/forms.ts';
 import { redirect } from '../../rendering/notice.ts';
 import { page } from '../../rendering/pages.ts';
@@ -31,11 +31,11 @@ export function checkoutPages(area: FastifyInstance, services: Services): void {
   area.post(
     '/checkout',
     withBasket((reply, basketId) =>
-      submit(
+      submitAddresses(
         reply,
         async (values) => {
           const { request } = reply;
-          const details = detailsIn(values, request.customer?.email);
+          const details = await detailsIn(db, request.shop, values, request.customer?.email);
           if (request.customer && values.keepAddress)
             await db.begin((tx) => saveWithAddress(tx, request, basketId, details));
           else await saveDetails(db, basketId, details);
@@ -88,24 +88,17 @@ export function withBasket(step: BasketHandler): (request: unknown, reply: Fasti
 }
 
 async function detailsPage(sql: Sql, reply: FastifyReply, basketId: number, posted?: Form): Promise<FastifyReply> {
-  const { locale, country } = reply.request.shop;
   const [basket, form] = await Promise.all([picturedBasket(sql, basketId), posted ?? savedDetails(sql, basketId)]);
   if (basket.lines.length === 0) return redirect(reply, '/basket');
   if (!posted && basket.lines.some((line) => line.shortage))
     return redirect(reply, '/basket', 'Change what is marked below before you check out.', 'warning');
   const own = reply.request.customer && (await fillFromAccount(sql, reply.request, form));
-  const values = { 'shippingAddress.country': country, 'billingAddress.country': country, ...(own ?? form).values };
-  return page(reply, 'storefront/checkout', {
-    ...basket,
-    book: own?.book,
-    form: { ...form, values },
-    countries: countryOptions(locale),
-  });
+  const fields = await withAddressFields(sql, reply.request.shop, { ...form, values: (own ?? form).values });
+  return page(reply, 'storefront/checkout', { ...basket, book: own?.book, ...fields });
 }
 
 async function savedDetails(sql: Sql, basketId: number): Promise<Form> {
-  const { details } = await readBasket(sql, basketId);
-  return formOf({ ...details, billingDiffers: Boolean(details?.billingAddress) });
+  return detailsForm((await readBasket(sql, basketId)).details);
 }
 
 /** A basket that cannot be reviewed goes back to the page on which it can be put right. */

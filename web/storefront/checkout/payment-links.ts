@@ -6,7 +6,7 @@ import { beginCheckout } from '../../../shop/buying/checkout/checkout.ts';
 import { openPaymentLink } from '../../../shop/buying/telephone/links.ts';
 import type { TelephoneOrder } from '../../../shop/buying/telephone/telephone-orders.ts';
 import { picturesOfVariants } from '../../../shop/catalog/pictures/pictures.ts';
-import { addressLines } from '../../../shop/foundation/addresses/address.ts';
+import { addressLines } from '../../../shop/foundation/addresses/printing.ts';
 import { orderPath } from '../../../shop/orders/parts/links.ts';
 import { type Form, formOf, idParam, param, submit } from '../../forms/forms.ts';
 import { redirect } from '../../rendering/notice.ts';

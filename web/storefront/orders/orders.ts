@@ -2,7 +2,7 @@ import type { FastifyInstance, FastifyRequest } from 'fastify';
 import { afterSalesOf } from '../../../shop/after-sales/overview/overview.ts';
 import { picturesOfVariants } from '../../../shop/catalog/pictures/pictures.ts';
 import { addUp } from '../../../shop/catalog/pricing/amounts.ts';
-import { addressLines } from '../../../shop/foundation/addresses/address.ts';
+import { addressLines } from '../../../shop/foundation/addresses/printing.ts';
 import type { Sql } from '../../../shop/foundation/database/connection.ts';
 import { formatFor } from '../../../shop/foundation/language/format.ts';
 import { openOrderLink } from '../../../shop/orders/orders/links.ts';

@@ -1,0 +1,104 @@
+/** The address fields of the checkout, the address book and telephone orders, which follow the country chosen. */
+import type { FastifyReply } from 'fastify';
+import { countriesServed, isPricedByRegion } from '../../shop/catalog/pricing/countries-served.ts';
+import type { Address } from '../../shop/foundation/addresses/address.ts';
+import { conventionsOf } from '../../shop/foundation/addresses/conventions.ts';
+import { COUNTRY_CODES, type CountryOption, countryOptions } from '../../shop/foundation/addresses/countries.ts';
+import { regionCodeFor, regionsOf } from '../../shop/foundation/addresses/regions.ts';
+import {
+  type AddressRules,
+  billingRules,
+  deliveryRules,
+  readTypedAddress,
+} from '../../shop/foundation/addresses/typed-address.ts';
+import type { Sql } from '../../shop/foundation/database/connection.ts';
+import { formatFor } from '../../shop/foundation/language/format.ts';
+import type { FieldProblem } from '../../shop/foundation/refusal.ts';
+import type { Shop } from '../../shop/foundation/settings/settings.ts';
+import { type Form, group, submit, typed } from './forms.ts';
+
+export type AddressKind = 'shipping' | 'billing';
+
+const FIELD_ORDER = ['country', 'name', 'company', 'line1', 'line2', 'city', 'region', 'postcode', 'phone'];
+
+/** What `storefront/partials/address-fields` draws. */
+interface AddressView extends AddressRules {
+  countries: CountryOption[];
+  regions: CountryOption[];
+}
+
+/** What a page with address fields needs: its `form`, in which each address now has a country, and their views. */
+export async function withAddressFields(
+  sql: Sql,
+  shop: Shop,
+  form: Form,
+): Promise<{ form: Form; countries: CountryOption[]; addressViews: Record<AddressKind, AddressView> }> {
+  const served = await countriesServed(sql);
+  const usual = served.includes(shop.country) ? shop.country : (served[0] ?? shop.country);
+  const values = { ...form.values };
+
+  async function viewOf(kind: AddressKind, offered: readonly string[]): Promise<AddressView> {
+    const address = addressValues(values, kind);
+    const country = address.country && COUNTRY_CODES.includes(address.country) ? address.country : usual;
+    const rules = await rulesFor(sql, shop, kind, country);
+    const { isListed, need } = rules.region;
+    values[`${kind}Address.country`] = country;
+    values[`${kind}Address.region`] = (isListed ? regionCodeFor({ ...address, country }) : address.region) ?? '';
+    return {
+      ...rules,
+      // An address in a country that is no longer served must not seem to be in another.
+      countries: countryOptions(shop.locale).filter(({ value }) => value === country || offered.includes(value)),
+      regions: need === 'unused' ? [] : regionsOf(country).map(({ code, name }) => ({ value: code, label: name })),
+    };
+  }
+
+  const [shipping, billing] = await Promise.all([viewOf('shipping', served), viewOf('billing', COUNTRY_CODES)]);
+  return { form: { ...form, values }, countries: shipping.countries, addressViews: { shipping, billing } };
+}
+
+/** Like `submit`, but a post that only asks for another country's fields is answered with them, and saves nothing. */
+export function submitAddresses(
+  reply: FastifyReply,
+  act: (values: Form['values']) => Promise<FastifyReply>,
+  show: (form: Form) => Promise<FastifyReply>,
+): Promise<FastifyReply> {
+  const values = typed(reply.request);
+  return values.showCountry ? show({ values, problems: [] }) : submit(reply, act, show);
+}
+
+export async function addressIn(
+  sql: Sql,
+  shop: Shop,
+  values: Form['values'],
+  kind: AddressKind,
+): Promise<{ address?: Address; problems: FieldProblem[] }> {
+  const fields = addressValues(values, kind);
+  const country = fields.country?.trim().toUpperCase() ?? '';
+  const [rules, served] = await Promise.all([
+    rulesFor(sql, shop, kind, country),
+    kind === 'shipping' ? countriesServed(sql) : COUNTRY_CODES,
+  ]);
+  const isUnserved = served.length > 0 && COUNTRY_CODES.includes(country) && !served.includes(country);
+  const { address, problems } = isUnserved
+    ? { problems: [{ field: 'country', message: `We do not deliver to ${formatFor(shop).country(country)}.` }] }
+    : readTypedAddress(fields, rules);
+  return {
+    address,
+    problems: problems
+      .toSorted((a, b) => FIELD_ORDER.indexOf(a.field) - FIELD_ORDER.indexOf(b.field))
+      .map(({ field, message }) => ({ field: `${kind}Address.${field}`, message })),
+  };
+}
+
+async function rulesFor(sql: Sql, shop: Shop, kind: AddressKind, country: string): Promise<AddressRules> {
+  return kind === 'billing'
+    ? billingRules(country)
+    : deliveryRules(country, shop, await isPricedByRegion(sql, country));
+}
+
+/** A region chosen from one country's list means nothing in another, where its code may well exist. */
+function addressValues(values: Form['values'], kind: AddressKind): Form['values'] {
+  const fields = group(values, `${kind}Address`);
+  const shown = values[`${kind}CountryShown`];
+  return shown && shown !== fields.country && conventionsOf(shown).region.isListed ? { ...fields, region: '' } : fields;
+}
