@@ -15,7 +15,7 @@ import {
 const PAGE_SECONDS = 31 * 60;
 const MAX_ATTEMPTS = 5;
 const CONSENT =
-  'You agree that the shop may save this card and charge it later for this order, as each part of it is sent. ' +
+  'You agree that the shop may save this card and charge it later for this order, as each delivery is sent. ' +
   'You will never pay more than the total that you accepted.';
 
 const PAGE_STATUSES: Record<Listed<Stripe.Checkout.Session.Status>, CardPage['status']> = {

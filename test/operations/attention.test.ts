@@ -79,7 +79,9 @@ describe('a supplier', () => {
     expect((await customer.visit(order.url)).text).toContain('Wait for it');
     expect((await customer.visit(`${rest}/wait`, {})).text).toContain('You chose to wait, and can still cancel');
     expect((await customer.visit(`${rest}/cancellation`)).text).toContain('You will pay nothing');
-    expect((await customer.visit(`${rest}/cancellation`, {})).text).toContain(`Part ${order.number}-2 is cancelled`);
+    expect((await customer.visit(`${rest}/cancellation`, {})).text).toContain(
+      `Delivery ${order.number}-2 is cancelled`,
+    );
   });
 
   test('ships some and cannot supply the rest', async () => {
@@ -113,9 +115,9 @@ describe('a supplier', () => {
     const refused = await supplier.post(`/extranet/parts/${part.id}/refusal`, { reason: 'None left' });
     expect(refused.text).toContain('ordered elsewhere');
     const { text, html } = await customer.visit(`${url}/parts/${part.id}/cancellation`, {});
-    expect(html.match(/<h2>Part [\d-]+/g)).toEqual([`<h2>Part ${number}-2`]);
-    expect(text).toContain('has been passed to another supplier');
-    expect(text).not.toMatch(/pay nothing|comes in/);
+    expect(html.match(/(?<=Reference<\/dt><dd>)[\d-]+/g)).toEqual([`${number}-2`]);
+    expect(text).toContain('These goods are now in another delivery');
+    expect(text).not.toMatch(/pay nothing|comes in|\bparts?\b|supplier/i);
   });
 });
 
@@ -167,7 +169,7 @@ describe('a customer', () => {
     const cardPage = await choose('approval');
     await shop.cancel(part);
     await shop.finished(part);
-    expect((await customer.pay(cardPage)).text).toContain('That part had been cancelled');
+    expect((await customer.pay(cardPage)).text).toContain('That delivery had been cancelled');
     await expect.poll(async () => (await shop.paymentsFor(part)).at(-1).status).toBe('canceled');
   });
 
@@ -277,7 +279,7 @@ test('the pages work on a phone', async () => {
   await submit('Confirm these', { [product.name]: '2', 'The rest is expected on': NEXT_WEEK });
   await shop.reaches(part, 'payment_needed');
   await visit(url);
-  await follow(`Cancel part ${number}-2`);
+  await follow(`Cancel delivery ${number}-2`);
   await page.goto('/office');
   await submit('Sign in', { 'E-mail address': owner.email, Password: PASSWORD });
   expect(await page.textContent('main')).toContain(`Part ${number}-1 cannot ship until £80.00 is held`);

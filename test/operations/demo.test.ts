@@ -72,5 +72,5 @@ test('a narrow browser that calls the site localhost buys from two suppliers, on
   await follow('button', 'Save card');
 
   await expectAccessible(page);
-  expect(await page.locator('main').innerText()).toMatch(/has been placed.*Part 1001-2.*Total\s+£65.50/s);
+  expect(await page.locator('main').innerText()).toMatch(/has been placed.*Delivery 2 of 2.*Total\s+£65.50/s);
 });

@@ -63,6 +63,10 @@ test('an order of two parts is announced once, whole, and each supplier hears on
   expect(await shop.mailTo(email)).toMatchObject([
     { text: expect.stringMatching(/Mug[\s\S]*Beans[\s\S]*Order total\s+£80.00/) },
   ]);
+  const [{ text }] = await shop.mailTo(email);
+  expect(text.match(/Delivery \d of 2|expected to ship by|\btotal\b|\bparts?\b|supplier/gi).join()).toBe(
+    'Delivery 1 of 2,expected to ship by,Delivery 2 of 2,expected to ship by,total',
+  );
   expect((await subjects('owner@example.com')).filter((subject) => subject.includes(number))).toHaveLength(1);
   const [{ html }] = await shop.mailTo(mug.supplier.email);
   expect(html).toContain('Mug');

@@ -37,7 +37,7 @@ describe.concurrent('a supplier who cannot', () => {
     expect(await shop.stockOf(product)).toEqual([10, 8]);
     await shop.finished(refused);
     expect((await shop.subjectsTo(order.email)).toSorted()).toEqual([
-      `A change of supplier for your order ${order.number}`,
+      `A change to the delivery of your order ${order.number}`,
       `Your order ${order.number}`,
     ]);
 

@@ -10,6 +10,7 @@ import { after, hasPassed } from '../../foundation/time/duration.ts';
 import { recordEvent } from '../../orders/parts/events.ts';
 import { lockPart } from '../../orders/parts/lock.ts';
 import type { Part } from '../../orders/parts/part.ts';
+import { partName } from '../../orders/parts/reference.ts';
 import { type Refund, refundsOf } from '../refunds/refund.ts';
 import { isUnderWay } from '../return-stages.ts';
 import { areSame, chosenLines, describeUnits, quantityOf, requireAvailable, type Units } from '../units.ts';
@@ -39,7 +40,7 @@ export async function requestReturn(
   const duplicate = returns.find((goods) => goods.position === position);
   if (duplicate && isUnderWay(duplicate.stage) && areSame(duplicate.lines, lines)) return duplicate;
   const until = returnableUntil(part, part.shop);
-  if (!until) throw conflict(`Part ${part.reference} has not been shipped, so there is nothing to return.`);
+  if (!until) throw conflict(`${partName(part, actor)} has not been shipped, so there is nothing to return.`);
   if (actor.role === 'customer' && hasPassed(until)) {
     throw conflict(`These goods could be returned until ${formatFor(part.shop).date(until)}. Please write to us.`);
   }

@@ -10,8 +10,9 @@ export function localPostcode(country: string, typed: string): string | undefine
   const pattern = new RegExp(`^(?:${zip})$`);
   const tidy = typed.normalize('NFKC').trim().toUpperCase().replace(/\s+/g, ' ');
   const unprefixed = tidy.startsWith(postprefix) ? tidy.slice(postprefix.length) : tidy;
-  return [tidy, unprefixed, tidy.replace(/^[A-Z]{1,3}-/, ''), `${country}-${tidy}`]
+  return [tidy, unprefixed, tidy.replace(/^[A-Z]{1,3}-/, '')]
     .flatMap((postcode) => [...spacedAsExample(country, postcode), postcode, ...respacings(postcode)])
+    .concat(`${country}-${tidy}`)
     .find((postcode) => pattern.test(postcode));
 }
 

@@ -10,7 +10,7 @@ export function starterText(slug: string, shop: Settings): string | undefined {
       shop.address && `${shop.name}\n${shop.address}`,
     ],
     delivery: [
-      'Your goods come straight from our suppliers, so an order may arrive in more than one parcel.',
+      'Our goods are sent from several places, so an order may arrive in more than one parcel.',
       'Checkout shows the price of shipping for each parcel before you order. We mail you a tracking number as each one leaves.',
     ],
     returns: [
@@ -19,7 +19,7 @@ export function starterText(slug: string, shop: Settings): string | undefined {
     ],
     terms: [
       `You are buying from ${shop.name}. Prices are in ${shop.currency} and ${shop.pricesIncludeTax ? 'include' : 'exclude'} tax.`,
-      'Your card is saved when you order. The money for each parcel is held once its supplier confirms the stock, and taken when it ships. You pay nothing for goods that we cannot supply.',
+      'Your card is saved when you order. The money for each parcel is held once we have confirmed the stock, and taken when it ships. You pay nothing for goods that we cannot supply.',
       "You can ask to cancel from your order's page until the goods have left. Nothing here limits your rights in law.",
     ],
     privacy: [

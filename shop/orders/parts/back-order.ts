@@ -9,6 +9,7 @@ import { recordEvent } from './events.ts';
 import { type LockedPart, lockPart } from './lock.ts';
 import { mailAboutPart } from './mail.ts';
 import { changePart, movePart, requireMove } from './move.ts';
+import { partName } from './reference.ts';
 
 export const backOrder = z.strictObject({
   expectedOn: day.describe('The day on which the goods are expected'),
@@ -57,7 +58,7 @@ export async function putOnBackOrder(
 
 export async function agreeToWait(tx: Transaction, actor: Actor, id: number): Promise<void> {
   const part = await lockPart(tx, actor, id);
-  if (part.stage !== 'backordered') throw conflict(`Part ${part.reference} is no longer on back order.`);
+  if (part.stage !== 'backordered') throw conflict(`${partName(part, actor)} is no longer on back order.`);
   if (part.waitAcceptedAt) return;
   await changePart(tx, part, { waitAcceptedAt: new Date() });
   await recordEvent(tx, part, { kind: 'wait_accepted' });

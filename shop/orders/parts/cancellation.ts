@@ -15,8 +15,8 @@ import { passShippingToSibling } from './shipping-charge.ts';
 export const withReason = z.strictObject({ reason: prose('the reason', 500).min(1, 'Enter the reason') });
 
 const REASONS: Record<Exclude<CancelCause, 'staff' | 'step'>, string> = {
-  refused: 'Our supplier could not supply it.',
-  unanswered: 'Our supplier could not confirm it in time.',
+  refused: 'It turned out to be unavailable.',
+  unanswered: 'We could not confirm the stock in time.',
   unpaid: 'We could not take payment in time.',
   customer: 'You asked to cancel it.',
 };
@@ -69,8 +69,9 @@ export function cancel(
 }
 
 /** A part that was re-routed is cancelled too, but its goods are still coming, and whoever meant to stop them must know. */
-function isCancelledAlready({ stage, lines, reference }: LockedPart): boolean {
+function isCancelledAlready({ stage, lines, reference, actor }: LockedPart): boolean {
   if (lines.length > 0) return stage === 'cancelled';
+  if (actor.role === 'customer') throw conflict('These goods are now in another delivery. Cancel that one instead.');
   throw conflict(`Part ${reference} has been passed to another supplier. Cancel the part that replaced it.`);
 }
 

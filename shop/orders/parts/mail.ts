@@ -3,6 +3,7 @@ import type { Transaction } from '../../foundation/database/connection.ts';
 import type { DueMail } from '../../foundation/mail/delivery.ts';
 import { shopAddress, storeMail } from '../../foundation/mail/mail.ts';
 import { recordEvent } from './events.ts';
+import { expectedToShip } from './expected-date.ts';
 import { forSupplier } from './for-supplier.ts';
 import { orderPath, supplierPath } from './links.ts';
 import type { LockedPart } from './lock.ts';
@@ -32,7 +33,12 @@ export async function mailAboutPart(
     key: `${oncePerOrder ? `order-${part.orderId}` : `part-${part.id}`} ${template} ${occasion}`.trim(),
     to,
     template,
-    data: { ...data, part: audience === 'supplier' ? forSupplier(part) : part, link: part.shop.url + path },
+    data: {
+      ...data,
+      part: audience === 'supplier' ? forSupplier(part) : part,
+      link: part.shop.url + path,
+      expectedToShip,
+    },
     partId: part.id,
     dueAt,
   });

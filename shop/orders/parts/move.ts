@@ -1,3 +1,4 @@
+import type { Actor } from '../../foundation/access/actor.ts';
 import type { Transaction } from '../../foundation/database/connection.ts';
 import { conflict } from '../../foundation/refusal.ts';
 import { waitOnEntering } from './deadlines.ts';
@@ -5,6 +6,7 @@ import { type PartEvent, recordEvent } from './events.ts';
 import type { LockedPart } from './lock.ts';
 import type { Part } from './part.ts';
 import type { Signal, Stage } from './progress.ts';
+import { partName } from './reference.ts';
 import { canMove, canShip } from './stages.ts';
 
 /** Moves a part to another stage, and starts that stage's wait. The move, its audit row and any signal commit together. */
@@ -37,9 +39,9 @@ const STAGE_EXPLANATIONS: Record<Stage, string> = {
   cancelled: 'has been cancelled',
 };
 
-export function requireMove(part: Part, to: Stage): void {
+export function requireMove(part: Part & { actor?: Actor }, to: Stage): void {
   if (!(to === 'shipped' ? canShip(part) : canMove(part.stage, to)))
-    throw conflict(`Part ${part.reference} ${STAGE_EXPLANATIONS[part.stage]}.`);
+    throw conflict(`${partName(part, part.actor)} ${STAGE_EXPLANATIONS[part.stage]}.`);
 }
 
 type Changeable = Omit<Part, 'id' | 'reference' | 'lines' | `${'order' | 'supplier'}${string}`>;

@@ -6,7 +6,7 @@ import type { Fragment, Sql } from '../../foundation/database/connection.ts';
 import { type Page, type PageRequest, toPage } from '../../foundation/database/paging.ts';
 import { found } from '../../foundation/refusal.ts';
 import type { Stage } from './progress.ts';
-import { partReference } from './reference.ts';
+import { partName, partReference } from './reference.ts';
 
 export interface Line extends NewLine {
   id: number;
@@ -64,7 +64,7 @@ export interface Part extends Amounts, ShippingCharge {
 
 export async function readPart(sql: Sql, actor: Actor, id: number): Promise<Part> {
   const [part] = await selectParts(sql, actor, sql`p.id = ${id}`);
-  return found(part, `Part ${id}`);
+  return found(part, partName({ reference: id }, actor));
 }
 
 export interface PartFilter extends PageRequest {

@@ -40,7 +40,7 @@ function textFor(event: PartEvent, format: Format): TextByReader {
     case 'stock_asked':
       return {
         staff: 'Supplier asked for stock',
-        customer: 'We asked our supplier to confirm the stock',
+        customer: 'We began checking the stock',
         supplier: 'Asked to confirm',
       };
     case 'confirmed':
@@ -52,7 +52,10 @@ function textFor(event: PartEvent, format: Format): TextByReader {
     case 'reminded':
       return { staff: `The ${event.audience} was reminded`, [event.audience]: 'We sent you a reminder' };
     case 'unanswered':
-      return { ...staffAndSupplier('Withdrawn: no answer in time'), customer: 'Our supplier did not answer in time' };
+      return {
+        ...staffAndSupplier('Withdrawn: no answer in time'),
+        customer: 'We could not confirm the stock in time',
+      };
     case 'escalated':
       return { staff: 'The deadline passed, and the owner was told' };
     case 'woken':
@@ -60,24 +63,31 @@ function textFor(event: PartEvent, format: Format): TextByReader {
     case 'deadline_extended':
       return { staff: `The deadline was moved to ${format.dateTime(event.until)}` };
     case 'split_off':
-      return event.rerouted
-        ? {
-            ...staffAndCustomer(`Passed to another supplier as part ${event.reference}: ${event.goods}`),
-            supplier: `Withdrawn: ${event.goods}`,
-          }
-        : everyone(`Split off as part ${event.reference}: ${event.goods}`);
+      return {
+        ...(event.rerouted
+          ? {
+              staff: `Passed to another supplier as part ${event.reference}: ${event.goods}`,
+              supplier: `Withdrawn: ${event.goods}`,
+            }
+          : staffAndSupplier(`Split off as part ${event.reference}: ${event.goods}`)),
+        customer: `Moved to delivery ${event.reference}: ${event.goods}`,
+      };
     case 'split_from':
-      return event.rerouted
-        ? { ...staffAndCustomer(`Taken over from part ${event.reference} at no extra cost`), supplier: 'Order placed' }
-        : everyone(`Split from part ${event.reference}`);
+      return {
+        ...(event.rerouted
+          ? { staff: `Taken over from part ${event.reference} at no extra cost`, supplier: 'Order placed' }
+          : staffAndSupplier(`Split from part ${event.reference}`)),
+        customer: `Moved here from delivery ${event.reference}, at no extra cost`,
+      };
     case 'shipping_moved':
-      return staffAndCustomer(
-        `The shipping charge of ${money(event.amount)} moved from part ${event.from} to part ${event.to}`,
-      );
+      return {
+        staff: `The shipping charge of ${money(event.amount)} moved from part ${event.from} to part ${event.to}`,
+        customer: `The shipping charge of ${money(event.amount)} moved from delivery ${event.from} to delivery ${event.to}`,
+      };
     case 'cancellation_requested':
       return { ...staffAndSupplier('The customer asked to cancel'), customer: 'You asked to cancel' };
     case 'refused':
-      return { ...staffAndSupplier(`Refused: ${event.reason}`), customer: 'Our supplier could not supply this' };
+      return { ...staffAndSupplier(`Refused: ${event.reason}`), customer: 'This turned out to be unavailable' };
     case 'cancelled':
       return { ...staffAndCustomer(`Cancelled: ${event.reason}`), supplier: 'Cancelled: do not ship' };
     case 'authorised':

@@ -12,6 +12,7 @@ import { type LockedPart, lockPart, lockPartsOf } from '../parts/lock.ts';
 import { changePart, movePart } from '../parts/move.ts';
 import { type Part, readPart } from '../parts/part.ts';
 import type { Signal } from '../parts/progress.ts';
+import { partName } from '../parts/reference.ts';
 import { isOpen, needsPayment } from '../parts/stages.ts';
 import { type CardSession, endCardSession, openCardSession, readCardSession } from './card-sessions.ts';
 import { type GatewayCard, saveCard } from './cards.ts';
@@ -45,7 +46,7 @@ export async function completeNewCard(tx: Transaction, known: CardSession, card:
 /** Starts a card session in which the customer, being present, authorises one part. */
 export async function beginApproval(tx: Transaction, actor: Actor, partId: number): Promise<CardSession> {
   const part = await readPart(tx, actor, partId);
-  if (!needsPayment(part)) throw conflict(`Part ${part.reference} is not waiting for a payment.`);
+  if (!needsPayment(part)) throw conflict(`${partName(part, actor)} is not waiting for a payment.`);
   return openCardSession(tx, {
     purpose: 'approval',
     orderId: part.orderId,

@@ -33,12 +33,14 @@ test('shipping is charged per part and per item, and can bear tax', async () => 
   expect(order).toMatchObject({ total: 7706, parts: [{ shipping: 850, tax: 856 }] });
 });
 
-test('two suppliers make two parts, each with its own shipping and total', async () => {
+test('two suppliers make two parts, which the customer sees as dated deliveries with one total', async () => {
   await tax('17.5', false);
   const [a, b] = [await shop.product({ price: 4000 }), await shop.product({ price: 400 })];
   const { pages, order } = await buy([a, 2, flat5], [b, 3, flat10]);
-  for (const page of pages)
-    expect(page).toMatch(/in 2 parts.*Part (\d+-)?1 total £99.00.*Part (\d+-)?2 total £24.10.*Total £123.10/);
+  for (const page of pages) {
+    expect(page).toMatch(/in 2 deliveries(.*Delivery \d of 2 .*?Expected to ship by \d+ \w+ \d{4}){2}.*Total £123.10/);
+    expect(page.match(/\b(total £|parts?\b|suppliers?\b)/gi)).toEqual(['Total £']);
+  }
   expect(order).toMatchObject({ total: 12310, parts: [{ total: 9900 }, { total: 2410 }] });
 });
 

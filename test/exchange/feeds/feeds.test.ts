@@ -13,6 +13,7 @@ import { element, streamed, writeXml } from '../../../shop/exchange/feeds/xml-wr
 import { createApiToken } from '../../../shop/foundation/access/api-tokens.ts';
 import { afterSales } from '../../after-sales/fixtures.ts';
 import { expectProblem, operationsOf } from '../../api/fixtures.ts';
+import { ADDRESS } from '../../support/fixtures.ts';
 import { openShop } from '../../support/shop.ts';
 import { EXAMPLE, feedsOf, update } from './fixtures.ts';
 
@@ -119,6 +120,12 @@ describe('the orders', () => {
     expect(await numbers('?from=2020-07-02')).toEqual([waiting.number]);
     expect(await numbers('?from=2020-07-02&by=booked')).toEqual([number]);
     expectProblem(await shop.api.send('GET', '/feeds/orders.xml?from=2020-02-02&to=2020-02-01'), 422, /last day/);
+  });
+
+  test("give an address's company, telephone number and region code", async () => {
+    const place = { city: 'Albany', region: 'N.Y.', postcode: '12207', country: 'US' };
+    await shop.order(undefined, { shippingAddress: { ...ADDRESS, ...place, company: 'Looms', phone: '518 555 0142' } });
+    expect(await read('orders')).toMatch(/<regionCode>NY<.*\s*<company>Looms<.*\s*<phone>518 555 0142</);
   });
 
   test('that share a moment are each listed once over several batches', async () => {

@@ -18,7 +18,8 @@ import type { Services } from '../../services.ts';
 
 const UNPLACED = 'No order was placed and nothing was charged. Your basket is as you left it.';
 const OUTDATED = 'Your order changed while you were giving your card, so it has not been placed. Check it and go on.';
-const TOO_LATE = 'That part had been cancelled. You pay nothing for it, and the hold on your card will be released.';
+const TOO_LATE =
+  'That delivery had been cancelled. You pay nothing for it, and the hold on your card will be released.';
 
 export async function sendToCardPage(
   services: Services,

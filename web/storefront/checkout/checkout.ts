@@ -7,6 +7,7 @@ import { picturesOfVariants } from '../../../shop/catalog/pictures/pictures.ts';
 import { addressLines } from '../../../shop/foundation/addresses/printing.ts';
 import type { Sql } from '../../../shop/foundation/database/connection.ts';
 import { Refusal } from '../../../shop/foundation/refusal.ts';
+import { expectedToShip } from '../../../shop/orders/parts/expected-date.ts';
 import { submitAddresses, withAddressFields } from '../../forms/addresses.ts';
 import { detailsForm, detailsIn, shippingChoicesIn } from '../../forms/checkout.ts';
 import { type Form, formOf, submit, typed } from '../../forms/forms.ts';
@@ -112,7 +113,7 @@ export async function reviewPage(sql: Sql, reply: FastifyReply, basketId: number
       picturesOfVariants(sql, basket.items),
       customer && cardsOf(sql, customer),
     ]);
-    return await page(reply, 'storefront/review', { review, pictures, cards, form, addressLines });
+    return await page(reply, 'storefront/review', { review, pictures, cards, form, addressLines, expectedToShip });
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
     if (error.problems.length === 0) return redirect(reply, '/basket', error.message, 'warning');

@@ -7,6 +7,7 @@ import { openPaymentLink } from '../../../shop/buying/telephone/links.ts';
 import type { TelephoneOrder } from '../../../shop/buying/telephone/telephone-orders.ts';
 import { picturesOfVariants } from '../../../shop/catalog/pictures/pictures.ts';
 import { addressLines } from '../../../shop/foundation/addresses/printing.ts';
+import { expectedToShip } from '../../../shop/orders/parts/expected-date.ts';
 import { orderPath } from '../../../shop/orders/parts/links.ts';
 import { type Form, formOf, idParam, param, submit } from '../../forms/forms.ts';
 import { redirect } from '../../rendering/notice.ts';
@@ -39,7 +40,7 @@ export function paymentLinkPages(area: FastifyInstance, services: Services): voi
       reviewBasket(db, shop, basket),
       picturesOfVariants(db, basket.items),
     ]);
-    return page(reply, 'storefront/pay', { review, pictures, form, addressLines });
+    return page(reply, 'storefront/pay', { review, pictures, form, addressLines, expectedToShip });
   }
 
   function linked(request: FastifyRequest): Promise<TelephoneOrder> {

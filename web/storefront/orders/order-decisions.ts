@@ -39,7 +39,7 @@ export function orderDecisions(area: FastifyInstance, services: Services): void 
   area.get(`${PART}/cancellation`, (request, reply) =>
     onOrder(reply, async (order, path) => {
       const part = partOf(order, request);
-      requireMove(part, 'cancelled');
+      requireMove({ ...part, actor: customerOf(order) }, 'cancelled');
       const pictures = await picturesOfVariants(db, part.lines);
       return page(reply, 'storefront/cancellation', { part, pictures, orderPath: path });
     }),
@@ -52,15 +52,20 @@ export function orderDecisions(area: FastifyInstance, services: Services): void 
         return redirect(
           reply,
           path,
-          `We have asked our supplier to stop part ${reference}. It is not cancelled yet.`,
+          `We are trying to stop delivery ${reference}. It is not cancelled yet.`,
           'warning',
         );
       }
       // A page left open may name a part whose goods have since gone to another supplier.
       const moved = partOf(await orderAt(db, request), request).cancelCause;
       return moved === 'refused' || moved === 'unanswered'
-        ? redirect(reply, path, `Part ${reference} had already changed. Check what is still on order below.`, 'warning')
-        : redirect(reply, path, `Part ${reference} is cancelled. You pay nothing for it.`);
+        ? redirect(
+            reply,
+            path,
+            `Delivery ${reference} had already changed. Check what is still on order below.`,
+            'warning',
+          )
+        : redirect(reply, path, `Delivery ${reference} is cancelled. You pay nothing for it.`);
     }),
   );
 
@@ -89,6 +94,6 @@ export function orderDecisions(area: FastifyInstance, services: Services): void 
 function partOf({ parts }: Order, request: FastifyRequest): Part {
   return found(
     parts.find(({ id }) => id === idParam(request)),
-    'The part',
+    'The delivery',
   );
 }

@@ -9,6 +9,7 @@ import { openOrderLink } from '../../../shop/orders/orders/links.ts';
 import type { Order } from '../../../shop/orders/orders/orders.ts';
 import { ORDER_STATUS_NAMES } from '../../../shop/orders/orders/status.ts';
 import { allowedActions } from '../../../shop/orders/parts/allowed-actions.ts';
+import { expectedToShip } from '../../../shop/orders/parts/expected-date.ts';
 import { orderPath } from '../../../shop/orders/parts/links.ts';
 import { timelineOf } from '../../../shop/orders/parts/timeline.ts';
 import { needsApproval } from '../../../shop/orders/payments/recovery.ts';
@@ -37,6 +38,7 @@ export function orderPages(area: FastifyInstance, { db }: Services): void {
       moments,
       pictures,
       addressLines,
+      expectedToShip,
       status: ORDER_STATUS_NAMES[order.status],
       payable: addUp(order.parts.filter((part) => part.stage !== 'cancelled')),
       orderPath: orderPath(request.shop, order),
