@@ -1,3 +1,4 @@
+import { refundExcessShipping } from '../shop/after-sales/refunds/excess-shipping.ts';
 import type { Progress } from '../shop/orders/parts/progress.ts';
 import {
   announceOrder,
@@ -28,6 +29,15 @@ export interface Activities {
   runCustomStep: PartActivity;
 }
 
+/** For the steps that finish a part. Refunds belong to a higher area than the steps, so they are joined here. */
+function thenRefundShipping(step: PartStep): PartStep {
+  return async (tx, part, context) => {
+    const call = await step(tx, part, context);
+    if (!call) await refundExcessShipping(tx, part);
+    return call;
+  };
+}
+
 export function createActivities(dependencies: Dependencies): Activities {
   const activity =
     (step: PartStep): PartActivity =>
@@ -39,8 +49,8 @@ export function createActivities(dependencies: Dependencies): Activities {
     authoriseCard: activity(authoriseCard),
     askSupplierToShip: activity(askSupplierToShip),
     capturePayment: activity(capturePayment),
-    announceShipment: activity(announceShipment),
-    releaseAndAnnounceCancellation: activity(releaseAndAnnounceCancellation),
+    announceShipment: activity(thenRefundShipping(announceShipment)),
+    releaseAndAnnounceCancellation: activity(thenRefundShipping(releaseAndAnnounceCancellation)),
     doWhatIsDue: (partId) => activity(doWhatIsDue)(partId).then(pausedIfStillDue),
     runCustomStep: (partId) => runCustomStep(dependencies, partId).catch(failWithoutPersonalData),
   };

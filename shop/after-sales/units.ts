@@ -1,5 +1,7 @@
 /** Some of the units of a part's lines: choosing them, and what they were sold for. */
 import { z } from 'zod';
+import { sliceOfTax } from '../catalog/pricing/amounts.ts';
+import { sliceOfShipping } from '../catalog/pricing/shipping-tariff.ts';
 import { id, MAX_LINES, quantity } from '../foundation/fields.ts';
 import { share, sum } from '../foundation/money/share.ts';
 import { found, invalid, Refusal } from '../foundation/refusal.ts';
@@ -18,12 +20,23 @@ export interface RefundedUnits extends Units {
   skipped: number;
 }
 
+/** What a refund gives back of the shipping charge, after the `shippingSkipped` of earlier ones: the rest, or an excess. */
+interface RefundedShipping {
+  withShipping: boolean;
+  excessShipping?: number;
+  shippingSkipped?: number;
+}
+
 export function itemsRefunded(
-  part: Shipped & { lines: Line[] },
-  refund: { lines: RefundedUnits[]; withShipping: boolean; adjustments?: InvoiceItem[] },
+  part: Shipped & { lines: Line[]; shipping: number },
+  refund: RefundedShipping & { lines: RefundedUnits[]; adjustments?: InvoiceItem[] },
 ): InvoiceItem[] {
   const goods = refund.lines.map((units) => goodsItem(part, sliceOf(lineOf(part, units), units)));
-  return [...goods, ...(refund.withShipping ? shippingItems(part) : []), ...(refund.adjustments ?? [])];
+  const { withShipping, excessShipping = 0, shippingSkipped: from = 0 } = refund;
+  const to = withShipping ? part.shipping : from + excessShipping;
+  const shipping =
+    to > from ? shippingItems({ ...part, shippingShares: sliceOfShipping(part.shippingShares, from, to) }) : [];
+  return [...goods, ...shipping, ...(refund.adjustments ?? [])];
 }
 
 /** The discount is shared evenly over the units, then the tax by what each unit came to. */
@@ -33,7 +46,8 @@ function sliceOf(line: Line, { skipped, quantity }: RefundedUnits): Line {
   const prices = discounts.map((discount) => line.unitPrice - discount);
   const taxes = share(line.tax, sum(prices) > 0 ? prices : evenly);
   const these = (shares: number[]): number => sum(shares.slice(skipped, skipped + quantity));
-  return { ...line, quantity, discount: these(discounts), tax: these(taxes) };
+  const taxBefore = sum(taxes.slice(0, skipped));
+  return { ...line, quantity, discount: these(discounts), ...sliceOfTax(line, taxBefore, taxBefore + these(taxes)) };
 }
 
 export function lineOf(part: { lines: Line[] }, { id }: { id: number }): Line {

@@ -2,25 +2,28 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { adjustmentsFor } from '../../shop/after-sales/refunds/adjustments.ts';
 import { itemsRefunded } from '../../shop/after-sales/units.ts';
-import { addTax, amountsOf } from '../../shop/catalog/pricing/amounts.ts';
+import { addTax } from '../../shop/catalog/pricing/add-tax.ts';
+import { amountsOf, NO_TAX, totalsByRate } from '../../shop/catalog/pricing/amounts.ts';
 import { sum } from '../../shop/foundation/money/share.ts';
 import { itemsOf, worthOf } from '../../shop/orders/invoices/content.ts';
 
-const rate = fc.constantFrom('0', '5', '17.5', '20', '100');
+const rate = fc.record({ rate: fc.constantFrom('0', '5', '17.5', '20', '100'), onShipping: fc.boolean() });
+const rates = fc
+  .array(rate, { minLength: 1, maxLength: 3 })
+  .map((all) => all.map((one, i) => ({ ...NO_TAX, ...one, name: `Tax ${i}`, priority: i + 1 })));
 const line = fc.record({
   batches: fc.array(fc.integer({ min: 1, max: 5 }), { minLength: 1, maxLength: 4 }),
   unitPrice: fc.oneof(fc.nat(3), fc.nat(100_000)),
   percentOff: fc.nat(100),
-  taxRate: rate,
+  rates,
 });
 const sale = fc
   .record({
     drafts: fc.array(line, { minLength: 1, maxLength: 4 }),
     shipping: fc.nat(2000),
-    shippingTaxRate: rate,
     pricesIncludeTax: fc.boolean(),
   })
-  .map(({ drafts, pricesIncludeTax, ...charge }) => {
+  .map(({ drafts, pricesIncludeTax, shipping }) => {
     const lines = drafts.map((draft, id) => {
       const quantity = sum(draft.batches);
       return { ...draft, id, quantity, discount: Math.floor((draft.unitPrice * quantity * draft.percentOff) / 100) };
@@ -28,25 +31,29 @@ const sale = fc
     const batches = lines.flatMap(({ id, batches }) =>
       batches.map((quantity, i) => ({ lines: [{ id, quantity, skipped: sum(batches.slice(0, i)) }] })),
     );
-    return { part: { ...addTax(lines, charge, pricesIncludeTax), pricesIncludeTax }, batches };
+    return { part: { ...addTax(lines, shipping, pricesIncludeTax), pricesIncludeTax }, batches };
   });
 
-test('refunding every unit, in any batches, gives back exactly what was paid and its tax', () => {
-  const property = fc.property(sale, ({ part, batches }) => {
-    const items = [...batches, { lines: [], withShipping: true }].flatMap((refund) => itemsRefunded(part, refund));
+const byRate = (items) => new Set(totalsByRate(items));
+
+test('refunding every unit, in any batches, gives back exactly what was paid and each rate of its tax', () => {
+  const property = fc.property(sale, fc.nat(), ({ part, batches }, some) => {
+    const excessShipping = some % (part.shipping + 1);
+    const shipping = [
+      { lines: [], excessShipping },
+      { lines: [], withShipping: true, shippingSkipped: excessShipping },
+    ];
+    const items = [...batches, ...shipping].flatMap((refund) => itemsRefunded(part, refund));
 
     const { total, tax } = amountsOf(part, part.pricesIncludeTax);
     expect([worthOf(items), sum(items.map((item) => item.tax))]).toEqual([total, tax]);
-    expect(items.filter((item) => item.net < 0 || item.tax < 0)).toEqual([]);
+    expect(byRate(items)).toEqual(byRate(itemsOf(part)));
+    expect(items.filter((item) => item.net < 0 || item.taxes.some((rate) => rate.tax < 0))).toEqual([]);
   });
   fc.assert(property, { seed: 4, numRuns: 500 });
 });
 
 test('plain amounts among refunds of goods have credit notes that together cancel the invoice, rate by rate', () => {
-  const byRate = (items) =>
-    ['0', '5', '17.5', '20', '100'].map((rate) =>
-      ['net', 'tax'].map((key) => sum(items.filter(({ taxRate }) => taxRate === rate).map((item) => item[key]))),
-    );
   const property = fc.property(
     sale,
     fc.array(fc.nat(60), { minLength: 1, maxLength: 3 }),
@@ -72,7 +79,9 @@ test('plain amounts among refunds of goods have credit notes that together cance
 });
 
 test('10.00 off three units of 10.00 is shared 3.34, 3.33 and 3.33', () => {
-  const part = { lines: [{ id: 1, quantity: 3, unitPrice: 1000, discount: 1000, tax: 400 }] };
+  const part = {
+    lines: [{ id: 1, quantity: 3, unitPrice: 1000, discount: 1000, tax: 400, taxes: [{ ...NO_TAX, tax: 400 }] }],
+  };
   const worth = (skipped) => worthOf(itemsRefunded(part, { lines: [{ id: 1, quantity: 1, skipped }] }));
   expect([0, 1, 2].map(worth)).toEqual([666 + 133, 667 + 134, 667 + 133]);
 });

@@ -1,14 +1,31 @@
+import { text } from 'node:stream/consumers';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { ordersFeed } from '../../shop/exchange/feeds/orders.ts';
 import { sum } from '../../shop/foundation/money/share.ts';
+import { ORDER_RULES } from '../../shop/orders/orders/checks.ts';
+import { signedInStaff } from '../foundation/access/fixtures.ts';
 import { PARCEL } from '../support/fixtures.ts';
 import { openShop } from '../support/shop.ts';
 
 const shop = await openShop();
-await shop.api.post('/tax-rates', { country: 'GB', rate: '17.5', onShipping: true });
+for (const rate of [
+  { name: 'VAT', rate: '17.5', onShipping: true },
+  { name: 'VAT', rate: '5', taxClass: 'reduced' },
+  { name: 'VAT', rate: '0', taxClass: 'food' },
+  { name: 'Levy', rate: '2.375', priority: 2, onShipping: true },
+  { name: 'Duty', rate: '7', priority: 3 },
+]) {
+  await shop.api.post('/tax-rates', { country: 'GB', ...rate });
+}
 const suppliers = [await shop.supplier(), await shop.supplier(), await shop.supplier()];
 
 const STOCK = 20;
+const BANDS = [
+  { upTo: 1000, price: 300 },
+  { upTo: 3000, price: 650 },
+  { upTo: 20_000, price: 1200 },
+];
 const MOVES = [
   'confirm',
   'confirmSome',
@@ -27,11 +44,13 @@ const story = fc.record({
     fc.record({
       price: fc.integer({ min: 31, max: 9999 }),
       quantity: fc.integer({ min: 1, max: 7 }),
+      taxClass: fc.constantFrom('standard', 'reduced', 'food'),
+      weight: fc.nat(900),
       from: fc.subarray(suppliers, { minLength: 1 }),
     }),
     { minLength: 1, maxLength: 3 },
   ),
-  shipping: fc.record({ perPart: fc.nat(999), perItem: fc.nat(99) }),
+  shipping: fc.record({ perPart: fc.nat(999), perItem: fc.nat(99), bands: fc.constantFrom([], BANDS) }),
   moves: fc.array(fc.tuple(fc.constantFrom(...MOVES), fc.nat(), fc.nat()), { minLength: 4, maxLength: 9 }),
 });
 
@@ -44,19 +63,72 @@ test.each([false, true])(
     // The stories must reach the cases that they are for.
     for (const what of ['splits', 'cancelled', 'captured', 'refunded'])
       expect(sum(outcomes.map((outcome) => outcome[what]))).toBeGreaterThan(0);
+    expect(await problemsUnder(ORDER_RULES)).toEqual([]);
+    await expect
+      .poll(async () => (await shop.api.all('/refunds')).filter(({ stage }) => stage !== 'succeeded'))
+      .toEqual([]);
     const balances = await shop.api.all('/ledger/accounts');
     const payments = await shop.api.all('/sandbox/payments');
+    const [documented] = await shop.db`
+      select sum(case kind when 'invoice' then 1 else -1 end * (rate ->> 'tax')::bigint)::bigint as tax
+      from invoices, jsonb_array_elements(content -> 'taxes') rate`;
+    expect(Math.abs(balances.find(({ code }) => code === 'tax').balance)).toBe(documented.tax);
     expect(balances.find(({ code }) => code === 'gateway').balance).toBe(
       sum(payments.map((paid) => paid.captured - paid.refunded)),
     );
   },
 );
 
+test('one item of ten pays 5.50 of shipping, even if the other nine are cancelled after it has been charged', async () => {
+  await shop.api.patch('/settings', { pricesIncludeTax: false });
+  const order = await shop.order([[await shop.product({ price: 1000 }), 10]], {
+    shipping: { perPart: 400, perItem: 150 },
+  });
+  const { part } = order;
+  await shop.clear(part);
+  await shop.ship(part, { lines: [{ id: part.lines[0].id, quantity: 1 }] });
+  await shop.finished(part);
+  const [first, rest] = await shop.partsOf(order);
+  expect(first.shipping).toBe(1900);
+
+  await shop.cancel(rest);
+  await shop.finished(rest);
+  expect(await shop.api.all(`/refunds?partId=${part.id}`)).toMatchObject([{ excessShipping: 1350, amount: 1619 }]);
+  expect(await shop.api.post(`/parts/${part.id}/refunds`, { lines: [], shipping: true })).toMatchObject({
+    amount: 659,
+  });
+});
+
+test('the invoice, the mail and the feed name each rate', async () => {
+  const { part, email, number } = await shop.order([await shop.product({ price: 10_000 })], {
+    shipping: { perPart: 1000 },
+  });
+  await shop.clear(part);
+  await shop.ship(part);
+  await shop.finished(part);
+  const [invoice] = await shop.api.all(`/invoices?q=${number}`);
+  expect((await (await signedInStaff(shop)).get(`/office/invoices/${invoice.number}`)).text).toContain(
+    'Total before tax £110.00 VAT at 17.5% on £110.00 £19.25 Levy at 2.375% on £110.00 £2.61 Duty at 7% on £100.00 £7.00',
+  );
+  expect((await shop.mailTo(email))[0].text).toMatch(/VAT at 17.5%\s+£19.25\s+Levy at 2.375%\s+£2.61/);
+  expect(await text(await ordersFeed(shop.db, { by: 'placed' }))).toContain(
+    '<tax name="Duty" rate="7" net="100.00" amount="7.00"',
+  );
+});
+
+async function problemsUnder(rules) {
+  return (await Promise.all(rules.map((rule) => shop.db`${rule(shop.db)}`))).flat();
+}
+
 async function play({ goods, shipping, moves }) {
   const products = await Promise.all(
-    goods.map(({ price, from }) =>
-      shop.product({ price, offers: from.map(({ id }) => ({ supplierId: id, cost: 10 + id, stock: STOCK })) }),
-    ),
+    goods.map(async ({ price, taxClass, weight, from }) => {
+      const offers = from.map(({ id }) => ({ supplierId: id, cost: 10 + id, stock: STOCK }));
+      const product = await shop.product({ price, offers });
+      await shop.api.patch(`/products/${product.id}`, { taxClass });
+      await shop.api.patch(`/variants/${product.variantId}`, { weight });
+      return product;
+    }),
   );
   const order = await shop.order(
     products.map((product, i) => [product, goods[i].quantity]),
@@ -79,7 +151,22 @@ async function play({ goods, shipping, moves }) {
   }
   const atGateway = async () =>
     sum((await Promise.all(parts.map(shop.paymentsFor))).flat().map((paid) => paid.refunded));
-  await expect.poll(atGateway).toBe(refunded);
+  const refunds = (await Promise.all(sent.map(({ id }) => shop.api.all(`/refunds?partId=${id}`)))).flat();
+  const excess = refunds.filter((refund) => refund.excessShipping > 0);
+  await expect.poll(atGateway).toBe(refunded + sum(excess.map((refund) => refund.amount)));
+
+  // Whoever was not given all their shipping back has paid the tariff on what was sent.
+  const weightOf = (line) => line.quantity * goods[products.findIndex((p) => p.variantId === line.variantId)].weight;
+  for (const origin of order.parts) {
+    const pieces = sent.filter((part) => (part.originId ?? part.id) === origin.id);
+    const theirs = refunds.filter((refund) => pieces.some((piece) => piece.id === refund.partId));
+    if (pieces.length === 0 || theirs.some((refund) => refund.withShipping)) continue;
+    const lines = pieces.flatMap((piece) => piece.lines);
+    const band = shipping.bands.find(({ upTo }) => sum(lines.map(weightOf)) <= upTo)?.price ?? 0;
+    expect(sum(pieces.map((piece) => piece.shipping)) - sum(theirs.map((refund) => refund.excessShipping))).toBe(
+      shipping.perPart + band + shipping.perItem * sum(lines.map((line) => line.quantity)),
+    );
+  }
   for (const product of products) {
     expect(sum((await shop.stockOf(product)).map((left) => STOCK - left))).toBe(
       totalsOf(sent).units[product.variantId] ?? 0,

@@ -35,8 +35,8 @@ export function fixtures(api: Api) {
     return (await api.get(`/products/${id}`)).variants[0].offers.map((offer) => offer.stock);
   }
 
-  function shippingMethod({ name = 'Standard', perPart = 0, perItem = 0 } = {}) {
-    return api.post('/shipping-methods', { name, perPart, perItem });
+  function shippingMethod({ name = 'Standard', perPart = 0, perItem = 0, ...rest } = {}) {
+    return api.post('/shipping-methods', { name, perPart, perItem, ...rest });
   }
 
   /** Each item is a product, or `[product, quantity]`. With no items, one new product. `part` is the first part. */

@@ -4,44 +4,49 @@ import type { Part } from '../../orders/parts/part.ts';
 import { itemsRefunded } from '../units.ts';
 import type { Refund } from './refund.ts';
 
+/** A net amount, followed by its tax at each of a set of rates. */
+type Figures = number[];
+
 /**
  * The rows that bring a credit note's `items` to an `amount` that is not their worth.
- * 1. What is left of the invoice at each rate of tax is what earlier refunds have not credited.
- * 2. The amount is shared over those rates by value, and each share between net and tax. An amount that uses up the
- *    invoice takes exactly what is left, so all the credit notes together cancel it to the penny.
- * 3. Each rate has a row for its share, less what the items already credit.
+ * 1. What is left of the invoice at each set of tax rates is what earlier refunds have not credited.
+ * 2. The amount is shared over those sets by value, and each share between net and each rate's tax. An amount that uses
+ *    up the invoice takes exactly what is left, so all the credit notes together cancel it to the penny.
+ * 3. Each set has a row for its share, less what the items already credit.
  */
 export function adjustmentsFor(part: Part, earlier: Refund[], items: InvoiceItem[], amount: number): InvoiceItem[] {
   const [sold, credited] = [itemsOf(part), earlier.flatMap((refund) => itemsRefunded(part, refund))];
-  const left = [...new Set(sold.map(({ taxRate }) => taxRate))].map((taxRate) => ({
-    taxRate,
-    ...less(totalAt(taxRate, sold), totalAt(taxRate, credited)),
+  const left = [...new Map(sold.map((item) => [ratesOf(item), item])).values()].map((like) => ({
+    like,
+    whole: less(totalOf(like, sold), totalOf(like, credited)),
   }));
-  const values = left.map(({ net, tax }) => net + tax);
+  const values = left.map(({ whole }) => sum(whole));
   const shares = amount >= sum(values) ? undefined : share(amount, values.map(orZero));
   const name = items.length === 0 ? 'Refund' : 'Already paid back';
-  return left.flatMap(({ taxRate, ...whole }, i): InvoiceItem[] => {
-    const { net, tax } = less(shares ? divided(shares[i] ?? 0, whole) : whole, totalAt(taxRate, items));
-    if (net === 0 && tax === 0) return [];
-    const unitPrice = net + (part.pricesIncludeTax ? tax : 0);
-    return [{ kind: 'adjustment', name, sku: null, quantity: 1, unitPrice, discount: 0, net, tax, taxRate }];
+  return left.flatMap(({ like, whole }, i): InvoiceItem[] => {
+    const figures = less(shares ? share(shares[i] ?? 0, whole.map(orZero)) : whole, totalOf(like, items));
+    if (figures.every((figure) => figure === 0)) return [];
+    const [net = 0, ...byRate] = figures;
+    const taxes = like.taxes.map((rate, j) => ({ ...rate, tax: byRate[j] ?? 0 }));
+    const taxed = { tax: sum(byRate), taxRate: like.taxRate, taxes };
+    const unitPrice = net + (part.pricesIncludeTax ? taxed.tax : 0);
+    return [{ kind: 'adjustment', name, sku: null, quantity: 1, unitPrice, discount: 0, net, ...taxed }];
   });
 }
 
-type Taxed = Pick<InvoiceItem, 'net' | 'tax'>;
-
-function totalAt(rate: string, items: InvoiceItem[]): Taxed {
-  const taxed = items.filter(({ taxRate }) => taxRate === rate);
-  return { net: sum(taxed.map(({ net }) => net)), tax: sum(taxed.map(({ tax }) => tax)) };
+function ratesOf({ taxes }: InvoiceItem): string {
+  return JSON.stringify(taxes.map(({ name, rate, region, priority }) => [name, rate, region, priority]));
 }
 
-function less(whole: Taxed, some: Taxed): Taxed {
-  return { net: whole.net - some.net, tax: whole.tax - some.tax };
+/** Of the items that bear the same rates as `like`. */
+function totalOf(like: InvoiceItem, items: InvoiceItem[]): Figures {
+  const alike = items.filter((item) => ratesOf(item) === ratesOf(like));
+  const taxAt = (i: number): number => sum(alike.map(({ taxes }) => taxes[i]?.tax ?? 0));
+  return [sum(alike.map(({ net }) => net)), ...like.taxes.map((_, i) => taxAt(i))];
 }
 
-function divided(amount: number, like: Taxed): Taxed {
-  const [net = 0, tax = 0] = share(amount, [like.net, like.tax].map(orZero));
-  return { net, tax };
+function less(whole: Figures, some: Figures): Figures {
+  return whole.map((figure, i) => figure - (some[i] ?? 0));
 }
 
 /** Goods refunded after a plain amount can leave their rate credited too far, until the last refund evens it out. */

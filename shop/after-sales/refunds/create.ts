@@ -6,7 +6,8 @@ import { markOverpaid } from '../../orders/payments/prepayments.ts';
 import { describeRefund, type LockedRefund, type Refund, readRefund } from './refund.ts';
 
 type NewRefund = Pick<Refund, 'kind' | 'amount'> &
-  Partial<Pick<Refund, 'lines' | 'withShipping' | 'adjustments' | 'supplierCredit' | 'returnId' | 'gatewayId'>>;
+  Partial<Pick<Refund, 'lines' | 'withShipping' | 'adjustments' | 'supplierCredit' | 'returnId' | 'gatewayId'>> &
+  Partial<Pick<Refund, 'excessShipping' | 'shippingSkipped'>>;
 
 /** Stores a refund at `requested`. It is for the caller to start its workflow. */
 export async function insertRefund(tx: Transaction, part: LockedPart, refund: NewRefund): Promise<LockedRefund> {

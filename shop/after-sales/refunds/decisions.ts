@@ -56,8 +56,10 @@ export async function createRefund(
   part: LockedPart,
   request: RefundRequest,
   returnId: number | null,
+  excessShipping = 0,
 ): Promise<Refund> {
-  if (request.lines.length === 0 && !request.shipping) throw invalid('lines', 'Choose something to refund');
+  if (request.lines.length === 0 && !request.shipping && !excessShipping)
+    throw invalid('lines', 'Choose something to refund');
   const left = await refundableOf(tx, part, returnId);
   if (left.obstacle) throw conflict(left.obstacle);
   requireAvailable(part, request.lines, left.lines, 'refunded');
@@ -66,7 +68,8 @@ export async function createRefund(
     throw conflict(`The shipping of part ${part.reference} has been refunded already.`);
 
   const lines = request.lines.map((units) => ({ ...units, skipped: quantityOf(units, left.earlier) }));
-  const items = itemsRefunded(part, { lines, withShipping });
+  const shipping = { withShipping, excessShipping, shippingSkipped: left.shippingSkipped };
+  const items = itemsRefunded(part, { lines, ...shipping });
   const amount = Math.min(worthOf(items), left.amount);
   const cost = sum(lines.map((units) => lineOf(part, units).unitCost * units.quantity));
   const supplierCredit = request.supplierCredits ? cost : 0;
@@ -79,7 +82,7 @@ export async function createRefund(
     (left.earlier.some(({ kind }) => kind === 'amount') || (left.disputed > 0 && amount < worthOf(items)));
   const adjustments = isPartlyRepaid ? adjustmentsFor(part, left.earlier, items, amount) : [];
   const refund = await insertRefund(tx, part, {
-    ...{ kind: 'goods', amount, lines, withShipping },
+    ...{ kind: 'goods', amount, lines, ...shipping },
     ...{ adjustments, supplierCredit, returnId },
   });
   await recordRefundRequested(tx, refund);

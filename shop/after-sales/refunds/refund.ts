@@ -42,7 +42,11 @@ export interface Refund {
   stageSince: Date;
   amount: number;
   lines: RefundedUnits[];
+  /** All that was left of the shipping charge. */
   withShipping: boolean;
+  /** Or this much of it, since units were cancelled after it was paid. */
+  excessShipping: number;
+  shippingSkipped: number;
   adjustments: InvoiceItem[];
   supplierCredit: number;
   attempt: number;
@@ -60,7 +64,9 @@ export interface LockedRefund extends Refund {
 }
 
 /** Completes "a refund for". */
-export function describeRefund(part: { lines: Line[] }, { kind, lines, withShipping }: Refund): string {
+export function describeRefund(part: { lines: Line[] }, refund: Refund): string {
+  const { kind, lines, withShipping, excessShipping } = refund;
+  if (excessShipping > 0) return 'the shipping of cancelled goods';
   if (kind === 'goods') return describeUnits(part, lines, withShipping);
   return kind === 'amount' ? 'the order' : 'an overpayment';
 }

@@ -1,6 +1,6 @@
 import type { Sql } from '../../foundation/database/connection.ts';
 import { sum } from '../../foundation/money/share.ts';
-import { shippingItems, worthOf } from '../../orders/invoices/content.ts';
+import { worthOf } from '../../orders/invoices/content.ts';
 import type { Part } from '../../orders/parts/part.ts';
 import type { Payment } from '../../orders/payments/payments.ts';
 import { type Dispute, disputesOf } from '../disputes/dispute.ts';
@@ -14,6 +14,8 @@ export interface Refundable {
   earlier: Refund[];
   lines: Units[];
   shipping: boolean;
+  /** How much of the shipping charge has already gone back as excess. */
+  shippingSkipped: number;
   /** What the sale was paid, less every refund and what disputes have taken. A refund that has failed is still owed. */
   amount: number;
   /** What the customer has had through disputes, beyond the refunds that those paid. */
@@ -44,10 +46,11 @@ export async function refundableOf(sql: Sql, part: Part, returnId: number | null
     amount === 0 && 'has been refunded in full',
   );
   const hasGoodsToCredit = part.stage === 'completed' && lines.some(({ quantity }) => quantity > 0);
+  const shippingSkipped = sum(earlier.map((refund) => refund.excessShipping));
   const isBlocked = disputes.some(({ status, isRefundable }) => status === 'open' && !isRefundable);
   return {
-    ...{ earlier, lines, amount, disputed, whyNoMoney },
-    shipping: part.shipping > 0 && !earlier.some((refund) => refund.withShipping),
+    ...{ earlier, lines, amount, disputed, whyNoMoney, shippingSkipped },
+    shipping: part.shipping > shippingSkipped && !earlier.some((refund) => refund.withShipping),
     obstacle:
       firstOf(isBlocked && 'is disputed: the bank holds the money until it decides') ??
       (hasGoodsToCredit ? undefined : whyNoMoney),
@@ -87,5 +90,10 @@ export function refundChoices(
     const next = { ...units, skipped: quantityOf(units, left.earlier) };
     return { ...units, worth: worthOf(itemsRefunded(part, { lines: [next], withShipping: false })) };
   });
-  return { lines, shipping: left.shipping ? worthOf(shippingItems(part)) : 0 };
+  const shipping = itemsRefunded(part, {
+    lines: [],
+    withShipping: left.shipping,
+    shippingSkipped: left.shippingSkipped,
+  });
+  return { lines, shipping: worthOf(shipping) };
 }

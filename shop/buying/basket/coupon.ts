@@ -11,7 +11,7 @@ export async function addCoupon(tx: Transaction, shop: Shop, basketId: number, c
   const basket = await lockBasket(tx, basketId);
   const couponId = await couponIdOf(tx, code);
   if (couponId === basket.couponId) return;
-  const offered = await couponToSpend(tx, couponId, basketId);
+  const offered = await couponToSpend(tx, couponId, { basketId, email: basket.details?.email });
   const { couponProblem } = applyCoupon(await describeGoods(tx, basket.items), offered, shop);
   if (couponProblem) throw invalid('coupon', couponProblem);
   await tx`update baskets set coupon_id = ${couponId} where id = ${basketId}`;

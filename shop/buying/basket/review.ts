@@ -20,7 +20,7 @@ export async function reviewBasket(sql: Sql, shop: Shop, basket: Basket): Promis
   const quoted = await quote(sql, shop, {
     items,
     basketId: id,
-    coupon: await couponToSpend(sql, basket.couponId, id),
+    coupon: await couponToSpend(sql, basket.couponId, { basketId: id, email: details.email }),
     shippingAddress: details.shippingAddress,
     shippingMethodFor: (supplierId) => shipping.find((choice) => choice.supplierId === supplierId)?.shippingMethodId,
   });

@@ -110,7 +110,7 @@ async function reviewUnderLock(
   session: CardSession | undefined,
 ): Promise<{ review: Review; reservation: Claim[] }> {
   const reservation = session?.status === 'open' ? await reservationOf(tx, session) : [];
-  await lockLimitedCoupon(tx, basket.couponId);
+  await lockLimitedCoupon(tx, basket.couponId, basket.details?.email);
   await lockOffers(
     tx,
     basket.items.map((item) => item.variantId),

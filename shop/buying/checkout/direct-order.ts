@@ -20,7 +20,12 @@ export const directOrder = z.strictObject({
     .array(z.strictObject({ variantId: id, quantity }))
     .min(1, 'Give at least one line')
     .max(MAX_LINES),
-  shippingMethodId: id,
+  shippingMethodId: id.describe('For every part that `shippingMethods` does not name'),
+  shippingMethods: z
+    .array(z.strictObject({ supplierId: id, shippingMethodId: id }))
+    .max(MAX_LINES)
+    .optional()
+    .describe("For a supplier's part, where the method is not the same for all"),
   coupon: couponCode.optional(),
   card: text('the token of a saved card', 255).describe('A card saved at the gateway: its payment method id'),
 });
@@ -29,13 +34,13 @@ export const directOrder = z.strictObject({
 export async function placeDirectOrder(
   tx: Transaction,
   actor: Actor,
-  { lines, shippingMethodId, card: _token, coupon: code, ...details }: z.infer<typeof directOrder>,
+  { lines, shippingMethodId, shippingMethods, card: _token, coupon: code, ...details }: z.infer<typeof directOrder>,
   card: GatewayCard | undefined,
 ): Promise<Order> {
   const own = found(card && !(await isSomebodyElses(tx, card, details.email)) ? card : undefined, 'The card');
   const items = merge(lines);
   const couponId = code === undefined ? null : await couponIdOf(tx, code);
-  await lockLimitedCoupon(tx, couponId);
+  await lockLimitedCoupon(tx, couponId, details.email);
   await lockOffers(
     tx,
     items.map((item) => item.variantId),
@@ -43,15 +48,20 @@ export async function placeDirectOrder(
   // The card comes after the offers, as it does in a checkout, so that the two cannot deadlock.
   const [shop, coupon, cardId] = await Promise.all([
     readShop(tx),
-    couponToSpend(tx, couponId, null),
+    couponToSpend(tx, couponId, { basketId: null, email: details.email }),
     saveCard(tx, own, null),
   ]);
-  const quoted = await quote(tx, shop, { ...details, items, coupon, shippingMethodFor: () => shippingMethodId });
+  const shippingMethodFor = (supplierId: number): number =>
+    shippingMethods?.find((choice) => choice.supplierId === supplierId)?.shippingMethodId ?? shippingMethodId;
+  const quoted = await quote(tx, shop, { ...details, items, coupon, shippingMethodFor });
   if (quoted.couponProblem) throw conflict(quoted.couponProblem);
-  if (quoted.parts.some((part) => part.shippingMethodId !== shippingMethodId)) {
+  const unserved = quoted.parts.find((part) => part.shippingMethodId !== shippingMethodFor(part.supplierId));
+  if (unserved) {
+    const { supplierId, shippingOptions } = unserved;
+    const offered = shippingOptions.slice(0, 10).map((option) => `${option.id} (${option.name})`);
     throw invalid(
       'shippingMethodId',
-      `No shipping method ${shippingMethodId} delivers to ${details.shippingAddress.country}.`,
+      `Shipping method ${shippingMethodFor(supplierId)} does not carry the goods of supplier ${supplierId} to that address. These do: ${offered.join(', ')}.`,
     );
   }
   const order = await placeOrder(tx, shop, { ...details, cardId, quote: quoted, placedBy: actor.name });

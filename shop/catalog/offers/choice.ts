@@ -12,6 +12,8 @@ export interface LiveOffer {
   stock: number | null;
   /** Whether it is reserved for this buyer, who has accepted a review with it. */
   isReserved: boolean;
+  /** Where its supplier ships. Null is everywhere. */
+  countries: string[] | null;
 }
 
 export interface WantedItem {
@@ -28,11 +30,15 @@ export async function offersOn(
   return sql<LiveOffer[]>`
     select o.id, o.variant_id, o.supplier_id, o.code, o.cost, o.lead_days, o.preference,
       case when o.on_hand is not null then greatest(o.on_hand - o.reserved + coalesce(r.quantity, 0), 0) end as stock,
-      r.quantity is not null as is_reserved
+      r.quantity is not null as is_reserved, (select countries from suppliers where id = o.supplier_id)
     from live_offers o
     left join reservations r on r.offer_id = o.id
       and r.card_session_id = (select id from card_sessions where basket_id = ${basketId} and status = 'open')
     where o.variant_id = any(${items.map((item) => item.variantId)})`;
+}
+
+export function shipsTo({ countries }: LiveOffer, country: string): boolean {
+  return countries?.includes(country) ?? true;
 }
 
 /** The most that one supplier could send of a variant; null for no limit. */

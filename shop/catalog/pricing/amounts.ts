@@ -1,4 +1,4 @@
-import { fractionOf, share, sum } from '../../foundation/money/share.ts';
+import { portions, sum } from '../../foundation/money/share.ts';
 
 export interface Amounts {
   subtotal: number;
@@ -8,49 +8,54 @@ export interface Amounts {
   total: number;
 }
 
-export interface PricedLine {
+/** A tax rate, as an order copies it. */
+export type AppliedRate = {
+  name: string;
+  /** A percentage, such as "17.5". */
+  rate: string;
+  /** The code of the region that it belongs to. Empty for a whole country's. */
+  region: string;
+  priority: number;
+  onShipping: boolean;
+};
+
+export type Taxed = {
+  tax: number;
+  /** All its rates together. */
+  taxRate: string;
+  /** What each rate adds to `tax`. */
+  taxes: (AppliedRate & { tax: number })[];
+};
+
+export interface PricedLine extends Taxed {
   quantity: number;
   unitPrice: number;
   discount: number;
-  tax: number;
-  /** A percentage, such as "17.5". */
-  taxRate: string;
 }
+
+/** As much of a shipping charge as bears one set of rates. */
+export type ShippingShare = Taxed & { amount: number };
 
 export interface ShippingCharge {
   shipping: number;
   shippingTax: number;
+  /** That of the largest share. */
   shippingTaxRate: string;
+  shippingShares: ShippingShare[];
 }
 
-/**
- * Works out one part's tax:
- * 1. gather the lines, and the shipping, by rate;
- * 2. round each rate's tax half up, once;
- * 3. share it over the lines and shipping of that rate.
- */
-export function addTax<Line extends Omit<PricedLine, 'tax'>>(
-  lines: readonly Line[],
-  charge: Omit<ShippingCharge, 'shippingTax'>,
-  pricesIncludeTax: boolean,
-): ShippingCharge & { lines: (Line & { tax: number })[] } {
-  const taxed = lines.map((line) => ({ ...line, tax: 0 }));
-  const shipping = { quantity: 1, unitPrice: charge.shipping, discount: 0, taxRate: charge.shippingTaxRate, tax: 0 };
-  const everything: PricedLine[] = [...taxed, shipping];
-  for (const rate of new Set(everything.map(({ taxRate }) => millionths(taxRate)))) {
-    const atRate = everything.filter(({ taxRate }) => millionths(taxRate) === rate);
-    const prices = atRate.map(discounted);
-    const shares = share(fractionOf(sum(prices), rate, 1_000_000 + (pricesIncludeTax ? rate : 0)), prices);
-    for (const [i, line] of atRate.entries()) line.tax = shares[i] ?? 0;
-  }
-  return { ...charge, shippingTax: shipping.tax, lines: taxed };
-}
+/** What one rate came to on an order, a part or an invoice. */
+export type NamedTax = { name: string; rate: string; region: string; net: number; tax: number };
+
+/** The name of a rate that was given none. */
+export const UNNAMED = 'Tax';
+
+export const NO_TAX: AppliedRate = { name: UNNAMED, rate: '0', region: '', priority: 1, onShipping: false };
+
+type Priced = ShippingCharge & { lines: readonly PricedLine[] };
 
 /** A part's amounts, which always follow from its lines and its shipping. */
-export function amountsOf(
-  { lines, shipping, shippingTax }: { lines: readonly PricedLine[]; shipping: number; shippingTax: number },
-  pricesIncludeTax: boolean,
-): Amounts {
+export function amountsOf({ lines, shipping, shippingTax }: Priced, pricesIncludeTax: boolean): Amounts {
   const subtotal = sum(lines.map((line) => line.unitPrice * line.quantity));
   const discount = sum(lines.map((line) => line.discount));
   const tax = sum(lines.map((line) => line.tax)) + shippingTax;
@@ -68,7 +73,51 @@ export function addUp(parts: readonly Amounts[]): Amounts {
   };
 }
 
-function discounted(line: Pick<PricedLine, 'unitPrice' | 'quantity' | 'discount'>): number {
+/** The rates that added something to these parts, for a page or a mail to list. */
+export function namedTaxesOf(parts: readonly Priced[], pricesIncludeTax: boolean): NamedTax[] {
+  const items = parts
+    .flatMap(({ lines, shippingShares }) => [
+      ...lines.map((line) => ({ ...line, amount: discounted(line) })),
+      ...shippingShares,
+    ])
+    .map(({ amount, tax, taxes }) => ({ net: amount - (pricesIncludeTax ? tax : 0), taxes }));
+  return totalsByRate(items).filter(({ tax }) => tax > 0);
+}
+
+export function totalsByRate(items: readonly { net: number; taxes: Taxed['taxes'] }[]): NamedTax[] {
+  const totals = new Map<string, NamedTax>();
+  for (const { net, taxes } of items) {
+    for (const { name, rate, region, priority, tax } of taxes) {
+      const key = JSON.stringify([name, rate, region, priority]);
+      const before = totals.get(key);
+      totals.set(key, { name, rate, region, net: net + (before?.net ?? 0), tax: tax + (before?.tax ?? 0) });
+    }
+  }
+  return [...totals.values()];
+}
+
+/** A stretch of something's tax, in minor units, by rate. Stretches that cover it add up to each rate's tax exactly. */
+export function sliceOfTax({ taxRate, taxes }: Taxed, from: number, to: number): Taxed {
+  const amounts = taxes.map(({ tax }) => tax);
+  const [before, after] = [portions(from, amounts), portions(to, amounts)];
+  return {
+    tax: to - from,
+    taxRate,
+    taxes: taxes.map((rate, i) => ({ ...rate, tax: (after[i] ?? 0) - (before[i] ?? 0) })),
+  };
+}
+
+export function shippingChargeOf(shares: readonly ShippingShare[], rateIfFree = '0'): ShippingCharge {
+  const shippingShares = shares.filter(({ amount, tax }) => amount + tax > 0);
+  return {
+    shipping: sum(shares.map(({ amount }) => amount)),
+    shippingTax: sum(shares.map(({ tax }) => tax)),
+    shippingTaxRate: shippingShares.toSorted((a, b) => b.amount - a.amount)[0]?.taxRate ?? rateIfFree,
+    shippingShares,
+  };
+}
+
+export function discounted(line: Pick<PricedLine, 'unitPrice' | 'quantity' | 'discount'>): number {
   return line.unitPrice * line.quantity - line.discount;
 }
 
@@ -76,4 +125,13 @@ function discounted(line: Pick<PricedLine, 'unitPrice' | 'quantity' | 'discount'
 export function millionths(percentage: string): number {
   const [whole = '', decimals = ''] = percentage.split('.');
   return Number(whole + decimals.padEnd(4, '0'));
+}
+
+export function millionthsOfAll(rates: readonly Pick<AppliedRate, 'rate'>[]): number {
+  return sum(rates.map(({ rate }) => millionths(rate)));
+}
+
+/** The rates added up, as a percentage. */
+export function combinedRate(rates: readonly Pick<AppliedRate, 'rate'>[]): string {
+  return String(millionthsOfAll(rates) / 10_000);
 }

@@ -3,23 +3,49 @@ import type { Fragment, Sql, Transaction } from '../../foundation/database/conne
 import { invalid } from '../../foundation/refusal.ts';
 import { type Coupon, countOfUses, couponColumns } from './coupons.ts';
 
+/** A coupon as one buyer finds it. */
+export interface OfferedCoupon extends Coupon {
+  /** Its departments, and all those inside them. */
+  coveredDepartmentIds: number[];
+  /** It is once per customer, and this one has an order with it. */
+  isSpentByBuyer: boolean;
+}
+
 export async function couponIdOf(sql: Sql, code: string): Promise<number> {
   const [coupon] = await sql<{ id: number }[]>`select id from coupons where code = ${code} and archived_at is null`;
   if (!coupon) throw invalid('coupon', `There is no coupon ${code}`);
   return coupon.id;
 }
 
-/** Call it before `couponToSpend` if a use is to be taken, so that two buyers cannot both have the last. */
-export async function lockLimitedCoupon(tx: Transaction, id: number | null): Promise<void> {
-  if (id !== null) await tx`select from coupons where id = ${id} and max_uses is not null for no key update`;
+/** Call it before `couponToSpend` if a use is to be taken, so that two orders cannot both have the last. */
+export async function lockLimitedCoupon(tx: Transaction, id: number | null, email: string | undefined): Promise<void> {
+  if (id === null) return;
+  await tx`select from coupons where id = ${id} and max_uses is not null for no key update`;
+  // Only one customer's orders wait for each other.
+  await tx`
+    select pg_advisory_xact_lock(hashtextextended(mailbox_of(${email ?? ''}), id))
+    from coupons where id = ${id} and once_per_customer`;
 }
 
-/** The coupon as a buyer finds it. A use that their basket's own card session is keeping does not count against it. */
-export async function couponToSpend(sql: Sql, id: number | null, basketId: number | null): Promise<Coupon | undefined> {
+/** A use that the buyer's own basket is keeping, on the card page, does not count against the coupon. */
+export async function couponToSpend(
+  sql: Sql,
+  id: number | null,
+  { basketId, email }: { basketId: number | null; email: string | undefined },
+): Promise<OfferedCoupon | undefined> {
   if (id === null) return undefined;
   const own = sql`(select count(*) from card_sessions where basket_id = ${basketId} and status = 'open' and coupon_id = ${id})`;
   const uses: Fragment = sql`case when max_uses is null then 0 else ${countOfUses(sql)} - ${own} end`;
-  const [coupon] = await sql<Coupon[]>`select ${couponColumns(sql, uses)} from coupons where id = ${id}`;
+  const [coupon] = await sql<OfferedCoupon[]>`
+    select ${couponColumns(sql, uses)},
+      to_json(array(
+        with recursive covered (id) as (
+          select unnest(department_ids) union select d.id from covered join departments d on d.parent_id = covered.id)
+        select id from covered)) as covered_department_ids,
+      once_per_customer and coupons.id = any(array(
+        select (select coupon_id from coupon_uses where order_id = o.id) from orders o
+        where coupon_code is not null and mailbox_of(email) = mailbox_of(${email ?? ''}))) is true as is_spent_by_buyer
+    from coupons where id = ${id}`;
   return coupon;
 }
 

@@ -1,13 +1,23 @@
 import { z } from 'zod';
 import type { Fragment, Sql, Transaction } from '../../foundation/database/connection.ts';
 import { type Page, type PageRequest, toPage } from '../../foundation/database/paging.ts';
-import { amount, day, text, wholeNumber } from '../../foundation/fields.ts';
-import { found, Refusal } from '../../foundation/refusal.ts';
+import { amount, day, id, text, wholeNumber } from '../../foundation/fields.ts';
+import { found, invalid, Refusal } from '../../foundation/refusal.ts';
 
 /** Letter case never matters, so a code is kept in capitals. */
 export const couponCode = text('the coupon code', 40).normalize('NFKC').toUpperCase();
 
 const PERCENT = 'Enter a percentage above 0 and up to 100, with up to four decimals';
+
+export const MAX_COUPON_SUBJECTS = 1000;
+
+function ids(what: string): z.ZodDefault<z.ZodArray<z.ZodInt>> {
+  return z
+    .array(id, `Give a list of the ${what}' ids`)
+    .max(MAX_COUPON_SUBJECTS, `Give at most ${MAX_COUPON_SUBJECTS} ${what}`)
+    .overwrite((all) => [...new Set(all)])
+    .default([]);
+}
 
 export const newCoupon = z
   .strictObject({
@@ -26,10 +36,18 @@ export const newCoupon = z
     startsOn: day.nullable().default(null).describe("Its first day, in the shop's time zone"),
     endsOn: day.nullable().default(null).describe('Its last day'),
     maxUses: wholeNumber('the number of uses', 1, 1_000_000_000).nullable().default(null),
+    oncePerCustomer: z.boolean('Give true or false').default(false).describe('By e-mail address'),
+    freeShipping: z.boolean('Give true or false').default(false).describe('On each part that has goods that it is for'),
+    departmentIds: ids('departments').describe('It is for their goods, and those of the departments inside them'),
+    productIds: ids('products').describe('It is for these too. With no departments or products, it is for all goods'),
   })
-  .refine(({ amountOff, percentOff }) => (amountOff === null) !== (percentOff === null), {
+  .refine(({ amountOff, percentOff }) => amountOff === null || percentOff === null, {
     path: ['amountOff'],
     message: 'Give either an amount off or a percentage off',
+  })
+  .refine(({ amountOff, percentOff, freeShipping }) => amountOff !== null || percentOff !== null || freeShipping, {
+    path: ['amountOff'],
+    message: 'Give either an amount off or a percentage off, or free shipping',
   })
   .refine(({ startsOn, endsOn }) => !startsOn || !endsOn || startsOn <= endsOn, {
     path: ['endsOn'],
@@ -41,6 +59,7 @@ type NewCoupon = z.output<typeof newCoupon>;
 export type Coupon = NewCoupon & { id: number; uses: number; isArchived: boolean };
 
 export async function createCoupon(tx: Transaction, coupon: NewCoupon): Promise<Coupon> {
+  await requireSubjects(tx, coupon);
   const [created] = await tx<
     Coupon[]
   >`insert into coupons ${tx(coupon)} on conflict do nothing returning ${couponColumns(tx)}`;
@@ -50,6 +69,7 @@ export async function createCoupon(tx: Transaction, coupon: NewCoupon): Promise<
 
 export async function changeCoupon(tx: Transaction, id: number, coupon: NewCoupon): Promise<void> {
   await requireFreeCode(tx, id, coupon);
+  await requireSubjects(tx, coupon);
   await tx`update coupons set ${tx(coupon)} where id = ${id}`;
 }
 
@@ -62,6 +82,15 @@ export async function setCouponArchived(tx: Transaction, id: number, isArchived:
 async function requireFreeCode(tx: Transaction, id: number, coupon: NewCoupon): Promise<void> {
   const [other] = await tx`select from coupons where code = ${coupon.code} and id <> ${id} and archived_at is null`;
   if (other) throw taken(coupon);
+}
+
+async function requireSubjects(tx: Transaction, { departmentIds, productIds }: NewCoupon): Promise<void> {
+  const [missing] = await tx<{ noun: string; id: number }[]>`
+    select 'department' as noun, id from unnest(${departmentIds}::bigint[]) as given (id)
+    where not exists (select from departments where id = given.id)
+    union all select 'product', id from unnest(${productIds}::bigint[]) as given (id)
+    where not exists (select from products where id = given.id) limit 1`;
+  if (missing) throw invalid(`${missing.noun}Ids`, `There is no ${missing.noun} ${missing.id}`);
 }
 
 export async function readCoupon(sql: Sql, id: number, lock?: 'lock'): Promise<Coupon> {
@@ -82,6 +111,7 @@ export async function listCoupons(sql: Sql, request: PageRequest): Promise<Page<
 export function couponColumns(sql: Sql, uses = countOfUses(sql)): Fragment {
   return sql`
     id, code, amount_off, trim_scale(percent_off) as percent_off, min_spend, starts_on, ends_on, max_uses,
+    once_per_customer, free_shipping, to_json(department_ids) as department_ids, to_json(product_ids) as product_ids,
     ${uses} as uses, archived_at is not null as is_archived`;
 }
 

@@ -2,38 +2,60 @@ import { formatFor, type Locale } from '../../foundation/language/format.ts';
 import { fractionOf, share, sum } from '../../foundation/money/share.ts';
 import { todayIn } from '../../foundation/time/period.ts';
 import { millionths } from './amounts.ts';
+import type { OfferedCoupon } from './coupon-uses.ts';
 import type { Coupon } from './coupons.ts';
 
+interface Goods {
+  productId: number;
+  departmentId: number | null;
+  unitPrice: number;
+  quantity: number;
+}
+
 interface Applied<Line> {
-  lines: (Line & { discount: number })[];
+  lines: (Line & { discount: number; shipsFree: boolean })[];
   coupon: Coupon | undefined;
   couponProblem: string | undefined;
 }
 
-/** Works the discount out once for the whole order, up to the price of its goods, and shares it over the lines. */
-export function applyCoupon<Line extends { unitPrice: number; quantity: number }>(
+/** Works the discount out once for the whole order, up to the price of the goods that it is for, and shares it over them. */
+export function applyCoupon<Line extends Goods>(
   lines: Line[],
-  offered: Coupon | undefined,
+  offered: OfferedCoupon | undefined,
   shop: Locale,
 ): Applied<Line> {
-  const prices = lines.map((line) => line.unitPrice * line.quantity);
-  const goods = sum(prices);
-  const couponProblem = offered && problemWith(offered, goods, shop);
+  const couponProblem = offered && problemWith(offered, lines, shop);
   const coupon = couponProblem ? undefined : offered;
+  const isCovered = (line: Line): boolean => coupon !== undefined && covers(coupon, line);
+  const prices = lines.map((line) => (isCovered(line) ? line.unitPrice * line.quantity : 0));
+  const goods = sum(prices);
   const off = coupon?.percentOff
     ? fractionOf(goods, millionths(coupon.percentOff), 1_000_000)
     : (coupon?.amountOff ?? 0);
   const shares = share(Math.min(off, goods), prices);
-  return { lines: lines.map((line, i) => ({ ...line, discount: shares[i] ?? 0 })), coupon, couponProblem };
+  const discounted = lines.map((line, i) => ({
+    ...line,
+    discount: shares[i] ?? 0,
+    shipsFree: Boolean(coupon?.freeShipping) && isCovered(line),
+  }));
+  return { lines: discounted, coupon, couponProblem };
 }
 
-function problemWith(coupon: Coupon, goods: number, shop: Locale): string | undefined {
+function covers({ productIds, coveredDepartmentIds }: OfferedCoupon, { productId, departmentId }: Goods): boolean {
+  if (productIds.length + coveredDepartmentIds.length === 0) return true;
+  return productIds.includes(productId) || (departmentId !== null && coveredDepartmentIds.includes(departmentId));
+}
+
+function problemWith(coupon: OfferedCoupon, lines: Goods[], shop: Locale): string | undefined {
   const { code, startsOn, endsOn, maxUses, minSpend } = coupon;
   const format = formatFor(shop);
   const today = todayIn(shop.timeZone);
   if (coupon.isArchived || (endsOn && today > endsOn)) return `The coupon ${code} has expired.`;
   if (startsOn && today < startsOn) return `The coupon ${code} cannot be used before ${format.date(startsOn)}.`;
   if (maxUses !== null && coupon.uses >= maxUses) return `The coupon ${code} has been used up.`;
+  if (coupon.isSpentByBuyer) return `You have already used the coupon ${code}.`;
+  if (!lines.some((line) => covers(coupon, line))) return `The coupon ${code} is not for any of these goods.`;
+  const goods = sum(lines.map((line) => line.unitPrice * line.quantity));
   if (goods < minSpend) return `The coupon ${code} is for goods of ${format.money(minSpend)} or more.`;
   return undefined;
 }

@@ -1,13 +1,29 @@
+import { isDeepStrictEqual } from 'node:util';
 import { z } from 'zod';
 import { country } from '../../foundation/addresses/address.ts';
+import { postcodePatterns } from '../../foundation/addresses/postcode-patterns.ts';
 import { type Fragment, only, type Sql, type Transaction } from '../../foundation/database/connection.ts';
-import { amount, text } from '../../foundation/fields.ts';
-import { found } from '../../foundation/refusal.ts';
+import { amount, id, text, wholeNumber } from '../../foundation/fields.ts';
+import { found, invalid } from '../../foundation/refusal.ts';
+import { resolvePlaces } from './shipping-places.ts';
+
+export const MAX_BANDS = 100;
+
+export const band = z.strictObject({ upTo: wholeNumber('the weight in grams', 0, 1_000_000_000), price: amount });
 
 export const newShippingMethod = z.strictObject({
   name: text('the name of the shipping method', 100),
   perPart: amount,
   perItem: amount.default(0),
+  bands: z
+    .array(band, 'Give a list of bands, each with upTo and price')
+    .max(MAX_BANDS, `Give at most ${MAX_BANDS} bands`)
+    .refine((bands) => new Set(bands.map(({ upTo }) => upTo)).size === bands.length, 'Give each band its own weight')
+    .overwrite((bands) => bands.toSorted((a, b) => a.upTo - b.upTo))
+    .default([])
+    .describe('The lightest that holds the part, in grams, adds its price. The method is not offered above the last'),
+  freeFrom: amount.nullable().default(null).describe("It is free once the order's goods, after discount, come to this"),
+  supplierId: id.nullable().default(null).describe("The only supplier whose parts it carries; null is everybody's"),
   countries: z
     .array(country)
     .min(1)
@@ -15,39 +31,33 @@ export const newShippingMethod = z.strictObject({
     .nullable()
     .default(null)
     .describe('Where it delivers; null is everywhere'),
+  regions: z
+    .array(text('the region', 100), 'Give a list of regions, such as ["US-NY"]')
+    .max(500, 'Enter at most 500 regions')
+    .default([])
+    .describe('Such as US-NY, or names. They narrow only their own countries'),
+  postcodes: postcodePatterns.default([]).describe('Such as 27498, JE* or 35000...35999. Empty for all'),
 });
 
-export type ShippingMethod = z.output<typeof newShippingMethod> & { id: number; isArchived: boolean };
+export type NewShippingMethod = z.output<typeof newShippingMethod>;
 
-export async function createShippingMethod(
-  sql: Sql,
-  method: z.output<typeof newShippingMethod>,
-): Promise<ShippingMethod> {
-  return only(
-    await sql<ShippingMethod[]>`
-      insert into shipping_methods ${sql(method)} returning ${columns(sql)}`,
-  );
+export type ShippingMethod = NewShippingMethod & { id: number; isArchived: boolean };
+
+export async function createShippingMethod(sql: Sql, method: NewShippingMethod): Promise<ShippingMethod> {
+  const row = await resolve(sql, method);
+  return only(await sql<ShippingMethod[]>`insert into shipping_methods ${sql(row)} returning ${columns(sql)}`);
 }
 
 /** For a form, which may be sent twice. */
-export async function addShippingMethodOnce(
-  tx: Transaction,
-  method: z.output<typeof newShippingMethod>,
-): Promise<void> {
+export async function addShippingMethodOnce(tx: Transaction, method: NewShippingMethod): Promise<void> {
   await tx`lock table shipping_methods in share row exclusive mode`;
-  const [duplicate] = await tx`
-    select from shipping_methods
-    where archived_at is null and name = ${method.name} and per_part = ${method.perPart}
-      and per_item = ${method.perItem} and countries is not distinct from ${method.countries}::text[]`;
-  if (!duplicate) await createShippingMethod(tx, method);
+  const row = await resolve(tx, method);
+  const isDuplicate = (await listShippingMethods(tx)).some((other) => isDeepStrictEqual(other, { ...other, ...row }));
+  if (!isDuplicate) await createShippingMethod(tx, method);
 }
 
-export async function changeShippingMethod(
-  sql: Sql,
-  id: number,
-  method: z.output<typeof newShippingMethod>,
-): Promise<void> {
-  await sql`update shipping_methods set ${sql(method)} where id = ${id}`;
+export async function changeShippingMethod(sql: Sql, id: number, method: NewShippingMethod): Promise<void> {
+  await sql`update shipping_methods set ${sql(await resolve(sql, method))} where id = ${id}`;
 }
 
 export async function setShippingMethodArchived(sql: Sql, id: number, isArchived: boolean): Promise<void> {
@@ -61,13 +71,13 @@ export async function readShippingMethod(sql: Sql, id: number, lock?: 'lock'): P
 }
 
 /** The archived ones too, last. */
-export async function allShippingMethods(sql: Sql): Promise<ShippingMethod[]> {
-  return sql<
-    ShippingMethod[]
-  >`select ${columns(sql)} from shipping_methods order by is_archived, per_part + per_item, id`;
+export async function allShippingMethods(sql: Sql): Promise<(ShippingMethod & { supplierName: string | null })[]> {
+  return sql`
+    select ${columns(sql)}, (select name from suppliers where id = supplier_id) as supplier_name
+    from shipping_methods order by is_archived, per_part + per_item, id`;
 }
 
-/** The methods on offer, cheapest first: all of them, or those that deliver to one country. */
+/** The methods on offer: all of them, or those that deliver to some of one country. */
 export async function listShippingMethods(sql: Sql, to?: string): Promise<ShippingMethod[]> {
   return sql<ShippingMethod[]>`
     select ${columns(sql)} from shipping_methods
@@ -75,10 +85,28 @@ export async function listShippingMethods(sql: Sql, to?: string): Promise<Shippi
     order by per_part + per_item, id`;
 }
 
-export function shippingPrice({ perPart, perItem }: ShippingMethod, items: number): number {
-  return perPart + perItem * items;
+/** Products on sale that have a variant with no weight, which bands count as nothing. Null unless a method has bands. */
+export async function productsWithoutWeight(
+  sql: Sql,
+): Promise<{ count: number; examples: { id: number; name: string }[] } | null> {
+  const rows = await sql<{ id: number; name: string; count: number }[]>`
+    select id, name, count(*) over () as count from products p
+    where status = 'published' and exists (select from shipping_methods where archived_at is null and bands <> '[]')
+      and exists (select from variants where product_id = p.id and weight is null and archived_at is null)
+    order by id limit 5`;
+  return rows[0] ? { count: rows[0].count, examples: rows } : null;
+}
+
+async function resolve(sql: Sql, method: NewShippingMethod): Promise<NewShippingMethod> {
+  const { supplierId } = method;
+  if (supplierId !== null && (await sql`select from suppliers where id = ${supplierId}`).length === 0) {
+    throw invalid('supplierId', `There is no supplier ${supplierId}`);
+  }
+  return { ...method, ...resolvePlaces(method) };
 }
 
 function columns(sql: Sql): Fragment {
-  return sql`id, name, per_part, per_item, countries, archived_at is not null as is_archived`;
+  return sql`
+    id, name, per_part, per_item, bands, free_from, supplier_id, countries, regions, postcodes,
+    archived_at is not null as is_archived`;
 }

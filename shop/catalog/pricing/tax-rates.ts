@@ -1,16 +1,27 @@
 import { z } from 'zod';
-import { type Address, country } from '../../foundation/addresses/address.ts';
+import { country } from '../../foundation/addresses/address.ts';
+import { postcodePatterns } from '../../foundation/addresses/postcode-patterns.ts';
+import { regionCodeOf } from '../../foundation/addresses/regions.ts';
 import { type Fragment, only, type Sql, type Transaction } from '../../foundation/database/connection.ts';
-import { optionalText, text } from '../../foundation/fields.ts';
+import { amount, optionalText, text, wholeNumber } from '../../foundation/fields.ts';
 import { conflict, found } from '../../foundation/refusal.ts';
+import { UNNAMED } from './amounts.ts';
+import { lookupKeysOf, placeKey } from './tax-places.ts';
 
-/** The class of a product that names no other, and the one whose rate shipping follows. */
+/** The class of a product that names no other, and the one whose rate says whether shipping is taxed. */
 export const STANDARD = 'standard';
 
 export const newTaxRate = z.strictObject({
   country,
-  region: optionalText('the region', 100).default(''),
+  region: optionalText('the region', 100).default('').describe('Its code or its name. Empty for the whole country'),
+  postcodes: postcodePatterns.default([]).describe('Such as 27498, JE* or 35000...35999. Empty for all'),
+  cities: z
+    .array(text('the city', 100), 'Give a list of cities')
+    .max(1000, 'Enter at most 1000 cities')
+    .default([])
+    .describe('Matched with what the customer types, so postcodes are safer. Empty for all'),
   taxClass: text('the tax class', 50).toLowerCase().default(STANDARD),
+  name: text('the name of the tax', 100).default(UNNAMED).describe('As invoices print it, such as VAT'),
   rate: z
     .string('Give the rate as text, such as "17.5"')
     .trim()
@@ -18,78 +29,94 @@ export const newTaxRate = z.strictObject({
       /^(100(\.0{1,4})?|\d{1,2}(\.\d{1,4})?)$/,
       'Enter a percentage from 0 to 100 with up to four decimals, such as 17.5',
     ),
+  priority: wholeNumber('the priority', 1, 99)
+    .default(1)
+    .describe('One rate of each priority applies, and they add up'),
+  fromUnitPrice: amount.default(0).describe('A unit that costs less, after its discount, is rated 0'),
   onShipping: z.boolean('Say whether the rate applies to shipping').default(false),
 });
 
-export type TaxRate = z.output<typeof newTaxRate> & { id: number; isArchived: boolean };
+export type NewTaxRate = z.output<typeof newTaxRate>;
 
-/** Sets the rate for a place and class, replacing any that it had. */
-export async function setTaxRate(sql: Sql, rate: z.output<typeof newTaxRate>): Promise<TaxRate> {
-  return only(
-    await sql<TaxRate[]>`
-      insert into tax_rates ${sql(rate)}
-      on conflict (country, lower(region), tax_class) where archived_at is null
-      do update set rate = excluded.rate, on_shipping = excluded.on_shipping
-      returning ${columns(sql)}`,
+export type TaxRate = NewTaxRate & {
+  id: number;
+  isArchived: boolean;
+  createdAt: Date;
+  /** Null for a whole country, and for a region that is not recognised. */
+  regionCode: string | null;
+};
+
+/** Two rates with one key would compete for the same goods, so only one is kept. */
+export function rateKey(rate: NewTaxRate): string {
+  return JSON.stringify([placeKey(rate), rate.taxClass, rate.priority, rate.fromUnitPrice]);
+}
+
+/** Sets the rate for a place, class and priority, replacing any that it had. */
+export async function setTaxRate(tx: Transaction, rate: NewTaxRate): Promise<TaxRate> {
+  const [rival, ...spellings] = await lockRivalsOf(tx, rate);
+  await archiveTaxRates(
+    tx,
+    spellings.map(({ id }) => id),
   );
+  return readTaxRate(tx, await writeTaxRate(tx, { ...rate, region: rival?.region ?? rate.region }, rival?.id));
 }
 
 /** Adds a rate or, given an id, changes one. Unlike `setTaxRate`, it never replaces another. */
-export async function saveTaxRate(tx: Transaction, rate: z.output<typeof newTaxRate>, id?: number): Promise<void> {
-  await requireFree(tx, rate, id);
-  await (id ? tx`update tax_rates set ${tx(rate)} where id = ${id}` : setTaxRate(tx, rate));
+export async function saveTaxRate(tx: Transaction, rate: NewTaxRate, id?: number): Promise<void> {
+  // Older shops have a rate for each spelling of a region, and can still change those.
+  const staysPut = id !== undefined && rateKey(await readTaxRate(tx, id, 'lock')) === rateKey(rate);
+  if (!staysPut) await requireFree(tx, rate, id);
+  await writeTaxRate(tx, rate, id);
 }
 
 export async function setTaxRateArchived(tx: Transaction, id: number, isArchived: boolean): Promise<void> {
-  if (!isArchived) await requireFree(tx, await readTaxRate(tx, id), id);
+  const rate = await readTaxRate(tx, id, 'lock');
+  if (!isArchived && rate.isArchived) await requireFree(tx, rate, id);
   await tx`update tax_rates set archived_at = case when ${isArchived} then now() end where id = ${id}`;
+}
+
+export async function archiveTaxRates(sql: Sql, ids: number[]): Promise<void> {
+  if (ids.length > 0) await sql`update tax_rates set archived_at = now() where id = any(${ids})`;
 }
 
 export async function readTaxRate(sql: Sql, id: number, lock?: 'lock'): Promise<TaxRate> {
   if (lock) await lockTaxRates(sql);
-  const [rate] = await sql<TaxRate[]>`select ${columns(sql)} from tax_rates where id = ${id}`;
+  const [rate] = await selectTaxRates(sql, sql`id = ${id}`);
   return found(rate, 'The tax rate');
 }
 
-export async function listTaxRates(sql: Sql, archived?: 'archived too'): Promise<TaxRate[]> {
-  return sql<TaxRate[]>`
-    select ${columns(sql)} from tax_rates where archived_at is null or ${archived !== undefined}
-    order by is_archived, country, region, tax_class`;
-}
-
-async function requireFree(tx: Transaction, rate: z.output<typeof newTaxRate>, id = 0): Promise<void> {
-  await lockTaxRates(tx);
-  const [other] = await tx<TaxRate[]>`
-    select ${columns(tx)} from tax_rates
-    where country = ${rate.country} and lower(region) = lower(${rate.region}) and tax_class = ${rate.taxClass}
-      and archived_at is null and id <> ${id}`;
-  if (other) throw conflict(`That place already has a rate of ${other.rate}% for the class ${other.taxClass}.`);
+/** `rest` is a condition on `tax_rates`, with any ordering and limit. */
+export async function selectTaxRates(sql: Sql, rest: Fragment): Promise<TaxRate[]> {
+  const rows = await sql<Omit<TaxRate, 'regionCode'>[]>`
+    select id, country, region, postcodes, cities, tax_class, name, trim_scale(rate) as rate, priority, from_unit_price,
+      on_shipping, created_at, archived_at is not null as is_archived
+    from tax_rates where ${rest}`;
+  return rows.map((row) => ({ ...row, regionCode: regionCodeOf(row.country, row.region) ?? null }));
 }
 
 /** Checkouts still read the rates meanwhile. */
-async function lockTaxRates(sql: Sql): Promise<void> {
+export async function lockTaxRates(sql: Sql): Promise<void> {
   await sql`lock table tax_rates in share row exclusive mode`;
 }
 
-function columns(sql: Sql): Fragment {
-  return sql`id, country, region, tax_class, trim_scale(rate) as rate, on_shipping, archived_at is not null as is_archived`;
+async function writeTaxRate(tx: Transaction, rate: NewTaxRate, id: number | undefined): Promise<number> {
+  const row = tx({ ...rate, lookupKeys: lookupKeysOf(rate) });
+  const write = id ? tx`update tax_rates set ${row} where id = ${id}` : tx`insert into tax_rates ${row}`;
+  return only(await tx<{ id: number }[]>`${write} returning id`).id;
 }
 
-/** The percentages that apply to one destination. */
-export interface Taxes {
-  rateOf(taxClass: string): string;
-  onShipping: string;
+async function requireFree(tx: Transaction, rate: NewTaxRate, id?: number): Promise<void> {
+  const other = (await lockRivalsOf(tx, rate)).find((rival) => rival.id !== id);
+  if (!other) return;
+  throw conflict(
+    `That place already has a rate of ${other.rate}% for the class ${other.taxClass}. Change that one or, to add to it, give this one another priority.`,
+  );
 }
 
-/** A region's rate comes before its country's, and a class with no rate of its own pays the standard one. */
-export async function taxesFor(sql: Sql, { country, region }: Address): Promise<Taxes> {
-  const rates = await sql<Pick<TaxRate, 'taxClass' | 'rate' | 'onShipping'>[]>`
-    select tax_class, trim_scale(rate) as rate, on_shipping from tax_rates
-    where archived_at is null and country = ${country} and (region = '' or lower(region) = lower(${region ?? ''}))
-    order by region desc`;
-  const standard = rates.find((rate) => rate.taxClass === STANDARD);
-  return {
-    rateOf: (taxClass) => (rates.find((rate) => rate.taxClass === taxClass) ?? standard)?.rate ?? '0',
-    onShipping: standard?.onShipping ? standard.rate : '0',
-  };
+async function lockRivalsOf(tx: Transaction, rate: NewTaxRate): Promise<TaxRate[]> {
+  await lockTaxRates(tx);
+  const keys = lookupKeysOf(rate);
+  const nearby = keys ? tx`lookup_keys && ${keys}::text[]` : tx`lookup_keys is null and country = ${rate.country}`;
+  const candidates = await selectTaxRates(tx, tx`archived_at is null and ${nearby} order by id`);
+  return candidates.filter((other) => rateKey(other) === rateKey(rate));
 }

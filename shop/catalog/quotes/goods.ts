@@ -12,13 +12,17 @@ export interface Good extends WantedItem {
   /** Above the unit price during a promotion. */
   regularPrice: number;
   taxClass: string;
+  departmentId: number | null;
+  /** Of one unit, in grams. One that is not known counts as 0. */
+  weight: number;
   isOnSale: boolean;
 }
 
 export async function describeGoods(sql: Sql, items: readonly WantedItem[]): Promise<Good[]> {
   const variants = await sql<Omit<Good, 'quantity'>[]>`
     select v.id as variant_id, v.product_id, p.slug, concat_ws(', ', p.name, nullif(v.name, '')) as name, v.sku,
-      price_now(v) as unit_price, v.price as regular_price, p.tax_class, p.status = 'published' and v.archived_at is null as is_on_sale
+      price_now(v) as unit_price, v.price as regular_price, p.tax_class, p.department_id,
+      coalesce(v.weight, 0) as weight, p.status = 'published' and v.archived_at is null as is_on_sale
     from variants v join products p on p.id = v.product_id
     where v.id = any(${items.map((item) => item.variantId)})`;
   return items.map(({ variantId, quantity }) => ({

@@ -6,12 +6,30 @@ import { sum } from '../../foundation/money/share.ts';
 import { conflict, invalid } from '../../foundation/refusal.ts';
 import type { Shop } from '../../foundation/settings/settings.ts';
 import { chooseOffers, type LiveOffer, mostAvailable, offersOn, type WantedItem } from '../offers/choice.ts';
-import type { PricedLine } from '../pricing/amounts.ts';
-import { type Amounts, addTax, addUp, amountsOf, type ShippingCharge } from '../pricing/amounts.ts';
+import { addTax } from '../pricing/add-tax.ts';
+import {
+  type Amounts,
+  addUp,
+  amountsOf,
+  discounted,
+  type NamedTax,
+  namedTaxesOf,
+  type PricedLine,
+  type ShippingCharge,
+} from '../pricing/amounts.ts';
+import type { OfferedCoupon } from '../pricing/coupon-uses.ts';
 import type { Coupon } from '../pricing/coupons.ts';
 import { applyCoupon } from '../pricing/discount.ts';
-import { listShippingMethods, type ShippingMethod, shippingPrice } from '../pricing/shipping-methods.ts';
-import { type Taxes, taxesFor } from '../pricing/tax-rates.ts';
+import { listShippingMethods } from '../pricing/shipping-methods.ts';
+import type { Tariff } from '../pricing/shipping-tariff.ts';
+import { type Taxes, taxesFor } from '../pricing/taxes.ts';
+import {
+  deliverableOffers,
+  methodsServing,
+  requireRegionFor,
+  type ShippingOption,
+  shippingOptionsFor,
+} from './delivery.ts';
 import { describeGoods, type Good, shortageOf } from './goods.ts';
 
 export interface QuoteRequest {
@@ -21,7 +39,7 @@ export interface QuoteRequest {
   shippingMethodFor(supplierId: number): number | undefined;
   /** The basket whose own reservation counts as stock. */
   basketId?: number;
-  coupon?: Coupon | undefined;
+  coupon?: OfferedCoupon | undefined;
 }
 
 export interface NewLine extends PricedLine {
@@ -31,24 +49,31 @@ export interface NewLine extends PricedLine {
   sku: string | null;
   supplierCode: string | null;
   unitCost: number;
+  /** Of one unit, in grams. */
+  weight: number;
   passedOver: number[];
 }
 
 export interface NewPart extends ShippingCharge {
   supplierId: number;
   shippingMethod: string;
+  /** Null if the shipping is free, or the part is older than tariffs. */
+  shippingTariff: Tariff | null;
   leadDays: number;
   lines: NewLine[];
 }
 
 export interface QuotedPart extends NewPart, Amounts {
   lines: (NewLine & Pick<Good, 'slug'>)[];
+  taxes: NamedTax[];
   shippingMethodId: number;
   shippingOptions: { id: number; name: string; price: number }[];
 }
 
 export interface Quote extends Amounts {
   parts: QuotedPart[];
+  /** The rates that make up `tax`. */
+  taxes: NamedTax[];
   /** The coupon, if it applies; or why it does not, in which case the prices are the full ones. */
   coupon: Coupon | undefined;
   couponProblem: string | undefined;
@@ -59,64 +84,77 @@ type Discounted = Sourced & { discount: number };
 
 /** Splits what is wanted by supplier and prices each part. Refuses what cannot be supplied or delivered. */
 export async function quote(sql: Sql, shop: Shop, request: QuoteRequest): Promise<Quote> {
-  const { items, shippingAddress, basketId } = request;
-  const [goods, offers, methods, taxes] = await Promise.all([
+  const { items, shippingAddress: to, basketId } = request;
+  const [goods, offers, countryMethods, taxes] = await Promise.all([
     describeGoods(sql, items),
     offersOn(sql, items, basketId),
-    listShippingMethods(sql, shippingAddress.country),
-    taxesFor(sql, shippingAddress),
+    listShippingMethods(sql, to.country),
+    taxesFor(sql, shop, to),
   ]);
   const format = formatFor(shop);
-  const [cheapest] = methods;
-  if (!cheapest)
-    throw invalid('shippingAddress.country', `We do not deliver to ${format.country(shippingAddress.country)}.`);
+  const methods = methodsServing(countryMethods, to, format);
+  const deliverable = deliverableOffers(offers, methods, to);
+  const priced = goods.map((good) => ({
+    ...good,
+    unitPrice: taxes.priceOf(good.unitPrice, good.taxClass),
+    regularPrice: taxes.priceOf(good.regularPrice, good.taxClass),
+  }));
+  const { lines, ...couponResult } = applyCoupon(withOffers(priced, offers, deliverable), request.coupon, shop);
+  if (taxes.needsRegion(lines)) {
+    throw invalid('shippingAddress.region', 'Enter the state or region, by its name or code. The tax depends on it');
+  }
 
-  const { lines: sourced, ...couponResult } = applyCoupon(withOffers(goods, offers), request.coupon, shop);
-  const parts = [...new Set(sourced.map(({ offer }) => offer.supplierId))].map((supplierId) => {
-    const method = methods.find(({ id }) => id === request.shippingMethodFor(supplierId)) ?? cheapest;
-    const own = sourced.filter(({ offer }) => offer.supplierId === supplierId);
-    return { supplierId, ...pricePart(own, method, methods, taxes, shop) };
+  const parts = [...new Set(lines.map(({ offer }) => offer.supplierId))].map((supplierId) => {
+    const own = lines.filter(({ offer }) => offer.supplierId === supplierId);
+    const wanted = countryMethods.find(({ id }) => id === request.shippingMethodFor(supplierId));
+    requireRegionFor(wanted, to);
+    const options = shippingOptionsFor(supplierId, own, methods, sum(lines.map(discounted)));
+    const chosen = options.find(({ method }) => method === wanted) ?? options[0];
+    const shippingOptions = options.map(({ method: { id, name }, price }) => ({ id, name, price }));
+    return { supplierId, shippingOptions, ...pricePart(own, chosen, taxes, shop) };
   });
   if (parts.some((part) => part.total > MAX_AMOUNT)) {
     throw conflict(`One delivery cannot come to more than ${format.money(MAX_AMOUNT)}. Order less at a time.`);
   }
-  return { parts, ...addUp(parts), ...couponResult };
+  return { parts, ...addUp(parts), taxes: namedTaxesOf(parts, shop.pricesIncludeTax), ...couponResult };
 }
 
-function withOffers(goods: Good[], offers: LiveOffer[]): Sourced[] {
-  const shortages = goods.flatMap((good) => shortageOf(good, mostAvailable(offers, good.variantId)) ?? []);
+function withOffers(goods: Good[], all: LiveOffer[], deliverable: LiveOffer[]): Sourced[] {
+  const isOffered = (good: Good, offers: LiveOffer[]): boolean =>
+    offers.some((offer) => offer.variantId === good.variantId);
+  const stranded = goods.filter((good) => good.isOnSale && isOffered(good, all) && !isOffered(good, deliverable));
+  if (stranded.length > 0) {
+    const names = stranded.map((good) => good.name).join('; ');
+    throw invalid('shippingAddress.country', `We cannot deliver this to that address: ${names}.`);
+  }
+  const shortages = goods.flatMap((good) => shortageOf(good, mostAvailable(deliverable, good.variantId)) ?? []);
   if (shortages.length > 0) throw conflict(shortages.join(' '));
-  return chooseOffers(goods, offers).flatMap(({ offer, ...good }) => (offer ? [{ ...good, offer }] : []));
+  return chooseOffers(goods, deliverable).flatMap(({ offer, ...good }) => (offer ? [{ ...good, offer }] : []));
 }
 
 function pricePart(
   goods: Discounted[],
-  method: ShippingMethod,
-  methods: ShippingMethod[],
+  { method, price }: ShippingOption,
   taxes: Taxes,
   { pricesIncludeTax }: Shop,
-): Omit<QuotedPart, 'supplierId'> {
-  const units = sum(goods.map((good) => good.quantity));
-  const lines = goods.map(({ offer, taxClass, ...good }) => ({
+): Omit<QuotedPart, 'supplierId' | 'shippingOptions'> {
+  const lines = goods.map(({ offer, ...good }) => ({
     ...good,
     offerId: offer.id,
     supplierCode: offer.code,
     unitCost: offer.cost,
     passedOver: [],
-    taxRate: taxes.rateOf(taxClass),
+    rates: taxes.ratesOn(good),
   }));
-  const charge = { shipping: shippingPrice(method, units), shippingTaxRate: taxes.onShipping };
-  const taxed = addTax(lines, charge, pricesIncludeTax);
+  const taxed = addTax(lines, price, pricesIncludeTax);
+  const { perPart, perItem, bands } = method;
   return {
     ...taxed,
     ...amountsOf(taxed, pricesIncludeTax),
+    taxes: namedTaxesOf([taxed], pricesIncludeTax),
     leadDays: Math.max(...goods.map(({ offer }) => offer.leadDays)),
     shippingMethod: method.name,
     shippingMethodId: method.id,
-    shippingOptions: methods.map((option) => ({
-      id: option.id,
-      name: option.name,
-      price: shippingPrice(option, units),
-    })),
+    shippingTariff: price > 0 ? { perPart, perItem, bands } : null,
   };
 }

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { listUserAccounts, setAccountArchived } from '../../foundation/access/accounts.ts';
 import { createUser } from '../../foundation/access/users.ts';
+import { country } from '../../foundation/addresses/address.ts';
 import { only, type Sql, type Transaction } from '../../foundation/database/connection.ts';
 import { type Page, type PageRequest, toPage } from '../../foundation/database/paging.ts';
 import { email, text } from '../../foundation/fields.ts';
@@ -15,9 +16,17 @@ export const supplierDeadlines = z.strictObject({
     .describe("How long after its lead time it has to ship; null uses the shop's setting"),
 });
 
+export const supplierCountries = z
+  .array(country, 'Give a list of countries, or null')
+  .min(1, 'Give at least one country, or null')
+  .max(300, 'Give at most 300 countries')
+  .nullable()
+  .describe('Where it ships; null is everywhere');
+
 export const newSupplier = z.strictObject({
   name: text("the supplier's name"),
   email: email.describe("Receives the supplier's orders, and can sign in to the extranet"),
+  countries: supplierCountries.optional(),
   ...supplierDeadlines.partial().shape,
 });
 
@@ -27,16 +36,17 @@ export interface Supplier extends z.infer<typeof supplierDeadlines> {
   id: number;
   name: string;
   email: string;
+  countries: string[] | null;
 }
 
-const COLUMNS = ['id', 'name', 'email', 'stockAnswerWithin', 'shipmentGrace'];
+const COLUMNS = ['id', 'name', 'email', 'countries', 'stockAnswerWithin', 'shipmentGrace'];
 
 /** Also makes its address a user of the extranet, who has yet to set a password. Sends no mail. */
 export async function createSupplier(tx: Transaction, given: z.infer<typeof newSupplier>): Promise<Supplier> {
-  const { name, email, stockAnswerWithin = null, shipmentGrace = null } = given;
+  const { name, email, countries = null, stockAnswerWithin = null, shipmentGrace = null } = given;
   const supplier = only(
     await tx<Supplier[]>`
-      insert into suppliers ${tx({ name, email, stockAnswerWithin, shipmentGrace })} returning ${tx(COLUMNS)}`,
+      insert into suppliers ${tx({ name, email, countries, stockAnswerWithin, shipmentGrace })} returning ${tx(COLUMNS)}`,
   );
   await createUser(tx, { role: 'supplier', supplierId: supplier.id, name, email });
   return supplier;

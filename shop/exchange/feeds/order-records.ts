@@ -3,6 +3,7 @@
 import type { Address } from '../../foundation/addresses/address.ts';
 import type { Fragment, Sql } from '../../foundation/database/connection.ts';
 import { type Period, within } from '../../foundation/time/period.ts';
+import type { InvoiceContent } from '../../orders/invoices/content.ts';
 import type { Stage } from '../../orders/parts/progress.ts';
 import { partReference } from '../../orders/parts/reference.ts';
 import { BATCH, inBatches } from './batches.ts';
@@ -65,7 +66,7 @@ export interface InvoiceRecord {
   number: string;
   issuedAt: string;
   total: number;
-  taxes: { rate: string; net: number; tax: number }[];
+  taxes: InvoiceContent['taxes'];
 }
 
 export function orderRecords(sql: Sql, period: Period, by: 'placed' | 'booked'): AsyncGenerator<OrderRecord> {

@@ -84,7 +84,9 @@ function refundElement({ creditNote, amount, requestedAt, ...refund }: RefundRec
 
 function invoiceElements(tag: string, invoice: InvoiceRecord | null, money: Money): Markup[] {
   if (!invoice) return [];
-  const taxes = invoice.taxes.map(({ rate, net, tax }) => element('tax', { rate, ...money({ net, amount: tax }) }));
+  const taxes = invoice.taxes.map(({ name, region, rate, net, tax }) =>
+    element('tax', { name, region: region || null, rate, ...money({ net, amount: tax }) }),
+  );
   const { number, total } = invoice;
   return [element(tag, { number, issuedAt: utc(invoice.issuedAt), ...money({ total }) }, taxes)];
 }

@@ -44,7 +44,7 @@ function ownersView(part: Part): object {
     ...shared,
     ...pick(part, ['orderNumber', 'supplierName', 'originId', 'deadlineAt', 'escalatedAt', 'waitAcceptedAt']),
     ...pick(part, ['declineCode', 'cancelCause', 'cancelReason', 'pausedBy']),
-    ...pick(part, ['subtotal', 'discount', 'shipping', 'tax', 'total']),
+    ...pick(part, ['subtotal', 'discount', 'shipping', 'tax', 'taxes', 'total']),
     lines: part.lines.map((line, i) => ({
       ...shared.lines[i],
       ...pick(line, ['unitPrice', 'discount', 'tax', 'taxRate']),

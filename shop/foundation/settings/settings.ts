@@ -22,6 +22,9 @@ export const settingsSchema = z.strictObject({
   locale: z.string().max(35).refine(isLocale, 'Give a locale, such as en-GB'),
   timeZone: z.string().max(64).refine(isTimeZone, 'Give a time zone, such as Europe/London'),
   pricesIncludeTax: z.boolean(),
+  removeHomeTaxAbroad: z
+    .boolean()
+    .describe("Whether prices that include tax swap the home country's tax for the destination's, if it has any"),
   requiresPhone: z.boolean().describe('Whether forms insist on a telephone number for a delivery. The API never does'),
   requiresCompany: z.boolean().describe('Whether forms insist on a company for a delivery. The API never does'),
   stockAnswerWithin: duration.describe('How long a supplier has to confirm or refuse, as an ISO 8601 duration'),
@@ -50,6 +53,7 @@ export const DEFAULTS: Settings = {
   locale: 'en-GB',
   timeZone: 'Europe/London',
   pricesIncludeTax: false,
+  removeHomeTaxAbroad: false,
   requiresPhone: false,
   requiresCompany: false,
   stockAnswerWithin: 'PT72H',

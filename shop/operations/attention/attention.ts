@@ -2,6 +2,7 @@ import { disputesNeedingAttention } from '../../after-sales/disputes/attention.t
 import { refundsNeedingAttention } from '../../after-sales/refunds/attention.ts';
 import { returnsNeedingAttention } from '../../after-sales/returns/attention.ts';
 import { PICTURE_QUEUE } from '../../catalog/pictures/downloads.ts';
+import { doubtfulTaxRates } from '../../catalog/pricing/tax-attention.ts';
 import { failingWebhooks } from '../../exchange/webhooks/attention.ts';
 import { WEBHOOK_EVENT_QUEUE } from '../../exchange/webhooks/events.ts';
 import { type AttentionItem, type AttentionSource, SHOWN_PER_SOURCE } from '../../foundation/attention/item.ts';
@@ -39,6 +40,7 @@ const SOURCES: AttentionSource[] = [
   waitingApplications,
   postsNeedingAttention,
   failingWebhooks,
+  doubtfulTaxRates,
 ];
 
 export interface Attention {

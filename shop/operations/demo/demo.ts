@@ -1,5 +1,5 @@
-import { createShippingMethod } from '../../catalog/pricing/shipping-methods.ts';
-import { STANDARD, setTaxRate } from '../../catalog/pricing/tax-rates.ts';
+import { createShippingMethod, newShippingMethod } from '../../catalog/pricing/shipping-methods.ts';
+import { newTaxRate, setTaxRate } from '../../catalog/pricing/tax-rates.ts';
 import { createSupplier } from '../../catalog/suppliers/suppliers.ts';
 import { createUser, type NewUser } from '../../foundation/access/users.ts';
 import type { Database, Sql, Transaction } from '../../foundation/database/connection.ts';
@@ -66,10 +66,13 @@ async function setUpTrade(tx: Transaction): Promise<void> {
     address: '4 Chandlers Yard\nSaltmarsh Quay\nZZ1 4TK',
     pricesIncludeTax: true,
   });
-  await createShippingMethod(tx, { name: 'Standard post', perPart: 350, perItem: 0, countries: null });
-  await createShippingMethod(tx, { name: 'Express courier', perPart: 650, perItem: 50, countries: ['GB'] });
-  await setTaxRate(tx, { country: 'GB', region: '', taxClass: STANDARD, rate: '20', onShipping: true });
-  await setTaxRate(tx, { country: 'GB', region: '', taxClass: 'food', rate: '0', onShipping: false });
+  await createShippingMethod(tx, newShippingMethod.parse({ name: 'Standard post', perPart: 350 }));
+  await createShippingMethod(
+    tx,
+    newShippingMethod.parse({ name: 'Express courier', perPart: 650, perItem: 50, countries: ['GB'] }),
+  );
+  await setTaxRate(tx, newTaxRate.parse({ country: 'GB', name: 'VAT', rate: '20', onShipping: true }));
+  await setTaxRate(tx, newTaxRate.parse({ country: 'GB', name: 'VAT', taxClass: 'food', rate: '0' }));
 }
 
 async function createDemoUsers(tx: Transaction, users: NewUser[]): Promise<void> {

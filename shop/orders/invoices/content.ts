@@ -1,3 +1,5 @@
+import { type NamedTax, type Taxed, totalsByRate } from '../../catalog/pricing/amounts.ts';
+import { regionCodeFor } from '../../foundation/addresses/regions.ts';
 import { sum } from '../../foundation/money/share.ts';
 import type { LockedPart } from '../parts/lock.ts';
 import type { Line, Part } from '../parts/part.ts';
@@ -12,9 +14,7 @@ export type InvoiceItem = {
   unitPrice: number;
   discount: number;
   net: number;
-  tax: number;
-  taxRate: string;
-};
+} & Taxed;
 
 /** All that is printed, beside the billing address. It is kept for ever, so it may gain fields and never loses any. */
 export type InvoiceContent = {
@@ -22,8 +22,12 @@ export type InvoiceContent = {
   reference: string;
   currency: string;
   pricesIncludeTax: boolean;
-  items: InvoiceItem[];
-  taxes: { rate: string; net: number; tax: number }[];
+  /** Where the goods went, which decided the tax. Older invoices lack it. */
+  destination?: { country: string; region: string };
+  /** Those of older invoices lack `taxes`. */
+  items: (Omit<InvoiceItem, 'taxes'> & Partial<InvoiceItem>)[];
+  /** An item counts in the `net` of each rate that it bears. Older invoices give no name or region. */
+  taxes: (Pick<NamedTax, 'rate' | 'net' | 'tax'> & Partial<NamedTax>)[];
   /** What the items come to beyond what was charged or refunded. */
   waived: number;
 };
@@ -31,12 +35,10 @@ export type InvoiceContent = {
 export function contentOf(part: LockedPart, items: InvoiceItem[], total: number): InvoiceContent {
   const { name, address, taxNumber, email } = part.shop;
   const { reference, currency, pricesIncludeTax } = part;
-  const taxes = [...new Set(items.map((item) => item.taxRate))].map((rate) => {
-    const taxed = items.filter((item) => item.taxRate === rate);
-    return { rate, net: sum(taxed.map((item) => item.net)), tax: sum(taxed.map((item) => item.tax)) };
-  });
+  const destination = { country: part.shippingAddress.country, region: regionCodeFor(part.shippingAddress) ?? '' };
+  const [taxes, waived] = [totalsByRate(items), worthOf(items) - total];
   const seller = { name, address, taxNumber, email };
-  return { seller, reference, currency, pricesIncludeTax, items, taxes, waived: worthOf(items) - total };
+  return { seller, reference, currency, pricesIncludeTax, destination, items, taxes, waived };
 }
 
 export function worthOf(items: InvoiceItem[]): number {
@@ -48,21 +50,18 @@ export function itemsOf(part: Part): InvoiceItem[] {
 }
 
 export function goodsItem({ pricesIncludeTax }: Pick<Part, 'pricesIncludeTax'>, line: Line): InvoiceItem {
-  const { name, sku, quantity, unitPrice, discount, tax, taxRate } = line;
+  const { name, sku, quantity, unitPrice, discount, tax, taxRate, taxes } = line;
   const net = unitPrice * quantity - discount - (pricesIncludeTax ? tax : 0);
-  return { kind: 'goods', name, sku, quantity, unitPrice, discount, net, tax, taxRate };
+  return { kind: 'goods', name, sku, quantity, unitPrice, discount, net, tax, taxRate, taxes };
 }
 
-export type Shipped = Pick<
-  Part,
-  'shipping' | 'shippingTax' | 'shippingTaxRate' | 'shippingMethod' | 'pricesIncludeTax'
->;
+export type Shipped = Pick<Part, 'shippingShares' | 'shippingMethod' | 'pricesIncludeTax'>;
 
-/** One item, or none if shipping was free. */
+/** An item for each set of rates that the shipping bears, and none if it was free. */
 export function shippingItems(part: Shipped): InvoiceItem[] {
-  const { shipping: unitPrice, shippingTax: tax, shippingTaxRate: taxRate } = part;
-  if (unitPrice === 0) return [];
-  const net = unitPrice - (part.pricesIncludeTax ? tax : 0);
   const name = `Shipping: ${part.shippingMethod}`;
-  return [{ kind: 'shipping', name, sku: null, quantity: 1, unitPrice, discount: 0, net, tax, taxRate }];
+  return part.shippingShares.map(({ amount: unitPrice, ...taxed }) => {
+    const net = unitPrice - (part.pricesIncludeTax ? taxed.tax : 0);
+    return { kind: 'shipping', name, sku: null, quantity: 1, unitPrice, discount: 0, net, ...taxed };
+  });
 }

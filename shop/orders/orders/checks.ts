@@ -20,6 +20,13 @@ export const ORDER_RULES: Rule[] = [
         from lines where part_id = p.id) l) amounts
     where kept <> due`,
   (sql) => sql`
+    select format('%s has %s of tax on %s, and its named rates add up to %s.', p.name, item.tax, item.name, named.tax) as problem
+    from ${namedParts(sql)}, lateral (
+      select name, tax, taxes from lines where part_id = p.id
+      union all select 'its shipping', p.shipping_tax, jsonb_path_query_array(p.shipping_shares, '$[*].taxes[*]')) item,
+      lateral (select coalesce(sum((rate ->> 'tax')::bigint), 0) as tax from jsonb_array_elements(item.taxes) rate) named
+    where item.taxes is not null and item.tax <> named.tax`,
+  (sql) => sql`
     select format('%s is marked as finished while still at %s, so no workflow will move it on.', name, stage) as problem
     from ${namedParts(sql)} where finished_at is not null and stage not in ('completed', 'cancelled')`,
 ];

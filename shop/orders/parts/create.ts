@@ -16,11 +16,11 @@ export async function createPart(
   { pricesIncludeTax, ...placement }: Placement,
   part: NewPart,
 ): Promise<number> {
-  const { supplierId, shippingMethod, leadDays, shippingTax, shippingTaxRate } = part;
+  const { supplierId, shippingMethod, shippingTariff, leadDays, shippingTax, shippingTaxRate, shippingShares } = part;
   const row = {
     ...placement,
     ...amountsOf(part, pricesIncludeTax),
-    ...{ supplierId, shippingMethod, leadDays, shippingTax, shippingTaxRate },
+    ...{ supplierId, shippingMethod, shippingTariff, leadDays, shippingTax, shippingTaxRate, shippingShares },
     position: tx`(select count(*) + 1 from parts where order_id = ${placement.orderId})`,
   };
   const { id } = only(await tx<{ id: number }[]>`insert into parts ${tx(row)} returning id`);
@@ -39,8 +39,10 @@ const LINE_COLUMNS = [
   'quantity',
   'unitPrice',
   'unitCost',
+  'weight',
   'discount',
   'tax',
   'taxRate',
+  'taxes',
   'passedOver',
 ] as const;

@@ -1,3 +1,4 @@
+import { namedTaxesOf } from '../../catalog/pricing/amounts.ts';
 import type { Actor } from '../../foundation/access/actor.ts';
 import type { Transaction } from '../../foundation/database/connection.ts';
 import { conflict } from '../../foundation/refusal.ts';
@@ -44,10 +45,11 @@ export function requireMove(part: Part & { actor?: Actor }, to: Stage): void {
     throw conflict(`${partName(part, part.actor)} ${STAGE_EXPLANATIONS[part.stage]}.`);
 }
 
-type Changeable = Omit<Part, 'id' | 'reference' | 'lines' | `${'order' | 'supplier'}${string}`>;
+type Changeable = Omit<Part, 'id' | 'reference' | 'lines' | 'taxes' | `${'order' | 'supplier'}${string}`>;
 
 /** Writes some of a part's columns, and updates the object too. */
 export async function changePart(tx: Transaction, part: LockedPart, columns: Partial<Changeable>): Promise<void> {
   Object.assign(part, columns);
+  if ('tax' in columns) part.taxes = namedTaxesOf([part], part.pricesIncludeTax);
   await tx`update parts set ${tx(columns)} where id = ${part.id}`;
 }

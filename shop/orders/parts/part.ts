@@ -1,4 +1,13 @@
-import type { Amounts, ShippingCharge } from '../../catalog/pricing/amounts.ts';
+import {
+  type Amounts,
+  type NamedTax,
+  NO_TAX,
+  namedTaxesOf,
+  type ShippingCharge,
+  shippingChargeOf,
+  type Taxed,
+} from '../../catalog/pricing/amounts.ts';
+import type { Tariff } from '../../catalog/pricing/shipping-tariff.ts';
 import type { NewLine } from '../../catalog/quotes/quote.ts';
 import type { Actor } from '../../foundation/access/actor.ts';
 import type { Address } from '../../foundation/addresses/address.ts';
@@ -24,7 +33,10 @@ export interface Part extends Amounts, ShippingCharge {
   stage: Stage;
   stageSince: Date;
   lines: Line[];
+  /** The rates that make up `tax`. */
+  taxes: NamedTax[];
   shippingMethod: string;
+  shippingTariff: Tariff | null;
   leadDays: number;
   cardId: number | null;
   declineCode: string | null;
@@ -86,17 +98,36 @@ export async function listParts(sql: Sql, actor: Actor, filter: PartFilter): Pro
 
 /** `rest` is a condition on `parts p`, with any ordering and limit. */
 export async function selectParts(sql: Sql, actor: Actor, rest: Fragment): Promise<Part[]> {
-  return sql<Part[]>`
+  const rows = await sql<StoredPart[]>`
     select p.*, trim_scale(p.shipping_tax_rate) as shipping_tax_rate, ${partReference(sql)} as reference,
       s.name as supplier_name, s.email as supplier_email,
       s.stock_answer_within as supplier_answer_within, s.shipment_grace as supplier_shipment_grace,
       o.number as order_number, o.uid as order_uid, o.placed_at, o.email, o.shipping_address, o.currency, o.prices_include_tax,
       (select coalesce(json_agg(l order by l.id), '[]') from (
         select id, variant_id, offer_id, name, sku, supplier_code, quantity, unit_price, unit_cost, discount, tax,
-          trim_scale(tax_rate)::text as tax_rate, passed_over
+          trim_scale(tax_rate)::text as tax_rate, taxes, weight, passed_over
         from lines where part_id = p.id) l) as lines
     from parts p join orders o on o.id = p.order_id join suppliers s on s.id = p.supplier_id
     where ${visibleTo(sql, actor)} and ${rest}`;
+  return rows.map(withTaxes);
+}
+
+/** Older rows have no breakdown of their tax, since they bore one rate with no name. */
+type StoredPart = Omit<Part, 'lines' | 'shippingShares' | 'taxes'> & {
+  lines: (Omit<Line, 'taxes'> & { taxes: Line['taxes'] | null })[];
+  shippingShares: Part['shippingShares'] | null;
+};
+
+function withTaxes(row: StoredPart): Part {
+  const atOneRate = (tax: number, rate: string): Taxed => ({ tax, taxRate: rate, taxes: [{ ...NO_TAX, rate, tax }] });
+  const part = {
+    ...row,
+    lines: row.lines.map((line) => ({ ...line, taxes: line.taxes ?? atOneRate(line.tax, line.taxRate).taxes })),
+    shippingShares:
+      row.shippingShares ??
+      shippingChargeOf([{ amount: row.shipping, ...atOneRate(row.shippingTax, row.shippingTaxRate) }]).shippingShares,
+  };
+  return { ...part, taxes: namedTaxesOf([part], part.pricesIncludeTax) };
 }
 
 /** The condition on `parts p` that every query made for an actor carries. Other parts are simply not found. */

@@ -1,4 +1,4 @@
-import { chooseOffers, offersOn } from '../../catalog/offers/choice.ts';
+import { chooseOffers, offersOn, shipsTo } from '../../catalog/offers/choice.ts';
 import { lockOffers, releaseStock, reserveStock } from '../../catalog/offers/stock.ts';
 import type { Transaction } from '../../foundation/database/connection.ts';
 import { cancel } from './cancellation.ts';
@@ -10,7 +10,7 @@ import { type Portion, splitOff } from './split.ts';
 
 /**
  * The supplier will not supply this part.
- * 1. Each line goes to its next best offer, in one new part for each supplier, at the price that the customer accepted.
+ * 1. Each line goes to its next best offer that ships there, in one new part for each supplier, at the same price.
  * 2. The part is cancelled, with whatever lines nobody else can supply.
  */
 export async function rerouteOrCancel(
@@ -35,7 +35,8 @@ export async function rerouteOrCancel(
   await cancel(tx, part, event.kind, event);
 }
 
-async function nextBestOffers(tx: Transaction, { lines, orderId, supplierId }: LockedPart): Promise<Portion[]> {
+async function nextBestOffers(tx: Transaction, part: LockedPart): Promise<Portion[]> {
+  const { lines, orderId, supplierId, shippingAddress } = part;
   await lockOffers(
     tx,
     lines.map((line) => line.variantId),
@@ -47,6 +48,7 @@ async function nextBestOffers(tx: Transaction, { lines, orderId, supplierId }: L
   const untried = offers.filter(
     (offer) =>
       offer.supplierId !== supplierId &&
+      shipsTo(offer, shippingAddress.country) &&
       !lines.some((line) => line.variantId === offer.variantId && line.passedOver.includes(offer.supplierId)),
   );
   const chosen = chooseOffers(

@@ -3,7 +3,7 @@
  * one, with their share of its discount and tax. A split moves amounts and adds none.
  */
 import type { LiveOffer } from '../../catalog/offers/choice.ts';
-import { amountsOf } from '../../catalog/pricing/amounts.ts';
+import { amountsOf, shippingChargeOf, sliceOfTax } from '../../catalog/pricing/amounts.ts';
 import type { NewLine } from '../../catalog/quotes/quote.ts';
 import { WAYBILL } from '../../foundation/access/actor.ts';
 import type { Transaction } from '../../foundation/database/connection.ts';
@@ -28,7 +28,7 @@ export async function splitOff(tx: Transaction, part: LockedPart, portions: Port
   await changePart(tx, part, amountsOf(part, part.pricesIncludeTax));
 
   const offers = portions.flatMap(({ offer }) => offer ?? []);
-  const { orderId, cardId, pricesIncludeTax, shippingMethod, shippingTaxRate } = part;
+  const { orderId, cardId, pricesIncludeTax, shippingMethod, shippingTariff, shippingTaxRate } = part;
   const id = await createPart(
     tx,
     { orderId, cardId, pricesIncludeTax, originId: part.originId ?? part.id },
@@ -36,7 +36,9 @@ export async function splitOff(tx: Transaction, part: LockedPart, portions: Port
       lines,
       supplierId: offers[0]?.supplierId ?? part.supplierId,
       leadDays: offers.length > 0 ? Math.max(...offers.map((offer) => offer.leadDays)) : part.leadDays,
-      ...{ shippingMethod, shippingTaxRate, shipping: 0, shippingTax: 0 },
+      shippingMethod,
+      shippingTariff,
+      ...shippingChargeOf([], shippingTaxRate),
     },
   );
   const piece = { ...(await lockPart(tx, WAYBILL, id)), actor: part.actor };
@@ -52,8 +54,9 @@ export async function splitOff(tx: Transaction, part: LockedPart, portions: Port
 async function takeFrom(tx: Transaction, part: LockedPart, { line, quantity, offer }: Portion): Promise<NewLine> {
   const left = line.quantity - quantity;
   const taken = (amount: number): number => share(amount, [left, quantity])[1] ?? 0;
-  const moved = { ...line, quantity, discount: taken(line.discount), tax: taken(line.tax) };
-  const kept = { quantity: left, discount: line.discount - moved.discount, tax: line.tax - moved.tax };
+  const taxKept = line.tax - taken(line.tax);
+  const moved = { ...line, quantity, discount: taken(line.discount), ...sliceOfTax(line, taxKept, line.tax) };
+  const kept = { quantity: left, discount: line.discount - moved.discount, ...sliceOfTax(line, 0, taxKept) };
   await (left > 0
     ? tx`update lines set ${tx(kept)} where id = ${line.id}`
     : tx`delete from lines where id = ${line.id}`);

@@ -84,6 +84,10 @@ function textFor(event: PartEvent, format: Format): TextByReader {
         staff: `The shipping charge of ${money(event.amount)} moved from part ${event.from} to part ${event.to}`,
         customer: `The shipping charge of ${money(event.amount)} moved from delivery ${event.from} to delivery ${event.to}`,
       };
+    case 'shipping_reduced':
+      return staffAndCustomer(
+        `The shipping fell from ${money(event.from)} to ${money(event.to)}, as less is being sent`,
+      );
     case 'cancellation_requested':
       return { ...staffAndSupplier('The customer asked to cancel'), customer: 'You asked to cancel' };
     case 'refused':

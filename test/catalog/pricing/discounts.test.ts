@@ -84,6 +84,75 @@ test("the use that a customer's own card page is keeping does not stop them ente
   expect(await usesOf(once)).toBe(1);
 });
 
+test('a coupon for a department covers those inside it, one for a product covers that, and nothing else is reduced', async () => {
+  const kitchen = await shop.api.post('/departments', { name: 'Kitchen' });
+  const pans = await shop.api.post('/departments', { name: 'Pans', parentId: kitchen.id });
+  const goods = await Promise.all([1000, 3000, 5000].map((price) => shop.product({ price })));
+  await shop.api.patch(`/products/${goods[0].id}`, { departmentId: pans.id });
+  const discounts = async (terms, items = goods) => {
+    const { code } = await coupon({ departmentIds: [kitchen.id], productIds: [goods[1].id], ...terms });
+    return (await shop.order(items, { coupon: code })).parts.map((part) => part.discount);
+  };
+  expect(await discounts({ percentOff: 10 })).toEqual([100, 300, 0]);
+  expect(await discounts({ amountOff: 8000 })).toEqual([1000, 3000, 0]);
+  await expect(discounts({ percentOff: 10 }, [goods[2]])).rejects.toThrow('not for any of these goods');
+  await expect(discounts({ percentOff: 10, productIds: [999_999] })).rejects.toThrow('There is no product 999999');
+});
+
+test('a coupon gives free shipping on the parts that have goods that it is for', async () => {
+  const goods = [await shop.product(), await shop.product()];
+  const totals = async (terms) => {
+    const { code } = await coupon({ freeShipping: true, ...terms });
+    return (await shop.order(goods, { coupon: code, shipping: { perPart: 500 } })).parts.map((part) => part.total);
+  };
+  expect(await totals({})).toEqual([4000, 4000]);
+  expect(await totals({ percentOff: 50, productIds: [goods[1].id] })).toEqual([4500, 2000]);
+  await expect(coupon({})).rejects.toThrow('or free shipping');
+});
+
+test('a customer uses a once-only coupon once, however many orders they send at a time, until that order is cancelled', async () => {
+  const { code } = await coupon({ amountOff: 500, oncePerCustomer: true });
+  const buy = (email) => shop.order(undefined, { coupon: code, email });
+  const tries = await Promise.allSettled(['ann@example.com', 'Ann@example.com', 'ann+2@example.com'].map(buy));
+  const placed = tries.flatMap(({ value }) => value ?? []);
+  expect(tries.flatMap(({ reason }) => reason?.message ?? [])).toEqual(
+    [1, 2].map(() => expect.stringContaining('already used')),
+  );
+  expect((await buy('bob@example.com')).total).toBe(3500);
+  await shop.cancel(placed[0].part);
+  expect((await buy('ann@example.com')).total).toBe(3500);
+});
+
+test('a shopper who has used a once-only coupon is told so at checkout', async () => {
+  const [once, product] = [await coupon({ amountOff: 500, oncePerCustomer: true }), await shop.product()];
+  const { customer, review } = await reviewWith(once, product);
+  expect((await customer.pay(await customer.accept(review))).text).toContain('£35.00');
+  await customer.review([product]);
+  expect((await customer.visit('/checkout/coupon', { coupon: once.code })).text).toContain('already used');
+});
+
+test("the office names a coupon's products by SKU, name or address, and ticks its departments", async () => {
+  const owner = await signedInStaff(shop);
+  const goods = [await shop.product(), await shop.product(), await shop.product()];
+  const { id } = await shop.api.post('/departments', { name: 'Garden' });
+  const add = (...products) =>
+    owner.post('/office/coupons/new', {
+      ...{ code: 'GARDEN', freeShipping: 'true', oncePerCustomer: 'true', [`departmentIds.${id}`]: 'true' },
+      productIds: products.join('\r\n'),
+    });
+  expect((await add('Unicorn')).text).toContain('“Unicorn” is not the name');
+  await add(goods[0].variants[0].sku, goods[1].name, `${shop.url}/products/${goods[2].slug}?from=list`);
+  const [stored] = await shop.api.all('/coupons');
+  expect(stored).toMatchObject({
+    freeShipping: true,
+    oncePerCustomer: true,
+    departmentIds: [id],
+    productIds: goods.map((good) => good.id),
+  });
+  const { html } = await owner.get(`/office/coupons/${stored.id}`);
+  expect(html).toMatch(new RegExp(`${goods[2].slug}.*name="departmentIds.${id}" value="true" checked`, 's'));
+});
+
 test("leaving the card page gives the coupon's use back", async () => {
   const once = await coupon({ amountOff: 500, maxUses: 1 });
   const { customer, review } = await reviewWith(once, await shop.product());

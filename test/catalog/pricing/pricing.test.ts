@@ -1,9 +1,10 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { chooseOffers } from '../../../shop/catalog/offers/choice.ts';
-import { addTax, amountsOf } from '../../../shop/catalog/pricing/amounts.ts';
+import { addTax } from '../../../shop/catalog/pricing/add-tax.ts';
+import { amountsOf, NO_TAX, namedTaxesOf } from '../../../shop/catalog/pricing/amounts.ts';
 import { formatFor } from '../../../shop/foundation/language/format.ts';
-import { share, sum } from '../../../shop/foundation/money/share.ts';
+import { portions, share, sum } from '../../../shop/foundation/money/share.ts';
 import { STAGES } from '../../../shop/orders/parts/progress.ts';
 import { MOVES } from '../../../shop/orders/parts/stages.ts';
 
@@ -33,14 +34,39 @@ test('tax is rounded once for a part and rate, not once a line', () => {
   const line = fc.record({ quantity: fc.integer({ min: 1, max: 9 }), unitPrice: fc.nat(99_999) });
   fc.assert(
     fc.property(fc.array(line, { minLength: 1 }), fc.nat(2000), fc.boolean(), (goods, shipping, included) => {
-      const lines = goods.map((good) => ({ ...good, discount: 0, taxRate: '17.5' }));
-      const { subtotal, tax, total } = amountsOf(
-        addTax(lines, { shipping, shippingTaxRate: '17.50' }, included),
-        included,
-      );
+      const rates = (i) => [{ ...NO_TAX, rate: i % 2 ? '17.50' : '17.5', onShipping: true }];
+      const lines = goods.map((good, i) => ({ ...good, discount: 0, rates: rates(i) }));
+      const { subtotal, tax, total } = amountsOf(addTax(lines, shipping, included), included);
       const base = subtotal + shipping;
       expect(tax).toBe(Math.floor((base * 175) / (included ? 1175 : 1000) + 0.5));
       expect(total).toBe(included ? base : base + tax);
+    }),
+  );
+});
+
+test('portions add up, never shrink as the amount grows, and end as the sums themselves', () => {
+  fc.assert(
+    fc.property(fc.array(fc.nat(12), { minLength: 1, maxLength: 5 }), (sums) => {
+      const steps = Array.from({ length: sum(sums) + 1 }, (_, taken) => portions(taken, sums));
+      expect(steps.map(sum)).toEqual([...steps.keys()]);
+      expect(steps.filter((step, n) => n > 0 && step.some((portion, i) => portion < steps[n - 1][i]))).toEqual([]);
+      expect(steps.at(-1)).toEqual(sums);
+    }),
+  );
+});
+
+test('each of several rates is rounded once, even inside prices that hold different sets of them', () => {
+  const [gst, pst] = ['5', '7'].map((rate, i) => ({ ...NO_TAX, name: `Rate ${rate}`, rate, priority: i + 1 }));
+  const price = fc.integer({ min: 100, max: 99_999 });
+  fc.assert(
+    fc.property(price, price, fc.boolean(), (both, federalOnly, included) => {
+      const line = (unitPrice, rates) => ({ unitPrice, quantity: 1, discount: 0, rates });
+      const taxed = addTax([line(both, [gst, pst]), line(federalOnly, [gst])], 0, included);
+      const [a, b] = included ? [112, 105] : [100, 100];
+      expect(namedTaxesOf([taxed], included).map(({ tax }) => tax)).toEqual([
+        Math.round((5 * (both * b + federalOnly * a)) / (a * b)),
+        Math.round((7 * both) / a),
+      ]);
     }),
   );
 });

@@ -22,6 +22,10 @@ const coupon = z
     startsOn: z.string().nullable(),
     endsOn: z.string().nullable(),
     maxUses: z.int().nullable(),
+    oncePerCustomer: z.boolean(),
+    freeShipping: z.boolean(),
+    departmentIds: z.array(z.int()),
+    productIds: z.array(z.int()),
     isArchived: z.boolean(),
     uses: z.int().describe('Orders, and customers who are on the card page with it'),
   })

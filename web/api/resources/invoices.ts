@@ -4,7 +4,7 @@ import { listInvoices, readInvoice } from '../../../shop/orders/invoices/invoice
 import type { Services } from '../../services.ts';
 import { pageOf, paging } from '../addressing.ts';
 import type { Routes } from '../routes.ts';
-import { postalAddress } from './part-views.ts';
+import { namedTax, postalAddress } from './part-views.ts';
 
 const kind = z.enum(['invoice', 'credit_note'], 'Give a kind: invoice or credit_note');
 
@@ -43,7 +43,10 @@ const invoice = summary
           taxRate: z.string(),
         }),
       ),
-      taxes: z.array(z.object({ rate: z.string(), ...taxed })),
+      destination: z.object({ country: z.string(), region: z.string() }).optional().describe('Where the goods went'),
+      taxes: z
+        .array(namedTax.partial({ name: true, region: true }))
+        .describe('An item counts in the `net` of each rate that it bears'),
       waived: z.int().describe('What the items come to beyond the total'),
     }),
   })

@@ -57,6 +57,16 @@ const supplierPart = z
   })
   .meta({ id: 'SupplierPart', description: 'A part as its supplier sees it' });
 
+export const namedTax = z
+  .object({
+    name: z.string(),
+    rate: z.string(),
+    region: z.string().describe("The code of the rate's region. Empty for a whole country's"),
+    net: z.int().describe('What it was charged on, without tax'),
+    tax: z.int(),
+  })
+  .meta({ id: 'NamedTax' });
+
 export const ownerPart = supplierPart
   .extend({
     lines: z.array(supplierLine.extend({ unitPrice: z.int(), discount: z.int(), tax: z.int(), taxRate: z.string() })),
@@ -73,6 +83,7 @@ export const ownerPart = supplierPart
     discount: z.int(),
     shipping: z.int(),
     tax: z.int(),
+    taxes: z.array(namedTax).describe('The rates that make up `tax`'),
     total: z.int(),
   })
   .meta({ id: 'Part', description: 'A part as the owner sees it' });

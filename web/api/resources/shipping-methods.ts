@@ -18,7 +18,12 @@ const method = z
     name: z.string(),
     perPart: z.int(),
     perItem: z.int(),
+    bands: z.array(z.object({ upTo: z.int(), price: z.int() })),
+    freeFrom: z.int().nullable(),
+    supplierId: z.int().nullable(),
     countries: z.array(z.string()).nullable().describe('Where it delivers; null is everywhere'),
+    regions: z.array(z.string()),
+    postcodes: z.array(z.string()),
     isArchived: z.boolean(),
   })
   .meta({ id: 'ShippingMethod' });

@@ -7,6 +7,7 @@ import {
   newSupplier,
   readAnySupplier,
   supplierChange,
+  supplierCountries,
   supplierDeadlines,
 } from '../../../shop/catalog/suppliers/suppliers.ts';
 import { tokensOf } from '../../../shop/foundation/access/api-tokens.ts';
@@ -18,7 +19,14 @@ import { archivedOrNot, archiving, serveRecord } from '../records.ts';
 import type { Routes } from '../routes.ts';
 
 const supplier = z
-  .object({ id: z.int(), name: z.string(), email: z.string(), ...supplierDeadlines.shape, isArchived: z.boolean() })
+  .object({
+    id: z.int(),
+    name: z.string(),
+    email: z.string(),
+    countries: supplierCountries,
+    ...supplierDeadlines.shape,
+    isArchived: z.boolean(),
+  })
   .meta({ id: 'Supplier' });
 
 const token = z.object({
@@ -72,12 +80,10 @@ export function suppliers(routes: Routes, { db }: Services): void {
     description:
       'An archived supplier gets no new orders, and its tokens, sessions and mailed links stop working. Its open parts carry on.',
     answer: supplier,
-    body: supplierChange
-      .extend({ ...archiving, keepTokens })
-      .refine((body) => !body.keepTokens || body.isArchived, {
-        path: ['keepTokens'],
-        message: 'Give this only when archiving',
-      }),
+    body: supplierChange.extend({ ...archiving, keepTokens }).refine((body) => !body.keepTokens || body.isArchived, {
+      path: ['keepTokens'],
+      message: 'Give this only when archiving',
+    }),
     read: readAnySupplier,
     async change(tx, { id, name, isArchived }, { keepTokens: _, ...change }) {
       if (Object.keys(change).length === 0) return;

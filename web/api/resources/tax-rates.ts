@@ -1,6 +1,6 @@
 import { z } from 'zod';
+import { listTaxRates } from '../../../shop/catalog/pricing/tax-rate-list.ts';
 import {
-  listTaxRates,
   newTaxRate,
   readTaxRate,
   saveTaxRate,
@@ -8,16 +8,22 @@ import {
   setTaxRateArchived,
 } from '../../../shop/catalog/pricing/tax-rates.ts';
 import type { Services } from '../../services.ts';
-import { pageFrom, pageOf } from '../addressing.ts';
-import { amended, archivedOrNot, patchSchemaOf, serveRecord, withStatus } from '../records.ts';
+import { pageOf } from '../addressing.ts';
+import { amended, archivedOrNot, patchSchemaOf, serveRecord } from '../records.ts';
 import type { Routes } from '../routes.ts';
 
 const taxRate = z
   .object({
     id: z.int(),
     country: z.string(),
-    region: z.string().describe('Empty for the whole country'),
+    region: z.string().describe('As it was given. Empty for the whole country'),
+    regionCode: z.string().nullable().describe('Null for the whole country, and for a region that is not recognised'),
+    postcodes: z.array(z.string()),
+    cities: z.array(z.string()),
     taxClass: z.string(),
+    name: z.string(),
+    priority: z.int(),
+    fromUnitPrice: z.int(),
     rate: z.string().describe('A percentage, such as "17.5"'),
     onShipping: z.boolean(),
     isArchived: z.boolean(),
@@ -29,7 +35,7 @@ export function taxRates(routes: Routes, { db }: Services): void {
     '/tax-rates',
     {
       operationId: 'setTaxRate',
-      summary: 'Set the tax rate for a place and class, replacing any that it had',
+      summary: 'Set the tax rate for a place, class, priority and starting price, replacing any that it had',
       body: newTaxRate,
       status: 201,
       answer: taxRate,
@@ -40,7 +46,7 @@ export function taxRates(routes: Routes, { db }: Services): void {
   routes.get(
     '/tax-rates',
     { operationId: 'listTaxRates', summary: 'List tax rates', query: archivedOrNot, answer: pageOf(taxRate) },
-    async ({ query }) => pageFrom(withStatus(await listTaxRates(db, 'archived too'), query), query),
+    ({ query }) => listTaxRates(db, query, query.status === 'archived'),
   );
 
   serveRecord(routes, db, '/tax-rates', {

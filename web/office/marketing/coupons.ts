@@ -1,5 +1,7 @@
 import type { FastifyInstance } from 'fastify';
 import { z } from 'zod';
+import { readTree } from '../../../shop/catalog/departments/tree.ts';
+import { productIdsIn, slugsOfProducts } from '../../../shop/catalog/pricing/coupon-products.ts';
 import {
   type Coupon,
   changeCoupon,
@@ -9,11 +11,12 @@ import {
   readCoupon,
   setCouponArchived,
 } from '../../../shop/catalog/pricing/coupons.ts';
+import type { Sql } from '../../../shop/foundation/database/connection.ts';
 import { formatFor } from '../../../shop/foundation/language/format.ts';
 import { typedAmount } from '../../../shop/foundation/money/typed-amount.ts';
 import { parse } from '../../../shop/foundation/refusal.ts';
 import type { Shop } from '../../../shop/foundation/settings/settings.ts';
-import { type Form, formOf, numberIn } from '../../forms/forms.ts';
+import { type Form, formOf, group, numberIn } from '../../forms/forms.ts';
 import { filledIn, listOf } from '../../lists/lists.ts';
 import { page } from '../../rendering/pages.ts';
 import type { Services } from '../../services.ts';
@@ -27,16 +30,20 @@ export async function coupons(section: FastifyInstance, { db }: Services): Promi
   serveRecords(section, db, {
     noun: 'coupon',
     template: 'office/coupon',
-    read: readCoupon,
+    dataFor: async () => ({ departments: await readTree(db) }),
+    async read(sql, id, lock) {
+      const coupon = await readCoupon(sql, id, lock);
+      return { ...coupon, slugs: await slugsOfProducts(sql, coupon.productIds) };
+    },
     formFor,
     blank: () => formOf(),
-    create: (tx, values, shop) => createCoupon(tx, couponIn(values, shop)),
-    change: (tx, id, values, shop) => changeCoupon(tx, id, couponIn(values, shop)),
+    create: async (tx, values, shop) => createCoupon(tx, await couponIn(tx, values, shop)),
+    change: async (tx, id, values, shop) => changeCoupon(tx, id, await couponIn(tx, values, shop)),
     setArchived: setCouponArchived,
   });
 }
 
-function couponIn(values: Form['values'], shop: Shop): z.output<typeof newCoupon> {
+async function couponIn(sql: Sql, values: Form['values'], shop: Shop): Promise<z.output<typeof newCoupon>> {
   const given = filledIn(values);
   const { code, percentOff, startsOn, endsOn, maxUses } = given;
   const amounts = z.object({
@@ -50,10 +57,15 @@ function couponIn(values: Form['values'], shop: Shop): z.output<typeof newCoupon
     startsOn,
     endsOn,
     maxUses: maxUses && numberIn(maxUses),
+    oncePerCustomer: given.oncePerCustomer === 'true',
+    freeShipping: given.freeShipping === 'true',
+    departmentIds: Object.keys(group(given, 'departmentIds')).map(numberIn),
+    productIds: await productIdsIn(sql, given.productIds ?? '', 'productIds'),
   });
 }
 
-function formFor({ code, amountOff, percentOff, minSpend, startsOn, endsOn, maxUses }: Coupon, shop: Shop): Form {
+function formFor(coupon: Coupon & { slugs: string[] }, shop: Shop): Form {
+  const { code, amountOff, percentOff, minSpend, startsOn, endsOn, maxUses, oncePerCustomer, freeShipping } = coupon;
   const written = (amount: number | null): string | null => (amount ? formatFor(shop).decimal(amount) : null);
   return formOf({
     code,
@@ -63,5 +75,9 @@ function formFor({ code, amountOff, percentOff, minSpend, startsOn, endsOn, maxU
     startsOn,
     endsOn,
     maxUses,
+    oncePerCustomer,
+    freeShipping,
+    departmentIds: Object.fromEntries(coupon.departmentIds.map((id) => [id, true])),
+    productIds: coupon.slugs.join('\n'),
   });
 }

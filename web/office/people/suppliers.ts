@@ -21,7 +21,9 @@ import {
 } from '../../../shop/foundation/access/accounts.ts';
 import { tokensOf } from '../../../shop/foundation/access/api-tokens.ts';
 import { inviteSupplier } from '../../../shop/foundation/access/invitations.ts';
+import { countriesIn } from '../../../shop/foundation/addresses/country-list.ts';
 import { parse } from '../../../shop/foundation/refusal.ts';
+import type { Shop } from '../../../shop/foundation/settings/settings.ts';
 import { requireOwner } from '../../access/session.ts';
 import { durationFields, durationInWords, durationsIn } from '../../forms/durations.ts';
 import { type Form, formOf, idParam, submit, typed } from '../../forms/forms.ts';
@@ -67,18 +69,19 @@ function supplierPages(section: FastifyInstance, { db }: Services): void {
       },
     }),
     read: readAnySupplier,
-    formFor: ({ name, email, stockAnswerWithin, shipmentGrace }) =>
+    formFor: ({ name, email, countries, stockAnswerWithin, shipmentGrace }) =>
       formOf({
         name,
         email,
+        countries: countries?.join(', '),
         stockAnswerWithin: durationFields(stockAnswerWithin),
         shipmentGrace: durationFields(shipmentGrace),
       }),
-    change: (tx, id, values) => changeSupplier(tx, id, supplierIn(values)),
+    change: (tx, id, values, shop) => changeSupplier(tx, id, supplierIn(values, shop)),
     setArchived: (tx, id, isArchived, values) => setSupplierArchived(tx, id, isArchived, keptTokensIn(values)),
     blank: () => formOf(),
-    async create(tx, values) {
-      const supplier = supplierIn(values);
+    async create(tx, values, shop) {
+      const supplier = supplierIn(values, shop);
       await requireNewName(tx, supplier.name);
       await createSupplier(tx, supplier);
     },
@@ -91,9 +94,11 @@ function supplierPages(section: FastifyInstance, { db }: Services): void {
   });
 }
 
-function supplierIn(values: Form['values']): z.output<typeof newSupplier> {
+function supplierIn(values: Form['values'], { locale }: Shop): z.output<typeof newSupplier> {
   const deadlines = durationsIn(values, Object.keys(supplierDeadlines.shape), 'optional');
-  return parse(newSupplier, { name: values.name, email: values.email, ...deadlines });
+  const listed = countriesIn(values.countries ?? '', locale, 'countries');
+  const countries = listed.length > 0 ? listed : null;
+  return parse(newSupplier, { name: values.name, email: values.email, countries, ...deadlines });
 }
 
 function userPages(section: FastifyInstance, services: Services): void {

@@ -1,42 +1,99 @@
 import type { FastifyInstance } from 'fastify';
-import type { z } from 'zod';
+import { z } from 'zod';
+import { UNNAMED } from '../../../shop/catalog/pricing/amounts.ts';
+import { findTaxRates, hasTaxRates, taxRateFilter } from '../../../shop/catalog/pricing/tax-rate-list.ts';
 import {
-  listTaxRates,
+  type NewTaxRate,
   newTaxRate,
   readTaxRate,
   STANDARD,
   saveTaxRate,
   setTaxRateArchived,
+  type TaxRate,
 } from '../../../shop/catalog/pricing/tax-rates.ts';
+import { suggestTaxRate } from '../../../shop/catalog/pricing/tax-suggestion.ts';
 import { countryOptions } from '../../../shop/foundation/addresses/countries.ts';
-import { parse } from '../../../shop/foundation/refusal.ts';
-import { type Form, formOf } from '../../forms/forms.ts';
-import { filledIn } from '../../lists/lists.ts';
-import { page } from '../../rendering/pages.ts';
+import { splitPostcodePatterns } from '../../../shop/foundation/addresses/postcode-patterns.ts';
+import { regionCodeOf } from '../../../shop/foundation/addresses/regions.ts';
+import { formatFor } from '../../../shop/foundation/language/format.ts';
+import { typedAmount } from '../../../shop/foundation/money/typed-amount.ts';
+import { invalid, parse } from '../../../shop/foundation/refusal.ts';
+import { changeSettings, readShop, type Shop } from '../../../shop/foundation/settings/settings.ts';
+import { type Form, formOf, numberIn, typed } from '../../forms/forms.ts';
+import { parseWithLists } from '../../forms/list-fields.ts';
+import { filledIn, filteredList } from '../../lists/lists.ts';
+import { redirect } from '../../rendering/notice.ts';
 import type { Services } from '../../services.ts';
 import { serveRecords } from '../records.ts';
+import { taxImportPages } from './tax-import.ts';
+import { taxTrialPage } from './tax-trial.ts';
 
-export async function tax(section: FastifyInstance, { db }: Services): Promise<void> {
-  section.get('/', async (_request, reply) =>
-    page(reply, 'office/tax-rates', { rates: await listTaxRates(db, 'archived too') }),
+export async function tax(section: FastifyInstance, services: Services): Promise<void> {
+  const { db } = services;
+
+  section.get(
+    '/',
+    filteredList({
+      template: 'office/tax-rates',
+      filter: taxRateFilter,
+      read: (_request, filter, wanted) => findTaxRates(db, filter, wanted),
+      async besides() {
+        const { country, address, locale } = await readShop(db);
+        const suggestion = (await hasTaxRates(db)) ? undefined : await suggestTaxRate(country, address);
+        return { suggestion, countries: countryOptions(locale) };
+      },
+    }),
   );
+
+  section.post('/abroad', async (request, reply) => {
+    await db.begin((tx) => changeSettings(tx, { removeHomeTaxAbroad: typed(request).removeHomeTaxAbroad === 'true' }));
+    return redirect(reply, section.prefix, 'Your choice for prices abroad is saved.');
+  });
+
+  taxTrialPage(section, services);
+  section.register(async (uploads) => taxImportPages(uploads, services));
 
   serveRecords(section, db, {
     noun: 'tax rate',
     template: 'office/tax-rate',
     dataFor: async ({ locale }) => ({ countries: countryOptions(locale) }),
     read: readTaxRate,
-    formFor: ({ id: _id, isArchived: _isArchived, ...rate }) => formOf(rate),
-    change: (tx, id, values) => saveTaxRate(tx, rateIn(values), id),
+    formFor,
+    change: async (tx, id, values, shop) => saveTaxRate(tx, rateIn(values, shop, await readTaxRate(tx, id)), id),
     setArchived: setTaxRateArchived,
-    blank: ({ country }) => formOf({ country, taxClass: STANDARD, onShipping: true }),
-    create: (tx, values) => saveTaxRate(tx, rateIn(values)),
+    blank: ({ country }) => formOf({ country, taxClass: STANDARD, priority: 1, onShipping: true }),
+    create: (tx, values, shop) => saveTaxRate(tx, rateIn(values, shop)),
   });
 }
 
-function rateIn(values: Form['values']): z.output<typeof newTaxRate> {
-  const { country, region, taxClass, rate = '', onShipping } = filledIn(values);
-  // No percentage has thousands, so a comma can only be the decimal mark.
-  const percent = rate.replace(',', '.').replace(/%\s*$/, '');
-  return parse(newTaxRate, { country, region, taxClass, rate: percent, onShipping: onShipping === 'true' });
+function formFor(stored: TaxRate, shop: Shop): Form {
+  const { country, region, postcodes, cities, taxClass, name, rate, priority, fromUnitPrice, onShipping } = stored;
+  return formOf({
+    ...{ country, region, taxClass, rate, priority, onShipping },
+    name: name === UNNAMED ? '' : name,
+    postcodes: postcodes.join(', '),
+    cities: cities.join('; '),
+    fromUnitPrice: fromUnitPrice > 0 ? formatFor(shop).decimal(fromUnitPrice) : '',
+  });
+}
+
+function rateIn(values: Form['values'], shop: Shop, stored?: TaxRate): NewTaxRate {
+  const given = filledIn(values);
+  const { country, region, postcodes = '', cities = '', taxClass, name, rate = '', priority, onShipping } = given;
+  const parsed = parseWithLists(newTaxRate, {
+    ...{ country, region, taxClass, name },
+    ...parse(z.object({ fromUnitPrice: typedAmount('the price at which it begins', shop).optional() }), given),
+    postcodes: splitPostcodePatterns(postcodes),
+    cities: cities.split(';').flatMap((city) => city.trim() || []),
+    // No percentage has thousands, so a comma can only be the decimal mark.
+    rate: rate.replace(',', '.').replace(/%\s*$/, ''),
+    priority: priority && numberIn(priority),
+    onShipping: onShipping === 'true',
+  });
+  const isAsStored = stored?.country === parsed.country && stored.region === parsed.region;
+  if (parsed.region && !isAsStored && !regionCodeOf(parsed.country, parsed.region)) {
+    const where = formatFor(shop).country(parsed.country);
+    throw invalid('region', `“${parsed.region}” is not a known region of ${where}. Give its code, or use postcodes`);
+  }
+  return parsed;
 }

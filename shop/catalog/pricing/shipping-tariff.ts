@@ -1,0 +1,31 @@
+import { fractionOf, portions, sum } from '../../foundation/money/share.ts';
+import { type ShippingShare, sliceOfTax } from './amounts.ts';
+
+/** A shipping method's prices. A part keeps a copy. */
+export type Tariff = {
+  perPart: number;
+  perItem: number;
+  /** Lightest first. `upTo` is in grams, and counts. */
+  bands: { upTo: number; price: number }[];
+};
+
+/** `weight` is that of one unit, in grams. */
+export type Parcel = readonly { quantity: number; weight: number }[];
+
+/** Undefined for a parcel that is heavier than the last band. */
+export function priceUnder({ perPart, perItem, bands }: Tariff, parcel: Parcel): number | undefined {
+  const weight = sum(parcel.map((line) => line.weight * line.quantity));
+  const band = bands.length > 0 ? bands.find(({ upTo }) => weight <= upTo) : { price: 0 };
+  return band && perPart + band.price + perItem * sum(parcel.map((line) => line.quantity));
+}
+
+/** A stretch of a shipping charge, in minor units, with its tax. Stretches that cover the charge add up to it exactly. */
+export function sliceOfShipping(shares: readonly ShippingShare[], from: number, to: number): ShippingShare[] {
+  const amounts = shares.map(({ amount }) => amount);
+  const [starts, ends] = [portions(from, amounts), portions(to, amounts)];
+  return shares.flatMap((share, i) => {
+    const [start = 0, end = 0] = [starts[i], ends[i]];
+    const taxOn = (amount: number): number => fractionOf(share.tax, amount, share.amount);
+    return end > start ? { amount: end - start, ...sliceOfTax(share, taxOn(start), taxOn(end)) } : [];
+  });
+}
