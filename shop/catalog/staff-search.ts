@@ -25,7 +25,8 @@ export async function productSearch(sql: Sql, search: string): Promise<Search> {
   const title = sql`folded(concat_ws(' ', p.name, (select name from manufacturers where id = p.manufacturer_id)))`;
   const isNamed = sql`(${prefilter(sql`p.name`)} or p.manufacturer_id = ${makers}) and ${title} like ${every}`;
   const isTagged = sql`p.tags <> '{}' and folded_tags(p.tags) @> (select array[folded(${search})])`;
-  const hasCode = sql`(${prefilter(sql`sku`)} and folded(sku) like ${every} or barcode = ${search}) and archived_at is null`;
+  const hasCode = sql`
+    (${prefilter(sql`sku`)} and folded(sku) like ${every} or barcode = ${search}) and archived_at is null`;
   const ids = await idsIfFew(
     sql,
     sql`

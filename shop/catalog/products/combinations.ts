@@ -10,7 +10,8 @@ export async function makeCombinations(tx: Transaction, productId: number, plan:
   const kept = plan.kept.map(({ variant, ...combination }) => ({ id: variant.id, ...combination }));
   await tx`
     update variants v set name = kept.name, options = kept.options, position = kept.position, archived_at = null
-    from jsonb_to_recordset(${JSON.stringify(kept)}::text::jsonb) kept (id bigint, name text, options jsonb, position integer)
+    from jsonb_to_recordset(${JSON.stringify(kept)}::text::jsonb)
+      as kept (id bigint, name text, options jsonb, position integer)
     where v.id = kept.id`;
   // Nobody has counted a new variant's stock, so it starts with none.
   await tx`
@@ -18,8 +19,10 @@ export async function makeCombinations(tx: Transaction, productId: number, plan:
       select * from jsonb_to_recordset(${JSON.stringify(plan.added)}::text::jsonb)
         as added (name text, options jsonb, position integer, "modelId" bigint, "pictureId" bigint)
     ), made as (
-      insert into variants (product_id, name, options, position, picture_id, price, promo_price, promo_from, promo_until, weight)
-      select ${productId}, w.name, w.options, w.position, w."pictureId", m.price, m.promo_price, m.promo_from, m.promo_until, m.weight
+      insert into variants (product_id, name, options, position, picture_id,
+        price, promo_price, promo_from, promo_until, weight)
+      select ${productId}, w.name, w.options, w.position, w."pictureId",
+        m.price, m.promo_price, m.promo_from, m.promo_until, m.weight
       from wanted w join variants m on m.id = w."modelId" order by w.position returning id, position)
     insert into offers (variant_id, supplier_id, cost, on_hand, lead_days, preference)
     select made.id, o.supplier_id, o.cost, case when o.on_hand is not null then 0 end, o.lead_days, o.preference

@@ -84,15 +84,16 @@ async function summary(tx: Transaction): Promise<Partial<Report>> {
   const counts = only(
     await tx<Partial<Report>[]>`
       select count(*) as products, (select count(*) from planned_variants) as variants, count(*) filter (where is_new) as created,
-        count(t.id) filter (where not is_new) as updated
-      from planned_products left join touched_products t using (id) where is_first`,
+        (select count(*) from touched_products t
+          where not exists (select from planned_products where id = t.id and is_new)) as updated
+      from planned_products where is_first`,
   );
   const sample = await tx<SampleRow[]>`
     select coalesce(p.patch ->> 'name', old.name) as name, variant.name as variant, variant.sku, variant.price, offer.cost,
       offer.on_hand as stock,
-      case when v.is_new then 'new' when p.id in (table touched_products) then 'changed' else 'unchanged' end as outcome
+      case when v.is_new then 'new' when v.product_id in (table touched_products) then 'changed' else 'unchanged' end as outcome
     from (select * from planned_variants order by key limit 10) v
-    join planned_products p on p.id = v.product_id and p.is_first left join products old on old.id = p.id
+    left join planned_products p on p.id = v.product_id and p.is_first left join products old on old.id = v.product_id
     left join variants old_variant on old_variant.id = v.id
     left join lateral (select * from planned_offers where variant_id = v.id limit 1) o on true
     left join offers old_offer on old_offer.id = o.id,

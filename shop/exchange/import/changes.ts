@@ -101,7 +101,8 @@ function ofVariants(tx: Transaction): Fragment {
       (14, 'promoFrom', to_json(old.promo_from) #>> '{}', to_json(new.promo_from) #>> '{}'),
       (15, 'promoUntil', to_json(old.promo_until) #>> '{}', to_json(new.promo_until) #>> '{}'),
       (16, 'options', ${optionsOf('old')}, ${optionsOf('new')}), (17, 'barcode', old.barcode, new.barcode),
-      (18, 'weight', old.weight || ' g', new.weight || ' g'), (19, 'variantImage', ${pictureOf('old')}, ${pictureOf('new')})) c`;
+      (18, 'weight', old.weight || ' g', new.weight || ' g'),
+      (19, 'variantImage', ${pictureOf('old')}, ${pictureOf('new')})) c`;
 }
 
 function ofOffers(tx: Transaction): Fragment {

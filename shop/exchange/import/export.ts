@@ -86,7 +86,8 @@ function catalogRows(sql: Sql, { timeZone, url }: Settings & { url: string }, af
       (select min(url) from pictures_to_fetch where image_id = i.id),
       concat(${url}::text, '/images/', i.uid, '/', (select max(width) from image_files where image_id = i.id))) as url
     from images i where product_id = p.id
-    union all select null, position, url from pictures_to_fetch where product_id = p.id and status in ('waiting', 'failed')`;
+    union all select null, position, url from pictures_to_fetch
+    where product_id = p.id and status in ('waiting', 'failed')`;
   // A whole day where that is exact, which is how people write promotions.
   const moment = (column: Fragment, daysBack: number): Fragment => sql`
     case when (${column} at time zone ${timeZone})::time = '00:00'
@@ -109,7 +110,8 @@ function catalogRows(sql: Sql, { timeZone, url }: Settings & { url: string }, af
       where v.product_id = p.id and v.archived_at is null) sold
     left join lateral (
       select p.name, p.description, p.status, case when p.featured_at is null then 'no' else 'yes' end as featured, p.tax_class,
-        array_to_string(p.tags, ', ') as tags, (select string_agg(url, ', ' order by position, id) from (${pictures}) own) as images,
+        array_to_string(p.tags, ', ') as tags,
+        (select string_agg(url, ', ' order by position, id) from (${pictures}) own) as images,
         (with recursive above as (
           select parent_id, name, 0 as height from departments where id = p.department_id
           union all select d.parent_id, d.name, height + 1 from above join departments d on d.id = above.parent_id)

@@ -4,6 +4,7 @@ import { excerpt } from '../../foundation/sheets/numbers.ts';
 import type { Field } from './headings.ts';
 import type { SheetLine } from './line.ts';
 
+/** In the order that they name a variant, however the columns stand. */
 export const NAMED_OPTIONS: Field[] = ['size', 'colour'];
 
 const PAIRS = [
@@ -25,7 +26,7 @@ export function optionsIn(line: SheetLine, names: OptionNames | undefined): Opti
   const { byUse } = line.table;
   if (line.peek('options')) return listedIn(line);
   if (names) return pairedIn(line, names);
-  const columns = NAMED_OPTIONS.flatMap((field) => byUse.get(field) ?? []).sort((a, b) => a.index - b.index);
+  const columns = NAMED_OPTIONS.flatMap((field) => byUse.get(field) ?? []);
   const options = columns.flatMap((column): OptionValue[] => {
     const value = line.orWarn(column, (own) => own.text(column));
     return value ? [[capitalised(column.heading), value]] : [];

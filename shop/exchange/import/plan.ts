@@ -53,14 +53,11 @@ export async function planProducts(tx: Transaction): Promise<void> {
 }
 
 export async function planVariants(tx: Transaction, { table }: Run): Promise<void> {
-  // A sheet with a Size column and no Colour must not strip a variant of its colour.
-  if (NAMED_OPTIONS.some((field) => table.byUse.has(field)))
-    await tx`
-      update given_variants g set patch = g.patch - '{name, options}'::text[]
-      from variant_matches m join variants v using (id) where m.key = g.key and v.options @> (g.patch -> 'options')`;
+  if (NAMED_OPTIONS.some((field) => table.byUse.has(field))) await protectFromNamedOptions(tx);
   await tx`
     create temp table planned_variants on commit drop as
-    select g.key, g.row, p.id as product_id, coalesce(m.id, nextval(pg_get_serial_sequence('variants', 'id'))) as id,
+    select g.key, g.row, coalesce(v.product_id, p.id) as product_id,
+      coalesce(m.id, nextval(pg_get_serial_sequence('variants', 'id'))) as id,
       m.id is null as is_new, g.patch, m.id is not null and jsonb_populate_record(v, g.patch) is distinct from v as is_changed
     from given_variants g join planned_products p on p.key = g.product
     left join variant_matches m on m.key = g.key left join variants v on v.id = m.id order by g.key`;
@@ -77,6 +74,27 @@ export async function planVariants(tx: Transaction, { table }: Run): Promise<voi
         and (new.name, new.options) is distinct from (old.name, old.options) and lower(new.name) <> lower(described)`,
     ({ name, described }) => `Customers choose this variant as "${described}", but orders will call it "${name}".`,
   );
+}
+
+/** Columns such as Size say less than the shop may know, and must not undo it. */
+async function protectFromNamedOptions(tx: Transaction): Promise<void> {
+  // The shop may sell each size as a product of its own. A row then changes that product's variant, and adds no copy.
+  await tx`
+    insert into variant_matches
+    select distinct on (v.id) g.key, v.id
+    from given_variants g join given_products given on given.key = g.product
+    cross join lateral (
+      select v.id from variants v join products p on p.id = v.product_id
+      where v.sku = g.sku and v.archived_at is null and p.status <> 'archived' and lower(p.name) = lower(given.name)
+      order by v.id limit 1) v
+    where exists (select from product_matches m where m.key = given.key)
+      and not exists (select from variant_matches m where m.key = g.key)
+      and not exists (select from variant_matches m where m.id = v.id)
+    order by v.id, g.key`;
+  // A sheet with a Size and no Colour leaves a variant its colour.
+  await tx`
+    update given_variants g set patch = g.patch - '{name, options}'::text[]
+    from variant_matches m join variants v using (id) where m.key = g.key and v.options @> (g.patch -> 'options')`;
 }
 
 /**

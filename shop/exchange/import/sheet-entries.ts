@@ -65,11 +65,17 @@ export function sectionTitle(text: string): string {
 function entryIn(line: SheetLine, readVariant: (key: string | undefined) => VariantPatch): ImportEntry {
   const handle = line.text('handle')?.toLowerCase();
   const name = line.peek('name');
-  const key = handle ? `handle ${handle}` : name && `name ${name.slice(0, 1000).normalize('NFC').toLowerCase()}`;
+  const key = handle ? `handle ${handle}` : nameKeyIn(line);
   // Shopify adds rows that only hold a further image.
   const variant = !handle || VARIANT_FIELDS.some((field) => line.peek(field)) ? readVariant(key) : undefined;
   const product = name || !handle || !line.table.byUse.has('name') ? () => goodsIn(line) : undefined;
-  return { key: (handle || variant?.name) && key ? key : undefined, handle, product, variant };
+  return { key: handle || variant?.name ? key : undefined, handle, product, variant };
+}
+
+/** Of the name as it is stored, so that rows which differ only in a hidden character are one product. */
+function nameKeyIn(line: SheetLine): string | undefined {
+  const name = line.quietly().text('name', 1000);
+  return name ? `name ${name.normalize('NFC').toLowerCase()}` : undefined;
 }
 
 function goodsIn(line: SheetLine): GivenProduct {

@@ -24,7 +24,7 @@ export function variantIn(line: SheetLine, options?: OptionValue[]): VariantPatc
     name: !name && options?.length ? nameFrom(options) : name,
     options,
     sku: line.code('sku'),
-    barcode: line.orWarn('barcode', (own) => own.code('barcode')),
+    barcode: barcodeIn(line),
     weight: weightIn(line),
     ...pricesIn(line),
     ...periodIn(line),
@@ -40,6 +40,14 @@ function nameIn(line: SheetLine): string | undefined {
   const name = isList ? joined.replace(/ ?\| ?/g, ' / ') : joined;
   if (name.length > 255) line.error('variant', "Together the variant's options are longer than 255 characters.");
   return line.table.format === 'Shopify' && /^default( title)?\.?$/i.test(name.normalize('NFKC')) ? '' : name;
+}
+
+/** A spreadsheet takes a barcode for a number, and may save it with its thousands grouped or with decimals. */
+function barcodeIn(line: SheetLine): string | null | undefined {
+  const barcode = line.orWarn('barcode', (own) => own.code('barcode'));
+  if (!barcode || line.table.format === 'Waybill') return barcode;
+  const [, digits] = /^(\d{8,14}|\d{1,3}(?:[\s,.'’]\d{3}){2,4})(?:[.,]00?)?$/.exec(barcode) ?? [];
+  return digits?.replace(/\D/g, '') ?? barcode;
 }
 
 function pricesIn(line: SheetLine): Pick<VariantPatch, 'price' | 'promo_price'> {

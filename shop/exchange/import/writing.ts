@@ -8,14 +8,16 @@ export async function writeProducts(tx: Transaction): Promise<void> {
   await chooseSlugs(tx);
   await restoreNames(tx);
   await tx`
-    insert into products (id, slug, name, description, status, department_id, manufacturer_id, product_type_id, tax_class, featured_at, tags)
+    insert into products (id, slug, name, description, status, department_id, manufacturer_id, product_type_id,
+      tax_class, featured_at, tags)
     overriding system value
     select p.id, s.slug, new.name, coalesce(new.description, ''),
       coalesce(new.status, p.patch ->> 'status_if_new', 'published'), new.department_id,
       new.manufacturer_id, new.product_type_id, coalesce(new.tax_class, ${STANDARD}), new.featured_at,
       coalesce(new.tags, '{}')
     from planned_products p join new_slugs s using (id), jsonb_populate_record(null::products, p.patch) new`;
-  const columns = tx`name, description, status, department_id, manufacturer_id, product_type_id, tax_class, featured_at, tags`;
+  const columns = tx`
+    name, description, status, department_id, manufacturer_id, product_type_id, tax_class, featured_at, tags`;
   await tx`
     update products old set (${columns}) = (select ${columns} from jsonb_populate_record(old, p.patch))
     from planned_products p where p.id = old.id and p.is_changed`;
@@ -64,7 +66,8 @@ export async function writeVariants(tx: Transaction): Promise<void> {
     left join (select product_id, max(position) as position from variants group by product_id) last using (product_id),
       jsonb_populate_record(null::variants, v.patch) new
     where v.is_new`;
-  const columns = tx`name, sku, price, promo_price, promo_from, promo_until, options, barcode, weight, picture_id, awaited_picture`;
+  const columns = tx`
+    name, sku, price, promo_price, promo_from, promo_until, options, barcode, weight, picture_id, awaited_picture`;
   await tx`
     update variants old set (${columns}) = (select ${columns} from jsonb_populate_record(old, v.patch))
     from planned_variants v where v.id = old.id and v.is_changed`;

@@ -273,6 +273,9 @@ describe('the grid', () => {
       [pictureOf(product)]: foreign[pictureOf(other)],
     });
     expect(taken.status).toBe(422);
+    expect((await clerk.post(at(product, '/grid'), { 'seen.x': '{}', 'all.price': '1' })).text).toContain(
+      'out of date',
+    );
     expect((await clerk.post(at(product, '/grid'), { ...foreign, 'all.price': '1' })).status).toBe(409);
     await clerk.post(at(product, '/grid'), { ...opened, supplierId: second.id, 'all.cost': '9', 'all.onHand': '4' });
     for (const { offers } of await variantsOf(product))

@@ -93,6 +93,31 @@ describe('a plain sheet', () => {
     expect(await variants()).toEqual(before);
   });
 
+  test('is the same with its columns in another order, or a hard space in one name', async () => {
+    await load('Name,Size,Colour,Price\nLong tee,S,Red,5\nLong\u00a0tee,M,Red,5\n');
+    const again = await load('Colour,Size,Name,Price\nRed,S,Long tee,5\nRed,M,Long tee,5\n');
+    expect(again).toMatchObject({ products: 1, variants: 2, created: 0, updated: 0 });
+  });
+
+  test.each(['4 006 381 333 931', '"4,006,381,333,931.00"', '4006381333931.0'])(
+    'reads the barcode %s',
+    async (cell) => {
+      await load(`Name,Price,EAN\nJug,5,${cell}\n`);
+      expect(await variants()).toMatchObject([{ barcode: '4006381333931' }]);
+    },
+  );
+
+  test('adds no copy of a size that the shop sells as a product of its own', async () => {
+    const sheet = (price) => `Name,SKU,Size,Price\nTee,T1,S,5\nTee,T2,M,${price}\n`;
+    await load(sheet(5), { map: [['Size', 'ignore']] });
+    for (const price of [6, 7])
+      expect(await load(sheet(price))).toMatchObject({ created: 0, updated: price === 6 ? 2 : 1 });
+    expect(await db`select count(*), sum(price)::int from variants group by product_id order by product_id`).toEqual([
+      { count: 1, sum: 500 },
+      { count: 1, sum: 700 },
+    ]);
+  });
+
   test("warns when a variant's name and options come apart", async () => {
     await load(SHEET);
     const { warnings } = await load('SKU,Variant\nT1,Large\n');

@@ -34,6 +34,7 @@ import { productPath } from './paths.ts';
 /** With eight fields a row, a page stays within the limit on a form's fields. */
 export const GRID_ROWS = 100;
 const CELLS = gridCells.keyof().options;
+const OUT_OF_DATE = 'This form is out of date. Open the grid again.';
 const CHANGED_MEANWHILE = 'This changed while you were editing, so nothing was saved. Save again to replace it';
 
 type Values = Form['values'];
@@ -100,7 +101,8 @@ function written(row: GridCells, cell: Cell, shop: Shop): string {
 
 /** The row `all` gives its values to every cell that was not retyped itself. */
 function editsIn(values: Values, shop: Shop): Edit[] {
-  const drawn = Object.entries(group(values, 'seen')).slice(0, GRID_ROWS);
+  const drawn = Object.entries(group(values, 'seen'));
+  if (drawn.length > GRID_ROWS || drawn.some(([row]) => !numberIn(row))) throw conflict(OUT_OF_DATE);
   const texts = (row: string): Values =>
     Object.fromEntries(
       CELLS.flatMap((cell) => {
@@ -140,7 +142,7 @@ function seenIn(json: string): GridCells {
   try {
     return gridCells.parse(JSON.parse(json));
   } catch {
-    throw conflict('This form is out of date. Open the grid again.');
+    throw conflict(OUT_OF_DATE);
   }
 }
 
