@@ -16,6 +16,8 @@ export interface Tile {
   regularPrice: number;
   priceVaries: boolean;
   inStock: boolean;
+  /** In a list that is filtered by an option, the variant whose picture and stock these are. */
+  variantId?: number;
 }
 
 /** `upSells` are better than what the shopper is looking at, and `crossSells` go with it. */

@@ -53,10 +53,15 @@ function choicePathOf(chosen: [label: string, choice: string][]): string {
 /** A shirt that comes in small red and large navy is not found as large and red. */
 function oneVariantHas(sql: Sql, choices: Filters['choices']): Fragment {
   return sql`(not facts ? 'combinations' or (
-    select true from variants v where v.product_id = listings.id and v.archived_at is null and not exists (
-      select from jsonb_array_elements(v.options) pair
-      where (select ${JSON.stringify(choices)}::text::jsonb) ->> (pair ->> 0) <> pair ->> 1)
-    limit 1))`;
+    select true from variants v
+    where v.product_id = listings.id and v.archived_at is null and ${agreesWith(sql, choices)} is not false limit 1))`;
+}
+
+/** Whether the variant `v` has the chosen value of each of its options. Null if none of them is filtered by. */
+export function agreesWith(sql: Sql, choices: Filters['choices']): Fragment {
+  return sql`(
+    select bool_and((select ${JSON.stringify(choices)}::text::jsonb) ->> (pair ->> 0) = pair ->> 1)
+    from jsonb_array_elements(v.options) pair)`;
 }
 
 function pathOf(bounds: Bound[]): string {

@@ -7,6 +7,7 @@
 import type { Fragment, Sql } from '../../foundation/database/connection.ts';
 import { selectSubtree } from '../departments/departments.ts';
 import { selectTile, type Tile } from '../products/tiles.ts';
+import { asFilteredVariants, filteredVariant, type WithFilteredVariant } from './filtered-variants.ts';
 import { conditionsOf, type Filters } from './filters.ts';
 import { beyond, columnOf, type Edge, orderBy, placeOf, type Sort, type SortPosition } from './sorts.ts';
 import { matching, ranksOf, type SearchTerms, withTerms } from './terms.ts';
@@ -37,9 +38,10 @@ export interface Listing {
 
 export async function readListing(sql: Sql, scope: ListingScope, view: View): Promise<Listing> {
   const { sort, place } = view;
-  const rows = await sql<(Tile & Edge)[]>`
+  const rows = await sql<(Tile & Edge & WithFilteredVariant)[]>`
     ${withTerms(sql, scope.terms)}
-    select chosen.rank, chosen.key, tile.* from (${selectPage(sql, scope, view)}) chosen, lateral (${selectTile(sql)}) tile
+    select chosen.rank, chosen.key, tile.*, ${filteredVariant(sql, view.filters)} as filtered
+    from (${selectPage(sql, scope, view)}) chosen, lateral (${selectTile(sql)}) tile
     order by chosen.rank ${place?.backwards ? sql`desc` : sql``}, ${orderBy(sql, sort, place)}`;
 
   const more = rows.length > PAGE_SIZE;
@@ -47,7 +49,7 @@ export async function readListing(sql: Sql, scope: ListingScope, view: View): Pr
   if (place?.backwards) tiles.reverse();
   const [first, last] = [tiles.at(0), tiles.at(-1)];
   return {
-    tiles,
+    tiles: await asFilteredVariants(sql, tiles),
     previous: first && (place?.backwards ? more : place) ? placeOf(first) : undefined,
     next: last && (place?.backwards || more) ? placeOf(last) : undefined,
   };

@@ -139,6 +139,18 @@ describe('the product page', () => {
   });
 });
 
+test('a list that is filtered by an option shows that variant, and leads to it', async () => {
+  const { id, path, ids, uids } = await shirt();
+  await api.patch(`/products/${id}`, { tags: ['filtered'] });
+  async function tileUnder(query) {
+    const { html, text } = await newCustomer(shop).visit(`/products?is.Tag=filtered&${query}`);
+    return [uidsIn(html), /href="(\/products\/[^"]+)"/.exec(html)[1], text.includes('Sold out')];
+  }
+  expect(await tileUnder('')).toEqual([[uids.Navy], path, false]);
+  expect(await tileUnder('is.Colour=Red')).toEqual([[uids.Red], `${path}?variant=${ids['M / Red']}`, false]);
+  expect(await tileUnder('is.Colour=Red&is.Size=L')).toEqual([[uids.Red], `${path}?variant=${ids['L / Red']}`, true]);
+});
+
 test("a variant's own picture is in the basket, the mail and the slip, and never another variant's", async () => {
   const { slug, ids, uids } = await shirt();
   await edit(clerk, `/office/products/variants/${ids['L / Navy']}`, { pictureId: '' });

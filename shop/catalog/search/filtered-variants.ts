@@ -1,0 +1,30 @@
+/** A list that is filtered by an option shows each product as the variant that was asked for: the red shirt, not the navy. */
+import type { Fragment, Sql } from '../../foundation/database/connection.ts';
+import { picturesOfVariants } from '../pictures/pictures.ts';
+import type { Tile } from '../products/tiles.ts';
+import { agreesWith, type Filters, MANUFACTURER } from './filters.ts';
+
+export interface WithFilteredVariant {
+  filtered: { variantId: number; inStock: boolean } | null;
+}
+
+/** The value of `filtered` for the product `chosen.id`. Of several variants it is the first that can be bought. */
+export function filteredVariant(sql: Sql, { choices }: Filters): Fragment {
+  if (Object.keys(choices).every((label) => label === MANUFACTURER)) return sql`null::json`;
+  return sql`(
+    select json_build_object('variantId', v.id, 'inStock', in_stock)
+    from variants v, lateral (
+      select exists (select from live_offers o where o.variant_id = v.id and o.stock is distinct from 0) as in_stock) supply
+    where v.product_id = chosen.id and v.archived_at is null and v.options <> '[]' and ${agreesWith(sql, choices)}
+    order by in_stock desc, v.position, v.id limit 1)`;
+}
+
+/** The price stays the product's lowest, which is what the list is sorted and filtered by. */
+export async function asFilteredVariants(sql: Sql, tiles: (Tile & WithFilteredVariant)[]): Promise<Tile[]> {
+  const variants = tiles.flatMap(({ filtered }) => filtered ?? []);
+  if (variants.length === 0) return tiles;
+  const pictures = await picturesOfVariants(sql, variants);
+  return tiles.map(({ filtered, ...tile }) =>
+    filtered ? { ...tile, ...filtered, picture: pictures.get(filtered.variantId) ?? tile.picture } : tile,
+  );
+}
