@@ -231,7 +231,8 @@ async function mailLinks(shop, { supplier, customer, parts }) {
 
 async function queuePicture(shop, supplier) {
   const path = `${newPath()}.csv`;
-  await writeFile(path, `Name,Price,Cost,Stock,Image\nMug,8.00,3.00,5,${OUTSIDE_ORIGIN}/mug.png\n`);
+  const headings = 'Name,Tags,Colour,Barcode,Weight (g),Price,Cost,Stock,Variant image';
+  await writeFile(path, `${headings}\nMug,gift,Blue,4006381333931,350,8.00,3.00,5,${OUTSIDE_ORIGIN}/mug.png\n`);
   const options = importOptions.parse({ supplier: supplier.name, images: true });
   const { errors } = await shop.db.begin((tx) => importCatalog(tx, { path, options, dryRun: false }));
   expect(errors).toEqual([]);

@@ -35,6 +35,18 @@ export function optionsIn(line: SheetLine, names: OptionNames | undefined): Opti
   return byUse.has('options') ? [] : undefined;
 }
 
+/** In a sheet that somebody has typed, "red" below "Red" is the same colour. Each product keeps its first spelling. */
+export function firstSpellings(): (product: string, options: OptionValue[]) => OptionValue[] {
+  const spellings = new Map<string, OptionValue>();
+  return (product, options) =>
+    options.map((option) => {
+      const key = [product, ...option].join('\n').toLowerCase();
+      const first = spellings.get(key) ?? option;
+      spellings.set(key, first);
+      return first;
+    });
+}
+
 /** As the column Options holds them: `Size: M | Colour: Red`. */
 export function writeOptions(options: readonly OptionValue[]): string {
   return options

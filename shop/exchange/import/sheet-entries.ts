@@ -5,7 +5,7 @@ import { isFilled } from '../../foundation/sheets/sheet.ts';
 import { draftIfNew, type EntryReader, type ImportEntry, leaveOut, NOT_SHIPPED } from './entries.ts';
 import type { Field } from './headings.ts';
 import { type SheetLine, YES_OR_NO } from './line.ts';
-import { NAMED_OPTIONS, type OptionNames, optionNamesIn, optionsIn } from './option-cells.ts';
+import { firstSpellings, NAMED_OPTIONS, type OptionNames, optionNamesIn, optionsIn } from './option-cells.ts';
 import { type GivenProduct, productIn, taxClassIn } from './product-cells.ts';
 import { type VariantPatch, variantIn } from './variant-cells.ts';
 
@@ -25,6 +25,7 @@ export function sheetReader(): EntryReader {
   const giftCards = new Set<string | undefined>();
   const taxClasses = new Map<string, string>();
   const optionNames = new Map<string | undefined, OptionNames>();
+  const respelt = firstSpellings();
   let above: ImportEntry | undefined;
   let beginsWithTitle: boolean | undefined;
 
@@ -39,8 +40,10 @@ export function sheetReader(): EntryReader {
       return undefined;
     }
     const ownNames = optionNamesIn(line);
-    const readVariant = (key: string | undefined): VariantPatch =>
-      variantIn(line, optionsIn(line, ownNames ?? optionNames.get(key)));
+    const readVariant = (key: string | undefined): VariantPatch => {
+      const options = optionsIn(line, ownNames ?? optionNames.get(key));
+      return variantIn(line, key && options && line.table.format === 'plain' ? respelt(key, options) : options);
+    };
     const entry: ImportEntry = isContinued
       ? { key: above?.key, handle: above?.handle, variant: readVariant(above?.key), isContinued }
       : entryIn(line, readVariant);

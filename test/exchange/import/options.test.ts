@@ -99,6 +99,11 @@ describe('a plain sheet', () => {
     expect(again).toMatchObject({ products: 1, variants: 2, created: 0, updated: 0 });
   });
 
+  test('takes a value in another case for the same one', async () => {
+    await load('Name,Size,Colour,Price\nTee,S,Red,5\nTee,M,RED,5\nTee,s,Navy,5\nCap,M,red,5\n');
+    expect((await variants()).map(({ name }) => name)).toEqual(['S / Red', 'M / Red', 'S / Navy', 'M / red']);
+  });
+
   test.each(['4 006 381 333 931', '"4,006,381,333,931.00"', '4006381333931.0'])(
     'reads the barcode %s',
     async (cell) => {
