@@ -11,7 +11,7 @@ export function weightIn(line: SheetLine): number | null | undefined {
   const { byUse, format, findings, mark } = line.table;
   const column = byUse.get('weight');
   if (!column) return undefined;
-  const [text, isOurs] = [line.peek(column), format === 'Waybill'];
+  const [text, isOurs] = [excerpt(line.peek(column)), format === 'Waybill'];
   if (!text) return isOurs ? null : undefined;
   const own = splitWeightUnit(text.replace(/^'/, ''));
   // Shopify's grams stay grams whatever its column of units says, so the heading comes before that column.
@@ -24,7 +24,7 @@ export function weightIn(line: SheetLine): number | null | undefined {
     const weight = Math.round(Number(decimal) * (grams ?? 0));
     if (!grams) findings.warnOnce(NO_UNIT, { column: column.heading });
     else if (Number(decimal) >= 0 && weight <= MAX_WEIGHT) return weight;
-    else line.warn(column, `"${excerpt(text)}" is not from 0 to ${MAX_WEIGHT} grams, and is not used.`, 'weight');
+    else line.warn(column, `"${text}" is not from 0 to ${MAX_WEIGHT} grams, and is not used.`, 'weight');
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
     line.warn(column, `${error.message} This weight is not used.`, 'weight');
