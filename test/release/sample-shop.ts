@@ -172,7 +172,7 @@ export async function placeOrder(shop, name, item, card = CARDS.good) {
   const [product, quantity = 1] = [item].flat();
   const { number, parts } = await shop.api.post('/orders', {
     email,
-    shippingAddress: ADDRESS,
+    shippingAddress: { ...ADDRESS, company: 'Mill Lane Café', phone: '0113 496 0000' },
     lines: [{ variantId: product.variantId, quantity }],
     shippingMethodId: (await shop.api.all('/shipping-methods'))[0].id,
     card: (await shop.api.post('/sandbox/cards', { number: card })).card,

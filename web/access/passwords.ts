@@ -1,6 +1,7 @@
 import type { FastifyInstance, FastifyReply } from 'fastify';
 import { acceptInvitation, askForPasswordLink, openInvitation } from '../../shop/foundation/access/invitations.ts';
 import type { Area } from '../../shop/foundation/access/users.ts';
+import { COUNTRY_CODES, countryOptions } from '../../shop/foundation/addresses/countries.ts';
 import { type Form, param, submit } from '../forms/forms.ts';
 import { showWhenExpired } from '../rendering/expired-links.ts';
 import { redirect } from '../rendering/notice.ts';
@@ -36,7 +37,10 @@ export function passwordPages(scope: FastifyInstance, { db, sendsMail }: Service
         async (values) => {
           const user = await db.begin((tx) => acceptInvitation(tx, area, param(request, 'token'), values));
           await signIn(db, reply, area, user.id);
-          return redirect(reply, `/${area}`, 'Your password is set, and you are signed in.');
+          // Only the first owner is asked for the country, whose settings set-up then proposes.
+          const { country = '' } = values;
+          const next = area === 'office' && COUNTRY_CODES.includes(country) ? `/set-up?country=${country}` : '';
+          return redirect(reply, `/${area}${next}`, 'Your password is set, and you are signed in.');
         },
         (form) => showInvitation(reply, form),
       ),
@@ -45,6 +49,10 @@ export function passwordPages(scope: FastifyInstance, { db, sendsMail }: Service
 
   async function showInvitation(reply: FastifyReply, form?: Form): Promise<FastifyReply> {
     const invitee = await openInvitation(db, area, param(reply.request, 'token'));
-    return page(reply, 'access/invitation', { invitee, form });
+    return page(reply, 'access/invitation', {
+      invitee,
+      form,
+      countries: invitee ? [] : countryOptions(reply.request.shop.locale),
+    });
   }
 }

@@ -4,7 +4,7 @@ import type { Database, Sql, Transaction } from '../../shop/foundation/database/
 import type { Shop } from '../../shop/foundation/settings/settings.ts';
 import { serveEditor } from '../forms/editors.ts';
 import { editing } from '../forms/edits.ts';
-import { type Form, idParam, submit } from '../forms/forms.ts';
+import { type Form, idParam, submit, typed } from '../forms/forms.ts';
 import { redirect } from '../rendering/notice.ts';
 import { page } from '../rendering/pages.ts';
 
@@ -24,6 +24,9 @@ export interface Records<Thing> {
   afterCreating?(reply: FastifyReply, values: Form['values']): FastifyReply;
 }
 
+/** As the field `from` of a form that adds something, this leads back to the checklist afterwards. */
+const SET_UP = 'set-up';
+
 export const ARCHIVING = [
   { action: 'archiving', isArchived: true, outcome: 'archived' },
   { action: 'restoration', isArchived: false, outcome: 'restored' },
@@ -33,13 +36,17 @@ export function serveRecords<Thing>(section: FastifyInstance, db: Database, reco
   const done = (reply: FastifyReply, outcome: string): FastifyReply =>
     redirect(reply, section.prefix, `The ${records.noun} is ${outcome}.`);
 
-  section.get('/new', ({ shop }, reply) => show(reply, records.blank(shop)));
+  section.get('/new', (request, reply) => {
+    const { values, problems } = records.blank(request.shop);
+    return show(reply, { values: { ...values, ...(typed(request).from === SET_UP && { from: SET_UP }) }, problems });
+  });
 
   section.post('/new', ({ shop }, reply) =>
     submit(
       reply,
-      async (values) => {
+      async ({ from, ...values }) => {
         await db.begin((tx) => records.create(tx, values, shop));
+        if (from === SET_UP) return redirect(reply, '/office/set-up', `The ${records.noun} is added.`);
         return records.afterCreating?.(reply, values) ?? done(reply, 'added');
       },
       (form) => show(reply, form),

@@ -30,6 +30,19 @@ export async function countStepsLeft(sql: Sql, shop: Shop): Promise<string | und
   return left > 0 ? String(left) : undefined;
 }
 
+/** Whether the owner has said if the club is shown. Until then it is. */
+export async function isClubChosen(sql: Sql): Promise<boolean> {
+  return (await sql`select from shop where settings ? 'showsClub'`).length > 0;
+}
+
+/** The number of the shop's first order, while it has goods still to ship. */
+export async function unshippedFirstOrder(sql: Sql): Promise<string | undefined> {
+  const [order] = await sql<{ number: string }[]>`
+    select number from (select id, number from orders order by id limit 1) first
+    where exists (select from parts where order_id = first.id and stage not in ('shipped', 'completed', 'cancelled'))`;
+  return order?.number;
+}
+
 export async function recordNoTax(sql: Sql): Promise<void> {
   await sql`update shop set charges_no_tax = true`;
 }

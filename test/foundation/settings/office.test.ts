@@ -2,9 +2,11 @@ import { describe, expect, onTestFinished, test } from 'vitest';
 import { setAccountArchived } from '../../../shop/foundation/access/accounts.ts';
 import { WAYBILL } from '../../../shop/foundation/access/actor.ts';
 import { inviteFirstOwner } from '../../../shop/foundation/access/invitations.ts';
+import { COUNTRY_CODES } from '../../../shop/foundation/addresses/countries.ts';
 import { connect } from '../../../shop/foundation/database/connection.ts';
 import { knownMigrations, migrate, migrateTo } from '../../../shop/foundation/database/migrate.ts';
-import { readShop } from '../../../shop/foundation/settings/settings.ts';
+import { proposalFor } from '../../../shop/foundation/settings/proposals.ts';
+import { readShop, settingsChange } from '../../../shop/foundation/settings/settings.ts';
 import { supplierPath } from '../../../shop/orders/parts/links.ts';
 import { readPart } from '../../../shop/orders/parts/part.ts';
 import { apiClient } from '../../support/api.ts';
@@ -39,6 +41,37 @@ describe('a new shop', () => {
     expect(welcome.text).toMatch(/Set-up \(7\).*0 of 7 steps.*STRIPE_SECRET_KEY.*SMTP_URL/);
   });
 
+  test.each([
+    ['US', 'USD', 'en-US', 'America/New_York', undefined],
+    ['DE', 'EUR', 'de-DE', 'Europe/Berlin', 'true'],
+    ['AU', 'AUD', 'en-AU', 'Australia/Sydney', 'true'],
+    // Its dinar has three decimals.
+    ['KW', 'GBP', 'ar-KW', 'Asia/Kuwait', 'true'],
+  ])('in %s is proposed %s, %s and %s, and nothing is saved', async (country, ...proposed) => {
+    const typed = { country, name: 'Lamp Shop', address: '1 Quay' };
+    const pages = [
+      await owner.get(`/office/set-up?country=${country}`),
+      await owner.post('/office/set-up/details', { ...fieldsOf(welcome), ...typed }),
+      await edit(owner, '/office/settings', { ...typed, propose: 'true' }),
+    ];
+    for (const { currency, locale, timeZone, pricesIncludeTax } of pages.map(fieldsOf))
+      expect([currency, locale, timeZone, pricesIncludeTax]).toEqual(proposed);
+    expect(await readShop(shop.db)).toMatchObject({ name: 'My shop', country: 'GB', currency: 'GBP' });
+  });
+
+  test("can take any country's proposal", async () => {
+    const proposals = COUNTRY_CODES.map(proposalFor);
+    expect(proposals.filter((proposal) => !settingsChange.safeParse(proposal).success)).toEqual([]);
+    const zones = new Set((await shop.db`select name from pg_timezone_names`).map(({ name }) => name));
+    expect(proposals.filter(({ timeZone }) => timeZone && !zones.has(timeZone))).toEqual([]);
+  });
+
+  test('keeps what was typed into a first form that lacks something', async () => {
+    const refused = await owner.post('/office/set-up/details', { ...fieldsOf(welcome), name: 'Lamp Shop' });
+    expect([refused.status, fieldsOf(refused).name]).toEqual([422, 'Lamp Shop']);
+    expect(refused.html).toContain('href="#address"');
+  });
+
   test('changes to a currency with other decimals only by agreement, and keeps the figures', async () => {
     await shop.api.patch('/settings', { currency: 'JPY' });
     await shop.api.patch('/settings', { currency: 'GBP' });
@@ -58,7 +91,10 @@ describe('a new shop', () => {
     const steps = async () => /(\d) of 7 steps/.exec((await owner.get('/office')).text)?.[1];
     expect(await steps()).toBe('2');
     await edit(owner, '/office/settings', { name: 'Lamp Shop', address: '1 Quay\r\nLeeds' });
-    await edit(owner, '/office/shipping/new', { name: 'Post', perPart: '3.50' });
+    const added = await edit(owner, '/office/shipping/new?from=set-up', { name: 'Post', perPart: '3.50' });
+    expect([added.path, added.text]).toEqual(['/office/set-up', expect.stringContaining('Do you want a club?')]);
+    expect((await owner.post('/office/set-up/club', { showsClub: 'false' })).text).not.toContain('Do you want a club?');
+    expect((await owner.get('/club')).status).toBe(404);
     await owner.post('/office/set-up/no-tax');
     expect(await steps()).toBe('5');
     for (const id of [1, 2, 3, 4]) await edit(owner, `/office/pages/${id}`, { isPublished: 'true' });

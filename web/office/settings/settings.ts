@@ -1,10 +1,8 @@
 /** The shop's settings, in three forms. Each guards only its own fields against being overwritten. */
 import type { FastifyInstance, FastifyReply } from 'fastify';
-import { countryOptions } from '../../../shop/foundation/addresses/countries.ts';
 import type { Database } from '../../../shop/foundation/database/connection.ts';
 import { MAX_PICTURE_MEGABYTES } from '../../../shop/foundation/pictures/resize.ts';
 import { parse } from '../../../shop/foundation/refusal.ts';
-import { currencyOptions, timeZoneOptions } from '../../../shop/foundation/settings/choices.ts';
 import { DEFAULT_COLOURS } from '../../../shop/foundation/settings/colours.ts';
 import {
   changeSettings,
@@ -20,25 +18,18 @@ import { acceptUploads, uploaded } from '../../forms/uploads.ts';
 import { redirect } from '../../rendering/notice.ts';
 import { page } from '../../rendering/pages.ts';
 import type { Services } from '../../services.ts';
+import { PLACE_FIELDS, placeChoices, withProposal } from './place-fields.ts';
 
 interface SettingsForm {
   formFor(settings: Settings): Form;
   changeIn(values: Form['values']): object;
   show(reply: FastifyReply, form: Form): Promise<FastifyReply>;
   notice: string;
+  /** The form to show instead of saving, when what was posted only asks for that. */
+  redraw?(values: Form['values']): Form | undefined;
 }
 
-const DETAILS = [
-  'name',
-  'tagline',
-  'email',
-  'address',
-  'taxNumber',
-  'country',
-  'currency',
-  'locale',
-  'timeZone',
-] as const;
+const DETAILS = ['name', 'tagline', 'email', 'address', 'taxNumber', ...PLACE_FIELDS] as const;
 const SWITCHES = ['pricesIncludeTax', 'requiresPhone', 'requiresCompany'] as const;
 const COLOURS = ['buttonColour', 'accentColour', 'tintColour'] as const;
 const DEADLINES = [
@@ -59,11 +50,8 @@ export async function details(section: FastifyInstance, { db }: Services): Promi
       email: values.email?.trim() || null,
       ...byName(SWITCHES, (name) => values[name] === 'true'),
     }),
-    show(reply, form) {
-      const { locale, timeZone } = reply.request.shop;
-      const [countries, currencies] = [countryOptions(locale), currencyOptions(locale)];
-      return page(reply, 'office/settings', { form, countries, currencies, timeZones: timeZoneOptions(timeZone) });
-    },
+    redraw: (values) => (values.propose ? withProposal(values) : undefined),
+    show: (reply, form) => page(reply, 'office/settings', { form, ...placeChoices(reply.request.shop) }),
     notice: "The shop's details are saved.",
   });
 }
@@ -108,19 +96,17 @@ export async function look(section: FastifyInstance, { db }: Services): Promise<
 export function serveSettings(
   section: FastifyInstance,
   db: Database,
-  { formFor, changeIn, show, notice }: SettingsForm,
+  { formFor, changeIn, show, notice, redraw }: SettingsForm,
 ): void {
   section.get('/', ({ shop }, reply) => show(reply, editing(formFor(shop))));
 
   section.post('/', (_request, reply) =>
     submit(
       reply,
-      async ({ keepFigures, ...values }) => {
-        await db.begin(async (tx) => {
-          const change = parse(settingsChange, changeIn(values));
-          requireUnchanged(values, formFor(await readSettings(tx, 'lock')));
-          await changeSettings(tx, change, { keepFigures: keepFigures === 'true' });
-        });
+      async (values) => {
+        const redrawn = redraw?.(values);
+        if (redrawn) return show(reply, redrawn);
+        await saveSettings(db, values, changeIn(values), formFor);
         return redirect(reply, section.prefix, notice);
       },
       (form) => show(reply, form),
@@ -128,6 +114,22 @@ export function serveSettings(
   );
 }
 
-function byName<Name extends string>(names: readonly Name[], read: (name: Name) => unknown): Record<string, unknown> {
+export async function saveSettings(
+  db: Database,
+  { keepFigures, proposedFor: _, ...values }: Form['values'],
+  change: object,
+  formFor: SettingsForm['formFor'],
+): Promise<void> {
+  const parsed = parse(settingsChange, change);
+  await db.begin(async (tx) => {
+    requireUnchanged(values, formFor(await readSettings(tx, 'lock')));
+    await changeSettings(tx, parsed, { keepFigures: keepFigures === 'true' });
+  });
+}
+
+export function byName<Name extends string>(
+  names: readonly Name[],
+  read: (name: Name) => unknown,
+): Record<string, unknown> {
   return Object.fromEntries(names.map((name) => [name, read(name)]));
 }
