@@ -172,6 +172,27 @@ test("a variant's own picture is in the basket, the mail and the slip, and never
   expect(headers.get('cross-origin-resource-policy')).toBe('cross-origin');
 });
 
+test("a theme's copy of an earlier form clears nothing that it has no field for", async () => {
+  const product = await shirt();
+  const own = `/variants/${product.ids['M / Red']}`;
+  await api.patch(`/products/${product.id}`, { tags: ['cotton', 'summer'] });
+  await api.patch(own, { barcode: '96385074', weight: 180 });
+  async function saveWithout(path, missing, changes) {
+    const fields = Object.entries(fieldsOf(await clerk.get(path))).filter(([name]) => !missing.test(name));
+    await clerk.post(path, { ...Object.fromEntries(fields), ...changes });
+  }
+  await saveWithout(at(product, '/details'), /^tags$/, { name: 'Blouse' });
+  await saveWithout(`/office/products${own}`, /^(option\.\d|barcode|weight|pictureId)$/, {
+    name: 'M / Red',
+    price: '30',
+  });
+
+  const { name, tags, variants } = await api.get(`/products/${product.id}`);
+  expect([name, tags]).toEqual(['Blouse', ['cotton', 'summer']]);
+  expect(variants[2]).toMatchObject({ price: 3000, barcode: '96385074', weight: 180, options: { Colour: 'Red' } });
+  expect(await shop.db`select from variants where id = ${variants[2].id} and picture_id is not null`).toHaveLength(1);
+});
+
 describe('making all combinations', () => {
   const typed = (...options) =>
     Object.fromEntries(

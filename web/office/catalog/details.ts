@@ -88,7 +88,9 @@ export function detailPages(section: FastifyInstance, db: Database): void {
       return { name, slug, status, featured, departmentId, manufacturer, taxClass, ...written };
     },
     async save(tx, { product }, values) {
-      await changeProduct(tx, product.id, parse(details.extend({ slug, status: productStatus }), values));
+      // A theme's copy of the form may have no field for tags.
+      const given = { tags: product.tags.join(), ...values };
+      await changeProduct(tx, product.id, parse(details.extend({ slug, status: productStatus }), given));
       return [productPath(product.id), 'The details are saved.'];
     },
   });

@@ -77,8 +77,11 @@ export function variantPages(section: FastifyInstance, db: Database): void {
     async save(tx, { variant, optionNames }, values, { shop }) {
       const picture = z.object({ pictureId: emptyOr(null, typedNumber(id)) });
       const { pictureId, ...change } = parse(typedVariant(shop).and(picture), values);
-      await changeVariant(tx, variant.id, { ...change, options: optionsIn(values, optionNames) }, shop.timeZone);
-      await setVariantPicture(tx, variant.productId, [variant.id], pictureId);
+      // A theme's copy of the form may lack these fields, which then stay as they are.
+      const kept = 'weight' in values ? {} : { weight: variant.weight };
+      const options = optionsIn(values, optionNames);
+      await changeVariant(tx, variant.id, { ...change, ...kept, options }, shop.timeZone);
+      if ('pictureId' in values) await setVariantPicture(tx, variant.productId, [variant.id], pictureId);
       return [productPath(variant.productId), 'The variant is saved.'];
     },
   });
@@ -116,7 +119,7 @@ function optionNamesOf(product: Product, variant?: EditableVariant): string[] {
 }
 
 function optionsIn(values: Form['values'], names: string[]): Record<string, string> | undefined {
-  if (names.length === 0) return undefined;
+  if (names.length === 0 || !('option.0' in values)) return undefined;
   const given = { option: names.map((_, i) => values[`option.${i}`]) };
   const { option } = parse(z.object({ option: z.array(optionValue) }), given);
   const options = Object.fromEntries(names.map((name, i) => [name, option[i]]));
