@@ -1,4 +1,7 @@
+import { isDeepStrictEqual } from 'node:util';
 import type { Address } from '../../foundation/addresses/address.ts';
+import { localPostcode } from '../../foundation/addresses/postcodes.ts';
+import { regionCodeFor } from '../../foundation/addresses/regions.ts';
 import type { Sql, Transaction } from '../../foundation/database/connection.ts';
 import { conflict, found } from '../../foundation/refusal.ts';
 import { type Customer, lockCustomer } from './customers.ts';
@@ -24,12 +27,11 @@ export async function readAddress(sql: Sql, customer: Customer, id: number): Pro
 /** An address that the book already has is not added again. */
 export async function addAddress(tx: Transaction, customer: Customer, address: Address): Promise<void> {
   await lockCustomer(tx, customer);
-  const { count } = await tx`
-    insert into customer_addresses (customer_id, address) select ${customer.id}, ${tx.json(filled(address))}
-    where not exists (
-      select 1 from customer_addresses where customer_id = ${customer.id} and address = ${tx.json(filled(address))})`;
-  if (count > 0 && (await addressesOf(tx, customer)).length > MAX_ADDRESSES)
+  const book = await addressesOf(tx, customer);
+  if (book.some((entry) => isDeepStrictEqual(comparable(entry.address), comparable(address)))) return;
+  if (book.length >= MAX_ADDRESSES)
     throw conflict(`Your address book is full, at ${MAX_ADDRESSES} addresses. Remove one to save another.`);
+  await tx`insert into customer_addresses (customer_id, address) values (${customer.id}, ${tx.json(filled(address))})`;
 }
 
 export async function changeAddress(sql: Sql, customer: Customer, id: number, address: Address): Promise<void> {
@@ -49,6 +51,16 @@ export async function removeAddress(sql: Sql, customer: Customer, id: number): P
   const [removed] = await sql`
     delete from customer_addresses where id = ${id} and customer_id = ${customer.id} returning id`;
   found(removed, 'The address');
+}
+
+/** Older entries spell the region and the postcode as they were typed. */
+function comparable(address: Address): Record<string, string> {
+  const { country, region, postcode } = address;
+  return filled({
+    ...address,
+    region: regionCodeFor(address) ?? region,
+    postcode: postcode && (localPostcode(country, postcode) ?? postcode),
+  });
 }
 
 /** A line left empty and a line left out make the same address. */

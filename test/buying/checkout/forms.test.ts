@@ -2,9 +2,12 @@ import Fastify from 'fastify';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { limitPosts } from '../../../web/storefront/limits.ts';
 import { signedInStaff } from '../../foundation/access/fixtures.ts';
+import { launchBrowser, newPage } from '../../support/browser.ts';
+import { choose, fill, press } from '../../support/clicks.ts';
 import { fieldIn, newCustomer } from '../../support/customer.ts';
 import { ADDRESS, CARDS } from '../../support/fixtures.ts';
 import { openShop } from '../../support/shop.ts';
+import { member } from '../customers/fixtures.ts';
 
 const shop = await openShop({ worker: false });
 const SERVED = ['AE', 'AU', 'DE', 'GB', 'HK', 'IE', 'PT', 'QA', 'US'];
@@ -109,6 +112,37 @@ describe('the address form follows the country', () => {
     expect(optionsOf(american, 'shippingAddress.region')).toContain('NY');
     expect([problemsOn(american), fieldIn(american, 'shippingAddress.line1')]).toEqual([[], ADDRESS.line1]);
     expect((await customer.visit('/checkout/review')).path).toBe('/checkout');
+  });
+
+  test('in a browser it changes by a button, or at once with JavaScript, and keeps what was typed', async () => {
+    const browser = await launchBrowser();
+    onTestFinished(() => browser.close());
+    for (const javaScriptEnabled of [false, true]) {
+      const page = await newPage(browser, { baseURL: shop.url, javaScriptEnabled });
+      await page.goto(`/products/${mug.slug}`);
+      await page.getByRole('button', { name: 'Add to basket' }).click();
+      await page.goto('/checkout');
+      await fill(page, { 'E-mail': 'ada@example.com', 'Full name': 'Ada Byrne', 'Town or city': 'Albany' });
+      await page.getByRole('textbox', { name: 'Address', exact: true }).fill('5 Elm Street');
+      await choose(page, 'Country', 'United States');
+      if (!javaScriptEnabled) await press(page, "Show this country's form");
+      await choose(page, 'State', 'New York');
+      await fill(page, { 'ZIP code': '12207' });
+      await page.keyboard.press('Enter');
+      await page.waitForURL('**/checkout/review');
+      expect(await page.textContent('main')).toContain('Ada Byrne, 5 Elm Street, Albany, NY 12207');
+    }
+  });
+
+  test('an address that an earlier release saved is filled in by its code, and not saved twice', async () => {
+    const customer = await member(shop, newCustomer(shop));
+    await shop.db`
+      insert into customer_addresses (customer_id, address)
+      select id, ${shop.db.json({ ...ADDRESS, ...ALBANY, region: 'N.Y.' })} from customers where email = ${customer.email}`;
+    await customer.add(mug);
+    expect((await customer.visit('/checkout')).html).toContain('<option value="NY" selected>');
+    expect((await customer.giveDetails(ALBANY, { keepAddress: true })).path).toBe('/checkout/review');
+    expect((await customer.visit('/account/addresses')).text.match(/Albany, NY 12207/g)).toHaveLength(1);
   });
 
   test.each([

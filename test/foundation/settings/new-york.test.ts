@@ -6,7 +6,7 @@ import { newCustomer } from '../../support/customer.ts';
 import { openShop } from '../../support/shop.ts';
 import { PASSWORD } from '../access/fixtures.ts';
 
-const [shop, browser] = await Promise.all([openShop({ worker: false }), launchBrowser()]);
+const [shop, browser] = await Promise.all([openShop(), launchBrowser()]);
 afterAll(() => browser.close());
 
 const SHOPIFY_EXPORT = `Handle,Title,Body (HTML),Vendor,Type,Tags,Published,Option1 Name,Option1 Value,Option2 Name,Option2 Value,Variant SKU,Variant Grams,Variant Inventory Tracker,Variant Inventory Qty,Variant Inventory Policy,Variant Price,Variant Requires Shipping,Variant Taxable
@@ -67,6 +67,10 @@ test('a clothes shop in New York is set up from nothing and sells a red medium s
       },
     ],
   });
+
+  await expect
+    .poll(async () => (await shop.mailTo('buyer@example.com'))[0]?.text.replace(/\s+/g, ' '))
+    .toMatch(/State tax at 4% \$1.92 City tax at 4.875% \$2.34 Order total \$52.26.*New York, NY 10118/);
 
   const review = async (quantity, address) =>
     (await newCustomer(shop).review([[{ ...shirt, variantId: redMedium.id }, quantity]], address)).text;
