@@ -75,6 +75,19 @@ describe('postcodes', () => {
     expect(matchesPostcode(postcodePatterns.parse([pattern]), postcode)).toBe(isCovered);
   });
 
+  test.each([
+    ['GB', 'PA20...PA49', ['PA21 2AB', 'pa491ab'], ['PA2 1AB', 'PA3 4AB', 'PA60 7AB']],
+    ['GB', 'IV1...IV9', ['IV2 3AB'], ['IV27 4AB']],
+    ['GB', 'PA21*', ['PA21 2AB'], ['PA2 1AB']],
+    ['GB', 'PA2*', ['PA2 1AB', 'PA21 2AB'], ['PA3 2AB']],
+    ['GB', 'E1', ['E1 4AB', 'e14ab'], ['E14 5AB']],
+    ['GB', 'W1A 1*', ['W1A 1AA'], ['W1A 2AA']],
+    ['CA', 'V6B', ['v6b1a1'], ['V6C 1A1']],
+  ])('in %s, %s goes by the first half of a postcode', (country, pattern, inside, outside) => {
+    const isCovered = (postcode) => matchesPostcode(postcodePatterns.parse([pattern]), postcode, country);
+    expect([...inside, ...outside].filter(isCovered)).toEqual(inside);
+  });
+
   test.each(['', '*', '1*2', '9...10', '20...10', '1...'])('“%s” is no pattern', (pattern) => {
     expect(postcodePatterns.safeParse([pattern]).success).toBe(false);
   });

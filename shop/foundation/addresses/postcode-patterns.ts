@@ -43,10 +43,14 @@ export function matchesPostcode(
 ): boolean {
   if (!typed) return false;
   const postcode = normalisePostcode(typed, country);
-  const keys = new Set(postcodeKeys(postcode));
+  const keys = new Set(postcodeKeys(typed, country));
+  const district = britishDistrictOf(typed, country);
   return patterns.some((pattern) => {
     const range = postcodeRange(pattern);
-    return range ? isInRange(postcode, range) : keys.has(pattern);
+    if (!range) return keys.has(pattern);
+    if (district && DISTRICT.test(range.from))
+      return district.length === range.from.length && isInRange(district, range);
+    return isInRange(postcode, range);
   });
 }
 
@@ -54,9 +58,29 @@ export function matchesPostcode(
 export function postcodeKeys(typed: string, country?: string): string[] {
   const postcode = normalisePostcode(typed, country);
   if (!postcode) return [];
-  const zipOfZipPlus4 = /^\d{9}$/.test(postcode) ? [postcode.slice(0, 5)] : [];
-  const prefixes = Array.from(postcode, (_, dropped) => `${postcode.slice(0, postcode.length - dropped)}*`);
-  return [postcode, ...zipOfZipPlus4, ...prefixes];
+  const firstHalf = /^\d{9}$/.test(postcode) ? postcode.slice(0, 5) : firstHalfOf(typed, country);
+  const prefixes = Array.from(postcode, (_, dropped) => postcode.slice(0, postcode.length - dropped));
+  // Without its space, PA2 1AB would seem to be in the district PA21.
+  const district = britishDistrictOf(typed, country);
+  const isOtherDistrict = (prefix: string): boolean =>
+    district !== undefined && DISTRICT.test(prefix) && prefix.length > district.length;
+  return [
+    ...new Set([postcode, firstHalf ?? postcode]),
+    ...prefixes.filter((prefix) => !isOtherDistrict(prefix)).map((prefix) => `${prefix}*`),
+  ];
+}
+
+const BRITISH = ['GB', 'GG', 'IM', 'JE'];
+const DISTRICT = /^[A-Z]{1,2}\d{1,2}$/;
+
+/** `PA2` for `PA2 1AB`, and `W1` for `W1A 1AA`. */
+function britishDistrictOf(typed: string, country = ''): string | undefined {
+  return BRITISH.includes(country) ? firstHalfOf(typed, country)?.replace(/[A-Z]$/, '') : undefined;
+}
+
+/** What comes before the space or hyphen, such as `V6B` in `V6B 1A1`, by which people name an area. */
+function firstHalfOf(typed: string, country: string | undefined): string | undefined {
+  return country ? localPostcode(country, typed)?.split(/[ -]/)[0] : undefined;
 }
 
 export interface PostcodeRange {
