@@ -54,6 +54,8 @@ test('a city beside a postcode is kept only to tell two rates apart', async () =
 
 test.each([
   [['*,*,*,*,20,VAT,1,0,1,'], 2, 'Give a country code'],
+  [['USA,NY,,,4,Tax,1,0,1,'], 2, 'such as US, not “USA”'],
+  [['US,NY,,,n/a,Tax,1,0,1,'], 2, 'as a percentage, not “n/a”'],
   [['US,ZZ,,,4,Tax,1,0,1,'], 2, '“ZZ” is not a region of US'],
   [['US,NY,,,,Tax,1,0,1,'], 2, 'Give the rate'],
   [['US,NY,,,104,Tax,1,0,1,'], 2, 'from 0 to 100'],
@@ -64,6 +66,11 @@ test.each([
   [['CA,,,,5,GST,1,0,1,', 'CA,QC,,,9.5,QST,2,1,1,'], 3, 'tax on tax'],
 ])('%j is refused with the row and the cause', async (lines, row, cause) => {
   expect((await read(HEADINGS, ...lines)).errors).toEqual([{ row, message: expect.stringContaining(cause) }]);
+});
+
+test('a wrong first row is not taken for a title', async () => {
+  const { errors } = await read('US,NY,,,four,Tax,1,0,1,', 'US,TX,,,6.25,Tax,1,0,1,');
+  expect(errors).toEqual([{ row: 1, message: expect.stringContaining('“four”') }]);
 });
 
 test('a catalog is not taken for rates', async () => {

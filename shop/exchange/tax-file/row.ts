@@ -1,4 +1,5 @@
 import { type NewTaxRate, newTaxRate } from '../../catalog/pricing/tax-rates.ts';
+import { COUNTRY_CODES } from '../../foundation/addresses/countries.ts';
 import { splitPostcodePatterns } from '../../foundation/addresses/postcode-patterns.ts';
 import { examplePostcode } from '../../foundation/addresses/postcodes.ts';
 import { regionCodeOf } from '../../foundation/addresses/regions.ts';
@@ -32,8 +33,7 @@ export function readRateRow({ number, cells }: Row, { columns }: Table, warn: (m
   if (cells.slice(columns.length).some((cell) => String(cell).trim())) {
     throw invalid('', 'It has more cells than there are columns. Put quotes round a cell that has a separator in it');
   }
-  const country = place('country').toUpperCase().replace(/^UK$/, 'GB');
-  if (!country) throw invalid('', 'Give a country code. A rate cannot be for every country');
+  const country = countryIn(place('country'));
   const rate = parse(newTaxRate, {
     country,
     region: regionCodeOf(country, place('region')) ?? place('region'),
@@ -53,10 +53,18 @@ export function readRateRow({ number, cells }: Row, { columns }: Table, warn: (m
   return { number, rate, isCompound: flag('compound', 'Compound'), hasPercentSign: text('rate').includes('%') };
 }
 
+function countryIn(text: string): string {
+  if (!text) throw invalid('', 'Give a country code. A rate cannot be for every country');
+  const code = text.normalize('NFKC').toUpperCase().replace(/^UK$/, 'GB');
+  if (!COUNTRY_CODES.includes(code)) throw invalid('', `Give a country code such as US, not “${excerpt(text)}”`);
+  return code;
+}
+
 /** No percentage has thousands, so a comma can only be the decimal mark. */
 function percentageIn(text: string): string {
   if (!text) throw invalid('', 'Give the rate, or 0');
   const number = text.normalize('NFKC').replace(/\s*%$/, '').replace(',', '.');
+  if (!/^[\d.]/.test(number)) throw invalid('', `Give the rate as a percentage, not “${excerpt(text)}”`);
   // A workbook holds 8.875 as the nearest binary fraction, which can be written with a long tail.
   return readNumber(/^\d+\.\d{12,}$/.test(number) ? Number(number).toFixed(8) : number, '.').decimal;
 }

@@ -1,4 +1,5 @@
 /** Finds the table in a WooCommerce tax-rate file. */
+import { COUNTRY_CODES } from '../../foundation/addresses/countries.ts';
 import { invalid, Refusal } from '../../foundation/refusal.ts';
 import { excerpt } from '../../foundation/sheets/numbers.ts';
 import { type Cell, isFilled, type OpenFile, type Row, type Sheet } from '../../foundation/sheets/sheet.ts';
@@ -65,8 +66,9 @@ function layoutFrom({ number, cells }: Row): Omit<Table, 'sheet'> | undefined {
   const usual = { firstRow: number + 1, columns: USUAL_ORDER, warnings: [] };
   const columns = cells.map(columnHeaded);
   const isInUsualOrder = columns.every((column, i) => column === undefined || column === USUAL_ORDER[i]);
-  if (cells.length >= USUAL_ORDER.length - 1 && /^[\d.,\s%]+$/.test(String(cells[4])))
-    return { ...usual, firstRow: number };
+  // A first row with a fault in its rate must be refused, and not skipped as a title.
+  const isRate = /^[\d.,\s%]+$/.test(String(cells[4])) || COUNTRY_CODES.includes(String(cells[0]).trim());
+  if (cells.length >= USUAL_ORDER.length - 1 && isRate) return { ...usual, firstRow: number };
   if (isInUsualOrder && cells.filter(isFilled).length === USUAL_ORDER.length) return usual;
   if (!columns.includes('country') || !columns.includes('rate')) return undefined;
 
