@@ -11,6 +11,8 @@ import { captureOf, refundableOf } from './refundable.ts';
 export async function refundExcessShipping(tx: Transaction, part: LockedPart): Promise<void> {
   const tariff = part.shippingTariff;
   if (!tariff || (tariff.perItem === 0 && tariff.bands.length === 0)) return;
+  // Most parts are never split, and need no look at the rest of the order.
+  if (part.stage === 'completed' && part.shipping > 0 && shippingDue(part, [part]) === part.shipping) return;
   const pieces = await livePiecesOf(tx, part);
   const payer = pieces.find((piece) => piece.shipping > 0 && piece.stage === 'completed');
   const due = payer && shippingDue(payer, pieces);

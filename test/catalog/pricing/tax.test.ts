@@ -1,4 +1,5 @@
 import { beforeEach, describe, expect, test } from 'vitest';
+import { ratesNear } from '../../../shop/catalog/pricing/tax-choice.ts';
 import { suggestTaxRate } from '../../../shop/catalog/pricing/tax-suggestion.ts';
 import { signedInStaff } from '../../foundation/access/fixtures.ts';
 import { fetchWithCookies } from '../../support/cookies.ts';
@@ -42,6 +43,16 @@ describe('regions', () => {
       expect(await taxAt({ ...albany, region })).toBe(800);
     },
   );
+
+  test('a ZIP code that is short or in another state is refused, and Ireland needs no postcode', async () => {
+    for (const place of [
+      { ...albany, postcode: '1121' },
+      { ...austin, postcode: '12207' },
+    ])
+      await expect(buy(place)).rejects.toThrow(/: 4\d\d .*"shippingAddress.postcode"/);
+    await rates({ country: 'IE', rate: '23' });
+    expect(await taxAt({ country: 'IE', city: 'Cork', postcode: undefined })).toBe(2300);
+  });
 
   test('a region that cannot be inferred is asked for only where it decides the tax', async () => {
     const nowhere = { country: 'AE', city: 'Dubai', postcode: undefined };
@@ -168,6 +179,12 @@ describe('rates that add up', () => {
     expect(await taxAt(manhattan, { items: [at], coupon: 'PENNY' })).toBe(0);
   });
 
+  test('a British district is not taken for a longer one that begins alike', async () => {
+    await rates({ country: 'GB', postcodes: ['PA20...PA49', 'IV21*', 'ZE1'], rate: '5' });
+    const postcodes = ['PA21 2AB', 'IV21 2AB', 'ZE1 0AA', 'PA2 1AB', 'IV2 1AB'];
+    expect(await Promise.all(postcodes.map((postcode) => taxAt({ postcode })))).toEqual([500, 500, 500, 0, 0]);
+  });
+
   test('the most exact place wins: a postcode, a range, a prefix, a city, a region, a country', async () => {
     const places = [
       {},
@@ -227,8 +244,10 @@ describe('the office', () => {
     expect(text).toContain('VAT at 20%');
     expect(await taxAt({})).toBe(0);
     const hidden = [...html.matchAll(/type="hidden" name="(\w+)" value="([^"]*)"/g)].map(([, ...field]) => field);
-    expect((await owner.post('/office/tax/new', Object.fromEntries(hidden))).text).not.toContain('should be');
-    expect(named(await buy({}))).toEqual([['VAT', 2000]]);
+    expect(html).toContain('name="onShipping" value="true" checked');
+    const confirmed = await owner.post('/office/tax/new', { ...Object.fromEntries(hidden), onShipping: 'true' });
+    expect(confirmed.text).not.toContain('should be');
+    expect(named(await buy({}, { shipping: 500 }))).toEqual([['VAT', 2100]]);
   });
 
   test.each([
@@ -277,6 +296,7 @@ describe("WooCommerce's file", () => {
   test('with 40,000 ZIP codes is imported, found in the list and charged', async () => {
     expect((await upload(zipCodeFile(40_000))).html).toContain('40,000 new');
     expect([await taxAt(albany), await taxAt({ ...manhattan, postcode: '10001-0007' })]).toEqual([707, 701]);
+    expect(await ratesNear(shop.db, albany)).toHaveLength(1);
     expect((await owner.get('/office/tax?q=12207')).text).toMatch(/12207, United States.* 7.07%/);
     expect((await owner.get('/office/tax')).html).toContain('rel="next"');
   });
