@@ -4,8 +4,9 @@ import { expect, test } from 'vitest';
 import { ordersFeed } from '../../shop/exchange/feeds/orders.ts';
 import { sum } from '../../shop/foundation/money/share.ts';
 import { ORDER_RULES } from '../../shop/orders/orders/checks.ts';
+import { PLACES } from '../catalog/pricing/fixtures.ts';
 import { signedInStaff } from '../foundation/access/fixtures.ts';
-import { PARCEL } from '../support/fixtures.ts';
+import { ADDRESS, PARCEL } from '../support/fixtures.ts';
 import { openShop } from '../support/shop.ts';
 
 const shop = await openShop();
@@ -51,6 +52,7 @@ const story = fc.record({
     { minLength: 1, maxLength: 3 },
   ),
   shipping: fc.record({ perPart: fc.nat(999), perItem: fc.nat(99), bands: fc.constantFrom([], BANDS) }),
+  coupon: fc.constantFrom(undefined, { percentOff: 12.5 }, { amountOff: 29 }, { percentOff: 33, freeShipping: true }),
   moves: fc.array(fc.tuple(fc.constantFrom(...MOVES), fc.nat(), fc.nat()), { minLength: 4, maxLength: 9 }),
 });
 
@@ -116,13 +118,52 @@ test('the invoice, the mail and the feed name each rate', async () => {
   );
 });
 
+test('GST and PST stay apart through a re-routing, a cancellation and a refund, whatever the rates become', async () => {
+  const gst = await shop.api.post('/tax-rates', { country: 'CA', name: 'GST', rate: '5' });
+  await shop.api.post('/tax-rates', { country: 'CA', region: 'BC', name: 'PST', rate: '7', priority: 2 });
+  const offers = suppliers.slice(0, 2).map(({ id }) => ({ supplierId: id, cost: id, stock: STOCK }));
+  const order = await shop.order([[await shop.product({ price: 10_000, offers }), 3]], {
+    shippingAddress: { ...ADDRESS, ...PLACES.vancouver, region: 'British Columbia' },
+    shipping: { perPart: 0 },
+  });
+  await shop.api.patch(`/tax-rates/${gst.id}`, { name: 'HST', rate: '13' });
+  const one = ({ lines }) => [{ id: lines[0].id, quantity: 1 }];
+  await shop.confirm(order.part, { lines: one(order.part), restUnavailable: true });
+  const rerouted = (await shop.partsOf(order)).at(-1);
+  await shop.confirm(rerouted, { lines: one(rerouted), restUnavailable: true });
+  await shop.cancel(order.part);
+  await shop.reaches(rerouted, 'awaiting_shipment');
+  await shop.ship(rerouted);
+  await shop.finished(rerouted);
+  await shop.api.post(`/parts/${rerouted.id}/refunds`, { lines: one(rerouted) });
+
+  const taxes = [
+    { name: 'GST', rate: '5', region: '', net: 10_000, tax: 500 },
+    { name: 'PST', rate: '7', region: 'BC', net: 10_000, tax: 700 },
+  ];
+  const parts = (await shop.partsOf(order)).filter(({ lines }) => lines.length > 0);
+  expect(parts.map((part) => part.taxes)).toEqual([taxes, taxes, taxes]);
+  const documents = () => shop.api.all(`/invoices?q=${order.number}`);
+  await expect.poll(documents).toHaveLength(2);
+  const owner = await signedInStaff(shop);
+  for (const { number } of await documents()) {
+    const { content } = await shop.api.get(`/invoices/${number}`);
+    expect(content).toMatchObject({ destination: { country: 'CA', region: 'BC' }, taxes });
+    expect((await owner.get(`/office/invoices/${number}`)).text).toContain(
+      'GST at 5% on £100.00 £5.00 PST at 7% on £100.00 £7.00',
+    );
+  }
+});
+
 async function problemsUnder(rules) {
   return (await Promise.all(rules.map((rule) => shop.db`${rule(shop.db)}`))).flat();
 }
 
-async function play({ goods, shipping, moves }) {
+async function play({ goods, shipping, coupon, moves }) {
   const products = await Promise.all(
-    goods.map(async ({ price, taxClass, weight, from }) => {
+    goods.map(async ({ price: drawn, taxClass, weight, from }, i) => {
+      // After its discount a unit must still reach the gateway's minimum charge, below which a part is written off.
+      const price = coupon && i === 0 ? drawn + 30 : drawn;
       const offers = from.map(({ id }) => ({ supplierId: id, cost: 10 + id, stock: STOCK }));
       const product = await shop.product({ price, offers });
       await shop.api.patch(`/products/${product.id}`, { taxClass });
@@ -130,10 +171,17 @@ async function play({ goods, shipping, moves }) {
       return product;
     }),
   );
+  const code = coupon && `FOR${products[0].id}`;
+  if (coupon) await shop.api.post('/coupons', { ...coupon, code, productIds: [products[0].id] });
   const order = await shop.order(
     products.map((product, i) => [product, goods[i].quantity]),
-    { shipping },
+    { shipping, coupon: code },
   );
+  const taxOnGoods = () => shop.db`
+    select rate ->> 'name' as name, rate ->> 'rate' as rate, sum((rate ->> 'tax')::bigint) as tax
+    from lines join parts p on p.id = part_id join orders o on o.id = p.order_id, jsonb_array_elements(taxes) rate
+    where o.number = ${order.number} group by 1, 2 order by 1, 2`;
+  const taxAsPlaced = await taxOnGoods();
   let refunded = 0;
   for (const [move, whichPart, howMany] of moves) {
     const parts = (await shop.partsOf(order)).filter(({ stage }) => stage !== 'cancelled');
@@ -144,6 +192,7 @@ async function play({ goods, shipping, moves }) {
   for (const part of await shop.partsOf(order)) await make('ship', part, 0);
   const parts = await shop.partsOf(order);
   await Promise.all(parts.map(shop.finished));
+  expect([...(await taxOnGoods())]).toEqual([...taxAsPlaced]);
   const sent = parts.filter(({ stage }) => stage !== 'cancelled');
   for (const part of parts) {
     const live = (await shop.paymentsFor(part)).filter(({ status }) => status !== 'canceled');
@@ -163,8 +212,9 @@ async function play({ goods, shipping, moves }) {
     if (pieces.length === 0 || theirs.some((refund) => refund.withShipping)) continue;
     const lines = pieces.flatMap((piece) => piece.lines);
     const band = shipping.bands.find(({ upTo }) => sum(lines.map(weightOf)) <= upTo)?.price ?? 0;
+    const isFree = coupon?.freeShipping && origin.lines.some((line) => line.variantId === products[0].variantId);
     expect(sum(pieces.map((piece) => piece.shipping)) - sum(theirs.map((refund) => refund.excessShipping))).toBe(
-      shipping.perPart + band + shipping.perItem * sum(lines.map((line) => line.quantity)),
+      isFree ? 0 : shipping.perPart + band + shipping.perItem * sum(lines.map((line) => line.quantity)),
     );
   }
   for (const product of products) {

@@ -201,6 +201,13 @@ describe.each(releases)('the backup of release %s', (_name, release) => {
         await becomes(shop.check, AGREES);
       });
 
+      test("the invoices and credit notes of the release's orders, old and new, give their tax by rate", async () => {
+        for (const { number } of await shop.api.all('/invoices')) {
+          const { total, content } = await shop.api.get(`/invoices/${number}`);
+          expect(content.taxes, number).toMatchObject([{ rate: '20', net: (total * 5) / 6, tax: total / 6 }]);
+        }
+      });
+
       test("new mail is written with the theme's template", async () => {
         const { recipient, shows } = facts.theme.mail;
         const isThemed = ({ recipients, html }) => recipients.includes(recipient) && html.includes(shows);

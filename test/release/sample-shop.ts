@@ -136,7 +136,22 @@ async function setUp(shop) {
   const supplier = { ...details, ...(await shop.api.post('/suppliers', details)) };
   const kettle = await shop.product({ name: 'Kettle', price: 4000, from: supplier });
   const machine = await shop.product({ name: 'Espresso machine', price: 60_000, from: supplier });
+  await setUpExports(shop, supplier, machine);
   return { supplier, kettle, machine };
+}
+
+/** None of this touches the sample orders, which stay in Britain. */
+async function setUpExports(shop, supplier, product) {
+  const state = { country: 'US', region: 'New York', name: 'State tax', rate: '4' };
+  await shop.api.post('/tax-rates', state);
+  await shop.api.post('/tax-rates', { ...state, taxClass: 'clothing', fromUnitPrice: 11_000 });
+  await shop.api.post('/tax-rates', { ...state, name: 'City tax', rate: '4.875', priority: 2, postcodes: ['100*'] });
+  await shop.api.patch(`/suppliers/${supplier.id}`, { countries: ['GB', 'US'] });
+  await shop.shippingMethod({
+    ...{ name: 'Air', perPart: 900, freeFrom: 75_000, bands: [{ upTo: 2000, price: 600 }] },
+    ...{ supplierId: supplier.id, regions: ['US-NY'], postcodes: ['10000...11999'] },
+  });
+  await shop.api.post('/coupons', { code: 'AIR', freeShipping: true, oncePerCustomer: true, productIds: [product.id] });
 }
 
 async function signPeopleIn(shop, supplier) {
@@ -166,7 +181,7 @@ async function postInForum(shop, customer) {
   return { path, body };
 }
 
-/** With the shop's one shipping method, since another would change the review that the open card visit accepted. */
+/** With the shop's one method to Britain, since another would change the review that the open card visit accepted. */
 export async function placeOrder(shop, name, item, card = CARDS.good) {
   const email = `${name}@buyers.example`;
   const [product, quantity = 1] = [item].flat();
