@@ -16,7 +16,8 @@ export const WOOCOMMERCE_HEADINGS = {
     Visibilidad en el catálogo | Visibilità nel catalogo | Zichtbaarheid in catalogus | Visibilidade no catálogo |
     Widoczność w katalogu | Видимость в каталоге`,
   summary: `Short description | Kurzbeschreibung | Description courte | Descripción corta | Breve descrizione |
-    Korte beschrijving | Korte omschrijving | Descrição breve | Descrição curta | Krótki opis | Краткое описание`,
+    Korte beschrijving | Korte omschrijving | Descrição breve | Descrição curta | Krótki opis | Краткое описание |
+    Короткое описание`,
   description: 'Description | Beschreibung | Descripción | Descrizione | Beschrijving | Descrição | Opis | Описание',
   promoFrom: `Date sale price starts | Datum, an dem der Angebotspreis beginnt | Datum, an dem Angebotspreis beginnt |
     Date de début de promo | Día en que empieza el precio rebajado | Data di partenza del prezzo in saldo |
