@@ -9,6 +9,7 @@ import { startTemporalServer } from '../../cli/embedded/temporal.ts';
 import { temporalCli } from '../../cli/embedded/temporal-cli.ts';
 import { spawnChild } from '../../cli/processes/child.ts';
 import { openSandbox } from '../../gateways/sandbox/sandbox.ts';
+import { stripeGateway } from '../../gateways/stripe/gateway.ts';
 import { connect } from '../../shop/foundation/database/connection.ts';
 import { packageFile } from '../../shop/foundation/package-files.ts';
 import { startSmtp } from '../support/smtp.ts';
@@ -110,6 +111,7 @@ export async function startCluster(folder: string, script: string) {
     return {
       db,
       gatewayDb,
+      gateway: stripeGateway(gateway),
       gatewayUrl: gateway.pagesUrl,
       sandbox,
       smtp,

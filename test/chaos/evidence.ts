@@ -1,3 +1,4 @@
+import { pollGateway } from '../../web/payments/poll.ts';
 import { apiClient } from '../support/api.ts';
 import type { Catalog } from './catalog.ts';
 import type { Cluster } from './cluster.ts';
@@ -6,7 +7,16 @@ import { persist } from './timeouts.ts';
 
 /** Waits until the shop and the gateway have nothing left to do. If that never comes, the audit says what is left. */
 export async function drain(cluster: Cluster): Promise<void> {
-  await persist('the shop to catch up', async () => (await unfinishedWork(cluster)).length === 0).catch(() => {});
+  const { db, gateway } = cluster;
+  const catchUp = () => persist('the shop to catch up', async () => (await unfinishedWork(cluster)).length === 0);
+  try {
+    await catchUp();
+  } catch {
+    return;
+  }
+  // Only the poll finds a hold that was made after its call failed, and the shop's own is up to 18 minutes away.
+  await pollGateway({ db, gateway, decide: (decision) => db.begin(decision) }, console);
+  await catchUp().catch(() => {});
 }
 
 async function unfinishedWork({ db, gatewayDb }: Cluster): Promise<string[]> {
@@ -16,9 +26,10 @@ async function unfinishedWork({ db, gatewayDb }: Cluster): Promise<string[]> {
     union all select 'return ' || id || ' is unfinished, at ' || stage from returns where finished_at is null
     union all select 'the outbox still has a row for ' || kind || ' ' || subject_id from outbox
     union all select 'message ' || id || ' is ' || status from mail where status <> 'sent'`;
-  const webhooks =
-    await gatewayDb`select 'webhook ' || position || ' has not been accepted' as what from sandbox.events`;
-  return [...rows, ...webhooks].map(({ what }) => what);
+  const atGateway = await gatewayDb`
+    select 'webhook ' || position || ' has not been accepted' as what from sandbox.events
+    union all select 'call ' || position || ' has not taken effect' from sandbox.late_calls`;
+  return [...rows, ...atGateway].map(({ what }) => what);
 }
 
 /** What the clients were told, what the gateway and the mail server hold, and what the shop now says. */

@@ -13,6 +13,7 @@ const FAULT_RATES: Record<Fault['kind'], number> = {
   rate_limit: 0.05,
   fail_before: 0.02,
   fail_after: 0.03,
+  fail_then_act: 0.02,
   drop_webhook: 0.1,
   repeat_webhook: 0.1,
   repeat_webhook_new_id: 0.1,

@@ -72,12 +72,10 @@ export function suppliers(routes: Routes, { db }: Services): void {
     description:
       'An archived supplier gets no new orders, and its tokens, sessions and mailed links stop working. Its open parts carry on.',
     answer: supplier,
-    body: supplierChange
-      .extend({ ...archiving, keepTokens })
-      .refine((body) => !body.keepTokens || body.isArchived, {
-        path: ['keepTokens'],
-        message: 'Give this only when archiving',
-      }),
+    body: supplierChange.extend({ ...archiving, keepTokens }).refine((body) => !body.keepTokens || body.isArchived, {
+      path: ['keepTokens'],
+      message: 'Give this only when archiving',
+    }),
     read: readAnySupplier,
     async change(tx, { id, name, isArchived }, { keepTokens: _, ...change }) {
       if (Object.keys(change).length === 0) return;
