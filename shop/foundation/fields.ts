@@ -8,7 +8,7 @@ export const MAX_QUANTITY = 9_999;
 export const MAX_LINES = 200;
 
 /** What PostgreSQL cannot store, and a pile of accents, which takes quadratic time to normalise. No script needs 31. */
-const HIDDEN = /[\0\p{Cs}]|\p{Grapheme_Extend}{31}/u;
+export const HIDDEN = /[\0\p{Cs}]|\p{Grapheme_Extend}{31}/u;
 
 /** One line of text that may be empty. `what` completes "Enter ...": "your name", "the carrier". */
 export function optionalText(what: string, max = 200): z.ZodString {

@@ -1,4 +1,5 @@
 /** Reads the shape of the document that schemas/catalog-update.xsd describes. Its values are checked when it is applied. */
+import { HIDDEN } from '../../foundation/fields.ts';
 import { decodeXml } from './xml-encoding.ts';
 import { readXml, refusalOf, type XmlElement } from './xml-reader.ts';
 
@@ -72,14 +73,20 @@ function addValue({ values }: UpdateEntry, field: string, element: XmlElement): 
   const [inner] = element.children;
   if (inner) refuse(inner, `<${element.name}> holds only text. Escape any HTML, or put it in a CDATA section`);
   if (values[field]) refuse(element, `${field} was already given on line ${values[field].line}`);
-  values[field] = { line: element.line, text: element.text.trim() };
+  values[field] = { line: element.line, text: tidy(element, element.text) };
 }
 
 function oneAttribute(element: XmlElement, names: string[]): UpdateEntry['key'] {
   requireKnownAttributes(element, names);
   const [name, other] = names.filter((each) => element.attributes[each]?.trim());
   if (!name || other) refuse(element, `Give <${element.name}> one attribute: ${names.join(' or ')}`);
-  return { name, value: element.attributes[name]?.trim() ?? '' };
+  return { name, value: tidy(element, element.attributes[name] ?? '') };
+}
+
+/** Names and slugs are normalised to be looked up, before the catalog's own rules have seen them. */
+function tidy(element: XmlElement, text: string): string {
+  if (HIDDEN.test(text)) refuse(element, `<${element.name}> has more than 30 accents on one letter`);
+  return text.trim();
 }
 
 function requireKnownAttributes(element: XmlElement, known: string[]): void {

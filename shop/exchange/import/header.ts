@@ -7,6 +7,7 @@ import { excerpt, isNumber } from '../../foundation/sheets/numbers.ts';
 import { columnLetter, isFilled, MAX_COLUMNS, type Row, type Sheet } from '../../foundation/sheets/sheet.ts';
 import { unitProblems } from './column-warnings.ts';
 import { formatOf } from './formats.ts';
+import { MAX_HEADING } from './heading-units.ts';
 import { attributeHeaded, type Field, type FileFormat, fieldHeaded, keyOf } from './headings.ts';
 import type { ImportOptions, Use } from './options.ts';
 import type { Findings } from './report.ts';
@@ -103,7 +104,7 @@ function likeliestFirst(a: Candidate, b: Candidate): number {
 
 function headingIn(cell: Row['cells'][number] | undefined): string {
   return String(cell ?? '')
-    .slice(0, 255)
+    .slice(0, MAX_HEADING)
     .replace(/[\p{Cc}\p{Cs}]+/gu, ' ')
     .trim();
 }

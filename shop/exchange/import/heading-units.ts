@@ -1,5 +1,8 @@
 /** What a heading says beside the name of what it holds: a currency, whether tax is included, a unit or a hint. */
 
+/** Only this much of a heading is looked at, since normalising and matching it take more than linear time. */
+export const MAX_HEADING = 255;
+
 const CODES = Intl.supportedValuesOf('currency').join('|');
 const TAX = '(?:vat|tax(?:es)?|gst|mwst|ust|btw|iva|tva)';
 const INCLUDED = phrase(
@@ -19,7 +22,10 @@ function phrase(pattern: string): RegExp {
 }
 
 function inWords(heading: string): string {
-  return heading.normalize('NFKC').replace(/[\s_-]+/g, ' ');
+  return heading
+    .slice(0, MAX_HEADING)
+    .normalize('NFKC')
+    .replace(/[\s_-]+/g, ' ');
 }
 
 function withoutTax(heading: string): string {

@@ -1,6 +1,6 @@
 /** What a column can hold, and the headings that say so. Of two headings for one thing, the earlier is used. */
 import type { Attribute } from '../../catalog/products/product-types.ts';
-import { withoutUnits } from './heading-units.ts';
+import { MAX_HEADING, withoutUnits } from './heading-units.ts';
 import { ATTRIBUTE_HEADINGS, WOOCOMMERCE_HEADINGS } from './woocommerce/translations.ts';
 
 /** Each begins with its name in the office and in our own export. */
@@ -126,7 +126,7 @@ export function pairedHeading(heading: string): { number: number; half: 'name' |
 
 /** From "Attribute: Capacity (decimal, ml)". With no kind it is text. */
 export function attributeHeaded(heading: string): Required<Attribute> | undefined {
-  const [, rest] = /^attribute\s*[:：]\s*(.+)$/i.exec(heading) ?? [];
+  const [, rest] = /^attribute\s*[:：]\s*(.+)$/i.exec(heading.slice(0, MAX_HEADING)) ?? [];
   if (!rest) return undefined;
   const [, name = rest, word = 'text', unit = ''] =
     /^(.+?)\s*[(（](text|integer|decimal|date|yes\/no)(?:,\s*(.*))?[)）]$/i.exec(rest) ?? [];
@@ -143,6 +143,7 @@ export function headingOf({ name, kind, unit }: Attribute): string {
 /** A heading or a keyword without its case, accents, spaces or punctuation. */
 export function keyOf(text: string): string {
   return text
+    .slice(0, MAX_HEADING)
     .normalize('NFKD')
     .toLowerCase()
     .replace(/[^\p{L}\p{N}]/gu, '');

@@ -1,5 +1,4 @@
-import { stripVTControlCharacters } from 'node:util';
-import { MAX_AMOUNT } from '../../foundation/fields.ts';
+import { HIDDEN, MAX_AMOUNT } from '../../foundation/fields.ts';
 import { invalid, Refusal } from '../../foundation/refusal.ts';
 import { readDate } from '../../foundation/sheets/dates.ts';
 import { excerpt, readNumber, rounded, scaled } from '../../foundation/sheets/numbers.ts';
@@ -13,6 +12,12 @@ import type { Table } from './table.ts';
 /** Text that begins so has had an apostrophe put before it, to keep it from running as a formula. */
 export const FORMULA = /^'*[=+\-@＝＋－＠]/;
 const SPREADSHEET_ERROR = /^#(N\/A|REF!|VALUE!|DIV\/0!|NAME\?|NUM!|NULL!|SPILL!|CALC!|#{3,})$/;
+
+/** A terminal's colours, links and character sets. Node's own function for this can take quadratic time. */
+// biome-ignore lint/suspicious/noControlCharactersInRegex: they are what is looked for
+const TERMINAL_CODES = /\x1b(?:\[[0-?]*[@-~]|\][^\x07\x1b]*(?:\x07|\x1b\\)|[()][\dA-Z])/g;
+/** Normalising joins at most this many characters into one. */
+const MAX_COMPOSED = 4;
 
 export const YES_OR_NO = new Map([
   ...['yes', 'y', 'true', '1', 'x', 'ja', 'oui', 'si', 'wahr', 'vrai'].map((word) => [word, true] as const),
@@ -45,7 +50,8 @@ export class SheetLine {
 
   prose(source: CellSource, max: number): Read<string> {
     return this.#read(source, (cell) => {
-      const text = this.#cleaned(cell);
+      const given = String(cell).trim();
+      const text = given.length > max * MAX_COMPOSED ? given : this.#cleaned(given);
       if (text.length > max) throw invalid('', `This is longer than ${max.toLocaleString('en')} characters.`);
       return text || null;
     });
@@ -181,10 +187,12 @@ export class SheetLine {
     }
   }
 
-  #cleaned(cell: Cell): string {
-    const text = stripVTControlCharacters(String(cell))
+  #cleaned(given: string): string {
+    const text = given
+      .replace(TERMINAL_CODES, '')
       .replace(/[\0\p{Cs}]/gu, '')
       .trim();
+    if (HIDDEN.test(text)) throw invalid('', 'This has more than 30 accents on one letter. Remove them.');
     const bare = text.startsWith("'") && FORMULA.test(text) ? text.slice(1) : text;
     // Our own export is left exactly as it was stored.
     return this.table.format === 'Waybill' ? bare : bare.normalize('NFC').replaceAll('\xa0', ' ');

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { email, text } from '../../foundation/fields.ts';
 import { settingsSchema } from '../../foundation/settings/settings.ts';
+import { excerpt } from '../../foundation/sheets/numbers.ts';
 import { FIELDS, type Field, fieldHeaded, keyOf } from './headings.ts';
 
 /** What a column is read as. */
@@ -9,7 +10,8 @@ export type Use = Field | 'attribute' | 'ignore';
 const use = z.string().transform((given, context): Use => {
   const uses: Use[] = [...FIELDS, 'attribute', 'ignore'];
   const known = uses.find((one) => keyOf(one) === keyOf(given)) ?? fieldHeaded(given, 'plain')?.field;
-  if (!known) context.addIssue(`A column cannot be read as "${given}". Give a heading such as Name, Price or SKU`);
+  if (!known)
+    context.addIssue(`A column cannot be read as "${excerpt(given)}". Give a heading such as Name, Price or SKU`);
   return known ?? z.NEVER;
 });
 

@@ -7,6 +7,7 @@ import type { Column } from './header.ts';
 import { type SheetLine, YES_OR_NO } from './line.ts';
 
 const MAX_DEPTH = 20;
+const MAX_ADDRESS = 2000;
 const STATUSES = new Map([
   ...['published', 'publish', 'active', 'live', 'enabled'].map((word) => [word, 'published'] as const),
   ...['draft', 'unlisted', 'inactive', 'hidden', 'private', 'pending', 'disabled'].map(
@@ -126,8 +127,9 @@ export function picturesIn(line: SheetLine): { url: string; alt: string }[] {
   const alt = line.text('imageAlt', 1000) ?? '';
   return (['images', 'variantImage'] as const).flatMap((field) =>
     (line.text(field, 100_000)?.split(/(?<![,;|\s])[,;|\s]+(?=https?:)/i) ?? []).flatMap((address) => {
-      const url = URL.parse(address.trim());
-      if (url && /^https?:$/.test(url.protocol) && url.href.length <= 2000)
+      // Parsing normalises the host, so the length is checked first as well.
+      const url = address.length <= MAX_ADDRESS ? URL.parse(address.trim()) : null;
+      if (url && /^https?:$/.test(url.protocol) && url.href.length <= MAX_ADDRESS)
         return { url: url.href, alt: field === 'images' ? alt : '' };
       line.warn(field, `"${excerpt(address)}" is not a web address, so this image is left out.`, 'image address');
       return [];

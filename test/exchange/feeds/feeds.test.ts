@@ -206,6 +206,7 @@ describe('an update', () => {
     ['another currency', update().replace('GBP', 'EUR'), /prices are in GBP/],
     ['an unknown field', update('<variant id="1"><cost>1</cost></variant>'), /^Line 2: <variant> has no <cost>/],
     ['an ambiguous amount', update(priced('1.250')), /^Line 2, variant.regularPrice: .*"1.250"/],
+    ['a pile of accents', update(`<product slug="a${'\u0301\u0316'.repeat(500_000)}"/>`), /^Line 2: .*30 accents/],
     ['a shared SKU', update('<variant sku="POT"/>'), /both have the sku POT/],
     ['a variant given twice', update(priced(1), priced(2)), /^Line 3, .*already given on line 2/],
     ['an undeclared code page', Buffer.from(EXAMPLE, 'latin1'), /^Line 4: A character is broken/],
