@@ -114,3 +114,17 @@ test('a queue is paged, oldest first', async () => {
   expect([partsIn(first), partsIn(second), nextPageOf(second)]).toEqual([ids.slice(0, 25), ids.slice(25), undefined]);
   expect(second.text).toContain('27 To confirm');
 });
+
+test('an archived supplier is asked to answer by e-mail, with no dead link', async () => {
+  const product = await shop.product();
+  const { id, email } = product.supplier;
+  const { part } = await shop.order([product]);
+  await shop.api.patch(`/suppliers/${id}`, { isArchived: true });
+  await shop.clear(part);
+  const shipMail = async () => (await shop.mailTo(email)).find(({ subject }) => subject.startsWith('Please ship'));
+  await expect.poll(shipMail).toBeDefined();
+
+  const { html } = await shipMail();
+  expect(html).toMatch(/href="mailto:[^"]+@[^>]+>Answer by e-mail</);
+  expect(html).not.toContain('/extranet/');
+});

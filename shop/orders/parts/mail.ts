@@ -27,12 +27,12 @@ export async function mailAboutPart(
   { occasion = '', oncePerOrder, data, dueAt }: Options = {},
 ): Promise<void> {
   const template = `${audience}/${subject}`;
-  const { to, path } = await addressee(tx, part, audience);
+  const { to, link } = await addressee(tx, part, audience);
   const stored = await storeMail(tx, part.shop, {
     key: `${oncePerOrder ? `order-${part.orderId}` : `part-${part.id}`} ${template} ${occasion}`.trim(),
     to,
     template,
-    data: { ...data, part: audience === 'supplier' ? forSupplier(part) : part, link: part.shop.url + path },
+    data: { ...data, part: audience === 'supplier' ? forSupplier(part) : part, link },
     partId: part.id,
     dueAt,
   });
@@ -57,13 +57,16 @@ export async function recordMailOutcome(tx: Transaction, mail: DueMail, error: s
   );
 }
 
-async function addressee(tx: Transaction, part: LockedPart, audience: Audience): Promise<{ to: string; path: string }> {
+async function addressee(tx: Transaction, part: LockedPart, audience: Audience): Promise<{ to: string; link: string }> {
+  const { shop } = part;
   switch (audience) {
     case 'customer':
-      return { to: part.email, path: orderPath(part.shop, { number: part.orderNumber, uid: part.orderUid }) };
+      return { to: part.email, link: shop.url + orderPath(shop, { number: part.orderNumber, uid: part.orderUid }) };
     case 'supplier':
-      return { to: part.supplierEmail, path: supplierPath(part.shop, part) };
+      // An archived supplier's links are not found, so it answers the shop, whose staff act for it.
+      if (part.supplierIsArchived) return { to: part.supplierEmail, link: `mailto:${await shopAddress(tx, shop)}` };
+      return { to: part.supplierEmail, link: shop.url + supplierPath(shop, part) };
     case 'owner':
-      return { to: await shopAddress(tx, part.shop), path: `/office/orders/${part.orderNumber}` };
+      return { to: await shopAddress(tx, shop), link: `${shop.url}/office/orders/${part.orderNumber}` };
   }
 }

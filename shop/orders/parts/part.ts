@@ -49,6 +49,7 @@ export interface Part extends Amounts, ShippingCharge {
   supplierId: number;
   supplierName: string;
   supplierEmail: string;
+  supplierIsArchived: boolean;
   supplierAnswerWithin: string | null;
   supplierShipmentGrace: string | null;
 
@@ -88,7 +89,7 @@ export async function listParts(sql: Sql, actor: Actor, filter: PartFilter): Pro
 export async function selectParts(sql: Sql, actor: Actor, rest: Fragment): Promise<Part[]> {
   return sql<Part[]>`
     select p.*, trim_scale(p.shipping_tax_rate) as shipping_tax_rate, ${partReference(sql)} as reference,
-      s.name as supplier_name, s.email as supplier_email,
+      s.name as supplier_name, s.email as supplier_email, s.archived_at is not null as supplier_is_archived,
       s.stock_answer_within as supplier_answer_within, s.shipment_grace as supplier_shipment_grace,
       o.number as order_number, o.uid as order_uid, o.placed_at, o.email, o.shipping_address, o.currency, o.prices_include_tax,
       (select coalesce(json_agg(l order by l.id), '[]') from (
