@@ -20,6 +20,7 @@ insert into invoices (kind, number, part_id, total, content, issued_at)
 select 'invoice', 'INV-' || lpad(serial, greatest(6, length(serial)), '0'), id, price + tax + 350, format('{
     "seller": {"name": "Shop", "address": "", "taxNumber": "", "email": null}, "reference": "%s-%s", "currency": "GBP",
     "buyer": {"name": "Buyer %s", "line1": "1 High Street", "city": "Leeds", "country": "GB"}, "pricesIncludeTax": false,
-    "items": [], "taxes": [], "waived": 0}', order_id + 1000, position, buyer)::jsonb, at
+    "destination": {"country": "GB", "region": ""}, "items": [], "waived": 0,
+    "taxes": [{"name": "VAT", "rate": "20", "region": "", "net": %s, "tax": %s}]}', order_id + 1000, position, buyer, price, tax)::jsonb, at
 from (select *, (row_number() over ())::text as serial from sold where stage = 'completed') paid;
 update invoice_numbers set last = (select count(*) from sold where stage = 'completed') where kind = 'invoice';

@@ -105,7 +105,7 @@ test('on a phone, the owner pays a supplier, who sees it on the statement', asyn
   await page.goto('/office');
   for (const name of ['Money', product.supplier.name, 'Record a payment']) await press('link', name);
   await press('button', 'Record transfer');
-  for (const name of ['Margins', 'Entries']) await press('link', name);
+  for (const name of ['Margins', 'Entries', 'Tax report', 'Journals']) await press('link', name);
   await page.goto('/extranet');
   await press('link', 'Statement');
   expect(await page.textContent('main')).toContain('owes you £0.00');

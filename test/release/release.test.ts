@@ -145,6 +145,14 @@ describe.each(releases)('the backup of release %s', (_name, release) => {
       }
     });
 
+    test('its invoices are in the tax report, which agrees with the ledger', async () => {
+      const { items, totals } = await shop.api.get('/reports/tax');
+      const tax = (await shop.api.all('/ledger/accounts')).find(({ code }) => code === 'tax').balance;
+      expect(tax).toBeGreaterThan(0);
+      expect(items).toEqual([{ country: 'GB', region: '', name: 'Tax', rate: '20', taxable: 5 * tax, tax }]);
+      expect(totals).toEqual({ tax, writtenOff: 0, ledger: tax });
+    });
+
     test('the waiting picture is fetched', async () => {
       const hasPicture = async () => (await browserOf().visit(facts.pictureFor)).html.includes('/images/');
       expect(await hasPicture()).toBe(false);

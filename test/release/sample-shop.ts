@@ -45,6 +45,7 @@ export async function stockSampleShop(shop, stepsFile: string) {
   await storeDoctorReport(shop.db, 'The command line', [
     { check: 'mail', title: 'Mail', status: 'warning', message: 'No mail is sent.', fix: 'Set SMTP_URL.' },
   ]);
+  await people.owner.post('/office/ledger/journals/xero', { sales: '200', 'tax-rate': 'No VAT' });
   const forumPost = await postInForum(shop, people.customer);
   const parts = await trade(shop, catalog, associateLink);
   const goods = await shop.api.post('/returns', {

@@ -19,6 +19,7 @@ import { ownersDecisions, parts } from './resources/parts.ts';
 import { productTypes } from './resources/product-types.ts';
 import { products } from './resources/products.ts';
 import { disputes, refunds } from './resources/refunds.ts';
+import { reports } from './resources/reports.ts';
 import { returns } from './resources/returns.ts';
 import { sandbox } from './resources/sandbox.ts';
 import { settings } from './resources/settings.ts';
@@ -55,6 +56,7 @@ const AREAS: { audience: AllowedCallers; resources: Resource[] }[] = [
       invoices,
       attention,
       ledger,
+      reports,
       sandbox,
     ],
   },

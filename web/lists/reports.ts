@@ -13,6 +13,8 @@ type Days = Omit<Period, 'timeZone'>;
 interface Report<Filter, Subject> {
   template: string;
   filter: z.ZodType<Filter>;
+  /** The days that the page opens on, where all time would be of little use. */
+  opensOn?(request: FastifyRequest): Record<keyof Days, string>;
   /** What the page is about, such as an account. The template gets it even when the filter is refused. */
   subject(request: FastifyRequest): Subject | Promise<Subject>;
   rows(request: FastifyRequest, filter: Filter & Period, subject: Subject): Promise<object>;
@@ -30,7 +32,10 @@ export function serveReport<Filter extends Days, Subject extends { name: string 
     return submit(
       reply,
       async (values) => {
-        const filter = parse(report.filter, filledIn(values));
+        const filter = parse(
+          report.filter,
+          Object.keys(values).length > 0 ? filledIn(values) : (report.opensOn?.(request) ?? {}),
+        );
         const rows = await report.rows(request, { ...filter, timeZone: request.shop.timeZone }, subject);
         const form = formOf(filter);
         return page(reply, report.template, { subject, rows, form, csvQuery: new URLSearchParams(form.values) });

@@ -17,7 +17,9 @@ import { newsletter } from './marketing/newsletter.ts';
 import { posts } from './marketing/posts.ts';
 import { subscribers } from './marketing/subscribers.ts';
 import { invoices } from './money/invoices.ts';
+import { journals } from './money/journals.ts';
 import { balances, entries, margins } from './money/ledger.ts';
+import { taxReport } from './money/tax-report.ts';
 import { transfers } from './money/transfers.ts';
 import { disputes } from './orders/disputes.ts';
 import { mail } from './orders/mail.ts';
@@ -72,6 +74,8 @@ const SECTIONS: Section[] = [
   { path: '/ledger/margins', label: 'Margins', group: 'Money', ownersOnly: true, pages: margins },
   { path: '/ledger/entries', label: 'Entries', group: 'Money', ownersOnly: true, pages: entries },
   { path: '/invoices', label: 'Invoices', group: 'Money', pages: invoices },
+  { path: '/ledger/tax', label: 'Tax report', group: 'Money', ownersOnly: true, pages: taxReport },
+  { path: '/ledger/journals', label: 'Journals', group: 'Money', ownersOnly: true, pages: journals },
   { path: '/settings', label: 'Shop details', group: 'Settings', ownersOnly: true, pages: details },
   { path: '/shipping', label: 'Shipping', group: 'Settings', ownersOnly: true, pages: shipping },
   { path: '/tax', label: 'Tax', group: 'Settings', ownersOnly: true, pages: tax },

@@ -35,3 +35,12 @@ export function todayIn(timeZone: string): string {
   calendars.set(timeZone, calendar);
   return calendar.format();
 }
+
+/** So many whole calendar months, in steps from January: 3 is a quarter. `back` is how many such spans ago. */
+export function calendarSpan(timeZone: string, months: 1 | 3 | 12, back: number): { from: string; to: string } {
+  const [year = 0, month = 1] = todayIn(timeZone).split('-').map(Number);
+  const first = (Math.floor((month - 1) / months) - back) * months;
+  const dayOf = (index: number, date: number): string =>
+    new Date(Date.UTC(year, index, date)).toISOString().slice(0, 10);
+  return { from: dayOf(first, 1), to: dayOf(first + months, 0) };
+}

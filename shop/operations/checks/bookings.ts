@@ -49,6 +49,15 @@ export const BOOKING_RULES: Rule[] = [
         union all select part_id, -amount from refunds
         where kind = 'overpayment' and stage in ('requested', 'pending') and attempt = 1`,
     }),
+  (sql) => sql`
+    select format('%s shows %s of tax, and its entry in the ledger has %s.', i.number, shown.tax, booked.tax) as problem
+    from invoices i join ledger_entries e on e.key = coalesce('refund:' || i.refund_id, 'sale:' || i.part_id),
+      lateral (
+        select coalesce(sum(tax), 0) as tax from jsonb_to_recordset(i.content -> 'taxes') as rates (tax bigint)) shown,
+      lateral (
+        select coalesce(sum(case i.kind when 'invoice' then -amount else amount end), 0) as tax
+        from ledger_postings where entry_id = e.id and account = 'tax') booked
+    where shown.tax <> booked.tax`,
 ];
 
 interface Expectation {

@@ -3,6 +3,7 @@ import type { Address } from '../../foundation/addresses/address.ts';
 import type { Fragment, Sql } from '../../foundation/database/connection.ts';
 import { type Page, type PageRequest, toPage } from '../../foundation/database/paging.ts';
 import { found } from '../../foundation/refusal.ts';
+import { endOf, type Period, startOf } from '../../foundation/time/period.ts';
 import { visibleTo } from '../parts/part.ts';
 import type { InvoiceContent } from './content.ts';
 import type { InvoiceKind } from './issue.ts';
@@ -38,22 +39,38 @@ export function invoicesOf(sql: Sql, partId: number): Promise<InvoiceSummary[]> 
   return select(sql, sql`i.part_id = ${partId} order by i.id`);
 }
 
-interface InvoiceFilter extends PageRequest {
+export interface InvoiceFilter {
   kind?: InvoiceKind | undefined;
   /** The number of an invoice, a credit note or an order. */
   q?: string | undefined;
+  from?: string | undefined;
+  to?: string | undefined;
 }
 
 /** Newest first. */
-export async function listInvoices(sql: Sql, filter: InvoiceFilter): Promise<Page<InvoiceSummary>> {
-  const { kind, q, cursor, limit } = filter;
+export async function listInvoices(sql: Sql, filter: InvoiceFilter & PageRequest): Promise<Page<InvoiceSummary>> {
+  return toPage(await select(sql, newestInvoices(sql, filter)), filter);
+}
+
+/** The condition, order and limit of a page of `invoices i`, which is joined to `orders o`. */
+export function newestInvoices(sql: Sql, filter: InvoiceFilter & PageRequest): Fragment {
+  const { kind, q, from, to, cursor, limit } = filter;
   const where = sql`and`.join([
     sql`true`,
+    (from || to) && datedWithin(sql, filter),
     kind && sql`i.kind = ${kind}`,
     q && (/^\d+$/.test(q) ? sql`o.number = ${q}` : sql`i.number = ${q.toUpperCase()}`),
     cursor !== undefined && sql`i.id < ${cursor}`,
   ]);
-  return toPage(await select(sql, sql`${where} order by i.id desc limit ${limit + 1}`), filter);
+  return sql`${where} order by i.id desc limit ${limit + 1}`;
+}
+
+/** Whether the date printed on `invoices i` is one of these days. The wider span in UTC is for the index. */
+export function datedWithin(sql: Sql, { from, to }: Omit<Period, 'timeZone'>): Fragment {
+  const inUtc = { from, to, timeZone: 'UTC' };
+  return sql`
+    i.issued_at >= ${startOf(sql, inUtc)} - interval '1 day' and i.issued_at < ${endOf(sql, inUtc)} + interval '1 day'
+    and (i.issued_at at time zone i.time_zone)::date between ${from ?? '-infinity'}::date and ${to ?? 'infinity'}::date`;
 }
 
 async function select<Row extends InvoiceSummary>(sql: Sql, rest: Fragment, more: Fragment = sql``): Promise<Row[]> {

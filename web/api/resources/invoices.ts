@@ -1,5 +1,7 @@
 import { z } from 'zod';
 import { text } from '../../../shop/foundation/fields.ts';
+import { parse } from '../../../shop/foundation/refusal.ts';
+import { days } from '../../../shop/foundation/time/period.ts';
 import { listInvoices, readInvoice } from '../../../shop/orders/invoices/invoice.ts';
 import type { Services } from '../../services.ts';
 import { pageOf, paging } from '../addressing.ts';
@@ -54,7 +56,7 @@ const invoice = summary
 
 export function invoices(routes: Routes, { db }: Services): void {
   const q = text('the number', 50).optional().describe('The number of an invoice, a credit note or an order');
-  const query = paging.extend({ kind: kind.optional(), q });
+  const query = paging.extend({ kind: kind.optional(), q, ...days.shape });
   const params = z.object({ number: text('the number', 50) });
 
   routes.get(
@@ -65,7 +67,7 @@ export function invoices(routes: Routes, { db }: Services): void {
       query,
       answer: pageOf(summary),
     },
-    ({ query }) => listInvoices(db, query),
+    ({ query }) => listInvoices(db, { ...query, ...parse(days, query) }),
   );
 
   routes.get(

@@ -4,7 +4,8 @@ import { supplierChoices } from '../../../shop/catalog/suppliers/suppliers.ts';
 import { unknownRegionNote } from '../../../shop/foundation/addresses/address.ts';
 import { formatFor } from '../../../shop/foundation/language/format.ts';
 import { parse } from '../../../shop/foundation/refusal.ts';
-import { listOrders, orderFilter } from '../../../shop/orders/orders/list.ts';
+import { ordersCsv } from '../../../shop/operations/reports/orders-csv.ts';
+import { listOrders, type OrderFilter, orderFilter } from '../../../shop/orders/orders/list.ts';
 import { readOrderByNumber } from '../../../shop/orders/orders/orders.ts';
 import { ORDER_STATUS_NAMES } from '../../../shop/orders/orders/status.ts';
 import { allowedActions } from '../../../shop/orders/parts/allowed-actions.ts';
@@ -12,7 +13,8 @@ import { costOf } from '../../../shop/orders/parts/for-supplier.ts';
 import { orderPath } from '../../../shop/orders/parts/links.ts';
 import { STAGE_NAMES } from '../../../shop/orders/parts/stages.ts';
 import { timelineOf } from '../../../shop/orders/parts/timeline.ts';
-import { formOf, numberIn, param, submit } from '../../forms/forms.ts';
+import { sendCsv } from '../../documents/downloads.ts';
+import { type Form, formOf, numberIn, param, submit, typed } from '../../forms/forms.ts';
 import { filledIn, listOf } from '../../lists/lists.ts';
 import { page } from '../../rendering/pages.ts';
 import type { Services } from '../../services.ts';
@@ -25,14 +27,17 @@ export async function orders(section: FastifyInstance, { db, workflowUrl }: Serv
     return submit(
       reply,
       async (values) => {
-        const { supplierId, ...rest } = filledIn(values);
-        const filter = parse(orderFilter, { ...rest, supplierId: supplierId && numberIn(supplierId) });
+        const filter = filterIn(values);
         const list = await listOf(request, (wanted) => listOrders(db, request.shop, filter, wanted));
         return page(reply, 'office/orders', { ...choices, list, form: formOf(filter) });
       },
       (form) => page(reply, 'office/orders', { ...choices, form }),
     );
   });
+
+  section.get('/csv', (request, reply) =>
+    sendCsv(reply, 'Orders', ordersCsv(db, request.shop, filterIn(typed(request)))),
+  );
 
   section.get('/:number', async (request, reply) => {
     const order = await readOrderByNumber(db, param(request, 'number'));
@@ -55,4 +60,9 @@ export async function orders(section: FastifyInstance, { db, workflowUrl }: Serv
       customerPath: orderPath(request.shop, order),
     });
   });
+}
+
+function filterIn(values: Form['values']): OrderFilter {
+  const { supplierId, ...rest } = filledIn(values);
+  return parse(orderFilter, { ...rest, supplierId: supplierId && numberIn(supplierId) });
 }

@@ -1,0 +1,49 @@
+import { z } from 'zod';
+import { parse } from '../../../shop/foundation/refusal.ts';
+import { readShop } from '../../../shop/foundation/settings/settings.ts';
+import { days } from '../../../shop/foundation/time/period.ts';
+import { readTaxReport } from '../../../shop/operations/reports/tax.ts';
+import type { Services } from '../../services.ts';
+import { pageFrom, paging } from '../addressing.ts';
+import type { Routes } from '../routes.ts';
+
+const taxRow = z
+  .object({
+    country: z.string(),
+    region: z.string().describe("A region's code, or empty for a whole country's rate"),
+    name: z.string(),
+    rate: z.string().describe('A percentage, such as "17.5"'),
+    taxable: z.int().describe('Without tax. Goods that bear two rates count under both'),
+    tax: z.int(),
+  })
+  .meta({ id: 'TaxByRate' });
+
+const taxReport = z.object({
+  items: z.array(taxRow),
+  nextCursor: z.string().nullable().describe('Null on the last page'),
+  totals: z.object({
+    tax: z.int().describe('Of all the pages'),
+    writtenOff: z.int().describe('The tax on sales that were written off whole, and so have no invoice'),
+    ledger: z.int().describe("What orders added to the ledger's tax account: the other two together"),
+  }),
+});
+
+export function reports(routes: Routes, { db }: Services): void {
+  routes.get(
+    '/reports/tax',
+    {
+      operationId: 'readTaxReport',
+      summary: 'Add up the tax on invoices, less credit notes, by place and rate',
+      query: paging.extend(days.shape),
+      answer: taxReport,
+    },
+    async ({ query }) => {
+      const { rows, totals } = await readTaxReport(db, {
+        ...parse(days, query),
+        timeZone: (await readShop(db)).timeZone,
+      });
+      const numbered = rows.map((row, i) => ({ ...row, id: i + 1 }));
+      return { ...pageFrom(numbered, query), totals };
+    },
+  );
+}
