@@ -17,6 +17,7 @@ const formOf = ({ path, part }) => `${path}/parts/${part.id}/return`;
 
 test('a return goes from the request to the credit note in a browser, and everyone is told', async () => {
   const { path, part, email, supplier } = await sale();
+  await shop.api.patch(`/suppliers/${supplier.id}`, { returnsAddress: 'Dock 4, Mill Road' });
   const browser = await launchBrowser();
   onTestFinished(() => browser.close());
   const page = await newPage(browser, { viewport: { width: 360, height: 740 } });
@@ -38,7 +39,7 @@ test('a return goes from the request to the credit note in a browser, and everyo
   await page.getByLabel('to expect them').check();
   await press('Approve the return');
   await isMailed(supplier.email, `Return ${reference} is coming to you`);
-  expect((await customer.get(path)).text).toContain('2 Quay Street');
+  expect((await customer.get(path)).text).toContain('Dock 4, Mill Road');
   await press('Mark as received');
   await isMailed(email, `Your return ${reference} has arrived`);
   await page.getByLabel('Refund the shipping').check();

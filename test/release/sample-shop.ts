@@ -25,6 +25,7 @@ const OUTSIDE_ORIGIN = 'http://outside.example';
 const THEME = { page: 'A page of our own', mail: 'A mail of our own', styles: ':root { --radius: 0; }\n' };
 /** A kettle is 40.00 and shipping 5.00, each with 20% tax. An associate earns 15% of the price. */
 const [KETTLE, SHIPPING, COMMISSION] = [4800, 600, 600];
+const GOODWILL = 300;
 
 /** Edited copies of the release's own templates, which is how the manual says to make a theme. */
 export async function writeSampleTheme(folder: string) {
@@ -53,9 +54,11 @@ export async function stockSampleShop(shop, stepsFile: string) {
     ...oneOf(parts.returned),
     reason: 'Dent',
   });
-  await shop.api.post(`/returns/${goods.id}/approval`, { sendTo: '2 Quay Street', toSupplier: true });
+  await shop.api.post(`/returns/${goods.id}/approval`, { toSupplier: true });
   const refund = await shop.api.post(`/parts/${parts.refunded.id}/refunds`, oneOf(parts.refunded));
   await becomes(async () => (await shop.api.get(`/refunds/${refund.id}`)).stage, 'succeeded');
+  const goodwill = await shop.api.post(`/parts/${parts.completed.id}/refunds`, { amount: GOODWILL, reason: 'Late' });
+  await becomes(async () => (await shop.api.get(`/refunds/${goodwill.id}`)).stage, 'succeeded');
   await becomes(async () => (await shop.db`select kept from commissions`)[0]?.kept, 2 * COMMISSION);
 
   // From here on, nothing takes work off the queues.
@@ -108,7 +111,7 @@ export async function stockSampleShop(shop, stepsFile: string) {
       ending(parts.shipped, []),
       ending(parts.cancelled, [], { isOpen: false, captured: 0 }),
       ending(parts.paused, ['resume', 'confirm', 'ship'], { captured: 72_000 + SHIPPING }),
-      ending(parts.completed, [], { isOpen: false }),
+      ending(parts.completed, [], { isOpen: false, refunded: GOODWILL }),
       ...[parts.returned, parts.refunded, parts.referred].map((part) =>
         ending(part, [], { isOpen: false, captured: 2 * KETTLE + SHIPPING, refunded: KETTLE }),
       ),
@@ -133,7 +136,7 @@ async function setUp(shop) {
   await shop.api.post('/tax-rates', { country: 'GB', rate: '20', onShipping: true });
   await shop.api.post('/coupons', { code: 'WELCOME', amountOff: 500 });
   await shop.shippingMethod({ perPart: 500 });
-  const details = { name: 'Mill Supplies', email: 'orders@mill.example' };
+  const details = { name: 'Mill Supplies', email: 'orders@mill.example', returnsAddress: 'Dock 4, Mill Road' };
   const supplier = { ...details, ...(await shop.api.post('/suppliers', details)) };
   const kettle = await shop.product({ name: 'Kettle', price: 4000, from: supplier });
   const machine = await shop.product({ name: 'Espresso machine', price: 60_000, from: supplier });

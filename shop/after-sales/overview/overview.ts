@@ -18,6 +18,8 @@ export interface AfterSales {
   disputes: (Dispute & { stageName: string })[];
   /** Null if the customer has nothing left to return, or no time. */
   canReturnUntil: Date | null;
+  /** By staff, who have no time limit. */
+  canStartReturn: boolean;
   canRefund: boolean;
 }
 
@@ -51,6 +53,7 @@ async function ofPart(sql: Sql, settings: Settings, part: Part): Promise<AfterSa
       goods: describeRefund(part, refund),
     })),
     canReturnUntil: hasGoods && !hasPassed(until) ? until : null,
-    canRefund: !left.obstacle && (left.shipping || left.lines.some(({ quantity }) => quantity > 0)),
+    canStartReturn: hasGoods,
+    canRefund: !left.obstacle && (left.amount > 0 || left.shipping || left.lines.some(({ quantity }) => quantity > 0)),
   };
 }

@@ -1,13 +1,14 @@
 import { only, type Transaction } from '../../foundation/database/connection.ts';
 import { addToOutbox } from '../../foundation/queues/outbox.ts';
 import { recordEvent } from '../../orders/parts/events.ts';
+import { withdrawFollowUps } from '../../orders/parts/follow-up.ts';
 import type { LockedPart } from '../../orders/parts/lock.ts';
 import { markOverpaid } from '../../orders/payments/prepayments.ts';
 import { describeRefund, type LockedRefund, type Refund, readRefund } from './refund.ts';
 
 type NewRefund = Pick<Refund, 'kind' | 'amount'> &
   Partial<Pick<Refund, 'lines' | 'withShipping' | 'adjustments' | 'supplierCredit' | 'returnId' | 'gatewayId'>> &
-  Partial<Pick<Refund, 'excessShipping' | 'shippingSkipped'>>;
+  Partial<Pick<Refund, 'excessShipping' | 'shippingSkipped' | 'reason'>>;
 
 /** Stores a refund at `requested`. It is for the caller to start its workflow. */
 export async function insertRefund(tx: Transaction, part: LockedPart, refund: NewRefund): Promise<LockedRefund> {
@@ -21,12 +22,14 @@ export async function insertRefund(tx: Transaction, part: LockedPart, refund: Ne
   const rows = lines.map(({ id, ...units }) => ({ refundId, lineId: id, ...units }));
   if (rows.length > 0) await tx`insert into refund_lines ${tx(rows)}`;
   if (refund.kind === 'overpayment') await markOverpaid(tx, part.id, refund.amount);
+  else await withdrawFollowUps(tx, part);
   return { ...(await readRefund(tx, refundId)), part };
 }
 
 export async function recordRefundRequested(tx: Transaction, refund: LockedRefund): Promise<void> {
-  const { id: refundId, part, amount } = refund;
-  await recordEvent(tx, part, { kind: 'refund_requested', refundId, amount, goods: describeRefund(part, refund) });
+  const { id: refundId, part, amount, reason } = refund;
+  const goods = describeRefund(part, refund);
+  await recordEvent(tx, part, { kind: 'refund_requested', refundId, amount, goods, ...(reason && { reason }) });
 }
 
 /** Gives back what was captured for a part that has ended without needing it. */

@@ -26,7 +26,7 @@ export const REFUND_STAGE_NAMES: Record<RefundStage, string> = {
   paid_by_dispute: 'Paid through the dispute',
 };
 
-/** `amount`: made in the gateway's dashboard, for no goods in particular. `overpayment`: never part of the sale. */
+/** `amount`: for no goods in particular, by staff or in the gateway's dashboard. `overpayment`: never part of the sale. */
 export const REFUND_KINDS = ['goods', 'amount', 'overpayment'] as const;
 
 /** The failure of a refund whose id, or whose charge, the gateway does not know, as after a change of keys. */
@@ -41,6 +41,8 @@ export interface Refund {
   stage: RefundStage;
   stageSince: Date;
   amount: number;
+  /** Why staff refunded a plain amount. */
+  reason: string | null;
   lines: RefundedUnits[];
   /** All that was left of the shipping charge. */
   withShipping: boolean;

@@ -1,32 +1,37 @@
 /** What people decide about a return. Saying the same thing twice changes nothing and is no error. */
-import { z } from 'zod';
+import type { z } from 'zod';
 import type { Actor } from '../../foundation/access/actor.ts';
 import type { Transaction } from '../../foundation/database/connection.ts';
-import { prose } from '../../foundation/fields.ts';
 import { conflict } from '../../foundation/refusal.ts';
 import { createRefund, refundRequest } from '../refunds/decisions.ts';
 import { type Refund, readRefund } from '../refunds/refund.ts';
 import { refundableOf } from '../refunds/refundable.ts';
 import { areSame, chosenLines, quantityOf, requireAvailable } from '../units.ts';
+import { type Approval, destinationOf } from './destination.ts';
 import { moveReturn } from './move.ts';
-import { changeReturn, lockReturn } from './return.ts';
-
-export const approval = z.strictObject({
-  sendTo: prose('where to send the goods', 1000).min(1, 'Enter where to send the goods'),
-  toSupplier: z.boolean().default(false).describe("The address is the supplier's, who is told to expect the goods"),
-});
+import { requestReturn, type returnRequest } from './request.ts';
+import { changeReturn, lockReturn, type Return, readReturn } from './return.ts';
 
 export const returnRefund = refundRequest.extend({
   lines: chosenLines.optional().describe("Some of the return's lines; all of them unless given"),
 });
 
-export async function approveReturn(
+/** For staff: a return that is approved from the start. `position` is as for `requestReturn`. */
+export async function startReturn(
   tx: Transaction,
   actor: Actor,
-  id: number,
-  where: z.infer<typeof approval>,
-): Promise<void> {
+  partId: number,
+  request: z.infer<typeof returnRequest> & Approval,
+  position?: number,
+): Promise<Return> {
+  const { id, stage } = await requestReturn(tx, actor, partId, request, position);
+  if (stage === 'requested') await approveReturn(tx, actor, id, request);
+  return readReturn(tx, id);
+}
+
+export async function approveReturn(tx: Transaction, actor: Actor, id: number, given: Approval): Promise<void> {
   const goods = await lockReturn(tx, actor, id);
+  const where = { sendTo: await destinationOf(tx, goods.part, given), toSupplier: given.toSupplier };
   if (goods.stage === 'approved' && goods.sendTo === where.sendTo) return;
   const event = { kind: 'return_approved', returnId: id, toSupplier: where.toSupplier } as const;
   await moveReturn(tx, goods, 'approved', event, 'returnApproved');

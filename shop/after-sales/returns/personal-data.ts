@@ -10,7 +10,7 @@ export const returnsData: PersonalDataSource = {
     const part = sql`${partReference(sql)} as part`;
     return {
       returns: await sql`select ${part}, r.stage, r.reason, r.answer, r.created_at from returns r ${theirs}`,
-      refunds: await sql`select ${part}, r.stage, r.amount, r.created_at from refunds r ${theirs}`,
+      refunds: await sql`select ${part}, r.stage, r.amount, r.reason, r.created_at from refunds r ${theirs}`,
       disputes: await sql`select ${part}, r.status, r.amount, r.reason, r.opened_at from disputes r ${theirs}`,
     };
   },
@@ -30,5 +30,6 @@ export const returnsData: PersonalDataSource = {
         answer = case when answer is not null then ${ERASED} end,
         send_to = case when send_to is not null then ${ERASED} end
       where part_id = any(${partIds})`;
+    await tx`update refunds set reason = ${ERASED} where part_id = any(${partIds}) and reason is not null`;
   },
 };

@@ -8,7 +8,7 @@ import { parse } from '../../foundation/refusal.ts';
 import { newToken } from '../../foundation/secrets.ts';
 import type { Shop } from '../../foundation/settings/settings.ts';
 import type { Order } from '../../orders/orders/orders.ts';
-import { statusOf } from '../../orders/orders/status.ts';
+import { isRefundedColumn, statusOf } from '../../orders/orders/status.ts';
 import { orderPath } from '../../orders/parts/links.ts';
 import type { Stage } from '../../orders/parts/progress.ts';
 
@@ -19,8 +19,8 @@ export interface PastOrder extends Pick<Order, 'id' | 'number' | 'uid' | 'placed
 
 /** Every order placed under an address, as a guest or not, newest first. */
 export async function ordersUnder(sql: Sql, address: string, page: PageRequest): Promise<Page<PastOrder>> {
-  const rows = await sql<Omit<PastOrder, 'status'>[]>`
-    select id, number, uid, placed_at, total,
+  const rows = await sql<(Omit<PastOrder, 'status'> & { isRefunded: boolean })[]>`
+    select id, number, uid, placed_at, total, ${isRefundedColumn(sql)},
       (select json_agg(json_build_object('stage', stage, 'deadline_at', deadline_at)) from parts where order_id = o.id) as parts,
       (select json_agg(g) from (
         select l.name, sum(l.quantity) as quantity from parts p join lines l on l.part_id = p.id
@@ -28,7 +28,7 @@ export async function ordersUnder(sql: Sql, address: string, page: PageRequest):
     from orders o where email = ${address} ${page.cursor === undefined ? sql`` : sql`and id < ${page.cursor}`}
     order by id desc limit ${page.limit + 1}`;
   return toPage(
-    rows.map((row) => ({ ...row, status: statusOf(row.parts) })),
+    rows.map(({ isRefunded, ...row }) => ({ ...row, status: statusOf(row.parts, isRefunded) })),
     page,
   );
 }

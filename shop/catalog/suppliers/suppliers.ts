@@ -4,7 +4,7 @@ import { createUser } from '../../foundation/access/users.ts';
 import { country } from '../../foundation/addresses/address.ts';
 import { only, type Sql, type Transaction } from '../../foundation/database/connection.ts';
 import { type Page, type PageRequest, toPage } from '../../foundation/database/paging.ts';
-import { email, text } from '../../foundation/fields.ts';
+import { email, prose, text } from '../../foundation/fields.ts';
 import { found, invalid } from '../../foundation/refusal.ts';
 import { duration } from '../../foundation/time/duration.ts';
 
@@ -23,10 +23,16 @@ export const supplierCountries = z
   .nullable()
   .describe('Where it ships; null is everywhere');
 
+export const returnsAddress = prose('the returns address', 500)
+  .min(1, 'Give the returns address, or null')
+  .nullable()
+  .describe('Where customers send goods that go back to this supplier, as they are to write it');
+
 export const newSupplier = z.strictObject({
   name: text("the supplier's name"),
   email: email.describe("Receives the supplier's orders, and can sign in to the extranet"),
   countries: supplierCountries.optional(),
+  returnsAddress: returnsAddress.optional(),
   ...supplierDeadlines.partial().shape,
 });
 
@@ -37,16 +43,24 @@ export interface Supplier extends z.infer<typeof supplierDeadlines> {
   name: string;
   email: string;
   countries: string[] | null;
+  returnsAddress: string | null;
 }
 
-const COLUMNS = ['id', 'name', 'email', 'countries', 'stockAnswerWithin', 'shipmentGrace'];
+const COLUMNS = ['id', 'name', 'email', 'countries', 'returnsAddress', 'stockAnswerWithin', 'shipmentGrace'];
 
 /** Also makes its address a user of the extranet, who has yet to set a password. Sends no mail. */
 export async function createSupplier(tx: Transaction, given: z.infer<typeof newSupplier>): Promise<Supplier> {
-  const { name, email, countries = null, stockAnswerWithin = null, shipmentGrace = null } = given;
+  const {
+    name,
+    email,
+    countries = null,
+    returnsAddress = null,
+    stockAnswerWithin = null,
+    shipmentGrace = null,
+  } = given;
   const supplier = only(
     await tx<Supplier[]>`
-      insert into suppliers ${tx({ name, email, countries, stockAnswerWithin, shipmentGrace })} returning ${tx(COLUMNS)}`,
+      insert into suppliers ${tx({ name, email, countries, returnsAddress, stockAnswerWithin, shipmentGrace })} returning ${tx(COLUMNS)}`,
   );
   await createUser(tx, { role: 'supplier', supplierId: supplier.id, name, email });
   return supplier;

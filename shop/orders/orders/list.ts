@@ -7,7 +7,7 @@ import { canonicalEmail } from '../../foundation/email.ts';
 import { day, id, optionalText } from '../../foundation/fields.ts';
 import type { Shop } from '../../foundation/settings/settings.ts';
 import { STAGES, type Stage } from '../parts/progress.ts';
-import { type OrderStatus, statusOf } from './status.ts';
+import { isRefundedColumn, type OrderStatus, statusOf } from './status.ts';
 
 export const orderFilter = z
   .object({
@@ -56,8 +56,8 @@ export async function listOrders(
     page.cursor !== undefined &&
       sql`(o.placed_at, o.id) < (select placed_at, id from orders where id = ${page.cursor})`,
   ];
-  const rows = await sql<Omit<ListedOrder, 'status'>[]>`
-    select o.id, o.number, o.email, o.shipping_address ->> 'name' as name, o.total, o.placed_at,
+  const rows = await sql<(Omit<ListedOrder, 'status'> & { isRefunded: boolean })[]>`
+    select o.id, o.number, o.email, o.shipping_address ->> 'name' as name, o.total, o.placed_at, ${isRefundedColumn(sql)},
       (select json_agg(
           json_build_object('stage', p.stage, 'deadline_at', p.deadline_at, 'supplier_name', s.name) order by p.position)
         from parts p join suppliers s on s.id = p.supplier_id where p.order_id = o.id) as parts
@@ -66,7 +66,7 @@ export async function listOrders(
       order by o.placed_at desc, o.id desc limit ${page.limit + 1}) o
     order by o.placed_at desc, o.id desc`;
   return toPage(
-    rows.map((row) => ({ ...row, status: statusOf(row.parts) })),
+    rows.map(({ isRefunded, ...row }) => ({ ...row, status: statusOf(row.parts, isRefunded) })),
     page,
   );
 }

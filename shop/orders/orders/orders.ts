@@ -3,7 +3,7 @@ import { type Address, withRegionCode } from '../../foundation/addresses/address
 import type { Fragment, Sql } from '../../foundation/database/connection.ts';
 import { found } from '../../foundation/refusal.ts';
 import { type Part, selectParts } from '../parts/part.ts';
-import { type OrderStatus, statusOf } from './status.ts';
+import { isRefundedColumn, type OrderStatus, statusOf } from './status.ts';
 
 export interface Order {
   id: number;
@@ -38,8 +38,10 @@ export function addressesWithCodes({ shippingAddress, billingAddress }: Addresse
 }
 
 async function selectOrder(sql: Sql, which: Fragment): Promise<Order | undefined> {
-  const [order] = await sql<Omit<Order, 'status' | 'parts'>[]>`select * from orders where ${which}`;
-  if (!order) return undefined;
+  const [row] = await sql<(Omit<Order, 'status' | 'parts'> & { isRefunded: boolean })[]>`
+    select *, ${isRefundedColumn(sql)} from orders o where ${which}`;
+  if (!row) return undefined;
+  const { isRefunded, ...order } = row;
   const parts = await selectParts(sql, WAYBILL, sql`p.order_id = ${order.id} order by p.position`);
-  return { ...order, parts, status: statusOf(parts) };
+  return { ...order, parts, status: statusOf(parts, isRefunded) };
 }

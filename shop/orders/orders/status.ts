@@ -1,4 +1,6 @@
+import type { Fragment, Sql } from '../../foundation/database/connection.ts';
 import type { Stage } from '../parts/progress.ts';
+import { areRefundedInFull } from '../parts/refunded.ts';
 import { hasShipped, needsPayment } from '../parts/stages.ts';
 
 export const ORDER_STATUS_NAMES = {
@@ -7,17 +9,26 @@ export const ORDER_STATUS_NAMES = {
   partly_shipped: 'Partly shipped',
   shipped: 'Shipped',
   completed: 'Completed',
+  refunded: 'Refunded',
   cancelled: 'Cancelled',
 } as const;
 
 export type OrderStatus = keyof typeof ORDER_STATUS_NAMES;
 
 /** An order has no status of its own: it is derived from the parts that have not been cancelled. */
-export function statusOf(parts: readonly { stage: Stage; deadlineAt: Date | string | null }[]): OrderStatus {
+export function statusOf(
+  parts: readonly { stage: Stage; deadlineAt: Date | string | null }[],
+  isRefunded: boolean,
+): OrderStatus {
   const live = parts.map((part) => part.stage).filter((stage) => stage !== 'cancelled');
   if (live.length === 0) return 'cancelled';
   if (parts.some(needsPayment)) return 'payment_needed';
-  if (live.every((stage) => stage === 'completed')) return 'completed';
+  if (live.every((stage) => stage === 'completed')) return isRefunded ? 'refunded' : 'completed';
   if (live.every(hasShipped)) return 'shipped';
   return live.some(hasShipped) ? 'partly_shipped' : 'in_progress';
+}
+
+/** The column `is_refunded` of the order `o`, for `statusOf`. */
+export function isRefundedColumn(sql: Sql): Fragment {
+  return sql`${areRefundedInFull(sql, sql`own.order_id = o.id`)} as is_refunded`;
 }

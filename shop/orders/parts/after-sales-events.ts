@@ -6,9 +6,10 @@ export type AfterSalesEvent =
   | { kind: 'return_approved'; returnId: number; toSupplier: boolean }
   | { kind: 'return_declined' | 'return_closed'; returnId: number; reason: string }
   | { kind: 'return_withdrawn' | 'return_received' | 'return_lapsed' | 'return_refunded'; returnId: number }
-  | { kind: 'refund_requested'; refundId: number; amount: number; goods: string }
+  | { kind: 'refund_requested'; refundId: number; amount: number; goods: string; reason?: string }
   | { kind: 'refund_failed'; refundId: number; amount: number; reason: string }
   | { kind: `refund_${RefundChange}`; refundId: number; amount: number }
+  | { kind: 'follow_up_withdrawn'; withdrawnMailId: number }
   | { kind: 'supplier_credited'; refundId: number; amount: number }
   | { kind: 'dispute_opened' | 'inquiry_opened'; disputeId: number; amount: number; reason: string }
   | { kind: 'inquiry_closed' | `dispute_${DisputeChange}`; disputeId: number; amount: number };
@@ -45,7 +46,9 @@ export function afterSalesText(
     case 'return_refunded':
       return { staff: 'Return settled by a refund' };
     case 'refund_requested':
-      return staffAndCustomer(`Refund of ${money(event.amount)} agreed for ${event.goods}`);
+      return staffAndCustomer(
+        `Refund of ${money(event.amount)} agreed for ${event.goods}${event.reason ? `: ${event.reason}` : ''}`,
+      );
     case 'refund_pending':
       return { staff: `The gateway has begun the refund of ${money(event.amount)}` };
     case 'refund_succeeded':
@@ -68,6 +71,8 @@ export function afterSalesText(
         staff: `The refund of ${money(event.amount)} was settled outside Waybill`,
         customer: `${money(event.amount)} refunded to the card`,
       };
+    case 'follow_up_withdrawn':
+      return { staff: 'The mail that asks how the order was will not be sent' };
     case 'supplier_credited':
       return {
         staff: `The supplier credits ${money(event.amount)}`,

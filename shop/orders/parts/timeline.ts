@@ -21,12 +21,15 @@ export async function timelineOf(
   reader: Reader,
   format: Format,
 ): Promise<TimelineEntry[]> {
-  return (await eventsOf(sql, partIds)).flatMap(({ partId, at, actor, event, times, lastAt }) => {
+  const events = await eventsOf(sql, partIds);
+  const withdrawn = events.flatMap(({ event }) => (event.kind === 'follow_up_withdrawn' ? event.withdrawnMailId : []));
+  return events.flatMap(({ partId, at, actor, event, times, lastAt }) => {
     const text = textFor(event, format)[reader];
     if (!text) return [];
     if (reader !== 'staff') return [{ partId, at, text }];
     const repeats = lastAt ? ` (${times} times, the last on ${format.dateTime(lastAt)})` : '';
-    return [{ partId, at, text: text + repeats, actor, mailId: 'mailId' in event ? event.mailId : undefined }];
+    const mailId = 'mailId' in event && !withdrawn.includes(event.mailId) ? event.mailId : undefined;
+    return [{ partId, at, text: text + repeats, actor, mailId }];
   });
 }
 

@@ -1,9 +1,9 @@
 /** The steps that write to people. */
 
 import { picturesForPacking, picturesOfVariants } from '../../catalog/pictures/pictures.ts';
-import { after } from '../../foundation/time/duration.ts';
 import { obstacleTo } from '../custom-steps/gate.ts';
 import { readOrder } from '../orders/orders.ts';
+import { storeFollowUp } from '../parts/follow-up.ts';
 import { mailAboutPart, supplierWasMailed } from '../parts/mail.ts';
 import { changePart, movePart } from '../parts/move.ts';
 import { securingPayment } from '../payments/holds.ts';
@@ -45,7 +45,7 @@ export const announceShipment: PartStep = async (tx, part, { customSteps, refund
   const pictures = await picturesOfVariants(tx, part.lines);
   await Promise.all([
     mailAboutPart(tx, part, 'customer', 'shipped', { data: { charged, pictures } }),
-    mailAboutPart(tx, part, 'customer', 'follow-up', { dueAt: after(new Date(), part.shop.followUpAfter) }),
+    storeFollowUp(tx, part),
   ]);
   if (!(await obstacleTo(tx, part, customSteps))) await changePart(tx, part, { finishedAt: new Date() });
   return undefined;

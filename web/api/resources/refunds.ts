@@ -14,8 +14,10 @@ import {
   refundRequest,
   retryRefund,
 } from '../../../shop/after-sales/refunds/decisions.ts';
+import { amountRefund, refundAmount } from '../../../shop/after-sales/refunds/goodwill.ts';
 import { listRefunds, REFUND_KINDS, REFUND_STAGES, readRefund } from '../../../shop/after-sales/refunds/refund.ts';
 import { id } from '../../../shop/foundation/fields.ts';
+import { invalid, parse } from '../../../shop/foundation/refusal.ts';
 import type { Services } from '../../services.ts';
 import { byId, inAddress, pageOf, paging } from '../addressing.ts';
 import type { Routes } from '../routes.ts';
@@ -24,13 +26,12 @@ export const refund = z
   .object({
     id: z.int(),
     partId: z.int(),
-    kind: z
-      .enum(REFUND_KINDS)
-      .describe("For goods, for an amount given in the gateway's dashboard, or of an overpayment"),
+    kind: z.enum(REFUND_KINDS).describe('For goods, for a plain amount, or of an overpayment'),
     returnId: z.int().nullable(),
     stage: z.enum(REFUND_STAGES),
     stageSince: z.date(),
     amount: z.int(),
+    reason: z.string().nullable().describe('Why staff refunded a plain amount'),
     lines: z.array(z.object({ id: z.int(), quantity: z.int() })),
     withShipping: z.boolean(),
     excessShipping: z.int().describe('Shipping given back because goods were cancelled after it was paid'),
@@ -41,6 +42,8 @@ export const refund = z
   .meta({ id: 'Refund' });
 
 export const ofOnePart = paging.extend({ partId: inAddress(id).optional() });
+
+const goodsOrAmount = refundRequest.partial({ lines: true }).extend(amountRefund.partial().shape);
 
 const REMEDIES = [
   ['retry', retryRefund, 'retryRefund', 'Send a failed refund to the card again'],
@@ -54,8 +57,26 @@ export function refunds(routes: Routes, { db }: Services): void {
 
   routes.post(
     '/parts/:id/refunds',
-    { ...one, operationId: 'refundPart', summary: 'Refund some of a part', body: refundRequest, status: 201 },
-    (tx, { caller, params, body }) => refundPart(tx, caller, params.id, body),
+    {
+      ...one,
+      operationId: 'refundPart',
+      summary: 'Refund some of a part',
+      description: 'Give `lines`, or else `amount` and `reason`.',
+      body: goodsOrAmount,
+      status: 201,
+    },
+    async (tx, { caller, params, body: { amount, reason, lines, ...options } }) => {
+      if (amount === undefined) {
+        if (!lines)
+          throw invalid('lines', 'Give the lines, each with its id and a quantity, or an amount and a reason');
+        if (reason !== undefined) throw invalid('reason', 'Give a reason only with an amount');
+        return refundPart(tx, caller, params.id, { lines, ...options });
+      }
+      if (lines?.length || options.shipping || options.supplierCredits) {
+        throw invalid('amount', 'Give an amount without lines, shipping or supplierCredits');
+      }
+      return refundAmount(tx, caller, params.id, parse(amountRefund, { amount, reason }));
+    },
   );
 
   routes.get(

@@ -1,15 +1,16 @@
 import { z } from 'zod';
 import { RETURN_STAGES } from '../../../shop/after-sales/return-stages.ts';
 import {
-  approval,
   approveReturn,
   closeReturn,
   declineReturn,
   receiveReturn,
   refundReturn,
   returnRefund,
+  startReturn,
   withdrawReturn,
 } from '../../../shop/after-sales/returns/decisions.ts';
+import { approval } from '../../../shop/after-sales/returns/destination.ts';
 import { requestReturn, returnRequest } from '../../../shop/after-sales/returns/request.ts';
 import { listReturns, type Return, readReturn } from '../../../shop/after-sales/returns/return.ts';
 import type { Actor } from '../../../shop/foundation/access/actor.ts';
@@ -50,6 +51,18 @@ export function returns(routes: Routes, { db }: Services): void {
     '/returns',
     { operationId: 'requestReturn', summary: 'Request a return for a customer', body, status: 201, answer: goods },
     (tx, { caller, body }) => requestReturn(tx, caller, body.partId, body),
+  );
+
+  routes.post(
+    '/parts/:id/returns',
+    {
+      ...one,
+      operationId: 'startReturn',
+      summary: 'Start a return that is approved at once',
+      body: returnRequest.extend(approval.shape),
+      status: 201,
+    },
+    (tx, { caller, params, body }) => startReturn(tx, caller, params.id, body),
   );
 
   routes.get(

@@ -6,6 +6,7 @@ import {
   listSuppliers,
   newSupplier,
   readAnySupplier,
+  returnsAddress,
   supplierChange,
   supplierCountries,
   supplierDeadlines,
@@ -24,6 +25,7 @@ const supplier = z
     name: z.string(),
     email: z.string(),
     countries: supplierCountries,
+    returnsAddress,
     ...supplierDeadlines.shape,
     isArchived: z.boolean(),
   })

@@ -9,6 +9,7 @@ import {
   refundRequest,
   retryRefund,
 } from '../../../shop/after-sales/refunds/decisions.ts';
+import { amountRefund, refundAmount } from '../../../shop/after-sales/refunds/goodwill.ts';
 import {
   describeRefund,
   REFUND_STAGE_NAMES,
@@ -19,6 +20,7 @@ import { refundableOf, refundChoices } from '../../../shop/after-sales/refunds/r
 import { actorOf } from '../../../shop/foundation/access/users.ts';
 import type { Sql } from '../../../shop/foundation/database/connection.ts';
 import { formatFor } from '../../../shop/foundation/language/format.ts';
+import { typedAmount } from '../../../shop/foundation/money/typed-amount.ts';
 import { parse } from '../../../shop/foundation/refusal.ts';
 import { readPart } from '../../../shop/orders/parts/part.ts';
 import { requireOwner, userOf } from '../../access/session.ts';
@@ -49,6 +51,21 @@ export async function refunds(section: FastifyInstance, { db, decide }: Services
         return announceRefund(db, reply, refund);
       },
       (form) => showForm(reply, byLine(form)),
+    ),
+  );
+
+  section.post('/new/:id/amount', (request, reply) =>
+    submit(
+      reply,
+      async (values) => {
+        const schema = amountRefund.extend({ amount: typedAmount('the amount', request.shop, { min: 1 }) });
+        const wanted = parse(schema, { amount: values.amount, reason: values.reason });
+        const refund = await decide((tx) =>
+          refundAmount(tx, actorOf(userOf(request)), idParam(request), wanted, positionIn(values)),
+        );
+        return announceRefund(db, reply, refund);
+      },
+      (form) => showForm(reply, form),
     ),
   );
 

@@ -1,16 +1,20 @@
 import type { FastifyInstance, FastifyReply } from 'fastify';
+import { refundsOf } from '../../../shop/after-sales/refunds/refund.ts';
 import { refundableOf, refundChoices } from '../../../shop/after-sales/refunds/refundable.ts';
 import { RETURN_STAGE_NAMES, RETURN_STAGES } from '../../../shop/after-sales/return-stages.ts';
 import {
-  approval,
   approveReturn,
   closeReturn,
   declineReturn,
   receiveReturn,
   refundReturn,
+  startReturn,
   withdrawReturn,
 } from '../../../shop/after-sales/returns/decisions.ts';
-import { listReturns, readReturn } from '../../../shop/after-sales/returns/return.ts';
+import { type Approval, approval, returnsAddressesOf } from '../../../shop/after-sales/returns/destination.ts';
+import { returnableLines, returnRequest } from '../../../shop/after-sales/returns/request.ts';
+import { listReturns, readReturn, returnsOf } from '../../../shop/after-sales/returns/return.ts';
+import { withLineNames } from '../../../shop/after-sales/units.ts';
 import type { Actor } from '../../../shop/foundation/access/actor.ts';
 import { actorOf } from '../../../shop/foundation/access/users.ts';
 import type { Transaction } from '../../../shop/foundation/database/connection.ts';
@@ -19,7 +23,7 @@ import { withReason } from '../../../shop/orders/parts/cancellation.ts';
 import { readPart } from '../../../shop/orders/parts/part.ts';
 import { userOf } from '../../access/session.ts';
 import { type Form, formOf, idParam, submit, typed } from '../../forms/forms.ts';
-import { byLine } from '../../forms/units.ts';
+import { byLine, positionIn, unitsIn } from '../../forms/units.ts';
 import { listOf } from '../../lists/lists.ts';
 import { redirect } from '../../rendering/notice.ts';
 import { page } from '../../rendering/pages.ts';
@@ -34,8 +38,7 @@ interface Decision {
 const DECISIONS: Record<string, Decision> = {
   approval: {
     outcome: 'approved',
-    act: (tx, actor, id, { sendTo, toSupplier }) =>
-      approveReturn(tx, actor, id, parse(approval, { sendTo, toSupplier: toSupplier === 'true' })),
+    act: (tx, actor, id, values) => approveReturn(tx, actor, id, parse(approval, approvalIn(values))),
   },
   refusal: {
     outcome: 'declined',
@@ -55,6 +58,27 @@ export async function returns(section: FastifyInstance, { db, decide }: Services
     const list = await listOf(request, (wanted) => listReturns(db, { stage, ...wanted }));
     return page(reply, 'office/returns', { list, form: formOf({ stage }), stageNames: RETURN_STAGE_NAMES });
   });
+
+  section.get('/new/:id', (_request, reply) => showNew(reply));
+
+  section.post('/new/:id', (request, reply) =>
+    submit(
+      reply,
+      async (values) => {
+        const given = { lines: unitsIn(values), reason: values.reason, ...approvalIn(values) };
+        const wanted = parse(returnRequest.extend(approval.shape), given);
+        const { id } = await decide((tx) =>
+          startReturn(tx, actorOf(userOf(request)), idParam(request), wanted, positionIn(values)),
+        );
+        return redirect(
+          reply,
+          `/office/returns/${id}`,
+          'The return is started. The customer is told where to send the goods.',
+        );
+      },
+      (form) => showNew(reply, byLine(form)),
+    ),
+  );
 
   section.get('/:id', (_request, reply) => show(reply));
 
@@ -84,17 +108,34 @@ export async function returns(section: FastifyInstance, { db, decide }: Services
     ),
   );
 
+  async function showNew(reply: FastifyReply, form?: Form): Promise<FastifyReply> {
+    const { request } = reply;
+    const part = await readPart(db, actorOf(userOf(request)), idParam(request));
+    const [earlier, refunds, addresses] = await Promise.all([
+      returnsOf(db, [part.id]),
+      refundsOf(db, [part.id]),
+      returnsAddressesOf(db, request.shop, part),
+    ]);
+    const lines = withLineNames(part, returnableLines(part, earlier, refunds)).filter(({ quantity }) => quantity > 0);
+    return page(reply, 'office/new-return', { part, lines, addresses, position: earlier.length + 1, form });
+  }
+
   async function show(reply: FastifyReply, posted?: Form): Promise<FastifyReply> {
     const { request } = reply;
     const goods = await readReturn(db, idParam(request));
     const part = await readPart(db, actorOf(userOf(request)), goods.partId);
     const left = await refundableOf(db, part, goods.id);
     const { values } = formOf({
-      sendTo: request.shop.address && `${request.shop.name}\n${request.shop.address}`,
       line: Object.fromEntries(goods.lines.map(({ id, quantity }) => [id, quantity])),
     });
     const form = { values: { ...values, ...posted?.values }, problems: posted?.problems ?? [] };
     const offer = refundChoices(part, left, goods.lines);
-    return page(reply, 'office/return', { goods, part, left, offer, form, stageNames: RETURN_STAGE_NAMES });
+    const addresses = await returnsAddressesOf(db, request.shop, part);
+    return page(reply, 'office/return', { goods, part, left, offer, addresses, form, stageNames: RETURN_STAGE_NAMES });
   }
+}
+
+/** What the fields of `office/return-destination` say. */
+function approvalIn({ sendTo, toSupplier }: Form['values']): Approval {
+  return { sendTo, toSupplier: toSupplier === 'true' };
 }

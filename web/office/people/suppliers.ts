@@ -69,11 +69,12 @@ function supplierPages(section: FastifyInstance, { db }: Services): void {
       },
     }),
     read: readAnySupplier,
-    formFor: ({ name, email, countries, stockAnswerWithin, shipmentGrace }) =>
+    formFor: ({ name, email, countries, returnsAddress, stockAnswerWithin, shipmentGrace }) =>
       formOf({
         name,
         email,
         countries: countries?.join(', '),
+        returnsAddress,
         stockAnswerWithin: durationFields(stockAnswerWithin),
         shipmentGrace: durationFields(shipmentGrace),
       }),
@@ -98,7 +99,8 @@ function supplierIn(values: Form['values'], { locale }: Shop): z.output<typeof n
   const deadlines = durationsIn(values, Object.keys(supplierDeadlines.shape), 'optional');
   const listed = countriesIn(values.countries ?? '', locale, 'countries');
   const countries = listed.length > 0 ? listed : null;
-  return parse(newSupplier, { name: values.name, email: values.email, countries, ...deadlines });
+  const returnsAddress = values.returnsAddress?.trim() || null;
+  return parse(newSupplier, { name: values.name, email: values.email, countries, returnsAddress, ...deadlines });
 }
 
 function userPages(section: FastifyInstance, services: Services): void {
