@@ -5,6 +5,7 @@ import { expect } from 'vitest';
 import { writeAtomically } from '../../cli/disk.ts';
 import { importCatalog } from '../../shop/exchange/import/catalog.ts';
 import { importOptions } from '../../shop/exchange/import/options.ts';
+import { dispatchEvents } from '../../shop/exchange/webhooks/events.ts';
 import { createUser } from '../../shop/foundation/access/users.ts';
 import { ORIGINALS } from '../../shop/foundation/theme/theme.ts';
 import { createForum } from '../../shop/marketing/forum/forums.ts';
@@ -18,6 +19,7 @@ import { becomes } from '../operations/operators/fixtures.ts';
 import { REVIEW } from '../orders/custom-steps/fixtures.ts';
 import { fieldIn, newCustomer, orderNumberIn } from '../support/customer.ts';
 import { ADDRESS, CARDS } from '../support/fixtures.ts';
+import { log } from '../support/shop.ts';
 
 export const STEPS = [REVIEW];
 
@@ -71,6 +73,8 @@ export async function stockSampleShop(shop, stepsFile: string) {
   const cardPage = await referredToCardPage(shop, 'undecided', associateLink, catalog.kettle);
   const links = await mailLinks(shop, { ...catalog, ...people, parts });
   const pictureFor = await queuePicture(shop, catalog.supplier);
+  // The worker would turn these events into deliveries, and then send them.
+  while (await dispatchEvents(shop.db, log));
   for (const stage of STAGES) expect(await shop.stageOf(parts[stage])).toBe(stage);
 
   const ending = ({ id }, moves, rest = {}) => ({
