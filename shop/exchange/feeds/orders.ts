@@ -1,5 +1,6 @@
 import type { Readable } from 'node:stream';
 import { z } from 'zod';
+import { UNNAMED } from '../../catalog/pricing/amounts.ts';
 import { type Address, withRegionCode } from '../../foundation/addresses/address.ts';
 import type { Sql } from '../../foundation/database/connection.ts';
 import { formatFor } from '../../foundation/language/format.ts';
@@ -85,7 +86,12 @@ function refundElement({ creditNote, amount, requestedAt, ...refund }: RefundRec
 function invoiceElements(tag: string, invoice: InvoiceRecord | null, money: Money): Markup[] {
   if (!invoice) return [];
   const taxes = invoice.taxes.map(({ name, region, rate, net, tax }) =>
-    element('tax', { name, region: region || null, rate, ...money({ net, amount: tax }) }),
+    element('tax', {
+      name: name === UNNAMED ? null : name,
+      region: region || null,
+      rate,
+      ...money({ net, amount: tax }),
+    }),
   );
   const { number, total } = invoice;
   return [element(tag, { number, issuedAt: utc(invoice.issuedAt), ...money({ total }) }, taxes)];
