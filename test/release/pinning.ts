@@ -75,6 +75,8 @@ async function answersTo(tokens) {
       const firstOf = (list) => answers.find((seen) => seen.token === token && seen.path === list)?.body.items?.[0];
       const path = pattern.replace(/^(.*?)\/\{(\w+)\}/, (_, list, key) => `${list}/${firstOf(list)?.[key]}`);
       const { status, body } = await apiClient(shop.url, secret).send('GET', path);
+      // Asking changes when a token was last used, so no later answer could match.
+      for (const item of body?.items ?? []) delete item.lastUsedAt;
       if (status === 200) answers.push({ token, path, body });
     }
   }

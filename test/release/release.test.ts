@@ -90,7 +90,7 @@ describe.each(releases)('the backup of release %s', (_name, release) => {
   afterAll(() => shop.close());
 
   test('restores with every row and value', async () => {
-    const tables = await compareWithBackup(shop.db, shop.file);
+    const tables = await compareWithBackup(shop.db, shop.file, release.name);
     const filled = tables.filter(({ rows }) => rows > 0).map(({ name }) => name);
 
     expect(shop.restored.leftOut).toEqual([]);

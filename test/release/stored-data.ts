@@ -4,23 +4,26 @@ import { openArchive } from '../../shop/operations/backup/archive.ts';
 import { prepareToCopy, quoted } from '../../shop/operations/backup/schema.ts';
 
 /**
- * When a migration moves, renames or rewrites something that a release stored, say here how to read it back: the
- * table's released name, and a query that gives its rows with their released column names. A new column needs no entry.
+ * When a migration moves, renames or rewrites something that a release stored, say here how to read it back: under
+ * each release that it affects, the table's released name and a query that gives its rows with their released column
+ * names. A new column needs no entry.
  */
-const MOVED_TABLES: Record<string, string> = {
-  sessions: 'select * from sessions where user_id is not null',
-  customer_sessions: 'select * from sessions where customer_id is not null',
-  card_visits: 'select *, due_at as ask_at from card_sessions',
-  reservations: 'select *, card_session_id as card_visit_id from reservations',
-  coupons: `
+const MOVED_TABLES: Record<string, Record<string, string>> = {
+  '6994126': {
+    sessions: 'select * from sessions where user_id is not null',
+    customer_sessions: 'select * from sessions where customer_id is not null',
+    card_visits: 'select *, due_at as ask_at from card_sessions',
+    reservations: 'select *, card_session_id as card_visit_id from reservations',
+    coupons: `
     select *, untraced_uses + (select count(*) from coupon_uses where coupon_id = coupons.id)
       + (select count(*) from card_sessions where coupon_id = coupons.id and status = 'open') as uses from coupons`,
-  pictures_to_fetch: 'select *, last_error as problem from pictures_to_fetch',
-  webhook_deliveries: 'select *, last_error as error from webhook_deliveries',
-  // A migration lists every product again, which is a new revision of the catalog.
-  catalog_revisions: 'select * from catalog_revisions order by id limit (select count(*) - 1 from catalog_revisions)',
-  // A migration queues one such signal for each paused part.
-  outbox: `select * from outbox where (signal, event_id) is distinct from ('recordChanged', null)`,
+    pictures_to_fetch: 'select *, last_error as problem from pictures_to_fetch',
+    webhook_deliveries: 'select *, last_error as error from webhook_deliveries',
+    // A migration lists every product again, which is a new revision of the catalog.
+    catalog_revisions: 'select * from catalog_revisions order by id limit (select count(*) - 1 from catalog_revisions)',
+    // A migration queues one such signal for each paused part.
+    outbox: `select * from outbox where (signal, event_id) is distinct from ('recordChanged', null)`,
+  },
 };
 
 /** Restoring and migrating add rows to these. */
@@ -33,12 +36,13 @@ const CALENDAR_TABLES = '^(ledger|daily)_';
 const DOWNTIME_SECONDS = 60;
 
 /** A released table, wherever its rows now are, for a `from` clause. */
-function releasedTable(name: string, unmoved: string) {
-  return MOVED_TABLES[name] ? `(${MOVED_TABLES[name]}) as moved` : unmoved;
+function releasedTable(release: string, name: string, unmoved: string) {
+  const query = MOVED_TABLES[release]?.[name];
+  return query ? `(${query}) as moved` : unmoved;
 }
 
 /** For each table in the backup, the rows that the database has lost and gained, as COPY writes them. */
-export async function compareWithBackup(db, file: string) {
+export async function compareWithBackup(db, file: string, release: string) {
   const archive = await openArchive(file);
   const compared = [];
   try {
@@ -46,7 +50,7 @@ export async function compareWithBackup(db, file: string) {
       const name = table.schema === 'shop' ? table.name : `${table.schema}.${table.name}`;
       const released = linesOf(await text(archive.next()));
       const columns = table.columns.map((column) => `"${column}"`);
-      const gained = await copyOut(db, `select ${columns} from ${releasedTable(name, quoted(table))}`, name);
+      const gained = await copyOut(db, `select ${columns} from ${releasedTable(release, name, quoted(table))}`, name);
       const lost = released.filter((row) => !takeFrom(gained, row));
       compared.push({ name, rows: released.length, lost, gained: GROWING_TABLES.includes(name) ? [] : gained });
     }
