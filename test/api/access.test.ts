@@ -29,6 +29,7 @@ test('a supplier reaches only these routes, as the document says', async () => {
   expect(reached.map(({ operationId }) => operationId)).toEqual([
     'listParts',
     'readPart',
+    'correctTracking',
     'confirmPart',
     'refusePart',
     'shipPart',

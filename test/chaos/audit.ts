@@ -50,6 +50,7 @@ function* clicks({ stories, parts, payments }: Evidence): Findings {
       const isKept = {
         confirmation: own.length > 0 || wasCancelled,
         shipment: part?.stage === 'completed' && part.trackingNumber === answer.trackingNumber,
+        tracking: JSON.stringify(part?.parcels) === JSON.stringify(answer.parcels),
         'cancellation-request': Boolean(part?.cancelRequestedAt),
         refunds: own.some(({ refunds }) => refunds.includes(answer.amount)),
         'bank-payment': answer.stage === 'paid_from_bank' && own.every(({ refunds }) => refunds.length === 0),
@@ -112,6 +113,8 @@ function* mail({ stories, parts, stored, received }: Evidence): Findings {
     for (const { id, reference, stage, lines } of parts.filter((part) => part.orderNumber === number)) {
       if (stage === 'completed') yield* once(email, `Your order ${reference} has shipped`);
       if (stage === 'cancelled' && lines.length > 0) yield* once(email, `Your order ${reference} has been cancelled`);
+      if (clicks.some(({ action, partId }) => action === 'tracking' && partId === id))
+        yield* once(email, `New tracking details for your order ${reference}`);
       if (clicks.some(({ action, partId }) => action === 'refunds' && partId === id)) {
         yield* once(email, new RegExp(`^Your refund of .* for order ${reference}$`));
       }

@@ -5,7 +5,7 @@ import type { Cluster } from './cluster.ts';
 import type { Story } from './stories.ts';
 import { persist } from './timeouts.ts';
 
-const SUPPLIERS_OWN = ['confirmation', 'refusal', 'shipment', 'cancellation-acceptance'];
+const SUPPLIERS_OWN = ['confirmation', 'refusal', 'shipment', 'cancellation-acceptance', 'tracking'];
 
 /** A good client of the API: it repeats a request, under one key, until it gets an answer that is not a fault. */
 export function clientFor(story: Story, cluster: Cluster, catalog: Catalog) {
@@ -29,7 +29,8 @@ export function clientFor(story: Story, cluster: Cluster, catalog: Catalog) {
    */
   async function click(part, action: string, body = {}, { mayLose = false } = {}) {
     const supplier = SUPPLIERS_OWN.includes(action) && catalog.suppliers.find(({ id }) => id === part.supplierId);
-    const answer = await send('POST', `/parts/${part.id}/${action}`, body, supplier?.token);
+    const [method, path] = action === 'tracking' ? ['PATCH', ''] : ['POST', `/${action}`];
+    const answer = await send(method, `/parts/${part.id}${path}`, body, supplier?.token);
     if (answer.status === 409 && mayLose) return;
     if (answer.status >= 300) throw new Error(`${action} of part ${part.id} was refused: ${answer.body.detail}`);
     story.clicks.push({ action, partId: part.id, answer: answer.body });

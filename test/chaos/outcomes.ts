@@ -11,6 +11,7 @@ export const OUTCOMES = {
   confirmSome: { weight: 6, ships: 1, act: confirmSome },
   backOrder: { weight: 4, ships: 3, act: backOrder },
   shipSome: { weight: 6, ships: 3, act: shipSome },
+  correctTracking: { weight: 3, ships: 3, act: correctTracking },
   refuse: { weight: 5, ships: 0, act: ({ client }, part) => client.click(part, 'refusal', { reason }) },
   reroute: { weight: 6, ships: 3, offer: 'shared', act: reroute },
   silence: { weight: 3, ships: 0, from: 'quiet', act: async () => {} },
@@ -54,6 +55,13 @@ async function shipSome(scene, part) {
   await clear(scene, part);
   await ship(scene, part, oneUnit(part));
   await ship(scene, await reach(scene, await restOf(scene, part), 'awaiting_shipment'));
+}
+
+/** The correction races with the capture and the mail that follow the shipment. */
+async function correctTracking(scene, part) {
+  await supply(scene, part);
+  const parcels = [{ trackingNumber: `PP${part.id}` }, { trackingNumber: `PP${part.id}B` }];
+  await scene.client.click(part, 'tracking', { parcels });
 }
 
 async function reroute(scene, part) {

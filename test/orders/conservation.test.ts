@@ -244,6 +244,9 @@ async function make(move, part, howMany) {
   if (/ship|refund/.test(move) && !['shipped', 'completed', 'cancelled'].includes(part.stage)) await shop.clear(part);
   if (move === 'refund') {
     await post('shipment', PARCEL);
+    // Correcting the tracking, while the capture is under way, must move no money.
+    const parcels = [PARCEL, { trackingNumber: `PP${howMany}B` }];
+    await shop.api.patch(`/parts/${part.id}`, { parcels });
     await shop.reaches(part, 'completed');
     return (
       (await post('refunds', { lines: lines.filter((line) => line.quantity > 0), shipping: howMany % 2 === 0 }))

@@ -128,6 +128,7 @@ test('a queue is paged, oldest first', async () => {
 });
 
 test('an archived supplier is asked to answer by e-mail, with no dead link', async () => {
+  await shop.startWorker();
   const product = await shop.product();
   const { id, email } = product.supplier;
   const { part } = await shop.order([product]);

@@ -232,6 +232,8 @@ async function trade(shop, { kettle, machine }, associateLink) {
   for (const part of [parts.awaiting_shipment, parts.shipped, parts.cancelled, ...sold]) await shop.clear(part);
   await shop.cancel(parts.cancelled);
   for (const part of sold) await shop.ship(part);
+  const parcels = [{ trackingNumber: 'RB123456785GB' }, { trackingNumber: 'RB123456799GB' }];
+  await shop.api.patch(`/parts/${parts.completed.id}`, { carrier: 'Royal Mail', parcels });
   for (const part of [parts.cancelled, ...sold]) await shop.finished(part);
   return parts;
 }

@@ -5,13 +5,16 @@ import type { Actor } from '../../shop/foundation/access/actor.ts';
 import { actorOf } from '../../shop/foundation/access/users.ts';
 import { formatFor } from '../../shop/foundation/language/format.ts';
 import { allowedActions } from '../../shop/orders/parts/allowed-actions.ts';
+import { carrierChoices } from '../../shop/orders/parts/carriers.ts';
 import { forSupplier } from '../../shop/orders/parts/for-supplier.ts';
 import { openSupplierLink } from '../../shop/orders/parts/links.ts';
 import { readPart } from '../../shop/orders/parts/part.ts';
 import { timelineOf } from '../../shop/orders/parts/timeline.ts';
+import { trackingWarnings } from '../../shop/orders/parts/tracking.ts';
 import { QUEUE_OF, readPackingSlip } from '../../shop/orders/supplier-queues/queues.ts';
 import { userOf } from '../access/session.ts';
 import { type Form, idParam, param, submit } from '../forms/forms.ts';
+import { trackingPage } from '../office-and-extranet/parcel-forms.ts';
 import { SUPPLIER_ANSWERS, type SupplierAnswer } from '../office-and-extranet/supplier-answers.ts';
 import { redirect } from '../rendering/notice.ts';
 import { page } from '../rendering/pages.ts';
@@ -43,15 +46,22 @@ export async function linkedParts(section: FastifyInstance, services: Services):
 
 function partPages(
   section: FastifyInstance,
-  { db, decide }: Services,
+  services: Services,
   contextOf: (request: FastifyRequest) => Promise<PartContext>,
 ): void {
+  const { db, decide } = services;
+
   section.get('/:id', async (request, reply) => show(reply, await contextOf(request)));
 
   section.get('/:id/packing-slip', async (request, reply) => {
     const { actor, id, base } = await contextOf(request);
     const part = await readPackingSlip(db, actor, id);
     return page(reply, 'extranet/packing-slip', { part, pictures: await picturesForPacking(db, part.lines), base });
+  });
+
+  trackingPage(section, services, async (request) => {
+    const { actor, id, base } = await contextOf(request);
+    return { actor, id, backTo: () => base };
   });
 
   accept('confirmation', 'You have confirmed the stock.');
@@ -104,6 +114,8 @@ function partPages(
       answer,
       queue: QUEUE_OF[part.stage],
       timeline,
+      carriers: can.ship ? await carrierChoices(db, part.supplierId) : null,
+      trackingWarnings: await trackingWarnings(db, context.actor, whole),
       form,
       base: context.base,
     });

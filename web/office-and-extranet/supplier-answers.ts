@@ -7,6 +7,7 @@ import { confirmation, confirmPart, refusePart, shipment, shipPart } from '../..
 import { backOrder, backOrderPart } from '../../shop/orders/parts/back-order.ts';
 import { acceptCancellation, withReason } from '../../shop/orders/parts/cancellation.ts';
 import { type Form, numberIn } from '../forms/forms.ts';
+import { parcelsIn } from './parcel-forms.ts';
 
 export type Act = (tx: Transaction, actor: Actor, id: number, values: Form['values']) => Promise<unknown>;
 
@@ -16,10 +17,9 @@ export const SUPPLIER_ANSWERS = {
     confirmPart(tx, actor, id, parse(confirmation, partialLinesIn(values))),
   'back-order': (tx, actor, id, { expectedOn }) => backOrderPart(tx, actor, id, parse(backOrder, { expectedOn })),
   refusal: (tx, actor, id, { reason }) => refusePart(tx, actor, id, parse(withReason, { reason })),
-  shipment: (tx, actor, id, { carrier, trackingNumber }) =>
-    shipPart(tx, actor, id, parse(shipment, { carrier, trackingNumber })),
-  'partial-shipment': (tx, actor, id, { carrier, trackingNumber, ...values }) =>
-    shipPart(tx, actor, id, parse(shipment, { ...partialLinesIn(values), carrier, trackingNumber })),
+  shipment: (tx, actor, id, values) => shipPart(tx, actor, id, parcelsIn(values)),
+  'partial-shipment': (tx, actor, id, values) =>
+    shipPart(tx, actor, id, parse(shipment, { ...partialLinesIn(values), ...parcelsIn(values) })),
   'cancellation-acceptance': (tx, actor, id) => acceptCancellation(tx, actor, id),
 } satisfies Record<string, Act>;
 

@@ -24,6 +24,7 @@ const TYPES: Partial<Record<Kind, EventType>> = {
   refused: 'part.cancelled',
   unanswered: 'part.cancelled',
   shipped: 'part.shipped',
+  tracking_corrected: 'part.tracking_corrected',
   completed: 'part.completed',
   return_requested: 'part.return_requested',
   refund_succeeded: 'part.refunded',

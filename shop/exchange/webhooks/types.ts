@@ -11,6 +11,7 @@ export const EVENT_TYPES = [
   { name: 'part.cancellation_requested', means: 'The customer asks the supplier to cancel', forSuppliers: true },
   { name: 'part.cancelled', means: 'The part is cancelled, refused or withdrawn', forSuppliers: true },
   { name: 'part.shipped', means: 'The parcel has left', forSuppliers: true },
+  { name: 'part.tracking_corrected', means: 'A carrier or a tracking number is changed', forSuppliers: true },
   { name: 'part.completed', means: 'The money is taken or written off', forSuppliers: false },
   { name: 'part.return_requested', means: 'The customer asks to return goods', forSuppliers: false },
   { name: 'part.refunded', means: 'A refund is paid', forSuppliers: false },

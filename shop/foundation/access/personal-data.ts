@@ -3,7 +3,7 @@ import type { PersonalDataSource } from '../personal-data/source.ts';
 
 /** Finds the order that an answer is about, be it an order, a part or a return. */
 const ORDER_NUMBER = '"(?:number|orderNumber|reference)": ?"([0-9]+)["-]';
-const TEXTS = ['email', 'url', 'trackingNumber', 'cancelReason', 'reason', 'answer', 'sendTo'];
+const TEXTS = ['email', 'url', 'trackingNumber', 'trackingUrl', 'cancelReason', 'reason', 'answer', 'sendTo'];
 const ADDRESSES = ['shippingAddress', 'billingAddress'];
 
 /** Copies of what the other sources hold. They keep their keys, so that a repeated request still has no second effect. */
@@ -21,5 +21,7 @@ export const apiAnswersData: PersonalDataSource = {
 
 function withoutPerson(name: string, value: unknown): unknown {
   if (ADDRESSES.includes(name)) return { ...ERASED_ADDRESS, country: Reflect.get(Object(value), 'country') };
+  // They quote tracking numbers.
+  if (name === 'warnings') return [];
   return TEXTS.includes(name) && typeof value === 'string' ? ERASED : value;
 }

@@ -11,7 +11,7 @@ import { gatewayReferenceOf } from '../payments/payments.ts';
 import type { CustomStep, StepAnswer, StepQuestion } from './contract.ts';
 
 export async function questionFor(sql: Sql, part: LockedPart, step: CustomStep): Promise<StepQuestion> {
-  const { id, reference, supplierId, supplierName, total, carrier, trackingNumber } = part;
+  const { id, reference, supplierId, supplierName, total, carrier, trackingNumber, parcels } = part;
   const order = only(
     await sql<StepQuestion['order'][]>`
       select number, email, total, currency, shipping_address, billing_address,
@@ -33,7 +33,7 @@ export async function questionFor(sql: Sql, part: LockedPart, step: CustomStep):
   return {
     key: gatewayReferenceOf(part.shop, part, `step-${step.name}`),
     point: step.at,
-    part: { id, reference, supplierId, supplierName, total, lines, carrier, trackingNumber },
+    part: { id, reference, supplierId, supplierName, total, lines, carrier, trackingNumber, parcels },
     order,
   };
 }

@@ -19,6 +19,8 @@ export interface StepQuestion {
     lines: { variantId: number; sku: string | null; name: string; quantity: number; unitPrice: number }[];
     carrier: string | null;
     trackingNumber: string | null;
+    /** Every parcel. The two fields above are those of the first. */
+    parcels: { carrier: string; trackingNumber: string; trackingUrl: string | null }[];
   };
   order: {
     number: string;

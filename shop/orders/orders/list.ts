@@ -7,6 +7,7 @@ import { canonicalEmail } from '../../foundation/email.ts';
 import { day, id, optionalText } from '../../foundation/fields.ts';
 import type { Shop } from '../../foundation/settings/settings.ts';
 import { STAGES, type Stage } from '../parts/progress.ts';
+import { ordersWithTrackingNumber } from '../parts/tracking.ts';
 import { isRefundedColumn, type OrderStatus, statusOf } from './status.ts';
 
 export const orderFilter = z
@@ -49,7 +50,7 @@ export async function listOrders(
   ];
   const conditions = [
     sql`true`,
-    ...(q ? await matching(sql, q) : []),
+    ...(q ? await matchingOrTracked(sql, q) : []),
     ofPart.some(Boolean) && sql`exists (select 1 from parts p where p.order_id = o.id and ${sql`and`.join(ofPart)})`,
     from && sql`o.placed_at >= ${from}::date::timestamp at time zone ${timeZone}`,
     to && sql`o.placed_at < (${to}::date + 1)::timestamp at time zone ${timeZone}`,
@@ -69,6 +70,12 @@ export async function listOrders(
     rows.map(({ isRefunded, ...row }) => ({ ...row, status: statusOf(row.parts, isRefunded) })),
     page,
   );
+}
+
+/** A parcel's whole tracking number finds its order, beside whatever else the search finds. */
+async function matchingOrTracked(sql: Sql, q: string): Promise<Fragment[]> {
+  const [conditions, tracked] = await Promise.all([matching(sql, q), ordersWithTrackingNumber(sql, q)]);
+  return tracked.length > 0 ? [sql`(o.id = any(${tracked}) or (${sql`and`.join(conditions)}))`] : conditions;
 }
 
 /** `1042`, `#1042` and the part `1042-2` find that order, and a whole address finds its own. Otherwise every word must be in the e-mail or a name. */

@@ -8,7 +8,7 @@ export const ordersData: PersonalDataSource = {
       select number, placed_at, shipping_address, billing_address, currency, prices_include_tax, coupon_code, total,
         (select json_agg(part) from (
           select position, stage, shipping_method, subtotal, discount, shipping, tax, total, carrier, tracking_number,
-            shipped_at, cancel_reason,
+            more_parcels, shipped_at, cancel_reason,
             (select coalesce(json_agg(l), '[]') from (
               select name, sku, quantity, unit_price, discount, tax from lines where part_id = p.id order by id) l) as lines
           from parts p where order_id = o.id order by position) part) as parts
@@ -31,6 +31,7 @@ export const ordersData: PersonalDataSource = {
     await tx`
       update parts set
         tracking_number = case when tracking_number is not null then ${ERASED} end,
+        more_parcels = (select jsonb_agg(erased(parcel)) from jsonb_array_elements(more_parcels) parcel),
         cancel_reason = case when cancel_reason is not null then ${ERASED} end
       where id = any(${partIds})`;
     await tx`update events set detail = erased(detail) where part_id = any(${partIds}) and detail <> erased(detail)`;

@@ -1,8 +1,10 @@
 import { sum } from '../../foundation/money/share.ts';
+import { ERASED } from '../../foundation/personal-data/erased.ts';
 import type { Part } from './part.ts';
 import { canMove, canShip, needsPayment, UNCONFIRMED } from './stages.ts';
 
-type Decision = 'confirm' | 'ship' | 'split' | 'promiseLater' | 'cancel' | 'acceptCancellation' | 'mendPayment';
+type Decision =
+  'confirm' | 'ship' | 'split' | 'promiseLater' | 'cancel' | 'acceptCancellation' | 'mendPayment' | 'correctTracking';
 
 /** Which decisions a page should offer. Each is checked again, under the lock, when it is made. */
 export function allowedActions(part: Part): Record<Decision, boolean> {
@@ -16,5 +18,6 @@ export function allowedActions(part: Part): Record<Decision, boolean> {
     cancel,
     acceptCancellation,
     mendPayment: needsPayment(part),
+    correctTracking: part.parcels.length > 0 && part.email !== ERASED,
   };
 }

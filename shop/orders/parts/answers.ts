@@ -3,12 +3,12 @@ import type { z } from 'zod';
 import { shipStock } from '../../catalog/offers/stock.ts';
 import type { Actor } from '../../foundation/access/actor.ts';
 import type { Transaction } from '../../foundation/database/connection.ts';
-import { text } from '../../foundation/fields.ts';
 import { conflict } from '../../foundation/refusal.ts';
 import { bookShipment } from './bookings.ts';
 import type { withReason } from './cancellation.ts';
 import { lockPart } from './lock.ts';
 import { changePart, movePart, requireMove } from './move.ts';
+import { areSameParcels, givenParcels, parcelColumns, parcelSummary, parcelsFrom } from './parcels.ts';
 import { coversAll, type PartialAnswer, partialAnswer, splitOffRest } from './remainder.ts';
 import { rerouteOrCancel } from './reroute.ts';
 import { claimShipping } from './shipping-charge.ts';
@@ -16,10 +16,7 @@ import { hasShipped, UNCONFIRMED } from './stages.ts';
 
 export const confirmation = partialAnswer;
 
-export const shipment = partialAnswer.extend({
-  carrier: text('the carrier', 100),
-  trackingNumber: text('the tracking number', 100),
-});
+export const shipment = partialAnswer.extend(givenParcels.shape);
 
 export async function confirmPart(
   tx: Transaction,
@@ -53,18 +50,18 @@ export async function shipPart(
   id: number,
   answer: z.infer<typeof shipment>,
 ): Promise<void> {
-  const { carrier, trackingNumber } = answer;
+  const parcels = parcelsFrom(answer);
   const part = await lockPart(tx, actor, id);
   if (hasShipped(part.stage)) {
-    if (part.carrier === carrier && part.trackingNumber === trackingNumber && coversAll(part, answer)) return;
+    if (areSameParcels(parcels, part.parcels) && coversAll(part, answer)) return;
     throw conflict(`Part ${part.reference} has already been shipped, with tracking number ${part.trackingNumber}.`);
   }
   requireMove(part, 'shipped');
   await splitOffRest(tx, part, answer, 'confirm');
   await claimShipping(tx, part);
   await Promise.all([
-    movePart(tx, part, 'shipped', { kind: 'shipped', carrier, trackingNumber }, 'partShipped'),
-    changePart(tx, part, { carrier, trackingNumber, shippedAt: new Date() }),
+    movePart(tx, part, 'shipped', { kind: 'shipped', ...parcelSummary(parcels) }, 'partShipped'),
+    changePart(tx, part, { ...parcelColumns(parcels), shippedAt: new Date() }),
     shipStock(tx, part.lines),
   ]);
   await bookShipment(tx, part);

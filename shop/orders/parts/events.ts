@@ -34,7 +34,7 @@ export type PartEvent =
   | { kind: 'step_failed'; step: string; message: string }
   | { kind: 'paused'; step: string; reason: string }
   | { kind: 'cleared_to_ship' }
-  | { kind: 'shipped'; carrier: string; trackingNumber: string }
+  | { kind: 'shipped' | 'tracking_corrected'; carrier: string; trackingNumber: string; parcels?: number }
   | { kind: 'captured'; amount: number; inDashboard?: boolean }
   | { kind: 'captured_twice'; amount: number; gatewayId: string | null }
   | { kind: 'released'; amount: number }

@@ -16,6 +16,8 @@ const SHOWN = [
   'leadDays',
   'carrier',
   'trackingNumber',
+  'trackingUrl',
+  'parcels',
   'shippedAt',
   'expectedOn',
   'clearedAt',

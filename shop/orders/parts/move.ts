@@ -5,6 +5,7 @@ import { conflict } from '../../foundation/refusal.ts';
 import { waitOnEntering } from './deadlines.ts';
 import { type PartEvent, recordEvent } from './events.ts';
 import type { LockedPart } from './lock.ts';
+import { type Tracking, trackingOf } from './parcels.ts';
 import type { Part } from './part.ts';
 import type { Signal, Stage } from './progress.ts';
 import { partName } from './reference.ts';
@@ -45,11 +46,15 @@ export function requireMove(part: Part & { actor?: Actor }, to: Stage): void {
     throw conflict(`${partName(part, part.actor)} ${STAGE_EXPLANATIONS[part.stage]}.`);
 }
 
-type Changeable = Omit<Part, 'id' | 'reference' | 'lines' | 'taxes' | `${'order' | 'supplier'}${string}`>;
+type Changeable = Omit<
+  Part,
+  'id' | 'reference' | 'lines' | 'taxes' | keyof Tracking | `${'order' | 'supplier'}${string}`
+>;
 
 /** Writes some of a part's columns, and updates the object too. */
 export async function changePart(tx: Transaction, part: LockedPart, columns: Partial<Changeable>): Promise<void> {
   Object.assign(part, columns);
   if ('tax' in columns) part.taxes = namedTaxesOf([part], part.pricesIncludeTax);
+  if ('trackingNumber' in columns) Object.assign(part, trackingOf(part));
   await tx`update parts set ${tx(columns)} where id = ${part.id}`;
 }

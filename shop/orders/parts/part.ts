@@ -14,6 +14,7 @@ import type { Address } from '../../foundation/addresses/address.ts';
 import type { Fragment, Sql } from '../../foundation/database/connection.ts';
 import { type Page, type PageRequest, toPage } from '../../foundation/database/paging.ts';
 import { found } from '../../foundation/refusal.ts';
+import { type ParcelColumns, type Tracking, trackingOf } from './parcels.ts';
 import type { Stage } from './progress.ts';
 import { partName, partReference } from './reference.ts';
 
@@ -24,7 +25,7 @@ export interface Line extends NewLine {
 export type CancelCause = 'refused' | 'unanswered' | 'unpaid' | 'customer' | 'staff' | 'step';
 
 /** A part, whole, with what it needs of its order and its supplier. A supplier gets only `forSupplier(part)`. */
-export interface Part extends Amounts, ShippingCharge {
+export interface Part extends Amounts, ShippingCharge, ParcelColumns, Tracking {
   id: number;
   /** Such as `1042-2`. */
   reference: string;
@@ -53,8 +54,6 @@ export interface Part extends Amounts, ShippingCharge {
   cancelCause: CancelCause | null;
   /** What the customer is told. */
   cancelReason: string | null;
-  carrier: string | null;
-  trackingNumber: string | null;
   shippedAt: Date | null;
   finishedAt: Date | null;
 
@@ -114,7 +113,7 @@ export async function selectParts(sql: Sql, actor: Actor, rest: Fragment): Promi
 }
 
 /** Older rows have no breakdown of their tax, since they bore one rate with no name. */
-type StoredPart = Omit<Part, 'lines' | 'shippingShares' | 'taxes'> & {
+type StoredPart = Omit<Part, 'lines' | 'shippingShares' | 'taxes' | keyof Tracking> & {
   lines: (Omit<Line, 'taxes'> & { taxes: Line['taxes'] | null })[];
   shippingShares: Part['shippingShares'] | null;
 };
@@ -123,6 +122,7 @@ function withTaxes(row: StoredPart): Part {
   const atOneRate = (tax: number, rate: string): Taxed => ({ tax, taxRate: rate, taxes: [{ ...NO_TAX, rate, tax }] });
   const part = {
     ...row,
+    ...trackingOf(row),
     lines: row.lines.map((line) => ({ ...line, taxes: line.taxes ?? atOneRate(line.tax, line.taxRate).taxes })),
     shippingShares:
       row.shippingShares ??

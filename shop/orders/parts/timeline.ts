@@ -2,6 +2,7 @@ import type { Sql } from '../../foundation/database/connection.ts';
 import type { Format } from '../../foundation/language/format.ts';
 import { afterSalesText } from './after-sales-events.ts';
 import { eventsOf, type PartEvent } from './events.ts';
+import type { parcelSummary } from './parcels.ts';
 
 export type Reader = 'staff' | 'customer' | 'supplier';
 
@@ -138,7 +139,9 @@ function textFor(event: PartEvent, format: Format): TextByReader {
     case 'cleared_to_ship':
       return { ...staffAndSupplier('Cleared to ship'), customer: 'Being packed' };
     case 'shipped':
-      return everyone(`Shipped by ${event.carrier}, tracking number ${event.trackingNumber}`);
+      return everyone(`Shipped by ${parcelsText(event)}`);
+    case 'tracking_corrected':
+      return everyone(`Tracking corrected to ${parcelsText(event)}`);
     case 'captured':
       return {
         ...staffAndCustomer(`${money(event.amount)} charged to the card`),
@@ -161,6 +164,11 @@ function textFor(event: PartEvent, format: Format): TextByReader {
     default:
       return afterSalesText(event, format);
   }
+}
+
+function parcelsText({ carrier, trackingNumber, parcels }: ReturnType<typeof parcelSummary>): string {
+  if (parcels) return `${carrier} in ${parcels} parcels, tracking numbers ${trackingNumber}`;
+  return `${carrier}, tracking number ${trackingNumber}`;
 }
 
 function everyone(text: string): TextByReader {

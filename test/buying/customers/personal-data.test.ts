@@ -35,7 +35,7 @@ test('a customer downloads and erases their data, which is then only in the invo
   };
   const home = { ...billed, phone: '01632 960 417' };
   const [buyer, neighbour] = [await member(shop, undefined, home.name), await sale()];
-  const details = [buyer.email, 'Quillon', 'Xanadu', 'Yarrowby', 'ZE9 9QQ', 'Vexley', 'TRACK-QZ'];
+  const details = [buyer.email, 'Quillon', 'Xanadu', 'Yarrowby', 'ZE9 9QQ', 'Vexley', 'TRACK-QZ', 'QZ77'];
   const orderPage = await buyer.buyAndKeepCard([mug], home);
   const number = orderNumberIn(orderPage);
   const [part] = await shop.partsOf({ number });
@@ -44,6 +44,8 @@ test('a customer downloads and erases their data, which is then only in the invo
 
   await shop.clear(part);
   await keyed(`/parts/${part.id}/shipment`, { carrier: 'Post', trackingNumber: 'TRACK-QZ' });
+  const parcels = [{ trackingNumber: 'QZ771' }, { trackingNumber: 'QZ772' }];
+  await shop.api.send('PATCH', `/parts/${part.id}`, { carrier: 'UPS', parcels }, { 'idempotency-key': 'tracking' });
   await shop.finished(part);
   const lines = [{ id: part.lines[0].id, quantity: 1 }];
   const goods = await keyed('/returns', { partId: part.id, lines, reason: 'Ring Quillon about it' });
@@ -74,6 +76,7 @@ test('a customer downloads and erases their data, which is then only in the invo
     returns: [{ reason: 'Ring Quillon about it' }],
     mail: expect.arrayContaining([expect.objectContaining({ subject: `Your order ${number}` })]),
   });
+  expect(download).toContain('"trackingNumber": "QZ772"');
   expect(download).not.toMatch(/scrypt|cost|supplier-|\/account\/links/i);
   expect(await tablesHolding(shop, details)).toEqual(
     expect.arrayContaining(['api_answers', 'baskets', 'card_sessions', 'cards', 'events', 'mail', 'parts', 'returns']),
@@ -87,6 +90,7 @@ test('a customer downloads and erases their data, which is then only in the invo
   expect([(await signIn(buyer, buyer)).status, (await buyer.visit(orderPage.path)).status]).toEqual([401, 404]);
   expect((await buyer.visit(neighbour.path)).text).toContain(neighbour.email);
   expect((await keyed('/orders', request)).number).toBe(second.number);
+  expect((await shop.api.send('PATCH', `/parts/${part.id}`, { parcels })).status).toBe(409);
 
   await refundReaches(await shop.api.post(`/parts/${part.id}/refunds`, { lines }), 'succeeded');
   expect((await clerk.get(`/office/orders/${number}`)).status).toBe(200);

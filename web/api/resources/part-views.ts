@@ -34,6 +34,14 @@ const supplierLine = z.object({
   unitCost: z.int(),
 });
 
+const parcel = z
+  .object({
+    carrier: z.string(),
+    trackingNumber: z.string(),
+    trackingUrl: z.string().nullable().describe("The carrier's page for it, where Waybill knows the carrier"),
+  })
+  .meta({ id: 'Parcel' });
+
 const supplierPart = z
   .object({
     id: z.int(),
@@ -47,6 +55,12 @@ const supplierPart = z
     leadDays: z.int(),
     carrier: z.string().nullable(),
     trackingNumber: z.string().nullable(),
+    trackingUrl: z.string().nullable().describe("Like `carrier` and `trackingNumber`, it is the first parcel's"),
+    parcels: z.array(parcel).describe('Empty until it has shipped'),
+    warnings: z
+      .array(z.string())
+      .optional()
+      .describe("In the answer to a shipment or a correction, if a number is also on another customer's parcel"),
     shippedAt: z.date().nullable(),
     deadlineAt: z.date().nullable().describe('When the present wait ends. A supplier sees only its own deadlines'),
     expectedOn: z.iso.date().nullable().describe('The day last promised for a back order'),

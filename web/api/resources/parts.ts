@@ -6,8 +6,10 @@ import { confirmation, confirmPart, refusePart, shipment, shipPart } from '../..
 import { agreeToWait, backOrder, backOrderPart } from '../../../shop/orders/parts/back-order.ts';
 import { acceptCancellation, askToCancel, cancelPart, withReason } from '../../../shop/orders/parts/cancellation.ts';
 import { extendDeadline, extension } from '../../../shop/orders/parts/extension.ts';
+import { givenParcels } from '../../../shop/orders/parts/parcels.ts';
 import { listParts, readPart } from '../../../shop/orders/parts/part.ts';
 import { STAGES } from '../../../shop/orders/parts/progress.ts';
+import { correctTracking, trackingWarnings } from '../../../shop/orders/parts/tracking.ts';
 import { recordCapturedOutside, retryPayment, writeOffPayment } from '../../../shop/orders/payments/recovery.ts';
 import type { Services } from '../../services.ts';
 import { byId, pageOf, paging } from '../addressing.ts';
@@ -61,7 +63,15 @@ export function parts(routes: Routes, { db }: Services): void {
   routes.post(
     '/parts/:id/shipment',
     { ...ON_ONE_PART, operationId: 'shipPart', summary: 'Ship a part, so that it is paid for', body: shipment },
-    deciding(shipPart),
+    (tx, { caller, params, body }) =>
+      shipPart(tx, caller, params.id, body).then(() => withWarnings(tx, caller, params.id)),
+  );
+
+  routes.patch(
+    '/parts/:id',
+    { ...ON_ONE_PART, operationId: 'correctTracking', summary: "Correct a shipped part's parcels", body: givenParcels },
+    (tx, { caller, params, body }) =>
+      correctTracking(tx, caller, params.id, body).then(() => withWarnings(tx, caller, params.id)),
   );
 
   routes.post(
@@ -129,6 +139,12 @@ export function ownersDecisions(routes: Routes): void {
     { ...ON_ONE_PART, operationId: 'resumePart', summary: 'Let a part go on that a custom step has paused' },
     deciding(resumePart),
   );
+}
+
+async function withWarnings(tx: Transaction, caller: Actor, id: number): Promise<z.infer<typeof anyPart>> {
+  const part = await readPart(tx, caller, id);
+  const warnings = await trackingWarnings(tx, caller, part);
+  return { ...seenBy(caller, part), ...(warnings.length > 0 && { warnings }) };
 }
 
 /** A handler that records a decision and answers with the part as it then stands. */

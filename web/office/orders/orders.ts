@@ -1,6 +1,7 @@
 import type { FastifyInstance } from 'fastify';
 import { afterSalesOf } from '../../../shop/after-sales/overview/overview.ts';
 import { supplierChoices } from '../../../shop/catalog/suppliers/suppliers.ts';
+import { actorOf } from '../../../shop/foundation/access/users.ts';
 import { unknownRegionNote } from '../../../shop/foundation/addresses/address.ts';
 import { formatFor } from '../../../shop/foundation/language/format.ts';
 import { parse } from '../../../shop/foundation/refusal.ts';
@@ -13,6 +14,8 @@ import { costOf } from '../../../shop/orders/parts/for-supplier.ts';
 import { orderPath } from '../../../shop/orders/parts/links.ts';
 import { STAGE_NAMES } from '../../../shop/orders/parts/stages.ts';
 import { timelineOf } from '../../../shop/orders/parts/timeline.ts';
+import { trackingWarnings } from '../../../shop/orders/parts/tracking.ts';
+import { userOf } from '../../access/session.ts';
 import { sendCsv } from '../../documents/downloads.ts';
 import { type Form, formOf, numberIn, param, submit, typed } from '../../forms/forms.ts';
 import { filledIn, listOf } from '../../lists/lists.ts';
@@ -43,8 +46,10 @@ export async function orders(section: FastifyInstance, { db, workflowUrl }: Serv
     const order = await readOrderByNumber(db, param(request, 'number'));
     const ids = order.parts.map((part) => part.id);
     const trail = await timelineOf(db, ids, 'staff', formatFor(request.shop));
-    const parts = order.parts.map((part) => ({
+    const warnings = await Promise.all(order.parts.map((part) => trackingWarnings(db, actorOf(userOf(request)), part)));
+    const parts = order.parts.map((part, i) => ({
       ...part,
+      trackingWarnings: warnings[i],
       cost: costOf(part),
       workflowUrl: workflowUrl(part.id),
       timeline: trail.filter((moment) => moment.partId === part.id),

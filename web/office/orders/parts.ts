@@ -5,12 +5,14 @@ import { parse } from '../../../shop/foundation/refusal.ts';
 import { resumePart } from '../../../shop/orders/custom-steps/answers.ts';
 import { agreeToWait } from '../../../shop/orders/parts/back-order.ts';
 import { askToCancel, cancelPart, withReason } from '../../../shop/orders/parts/cancellation.ts';
+import { carrierChoices } from '../../../shop/orders/parts/carriers.ts';
 import { extendDeadline, extension } from '../../../shop/orders/parts/extension.ts';
 import { type Part, readPart } from '../../../shop/orders/parts/part.ts';
 import { wakePart } from '../../../shop/orders/parts/stalled.ts';
 import { recordCapturedOutside, retryPayment, writeOffPayment } from '../../../shop/orders/payments/recovery.ts';
 import { requireOwner, userOf } from '../../access/session.ts';
 import { type Form, idParam, numberIn, submit } from '../../forms/forms.ts';
+import { trackingPage } from '../../office-and-extranet/parcel-forms.ts';
 import { type Act, SUPPLIER_ANSWERS } from '../../office-and-extranet/supplier-answers.ts';
 import { redirect } from '../../rendering/notice.ts';
 import { page } from '../../rendering/pages.ts';
@@ -47,12 +49,20 @@ const OUTCOMES: Record<string, string> = {
   'wake-up': 'will be looked at again as soon as the worker and Temporal are running',
 };
 
-export async function parts(section: FastifyInstance, { db, decide }: Services): Promise<void> {
+export async function parts(section: FastifyInstance, services: Services): Promise<void> {
+  const { db, decide } = services;
+
   // For an operator who has a workflow's id, and wants its order.
   section.get('/:id', async (request, reply) => {
     const part = await readPart(db, actorOf(userOf(request)), idParam(request));
     return reply.redirect(`/office/orders/${part.orderNumber}#part-${part.id}`);
   });
+
+  trackingPage(section, services, async (request) => ({
+    actor: actorOf(userOf(request)),
+    id: idParam(request),
+    backTo: ({ orderNumber }) => `/office/orders/${orderNumber}`,
+  }));
 
   for (const [decision, act] of Object.entries<Act>(DECISIONS)) {
     const guard = { onRequest: ['write-off', 'outside-payment'].includes(decision) ? [requireOwner] : [] };
@@ -74,7 +84,8 @@ export async function parts(section: FastifyInstance, { db, decide }: Services):
 
   async function show(reply: FastifyReply, decision: string, form?: Form): Promise<FastifyReply> {
     const part = await readPart(db, actorOf(userOf(reply.request)), idParam(reply.request));
-    return page(reply, 'office/decision', { part, decision, form, back: backFrom(reply.request, part) });
+    const carriers = decision.endsWith('shipment') ? await carrierChoices(db, part.supplierId) : null;
+    return page(reply, 'office/decision', { part, decision, form, carriers, back: backFrom(reply.request, part) });
   }
 }
 
