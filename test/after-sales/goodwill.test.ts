@@ -1,18 +1,23 @@
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test } from 'vitest';
 import { REFUND_RULES } from '../../shop/after-sales/refunds/checks.ts';
+import { REPLACEMENT_RULES } from '../../shop/after-sales/replacements/checks.ts';
+import { STOCK_RULES } from '../../shop/catalog/offers/checks.ts';
 import { WAYBILL } from '../../shop/foundation/access/actor.ts';
 import { BOOKING_RULES } from '../../shop/operations/checks/bookings.ts';
 import { erasePerson, personalData } from '../../shop/operations/personal-data/personal-data.ts';
 import { INVOICE_RULES } from '../../shop/orders/invoices/checks.ts';
+import { ORDER_RULES } from '../../shop/orders/orders/checks.ts';
 import { storeFollowUp } from '../../shop/orders/parts/follow-up.ts';
 import { lockPart } from '../../shop/orders/parts/lock.ts';
-import { signedInStaff } from '../foundation/access/fixtures.ts';
+import { PAYMENT_RULES } from '../../shop/orders/payments/checks.ts';
+import { PASSWORD, signedInStaff } from '../foundation/access/fixtures.ts';
+import { expectAccessible, launchBrowser, newPage } from '../support/browser.ts';
 import { ADDRESS, CARDS } from '../support/fixtures.ts';
 import { openShop } from '../support/shop.ts';
 import { afterSales } from './fixtures.ts';
 
 const shop = await openShop();
-const { sale, books, refundReaches, refundedAtGateway, isMailed, subjectsTo } = await afterSales(shop);
+const { sale, books, refundReaches, refundedAtGateway, isMailed, subjectsTo, concernsOf } = await afterSales(shop);
 const clerk = await signedInStaff(shop, 'clerk');
 const owner = await signedInStaff(shop);
 
@@ -136,6 +141,174 @@ describe('an order that is refunded in full', () => {
     expect(await statusOf(order)).toBe('completed');
     await shop.api.post(`/refunds/${refund.id}/bank-payment`);
     expect(await statusOf(order)).toBe('refunded');
+  });
+});
+
+describe('a replacement', () => {
+  const RULES = [REPLACEMENT_RULES, ORDER_RULES, STOCK_RULES, PAYMENT_RULES, INVOICE_RULES, BOOKING_RULES].flat();
+  const bodyFor = (part, quantity, { variantId, ...rest } = {}) => ({
+    ...{ lines: [{ id: part.lines[0].id, quantity, variantId }], reason: 'Lost in the post' },
+    ...rest,
+  });
+  const replace = (part, ...choice) => shop.api.post(`/parts/${part.id}/replacements`, bodyFor(part, ...choice));
+  const refusal = (part, ...choice) => refusalOf(`/parts/${part.id}/replacements`, bodyFor(part, ...choice));
+  const send = (part) => shipped({ parts: [part] });
+
+  test("runs as any part, at the shop's cost and none to the customer", async () => {
+    const mug = await shop.product({ name: 'Mug', price: 1000, cost: 400, stock: 10 });
+    const order = await shipped(await shop.order([[mug, 2]], { shipping: { perPart: 300 } }));
+    await shop.api.patch(`/offers/${mug.variants[0].offers[0].id}`, { cost: 450 });
+
+    const part = await replace(order.part, 2);
+    expect(part).toMatchObject({ replacesId: order.part.id, supplierId: mug.supplier.id, total: 0, cost: 900 });
+    expect([await shop.stockOf(mug), await statusOf(order)]).toEqual([[6], 'partly_shipped']);
+    await isMailed(mug.supplier.email, `Can you supply order ${part.reference}?`);
+    await send(part);
+
+    expect(await books(part)).toEqual({ cost_of_goods: 900, supplier: -900 });
+    expect([await shop.paymentsFor(part), await shop.stockOf(mug), await statusOf(order)]).toEqual([
+      [],
+      [6],
+      'completed',
+    ]);
+    expect(await shop.api.all(`/invoices?q=${order.number}`)).toHaveLength(1);
+    expect((await subjectsTo(order.email)).sort()).toEqual([
+      `A replacement for your order ${order.number}`,
+      followUpOf(part),
+      `Your order ${order.number}`,
+      `Your order ${order.part.reference} has shipped`,
+      `Your order ${part.reference} has shipped`,
+    ]);
+    expect((await owner.get('/office/ledger/margins')).text).toMatch(
+      new RegExp(`${order.number} [^£]*£23.00[^£]*£17.00`),
+    );
+    expect(await problemsUnder(RULES)).toEqual([]);
+
+    expect(await refusalOf(`/parts/${part.id}/refunds`, { amount: 1, reason: 'No' })).toMatch(
+      /^409 .*is a replacement/,
+    );
+    await giveBack(order.part, order.total);
+    expect(await statusOf(order)).toBe('refunded');
+    expect(await subjectsTo(order.email)).not.toContain(followUpOf(part));
+  });
+
+  test("at the supplier's cost is owed nothing, even in pieces, and can itself be replaced", async () => {
+    const order = await sale();
+    const part = await replace(order.part, 3, { supplierPays: true });
+    await shop.clear(part);
+    await isMailed(order.supplier.email, `Please ship order ${part.reference}`);
+    await shop.ship(part, { lines: [{ id: part.lines[0].id, quantity: 1 }] });
+    const rest = (await shop.partsOf(order)).at(-1);
+    await send(rest);
+
+    expect(rest).toMatchObject({ replacesId: order.part.id, originId: part.id, total: 0, cost: 0 });
+    expect([await books(part), await books(rest)]).toEqual([{}, {}]);
+    const mail = (await shop.mailTo(order.supplier.email)).find(({ subject }) =>
+      subject.endsWith(`ship order ${part.reference}`),
+    );
+    expect(mail.text.replace(/\s+/g, ' ')).toContain('is at your own cost');
+    expect(await refusal(order.part, 1)).toMatch(/^409 No more of Mug can be replaced/);
+    expect(await replace(rest, 2)).toMatchObject({ replacesId: order.part.id, cost: 400 });
+  });
+
+  test('that its supplier refuses is re-routed, and then waits for staff if nobody can supply it', async () => {
+    const [first, second] = [await shop.supplier(), await shop.supplier()];
+    const offers = [first, second].map(({ id }, i) => ({ supplierId: id, cost: 400 + i, stock: 5 }));
+    const product = await shop.product({ offers });
+    const order = await shipped(await shop.order([product]));
+    const refuseAll = async (part) => {
+      await shop.refuse(part);
+      const rerouted = (await shop.partsOf(order)).at(-1);
+      expect(rerouted).toMatchObject({ supplierId: second.id, replacesId: order.part.id, total: 0, cost: 401 });
+      expect(await concernsOf(part)).toEqual([]);
+      await shop.refuse(rerouted);
+      expect(await concernsOf(rerouted)).toMatchObject([
+        { reason: expect.stringContaining('still without its goods') },
+      ]);
+      return rerouted;
+    };
+
+    const unsent = await refuseAll(await replace(order.part, 1, { supplierPays: true }));
+    const again = await refuseAll(await replace(order.part, 1));
+    expect(await concernsOf(unsent)).toEqual([]);
+    await clerk.post((await concernsOf(again))[0].actions.at(-1).href);
+
+    expect([await concernsOf(again), await shop.stockOf(product)]).toEqual([[], [4, 5]]);
+    expect(await problemsUnder(RULES)).toEqual([]);
+  });
+
+  test('is refused with its cause, and rivals cannot replace a unit twice', async () => {
+    const [mug, jug, scarce] = [
+      await shop.product({ name: 'Mug' }),
+      await shop.product(),
+      await shop.product({ stock: 1 }),
+    ];
+    const order = await shop.order([[mug, 3]]);
+    const { part } = order;
+    expect(await refusal(part, 1)).toMatch(/^409 .*has not been shipped/);
+    await shipped(order);
+    await shop.api.post(`/parts/${part.id}/refunds`, { lines: [{ id: part.lines[0].id, quantity: 1 }] });
+
+    expect(await refusal(part, 3)).toMatch(/^409 Only 2 of Mug/);
+    expect(await refusal(part, 1, { variantId: 999_999 })).toMatch(/^422 There is no variant/);
+    expect(await refusal(part, 2, { variantId: scarce.variantId })).toMatch(/^409 No supplier can send 2/);
+    expect(await refusal(part, 1, { variantId: jug.variantId, supplierPays: true })).toContain(
+      `${mug.supplier.name} cannot`,
+    );
+    await Promise.allSettled([1, 2].map(() => replace(part, 2, { variantId: jug.variantId })));
+
+    expect((await shop.partsOf(order)).map(({ supplierId }) => supplierId)).toEqual([mug.supplier.id, jug.supplier.id]);
+    expect(await shop.stockOf(jug)).toEqual([98]);
+  });
+
+  test('the form sends one however often it is sent', async () => {
+    const order = await sale();
+    const post = (quantity) =>
+      clerk.post(`/office/parts/${order.part.id}/replacements`, {
+        position: 1,
+        [order.field]: quantity,
+        reason: 'Lost',
+      });
+    await Promise.all([post(1), post(1)]);
+    expect((await post(2)).text).toContain('has had another replacement');
+    expect(await shop.partsOf(order)).toHaveLength(2);
+  });
+
+  test('a clerk exchanges goods and asks for the first ones back, in a browser', async () => {
+    const order = await sale();
+    const jug = await shop.product({ name: 'Milk jug', price: 5000, from: order.supplier });
+    const browser = await launchBrowser();
+    onTestFinished(() => browser.close());
+    const page = await newPage(browser, { viewport: { width: 360, height: 740 } });
+    const press = (name) => page.getByRole('button', { name }).click();
+    const follow = (name) => page.getByRole('link', { name }).click();
+    await page.goto(`${shop.url}/office/orders/${order.number}`);
+    await page.getByLabel('E-mail').fill(clerk.email);
+    await page.getByLabel('Password').fill(PASSWORD);
+    await press('Sign in');
+
+    await follow('Replace or exchange');
+    await page.getByLabel('Find a product').fill('Milk jug');
+    await press('Find');
+    await page.getByLabel('How many of Mug').fill('1');
+    await page.getByLabel('In place of Mug').selectOption(String(jug.variantId));
+    await page.getByLabel('Reason').fill('A jug was wanted');
+    await expectAccessible(page);
+    await press('Send the replacement');
+    await follow('Start a return');
+    await page.getByLabel('How many of Mug').fill('1');
+    await page.getByLabel('Reason').fill('Exchanged');
+    await expectAccessible(page);
+    await press('Start the return');
+    await page.goto(shop.url + order.path);
+
+    expect(await page.locator('main').innerText()).toMatch(
+      /Your delivery.*2 Quay Street.*Replacement \d+-2.*Milk jug.*£16.44/s,
+    );
+    expect((await shop.partsOf(order))[1]).toMatchObject({ total: 0, lines: [{ variantId: jug.variantId }] });
+    await page.goto(`${shop.url}/office/refunds/new/${order.part.id}`);
+    expect(await page.locator('main').innerText()).toContain(`replaced by ${order.number}-2`);
+    await expectAccessible(page);
   });
 });
 

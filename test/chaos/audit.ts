@@ -2,7 +2,7 @@
  * Judges a run. What should have happened is worked out from the plan, the price list and the answers that clients got,
  * never from the shop's own amounts.
  */
-import { SHIPPING, STOCK, withTax } from './catalog.ts';
+import { GOODWILL, SHIPPING, STOCK, withTax } from './catalog.ts';
 import type { Evidence } from './evidence.ts';
 import type { Story } from './stories.ts';
 
@@ -32,9 +32,15 @@ function* orders({ stories, orders, parts }: Evidence): Findings {
     if (!order) continue;
     const accepted = priceOf(story, ({ quantity }) => quantity);
     if (order.total !== accepted) yield ['wrong total', `order ${number} totals ${order.total}, not ${accepted}`];
-    const lines = parts.filter((part) => part.orderNumber === number).flatMap((part) => part.lines);
+    const linesOf = (isReplacement: boolean) =>
+      parts
+        .filter((part) => part.orderNumber === number && Boolean(part.replacesId) === isReplacement)
+        .flatMap((part) => part.lines);
     for (const { product, quantity, ships, outcome } of items) {
-      const [held, shipped] = [unitsOf(product, lines), unitsOf(product, linesShipped([story]))];
+      const [held, shipped] = [unitsOf(product, linesOf(false)), unitsOf(product, linesSold(story))];
+      const replaced = unitsOf(product, linesOf(true));
+      if (replaced !== Number(outcome.startsWith('replace')))
+        yield ['wrong outcome', `order ${number} (${outcome}) replaced ${replaced}`];
       if (held !== quantity) yield ['units not conserved', `order ${number} has ${held} of ${quantity}`];
       if (shipped !== (ships ?? shipped)) yield ['wrong outcome', `order ${number} (${outcome}) shipped ${shipped}`];
     }
@@ -48,7 +54,10 @@ function* clicks({ stories, parts, payments }: Evidence): Findings {
       const own = payments.filter((payment) => payment.partId === partId);
       const wasCancelled = story.clicks.some((click) => click.partId === partId && CANCELS.includes(click.action));
       const isKept = {
-        confirmation: own.length > 0 || wasCancelled,
+        confirmation: own.length > 0 || wasCancelled || (answer.isReplacement && part?.stage === 'completed'),
+        replacements: parts.some(
+          ({ id, replacesId, stage }) => id === answer.id && replacesId === partId && stage === 'completed',
+        ),
         shipment: part?.stage === 'completed' && part.trackingNumber === answer.trackingNumber,
         tracking: JSON.stringify(part?.parcels) === JSON.stringify(answer.parcels),
         'cancellation-request': Boolean(part?.cancelRequestedAt),
@@ -72,12 +81,11 @@ function* charges({ stories, parts, payments }: Evidence): Findings {
   for (const story of stories.filter(({ number }) => number)) {
     const own = captures.filter(({ partId }) => orderOf.get(partId) === story.number);
     const charged = total(own, ({ captured }) => captured);
-    const due = priceOf(story, ({ product }) => unitsOf(product, linesShipped([story])));
+    const due = priceOf(story, ({ product }) => unitsOf(product, linesSold(story)));
     if (charged !== due) yield ['wrong charge', `order ${story.number} was charged ${charged} for goods worth ${due}`];
     const refunded = total(own.flatMap(({ refunds }) => refunds));
-    const owed = total(
-      story.items.filter(({ outcome }) => outcome === 'refund' || outcome === 'return'),
-      ({ product }) => withTax(product.price),
+    const owed = total(story.items, ({ outcome, product: { price } }) =>
+      withTax({ refund: price, return: price, goodwill: GOODWILL }[outcome] ?? 0),
     );
     if (refunded !== owed) yield ['wrong refund', `order ${story.number} got back ${refunded}, not ${owed}`];
   }
@@ -170,9 +178,19 @@ function priceOf({ items }: Story, units: (item: Story['items'][number]) => numb
 /** As suppliers were told when they shipped. */
 function linesShipped(stories: Story[]) {
   const shipments = stories.flatMap(({ clicks }) => clicks.filter(({ action }) => action === 'shipment'));
-  return shipments.flatMap(({ answer: { supplierId, lines } }) =>
-    lines.map(({ variantId, quantity, unitCost }) => ({ supplierId, variantId, quantity, cost: quantity * unitCost })),
+  return shipments.flatMap(({ answer: { supplierId, isReplacement, lines } }) =>
+    lines.map(({ variantId, quantity, unitCost }) => ({
+      supplierId,
+      isReplacement,
+      variantId,
+      quantity,
+      cost: quantity * unitCost,
+    })),
   );
+}
+
+function linesSold(story: Story) {
+  return linesShipped([story]).filter(({ isReplacement }) => !isReplacement);
 }
 
 function unitsOf({ variantId }, lines): number {

@@ -5,6 +5,8 @@ import type { Cluster } from './cluster.ts';
 
 export const STOCK = 10_000_000;
 export const SHIPPING = 350;
+/** Before tax. */
+export const GOODWILL = 250;
 
 /** Every price is a multiple of five, so the tax needs no rounding and the audit can do its own sums. */
 export const withTax = (amount: number) => (amount * 120) / 100;

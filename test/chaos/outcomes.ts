@@ -1,6 +1,6 @@
 /** What becomes of one supplier's goods. Each gets the part as it was placed, and does what its people would do. */
 import { CARDS, PARCEL } from '../support/fixtures.ts';
-import { disputeThatIs, oneUnit, payFailedRefund, returnOneUnit } from './after-sales.ts';
+import { disputeThatIs, giveGoodwill, oneUnit, payFailedRefund, returnOneUnit } from './after-sales.ts';
 import { giveAnotherCard } from './buying.ts';
 
 const reason = 'It was not to be';
@@ -23,6 +23,9 @@ export const OUTCOMES = {
   holdLapses: { weight: 4, ships: 3, act: holdLapses },
   refund: { weight: 7, ships: 3, act: afterSale(({ client }, part) => client.click(part, 'refunds', oneUnit(part))) },
   return: { weight: 6, ships: 3, act: afterSale(returnOneUnit) },
+  goodwill: { weight: 4, ships: 3, act: afterSale(giveGoodwill) },
+  replace: { weight: 3, ships: 3, act: afterSale(replaceOneUnit({ supplierPays: false })) },
+  replaceFree: { weight: 2, ships: 3, act: afterSale(replaceOneUnit({ supplierPays: true })) },
   refundFails: { weight: 3, ships: 3, card: CARDS.refundFails, act: afterSale(payFailedRefund) },
   disputeWon: { weight: 2, ships: 3, card: CARDS.disputed, act: afterSale(disputeThatIs('won')) },
   disputeLost: { weight: 2, ships: 3, card: CARDS.disputed, act: afterSale(disputeThatIs('lost')) },
@@ -108,6 +111,13 @@ function afterSale(act) {
   return async (scene, part) => {
     await supply(scene, part);
     await act(scene, await reach(scene, part, 'completed'));
+  };
+}
+
+function replaceOneUnit(terms) {
+  return async (scene, part) => {
+    await scene.client.click(part, 'replacements', { ...oneUnit(part), reason, ...terms });
+    await supply(scene, await restOf(scene, part));
   };
 }
 

@@ -1,6 +1,7 @@
 import { text } from 'node:stream/consumers';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { REPLACEMENT_RULES } from '../../shop/after-sales/replacements/checks.ts';
 import { ordersFeed } from '../../shop/exchange/feeds/orders.ts';
 import { sum } from '../../shop/foundation/money/share.ts';
 import { ORDER_RULES } from '../../shop/orders/orders/checks.ts';
@@ -38,6 +39,8 @@ const MOVES = [
   'shipSome',
   'refund',
   'refund',
+  'goodwill',
+  'replace',
 ];
 
 const story = fc.record({
@@ -63,9 +66,9 @@ test.each([false, true])(
     const outcomes = await Promise.all(fc.sample(story, { seed: included ? 7 : 11, numRuns: 12 }).map(play));
 
     // The stories must reach the cases that they are for.
-    for (const what of ['splits', 'cancelled', 'captured', 'refunded'])
+    for (const what of ['splits', 'cancelled', 'captured', 'refunded', 'goodwill', 'replaced'])
       expect(sum(outcomes.map((outcome) => outcome[what]))).toBeGreaterThan(0);
-    expect(await problemsUnder(ORDER_RULES)).toEqual([]);
+    expect(await problemsUnder([...ORDER_RULES, ...REPLACEMENT_RULES])).toEqual([]);
     await expect
       .poll(async () => (await shop.api.all('/refunds')).filter(({ stage }) => stage !== 'succeeded'))
       .toEqual([]);
@@ -180,13 +183,15 @@ async function play({ goods, shipping, coupon, moves }) {
   const taxOnGoods = () => shop.db`
     select rate ->> 'name' as name, rate ->> 'rate' as rate, sum((rate ->> 'tax')::bigint) as tax
     from lines join parts p on p.id = part_id join orders o on o.id = p.order_id, jsonb_array_elements(taxes) rate
-    where o.number = ${order.number} group by 1, 2 order by 1, 2`;
+    where o.number = ${order.number} and p.replaces_id is null group by 1, 2 order by 1, 2`;
   const taxAsPlaced = await taxOnGoods();
   let refunded = 0;
   for (const [move, whichPart, howMany] of moves) {
     const parts = (await shop.partsOf(order)).filter(({ stage }) => stage !== 'cancelled');
     if (parts.length > 0) refunded += await make(move, parts[whichPart % parts.length], howMany);
-    expect(totalsOf(await shop.partsOf(order))).toEqual(totalsOf(order.parts));
+    const all = await shop.partsOf(order);
+    const { units } = totalsOf(all.filter((part) => !part.isReplacement));
+    expect({ ...totalsOf(all), units }).toEqual(totalsOf(order.parts));
   }
 
   for (const part of await shop.partsOf(order)) await make('ship', part, 0);
@@ -196,7 +201,9 @@ async function play({ goods, shipping, coupon, moves }) {
   const sent = parts.filter(({ stage }) => stage !== 'cancelled');
   for (const part of parts) {
     const live = (await shop.paymentsFor(part)).filter(({ status }) => status !== 'canceled');
-    expect(live).toMatchObject(sent.includes(part) ? [{ status: 'succeeded', captured: part.total }] : []);
+    expect(live).toMatchObject(
+      sent.includes(part) && !part.isReplacement ? [{ status: 'succeeded', captured: part.total }] : [],
+    );
   }
   const atGateway = async () =>
     sum((await Promise.all(parts.map(shop.paymentsFor))).flat().map((paid) => paid.refunded));
@@ -226,6 +233,8 @@ async function play({ goods, shipping, coupon, moves }) {
     splits: parts.length - order.parts.length,
     cancelled: parts.length - sent.length,
     captured: sent.length,
+    goodwill: refunds.filter(({ kind }) => kind === 'amount').length,
+    replaced: sent.filter((part) => part.isReplacement).length,
     refunded,
   };
 }
@@ -241,17 +250,21 @@ async function make(move, part, howMany) {
     id,
     quantity: i === 0 ? 1 + (howMany % quantity) : (howMany >> i) % (quantity + 1),
   }));
-  if (/ship|refund/.test(move) && !['shipped', 'completed', 'cancelled'].includes(part.stage)) await shop.clear(part);
-  if (move === 'refund') {
+  if (/ship|refund|goodwill|replace/.test(move) && !['shipped', 'completed', 'cancelled'].includes(part.stage))
+    await shop.clear(part);
+  const some = lines.filter((line) => line.quantity > 0);
+  const afterSale = {
+    refund: ['refunds', { lines: some, shipping: howMany % 2 === 0 }],
+    goodwill: ['refunds', { amount: 1 + (howMany % (part.total + 1)), reason: 'Late' }],
+    replace: ['replacements', { lines: some, reason: 'Lost', supplierPays: howMany % 2 === 0 }],
+  }[move];
+  if (afterSale) {
     await post('shipment', PARCEL);
     // Correcting the tracking, while the capture is under way, must move no money.
     const parcels = [PARCEL, { trackingNumber: `PP${howMany}B` }];
     await shop.api.patch(`/parts/${part.id}`, { parcels });
     await shop.reaches(part, 'completed');
-    return (
-      (await post('refunds', { lines: lines.filter((line) => line.quantity > 0), shipping: howMany % 2 === 0 }))
-        .amount ?? 0
-    );
+    return (await post(...afterSale)).amount ?? 0;
   }
   const [what, body] = {
     confirm: ['confirmation'],

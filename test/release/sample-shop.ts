@@ -61,6 +61,13 @@ export async function stockSampleShop(shop, stepsFile: string) {
   await becomes(async () => (await shop.api.get(`/refunds/${refund.id}`)).stage, 'succeeded');
   const goodwill = await shop.api.post(`/parts/${parts.completed.id}/refunds`, { amount: GOODWILL, reason: 'Late' });
   await becomes(async () => (await shop.api.get(`/refunds/${goodwill.id}`)).stage, 'succeeded');
+  const replacement = await shop.api.post(`/parts/${parts.completed.id}/replacements`, {
+    ...oneOf(parts.completed),
+    reason: 'Lost',
+  });
+  await shop.clear(replacement);
+  await shop.ship(replacement);
+  await shop.finished(replacement);
   await becomes(async () => (await shop.db`select kept from commissions`)[0]?.kept, 2 * COMMISSION);
 
   // From here on, nothing takes work off the queues.

@@ -19,6 +19,7 @@ import { ownersDecisions, parts } from './resources/parts.ts';
 import { productTypes } from './resources/product-types.ts';
 import { products } from './resources/products.ts';
 import { disputes, refunds } from './resources/refunds.ts';
+import { replacements } from './resources/replacements.ts';
 import { reports } from './resources/reports.ts';
 import { returns } from './resources/returns.ts';
 import { sandbox } from './resources/sandbox.ts';
@@ -52,6 +53,7 @@ const AREAS: { audience: AllowedCallers; resources: Resource[] }[] = [
       ownersDecisions,
       returns,
       refunds,
+      replacements,
       disputes,
       invoices,
       attention,

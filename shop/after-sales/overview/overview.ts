@@ -6,6 +6,7 @@ import type { Part } from '../../orders/parts/part.ts';
 import { DISPUTE_STAGE_NAMES, type Dispute, disputesOf } from '../disputes/dispute.ts';
 import { describeRefund, REFUND_STAGE_NAMES, type Refund, refundsOf } from '../refunds/refund.ts';
 import { refundableOf } from '../refunds/refundable.ts';
+import { replaceableLines, replacementsOf } from '../replacements/replacement.ts';
 import { RETURN_MOVES, RETURN_STAGE_NAMES } from '../return-stages.ts';
 import { returnableLines, returnableUntil } from '../returns/request.ts';
 import { type Return, returnsOf } from '../returns/return.ts';
@@ -21,6 +22,8 @@ export interface AfterSales {
   /** By staff, who have no time limit. */
   canStartReturn: boolean;
   canRefund: boolean;
+  replacements: Part[];
+  canReplace: boolean;
 }
 
 /** By part id. A part that has not shipped is left out, and costs no query. */
@@ -30,12 +33,13 @@ export async function afterSalesOf(sql: Sql, settings: Settings, parts: Part[]):
 }
 
 async function ofPart(sql: Sql, settings: Settings, part: Part): Promise<AfterSales> {
-  const [invoices, returns, refunds, disputes, left] = await Promise.all([
+  const [invoices, returns, refunds, disputes, left, replacements] = await Promise.all([
     invoicesOf(sql, part.id),
     returnsOf(sql, [part.id]),
     refundsOf(sql, [part.id]),
     disputesOf(sql, [part.id]),
     refundableOf(sql, part),
+    replacementsOf(sql, part),
   ]);
   const until = returnableUntil(part, settings);
   const hasGoods = returnableLines(part, returns, refunds).some(({ quantity }) => quantity > 0);
@@ -54,6 +58,11 @@ async function ofPart(sql: Sql, settings: Settings, part: Part): Promise<AfterSa
     })),
     canReturnUntil: hasGoods && !hasPassed(until) ? until : null,
     canStartReturn: hasGoods,
-    canRefund: !left.obstacle && (left.amount > 0 || left.shipping || left.lines.some(({ quantity }) => quantity > 0)),
+    replacements,
+    canReplace: replaceableLines(part, replacements, refunds).some(({ quantity }) => quantity > 0),
+    canRefund:
+      part.replacesId === null &&
+      !left.obstacle &&
+      (left.amount > 0 || left.shipping || left.lines.some(({ quantity }) => quantity > 0)),
   };
 }

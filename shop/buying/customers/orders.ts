@@ -24,7 +24,7 @@ export async function ordersUnder(sql: Sql, address: string, page: PageRequest):
       (select json_agg(json_build_object('stage', stage, 'deadline_at', deadline_at)) from parts where order_id = o.id) as parts,
       (select json_agg(g) from (
         select l.name, sum(l.quantity) as quantity from parts p join lines l on l.part_id = p.id
-        where p.order_id = o.id group by l.name order by min(l.id)) g) as goods
+        where p.order_id = o.id and p.replaces_id is null group by l.name order by min(l.id)) g) as goods
     from orders o where email = ${address} ${page.cursor === undefined ? sql`` : sql`and id < ${page.cursor}`}
     order by id desc limit ${page.limit + 1}`;
   return toPage(

@@ -52,6 +52,8 @@ export interface NewLine extends PricedLine {
   /** Of one unit, in grams. */
   weight: number;
   passedOver: number[];
+  /** In a replacement, the shipped line that this one is sent in place of. */
+  replacesLineId?: number | null;
 }
 
 export interface NewPart extends ShippingCharge {

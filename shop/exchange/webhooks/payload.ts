@@ -42,7 +42,15 @@ function ownersView(part: Part): object {
   const shared = forSupplier(part);
   return {
     ...shared,
-    ...pick(part, ['orderNumber', 'supplierName', 'originId', 'deadlineAt', 'escalatedAt', 'waitAcceptedAt']),
+    ...pick(part, [
+      'orderNumber',
+      'supplierName',
+      'originId',
+      'replacesId',
+      'deadlineAt',
+      'escalatedAt',
+      'waitAcceptedAt',
+    ]),
     ...pick(part, ['declineCode', 'cancelCause', 'cancelReason', 'pausedBy']),
     ...pick(part, ['subtotal', 'discount', 'shipping', 'tax', 'taxes', 'total']),
     lines: part.lines.map((line, i) => ({

@@ -21,7 +21,7 @@ export async function countCompletedParts(tx: Transaction, batch = BATCH): Promi
           bool_or(p.stage = 'completed' and p.id = ${taken}) as is_taken,
           bool_or(p.stage = 'completed' and not exists (select from uncounted_parts where part_id = p.id)) as was_counted
         from parts p join lines l on l.part_id = p.id join variants v on v.id = l.variant_id
-        where p.order_id = o.id group by v.product_id) g
+        where p.order_id = o.id and p.replaces_id is null group by v.product_id) g
       where products <= ${MAX_PRODUCTS} and (is_taken or was_counted))
     insert into bought_together (product_id, other_id, orders)
     select a.product_id, b.product_id, count(*) from goods a join goods b using (order_id)

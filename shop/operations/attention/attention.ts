@@ -1,5 +1,6 @@
 import { disputesNeedingAttention } from '../../after-sales/disputes/attention.ts';
 import { refundsNeedingAttention } from '../../after-sales/refunds/attention.ts';
+import { unsentReplacements } from '../../after-sales/replacements/attention.ts';
 import { returnsNeedingAttention } from '../../after-sales/returns/attention.ts';
 import { PICTURE_QUEUE } from '../../catalog/pictures/downloads.ts';
 import { doubtfulTaxRates } from '../../catalog/pricing/tax-attention.ts';
@@ -36,6 +37,7 @@ const SOURCES: AttentionSource[] = [
   disputesNeedingAttention,
   refundsNeedingAttention,
   returnsNeedingAttention,
+  unsentReplacements,
   failingMail,
   waitingApplications,
   postsNeedingAttention,

@@ -1,4 +1,5 @@
 import { REFUND_RULES } from '../../after-sales/refunds/checks.ts';
+import { REPLACEMENT_RULES } from '../../after-sales/replacements/checks.ts';
 import { ledgerDisagreements } from '../../books/checks.ts';
 import { STOCK_RULES } from '../../catalog/offers/checks.ts';
 import type { Rule } from '../../foundation/checks/rule.ts';
@@ -42,7 +43,7 @@ const RULES: Record<string, Rule[]> = {
   orders: ORDER_RULES,
   stock: STOCK_RULES,
   payments: PAYMENT_RULES,
-  refunds: REFUND_RULES,
+  refunds: [...REFUND_RULES, ...REPLACEMENT_RULES],
   invoices: INVOICE_RULES,
   bookings: BOOKING_RULES,
   commission: COMMISSION_RULES,

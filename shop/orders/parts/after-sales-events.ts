@@ -9,6 +9,8 @@ export type AfterSalesEvent =
   | { kind: 'refund_requested'; refundId: number; amount: number; goods: string; reason?: string }
   | { kind: 'refund_failed'; refundId: number; amount: number; reason: string }
   | { kind: `refund_${RefundChange}`; refundId: number; amount: number }
+  | { kind: 'replaced' | 'replacement_placed'; reference: string; goods: string; reason: string; supplierPays: boolean }
+  | { kind: 'replacement_dropped' }
   | { kind: 'follow_up_withdrawn'; withdrawnMailId: number }
   | { kind: 'supplier_credited'; refundId: number; amount: number }
   | { kind: 'dispute_opened' | 'inquiry_opened'; disputeId: number; amount: number; reason: string }
@@ -71,6 +73,21 @@ export function afterSalesText(
         staff: `The refund of ${money(event.amount)} was settled outside Waybill`,
         customer: `${money(event.amount)} refunded to the card`,
       };
+    case 'replaced':
+      return {
+        staff: `${event.goods} replaced by part ${event.reference}, at ${payerOf(event)} cost: ${event.reason}`,
+        customer: `${event.goods} replaced by delivery ${event.reference}: ${event.reason}`,
+      };
+    case 'replacement_placed':
+      return {
+        staff: `Ordered in place of ${event.goods} of part ${event.reference}, at ${payerOf(event)} cost: ${event.reason}`,
+        customer: `Ordered in place of ${event.goods} of delivery ${event.reference}, at no cost to you`,
+        supplier: event.supplierPays
+          ? `Ordered at your cost, in place of ${event.goods} of order ${event.reference}: ${event.reason}`
+          : 'Order placed',
+      };
+    case 'replacement_dropped':
+      return { staff: 'Nothing more is owed for this replacement' };
     case 'follow_up_withdrawn':
       return { staff: 'The mail that asks how the order was will not be sent' };
     case 'supplier_credited':
@@ -101,4 +118,8 @@ export function afterSalesText(
     case 'dispute_lost':
       return { staff: `Dispute lost: the customer keeps ${money(event.amount)}` };
   }
+}
+
+function payerOf({ supplierPays }: { supplierPays: boolean }): string {
+  return supplierPays ? "the supplier's" : "the shop's";
 }

@@ -7,6 +7,7 @@ export interface Placement {
   orderId: number;
   cardId: number | null;
   originId: number | null;
+  replacesId?: number | null;
   pricesIncludeTax: boolean;
 }
 
@@ -24,7 +25,7 @@ export async function createPart(
     position: tx`(select count(*) + 1 from parts where order_id = ${placement.orderId})`,
   };
   const { id } = only(await tx<{ id: number }[]>`insert into parts ${tx(row)} returning id`);
-  const lines = part.lines.map((line) => ({ ...line, partId: id }));
+  const lines = part.lines.map((line) => ({ replacesLineId: null, ...line, partId: id }));
   await tx`insert into lines ${tx(lines, ...LINE_COLUMNS)}`;
   return id;
 }
@@ -45,4 +46,5 @@ const LINE_COLUMNS = [
   'taxRate',
   'taxes',
   'passedOver',
+  'replacesLineId',
 ] as const;

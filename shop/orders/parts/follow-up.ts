@@ -25,12 +25,14 @@ export async function withdrawFollowUps(tx: Transaction, { orderId, actor }: Loc
   }
 }
 
-/** For the part `p`. */
+/** For the part `p`: its money has all been refunded, or each of its units has been refunded or replaced. */
 function hasNothingToAskAbout(sql: Sql): Fragment {
   return sql`(
-    ${areRefundedInFull(sql, sql`own.id = p.id`)}
+    ${areRefundedInFull(sql, sql`own.id = coalesce(p.replaces_id, p.id)`)}
     or not exists (
       select from lines l where l.part_id = p.id and l.quantity > (
         select coalesce(sum(x.quantity), 0) from refunds r join refund_lines x on x.refund_id = r.id
-        where r.part_id = p.id and x.line_id = l.id)))`;
+        where r.part_id = p.id and x.line_id = l.id) + (
+        select coalesce(sum(quantity), 0) from lines join parts on parts.id = part_id
+        where replaces_line_id = l.id and stage <> 'cancelled')))`;
 }

@@ -27,6 +27,7 @@ const SHOWN = [
 export type SupplierPart = Pick<Part, (typeof SHOWN)[number]> & {
   lines: SupplierLine[];
   cost: number;
+  isReplacement: boolean;
   deadlineAt: Date | null;
 };
 
@@ -39,6 +40,7 @@ export function forSupplier(part: Part): SupplierPart {
       pick(line, ['id', 'variantId', 'name', 'sku', 'supplierCode', 'quantity', 'unitCost']),
     ),
     cost: costOf(part),
+    isReplacement: part.replacesId !== null,
     // The other deadlines are the customer's.
     deadlineAt: part.stage === 'awaiting_stock' || part.stage === 'awaiting_shipment' ? part.deadlineAt : null,
   };

@@ -31,6 +31,8 @@ export interface Part extends Amounts, ShippingCharge, ParcelColumns, Tracking {
   reference: string;
   position: number;
   originId: number | null;
+  /** For a replacement, the part in which the customer paid for the goods. */
+  replacesId: number | null;
   stage: Stage;
   stageSince: Date;
   lines: Line[];
@@ -105,7 +107,7 @@ export async function selectParts(sql: Sql, actor: Actor, rest: Fragment): Promi
       o.number as order_number, o.uid as order_uid, o.placed_at, o.email, o.shipping_address, o.currency, o.prices_include_tax,
       (select coalesce(json_agg(l order by l.id), '[]') from (
         select id, variant_id, offer_id, name, sku, supplier_code, quantity, unit_price, unit_cost, discount, tax,
-          trim_scale(tax_rate)::text as tax_rate, taxes, weight, passed_over
+          trim_scale(tax_rate)::text as tax_rate, taxes, weight, passed_over, replaces_line_id
         from lines where part_id = p.id) l) as lines
     from parts p join orders o on o.id = p.order_id join suppliers s on s.id = p.supplier_id
     where ${visibleTo(sql, actor)} and ${rest}`;

@@ -31,7 +31,7 @@ export async function splitOff(tx: Transaction, part: LockedPart, portions: Port
   const { orderId, cardId, pricesIncludeTax, shippingMethod, shippingTariff, shippingTaxRate } = part;
   const id = await createPart(
     tx,
-    { orderId, cardId, pricesIncludeTax, originId: part.originId ?? part.id },
+    { orderId, cardId, pricesIncludeTax, originId: part.originId ?? part.id, replacesId: part.replacesId },
     {
       lines,
       supplierId: offers[0]?.supplierId ?? part.supplierId,

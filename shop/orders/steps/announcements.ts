@@ -12,8 +12,9 @@ import { settleNextPayment } from './payment.ts';
 import type { PartStep } from './step.ts';
 
 export const announceOrder: PartStep = async (tx, part): Promise<undefined> => {
-  if (part.originId !== null) return;
-  const order = await readOrder(tx, part.orderId);
+  if (part.originId !== null || part.replacesId !== null) return;
+  const whole = await readOrder(tx, part.orderId);
+  const order = { ...whole, parts: whole.parts.filter(({ replacesId }) => replacesId === null) };
   const lines = order.parts.flatMap((one) => one.lines);
   const options = { oncePerOrder: true, data: { order, pictures: await picturesOfVariants(tx, lines) } };
   await Promise.all([

@@ -68,6 +68,7 @@ const supplierPart = z
     cancelRequestedAt: z.date().nullable().describe('When the customer asked the supplier to cancel'),
     lines: z.array(supplierLine).describe('Empty once every line has gone to other suppliers'),
     cost: z.int().describe('What the supplier charges for the lines'),
+    isReplacement: z.boolean().describe('It is sent in place of goods that were shipped before'),
   })
   .meta({ id: 'SupplierPart', description: 'A part as its supplier sees it' });
 
@@ -88,6 +89,7 @@ export const ownerPart = supplierPart
     supplierName: z.string(),
     declineCode: z.string().nullable().describe('Why the card was declined'),
     originId: z.int().nullable().describe('The part that this one was first split from'),
+    replacesId: z.int().nullable().describe('For a replacement, the part in which the goods were paid for'),
     escalatedAt: z.date().nullable().describe('When the owner was told that the deadline had passed'),
     waitAcceptedAt: z.date().nullable().describe('When the customer agreed to wait for a back order'),
     cancelCause: z.enum(['refused', 'unanswered', 'unpaid', 'customer', 'staff', 'step']).nullable(),
@@ -109,5 +111,10 @@ export function seenBy(caller: Actor, part: Part): z.infer<typeof anyPart> {
 }
 
 export function forOwner(part: Part): z.infer<typeof ownerPart> {
-  return { ...part, shippingAddress: withRegionCode(part.shippingAddress), cost: costOf(part) };
+  return {
+    ...part,
+    shippingAddress: withRegionCode(part.shippingAddress),
+    cost: costOf(part),
+    isReplacement: part.replacesId !== null,
+  };
 }

@@ -18,6 +18,7 @@ import { redirect } from '../../rendering/notice.ts';
 import { page } from '../../rendering/pages.ts';
 import type { Services } from '../../services.ts';
 import { ATTENTION } from '../attention.ts';
+import { replacementPages } from './replacements.ts';
 
 const DECISIONS = {
   ...SUPPLIER_ANSWERS,
@@ -51,6 +52,7 @@ const OUTCOMES: Record<string, string> = {
 
 export async function parts(section: FastifyInstance, services: Services): Promise<void> {
   const { db, decide } = services;
+  replacementPages(section, services);
 
   // For an operator who has a workflow's id, and wants its order.
   section.get('/:id', async (request, reply) => {

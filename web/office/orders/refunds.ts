@@ -17,6 +17,7 @@ import {
   readRefund,
 } from '../../../shop/after-sales/refunds/refund.ts';
 import { refundableOf, refundChoices } from '../../../shop/after-sales/refunds/refundable.ts';
+import { replacementsOf } from '../../../shop/after-sales/replacements/replacement.ts';
 import { actorOf } from '../../../shop/foundation/access/users.ts';
 import type { Sql } from '../../../shop/foundation/database/connection.ts';
 import { formatFor } from '../../../shop/foundation/language/format.ts';
@@ -86,8 +87,9 @@ export async function refunds(section: FastifyInstance, { db, decide }: Services
 
   async function showForm(reply: FastifyReply, form?: Form): Promise<FastifyReply> {
     const part = await readPart(db, actorOf(userOf(reply.request)), idParam(reply.request));
-    const left = await refundableOf(db, part);
-    return page(reply, 'office/new-refund', { part, left, offer: refundChoices(part, left, left.lines), form });
+    const [left, replacements] = await Promise.all([refundableOf(db, part), replacementsOf(db, part)]);
+    const offer = refundChoices(part, left, left.lines);
+    return page(reply, 'office/new-refund', { part, left, offer, replacements, form });
   }
 
   async function showRefund(reply: FastifyReply, form?: Form): Promise<FastifyReply> {

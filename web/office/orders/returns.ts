@@ -1,6 +1,7 @@
 import type { FastifyInstance, FastifyReply } from 'fastify';
 import { refundsOf } from '../../../shop/after-sales/refunds/refund.ts';
 import { refundableOf, refundChoices } from '../../../shop/after-sales/refunds/refundable.ts';
+import { replacementsOf } from '../../../shop/after-sales/replacements/replacement.ts';
 import { RETURN_STAGE_NAMES, RETURN_STAGES } from '../../../shop/after-sales/return-stages.ts';
 import {
   approveReturn,
@@ -130,8 +131,20 @@ export async function returns(section: FastifyInstance, { db, decide }: Services
     });
     const form = { values: { ...values, ...posted?.values }, problems: posted?.problems ?? [] };
     const offer = refundChoices(part, left, goods.lines);
-    const addresses = await returnsAddressesOf(db, request.shop, part);
-    return page(reply, 'office/return', { goods, part, left, offer, addresses, form, stageNames: RETURN_STAGE_NAMES });
+    const [addresses, replacements] = await Promise.all([
+      returnsAddressesOf(db, request.shop, part),
+      replacementsOf(db, part),
+    ]);
+    return page(reply, 'office/return', {
+      goods,
+      part,
+      left,
+      offer,
+      addresses,
+      replacements,
+      form,
+      stageNames: RETURN_STAGE_NAMES,
+    });
   }
 }
 
