@@ -9,6 +9,7 @@ import { createRecommendationActivities } from '../activities/recommendations.ts
 import { openPayments } from '../gateways/payments.ts';
 import type { StripeSettings } from '../gateways/stripe/client.ts';
 import type { TemporalSettings } from '../gateways/temporal.ts';
+import { checkNextCostRises } from '../shop/catalog/losses/cost-rises.ts';
 import { connect } from '../shop/foundation/database/connection.ts';
 import { BY_KEY } from '../shop/foundation/database/session-settings.ts';
 import { repeat } from '../shop/foundation/queues/repeat.ts';
@@ -59,6 +60,7 @@ export async function startWorker(options: WorkerOptions): Promise<RunningWorker
   const watchdog = startWatchdog(databaseUrl, log);
   const mail = startMailDelivery(partsDb, options.smtpUrl, log);
   const commission = repeat(() => bookNextCommission(db, log), { name: 'booking of commission', every: 2000, log });
+  const costs = repeat(() => checkNextCostRises(db, log), { name: 'check of new costs', every: 2000, log });
   const pictures = startPictureDownloads(db, log);
   const webhooks = startWebhookDelivery(db, log);
   const payments = await openPayments({ databaseUrl, stripe: options.stripe, log });
@@ -89,7 +91,14 @@ export async function startWorker(options: WorkerOptions): Promise<RunningWorker
   const schedules = keepSchedules(temporal, log);
   const stopped = worker.run().finally(async () => {
     await schedules.stop();
-    await Promise.all([mail.stop(), pictures.stop(), webhooks.stop(), commission.stop(), watchdog.stop()]);
+    await Promise.all([
+      mail.stop(),
+      pictures.stop(),
+      webhooks.stop(),
+      commission.stop(),
+      costs.stop(),
+      watchdog.stop(),
+    ]);
     await Promise.all([connection.close(), payments.close(), db.end({ timeout: 5 }), partsDb.end({ timeout: 5 })]);
   });
   return {

@@ -1,20 +1,25 @@
+import { writeFile } from 'node:fs/promises';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { REFUND_RULES } from '../../shop/after-sales/refunds/checks.ts';
 import { REPLACEMENT_RULES } from '../../shop/after-sales/replacements/checks.ts';
 import { STOCK_RULES } from '../../shop/catalog/offers/checks.ts';
+import { importOptions } from '../../shop/exchange/import/options.ts';
+import { importStock } from '../../shop/exchange/import/stock.ts';
 import { WAYBILL } from '../../shop/foundation/access/actor.ts';
 import { BOOKING_RULES } from '../../shop/operations/checks/bookings.ts';
+import { purgeBatch } from '../../shop/operations/housekeeping/purge.ts';
 import { erasePerson, personalData } from '../../shop/operations/personal-data/personal-data.ts';
 import { INVOICE_RULES } from '../../shop/orders/invoices/checks.ts';
 import { ORDER_RULES } from '../../shop/orders/orders/checks.ts';
 import { storeFollowUp } from '../../shop/orders/parts/follow-up.ts';
 import { lockPart } from '../../shop/orders/parts/lock.ts';
 import { PAYMENT_RULES } from '../../shop/orders/payments/checks.ts';
-import { PASSWORD, signedInStaff } from '../foundation/access/fixtures.ts';
+import { PASSWORD, signedInStaff, signedInSupplier } from '../foundation/access/fixtures.ts';
+import { newPath } from '../operations/backup/fixtures.ts';
 import { expectAccessible, launchBrowser, newPage } from '../support/browser.ts';
 import { ADDRESS, CARDS } from '../support/fixtures.ts';
 import { openShop } from '../support/shop.ts';
-import { afterSales } from './fixtures.ts';
+import { afterSales, OWNER } from './fixtures.ts';
 
 const shop = await openShop();
 const { sale, books, refundReaches, refundedAtGateway, isMailed, subjectsTo, concernsOf } = await afterSales(shop);
@@ -309,6 +314,94 @@ describe('a replacement', () => {
     await page.goto(`${shop.url}/office/refunds/new/${order.part.id}`);
     expect(await page.locator('main').innerText()).toContain(`replaced by ${order.number}-2`);
     await expectAccessible(page);
+  });
+});
+
+describe('a cost that rises above the price', () => {
+  const goods = (rest) => shop.product({ price: 4200, cost: 1800, ...rest });
+  const offerOf = (product) => product.variants[0].offers[0];
+  const setCost = async (product, cost) =>
+    (await shop.apiFor(product.supplier)).patch(`/offers/${offerOf(product).id}`, { cost });
+  const warningsOf = async ({ name }) =>
+    (await shop.api.get('/attention')).items.filter(({ reason }) => reason.includes(`from ${name} has`));
+  const isChecked = () => expect.poll(async () => (await shop.db`select from cost_rises`).length).toBe(0);
+  const mailAbout = async ({ name }) =>
+    (await shop.mailTo(OWNER)).filter(({ subject }) => subject.includes(`from ${name} would`));
+  async function withSettings(change) {
+    await shop.api.patch('/settings', change);
+    onTestFinished(() => shop.api.patch('/settings', { pricesIncludeTax: false, pauseLossMakingParts: false }));
+  }
+
+  test('from 18.00 to 60.00 on goods that sell for 42.00 is mailed to the owner, and listed until it is put right', async () => {
+    const [kettle, harmless] = [await goods({ name: 'Kettle' }), await goods()];
+    await Promise.all([setCost(kettle, 6000), setCost(harmless, 4200)]);
+    await isChecked();
+
+    const reason = `Kettle from ${kettle.supplier.name} has risen in cost from £18.00 to £60.00, and sells for £42.00.`;
+    expect((await mailAbout(kettle.supplier)).map(({ html }) => html.includes(reason))).toEqual([true]);
+    expect([await mailAbout(harmless.supplier), await warningsOf(harmless.supplier)]).toEqual([[], []]);
+    await purgeBatch(shop.db);
+    expect(await warningsOf(kettle.supplier)).toMatchObject([{ reason }]);
+    await shop.reaches((await shop.order([kettle])).part, 'awaiting_stock');
+
+    await shop.api.patch(`/variants/${kettle.variantId}`, { price: 6000 });
+    expect(await warningsOf(kettle.supplier)).toEqual([]);
+    await purgeBatch(shop.db);
+    expect(await shop.db`select from loss_making_offers where offer_id = ${offerOf(kettle).id}`).toHaveLength(0);
+  });
+
+  test('is told of from the extranet, and once for a whole file, with the tax taken off a price that includes it', async () => {
+    await withSettings({ pricesIncludeTax: true });
+    const [typed, listed] = [await goods(), await goods()];
+    const products = [listed, await goods({ from: listed.supplier })];
+    const path = `${newPath()}.csv`;
+    await writeFile(path, `SKU,Cost\n${products.map(({ variants }) => `${variants[0].sku},36.00\n`).join('')}`);
+    await shop.db.begin((tx) =>
+      importStock(tx, listed.supplier.id, { path, options: importOptions.parse({}), dryRun: false }),
+    );
+    const [supplier, form] = [await signedInSupplier(shop, typed.supplier), `/extranet/offers/${offerOf(typed).id}`];
+    const hidden = (await supplier.get(form)).html.matchAll(/type="hidden" name="(\w+)" value="([^"]*)"/g);
+    const fields = Object.fromEntries(
+      [...hidden].map(([, name, value]) => [name, value.replaceAll('&quot;', '"').replaceAll('&amp;', '&')]),
+    );
+    await supplier.post(form, { ...fields, cost: '60.00', onHand: '100', leadDays: '2' });
+    await isChecked();
+
+    expect(await mailAbout(typed.supplier)).toHaveLength(1);
+    expect(await mailAbout(listed.supplier)).toMatchObject([
+      { subject: expect.stringMatching(/^2 offers/), html: expect.stringContaining('£42.00, or £35.74 without tax') },
+    ]);
+    await clerk.post(`/office/attention/offers/${offerOf(listed).id}/dismissal`);
+    expect(await warningsOf(listed.supplier)).toHaveLength(1);
+  });
+
+  test('pauses its parts if the owner wishes, even when the supplier confirms unasked, and only once', async () => {
+    await withSettings({ pauseLossMakingParts: true });
+    const [kettle, sound] = [await goods({ name: 'Kettle' }), await goods()];
+    await setCost(kettle, 6000);
+    const order = await shop.order([[kettle, 2], sound]);
+    const [part, other] = [kettle, sound].map(({ supplier }) =>
+      order.parts.find(({ supplierId }) => supplierId === supplier.id),
+    );
+    const isPaused = ({ id }) =>
+      expect.poll(async () => (await shop.api.get(`/parts/${id}`)).pausedBy).toBe('loss check');
+    await Promise.all([isPaused(part), shop.reaches(other, 'awaiting_stock')]);
+    expect(await concernsOf(part)).toMatchObject([
+      { reason: expect.stringContaining('Kettle costs £60.00, and was sold for £42.00') },
+    ]);
+    expect(await subjectsTo(kettle.supplier.email)).toEqual([]);
+
+    await clerk.post(`/office/parts/${part.id}/resumption`);
+    await shop.confirm(part, { lines: [{ id: part.lines[0].id, quantity: 1 }] });
+    await shop.reaches(part, 'awaiting_shipment');
+    await shop.reaches((await shop.partsOf(order)).at(-1), 'awaiting_stock');
+
+    await shop.stopWorker();
+    const { part: early } = await shop.order([kettle]);
+    await shop.confirm(early);
+    await shop.startWorker();
+    await isPaused(early);
+    expect(await shop.paymentsFor(early)).toEqual([]);
   });
 });
 

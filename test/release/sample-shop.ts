@@ -70,9 +70,15 @@ export async function stockSampleShop(shop, stepsFile: string) {
   await shop.finished(replacement);
   await becomes(async () => (await shop.db`select kept from commissions`)[0]?.kept, 2 * COMMISSION);
 
+  const [offer] = (await shop.product({ name: 'Grinder', price: 4200, cost: 1800, from: catalog.supplier })).variants[0]
+    .offers;
+  await shop.api.patch(`/offers/${offer.id}`, { cost: 6000 });
+  await becomes(async () => (await shop.db`select from loss_making_offers`).length, 1);
+
   // From here on, nothing takes work off the queues.
   await shop.stopWorker();
   await shop.temporal.stop();
+  await shop.api.patch(`/offers/${offer.id}`, { cost: 6100 });
   const endpoints = {
     owner: await shop.api.post('/webhooks', { url: `${OUTSIDE_ORIGIN}/owner` }),
     supplier: await shop.api.post('/webhooks', { url: `${OUTSIDE_ORIGIN}/supplier`, supplierId: catalog.supplier.id }),

@@ -1,4 +1,5 @@
 import type { FastifyInstance } from 'fastify';
+import { dismissLoss } from '../../shop/catalog/losses/loss-making-offers.ts';
 import type { Sql } from '../../shop/foundation/database/connection.ts';
 import { dismissMail, sendAgain } from '../../shop/foundation/mail/attention.ts';
 import { dismissHeldMail, retryHeldMail } from '../../shop/foundation/mail/server-faults.ts';
@@ -17,6 +18,11 @@ export async function attention(section: FastifyInstance, { db }: Services): Pro
   section.post('/queues/:table/retry', async (request, reply) => {
     await retryQueue(db, param(request, 'table'));
     return redirect(reply, ATTENTION, 'They are being tried again. Whatever fails again stays on this list.');
+  });
+
+  section.post('/offers/:id/dismissal', async (request, reply) => {
+    await dismissLoss(db, idParam(request));
+    return redirect(reply, ATTENTION, 'The offer is off this list, unless its cost rises again.');
   });
 
   section.post('/mail-server/retry', async (_request, reply) => {

@@ -27,6 +27,9 @@ export const settingsSchema = z.strictObject({
     .describe("Whether prices that include tax swap the home country's tax for the destination's, if it has any"),
   requiresPhone: z.boolean().describe('Whether forms insist on a telephone number for a delivery. The API never does'),
   requiresCompany: z.boolean().describe('Whether forms insist on a company for a delivery. The API never does'),
+  pauseLossMakingParts: z
+    .boolean()
+    .describe('Whether a part waits for staff if any of its goods cost more than they were sold for'),
   stockAnswerWithin: duration.describe('How long a supplier has to confirm or refuse, as an ISO 8601 duration'),
   shipmentGrace: duration.describe('How long after its lead time a supplier has to ship, as an ISO 8601 duration'),
   payWithin: duration.describe('How long a customer has to mend a declined payment, as an ISO 8601 duration'),
@@ -56,6 +59,7 @@ export const DEFAULTS: Settings = {
   removeHomeTaxAbroad: false,
   requiresPhone: false,
   requiresCompany: false,
+  pauseLossMakingParts: false,
   stockAnswerWithin: 'PT72H',
   shipmentGrace: 'P5D',
   payWithin: 'P3D',

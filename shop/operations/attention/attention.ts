@@ -2,6 +2,8 @@ import { disputesNeedingAttention } from '../../after-sales/disputes/attention.t
 import { refundsNeedingAttention } from '../../after-sales/refunds/attention.ts';
 import { unsentReplacements } from '../../after-sales/replacements/attention.ts';
 import { returnsNeedingAttention } from '../../after-sales/returns/attention.ts';
+import { COST_RISE_QUEUE } from '../../catalog/losses/cost-rises.ts';
+import { lossMakingOffers } from '../../catalog/losses/loss-making-offers.ts';
 import { PICTURE_QUEUE } from '../../catalog/pictures/downloads.ts';
 import { doubtfulTaxRates } from '../../catalog/pricing/tax-attention.ts';
 import { failingWebhooks } from '../../exchange/webhooks/attention.ts';
@@ -24,7 +26,7 @@ import { CARD_SESSION_QUEUE } from '../../orders/payments/card-sessions.ts';
 import { stalledOutbox } from '../open-work/attention.ts';
 
 /** Mail and webhook deliveries are not here: they have attention sources of their own. */
-const QUEUES = [OUTBOX, CARD_SESSION_QUEUE, COMMISSION_QUEUE, WEBHOOK_EVENT_QUEUE, PICTURE_QUEUE];
+const QUEUES = [OUTBOX, CARD_SESSION_QUEUE, COMMISSION_QUEUE, WEBHOOK_EVENT_QUEUE, PICTURE_QUEUE, COST_RISE_QUEUE];
 
 /** A line here puts a subject's items on the list, in this order. An outage comes first, since it explains the rest. */
 const SOURCES: AttentionSource[] = [
@@ -38,6 +40,7 @@ const SOURCES: AttentionSource[] = [
   refundsNeedingAttention,
   returnsNeedingAttention,
   unsentReplacements,
+  lossMakingOffers,
   failingMail,
   waitingApplications,
   postsNeedingAttention,

@@ -1,4 +1,5 @@
 /** Deletes what nothing needs any more. Orders, their audit trails and their mail are never among it. */
+import { stillMakesLoss } from '../../catalog/losses/loss-making-offers.ts';
 import { type Fragment, only, type Sql } from '../../foundation/database/connection.ts';
 import { purgeOutbox } from '../open-work/outbox.ts';
 
@@ -18,6 +19,7 @@ function purgeableRows(sql: Sql): Record<string, Fragment> {
     invitations: expired,
     customer_links: expired,
     newsletter_links: expired,
+    loss_making_offers: sql`not ${stillMakesLoss(sql)}`,
     rate_limits: sql`resets_at < now()`,
     api_answers: sql`created_at < now() - interval '7 days'`,
   };

@@ -2,6 +2,7 @@
 
 import { picturesForPacking, picturesOfVariants } from '../../catalog/pictures/pictures.ts';
 import { obstacleTo } from '../custom-steps/gate.ts';
+import { pauseIfLossMaking } from '../custom-steps/loss-check.ts';
 import { readOrder } from '../orders/orders.ts';
 import { storeFollowUp } from '../parts/follow-up.ts';
 import { mailAboutPart, supplierWasMailed } from '../parts/mail.ts';
@@ -24,7 +25,9 @@ export const announceOrder: PartStep = async (tx, part): Promise<undefined> => {
 };
 
 export const askSupplierForStock: PartStep = async (tx, part, { customSteps }): Promise<undefined> => {
-  if (part.stage !== 'placed' || (await obstacleTo(tx, part, customSteps))) return;
+  if (part.stage !== 'placed') return;
+  await pauseIfLossMaking(tx, part);
+  if (await obstacleTo(tx, part, customSteps)) return;
   await movePart(tx, part, 'awaiting_stock', { kind: 'stock_asked' });
   await mailAboutPart(tx, part, 'supplier', 'confirm-stock');
 };

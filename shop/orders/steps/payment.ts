@@ -3,6 +3,7 @@
 import type { Transaction } from '../../foundation/database/connection.ts';
 import { after } from '../../foundation/time/duration.ts';
 import { obstacleTo } from '../custom-steps/gate.ts';
+import { pauseIfLossMaking } from '../custom-steps/loss-check.ts';
 import { bookSale } from '../parts/bookings.ts';
 import { waitUntil } from '../parts/deadlines.ts';
 import { recordEvent } from '../parts/events.ts';
@@ -15,7 +16,10 @@ import { applyPrepayment } from '../payments/prepayments.ts';
 import { isChargeable, type PartStep } from './step.ts';
 
 export const authoriseCard: PartStep = async (tx, part, context) => {
-  if (part.stage !== 'authorising' || (await obstacleTo(tx, part, context.customSteps))) return undefined;
+  if (part.stage !== 'authorising') return undefined;
+  // A supplier can confirm before it is asked.
+  await pauseIfLossMaking(tx, part);
+  if (await obstacleTo(tx, part, context.customSteps)) return undefined;
   const call = await keepHold(tx, part, context);
   if (call || part.stage !== 'authorising') return call;
   await Promise.all([

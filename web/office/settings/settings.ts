@@ -30,7 +30,7 @@ interface SettingsForm {
 }
 
 const DETAILS = ['name', 'tagline', 'email', 'address', 'taxNumber', ...PLACE_FIELDS] as const;
-const SWITCHES = ['pricesIncludeTax', 'requiresPhone', 'requiresCompany'] as const;
+const SWITCHES = ['pricesIncludeTax', 'requiresPhone', 'requiresCompany', 'pauseLossMakingParts'] as const;
 const COLOURS = ['buttonColour', 'accentColour', 'tintColour'] as const;
 const DEADLINES = [
   'stockAnswerWithin',
