@@ -60,7 +60,8 @@ async function readRows(sql: Sql, shop: Shop, filter: OrderFilter, page: PageReq
   const details = await sql<Details[]>`
     select o.id, o.shipping_address, o.currency, o.coupon_code, o.prices_include_tax, to_json(live) as amounts, documents.*,
       (select string_agg(l.quantity || ' × ' || l.name || coalesce(' (' || l.sku || ')', ''), '; ' order by l.id)
-        from parts p join lines l on l.part_id = p.id where p.order_id = o.id and p.stage <> 'cancelled') as goods
+        from parts p join lines l on l.part_id = p.id
+        where p.order_id = o.id and p.stage <> 'cancelled' and p.replaces_id is null) as goods
     from orders o,
       lateral (
         select coalesce(sum(subtotal), 0) as subtotal, coalesce(sum(discount), 0) as discount,
