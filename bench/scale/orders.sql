@@ -29,4 +29,5 @@ insert into cards (gateway_id, gateway_customer_id, brand, last4) values ('pm_sc
 insert into orders (uid, email, shipping_address, billing_address, currency, prices_include_tax, total, placed_at)
 select to_hex(order_id), 'buyer' || buyer || '@example.com', address, address, 'GBP', false, total, at
 from (select order_id, min(buyer) as buyer, min(at) as at, sum(price + tax + 350) as total from sold group by 1 order by 1) placed,
-  jsonb_build_object('name', pg_temp.buyer(buyer), 'line1', '1 High Street', 'city', 'Leeds', 'postcode', 'LS1 1AA', 'country', 'GB') address;
+  jsonb_build_object('name', pg_temp.buyer(buyer), 'line1', '1 High Street', 'city', 'Leeds', 'postcode', 'LS1 1AA', 'country', 'GB',
+    'phone', '0113 ' || 4000000 + buyer) address;

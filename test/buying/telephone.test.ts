@@ -42,6 +42,34 @@ test('the dashboard shows sales, margin, open parts and how each supplier does',
   expect((await clerk.get('/office/dashboard')).status).toBe(403);
 });
 
+test('the home page compares trade with the same time before, lists best sellers, and shows a clerk no money', async () => {
+  const [tea, cup] = [await shop.product({ name: 'Tea', price: 500 }), await shop.product({ name: 'Cup', price: 700 })];
+  await shop.order([
+    [tea, 9],
+    [cup, 4],
+  ]);
+  await shop.cancel((await shop.order([[cup, 50]])).part);
+  // A pound of sales at the start of yesterday and of 13 days ago, and one at the very end of yesterday and of a week ago.
+  await shop.db`
+    with entries as (
+      insert into ledger_entries (key, at, description, actor, size)
+      select gen_random_uuid(), (date_trunc('day', now() at time zone 'Europe/London') - ago) at time zone 'Europe/London', '', '', 2
+      from unnest('{1 day, 13 days, 1 microsecond, 6 days 1 microsecond}'::interval[]) ago returning id, at)
+    insert into ledger_postings (entry_id, at, account, amount)
+    select id, at, account, amount from entries, (values ('bank', 100), ('sales', -100)) p (account, amount)`;
+  await shop.db`delete from daily_figures`;
+
+  const { text } = await owner.get('/office');
+  expect(text).toContain(
+    'Sales £40.00 Up 3,900% from £1.00 Margin £15.00 Up 1,400% from £1.00 Orders placed 5 Up from 0',
+  );
+  expect(text).toContain('Tea 9 £45.00 Cup 4 £28.00');
+  expect((await owner.get('/office/today?days=7')).text).toContain('Sales £42.00 Up 4,100% from £1.00');
+  const clerks = (await clerk.get('/office')).text;
+  expect(clerks).toContain('Tea 9 Cup 4');
+  expect(clerks).not.toMatch(/£|Margin/);
+});
+
 test('a clerk keys in an order, and the customer pays by the mailed link', async () => {
   const product = await shop.product({ name: 'Copper kettle', stock: 5 });
   const { path, link } = await keyIn(product, 'caller@example.com');

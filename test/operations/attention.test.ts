@@ -55,8 +55,11 @@ async function press(words, label) {
   return owner.post(new RegExp(`formaction="([^"]+)"[^>]*>${label}`).exec(entry)[1]);
 }
 
-test('with nothing stuck, the office opens on its orders', async () => {
-  expect((await owner.get('/office')).path).toBe('/office/orders');
+test('with nothing stuck, the office says so', async () => {
+  expect(await owner.get('/office')).toMatchObject({
+    path: '/office/today',
+    text: expect.stringContaining('Nothing needs you'),
+  });
   expect((await owner.get('/office/attention')).text).toContain('Nothing needs you');
 });
 
@@ -128,7 +131,8 @@ describe('a request to cancel', () => {
     expect((await supplier.get('/extranet/queues/done')).text).toMatch(`asked to cancel these`);
     expect((await supplier.get(`/extranet/parts/${part.id}/packing-slip`)).status).toBe(409);
     const home = await owner.get('/office');
-    expect([home.path, home.text]).toEqual(['/office/attention', expect.stringContaining('Attention (1)')]);
+    expect([home.path, home.text]).toEqual(['/office/today', expect.stringContaining('Attention (1)')]);
+    expect(home.html).toContain(`/office/parts/${part.id}/cancellation-acceptance`);
     await answer('cancellation-acceptance');
     expect([await shop.finished(part), await troublesOf(part)]).toEqual(['cancelled', '']);
   });

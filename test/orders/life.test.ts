@@ -55,6 +55,14 @@ test('the happy path is six activities, and its history holds nothing personal',
   expect(payloads).not.toMatch(new RegExp(`${email}|Test Buyer|Mill Lane|PP123456789`));
 });
 
+test("a workflow's summary leads with the order's number and the supplier, whatever its name", async () => {
+  const from = await shop.api.post('/suppliers', { name: `[Mill](x) ${'🫖'.repeat(90)}`, email: 'mill@example.com' });
+  const { number, part } = await shop.order([await shop.product({ from })]);
+  await shop.reaches(part, 'awaiting_stock');
+  const summary = await (await shop.workflowOf(part).describe()).staticSummary();
+  expect(summary).toBe(`Order ${number}, Mill(x) ${'🫖'.repeat(42)}: part ${number}-1`);
+});
+
 test('an order of two parts is announced once, whole, and each supplier hears only of its own', async () => {
   const [mug, beans] = [await shop.product({ name: 'Mug' }), await shop.product({ name: 'Beans' })];
   const { parts, email, number } = await shop.order([mug, beans]);

@@ -60,6 +60,7 @@ test("the owner's pages, from the first link", async () => {
   await visit(await inviteFirstOwner(shop.db));
   await submit('Create account', { 'Your name': 'Test Owner', ...account });
   await submit('Put this checklist away');
+  await follow(/^Orders$/);
   await follow(number);
   await submit('Confirm stock');
   await shop.reaches(parts[0], 'awaiting_shipment');
@@ -73,5 +74,5 @@ test("the owner's pages, from the first link", async () => {
   await submit('Sign out');
   await submit('Sign in', { ...account, Password: 'not the password' });
   await submit('Sign in', account);
-  expect(page.url()).toBe(`${shop.url}/office/orders`);
+  expect(page.url()).toBe(`${shop.url}/office/today`);
 });

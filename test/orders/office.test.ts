@@ -1,4 +1,6 @@
 import { describe, expect, test } from 'vitest';
+import { addPicture } from '../../shop/catalog/pictures/pictures.ts';
+import { picture } from '../catalog/products/fixtures.ts';
 import {
   linkMailedTo,
   nextPageOf,
@@ -28,6 +30,28 @@ describe('the list of orders', () => {
       expect(await find({ q, stage: '', supplierId: '', from: '', to: '' })).toEqual([number]);
     }
     expect((await owner.get('/office/orders?q=%25')).text).toContain('No orders match');
+  });
+
+  test('finds by SKU, beside a customer of that name', async () => {
+    const offers = [{ supplierId: (await shop.supplier()).id, cost: 100 }];
+    const variants = ['ROSE', '5012345'].map((sku) => ({ name: sku, sku, price: 900, offers }));
+    const [rose, numbered] = (await shop.api.post('/products', { name: 'Tea', variants })).variants;
+    const both = await shop.order([{ variantId: rose.id }, { variantId: numbered.id }]);
+    const named = await shop.order(undefined, { shippingAddress: { ...ADDRESS, name: 'Rose Hill' } });
+    expect(await find({ q: 'rose' })).toEqual([named.number, both.number]);
+    expect(await find({ q: '5012345' })).toEqual([both.number]);
+    expect(await find({ q: 'rose', supplierId: offers[0].supplierId })).toEqual([both.number]);
+  });
+
+  test('finds by either telephone number, however it is written', async () => {
+    const { number } = await shop.order(undefined, {
+      shippingAddress: { ...ADDRESS, phone: '0113 496 0123' },
+      billingAddress: { ...ADDRESS, phone: '+44 (0)7700 090456 ext. 12' },
+    });
+    for (const q of ['01134960123', '+44 113 496 0123', '0044 (0)113-496-0123', '4960123', '07700 090456', '0090456']) {
+      expect(await find({ q }), q).toEqual([number]);
+    }
+    expect(await find({ q: '0114 496 0123' })).toEqual([]);
   });
 
   test("a stage and a supplier must be the same part's", async () => {
@@ -60,6 +84,21 @@ describe('an order', () => {
     expect(page.html).toContain(`${shop.temporal.uiUrl}/namespaces/default/workflows/part-${part.id}`);
     expect((await owner.get(mailIn(page)[0])).text).toContain(`Order ${number}`);
     expect((await owner.get('/office/orders/999')).status).toBe(404);
+  });
+
+  test('shows its pictures, coupon and card', async () => {
+    const product = await shop.product();
+    const file = {
+      width: 160,
+      contentType: 'image/webp',
+      bytes: await picture({ width: 160, height: 160 }).webp().toBuffer(),
+    };
+    await shop.db.begin((tx) => addPicture(tx, product.id, 'A kettle', [file]));
+    await shop.api.post('/coupons', { code: 'SPRING', amountOff: 500 });
+    const { number } = await shop.order([product], { coupon: 'spring' });
+    const { text, html } = await owner.get(`/office/orders/${number}`);
+    for (const fact of ['Coupon SPRING', 'Card Visa ending 4242']) expect(text).toContain(fact);
+    expect((await owner.get(/<img[^>]* src="([^"]+)"/.exec(html)[1])).headers.get('content-type')).toBe('image/webp');
   });
 
   test('is confirmed and shipped for a supplier who telephoned, and the trail names who did it', async () => {

@@ -254,6 +254,8 @@ async function trade(shop, { kettle, machine }, associateLink) {
 async function mailLinks(shop, { supplier, customer, parts }) {
   const reader = 'reader@buyers.example';
   await newCustomer(shop).visit('/newsletter', { email: reader });
+  const moved = 'moved@buyers.example';
+  await customer.visit('/account/email', { email: moved, currentPassword: PASSWORD });
   const asksForPassword = 'name="password"';
   const supplierLink = await linkMailedTo(shop, supplier.email, '/extranet/links/');
   const { reference } = await shop.api.get(`/parts/${supplierLink.split('/').at(-1)}`);
@@ -262,6 +264,7 @@ async function mailLinks(shop, { supplier, customer, parts }) {
     "a supplier's part": { path: supplierLink, shows: reference },
     "a supplier's new password": { path: await passwordLink(shop, 'extranet', supplier.email), shows: asksForPassword },
     "a customer's new password": { path: await accountLink(shop, customer.email, 'reset'), shows: asksForPassword },
+    "a customer's new e-mail address": { path: await linkMailedTo(shop, moved, '/account/email/'), shows: moved },
     'a new account': { path: await accountLink(shop, 'joiner@buyers.example'), shows: asksForPassword },
     'a subscription': { path: await linkMailedTo(shop, reader, '/newsletter/confirm/'), shows: reader },
   };

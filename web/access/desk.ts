@@ -21,11 +21,9 @@ export interface Section {
   group?: string;
   /** Clerks neither see it nor get in. */
   ownersOnly?: boolean;
-  /**
-   * How many items are waiting here, if any. The count is shown after the label, and makes this section the home page.
-   */
+  /** How many items are waiting here, if any. The count is shown after the label. */
   count?(sql: Sql, shop: Shop): Promise<string | undefined>;
-  /** While it has a count, it is listed as a heading of its own instead of under its group. */
+  /** While it has a count, it is listed as a heading of its own instead of under its group, and is the home page. */
   standsOut?: boolean;
   pages: FastifyPluginAsync<Services>;
 }
@@ -55,7 +53,8 @@ export function serveDesk(scope: FastifyInstance, services: Services, { area, ho
   scope.register(async (guarded) => {
     guarded.addHook('onRequest', async (request, reply) => (request.user ? undefined : askToSignIn(reply, area)));
     guarded.get('/', async (request, reply) => {
-      const busy = (await sectionsFor(services.db, request, sections)).find(({ isBusy }) => isBusy);
+      const standingOut = sections.filter(({ standsOut }) => standsOut);
+      const busy = (await sectionsFor(services.db, request, standingOut)).find(({ isBusy }) => isBusy);
       return reply.redirect(`/${area}${busy?.path ?? home}`);
     });
     for (const section of sections) {

@@ -39,9 +39,11 @@ import { setUp } from './settings/set-up.ts';
 import { deadlines, details, look } from './settings/settings.ts';
 import { shipping } from './settings/shipping.ts';
 import { tax } from './settings/tax.ts';
+import { today } from './today.ts';
 
 /** A line here gives a section its place in the navigation, behind the guard. */
 const SECTIONS: Section[] = [
+  { path: '/today', label: 'Today', pages: today },
   { path: '/attention', label: 'Attention', count: countAttention, pages: attention },
   { path: '/orders', label: 'Orders', pages: orders },
   { path: '/telephone', label: 'Telephone orders', group: 'Orders', pages: telephone },
@@ -96,5 +98,5 @@ const SECTIONS: Section[] = [
 ];
 
 export async function office(area: FastifyInstance, services: Services): Promise<void> {
-  serveDesk(area, services, { area: 'office', home: '/orders', sections: SECTIONS });
+  serveDesk(area, services, { area: 'office', home: '/today', sections: SECTIONS });
 }

@@ -11,6 +11,12 @@ export const basketsData: PersonalDataSource = {
     return { baskets: basketsData };
   },
 
+  async move(tx, person, email) {
+    await tx`
+      update baskets set details = details || jsonb_build_object('email', ${email}::text)
+      where details ->> 'email' = ${person.email}`;
+  },
+
   async erase(tx, { email }) {
     await tx`update baskets set details = null where details ->> 'email' = ${email}`;
   },

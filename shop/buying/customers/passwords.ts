@@ -96,5 +96,6 @@ async function setPassword(tx: Transaction, { id, email }: Customer, password: s
   const hash = await hashPassword(password);
   await tx`update customers set password_hash = ${hash}, merged_password_hashes = '{}' where id = ${id}`;
   await tx`delete from sessions where customer_id = ${id}`;
+  await tx`delete from email_changes where customer_id = ${id}`;
   await tx`delete from customer_links where email = ${email}`;
 }

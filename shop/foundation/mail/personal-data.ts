@@ -18,6 +18,12 @@ export const mailData: PersonalDataSource = {
     from mail m join parts p on p.id = m.part_id join orders o on o.id = p.order_id
     where m.part_id = any(${partIds}) and m.status = 'waiting' and m.key like '% supplier/%' order by o.id`,
 
+  async move(tx, person, email) {
+    // Links to the account no longer work, and newsletters stay with the old address's subscription.
+    await tx`delete from mail where recipient = ${person.email} and starts_with(key, ${ACCOUNT_MAIL})`;
+    await tx`update mail set recipient = ${email} where ${toThem(tx, person)} and not is_bulk`;
+  },
+
   async erase(tx, person) {
     await tx`delete from mail where part_id is null and ${toThem(tx, person)}`;
     // These rows stay: the audit trail points at them, and their keys stop a workflow that is reset from writing again.

@@ -14,5 +14,7 @@ export interface PersonalDataSource {
   read?(sql: Sql, person: Person): Promise<Record<string, unknown>>;
   /** Why it cannot be erased yet, a sentence for each cause. */
   obstacles?(sql: Sql, person: Person): Promise<{ cause: string }[]>;
+  /** For what is found by e-mail address: files it under the person's new one. */
+  move?(tx: Transaction, person: Person, email: string): Promise<void>;
   erase(tx: Transaction, person: Person): Promise<void>;
 }

@@ -18,6 +18,7 @@ function purgeableRows(sql: Sql): Record<string, Fragment> {
     sessions: expired,
     invitations: expired,
     customer_links: expired,
+    email_changes: expired,
     newsletter_links: expired,
     loss_making_offers: sql`not ${stillMakesLoss(sql)}`,
     rate_limits: sql`resets_at < now()`,

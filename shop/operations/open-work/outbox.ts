@@ -17,11 +17,11 @@ const KINDS: Record<WorkflowKind, Kind> = {
     type: 'fulfilPart',
     subjects: (sql) => sql`
       select p.id, p.stage, p.finished_at, o.number as order_number, p.supplier_id,
-        'Part ' || p.position || ' of order ' || o.number || ', from supplier ' || p.supplier_id as summary
+        ${orderAndSupplier(sql)} || ': part ' || ${partReference(sql)} as summary
       from parts p join orders o on o.id = p.order_id`,
   },
-  return: { type: 'handleReturn', subjects: (sql) => belongingToParts(sql, 'returns', 'Return') },
-  refund: { type: 'payRefund', subjects: (sql) => belongingToParts(sql, 'refunds', 'Refund') },
+  return: { type: 'handleReturn', subjects: (sql) => belongingToParts(sql, 'returns', 'return') },
+  refund: { type: 'payRefund', subjects: (sql) => belongingToParts(sql, 'refunds', 'refund') },
   newsletter: {
     type: 'sendNewsletter',
     subjects: (sql) => sql`
@@ -107,6 +107,12 @@ async function selectWorkflows(sql: Sql, kind: WorkflowKind, rest: Fragment): Pr
 function belongingToParts(sql: Sql, table: string, name: string): Fragment {
   return sql`
     select r.id, r.stage, r.finished_at, o.number as order_number, p.supplier_id,
-      ${name}::text || ' ' || r.position || ' of part ' || ${partReference(sql)} as summary
+      ${orderAndSupplier(sql)} || ': ' || ${name}::text || ' ' || r.position || ' of part ' || ${partReference(sql)} as summary
     from ${sql(table)} r join parts p on p.id = r.part_id join orders o on o.id = p.order_id`;
+}
+
+/** Temporal reads a summary as Markdown, and refuses one of over 400 bytes. */
+function orderAndSupplier(sql: Sql): Fragment {
+  return sql`'Order ' || o.number || ', ' || (
+    select left(translate(name, ${'[]<>*_`\\'}, ''), 50) from suppliers where id = p.supplier_id)`;
 }

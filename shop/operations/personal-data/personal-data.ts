@@ -40,6 +40,11 @@ export async function obstaclesToErasing(sql: Sql, person: Person): Promise<stri
   return [...new Set(found.flat().map(({ cause }) => cause))];
 }
 
+/** Files all that is kept under the person's address under another. */
+export async function movePerson(tx: Transaction, person: Person, email: string): Promise<void> {
+  for (const source of SOURCES.toReversed()) await source.move?.(tx, person, email);
+}
+
 export async function erasePerson(tx: Transaction, email: string): Promise<void> {
   const person = await lockPerson(tx, email);
   const causes = await obstaclesToErasing(tx, person);

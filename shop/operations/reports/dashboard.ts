@@ -4,7 +4,7 @@ import { STAGES, type Stage } from '../../orders/parts/progress.ts';
 import { isOpen } from '../../orders/parts/stages.ts';
 import { type DayFigures, readDays, type SupplierDay } from './figures.ts';
 
-type Trade = Pick<DayFigures, 'orders' | 'sales' | 'margin'>;
+export type Trade = Pick<DayFigures, 'orders' | 'sales' | 'margin'>;
 
 export interface SupplierPerformance {
   id: number;
@@ -27,10 +27,7 @@ export interface Dashboard {
 }
 
 export async function readDashboard(sql: Sql, timeZone: string, span: number): Promise<Dashboard> {
-  const [days, open] = await Promise.all([
-    readDays(sql, timeZone, span),
-    sql<{ stage: Stage; count: number }[]>`select stage, count(*) from parts where finished_at is null group by stage`,
-  ]);
+  const [days, stages] = await Promise.all([readDays(sql, timeZone, span), countOpenParts(sql)]);
   const daysInPeriod = span > 31 ? 7 : 1;
   return {
     total: addUp(days),
@@ -40,7 +37,7 @@ export async function readDashboard(sql: Sql, timeZone: string, span: number): P
       return i === 0 || length === daysInPeriod ? [{ day, ...addUp(days.slice(i, i + length)) }] : [];
     }),
     daysInPeriod,
-    stages: STAGES.filter(isOpen).map((stage) => open.find((row) => row.stage === stage) ?? { stage, count: 0 }),
+    stages,
     suppliers: await performanceOf(
       sql,
       days.flatMap((day) => day.suppliers),
@@ -48,7 +45,14 @@ export async function readDashboard(sql: Sql, timeZone: string, span: number): P
   };
 }
 
-function addUp(days: DayFigures[]): Trade {
+export async function countOpenParts(sql: Sql): Promise<Dashboard['stages']> {
+  const open = await sql<
+    Dashboard['stages']
+  >`select stage, count(*) from parts where finished_at is null group by stage`;
+  return STAGES.filter(isOpen).map((stage) => open.find((row) => row.stage === stage) ?? { stage, count: 0 });
+}
+
+export function addUp(days: DayFigures[]): Trade {
   const all = (key: keyof Trade): number => sum(days.map((day) => day[key]));
   return { orders: all('orders'), sales: all('sales'), margin: all('margin') };
 }

@@ -1,4 +1,4 @@
-import type { Fragment, Sql } from '../../foundation/database/connection.ts';
+import { type Fragment, only, type Sql } from '../../foundation/database/connection.ts';
 
 /** What one supplier did in a day. Times are sums of seconds, over as many parts as `timed` and `shipped` count. */
 export interface SupplierDay {
@@ -31,6 +31,16 @@ export async function readDays(sql: Sql, timeZone: string, days: number): Promis
     from (${lastDays(sql, timeZone, days)}) d
     left join daily_figures kept on kept.time_zone = ${timeZone} and kept.day = d.day order by d.day`;
   return rows.map(({ day, figures }) => ({ day, ...JSON.parse(figures) }));
+}
+
+/** The figures of an earlier day, as far as the time that it is now. */
+export async function readDayUntilThisTime(sql: Sql, timeZone: string, daysAgo: number): Promise<DayFigures> {
+  const rows = await sql<{ day: string; figures: string }[]>`
+    select d.day, ${figuresOfDay(sql)}::text as figures from (
+      select local::date as day, local::date::timestamp at time zone ${timeZone} as begins, local at time zone ${timeZone} as ends
+      from (select (now() at time zone ${timeZone}) - make_interval(days => ${daysAgo}) as local) earlier) d`;
+  const { day, figures } = only(rows);
+  return { day, ...JSON.parse(figures) };
 }
 
 /** Stores the figures of each day that is over. The hour's grace lets a transaction that began before midnight commit. */

@@ -22,6 +22,10 @@ export const ordersData: PersonalDataSource = {
     select format('Order %s is still in progress.', o.number) as cause
     from orders o join parts p on p.order_id = o.id where o.id = any(${orderIds}) and p.finished_at is null order by o.id`,
 
+  async move(tx, { orderIds }, email) {
+    await tx`update orders set email = ${email} where id = any(${orderIds})`;
+  },
+
   async erase(tx, { orderIds, partIds }) {
     await tx`
       update orders set email = ${ERASED},

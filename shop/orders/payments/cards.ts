@@ -28,3 +28,14 @@ export async function isSomebodyElses(sql: Sql, card: GatewayCard, email: string
   const [other] = await sql`select 1 from cards where gateway_id = ${card.gatewayId} and email <> ${email}`;
   return other !== undefined;
 }
+
+/** By id, the cards that these parts are paid with. One that has been erased is left out. */
+export async function cardsOfParts(
+  sql: Sql,
+  parts: readonly { cardId: number | null }[],
+): Promise<Map<number, Pick<GatewayCard, 'brand' | 'last4'>>> {
+  const cards = await sql<{ id: number; brand: string; last4: string }[]>`
+    select id, brand, last4 from cards
+    where id = any(${parts.flatMap((part) => part.cardId ?? [])}::bigint[]) and last4 <> '' order by id`;
+  return new Map(cards.map(({ id, ...card }) => [id, card]));
+}

@@ -18,6 +18,11 @@ export const cardsData: PersonalDataSource = {
     select 'A card page is still open. It closes by itself within about 30 minutes.' as cause
     from card_sessions where status = 'open' and email = ${email}`,
 
+  async move(tx, person, email) {
+    await tx`update cards set email = ${email} where email = ${person.email}`;
+    await tx`update card_sessions set email = ${email} where email = ${person.email}`;
+  },
+
   async erase(tx, person) {
     await tx`update cards set email = ${ERASED}, brand = '', last4 = '' where ${theirs(tx, person)}`;
     await tx`update card_sessions set email = ${ERASED}, accepted = null, url = null where email = ${person.email}`;

@@ -1,10 +1,10 @@
 import { beforeEach, describe, expect, test } from 'vitest';
-import { linkMailedTo, PASSWORD, signedInStaff } from '../../foundation/access/fixtures.ts';
+import { linkMailedTo, nextPageOf, PASSWORD, signedInStaff } from '../../foundation/access/fixtures.ts';
 import { expectAccessible, launchBrowser, newPage } from '../../support/browser.ts';
 import { fieldIn, newCustomer, orderNumberIn } from '../../support/customer.ts';
 import { ADDRESS } from '../../support/fixtures.ts';
 import { openShop } from '../../support/shop.ts';
-import { accountLink, addressFields, member, quantityOf, signIn } from './fixtures.ts';
+import { accountLink, addressFields, member, quantityOf, signIn, tablesHolding } from './fixtures.ts';
 
 const shop = await openShop({ worker: false });
 await shop.shippingMethod();
@@ -191,12 +191,95 @@ describe('checkout', () => {
   });
 });
 
+describe('changing the e-mail address', () => {
+  const password = { currentPassword: PASSWORD };
+  async function ask(buyer, email = guest().email) {
+    await buyer.visit('/account/email', { email, ...password });
+    return { email, link: await linkMailedTo(shop, email, '/account/email/') };
+  }
+
+  test('waits for the link and the password, then moves the orders and ends other sessions', async () => {
+    const [buyer, phone] = [await member(shop), guest()];
+    const number = orderNumberIn(await buyer.buyAndKeepCard([mug]));
+    const { email, link } = await ask(buyer);
+    expect((await phone.visit(link, { currentPassword: 'a guess of some kind' })).text).toContain(
+      'not your current password',
+    );
+    expect([(await signIn(guest(), { email })).status, await ordersOf(buyer)]).toEqual([401, 1]);
+
+    const answers = await Promise.all([phone.visit(link, password), phone.visit(link, password)]);
+    expect(answers.map(({ status }) => status).sort()).toEqual([200, 404]);
+    expect((await signIn(guest(), { email })).text).toContain(`Order ${number}`);
+    expect((await signIn(guest(), buyer)).status).toBe(401);
+    expect((await buyer.visit('/account')).path).toMatch(/^\/account\/sign-in/);
+    expect(await shop.subjectsTo(buyer.email)).toEqual([expect.stringContaining('has changed')]);
+    await shop.db`delete from rate_limits`;
+    expect(await tablesHolding(shop, [buyer.email])).toEqual(['mail']);
+  });
+
+  test('leaves neither address behind when the account is erased', async () => {
+    const buyer = await member(shop);
+    const [mistyped, { email, link }] = [await ask(buyer), await ask(buyer)];
+    expect((await buyer.visit(mistyped.link)).status).toBe(404);
+    await buyer.visit(link, password);
+    await buyer.visit('/account/erasure', password);
+    await shop.db`delete from rate_limits`;
+    expect(await tablesHolding(shop, [buyer.email, mistyped.email, email])).toEqual([]);
+  });
+
+  test("never takes another account's address, and only the mail says so", async () => {
+    const [buyer, other] = [await member(shop), await member(shop)];
+    expect((await buyer.visit('/account/email', { email: other.email, ...password })).text).toContain(
+      'We have written',
+    );
+    expect((await shop.subjectsTo(other.email)).at(-1)).toContain('already has an account');
+
+    const joiner = guest();
+    const { link } = await ask(buyer, joiner.email);
+    await member(shop, joiner);
+    expect((await buyer.visit(link, password)).text).toContain('now has an account of its own');
+  });
+
+  test('is refused without the password, and is ended by a new one', async () => {
+    const buyer = await member(shop);
+    expect((await buyer.visit('/account/email', { email: guest().email })).text).toContain(
+      'Enter your current password',
+    );
+    const { link } = await ask(buyer);
+    await buyer.visit('/account/password', { ...password, password: 'four other unrelated words' });
+    expect((await guest().visit(link)).status).toBe(404);
+  });
+});
+
+test('the office lists guests beside accounts, each once, over its pages', async () => {
+  const clerk = await signedInStaff(shop, 'clerk');
+  const at = (name) => `${name}@listed.example`;
+  const register = (name) => member(shop, { ...guest(), email: at(name) }, 'Ida Account');
+  await register('idle');
+  const guests = Array.from({ length: 24 }, (_, i) => at(`guest-${i}`));
+  for (const email of guests) await shop.order([mug], { email });
+  await register('member');
+  for (const email of [at('member'), guests[0]]) await shop.order([mug], { email });
+  await register('newest');
+  const listed = ({ text }) => text.match(/\S+@listed\.example/g);
+
+  const first = await clerk.get('/office/customers?q=listed');
+  const second = await clerk.get(nextPageOf(first));
+  const everybody = [at('newest'), guests[0], at('member'), ...guests.slice(1).reverse(), at('idle')];
+  expect([...listed(first), ...listed(second)]).toEqual(everybody);
+  expect(listed(await clerk.get('/office/customers'))).toEqual(everybody.slice(0, 25));
+  expect(first.text).toMatch(/Test Buyer guest-0@listed.example Guest .{10,12} 2 £0.00 Ida Account member@/);
+  expect(listed(await clerk.get('/office/customers?q=ida'))).toEqual(['newest', 'member', 'idle'].map(at));
+});
+
 test('the pages ask a visitor to sign in, and are accessible', async () => {
   const [buyer, clerk, browser] = [await member(shop), await signedInStaff(shop, 'clerk'), await launchBrowser()];
   await buyer.buyAndKeepCard([mug]);
   await buyer.add(mug);
   await buyer.giveDetails({}, { keepAddress: true });
-  const guarded = ['', '/addresses', '/addresses/new', '/cards', '/details', '/data'].map((path) => `/account${path}`);
+  const guarded = ['', '/addresses', '/addresses/new', '/cards', '/details', '/email', '/data'].map(
+    (path) => `/account${path}`,
+  );
   for (const path of guarded) expect((await guest().visit(path)).path).toMatch(/^\/account\/sign-in/);
   const open = ['/account/sign-in', '/account/register', await accountLink(shop, guest().email), '/orders'];
   const office = ['/office/customers', `/office/customers/person?email=${buyer.email}`];

@@ -104,7 +104,8 @@ test('staff download and erase for a guest, but not by a slip or with a refund u
   await mailHasGone();
   const download = await clerk.get(`/office/customers/person/data?email=${order.email}`);
   expect(JSON.parse(download.html)).toMatchObject({ account: null, orders: [{ number: order.number }] });
-  expect((await clerk.get(`/office/customers?q=${order.email}`)).text).toContain('See what is kept about');
+  expect((await clerk.get(`/office/customers?q=${order.email}`)).text).toContain(`${order.email} Guest`);
+  expect((await clerk.get('/office/customers?q=nobody@example.com')).text).toContain('See what is kept about');
   expect((await clerk.post('/office/customers/person/erasure', { email: order.email })).status).toBe(422);
   await expect.poll(async () => (await shop.api.get(`/refunds?partId=${owed.part.id}`)).items[0].stage).toBe('failed');
   expect((await erase(owed)).text).toContain(`A refund for order ${owed.number} has yet to be paid.`);

@@ -30,7 +30,7 @@ const RULES = [
   [/^\/extranet\b/, ['supplier']],
   [/^\/office\/.*\/(write-off|bank-payment|dispute-payment|outside-\w+)$/, ['owner']],
   [
-    /^\/office(\/(attention|orders|telephone|parts|returns|refunds|disputes|invoices|mail|customers)\b|$)/,
+    /^\/office(\/(today|attention|orders|telephone|parts|returns|refunds|disputes|invoices|mail|customers)\b|$)/,
     ['owner', 'clerk'],
   ],
   [/^\/office\/(products|departments|manufacturers|product-types|imports|export|searches)\b/, ['owner', 'clerk']],

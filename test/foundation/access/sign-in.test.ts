@@ -66,7 +66,7 @@ describe('signing in', () => {
     const endOf = async (next) => (await visitor(shop).signIn('office', ` ${email.toUpperCase()}`, { next })).path;
     expect(await endOf('/office/mail?status=kept')).toBe('/office/mail?status=kept');
     for (const next of [`${shop.url}/office/mail`, '//127.0.0.1/office/mail', '/office/../basket']) {
-      expect(await endOf(next)).toBe('/office/orders');
+      expect(await endOf(next)).toBe('/office/today');
     }
   });
 
@@ -83,16 +83,16 @@ describe('signing in', () => {
     const [one, other] = [await staffMember(shop), await staffMember(shop)];
     await Promise.all(Array.from({ length: 10 }, () => visitor(shop).signIn('office', one.email, { password: OTHER })));
     expect((await visitor(shop).signIn('office', one.email)).status).toBe(429);
-    expect((await visitor(shop).signIn('office', other.email)).path).toBe('/office/orders');
+    expect((await visitor(shop).signIn('office', other.email)).path).toBe('/office/today');
     await shop.db`update rate_limits set resets_at = now()`;
-    expect((await visitor(shop).signIn('office', one.email)).path).toBe('/office/orders');
+    expect((await visitor(shop).signIn('office', one.email)).path).toBe('/office/today');
   });
 
   test('signing out ends the session on the server', async () => {
     const owner = await signedInStaff(shop);
     const copy = visitor(shop, new Map(owner.cookies));
     await owner.get('/office/sign-out');
-    expect((await copy.get('/office')).path).toBe('/office/orders');
+    expect((await copy.get('/office')).path).toBe('/office/today');
     await owner.post('/office/sign-out');
     expect((await copy.get('/office')).path).toBe('/office/sign-in');
   });
@@ -110,7 +110,7 @@ describe('signing in', () => {
     await owner.post(`/extranet/supplier/${second.id}`);
     expect((await owner.get(`/extranet/parts/${part.id}`)).status).toBe(200);
     expect((await owner.post(`/extranet/supplier/${(await shop.supplier()).id}`)).status).toBe(404);
-    expect((await owner.get('/office')).path).toBe('/office/orders');
+    expect((await owner.get('/office')).path).toBe('/office/today');
     expect((await visitor(shop).signIn('office', owner.email, { password: OTHER })).status).toBe(401);
   });
 });
@@ -134,7 +134,7 @@ describe('a password link', () => {
     ];
     expect((await visitor(shop).get(link)).status).toBe(200);
     expect((await visitor(shop).post(link, { password: 'short' })).text).toContain('at least 10 characters');
-    expect((await visitor(shop).post(link, { password: OTHER })).path).toBe('/office/orders');
+    expect((await visitor(shop).post(link, { password: OTHER })).path).toBe('/office/today');
     for (const used of [link, older]) expect((await visitor(shop).get(used)).text).toContain('no longer works');
     expect((await owner.get('/office')).path).toBe('/office/sign-in');
     expect((await owner.signIn('office', owner.email)).status).toBe(401);

@@ -1,5 +1,6 @@
 import type { FastifyInstance } from 'fastify';
 import { afterSalesOf } from '../../../shop/after-sales/overview/overview.ts';
+import { picturesOfVariants } from '../../../shop/catalog/pictures/pictures.ts';
 import { supplierChoices } from '../../../shop/catalog/suppliers/suppliers.ts';
 import { actorOf } from '../../../shop/foundation/access/users.ts';
 import { unknownRegionNote } from '../../../shop/foundation/addresses/address.ts';
@@ -15,6 +16,7 @@ import { orderPath } from '../../../shop/orders/parts/links.ts';
 import { STAGE_NAMES } from '../../../shop/orders/parts/stages.ts';
 import { timelineOf } from '../../../shop/orders/parts/timeline.ts';
 import { trackingWarnings } from '../../../shop/orders/parts/tracking.ts';
+import { cardsOfParts } from '../../../shop/orders/payments/cards.ts';
 import { userOf } from '../../access/session.ts';
 import { sendCsv } from '../../documents/downloads.ts';
 import { type Form, formOf, numberIn, param, submit, typed } from '../../forms/forms.ts';
@@ -59,6 +61,11 @@ export async function orders(section: FastifyInstance, { db, workflowUrl }: Serv
     return page(reply, 'office/order', {
       ...NAMES,
       afterSales,
+      cards: await cardsOfParts(db, parts),
+      pictures: await picturesOfVariants(
+        db,
+        parts.flatMap((part) => part.lines),
+      ),
       order,
       parts,
       regionNote: unknownRegionNote(order.shippingAddress),

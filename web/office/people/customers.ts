@@ -1,7 +1,7 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { z } from 'zod';
 import { addressesOf } from '../../../shop/buying/customers/address-book.ts';
-import { customerFilter, listCustomers } from '../../../shop/buying/customers/customers.ts';
+import { customerFilter, listCustomers } from '../../../shop/buying/customers/list.ts';
 import { ordersUnder } from '../../../shop/buying/customers/orders.ts';
 import { unknownRegionNote } from '../../../shop/foundation/addresses/address.ts';
 import { addressLines } from '../../../shop/foundation/addresses/printing.ts';

@@ -1,0 +1,33 @@
+import type { FastifyInstance } from 'fastify';
+import { readAttention } from '../../shop/operations/attention/attention.ts';
+import { countOpenParts } from '../../shop/operations/reports/dashboard.ts';
+import { bestSellers, compareTrade } from '../../shop/operations/reports/today.ts';
+import { STAGE_NAMES } from '../../shop/orders/parts/stages.ts';
+import { userOf } from '../access/session.ts';
+import { numberIn, typed } from '../forms/forms.ts';
+import { page } from '../rendering/pages.ts';
+import type { Services } from '../services.ts';
+
+const SPANS = [1, 7, 30];
+
+export async function today(section: FastifyInstance, { db }: Services): Promise<void> {
+  section.get('/', async (request, reply) => {
+    const { shop } = request;
+    const span = SPANS.find((days) => days === numberIn(typed(request).days)) ?? 1;
+    const [attention, stages, sellers, trade] = await Promise.all([
+      readAttention(db, shop),
+      countOpenParts(db),
+      bestSellers(db, shop.timeZone, span),
+      userOf(request).role === 'owner' ? compareTrade(db, shop.timeZone, span) : undefined,
+    ]);
+    return page(reply, 'office/today', {
+      attention,
+      stages,
+      sellers,
+      trade,
+      span,
+      spans: SPANS,
+      stageNames: STAGE_NAMES,
+    });
+  });
+}
