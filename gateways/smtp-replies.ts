@@ -30,6 +30,9 @@ export function failureOf(error: unknown): Failure {
   if (!(error instanceof Error)) return { status: 'waiting', reason: String(error), serverFault: 'outage' };
   const reply = 'response' in error && typeof error.response === 'string' ? error.response : '';
   if (!/^[45]\d\d/.test(reply)) {
+    if (error.message.startsWith('Reached maximum number of retries')) {
+      return { status: 'waiting', reason: 'The mail server hung up without an answer', serverFault: 'outage' };
+    }
     // nodemailer refuses these itself, before the server is asked.
     return /^(No recipients|Invalid recipient|Message size)/.test(error.message)
       ? { status: 'rejected', reason: error.message }

@@ -1,3 +1,4 @@
+import { Readable } from 'node:stream';
 import { createTransport } from 'nodemailer';
 import { type Failure, failureOf } from './smtp-replies.ts';
 
@@ -34,8 +35,9 @@ export function openSmtp(url: string, timeoutMs = SEND_TIMEOUT_MS): Smtp {
     ...TIMEOUTS,
     pool: true,
     maxConnections: SMTP_CONNECTIONS,
-    // The caller stores each message and decides when to try again.
-    maxRequeues: 0,
+    // When a server hangs up on a used connection, nodemailer drops its reply. A message that has not begun to go out
+    // moves on, at worst past every used connection to a new one. The caller decides on any other retry.
+    maxRequeues: SMTP_CONNECTIONS,
     disableFileAccess: true,
     disableUrlAccess: true,
   });
@@ -54,16 +56,41 @@ export function openSmtp(url: string, timeoutMs = SEND_TIMEOUT_MS): Smtp {
   };
 }
 
-/** Connects and signs in, without sending. Returns the server's reply if it refuses, and throws if there is none. */
-export async function signInToSmtp(url: string): Promise<string | undefined> {
+export interface SmtpRefusal {
+  of: 'sign-in' | 'mail';
+  reply: string;
+}
+
+/**
+ * Signs in and begins a message from `address` to itself, since many servers refuse nothing before they have a
+ * recipient. It hangs up when asked for the content, so nothing is sent. Throws if the server cannot be used at all.
+ */
+export async function trySmtp(url: string, address: string): Promise<SmtpRefusal | undefined> {
   // Otherwise a server that offers no sign-in would seem to have accepted it.
   const transport = createTransport({ url, ...TIMEOUTS, forceAuth: new URL(url).username !== '' });
+  let isAccepted = false;
+  transport.use('stream', ({ message }, done) => {
+    message.createReadStream = () =>
+      new Readable({
+        read() {
+          isAccepted = true;
+          this.destroy(new Error('The trial is over'));
+        },
+      });
+    done();
+  });
   try {
-    await transport.verify();
+    await transport.sendMail({ from: { name: '', address }, to: { name: '', address } });
     return undefined;
   } catch (error) {
-    if (error instanceof Error && 'code' in error && error.code === 'EAUTH') return failureOf(error).reason;
-    throw error;
+    if (isAccepted) return undefined;
+    const code = error instanceof Error && 'code' in error ? error.code : undefined;
+    const failure = failureOf(error);
+    if (code === 'EAUTH') return { of: 'sign-in', reply: failure.reason };
+    if (code !== 'EENVELOPE') throw error;
+    // A shop may well send from an address that takes no mail.
+    const isAboutRecipient = failure.status === 'rejected' || failure.serverFault === null;
+    return isAboutRecipient ? undefined : { of: 'mail', reply: failure.reason };
   } finally {
     transport.close();
   }

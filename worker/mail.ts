@@ -9,6 +9,7 @@ import {
   keepDueMail,
   MAIL_QUEUE,
   recordDelivery,
+  withStandingRefusal,
 } from '../shop/foundation/mail/delivery.ts';
 import { shopAddress } from '../shop/foundation/mail/mail.ts';
 import { tryJobs } from '../shop/foundation/queues/queue.ts';
@@ -52,7 +53,7 @@ async function deliverBatch(db: Database, smtp: Smtp, { batch, isBulk }: Lane, l
   async function deliver(mail: DueMail): Promise<void> {
     const { messageId, recipient: to, subject, textBody: text, htmlBody: html } = mail;
     const headers = Object.fromEntries(mail.headers);
-    const delivery = await smtp.send({ messageId, from, to, subject, text, html, headers });
+    const delivery = withStandingRefusal(mail, await smtp.send({ messageId, from, to, subject, text, html, headers }));
     await db.begin(async (tx) => {
       const isRecorded = await recordDelivery(tx, mail, delivery);
       if (isRecorded && !isSameFault(mail, delivery)) await recordMailOutcome(tx, mail, errorOf(delivery));

@@ -29,6 +29,11 @@ export async function doctor(config: Config, { json = false }): Promise<void> {
   if (failures.length > 0) throw new Error(`Failed: ${failures.map(({ title }) => title).join(', ')}.`);
 }
 
-function format({ status, title, message, fix }: DoctorResult): string {
-  return `${LABELS[status].padEnd(INDENT)}${title}: ${message}${fix ? `\n${' '.repeat(INDENT)}${fix}` : ''}`;
+function format({ title, others = [], ...worst }: DoctorResult): string {
+  return [worst, ...others]
+    .flatMap(({ status, message, fix }) => [
+      `${LABELS[status].padEnd(INDENT)}${title}: ${message}`,
+      ...(fix ? [' '.repeat(INDENT) + fix] : []),
+    ])
+    .join('\n');
 }

@@ -90,6 +90,21 @@ test('a wrong password is a refusal of the shop', async () => {
   expect(await smtp.send(message)).toEqual({ ...REFUSED, reason: '535 Wrong password' });
 });
 
+test('a server that needs a sign-in gives its own refusal every time, though it hangs up on a few', async () => {
+  const { smtp } = await mailServer((url) => url.replace('shop:right@', ''));
+  for (let round = 0; round < 7; round++) {
+    const outcomes = await Promise.all([smtp.send(message), smtp.send(message)]);
+    expect(outcomes).toEqual(Array(2).fill({ ...REFUSED, reason: expect.stringMatching(/^530 /) }));
+  }
+});
+
+test('a server that hangs up at once is an outage, in plain words', async () => {
+  const { port } = await tcpServer((socket) => socket.end());
+  const smtp = openSmtp(`smtp://127.0.0.1:${port}`);
+  onTestFinished(() => smtp.close());
+  expect(await smtp.send(message)).toEqual({ ...OUTAGE, reason: 'The mail server hung up without an answer' });
+});
+
 test('a server that is down is an outage, and sending works once it is back', async () => {
   const { server, smtp } = await mailServer();
   await smtp.send(message);

@@ -6,8 +6,9 @@ import { openConnections } from '../../web/doctor/connections.ts';
 import { runDoctor } from '../../web/doctor/doctor.ts';
 import { checkWebhookDelivery, openAndExpireCardPage } from '../../web/doctor/payments.ts';
 import { localServer } from '../cli/fixtures.ts';
-import { signedInStaff } from '../foundation/access/fixtures.ts';
+import { PASSWORD, signedInStaff, staffMember } from '../foundation/access/fixtures.ts';
 import { waybill } from '../support/command.ts';
+import { newCustomer } from '../support/customer.ts';
 import { createEmptyDatabase } from '../support/database.ts';
 import { log, openShop } from '../support/shop.ts';
 import { startSmtp } from '../support/smtp.ts';
@@ -97,7 +98,25 @@ describe('a shop that works', () => {
       /FAILED +Mail: .* refuses the sign-in: 535 .*\n +Correct the user and password in SMTP_URL/,
     );
     expect(bad.stdout).not.toContain('mistyped');
-    expect((await (await signedInStaff(shop)).get('/office/set-up')).text).toMatch(/The command line.*Mail Failed/);
+    const { text } = await (await signedInStaff(shop)).get('/office/set-up');
+    expect(text).toMatch(/Mail Failed its last check.*The command line\) Failed: Mail .*Mail Failed/);
+    expect(text).not.toContain('Sent by SMTP');
+  });
+
+  test('a failure and a warning of one check are given apart, each with its fix', async () => {
+    const { stdout } = await waybill(['doctor'], { ...ENV, SMTP_URL: '' });
+    expect(stdout).toMatch(
+      /FAILED +Public address: [^.]*SMTP_URL\.\n +Give every [^.]*\.\nwarning +Public address: .*without HTTPS\.\n +To trade/,
+    );
+    expect((await (await signedInStaff(shop)).get('/office/set-up')).text).toMatch(
+      /have SMTP_URL\. What to do: Give every [^.]*\. Warning .*without HTTPS\. What to do: To trade/,
+    );
+  });
+
+  test('the button leads to the results', async () => {
+    const owner = newCustomer(shop);
+    await owner.visit('/office/sign-in', { email: (await staffMember(shop, 'owner')).email, password: PASSWORD });
+    expect((await owner.send('/office/set-up/checks', {})).headers.get('location')).toBe('/office/set-up#checks');
   });
 });
 
@@ -152,7 +171,7 @@ describe('payments', () => {
       await diagnose({ stripe: { secretKey: 'sk_live_1', webhookSecret: 'whsec_1', port }, smtpUrl: undefined }),
     ).toMatchObject({
       'card-page': { status: 'ok' },
-      address: finding('failed', /without HTTPS/),
+      address: { status: 'failed', others: [finding('failed', /without HTTPS/)] },
       mail: finding('failed', /No mail is sent/),
     });
   });
@@ -235,7 +254,7 @@ describe('the other services', () => {
     });
     expect(results).toMatchObject({
       database: finding('failed', /ECONNREFUSED/),
-      temporal: finding('failed', /ECONNREFUSED/),
+      temporal: finding('failed', `ECONNREFUSED ${address}\\.$`),
       mail: finding('failed', /does not begin with TLS/, /465 needs smtps/),
     });
     expect(JSON.stringify(results)).not.toContain('secret');
@@ -258,10 +277,12 @@ describe('the other services', () => {
     expect(await databaseAt(`${shop.databaseUrl}?default_transaction_read_only=on`)).toMatchObject(
       finding('failed', /read-only/),
     );
-    expect(await databaseAt(unlimited)).toMatchObject(
+    const findingsAt = (url) =>
+      databaseAt(url).then(({ status, message, fix, others = [] }) => [{ status, message, fix }, ...others]);
+    expect(await findingsAt(unlimited)).toContainEqual(
       finding('warning', /no limit on waiting for a lock or on an idle transaction/, /Take lock_timeout and/),
     );
-    expect((await databaseAt(shop.databaseUrl)).message).not.toContain('no limit');
+    expect(JSON.stringify(await findingsAt(shop.databaseUrl))).not.toContain('no limit');
   });
 
   test('a namespace that is missing, or has no worker and no search attributes', async () => {
@@ -274,7 +295,31 @@ describe('the other services', () => {
     });
     await expect
       .poll(() => temporalIn('bare'))
-      .toMatchObject(finding('failed', /No worker is serving.*lacks a search attribute/));
+      .toMatchObject({
+        ...finding('failed', /No worker is serving/),
+        others: [finding('failed', /lacks a search attribute/), finding('warning', /development server/)],
+      });
+  });
+
+  test('a mail server that needs a sign-in which SMTP_URL lacks, with or without the database', async () => {
+    const smtpUrl = smtp.url.replace('shop:right@', '');
+    for (const databaseUrl of [shop.databaseUrl, undefined]) {
+      expect((await diagnose({ smtpUrl, databaseUrl })).mail).toMatchObject(
+        finding('failed', /needs a sign-in, and SMTP_URL has none: 530 /, /user and password/),
+      );
+    }
+  });
+
+  test("a mail server that needs no sign-in, and then refuses the shop's address", async () => {
+    const open = await startSmtp();
+    onTestFinished(() => open.close());
+    await shop.api.patch('/settings', { email: 'sales@shop.example' });
+    expect((await diagnose({ smtpUrl: open.url })).mail.status).toBe('ok');
+    open.refuse('sales@shop.example', 553, 'Not your address');
+    expect((await diagnose({ smtpUrl: open.url })).mail).toMatchObject(
+      finding('failed', /refuses mail from sales@shop\.example: 553 Not your address/),
+    );
+    expect(open.messages).toEqual([]);
   });
 
   test("a mail server that takes the sign-in and refuses the shop's mail", async () => {

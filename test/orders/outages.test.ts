@@ -61,6 +61,16 @@ test('mail that the server refuses to take from the shop is kept and retried, wi
   expect(await items()).toHaveLength(1);
   expect(await shop.db`select from events where part_id = ${part.id} and kind = 'mail_failed'`).toHaveLength(3);
 
+  // An outage in between does not show that the refusal is over.
+  smtp.refuseData(() => '421 Too many errors');
+  await shop.db`update mail set due_at = now() where part_id = ${part.id} and status = 'waiting'`;
+  const triedAgain = () =>
+    shop.db`
+      select last_error from mail
+      where part_id = ${part.id} and tries > 300 and due_at > now() + interval '1 minute'`;
+  await expect.poll(triedAgain).toEqual(Array(3).fill({ lastError: expect.stringMatching(/^554 .*SendAsDenied/) }));
+  expect(await items()).toHaveLength(1);
+
   smtp.refuseData();
   await owner.post('/office/attention/mail-server/retry');
   await expect.poll(items).toEqual([]);

@@ -23,7 +23,9 @@ export async function checkTemporal(settings: TemporalSettings | undefined, time
     return await inspect(client, settings);
   } catch (error) {
     if (!isGrpcServiceError(error)) throw error;
-    if (error.code !== NOT_FOUND) throw new Error(`Temporal at ${settings.address} cannot be used: ${error.details}`);
+    // gRPC ends with this label even when it has no note.
+    const cause = error.details.replace(/\s*Resolution note:\s*$/, '');
+    if (error.code !== NOT_FOUND) throw new Error(`Temporal at ${settings.address} cannot be used: ${cause}`);
     return failed(`Temporal has no namespace ${settings.namespace}.`, 'Create it, or correct TEMPORAL_NAMESPACE.');
   } finally {
     await client.connection.close();

@@ -33,6 +33,14 @@ export function claimDueMail(sql: Sql, limit: number, isBulk = false): Promise<D
   return claimJobs(sql, MAIL_QUEUE, limit, sql`is_bulk = ${isBulk}`);
 }
 
+/** An outage does not show that a refusal is over, so the refusal stands, with the server's reply. */
+export function withStandingRefusal({ serverFault, lastError }: DueMail, delivery: Delivery): Delivery {
+  const isOutage = delivery.status === 'waiting' && delivery.serverFault === 'outage';
+  return isOutage && serverFault === 'refusal' && lastError
+    ? { status: 'waiting', reason: lastError, serverFault }
+    : delivery;
+}
+
 /** Answers false if the message had been settled already. */
 export async function recordDelivery(tx: Transaction, mail: DueMail, delivery: Delivery): Promise<boolean> {
   if (delivery.status === 'waiting') {

@@ -10,7 +10,7 @@ export interface HeldMail {
   lastError: string;
 }
 
-/** A refusal will not end by itself, so it is reported at once. An outage is given two minutes. */
+/** A refusal will not end by itself, so it is reported at once, and before any outage. An outage is given two minutes. */
 export async function findHeldMail(sql: Sql): Promise<HeldMail | undefined> {
   const [held] = await sql<HeldMail[]>`
     select min(failing_since) over () as since, count(*) over (), server_fault = 'refusal' as is_refused, last_error
@@ -19,7 +19,7 @@ export async function findHeldMail(sql: Sql): Promise<HeldMail | undefined> {
       where ${isHeld(sql)} and dismissed_at is null
         and (server_fault = 'refusal' or failing_since < now() - interval '2 minutes')
       order by failing_since limit ${FETCH_LIMIT}) held
-    order by due_at desc limit 1`;
+    order by is_refused desc, due_at desc limit 1`;
   return held;
 }
 

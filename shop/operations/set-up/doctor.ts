@@ -4,14 +4,20 @@ import type { Sql } from '../../foundation/database/connection.ts';
 /** A warning is fine for a trial. A check is skipped when one that it depends on has failed. */
 export type DoctorStatus = 'ok' | 'warning' | 'failed' | 'skipped';
 
-export type DoctorResult = {
-  /** For programs. `title` is for people. */
-  check: string;
-  title: string;
+export type DoctorFinding = {
   status: DoctorStatus;
   message: string;
   /** What to do about a warning or a failure. */
   fix: string | null;
+};
+
+/** A check's worst finding. */
+export type DoctorResult = DoctorFinding & {
+  /** For programs. `title` is for people. */
+  check: string;
+  title: string;
+  /** Any further problems that the check found. */
+  others?: DoctorFinding[];
 };
 
 export interface DoctorReport {

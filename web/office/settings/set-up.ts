@@ -61,13 +61,14 @@ export async function setUp(section: FastifyInstance, { db, sendsMail, runDoctor
 
   section.post('/checks', async (request, reply) => {
     const failures = (await runDoctor(userOf(request).name)).filter(({ status }) => status === 'failed');
-    if (failures.length === 0) return redirect(reply, section.prefix, 'No check failed. The results are below.');
+    const results = `${section.prefix}#checks`;
+    if (failures.length === 0) return redirect(reply, results, 'No check failed. The results are below.');
     // A report cannot be stored without the database, so that failure is given here in full.
     const database = failures.find(({ check }) => check === 'database');
     const detail = database ? `${database.message} ${database.fix}` : 'The results below say what to do.';
     return redirect(
       reply,
-      section.prefix,
+      database ? section.prefix : results,
       `Failed: ${failures.map(({ title }) => title).join(', ')}. ${detail}`,
       'warning',
     );
