@@ -66,12 +66,28 @@ describe('a dispute', () => {
     await sandbox.hurry();
     await isMailed(OWNER, `The bank has an inquiry about part ${part.reference}`);
     expect(await books(part)).toMatchObject({ gateway: 1644 });
-    expect((await pressOnAttentionList(part, 'Refund the customer')).text).toContain('At most £16.44');
+    expect(await pageOf(order)).toMatch(/bank asks about £16\.44 of part .*Placed.*Completed Inquiry/);
+    const form = await pressOnAttentionList(part, 'Refund the customer');
+    expect(form.text).toContain('At most £16.44');
+    expect(form.text).toContain('Refunding the whole £16.44 ends it, and less will not.');
+    expect(form.text).not.toContain('in a return');
 
-    await refundReaches(await order.refund(3, { shipping: true }), 'succeeded');
+    const filledIn = form.html.matchAll(
+      /name="(line\.\d+|shipping|supplierCredits)"[^>]* value="(\d+(?=")|true(?=" checked))/g,
+    );
+    await staff.post(form.path, Object.fromEntries(Array.from(filledIn, ([, name, value]) => [name, value])));
+    expect(await refundsOf(part)).toMatchObject([{ amount: 1644 }]);
+    await refundReaches((await refundsOf(part))[0], 'succeeded');
 
     await expect.poll(() => disputeOf(part)).toMatchObject({ status: 'won', stage: 'inquiry_closed', withdrawn: 0 });
     expect(await concernsOf(part)).toEqual([]);
+  });
+
+  test("is at the top of the order's page, and beside the part's stage, while it is open", async () => {
+    const order = await disputed({ status: 'needs_response' });
+    expect(await pageOf(order)).toMatch(/The customer disputes £16\.44 of part .*Placed.*Completed Disputed/);
+    await order.becomes('won');
+    expect(await pageOf(order)).not.toMatch(/The customer disputes £16\.44 of part|Completed Disputed/);
   });
 
   test('is followed through every status, and the books follow its money', async () => {

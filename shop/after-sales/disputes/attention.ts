@@ -1,7 +1,7 @@
 import { type AttentionItem, FETCH_LIMIT } from '../../foundation/attention/item.ts';
 import type { Sql } from '../../foundation/database/connection.ts';
 import type { Format } from '../../foundation/language/format.ts';
-import type { Dispute } from './dispute.ts';
+import { type Dispute, endsWithFullRefund } from './dispute.ts';
 
 /** The open disputes that nobody has answered, that were answered long ago, or that the gateway no longer knows. */
 export async function disputesNeedingAttention(sql: Sql, format: Format): Promise<AttentionItem[]> {
@@ -37,7 +37,7 @@ function nextMove(dispute: Dispute): { advice: string; actions: AttentionItem['a
     };
   }
   const answered = { label: 'I have answered it', href: `${base}/answer`, method: 'post' } as const;
-  if (dispute.stage !== 'inquiry' || !dispute.isRefundable) {
+  if (!endsWithFullRefund(dispute)) {
     return { advice: "Answer it in the gateway's dashboard.", actions: [answered] };
   }
   return {

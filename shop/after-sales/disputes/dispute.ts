@@ -45,6 +45,10 @@ export interface Dispute {
   missingAt: Date | null;
 }
 
+export function endsWithFullRefund({ stage, isRefundable }: Dispute): boolean {
+  return stage === 'inquiry' && isRefundable;
+}
+
 export async function readDispute(sql: Sql, id: number): Promise<Dispute> {
   const [dispute] = await sql<Dispute[]>`select * from disputes where id = ${id}`;
   return found(dispute, `Dispute ${id}`);

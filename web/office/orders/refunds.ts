@@ -1,5 +1,5 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
-import { disputesOf } from '../../../shop/after-sales/disputes/dispute.ts';
+import { disputesOf, endsWithFullRefund } from '../../../shop/after-sales/disputes/dispute.ts';
 import {
   type RefundRequest,
   recordPaidByDispute,
@@ -22,7 +22,7 @@ import { formatFor } from '../../../shop/foundation/language/format.ts';
 import { parse } from '../../../shop/foundation/refusal.ts';
 import { readPart } from '../../../shop/orders/parts/part.ts';
 import { requireOwner, userOf } from '../../access/session.ts';
-import { type Form, idParam, submit } from '../../forms/forms.ts';
+import { type Form, formOf, idParam, submit } from '../../forms/forms.ts';
 import { byLine, positionIn, unitsIn } from '../../forms/units.ts';
 import { redirect } from '../../rendering/notice.ts';
 import { page } from '../../rendering/pages.ts';
@@ -70,7 +70,10 @@ export async function refunds(section: FastifyInstance, { db, decide }: Services
   async function showForm(reply: FastifyReply, form?: Form): Promise<FastifyReply> {
     const part = await readPart(db, actorOf(userOf(reply.request)), idParam(reply.request));
     const left = await refundableOf(db, part);
-    return page(reply, 'office/new-refund', { part, left, offer: refundChoices(part, left, left.lines), form });
+    const offer = refundChoices(part, left, left.lines);
+    const hasInquiry = left.amount > 0 && (await disputesOf(db, [part.id])).some(endsWithFullRefund);
+    form ??= hasInquiry ? formForAll(offer) : undefined;
+    return page(reply, 'office/new-refund', { part, left, offer, hasInquiry, form });
   }
 
   async function showRefund(reply: FastifyReply, form?: Form): Promise<FastifyReply> {
@@ -86,6 +89,10 @@ export async function refunds(section: FastifyInstance, { db, decide }: Services
       form,
     });
   }
+}
+
+function formForAll({ lines, shipping }: ReturnType<typeof refundChoices>): Form {
+  return formOf({ line: Object.fromEntries(lines.map(({ id, quantity }) => [id, quantity])), shipping: shipping > 0 });
 }
 
 /** What the fields of `office/refund-fields` ask for. */
