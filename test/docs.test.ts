@@ -1,6 +1,7 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { posix } from 'node:path';
 import { expect, test } from 'vitest';
+import { settingsChange } from '../shop/foundation/settings/settings.ts';
 
 const INDEX = 'docs/README.md';
 const PAGES = readdirSync('docs', { recursive: true, encoding: 'utf8' })
@@ -27,6 +28,16 @@ test('every repository path that the manual names exists', () => {
 test('the index lists every page', () => {
   const listed = linksIn(INDEX).map(({ file }) => file);
   expect(PAGES.filter((page) => page !== INDEX && !listed.includes(page))).toEqual([]);
+});
+
+test("the merchant's pages name no API route, and no setting by its name in the API", () => {
+  const settings = Object.keys(settingsChange.shape).filter((name) => /[A-Z]/.test(name));
+  const apiTerm = new RegExp(`\`(?:(?:GET|POST|PATCH|DELETE)\\b|(?:${settings.join('|')})\`)`, 'g');
+  const terms = PAGES.filter((page) => page.startsWith('docs/merchant/')).flatMap((page) =>
+    Array.from(withoutCodeBlocks(page).matchAll(apiTerm), ([term]) => ({ page, term })),
+  );
+  expect(settings).toContain('stockAnswerWithin');
+  expect(terms).toEqual([]);
 });
 
 function linksIn(page: string) {
