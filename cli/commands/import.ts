@@ -10,7 +10,8 @@ import { describe, progress } from '../terminal.ts';
 const EXAMPLES: Record<string, string> = {
   locale: '--locale en-GB or --locale de-DE',
   encoding: '--encoding windows-1250',
-  map: '--map "Heading=price" or --map "#3=ignore"',
+  supplier: '--supplier "Acme Roasters"',
+  map: '--map "#3=name" or --map "#3=ignore"',
 };
 
 interface Flags {
@@ -46,7 +47,9 @@ export async function importFile(
   }
   const [first] = errors;
   if (first) {
-    const example = EXAMPLES[first.option ?? ''];
+    const example = first.use
+      ? `--map "Heading=${first.use}" or --map "#3=${first.use}"`
+      : EXAMPLES[first.option ?? ''];
     throw new Error(`Nothing was imported. ${summariseReport(first)}${example ? ` For example: ${example}.` : ''}`);
   }
   const outcome = `Products: ${products} (${created} new, ${updated} changed). Variants: ${variants}.`;

@@ -1,6 +1,7 @@
 /** Warns of prices and costs that are probably mistakes. Only what the file changes is warned of. */
 import type { Fragment, Transaction } from '../../foundation/database/connection.ts';
 import { formatFor } from '../../foundation/language/format.ts';
+import { promotionEnd } from './promotion-end.ts';
 import { warnOfRows } from './row-findings.ts';
 import type { Run } from './run.ts';
 
@@ -12,11 +13,13 @@ const DEEPEST_CUT = 5;
 type Amounts = { before: number; after: number };
 
 export async function warnOfPrices(tx: Transaction, { table, shop }: Run): Promise<void> {
-  const { money, dateTime } = formatFor(shop);
+  const format = formatFor(shop);
+  const { money } = format;
   await tx`
     create temp table planned_prices on commit drop as
     select v.id, v.row, old.price as old_price, new.price, new.promo_until,
       case when new.promo_price < new.price and coalesce(new.promo_until > now(), true) then new.promo_price end as promo_price,
+      case when new.promo_price > new.price and coalesce(new.promo_until > now(), true) then new.promo_price end as idle_promo_price,
       new.price is distinct from old.price as is_price_changed, new.promo_price is not null as has_promotion,
       (new.promo_price, new.promo_until) is distinct from (old.promo_price, old.promo_until) as is_promotion_changed
     from planned_variants v left join variants old on old.id = v.id, jsonb_populate_record(old, v.patch) new
@@ -45,12 +48,30 @@ export async function warnOfPrices(tx: Transaction, { table, shop }: Run): Promi
       where is_promotion_changed and promo_price * ${DEEPEST_CUT} <= price`,
     ({ before, after }) => `The promotion cuts the price severalfold, from ${money(before)} to ${money(after)}.`,
   );
+  await warnOfRows<{ price: number; promoPrice: number }>(
+    tx,
+    table,
+    table.byUse.has('promoPrice') ? 'promoPrice' : 'price',
+    tx`select row, price, idle_promo_price as promo_price from planned_prices
+      where idle_promo_price is not null and (is_price_changed or is_promotion_changed)`,
+    ({ price, promoPrice }) =>
+      `The promotional price of ${money(promoPrice)} is above the price of ${money(price)}, so it has no effect.`,
+  );
+  if (!table.byUse.has('promoPrice') && !table.byUse.has('priceBefore'))
+    await warnOfRows<{ price: number; promoPrice: number }>(
+      tx,
+      table,
+      'price',
+      tx`select row, price, promo_price from planned_prices where is_price_changed and promo_price is not null`,
+      ({ price, promoPrice }) =>
+        `Its promotion stays, so while that runs customers pay ${money(promoPrice)} and not ${money(price)}.`,
+    );
   await warnOfRows<{ promoUntil: Date }>(
     tx,
     table,
     'promoPrice',
     tx`select row, promo_until from planned_prices where is_promotion_changed and has_promotion and promo_until <= now()`,
-    ({ promoUntil }) => `The promotion ended on ${dateTime(promoUntil)}, so the regular price applies.`,
+    ({ promoUntil }) => `The promotion ended on ${promotionEnd(promoUntil, format)}, so the regular price applies.`,
   );
   await warnOfRows<{ price: number; cost: number }>(
     tx,

@@ -1,18 +1,18 @@
-import { only, type Transaction } from '../../foundation/database/connection.ts';
-import { invalid } from '../../foundation/refusal.ts';
+import { type Fragment, only, type Transaction } from '../../foundation/database/connection.ts';
 import { planAttributes, writeAttributes } from './attributes.ts';
 import { catalogChanges } from './changes.ts';
 import { checkMatches } from './checks.ts';
-import { warnOfUnusedColumns } from './column-warnings.ts';
 import { FIELDS, labelOf } from './headings.ts';
 import { matchProducts, matchVariants } from './matching.ts';
 import { planVariantPictures, queuePictures } from './pictures.ts';
 import { planOffers, planProducts, planVariants } from './plan.ts';
 import { checkPlan } from './plan-checks.ts';
 import type { Report, SampleRow } from './report.ts';
+import { nameWarnedProducts } from './row-findings.ts';
 import { type ImportRequest, type Run, runImport } from './run.ts';
 import { stageCatalog } from './staging.ts';
 import type { Table } from './table.ts';
+import { warnOfUnusedColumns } from './unused-columns.ts';
 import { addOffers, changeOffers, writeProducts, writeVariants } from './writing.ts';
 
 const LARGE_FILE_ROWS = 5000;
@@ -28,6 +28,7 @@ async function planAndWrite(tx: Transaction, run: Run): Promise<void> {
   const { table } = run;
   const { findings } = table;
   requireColumns(table);
+  if (findings.hasErrors) return;
   warnOfUnusedColumns(table);
   // One at a time, so that two copies of a file cannot both find its products missing.
   // An import waits for the one before it, however much longer that takes than a request may wait.
@@ -49,6 +50,7 @@ async function planAndWrite(tx: Transaction, run: Run): Promise<void> {
   await planVariants(tx, run);
   await planOffers(tx, run);
   await checkPlan(tx, run);
+  await nameWarnedProducts(tx, table, productOfEachRow(tx));
   Object.assign(findings.report, await summary(tx), await catalogChanges(tx, run.shop));
   if (findings.hasErrors || run.dryRun) return;
 
@@ -66,12 +68,23 @@ async function planAndWrite(tx: Transaction, run: Run): Promise<void> {
   await changeOffers(tx);
 }
 
-function requireColumns({ byUse }: Table): void {
+function requireColumns({ byUse, findings }: Table): void {
   const keys = (['name', 'handle', 'sku'] as const).filter((field) => byUse.has(field));
   const others = [...byUse.keys()].filter((use) => use !== 'ignore').length - 1;
   if (keys.length > 0 && others > 0) return;
-  const lacking = (['name', 'price'] as const).filter((field) => !byUse.has(field)).map(labelOf);
-  throw invalid('map', `No column is headed ${lacking.join(' or ')}. Say what the file's columns hold.`);
+  const needed = keys.length > 0 ? (['price'] as const) : (['name', 'price'] as const);
+  const lacking = needed.filter((field) => !byUse.has(field));
+  const message = `No column is headed ${lacking.map(labelOf).join(' or ')}. Say what the file's columns hold.`;
+  findings.mappingError(message, needed[0]);
+}
+
+function productOfEachRow(tx: Transaction): Fragment {
+  return tx`
+    select r.row, coalesce(p.patch ->> 'name', old.name) as name
+    from (
+      select row, key from given_products union all select row, product from given_variants
+      union all select o.row, v.product from given_offers o join given_variants v on v.key = o.variant) r
+    join planned_products p using (key) left join products old on old.id = p.id`;
 }
 
 async function summary(tx: Transaction): Promise<Partial<Report>> {

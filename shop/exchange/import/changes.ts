@@ -4,6 +4,7 @@ import { formatFor } from '../../foundation/language/format.ts';
 import type { Shop } from '../../foundation/settings/settings.ts';
 import { excerpt } from '../../foundation/sheets/numbers.ts';
 import { AMOUNT_FIELDS, type Field, labelOf } from './headings.ts';
+import { promotionEnd } from './promotion-end.ts';
 import type { Change, Report } from './report.ts';
 
 const MAX_SHOWN = 100;
@@ -42,10 +43,11 @@ async function listed(tx: Transaction, shop: Shop, all: Fragment): Promise<Chang
 }
 
 function shown(field: Field | null, value: string | null, shop: Shop): string {
-  const { money, dateTime } = formatFor(shop);
-  if (!value) return field === 'stock' ? 'Not counted' : 'None';
-  if (field && AMOUNT_FIELDS.includes(field)) return money(Number(value));
-  if (field === 'promoFrom' || field === 'promoUntil') return dateTime(new Date(value));
+  const format = formatFor(shop);
+  if (!value) return 'None';
+  if (field && AMOUNT_FIELDS.includes(field)) return format.money(Number(value));
+  if (field === 'promoFrom') return format.dateTime(new Date(value));
+  if (field === 'promoUntil') return promotionEnd(new Date(value), format);
   return excerpt(field === 'description' ? value.replace(/<[^>]*>/g, ' ').trim() : value);
 }
 
@@ -113,7 +115,9 @@ function ofOffers(tx: Transaction): Fragment {
     join products p on p.id = v.product_id join suppliers s on s.id = o.supplier_id
     left join offers old on old.id = o.id, jsonb_populate_record(old, o.patch) new, lateral (values
       (20, 'supplier', case when not o.is_new and old.archived_at is null then s.name end, s.name),
-      (21, 'cost', old.cost::text, new.cost::text), (22, 'stock', old.on_hand::text, new.on_hand::text),
+      (21, 'cost', old.cost::text, new.cost::text),
+      (22, 'stock', case when o.is_new then 'No offer' else coalesce(old.on_hand::text, 'Not counted') end,
+        coalesce(new.on_hand::text, 'Not counted')),
       (23, 'leadDays', old.lead_days::text, new.lead_days::text), (24, 'code', old.code, new.code),
       (25, 'preference', old.preference::text, new.preference::text)) c`;
 }

@@ -1,30 +1,17 @@
 /** What can be judged only once it is known which products and variants are new. */
 import type { Fragment, Transaction } from '../../foundation/database/connection.ts';
-import { labelOf } from './headings.ts';
-import { isFromOtherSuppliers } from './matching.ts';
+import { isFromOtherSuppliers, isNew, isNewVariant, isNewWithNoVariant } from './matching.ts';
 import { refuseRows, warnOfRows } from './row-findings.ts';
 import { sectionTitle } from './sheet-entries.ts';
 import type { Table } from './table.ts';
+import { requireNamesAndPrices } from './unmatched.ts';
 
 export async function checkMatches(tx: Transaction, table: Table): Promise<void> {
   await dropNonProducts(tx, table);
   await requireNamesAndPrices(tx, table);
   await refuseAmbiguities(tx, table);
-  await warnOfSkuMatches(tx, table);
-}
-
-/** Of `given_products g`. */
-function isNew(tx: Transaction): Fragment {
-  return tx`not exists (select from product_matches m where m.key = g.key)`;
-}
-
-function isNewWithNoVariant(tx: Transaction): Fragment {
-  return tx`${isNew(tx)} and not exists (select from given_variants v where v.product = g.key)`;
-}
-
-/** Of `given_variants v`. */
-function isNewVariant(tx: Transaction): Fragment {
-  return tx`not exists (select from variant_matches m where m.key = v.key)`;
+  // These say what becomes of a row, which is untrue of one that is refused.
+  if (!table.findings.hasErrors) await warnOfWeakMatches(tx, table);
 }
 
 async function dropNonProducts(tx: Transaction, table: Table): Promise<void> {
@@ -36,6 +23,7 @@ async function dropNonProducts(tx: Transaction, table: Table): Promise<void> {
     tx`select g.row, coalesce(g.name, v.sku, g.slug, '') as text
       from given_products g left join given_variants v on v.product = g.key where ${isTitle}`,
     ({ text }) => sectionTitle(text),
+    { isSerious: false },
   );
   await tx`
     with titles as (delete from given_products g where ${isTitle} returning key)
@@ -52,31 +40,9 @@ async function dropNonProducts(tx: Transaction, table: Table): Promise<void> {
     undefined,
     tx`select row ${empty}`,
     () => 'This product is left out, because it has no variation with a price.',
+    { isSerious: false },
   );
   await tx`delete ${empty}`;
-}
-
-async function requireNamesAndPrices(tx: Transaction, table: Table): Promise<void> {
-  async function refuse(field: 'name' | 'price', rows: Fragment, message: string): Promise<void> {
-    if (table.byUse.has(field)) return refuseRows(tx, table, field, rows, () => message);
-    const [first] = await tx<{ row: number }[]>`${rows} order by row limit 1`;
-    const cause = `No column is headed ${labelOf(field)}, and row ${first?.row} needs one because it is new to the shop.`;
-    if (first) table.findings.error(cause, {}, 'map');
-  }
-
-  await refuse(
-    'name',
-    tx`select row from given_products g where name is null and ${isNew(tx)}`,
-    table.format === 'WooCommerce'
-      ? 'No row names the product that this belongs to, and it matches no one product in the shop.'
-      : 'This row has no name, and matches no one product in the shop.',
-  );
-  await refuse(
-    'price',
-    tx`select row from given_variants v where not patch ? 'price' and ${isNewVariant(tx)}
-      union all select row from given_products g where ${isNewWithNoVariant(tx)}`,
-    'This is new to the shop, and has no price.',
-  );
 }
 
 async function refuseAmbiguities(tx: Transaction, table: Table): Promise<void> {
@@ -137,7 +103,7 @@ function variantsWithTakenSku(tx: Transaction): Fragment {
     where not exists (select from variants where product_id = own.id and sku = v.sku and archived_at is null)`;
 }
 
-async function warnOfSkuMatches(tx: Transaction, table: Table): Promise<void> {
+async function warnOfWeakMatches(tx: Transaction, table: Table): Promise<void> {
   const matched = tx`product_matches m join given_products g using (key) join products p on p.id = m.id`;
   await warnOfRows<{ before: string; after: string }>(
     tx,
@@ -154,6 +120,17 @@ async function warnOfSkuMatches(tx: Transaction, table: Table): Promise<void> {
     tx`select g.row, p.name from ${matched}
       where m.by_sku and g.name is null and ${isFromOtherSuppliers(tx, tx`g.key`, tx`p.id`)}`,
     ({ name }) => `By its SKU alone this is taken for "${name}", which this supplier did not offer. Check that it is.`,
+  );
+  await warnOfRows<{ name: string }>(
+    tx,
+    table,
+    'name',
+    tx`select g.row, p.name from ${matched}
+      where g.slug is null and m.by_sku is not true and ${isFromOtherSuppliers(tx, tx`g.key`, tx`p.id`)}
+        and not exists (
+          select from given_variants given join variants v using (sku)
+          where given.product = g.key and v.product_id = p.id and v.archived_at is null)`,
+    ({ name }) => `By its name alone this is taken for "${name}", which this supplier did not offer. Check that it is.`,
   );
   await warnOfRows<{ sku: string; name: string }>(
     tx,

@@ -70,9 +70,10 @@ export class Grouping {
     if (line.table.byUse.has('supplier'))
       this.#variants.set(signature, { key, product, row, digest, detailsDigest, suppliers: [supplierId] });
     const first = sku ? this.#skuRows.get(sku) : undefined;
-    if (first)
+    // A row with only a SKU adds no variant: it finds one, or is refused.
+    if (first && (entry.key || line.peek('name')))
       line.warn('sku', `The SKU ${sku} is repeated from row ${first}. Both variants are kept.`, 'repeated SKU');
-    else if (sku) this.#skuRows.set(sku, row);
+    if (sku && !first) this.#skuRows.set(sku, row);
     return { product: product.key, variant: key, isNewVariant: true };
   }
 

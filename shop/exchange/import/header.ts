@@ -8,7 +8,7 @@ import { columnLetter, isFilled, MAX_COLUMNS, type Row, type Sheet } from '../..
 import { unitProblems } from './column-warnings.ts';
 import { formatOf } from './formats.ts';
 import { MAX_HEADING } from './heading-units.ts';
-import { attributeHeaded, type Field, type FileFormat, fieldHeaded, keyOf } from './headings.ts';
+import { attributeHeaded, type Field, type FileFormat, fieldHeaded, isVagueDate, keyOf } from './headings.ts';
 import { NAMED_OPTIONS } from './option-cells.ts';
 import type { ImportOptions, Use } from './options.ts';
 import type { Findings } from './report.ts';
@@ -141,7 +141,11 @@ function assignUses(
   }
   // A Size or a Colour names a variant only where nothing else does, and only of a product that the file names.
   const hasNamedOptions = format === 'plain' && !chosen.has('variant') && (chosen.has('name') || chosen.has('handle'));
-  for (const [field, contenders] of chosen) {
+  const hasPromotions = chosen.has('promoPrice') || chosen.has('priceBefore');
+  for (const [field, headed] of chosen) {
+    const contenders = headed.filter(
+      ({ column }) => hasPromotions || byHand.has(column) || !isVagueDate(column.heading),
+    );
     if (NAMED_OPTIONS.includes(field) && !hasNamedOptions && !contenders.some(({ column }) => byHand.has(column)))
       continue;
     // Shopify's exports have both Type and Product Category, and many shops fill in only one.
@@ -151,7 +155,7 @@ function assignUses(
     if (first) first.column.use = field;
     if (first && first.rank === second?.rank) {
       const both = [first, second].map(({ column }) => `"${column.heading}" (#${column.index + 1})`).join(' and ');
-      findings.error(`The columns ${both} would hold the same thing. Have one of them ignored.`, {}, 'map');
+      findings.mappingError(`The columns ${both} would hold the same thing. Have one of them ignored.`, 'ignore');
     }
   }
 }

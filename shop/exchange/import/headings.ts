@@ -4,6 +4,12 @@ import { MAX_HEADING, withoutUnits } from './heading-units.ts';
 import { splitWeightUnit } from './weight-units.ts';
 import { ATTRIBUTE_HEADINGS, WOOCOMMERCE_HEADINGS } from './woocommerce/translations.ts';
 
+/** Without a promotional price beside them, these are the dates of something else, such as of a price list. */
+const VAGUE_STARTS = 'valid from, start date, starts, date from, from date, gültig ab';
+const VAGUE_ENDS =
+  'valid until, valid to, valid till, valid through, end date, ends, until, date to, to date, gültig bis';
+const VAGUE_DATES = new Set(`${VAGUE_STARTS}, ${VAGUE_ENDS}`.split(', ').map(keyOf));
+
 /** Each begins with its name in the office and in our own export. */
 const HEADINGS = {
   handle: 'Handle, URL handle, slug',
@@ -11,8 +17,11 @@ const HEADINGS = {
   description: 'Description, body, product description, long description, beschreibung, descripción, descrizione',
   summary: 'Short description',
   status: 'Status',
-  published: 'Published, published on online store, active, enabled, product online',
-  visibility: 'Visibility',
+  published:
+    'Published, published on online store, active, enabled, product online, is published, is active, is enabled, online',
+  visibility: 'Visibility, visible, is visible',
+  hidden:
+    'Hidden, is hidden, hide, unpublished, draft, is draft, private, inactive, is inactive, disabled, is disabled',
   featured: 'Featured, is featured',
   department: 'Department, category, categories, product category, kategorie, catégorie, categoría',
   manufacturer: 'Manufacturer, brand, brands, vendor, make, hersteller, marke, marque, marca',
@@ -45,10 +54,8 @@ const HEADINGS = {
     'Price, variant price, regular price, retail price, selling price, unit price, preis, prix, precio, prezzo, prijs',
   promoPrice: 'Promotional price, sale price, promo price, special price',
   priceBefore: 'Price before reduction, was price',
-  promoFrom:
-    'Promotion starts, date sale price starts, special price from date, special from date, sale price start date, sale start date, sale starts, sale start, sale from, promo start',
-  promoUntil:
-    'Promotion ends, date sale price ends, special price to date, special to date, sale price end date, sale end date, sale ends, sale end, sale until, promo end',
+  promoFrom: `Promotion starts, date sale price starts, special price from date, special from date, sale price start date, sale start date, sale starts, sale start, sale from, promo start, promo starts, promo start date, promo from, promotion start, promotion start date, offer starts, offer start date, sale valid from, ${VAGUE_STARTS}`,
+  promoUntil: `Promotion ends, date sale price ends, special price to date, special to date, sale price end date, sale end date, sale ends, sale end, sale until, promo end, promo ends, promo end date, promo until, promotion end, promotion end date, offer ends, offer end date, offer valid until, sale valid until, sale to, sale expires, ${VAGUE_ENDS}`,
   promoPeriod: 'Promotion period, sale price effective date',
   currency: 'Currency, currency code, währung, devise',
   supplier: 'Supplier, supplier name, lieferant, fournisseur',
@@ -57,8 +64,10 @@ const HEADINGS = {
   code: "Supplier code, supplier's code, supplier SKU, your code",
   cost: 'Cost, cost per item, cost price, unit cost, cost of goods, wholesale price, trade price, purchase price, einkaufspreis',
   stock:
-    'Stock, variant inventory qty, inventory quantity, on hand, stock on hand, stock level, stock quantity, quantity, qty, inventory, available, bestand, menge, quantité',
-  inStock: 'In stock, is in stock',
+    'Stock, variant inventory qty, inventory quantity, on hand, stock on hand, stock level, stock quantity, quantity, qty, inventory, available, bestand, menge, quantité, qty available, quantity available, available qty, available quantity, available stock, stock available, units available, free stock, current stock, stock qty, stock count, qty in stock, quantity in stock, units in stock, qty on hand, quantity on hand, on hand qty, on hand quantity, inventory qty, inventory count, inventory level',
+  inStock: 'In stock, is in stock, is available',
+  outOfStock: 'Out of stock, is out of stock, sold out, is sold out, OOS, unavailable, not available',
+  discontinued: 'Discontinued, is discontinued, obsolete, end of life, EOL',
   availability: 'Availability, stock status',
   tracker: 'Inventory tracker, variant inventory tracker',
   backorders:
@@ -74,13 +83,13 @@ export type Field = keyof typeof HEADINGS;
 export type FileFormat = 'Waybill' | 'Shopify' | 'WooCommerce' | 'plain';
 
 export const FIELDS = Object.keys(HEADINGS).filter((key): key is Field => key in HEADINGS);
+/** Those that say whether there is any stock, or how much. */
+export const STOCK_LEVEL_FIELDS: Field[] = ['stock', 'inStock', 'availability', 'outOfStock', 'discontinued'];
 export const STOCK_FIELDS: Field[] = [
   'offerNumber',
   'code',
   'sku',
-  'stock',
-  'inStock',
-  'availability',
+  ...STOCK_LEVEL_FIELDS,
   'cost',
   'currency',
   'leadDays',
@@ -132,6 +141,10 @@ function weightHeaded(heading: string): { field: Field; rank: number } | undefin
   const { rest, grams } = splitWeightUnit(heading);
   const known = grams ? KNOWN.get(keyOf(rest)) : undefined;
   return grams && known?.field === 'weight' ? { field: 'weight', rank: known.rank - 1 / (grams + 1) } : undefined;
+}
+
+export function isVagueDate(heading: string): boolean {
+  return VAGUE_DATES.has(keyOf(withoutUnits(heading)));
 }
 
 export function wooCommerceField(heading: string): Field | undefined {

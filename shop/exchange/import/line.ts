@@ -6,7 +6,7 @@ import { type Cell, isFilled, type Row } from '../../foundation/sheets/sheet.ts'
 import { currencyNamed, isForeign, notConverted } from './currencies.ts';
 import type { Column } from './header.ts';
 import { type Field, keyOf } from './headings.ts';
-import { Findings } from './report.ts';
+import { Findings, SERIOUS } from './report.ts';
 import type { Table } from './table.ts';
 
 /** Text that begins so has had an apostrophe put before it, to keep it from running as a formula. */
@@ -107,7 +107,11 @@ export class SheetLine {
       }
       const marked = sign ?? display?.currency ?? excerpt(this.peek('currency'));
       if (isForeign(marked, currency))
-        findings.warnOnce(notConverted(marked, currency), { column: column?.heading }, `currency of ${field}`);
+        findings.warnOnce(
+          notConverted(marked, currency),
+          { column: column?.heading, isSerious: true },
+          `currency of ${field}`,
+        );
       return amount;
     });
   }
@@ -122,8 +126,12 @@ export class SheetLine {
         this.table.mark ?? (group ? (group === ',' ? '.' : ',') : undefined),
       );
       const value = scaled(decimal, 0);
-      if (value !== undefined && !currency && value >= min && value <= max) return value;
-      throw invalid('', `"${excerpt(cell)}" is not a whole number from ${min} to ${max}.`);
+      if (Number(decimal) > max)
+        throw invalid('', `"${excerpt(cell)}" is more than the limit, ${max.toLocaleString('en')}.`);
+      if (Number(decimal) < min)
+        throw invalid('', `"${excerpt(cell)}" is less than the limit, ${min.toLocaleString('en')}.`);
+      if (value === undefined || currency) throw invalid('', `"${excerpt(cell)}" is not a whole number.`);
+      return value;
     });
   }
 
@@ -162,7 +170,7 @@ export class SheetLine {
     const text = excerpt(this.peek(field));
     const value = words.get(this.keyword(field));
     if (text && value === undefined)
-      this.warn(field, `"${text}" is not understood, and is not used.`, `unknown ${field}`);
+      this.warn(field, `"${text}" is not understood, and is not used.`, `unknown ${field}`, SERIOUS);
     return value;
   }
 
@@ -174,8 +182,8 @@ export class SheetLine {
     this.table.findings.error(message, { row: this.row.number, column: this.#column(source)?.heading }, option);
   }
 
-  warn(source: CellSource, message: string, kind?: string): void {
-    this.table.findings.warn(message, { row: this.row.number, column: this.#column(source)?.heading }, kind);
+  warn(source: CellSource, message: string, kind?: string, { isSerious } = { isSerious: false }): void {
+    this.table.findings.warn(message, { row: this.row.number, column: this.#column(source)?.heading, isSerious }, kind);
   }
 
   #column(source: CellSource): Column | undefined {

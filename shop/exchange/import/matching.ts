@@ -151,3 +151,17 @@ async function matchVariantsBy(tx: Transaction, signature: Fragment): Promise<vo
     insert into variant_matches select key, id from given join known using (product_id, signature, nth)`;
   await tx`analyze variant_matches`;
 }
+
+/** Of `given_products g`. */
+export function isNew(tx: Transaction): Fragment {
+  return tx`not exists (select from product_matches m where m.key = g.key)`;
+}
+
+export function isNewWithNoVariant(tx: Transaction): Fragment {
+  return tx`${isNew(tx)} and not exists (select from given_variants v where v.product = g.key)`;
+}
+
+/** Of `given_variants v`. */
+export function isNewVariant(tx: Transaction): Fragment {
+  return tx`not exists (select from variant_matches m where m.key = v.key)`;
+}

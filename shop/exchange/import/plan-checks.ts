@@ -5,6 +5,7 @@ import { MAX_ATTRIBUTES } from '../../catalog/products/product-types.ts';
 import { MAX_VARIANTS } from '../../catalog/products/variants.ts';
 import { only, type Transaction } from '../../foundation/database/connection.ts';
 import { warnOfCosts, warnOfPrices } from './amount-warnings.ts';
+import { SERIOUS } from './report.ts';
 import { refuseRows, warnOfRows } from './row-findings.ts';
 import type { Run } from './run.ts';
 import type { Table } from './table.ts';
@@ -49,7 +50,7 @@ async function requireRoom(tx: Transaction, { table, sender }: Run): Promise<voi
 }
 
 async function warnOfOffers(tx: Transaction, table: Table): Promise<void> {
-  const { findings, byUse, format } = table;
+  const { findings, byUse } = table;
   const { costless, uncounted, unoffered } = only(
     await tx<{ costless: number; uncounted: number; unoffered: number }[]>`
       select count(*) filter (where not patch ? 'cost') as costless,
@@ -60,11 +61,16 @@ async function warnOfOffers(tx: Transaction, table: Table): Promise<void> {
   if (costless)
     findings.warn(
       `New offers with no cost: ${costless}. They cost 0, and their suppliers are owed nothing, until you give one.`,
+      SERIOUS,
     );
-  if (uncounted && byUse.has('stock') && format !== 'WooCommerce')
-    findings.warn(`New offers with a blank stock: ${uncounted}. They are not counted, and are sold without limit.`);
+  const lack = byUse.has('stock') ? 'a blank stock' : 'no stock count';
+  if (uncounted)
+    findings.warn(`New offers with ${lack}: ${uncounted}. They are not counted, and are sold without limit.`, SERIOUS);
   if (unoffered)
-    findings.warn(`New variants with no supplier: ${unoffered}. They cannot be bought until they have an offer.`);
+    findings.warn(
+      `New variants with no supplier: ${unoffered}. They cannot be bought until they have an offer.`,
+      SERIOUS,
+    );
   await warnOfRows(
     tx,
     table,
@@ -103,5 +109,6 @@ async function warnOfVariantNames(tx: Transaction, table: Table): Promise<void> 
           and not exists (select from planned_variants where id = v.id)) named
       group by product_id, lower(name) having count(*) > 1 and bool_or(is_touched)`,
     () => "Another of this product's variants has the same name, so shoppers cannot tell them apart.",
+    { isSerious: false },
   );
 }

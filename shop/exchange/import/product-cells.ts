@@ -7,6 +7,7 @@ import { excerpt } from '../../foundation/sheets/numbers.ts';
 import type { Column } from './header.ts';
 import type { Field } from './headings.ts';
 import { type SheetLine, YES_OR_NO } from './line.ts';
+import { SERIOUS } from './report.ts';
 
 const MAX_DEPTH = 20;
 const MAX_ADDRESS = 2000;
@@ -26,6 +27,7 @@ const VISIBLE = new Map([
   ...['visible', 'public', 'both', 'catalog', 'search', 'catalogsearch'].map((word) => [word, true] as const),
   ...['hidden', 'invisible', 'private', 'none', 'notvisibleindividually'].map((word) => [word, false] as const),
 ]);
+const IS_HIDDEN = new Map([...[...VISIBLE].map(([word, isShown]) => [word, !isShown] as const), ...YES_OR_NO]);
 const TAXABLE = new Map([...YES_OR_NO, ['taxable', true], ['shipping', false], ['none', false]]);
 
 export type GivenAttribute = Required<Attribute> & { value: string; heading: string; position: number };
@@ -91,16 +93,18 @@ function statusIn(line: SheetLine): string | undefined {
   const status = line.word('status', STATUSES, 'published, draft or archived');
   const published = line.word('published', PUBLISHED, 'yes or no');
   const isHidden = line.wordIfKnown('visibility', VISIBLE) === false;
+  const hidden = line.wordIfKnown('hidden', IS_HIDDEN);
   if (status === 'archived') return status;
   if (isHidden) line.warn('visibility', 'This product is hidden, so it is a draft.');
-  if (published === false || isHidden) return 'draft';
-  return status ?? (published ? 'published' : undefined);
+  if (published === false || isHidden || hidden) return 'draft';
+  return status ?? (published || hidden === false ? 'published' : undefined);
 }
 
 export function taxClassIn(line: SheetLine): string | undefined {
   if (line.word('taxable', TAXABLE, 'yes or no') === false) {
     line.table.findings.warnOnce(
       'Untaxed products get the tax class "exempt". Give that class a rate of 0, or they will pay the standard rate.',
+      SERIOUS,
     );
     return 'exempt';
   }

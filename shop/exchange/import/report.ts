@@ -9,6 +9,12 @@ export type Finding = {
   message: string;
   /** The import option that would fix it. */
   option?: string | undefined;
+  /** For the option `map`, what a column should be read as. */
+  use?: Use;
+  /** The name of a warned row's product. */
+  product?: string | undefined;
+  /** Of a warning: the shop may charge, owe or sell what it does not mean to. */
+  isSerious?: boolean;
 };
 
 /** What an import did, or would do. With any error it does nothing. */
@@ -54,6 +60,10 @@ export type SampleRow = {
 };
 
 type Place = { row?: number | undefined; column?: string | undefined };
+type WarningPlace = Place & { isSerious?: boolean };
+
+/** For a serious warning about the whole file. */
+export const SERIOUS = { isSerious: true };
 
 /** Collects a report, keeping it short however bad the file is. */
 export class Findings {
@@ -81,9 +91,15 @@ export class Findings {
     if (!this.isFull) this.report.errors.push({ row: row ?? null, column: column ?? null, message, option });
   }
 
+  /** An error that is fixed by having some column read as `use`. */
+  mappingError(message: string, use: Use, { row, column }: Place = {}): void {
+    if (!this.isFull)
+      this.report.errors.push({ row: row ?? null, column: column ?? null, message, option: 'map', use });
+  }
+
   /** Of many warnings of one kind the first few are kept, and the rest are counted. */
-  warn(message: string, { row, column }: Place = {}, kind = message): void {
-    const finding = { row: row ?? null, column: column ?? null, message };
+  warn(message: string, { row, column, isSerious = false }: WarningPlace = {}, kind = message): void {
+    const finding = { row: row ?? null, column: column ?? null, message, isSerious };
     const seen = this.#kinds.get(kind) ?? { count: 0, last: finding };
     this.#kinds.set(kind, seen);
     if (++seen.count > MAX_WARNINGS_OF_A_KIND) return;
@@ -92,7 +108,7 @@ export class Findings {
   }
 
   /** For what is true of the file, however many rows show it. */
-  warnOnce(message: string, place: Place = {}, kind = message): void {
+  warnOnce(message: string, place: WarningPlace = {}, kind = message): void {
     if (!this.#kinds.has(kind)) this.warn(message, place, kind);
   }
 
@@ -107,6 +123,7 @@ export class Findings {
       if (count > MAX_WARNINGS_OF_A_KIND)
         last.message += ` There are ${count - MAX_WARNINGS_OF_A_KIND} more like this.`;
     }
+    this.report.warnings.sort((a, b) => Number(b.isSerious) - Number(a.isSerious) || (a.row ?? 0) - (b.row ?? 0));
     return this.hasErrors ? { ...this.report, created: 0, updated: 0, sample: [], changes: [] } : this.report;
   }
 }
@@ -118,8 +135,9 @@ export function refusedReport(message: string): Report {
   return findings.finish();
 }
 
-/** "Row 3, Price: ..." */
-export function summariseReport({ row, column, message }: Finding): string {
+/** 'Mug – Row 3, column "Price": ...' */
+export function summariseReport({ row, column, message, product }: Finding): string {
   const place = [row && `Row ${row}`, column && `${row ? 'column' : 'Column'} "${column}"`].filter(Boolean).join(', ');
-  return place ? `${place}: ${message}` : message;
+  const name = product && !message.includes(`"${product}"`) ? `${product} – ` : '';
+  return place ? `${name}${place}: ${message}` : message;
 }

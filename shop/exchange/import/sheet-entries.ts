@@ -7,6 +7,7 @@ import type { Field } from './headings.ts';
 import { type SheetLine, YES_OR_NO } from './line.ts';
 import { firstSpellings, NAMED_OPTIONS, type OptionNames, optionNamesIn, optionsIn } from './option-cells.ts';
 import { type GivenProduct, productIn, taxClassIn } from './product-cells.ts';
+import { SERIOUS } from './report.ts';
 import { type VariantPatch, variantIn } from './variant-cells.ts';
 
 const NAMING_FIELDS: Field[] = ['variant', 'options', ...NAMED_OPTIONS];
@@ -103,6 +104,6 @@ function compareTaxClass(line: SheetLine, { key }: ImportEntry, taxClasses: Map<
   if (!first) taxClasses.set(key, own);
   else if (own !== first) {
     const message = `This variant's tax class is "${own}", but a product has only one. It is taxed as "${first}".`;
-    line.warn(line.peek('taxClass') ? 'taxClass' : 'taxable', message, 'tax class of variant');
+    line.warn(line.peek('taxClass') ? 'taxClass' : 'taxable', message, 'tax class of variant', SERIOUS);
   }
 }

@@ -3,6 +3,7 @@ import type { Fragment, Sql } from '../../foundation/database/connection.ts';
 import { excerpt } from '../../foundation/sheets/numbers.ts';
 import { keyOf } from './headings.ts';
 import { type SheetLine, YES_OR_NO } from './line.ts';
+import { SERIOUS } from './report.ts';
 
 const MAX_STOCK = 1_000_000_000;
 export const NOT_COUNTED = 'not counted';
@@ -19,6 +20,8 @@ const STOCK_WORDS = new Map([
   ...SOLD_OUT.split(',').map((word) => [keyOf(word), false] as const),
 ]);
 const IN_STOCK = new Map([...YES_OR_NO, ...STOCK_WORDS]);
+/** Under "Out of stock" or "Discontinued", yes means that there is none, and so does "sold out". */
+const IS_GONE = new Map([...[...STOCK_WORDS].map(([word, isThere]) => [word, !isThere] as const), ...YES_OR_NO]);
 
 const AT_LEAST = /^(?:>=?|≥|over |more than |at least )\s*|(?<=\d)\s*(?:\+|or more|[-–]\s*\d+)(?=\D*$)/i;
 const UNITS = /(?<=[\d+])\s*(?:pcs|pieces|units?|in stock|available|left)\.?$/i;
@@ -36,10 +39,14 @@ export function stockIn(line: SheetLine): StockPatch {
   // Under "In stock" a plain sheet may have a count, where WooCommerce has 1 or 0.
   const hasCountForFlag = !byUse.has('stock') && format !== 'WooCommerce' && /\d/.test(line.peek('inStock'));
   const word = line.keyword('stock');
+  const isOut = line.wordIfKnown('outOfStock', IS_GONE);
   const flags = [
     STOCK_WORDS.get(word),
     hasCountForFlag ? undefined : IN_STOCK.get(line.keyword('inStock')),
     line.wordIfKnown('availability', IN_STOCK),
+    isOut === undefined ? undefined : !isOut,
+    // That goods are still made does not say that there are any.
+    line.wordIfKnown('discontinued', IS_GONE) ? false : undefined,
   ];
   if (flags.includes(false)) return { on_hand: 0 };
   const isUntracked = byUse.has('tracker') && !line.peek('tracker');
@@ -58,6 +65,7 @@ export function stockIn(line: SheetLine): StockPatch {
   if (format === 'WooCommerce' && byUse.has('stock')) return { on_hand: null };
   findings.warnOnce(
     'Goods that are in stock with no count keep any count above 0, and are otherwise sold without limit.',
+    SERIOUS,
   );
   return { stock_is: 'available' };
 }

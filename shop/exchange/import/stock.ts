@@ -4,14 +4,15 @@ import { invalid } from '../../foundation/refusal.ts';
 import { warnOfCosts } from './amount-warnings.ts';
 import { Batches } from './batches.ts';
 import { offerChanges } from './changes.ts';
-import { STOCK_FIELDS } from './headings.ts';
+import { STOCK_FIELDS, STOCK_LEVEL_FIELDS } from './headings.ts';
 import { SheetLine } from './line.ts';
 import { supplyIn } from './offer-cells.ts';
 import type { Report, SampleRow } from './report.ts';
-import { warnOfRows } from './row-findings.ts';
+import { nameWarnedProducts, warnOfRows } from './row-findings.ts';
 import { type ImportRequest, type Run, runImport } from './run.ts';
 import { withStock } from './stock-cells.ts';
 import { rowsOf, type Table } from './table.ts';
+import { warnOfUnusedStockColumns } from './unused-columns.ts';
 import { changeOffers } from './writing.ts';
 
 export function importStock(outer: Transaction, supplierId: number, request: ImportRequest): Promise<Report> {
@@ -24,6 +25,12 @@ export function importStock(outer: Transaction, supplierId: number, request: Imp
     if (findings.hasErrors) return;
     Object.assign(findings.report, await plan(tx), await offerChanges(tx, run.shop));
     await warnOfCosts(tx, run);
+    await nameWarnedProducts(
+      tx,
+      run.table,
+      tx`select m.row, p.name from stock_matches m join offers o using (id)
+        join variants v on v.id = o.variant_id join products p on p.id = v.product_id`,
+    );
     if (!run.dryRun) await changeOffers(tx);
   });
 }
@@ -32,14 +39,16 @@ async function stage(tx: Transaction, { table, readRow }: Run): Promise<void> {
   const has = (...fields: typeof STOCK_FIELDS): boolean => fields.some((field) => table.byUse.has(field));
   if (!has('offerNumber', 'code', 'sku'))
     throw invalid('map', 'No column is headed SKU or Supplier code. Say which holds your codes.');
-  if (!has('stock', 'inStock', 'availability', 'cost', 'leadDays'))
+  if (!has(...STOCK_LEVEL_FIELDS, 'cost', 'leadDays'))
     throw invalid('map', "No column is headed Stock, Cost or Lead time. Say what the file's columns hold.");
   for (const { use, heading } of table.columns) {
     if (use === 'ignore' && !has('cost') && /price/i.test(heading))
       table.findings.warn('This column is not used. If it is what you charge the shop, have it read as Cost.', {
         column: heading,
+        isSerious: true,
       });
   }
+  warnOfUnusedStockColumns(table);
   await tx`create temp table given_stock (row integer, offer_id bigint, code text, sku text, patch jsonb) on commit drop`;
   const batches = new Batches(tx);
   for await (const row of rowsOf(table)) {

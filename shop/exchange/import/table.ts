@@ -125,7 +125,7 @@ function signIn(cell: Cell | undefined): string | undefined {
 function warnOfCurrencies({ cells }: Row, { byUse, currency, findings }: Table): void {
   for (const { index, heading } of AMOUNT_FIELDS.flatMap((field) => byUse.get(field) ?? [])) {
     const sign = signIn(cells[index]);
-    if (isForeign(sign, currency)) findings.warn(notConverted(sign, currency), { column: heading });
+    if (isForeign(sign, currency)) findings.warn(notConverted(sign, currency), { column: heading, isSerious: true });
   }
 }
 

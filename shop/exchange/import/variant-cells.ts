@@ -55,8 +55,6 @@ function pricesIn(line: SheetLine): Pick<VariantPatch, 'price' | 'promo_price'> 
   const promo = unlessZero(line, 'promoPrice', line.money('promoPrice'));
   if (given !== undefined && before && before > given)
     return { price: before, promo_price: promo ?? unlessZero(line, 'price', given) };
-  if (given !== undefined && promo && promo > given)
-    line.warn('promoPrice', 'The promotional price is above the price, so it has no effect.');
   return { price: given, promo_price: promo === undefined && before !== undefined ? null : promo };
 }
 

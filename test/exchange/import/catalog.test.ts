@@ -192,7 +192,7 @@ describe('formats', () => {
   test("Shopify's export", async () => {
     const report = await load(SHOPIFY, { supplier: 'Loom' });
     expect(report).toMatchObject({ products: 2, variants: 3, created: 2, errors: '' });
-    expect(report.warnings).toMatch(/Row 3.*-2 is taken as 0.*New offers with no cost: 1/s);
+    expect(report.warnings).toMatch(/New offers with no cost: 1.*Row 3.*-2 is taken as 0/s);
     expect(await rows()).toMatchObject([
       {
         slug: 'linen-apron',

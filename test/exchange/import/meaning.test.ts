@@ -26,12 +26,31 @@ describe('two suppliers with one SKU', () => {
       { name: 'Kettle', supplier: 'North', price: 2100, cost: 800, stock: 5 },
       { name: 'Candle', supplier: 'South', price: 300, cost: 50, stock: 200 },
     ]);
-    expect((await load('SKU,Price\nK1,9\n')).errors).toMatch(/No column is headed Name/);
+    expect(await load('SKU,Price\nK1,9\n')).toMatchObject({
+      errors:
+        'Row 2, column "SKU": Two products have the SKU K1: "Kettle" and "Candle". Name the supplier, or the product.',
+      warnings: '',
+    });
+    expect((await load('SKU,Price\nK1,9\n', { supplier: 'West' })).errors).toMatch(
+      /Two products.*Name or Handle column/,
+    );
+  });
+
+  test.each([KETTLE, KETTLE.replace('K1', '')])('a match by name alone is warned of, once (%#)', async (first) => {
+    await load(first, NORTH);
+    const file = 'Name,Price,Cost,Stock\nKettle,12,5,900\n';
+    expect((await load(file, { ...NORTH, dryRun: true })).warnings).toBe('');
+    const { warnings, changes } = await load(file, SOUTH);
+    expect(warnings).toMatch(
+      /^Row 2, column "Name": By its name alone this is taken for "Kettle", which this supplier/,
+    );
+    expect(changes).toContainEqual(expect.objectContaining({ what: 'Stock', before: 'No offer', after: '900' }));
+    expect((await load(file, SOUTH)).warnings).toBe('');
   });
 
   test('share a product if its name is the same, or with a warning if none is given', async () => {
     await load(KETTLE, NORTH);
-    await load(KETTLE, SOUTH);
+    expect((await load(KETTLE, SOUTH)).warnings).not.toMatch(/alone/);
     expect((await load('SKU,Cost\nK1,7\n', { supplier: 'West' })).warnings).toMatch(/SKU alone.*"Kettle"/);
     expect(await column('slug')).toEqual(['kettle', 'kettle', 'kettle']);
   });
@@ -43,7 +62,107 @@ describe('two suppliers with one SKU', () => {
   });
 });
 
+test.each([
+  ['SKU,Price\nK1,21\nK1,22', 'Row 3, column "SKU": Rows 2 and 3 give the SKU K1 two prices. Keep one row.'],
+  ['SKU,Regular price\nK1,21\nK1,22', 'Row 3, column "SKU": Rows 2 and 3 give the SKU K1 two prices. Keep one row.'],
+  ['SKU,Stock\nK1,1\nK1,2\nK1,3', 'Row 4, column "SKU": Rows 2, 3 and 4 have the same SKU, K1. Keep one row.'],
+  [
+    'SKU,Price\nK9,5',
+    'Row 2, column "SKU": No product has the SKU K9. Correct it, or give the row a name to add a product.',
+  ],
+  ['Handle,Price\npot,5', 'No column is headed Name, and row 2 needs one because no product has the handle "pot".'],
+  ['SKU,Geld\nK1,5', "No column is headed Price. Say what the file's columns hold."],
+])('the list %j is refused for its true cause, and no other', async (file, errors) => {
+  await load(KETTLE, NORTH);
+  expect(await load(file)).toMatchObject({ errors, warnings: '' });
+});
+
+describe('plain headings', () => {
+  test.each([
+    ['Qty available', '0', { stock: 0 }],
+    ['Units in stock', '7', { stock: 7 }],
+    ['Out of stock', 'yes', { stock: 0 }],
+    ['Sold out?', 'Sold out', { stock: 0 }],
+    ['Out of stock,Stock', 'no,4', { stock: 4 }],
+    ['Discontinued,Stock', 'yes,4', { stock: 0 }],
+    ['Discontinued,Stock', 'no,4', { stock: 4 }],
+    ['Hidden', 'yes', { status: 'draft' }],
+    ['Hidden', 'no', { status: 'published' }],
+    ['Disabled', '1', { status: 'draft' }],
+    ['Visible', 'no', { status: 'draft' }],
+    ['Sale price,Valid until', '3,2020-01-31', { priceNow: 500 }],
+    ['Sale price,Valid from', '3,2999-01-31', { priceNow: 500 }],
+    ['Sale price,Start date,End date', '3,2020-01-01,2999-01-31', { priceNow: 300 }],
+  ])('%s of %s is read', async (headings, cells, expected) => {
+    expect((await load(`Name,Price,${headings}\nPot,5,${cells}\n`, NORTH)).warnings).not.toMatch(/not used/);
+    expect(await rows()).toMatchObject([expected]);
+  });
+
+  test('"Valid until" with no promotional price beside it ends no promotion', async () => {
+    await load('Name,SKU,Price,Sale price\nPot,P,5,3\n');
+    expect((await load('SKU,Price,Valid until\nP,5,2020-01-31\n')).warnings).toMatch(/not used: "Valid until"/);
+    expect(await column('priceNow')).toEqual([300]);
+  });
+
+  test("a supplier's file can say that goods are gone, and that they are back", async () => {
+    await load(KETTLE, NORTH);
+    await loadStock('North', 'SKU,Out of stock\nK1,yes\n');
+    expect((await loadStock('North', 'SKU,Discontinued,Qty left\nK1,no,3\n')).warnings).toMatch(
+      /stock are not used: "Qty left"/,
+    );
+    expect(await column('stock')).toEqual([0]);
+    expect((await loadStock('North', 'SKU,Out of stock\nK1,no\n')).warnings).toMatch(/sold without limit/);
+    expect(await column('stock')).toEqual([null]);
+  });
+
+  test.each([
+    ['Warehouse qty', '0', /decide stock are not used: "Warehouse qty". .*sold without limit/],
+    ['Stock,Qty reserved', '4,', /decide stock are not used: "Qty reserved". The import goes by "Stock"/],
+    ['show_in_shop', 'no', /what is shown are not used: "show_in_shop". New products are published/],
+    ['Sale price,Last day', '3,2020-01-31', /promotion runs are not used: "Last day". A new promotion has no end/],
+    ['Discount %', '10', /a price or a cost are not used: "Discount %". The import goes by "Price"/],
+    ['id', '7', /New offers with no stock count: 1.*sold without limit.*Columns that are not used: "id"\.$/ms],
+  ])('with %s unused, the warning says what follows', async (headings, cells, warning) => {
+    expect((await load(`Name,Price,${headings}\nPot,5,${cells}\n`, NORTH)).warnings).toMatch(warning);
+  });
+});
+
 describe('prices and costs', () => {
+  test.each([
+    [
+      'Price',
+      '20',
+      /^Lamp – Row 2, column "Price": The promotional price of £25.00 is above the price of £20.00/,
+      2000,
+    ],
+    ['Sale price', '35', /promotional price of £35.00 is above the price of £30.00, so it has no effect/, 3000],
+    ['Price', '40', /promotion stays, so while that runs customers pay £25.00 and not £40.00/, 2500],
+  ])('a %s of %s is weighed against what the shop has', async (heading, value, warning, priceNow) => {
+    await load('Name,SKU,Price,Sale price\nLamp,L1,30,25\n');
+    expect((await load(`SKU,${heading}\nL1,${value}\n`)).warnings).toMatch(warning);
+    expect(await column('priceNow')).toEqual([priceNow]);
+  });
+
+  test.each(['31 Jan 2020', '30 Jun 2020'])('a promotion whose last day is %s is said to end on it', async (day) => {
+    await load(KETTLE, NORTH);
+    const { warnings, changes } = await load(`SKU,Sale price,Sale ends\nK1,15,${day}\n`);
+    expect(warnings).toContain(`The promotion ended on ${day}, so the regular price applies.`);
+    expect(changes.at(-1)).toMatchObject({ what: 'Promotion ends', after: day });
+  });
+
+  test('warnings come serious first, then by row, and name their products', async () => {
+    await load(KETTLE, NORTH);
+    const { warnings } = await load('Name,SKU,Price,Cost,Stock\nPot,P1,5,2,10+\n,K1,7,8,1\nPan,P2,0,0,-1\n', NORTH);
+    expect(warnings.split('\n').map((warning) => warning.split(':')[0])).toEqual([
+      'Kettle – Row 3, column "Price"',
+      'Pan – Row 4, column "Price"',
+      'Pan – Row 4, column "Cost"',
+      'Pot – Row 2, column "Stock"',
+      'Pan – Row 4, column "Stock"',
+    ]);
+    expect((await loadStock('North', 'SKU,Stock\nP1,20+\n')).warnings).toMatch(/^Pot – Row 2/);
+  });
+
   test('a sale price of 0 is no promotion', async () => {
     const { warnings } = await load('Name,Price,Sale price\nBench,70,0.00\nStool,30,25\n');
     expect(warnings).toMatch(/Row 2, column "Sale price": A promotional price of 0 is taken as no promotion/);
@@ -136,7 +255,7 @@ describe('prices and costs', () => {
     await db`insert into tax_rates (country, rate, tax_class, on_shipping) values ('GB', 5, 'reduced', false)`;
     const { warnings } = await load('Name,Price,Tax class\nMug,5,reduced\nJug,6,reduced-rate\n');
     expect(warnings.match(/.*has no rate/g)).toEqual([
-      'Row 3, column "Tax class": The tax class "reduced-rate" has no rate',
+      'Jug – Row 3, column "Tax class": The tax class "reduced-rate" has no rate',
     ]);
   });
 });
@@ -186,7 +305,7 @@ M3,Purse,9.0000,,,,1,Catalog,5,0`);
     const { warnings } = await load(`${SHOPIFY},Gift Card,Variant Requires Shipping,Variant Taxable
 voucher,Voucher,£10,10,true,false,false\nvoucher,,£20,20,,false,false
 fitting,Fitting,Hour,30,false,false,true\ncoat,Coat,Adult,50,false,true,true\ncoat,,Child,30,,true,false`);
-    expect(warnings).toMatch(/"Voucher" is left out.*Row 4.*needs no shipping.*Row 6.*is taxed as "standard"/s);
+    expect(warnings).toMatch(/Row 6.*is taxed as "standard".*"Voucher" is left out.*Row 4.*needs no shipping/s);
     expect(await column('status')).toEqual(['draft', 'published', 'published']);
   });
 });
@@ -249,6 +368,14 @@ describe('stock', () => {
   test.each(['low', 'call us', '2030-10-20', '2.5+'])('"%s" is refused', async (cell) => {
     await load(KETTLE, NORTH);
     expect((await loadStock('North', `SKU,Stock\nK1,${cell}\n`)).errors).toMatch(/Row 2, column "Stock"/);
+  });
+
+  test.each([
+    ['Stock', '0.5', '"0.5" is not a whole number.'],
+    ['Stock', '2000000000', '"2000000000" is more than the limit, 1,000,000,000.'],
+    ['Lead time', '-1', '"-1" is less than the limit, 0.'],
+  ])('a %s of %s is refused for what is wrong with it', async (heading, cell, cause) => {
+    expect((await load(`Name,Price,${heading}\nPot,5,${cell}\n`)).errors).toBe(`Row 2, column "${heading}": ${cause}`);
   });
 
   test('goods that are back in stock with no count are on sale again, with a warning', async () => {

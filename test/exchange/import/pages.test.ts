@@ -64,7 +64,9 @@ describe('the office', () => {
   test('shows what a price list would change, old beside new', async () => {
     const { variants } = await shop.product({ name: 'Trivet', price: 2000 });
     const { text } = await upload(clerk, '/office/imports', `SKU,Price\n${variants[0].sku},0\n`);
-    expect(text).toMatch(/The price is 0.*What would change.*Trivet 2 Price £20.00 £0.00/);
+    expect(text).toMatch(
+      /Serious warnings.*Trivet – Row 2.*The price is 0.*What would change.*Trivet 2 Price £20.00 £0.00/,
+    );
   });
 
   test("a clerk's file adds no supplier, and nor does that of an owner who has since become a clerk", async () => {
@@ -156,6 +158,8 @@ describe("a supplier's stock file", async () => {
 test('the command imports, exports, and refuses in one line', async () => {
   const run = (...args: string[]) => waybill(args, { DATABASE_URL: shop.databaseUrl });
   const path = await fileOf('Ding,Price\nHammock,"1,800"\n');
+  const nameless = await run('import', await fileOf('Ding,SKU,Price\nHammock,H1,5\n'));
+  expect(nameless.stderr).toMatch(/No product has the SKU H1.*For example: --map "Heading=name"/);
   const refused = await run('import', path, '--map', 'Ding=name');
   expect(refused).toMatchObject({
     code: 1,
