@@ -13,8 +13,10 @@ import { apiClient } from '../support/api.ts';
 import { newCustomer, orderNumberIn } from '../support/customer.ts';
 import { CARDS, fixtures } from '../support/fixtures.ts';
 import { log } from '../support/shop.ts';
+import { observeRendering } from '../support/template-fields.ts';
 import { breaksInAnswer, breaksInCommands, breaksInOpenApi, missingFrom } from './breaking-changes.ts';
 import { openIdleSite, readPublicInterface } from './public-interface.ts';
+import { browse, changedTemplates, hasCommit, type Rendered, renderWithEach } from './released-templates.ts';
 import { CHECKSUMS_FILE, checksumsOf, pinnedReleases } from './releases.ts';
 import { restoredShop } from './restored-shop.ts';
 import { placeOrder } from './sample-shop.ts';
@@ -111,7 +113,13 @@ describe.each(releases)('the backup of release %s', (_name, release) => {
   });
 
   describe('with the site running', () => {
-    beforeAll(() => shop.startSite());
+    const rendered: Rendered[] = [];
+    let stopObserving: () => void;
+    beforeAll(async () => {
+      await shop.startSite();
+      stopObserving = observeRendering((template, data) => rendered.push({ template, data }));
+    });
+    afterAll(() => stopObserving());
 
     test.each(Object.entries(facts.people))("the %s's session and password work", async (_role, person) => {
       const { email, password, signIn, page } = person;
@@ -212,6 +220,29 @@ describe.each(releases)('the backup of release %s', (_name, release) => {
         const { recipient, shows } = facts.theme.mail;
         const isThemed = ({ recipients, html }) => recipients.includes(recipient) && html.includes(shows);
         await becomes(async () => shop.smtp.messages.some(isThemed), true);
+      });
+
+      test.skipIf(!hasCommit(release.name))("a theme's copies of the release's templates still render", async () => {
+        const pages = release
+          .read('routes.json')
+          .flatMap((route) => /^GET (\/[^:]*)$/.exec(route.replace(':id', '1'))?.[1] ?? []);
+        const within = (area) => pages.filter((path) => path.startsWith(area));
+        const shopper = browserOf(facts.people.customer);
+        await shopper.add({ slug: facts.pictureFor.split('/').at(-1), variantId: 1 });
+        await shopper.giveDetails();
+        await Promise.all([
+          browse(browserOf(facts.people.owner), within('/office')),
+          browse(browserOf(facts.people.supplier), within('/extranet')),
+          browse(
+            shopper,
+            pages.filter((path) => !/^\/(office|extranet)/.test(path)),
+          ),
+        ]);
+        stopObserving();
+
+        const { tried, faults } = renderWithEach(changedTemplates(release.name), rendered);
+        expect(faults).toEqual([]);
+        expect(tried).toEqual(expect.arrayContaining(['views/office/tax-rates.eta', 'views/office/part.eta']));
       });
 
       async function payAtOpenCardPage() {

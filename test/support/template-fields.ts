@@ -26,6 +26,14 @@ const proxies = new Map<object, object>();
 const originals = new WeakMap<object, object>();
 const missingFields = new Map<string, Error>();
 
+const observers = new Set<(template: string, data: object) => void>();
+
+/** Tells of each page and mail that is rendered, until the function that it returns is called. */
+export function observeRendering(observer: (template: string, data: object) => void): () => void {
+  observers.add(observer);
+  return () => void observers.delete(observer);
+}
+
 export function checkTemplateFields(eta: Eta): void {
   const compile = eta.compile.bind(eta);
   eta.compile = (source, options) => {
@@ -35,6 +43,7 @@ export function checkTemplateFields(eta: Eta): void {
     const isOwn = isOwnTemplate(template, source);
     const optionalPaths = (DECLARATION.exec(source)?.[1]?.split(/,\s*/) ?? []).map((path) => path.split(/\.|(?=\[])/));
     return (given = {}, renderOptions) => {
+      if (renderings.length === 0) for (const observer of observers) observer(template, given);
       const data = renderings.length === 0 ? withUncheckedFunctions(given) : { ...given };
       renderings.push({ template, isOwn, optionalFields: findOptionalFields(data, optionalPaths) });
       try {

@@ -18,6 +18,11 @@ export async function listTaxRates(sql: Sql, request: PageRequest, archived = fa
   return toPage(await selectTaxRates(sql, rest), request);
 }
 
+/** The rates of whole countries and regions, archived ones last. */
+export function listWideTaxRates(sql: Sql): Promise<TaxRate[]> {
+  return selectTaxRates(sql, sql`lookup_keys is null order by archived_at is not null, country, region, tax_class, id`);
+}
+
 /** By place, with the many local rates after the few wide ones, and the archived ones last. */
 export async function findTaxRates(
   sql: Sql,

@@ -1,7 +1,12 @@
 import type { FastifyInstance } from 'fastify';
 import { z } from 'zod';
 import { UNNAMED } from '../../../shop/catalog/pricing/amounts.ts';
-import { findTaxRates, hasTaxRates, taxRateFilter } from '../../../shop/catalog/pricing/tax-rate-list.ts';
+import {
+  findTaxRates,
+  hasTaxRates,
+  listWideTaxRates,
+  taxRateFilter,
+} from '../../../shop/catalog/pricing/tax-rate-list.ts';
 import {
   type NewTaxRate,
   newTaxRate,
@@ -40,7 +45,8 @@ export async function tax(section: FastifyInstance, services: Services): Promise
       async besides() {
         const { country, address, locale } = await readShop(db);
         const suggestion = (await hasTaxRates(db)) ? undefined : await suggestTaxRate(country, address);
-        return { suggestion, countries: countryOptions(locale) };
+        // A theme's copy of the first release's page reads `rates`. It has no paging, and cannot show postcodes or cities.
+        return { suggestion, countries: countryOptions(locale), rates: await listWideTaxRates(db) };
       },
     }),
   );
