@@ -47,6 +47,7 @@ test('a return goes from the request to the credit note in a browser, and everyo
   await isMailed(email, `Your refund of £12.53 for order ${part.reference}`);
 
   await page.goto(shop.url + path);
+  expect(await page.locator('.summary').innerText()).toMatch(/Refunded\s+-£12.53\s+After refunds\s+£\d/);
   await page.getByRole('link', { name: 'Credit note' }).click();
   expect(await page.locator('main').innerText()).toMatch(/Corrects\s+INV-\d+.*Tax at 17.5% on £10.66\s+£1.87.*£12.53/s);
   await expectAccessible(page);

@@ -21,7 +21,7 @@ function soundRun() {
   const mail = [
     'Your order 1001',
     'Your order 1001-1 has shipped',
-    'Your order 1001-2 has been cancelled',
+    'Your delivery 1001-2 has been cancelled',
     'Your refund of £12.00 for order 1001-1',
   ].map((subject, i) => ({ messageId: `<${i}>`, subject, to: email }));
   return {

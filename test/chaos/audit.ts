@@ -111,7 +111,8 @@ function* mail({ stories, parts, stored, received }: Evidence): Findings {
     yield* once(email, `Your order ${number}`);
     for (const { id, reference, stage, lines } of parts.filter((part) => part.orderNumber === number)) {
       if (stage === 'completed') yield* once(email, `Your order ${reference} has shipped`);
-      if (stage === 'cancelled' && lines.length > 0) yield* once(email, `Your order ${reference} has been cancelled`);
+      if (stage === 'cancelled' && lines.length > 0)
+        yield* once(email, `Your delivery ${reference} has been cancelled`);
       if (clicks.some(({ action, partId }) => action === 'refunds' && partId === id)) {
         yield* once(email, new RegExp(`^Your refund of .* for order ${reference}$`));
       }

@@ -2,6 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { address, withRegionCode } from '../../shop/foundation/addresses/address.ts';
 import { conventionsOf } from '../../shop/foundation/addresses/conventions.ts';
 import { COUNTRY_CODES } from '../../shop/foundation/addresses/countries.ts';
+import { countriesIn } from '../../shop/foundation/addresses/country-list.ts';
 import { matchesPostcode, postcodePatterns } from '../../shop/foundation/addresses/postcode-patterns.ts';
 import { localPostcode } from '../../shop/foundation/addresses/postcodes.ts';
 import { addressLines } from '../../shop/foundation/addresses/printing.ts';
@@ -40,6 +41,11 @@ describe('regions', () => {
     [{ country: 'AU', postcode: '2540' }, undefined],
   ])('%o is in %s', (given, code) => {
     expect(regionCodeFor(given)).toBe(code);
+  });
+
+  test('Hong Kong is known by that name, and its areas are in English', () => {
+    expect(countriesIn('Hong Kong, turkey', 'en-GB', 'countries')).toEqual(['HK', 'TR']);
+    expect(regionsOf('HK').map(({ name }) => name)).toEqual(['Hong Kong Island', 'Kowloon', 'New Territories']);
   });
 
   test('every code stands for its own region', () => {

@@ -81,7 +81,7 @@ test('a refusal cancels the part, releases its stock and tells the customer', as
   expect(await shop.finished(part)).toBe('cancelled');
   expect(await shop.stockOf(kettle)).toEqual([5]);
   expect(await shop.paymentsFor(part)).toEqual([]);
-  expect(await subjects(email)).toContain(`Your order ${number}-1 has been cancelled`);
+  expect(await subjects(email)).toContain(`Your delivery ${number}-1 has been cancelled`);
 });
 
 test("the owner's cancellation releases the hold and stops the supplier", async () => {

@@ -85,6 +85,15 @@ export async function listShippingMethods(sql: Sql, to?: string): Promise<Shippi
     order by per_part + per_item, id`;
 }
 
+/** The least order that ships free from every supplier to all of a country. Null if none does. */
+export async function freeShippingFrom(sql: Sql, country: string): Promise<number | null> {
+  const rows = await sql<{ least: number | null }[]>`
+    select min(free_from) as least from shipping_methods
+    where archived_at is null and supplier_id is null and postcodes = '{}' and coalesce(${country} = any(countries), true)
+      and not exists (select from unnest(regions) as region where left(region, 2) = ${country})`;
+  return only(rows).least;
+}
+
 /** Products on sale that have a variant with no weight, which bands count as nothing. Null unless a method has bands. */
 export async function productsWithoutWeight(
   sql: Sql,

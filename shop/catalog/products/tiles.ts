@@ -16,7 +16,7 @@ export interface Tile {
   regularPrice: number;
   priceVaries: boolean;
   inStock: boolean;
-  /** In a list that is filtered by an option, the variant whose picture and stock these are. */
+  /** In a list that is filtered or searched by an option, the variant whose picture and stock these are. */
   variantId?: number;
 }
 

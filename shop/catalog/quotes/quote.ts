@@ -67,13 +67,15 @@ export interface QuotedPart extends NewPart, Amounts {
   lines: (NewLine & Pick<Good, 'slug'>)[];
   taxes: NamedTax[];
   shippingMethodId: number;
-  shippingOptions: { id: number; name: string; price: number }[];
+  shippingOptions: { id: number; name: string; price: number; freeFrom: number | null }[];
 }
 
 export interface Quote extends Amounts {
   parts: QuotedPart[];
   /** The rates that make up `tax`. */
   taxes: NamedTax[];
+  /** Whether a price differs from the catalog's, since it holds the destination's tax in place of the shop's own. */
+  hasLocalPrices: boolean;
   /** The coupon, if it applies; or why it does not, in which case the prices are the full ones. */
   coupon: Coupon | undefined;
   couponProblem: string | undefined;
@@ -110,13 +112,14 @@ export async function quote(sql: Sql, shop: Shop, request: QuoteRequest): Promis
     requireRegionFor(wanted, to);
     const options = shippingOptionsFor(supplierId, own, methods, sum(lines.map(discounted)));
     const chosen = options.find(({ method }) => method === wanted) ?? options[0];
-    const shippingOptions = options.map(({ method: { id, name }, price }) => ({ id, name, price }));
+    const shippingOptions = options.map(({ method: { id, name, freeFrom }, price }) => ({ id, name, price, freeFrom }));
     return { supplierId, shippingOptions, ...pricePart(own, chosen, taxes, shop) };
   });
   if (parts.some((part) => part.total > MAX_AMOUNT)) {
     throw conflict(`One delivery cannot come to more than ${format.money(MAX_AMOUNT)}. Order less at a time.`);
   }
-  return { parts, ...addUp(parts), taxes: namedTaxesOf(parts, shop.pricesIncludeTax), ...couponResult };
+  const hasLocalPrices = priced.some((good, i) => good.unitPrice !== goods[i]?.unitPrice);
+  return { parts, ...addUp(parts), taxes: namedTaxesOf(parts, shop.pricesIncludeTax), hasLocalPrices, ...couponResult };
 }
 
 function withOffers(goods: Good[], all: LiveOffer[], deliverable: LiveOffer[]): Sourced[] {

@@ -40,7 +40,7 @@ export async function readListing(sql: Sql, scope: ListingScope, view: View): Pr
   const { sort, place } = view;
   const rows = await sql<(Tile & Edge & WithFilteredVariant)[]>`
     ${withTerms(sql, scope.terms)}
-    select chosen.rank, chosen.key, tile.*, ${filteredVariant(sql, view.filters)} as filtered
+    select chosen.rank, chosen.key, tile.*, ${filteredVariant(sql, view.filters, scope.terms)} as filtered
     from (${selectPage(sql, scope, view)}) chosen, lateral (${selectTile(sql)}) tile
     order by chosen.rank ${place?.backwards ? sql`desc` : sql``}, ${orderBy(sql, sort, place)}`;
 

@@ -8,6 +8,13 @@ const SHORTHANDS: Record<string, string> = {
   EU: 'AT BE BG CY CZ DE DK EE ES FI FR GR HR HU IE IT LT LU LV MT NL PL PT RO SE SI SK',
   UK: 'GB',
   USA: 'US',
+  // Intl knows these by longer or newer names.
+  'CZECH REPUBLIC': 'CZ',
+  'HONG KONG': 'HK',
+  MACAO: 'MO',
+  MACAU: 'MO',
+  MYANMAR: 'MM',
+  TURKEY: 'TR',
 };
 
 /** The codes of the countries in a typed list, such as "Ireland, GB, EU". Names are in English or the shop's locale. */

@@ -106,7 +106,8 @@ function readRegions(country: string): KnownRegion[] {
       );
     return {
       code: official?.code ?? key,
-      name: name.latin ?? name.default ?? key,
+      // Hong Kong's areas have their English names only as keys.
+      name: name.latin ?? (/\p{Script=Latin}/u.test(name.default ?? '') ? name.default : undefined) ?? key,
       spellings: [key, ...names, ...(official?.spellings ?? [])],
       postcodes: zip ? new RegExp(`^(?:${zip})`) : undefined,
     };

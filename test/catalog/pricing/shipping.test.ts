@@ -49,6 +49,18 @@ describe('prices', () => {
     expect([text.includes('Freight'), text.includes('By weight')]).toEqual([true, false]);
   });
 
+  test('the basket and the review say from what value shipping is free', async () => {
+    const product = await shop.product({ price: 4200 });
+    await shop.shippingMethod({ name: 'Local', perPart: 100, freeFrom: 1000, countries: ['GB'], postcodes: ['ZE*'] });
+    await shop.shippingMethod({ name: 'Post', perPart: 500, freeFrom: 7500 });
+    const [short, enough] = [newCustomer(shop), newCustomer(shop)];
+
+    expect((await short.review([product])).text).toContain('Post Free on orders from £75.00 £5.00');
+    expect((await short.visit('/basket')).text).toContain('Add £33.00 more for free shipping (United Kingdom)');
+    expect((await enough.review([[product, 2]])).text).not.toContain('Free on orders');
+    expect((await enough.visit('/basket')).text).toContain('Orders from £75.00 ship free');
+  });
+
   test("free shipping counts every supplier's goods, and stays free when one is cancelled", async () => {
     const goods = [await shop.product({ price: 4200 }), await shop.product({ price: 6000 })];
     const shipping = { perPart: 500, freeFrom: 7500 };

@@ -3,6 +3,7 @@ import { ratesNear } from '../../../shop/catalog/pricing/tax-choice.ts';
 import { suggestTaxRate } from '../../../shop/catalog/pricing/tax-suggestion.ts';
 import { signedInStaff } from '../../foundation/access/fixtures.ts';
 import { fetchWithCookies } from '../../support/cookies.ts';
+import { newCustomer } from '../../support/customer.ts';
 import { ADDRESS } from '../../support/fixtures.ts';
 import { openShop } from '../../support/shop.ts';
 import { HEADINGS, PLACES, zipCodeFile } from './fixtures.ts';
@@ -235,6 +236,11 @@ describe('prices that include tax', () => {
       [8333, 0],
       [10_000, 1667],
     ]);
+
+    const product = await goods();
+    const reviewFor = async (place) => (await newCustomer(shop).review([product], place)).text;
+    expect(await reviewFor(berlin)).toMatch(/prices differ from those in your basket.*£99.17/s);
+    expect(await reviewFor({})).not.toContain('prices differ');
   });
 });
 

@@ -151,6 +151,20 @@ test('a list that is filtered by an option shows that variant, and leads to it',
   expect(await tileUnder('is.Colour=Red&is.Size=L')).toEqual([[uids.Red], `${path}?variant=${ids['L / Red']}`, true]);
 });
 
+test('a search for a value, a SKU or a barcode shows that variant, and leads to it', async () => {
+  const { id, path, ids, uids } = await shirt();
+  await api.patch(`/products/${id}`, { name: 'Chemise' });
+  await api.patch(`/variants/${ids['L / Red']}`, { sku: 'CHEM-LR', barcode: '4006381333931' });
+  async function tileFor(q) {
+    const { html } = await newCustomer(shop).visit(`/search?${new URLSearchParams({ q })}`);
+    return [uidsIn(html), /href="(\/products\/[^"]+)"/.exec(html)[1]];
+  }
+  expect(await tileFor('chemise')).toEqual([[uids.Navy], path]);
+  expect(await tileFor('RED chemise')).toEqual([[uids.Red], `${path}?variant=${ids['M / Red']}`]);
+  for (const q of ['chem-lr', '4006381333931', 'chemise red l'])
+    expect(await tileFor(q), q).toEqual([[uids.Red], `${path}?variant=${ids['L / Red']}`]);
+});
+
 test("a variant's own picture is in the basket, the mail and the slip, and never another variant's", async () => {
   const { slug, ids, uids } = await shirt();
   await edit(clerk, `/office/products/variants/${ids['L / Navy']}`, { pictureId: '' });

@@ -3,6 +3,7 @@ import { z } from 'zod';
 import { lockBasket } from '../../../shop/buying/basket/basket.ts';
 import { addToBasket, type BasketLine, setQuantity, showBasket } from '../../../shop/buying/basket/lines.ts';
 import { type Picture, picturesOfVariants } from '../../../shop/catalog/pictures/pictures.ts';
+import { freeShippingFrom } from '../../../shop/catalog/pricing/shipping-methods.ts';
 import { suggestedForBasket } from '../../../shop/catalog/products/tiles.ts';
 import type { Sql, Transaction } from '../../../shop/foundation/database/connection.ts';
 import { MAX_QUANTITY, optionalText, quantity, wholeNumber } from '../../../shop/foundation/fields.ts';
@@ -66,9 +67,13 @@ async function setQuantities(tx: Transaction, basketId: number, wanted: Record<s
 }
 
 async function basketPage(sql: Sql, reply: FastifyReply, form: Form): Promise<FastifyReply> {
-  const { basketId } = reply.request;
-  const [basket, suggested] = await Promise.all([picturedBasket(sql, basketId), suggestedForBasket(sql, basketId)]);
-  return page(reply, 'storefront/basket', { ...basket, suggested, form });
+  const { basketId, shop } = reply.request;
+  const [basket, suggested, freeFrom] = await Promise.all([
+    picturedBasket(sql, basketId),
+    suggestedForBasket(sql, basketId),
+    basketId ? freeShippingFrom(sql, shop.country) : null,
+  ]);
+  return page(reply, 'storefront/basket', { ...basket, suggested, freeFrom, form });
 }
 
 export async function picturedBasket(
