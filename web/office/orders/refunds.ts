@@ -1,5 +1,5 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
-import { disputesOf } from '../../../shop/after-sales/disputes/dispute.ts';
+import { disputesOf, endsWithFullRefund } from '../../../shop/after-sales/disputes/dispute.ts';
 import {
   type RefundRequest,
   recordPaidByDispute,
@@ -25,7 +25,7 @@ import { typedAmount } from '../../../shop/foundation/money/typed-amount.ts';
 import { parse } from '../../../shop/foundation/refusal.ts';
 import { readPart } from '../../../shop/orders/parts/part.ts';
 import { requireOwner, userOf } from '../../access/session.ts';
-import { type Form, idParam, submit } from '../../forms/forms.ts';
+import { type Form, formOf, idParam, submit } from '../../forms/forms.ts';
 import { byLine, positionIn, unitsIn } from '../../forms/units.ts';
 import { redirect } from '../../rendering/notice.ts';
 import { page } from '../../rendering/pages.ts';
@@ -89,7 +89,9 @@ export async function refunds(section: FastifyInstance, { db, decide }: Services
     const part = await readPart(db, actorOf(userOf(reply.request)), idParam(reply.request));
     const [left, replacements] = await Promise.all([refundableOf(db, part), replacementsOf(db, part)]);
     const offer = refundChoices(part, left, left.lines);
-    return page(reply, 'office/new-refund', { part, left, offer, replacements, form });
+    const hasInquiry = left.amount > 0 && (await disputesOf(db, [part.id])).some(endsWithFullRefund);
+    form ??= hasInquiry ? formForAll(offer) : undefined;
+    return page(reply, 'office/new-refund', { part, left, offer, replacements, hasInquiry, form });
   }
 
   async function showRefund(reply: FastifyReply, form?: Form): Promise<FastifyReply> {
@@ -105,6 +107,10 @@ export async function refunds(section: FastifyInstance, { db, decide }: Services
       form,
     });
   }
+}
+
+function formForAll({ lines, shipping }: ReturnType<typeof refundChoices>): Form {
+  return formOf({ line: Object.fromEntries(lines.map(({ id, quantity }) => [id, quantity])), shipping: shipping > 0 });
 }
 
 /** What the fields of `office/refund-fields` ask for. */
