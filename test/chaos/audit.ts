@@ -4,6 +4,7 @@
  */
 import { GOODWILL, SHIPPING, STOCK, withTax } from './catalog.ts';
 import type { Evidence } from './evidence.ts';
+import { CORRECTED_STREET } from './outcomes.ts';
 import type { Story } from './stories.ts';
 
 export interface Finding {
@@ -30,18 +31,25 @@ function* orders({ stories, orders, parts }: Evidence): Findings {
       yield ['order not asked for', `${email} also has order ${other.number}`];
     }
     if (!order) continue;
-    const accepted = priceOf(story, ({ quantity }) => quantity);
+    const accepted = priceOf(story, ({ quantity, adds = 0 }) => quantity + adds);
     if (order.total !== accepted) yield ['wrong total', `order ${number} totals ${order.total}, not ${accepted}`];
     const linesOf = (isReplacement: boolean) =>
       parts
         .filter((part) => part.orderNumber === number && Boolean(part.replacesId) === isReplacement)
         .flatMap((part) => part.lines);
-    for (const { product, quantity, ships, outcome } of items) {
+    for (const { product, quantity: ordered, adds = 0, ships, outcome } of items) {
+      const quantity = ordered + adds;
       const [held, shipped] = [unitsOf(product, linesOf(false)), unitsOf(product, linesSold(story))];
       const replaced = unitsOf(product, linesOf(true));
       if (replaced !== Number(outcome.startsWith('replace')))
         yield ['wrong outcome', `order ${number} (${outcome}) replaced ${replaced}`];
       if (held !== quantity) yield ['units not conserved', `order ${number} has ${held} of ${quantity}`];
+      const parcel = story.clicks.find(
+        ({ action, answer }) => action === 'shipment' && unitsOf(product, answer.lines) > 0,
+      );
+      if (outcome === 'correctAddress' && parcel?.answer.shippingAddress.line1 !== CORRECTED_STREET) {
+        yield ['wrong address', `order ${number} went to ${parcel?.answer.shippingAddress.line1}`];
+      }
       if (shipped !== (ships ?? shipped)) yield ['wrong outcome', `order ${number} (${outcome}) shipped ${shipped}`];
     }
   }

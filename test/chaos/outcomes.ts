@@ -1,7 +1,10 @@
 /** What becomes of one supplier's goods. Each gets the part as it was placed, and does what its people would do. */
-import { CARDS, PARCEL } from '../support/fixtures.ts';
+import { ADDRESS, CARDS, PARCEL } from '../support/fixtures.ts';
 import { disputeThatIs, giveGoodwill, oneUnit, payFailedRefund, returnOneUnit } from './after-sales.ts';
+import { amend } from './amendments.ts';
 import { giveAnotherCard } from './buying.ts';
+
+export const CORRECTED_STREET = '7 Weaver Street';
 
 const reason = 'It was not to be';
 
@@ -20,6 +23,10 @@ export const OUTCOMES = {
   cancelWhileAuthorising: { weight: 4, ships: 0, act: cancelWhileAuthorising },
   cancelOnRequest: { weight: 4, ships: 0, act: cancelOnRequest },
   shipAsCancelled: { weight: 4, act: shipAsCancelled },
+  correctAddress: { weight: 4, ships: 3, act: correctAddress },
+  lowerQuantity: { weight: 4, ships: 2, act: lowerQuantity },
+  addGoods: { weight: 4, ships: 4, adds: 1, card: CARDS.good, act: addGoods },
+  swapAndBack: { weight: 4, ships: 3, card: CARDS.good, act: swapAndBack },
   holdLapses: { weight: 4, ships: 3, act: holdLapses },
   refund: { weight: 7, ships: 3, act: afterSale(({ client }, part) => client.click(part, 'refunds', oneUnit(part))) },
   return: { weight: 6, ships: 3, act: afterSale(returnOneUnit) },
@@ -95,6 +102,37 @@ async function cancelOnRequest(scene, part) {
 async function shipAsCancelled(scene, part) {
   await clear(scene, part);
   await Promise.all([ship(scene, part, {}, { mayLose: true }), cancel(scene, part, { mayLose: true })]);
+}
+
+async function correctAddress(scene, part) {
+  await clear(scene, part);
+  await amend(scene, { shippingAddress: { ...ADDRESS, line1: CORRECTED_STREET } });
+  await ship(scene, part);
+}
+
+async function lowerQuantity(scene, part) {
+  await clear(scene, part);
+  await amend(scene, { quantities: [{ id: part.lines[0].id, quantity: 2 }] });
+  await ship(scene, part);
+}
+
+async function addGoods(scene, part) {
+  await clear(scene, part);
+  await amend(scene, { additions: [{ variantId: scene.product.variantId, quantity: 1 }] });
+  await Promise.all([ship(scene, part), supply(scene, await restOf(scene, part))]);
+}
+
+/** One unit becomes the supplier's dearer product, which the customer must accept, and then what it was. */
+async function swapAndBack(scene, part) {
+  const { client, catalog, product } = scene;
+  const dearer = catalog.products.find(
+    ({ id, offers }) => id !== product.id && offers[0].supplierId === part.supplierId,
+  );
+  await clear(scene, part);
+  await amend(scene, { swaps: [{ id: part.lines[0].id, variantId: dearer.variantId, quantity: 1 }] });
+  const { lines } = await client.partWith(dearer, 'the swap', () => true);
+  await amend(scene, { swaps: [{ id: lines[0].id, variantId: product.variantId }] });
+  await Promise.all([ship(scene, part), supply(scene, await restOf(scene, part))]);
 }
 
 async function holdLapses(scene, part) {

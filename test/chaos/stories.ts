@@ -11,8 +11,14 @@ export interface Story {
   email: string;
   way: keyof typeof WAYS;
   card: string;
-  /** Each comes from a different supplier. `ships` is how many units must leave, unless a race decides it. */
-  items: { product: Catalog['products'][number]; quantity: number; outcome: keyof typeof OUTCOMES; ships?: number }[];
+  /** Each comes from a different supplier. `ships` is how many units must leave, unless a race decides it, and `adds` how many are added later. */
+  items: {
+    product: Catalog['products'][number];
+    quantity: number;
+    outcome: keyof typeof OUTCOMES;
+    ships?: number;
+    adds?: number;
+  }[];
   number?: string;
   clicks: { action: string; partId: number; answer }[];
 }
@@ -23,8 +29,8 @@ export function planStory(roll: Dice, index: number, catalog: Catalog): Story {
   function item(range: string, suits: (outcome) => boolean) {
     const suitable = Object.entries(OUTCOMES).filter(([, outcome]) => suits(outcome));
     const outcome = roll.weighted(Object.fromEntries(suitable.map(([name, { weight }]) => [name, weight])));
-    const { from = range, offer = 'sole', ships } = OUTCOMES[outcome];
-    return { product: catalog[from][offer], quantity: 3, outcome, ships };
+    const { from = range, offer = 'sole', ships, adds } = OUTCOMES[outcome];
+    return { product: catalog[from][offer], quantity: 3, outcome, ships, adds };
   }
 
   const items = [item('first', () => true)];

@@ -7,6 +7,7 @@ import { sum } from '../../shop/foundation/money/share.ts';
 import { ORDER_RULES } from '../../shop/orders/orders/checks.ts';
 import { PLACES } from '../catalog/pricing/fixtures.ts';
 import { signedInStaff } from '../foundation/access/fixtures.ts';
+import { newCustomer } from '../support/customer.ts';
 import { ADDRESS, PARCEL } from '../support/fixtures.ts';
 import { openShop } from '../support/shop.ts';
 
@@ -20,6 +21,7 @@ for (const rate of [
 ]) {
   await shop.api.post('/tax-rates', { country: 'GB', ...rate });
 }
+await shop.api.post('/tax-rates', { country: 'IE', name: 'VAT', rate: '23', onShipping: true });
 const suppliers = [await shop.supplier(), await shop.supplier(), await shop.supplier()];
 
 const STOCK = 20;
@@ -81,6 +83,37 @@ test.each([false, true])(
     expect(balances.find(({ code }) => code === 'gateway').balance).toBe(
       sum(payments.map((paid) => paid.captured - paid.refunded)),
     );
+  },
+);
+
+const AMENDMENTS = ['redirect', 'lower', 'swap', 'add'];
+const DESTINATIONS = [
+  ADDRESS,
+  { ...ADDRESS, postcode: 'D02 AF30', country: 'IE' },
+  { ...ADDRESS, postcode: '75001', country: 'FR' },
+];
+
+const amendedStory = fc.record({
+  story,
+  moves: fc.array(
+    fc.tuple(
+      fc.constantFrom(...AMENDMENTS, ...AMENDMENTS, 'confirm', 'confirmSome', 'shipSome'),
+      fc.nat(),
+      fc.nat(),
+      fc.constantFrom('acceptance', 'acceptance', 'refusal', 'shopPays'),
+    ),
+    { minLength: 4, maxLength: 6 },
+  ),
+});
+
+test.each([false, true])(
+  'however an order is amended, the customer pays no more than they accepted (tax included: %s)',
+  async (included) => {
+    await shop.api.patch('/settings', { pricesIncludeTax: included });
+    const stories = fc.sample(amendedStory, { seed: included ? 3 : 5, numRuns: 6 });
+    const outcomes = (await Promise.all(stories.map(playAmended))).flat();
+    expect(outcomes).toEqual(expect.arrayContaining([...AMENDMENTS, 'acceptance', 'refusal', 'shopPays']));
+    expect(await problemsUnder(ORDER_RULES)).toEqual([]);
   },
 );
 
@@ -162,7 +195,7 @@ async function problemsUnder(rules) {
   return (await Promise.all(rules.map((rule) => shop.db`${rule(shop.db)}`))).flat();
 }
 
-async function play({ goods, shipping, coupon, moves }) {
+async function placeStory({ goods, shipping, coupon }) {
   const products = await Promise.all(
     goods.map(async ({ price: drawn, taxClass, weight, from }, i) => {
       // After its discount a unit must still reach the gateway's minimum charge, below which a part is written off.
@@ -180,6 +213,71 @@ async function play({ goods, shipping, coupon, moves }) {
     products.map((product, i) => [product, goods[i].quantity]),
     { shipping, coupon: code },
   );
+  return { products, order };
+}
+
+/** Gives the kinds of amendment that were made, and the answers that were given. */
+async function playAmended({ story, moves }) {
+  const { products, order } = await placeStory(story);
+  const spare = await shop.product({ price: 2345, from: suppliers[0], stock: STOCK });
+  const goods = [...products, spare];
+  const path = `/orders/${order.number}`;
+  const payable = ({ parts }) => sum(parts.map((part) => (part.stage === 'cancelled' ? 0 : part.total)));
+  const reached = [];
+  for (const [move, whichPart, pick, answer] of moves) {
+    const before = await shop.api.get(path);
+    const open = before.parts.filter(({ stage, shippedAt }) => stage !== 'cancelled' && !shippedAt);
+    const part = open[whichPart % open.length];
+    if (!part) break;
+    if (!AMENDMENTS.includes(move)) {
+      await make(move, part, pick);
+      continue;
+    }
+    const [{ id, quantity, variantId: own }] = part.lines;
+    const others = goods.filter(({ variantId }) => variantId !== own);
+    const { variantId } = others[pick % others.length];
+    const request = {
+      redirect: {
+        shippingAddress: DESTINATIONS.filter(({ country }) => country !== part.shippingAddress.country)[pick % 2],
+      },
+      lower: { quantities: [{ id, quantity: pick % quantity }] },
+      swap: { swaps: [{ id, variantId, quantity: 1 + (pick % quantity) }] },
+      add: { additions: [{ variantId, quantity: 1 + (pick % 3) }] },
+    }[move];
+    const asked = await shop.api.post(`${path}/amendments`, { ...request, shopPays: answer === 'shopPays' });
+    expect(payable(asked)).toBeLessThanOrEqual(payable(before));
+    reached.push(move, answer === 'shopPays' && answer);
+    if (!asked.waitingAmendment) continue;
+    const { id: amendmentId, difference } = asked.waitingAmendment;
+    expect([answer === 'shopPays', totalsOf(asked.parts)]).toEqual([false, totalsOf(before.parts)]);
+    await newCustomer(shop).visit(`${order.url}/amendments/${amendmentId}/${answer}`, {});
+    expect(payable(await shop.api.get(path))).toBe(payable(before) + (answer === 'acceptance' ? difference : 0));
+    reached.push(answer);
+  }
+
+  const accepted = payable(await shop.api.get(path));
+  for (const part of await shop.partsOf(order)) await make('ship', part, 0);
+  const parts = await shop.partsOf(order);
+  await Promise.all(parts.map(shop.finished));
+  const sent = parts.filter(({ stage }) => stage !== 'cancelled');
+  expect(payable({ parts })).toBe(accepted);
+  for (const part of parts) {
+    const live = (await shop.paymentsFor(part)).filter(({ status }) => status !== 'canceled');
+    // What is below the gateway's minimum charge is written off.
+    expect(live).toMatchObject(
+      sent.includes(part) && part.total >= 30 ? [{ status: 'succeeded', captured: part.total }] : [],
+    );
+  }
+  for (const product of goods) {
+    expect(sum((await shop.stockOf(product)).map((left) => STOCK - left))).toBe(
+      totalsOf(sent).units[product.variantId] ?? 0,
+    );
+  }
+  return reached;
+}
+
+async function play({ goods, shipping, coupon, moves }) {
+  const { products, order } = await placeStory({ goods, shipping, coupon });
   const taxOnGoods = () => shop.db`
     select rate ->> 'name' as name, rate ->> 'rate' as rate, sum((rate ->> 'tax')::bigint) as tax
     from lines join parts p on p.id = part_id join orders o on o.id = p.order_id, jsonb_array_elements(taxes) rate

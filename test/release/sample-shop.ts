@@ -75,6 +75,8 @@ export async function stockSampleShop(shop, stepsFile: string) {
   await shop.api.patch(`/offers/${offer.id}`, { cost: 6000 });
   await becomes(async () => (await shop.db`select from loss_making_offers`).length, 1);
 
+  await amendOrders(shop, catalog, parts);
+
   // From here on, nothing takes work off the queues.
   await shop.stopWorker();
   await shop.temporal.stop();
@@ -249,6 +251,15 @@ async function trade(shop, { kettle, machine }, associateLink) {
   await shop.api.patch(`/parts/${parts.completed.id}`, { carrier: 'Royal Mail', parcels });
   for (const part of [parts.cancelled, ...sold]) await shop.finished(part);
   return parts;
+}
+
+/** None of these changes what is charged: the added goods are never accepted. */
+async function amendOrders(shop, { kettle }, parts) {
+  const path = `/orders/${parts.awaiting_shipment.number}`;
+  const shippingAddress = { ...ADDRESS, line1: '7 Weaver Street' };
+  await shop.api.patch(path, { shippingAddress, deliveryNote: 'Side door', email: 'corrected@buyers.example' });
+  await shop.api.post(`${path}/notes`, { text: 'Rang about the address' });
+  await shop.api.post(`${path}/amendments`, { additions: [{ variantId: kettle.variantId, quantity: 1 }] });
 }
 
 async function mailLinks(shop, { supplier, customer, parts }) {

@@ -7,6 +7,7 @@ import { feeds } from './feeds/feeds.ts';
 import { acceptOnlyJson } from './json.ts';
 import { serveOpenApi } from './openapi.ts';
 import { answerErrorsAsProblems } from './problems.ts';
+import { amendments } from './resources/amendments.ts';
 import { attention } from './resources/attention.ts';
 import { coupons } from './resources/coupons.ts';
 import { departments } from './resources/departments.ts';
@@ -50,6 +51,7 @@ const AREAS: { audience: AllowedCallers; resources: Resource[] }[] = [
       shippingMethods,
       coupons,
       orders,
+      amendments,
       ownersDecisions,
       returns,
       refunds,

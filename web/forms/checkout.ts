@@ -2,9 +2,9 @@
 import type { ShippingChoice } from '../../shop/buying/basket/basket.ts';
 import type { Sql } from '../../shop/foundation/database/connection.ts';
 import { email, MAX_LINES } from '../../shop/foundation/fields.ts';
-import { invalidFields } from '../../shop/foundation/refusal.ts';
+import { type FieldProblem, invalidFields } from '../../shop/foundation/refusal.ts';
 import type { Shop } from '../../shop/foundation/settings/settings.ts';
-import type { CheckoutDetails } from '../../shop/orders/orders/details.ts';
+import { type CheckoutDetails, deliveryNote } from '../../shop/orders/orders/details.ts';
 import { addressIn } from './addresses.ts';
 import { type Form, formOf, group, numberIn } from './forms.ts';
 
@@ -22,14 +22,37 @@ export async function detailsIn(
   const typedEmail = accountEmail ? { data: accountEmail, error: undefined } : email.safeParse(values.email);
   const shipping = await addressIn(sql, shop, values, 'shipping');
   const billing = values.billingDiffers ? await addressIn(sql, shop, values, 'billing') : undefined;
+  const note = deliveryNoteIn(values);
   const problems = [
     ...(typedEmail.error?.issues.map(({ message }) => ({ field: 'email', message })) ?? []),
     ...shipping.problems,
+    ...note.problems,
     ...(billing?.problems ?? []),
   ];
   if (!typedEmail.data || !shipping.address || problems.length > 0) throw invalidFields(problems);
   const billed = billing?.address && { billingAddress: billing.address };
-  return { email: typedEmail.data, shippingAddress: shipping.address, ...billed };
+  return {
+    email: typedEmail.data,
+    shippingAddress: shipping.address,
+    ...billed,
+    ...(note.text && { deliveryNote: note.text }),
+  };
+}
+
+/** The form that corrects where a placed order goes. */
+export async function deliveryIn(
+  sql: Sql,
+  shop: Shop,
+  values: Form['values'],
+): Promise<Pick<CheckoutDetails, 'shippingAddress' | 'deliveryNote'>> {
+  const [{ address, problems }, note] = [await addressIn(sql, shop, values, 'shipping'), deliveryNoteIn(values)];
+  if (!address || note.problems.length > 0) throw invalidFields([...problems, ...note.problems]);
+  return { shippingAddress: address, deliveryNote: note.text };
+}
+
+function deliveryNoteIn(values: Form['values']): { text: string | undefined; problems: FieldProblem[] } {
+  const { data, error } = deliveryNote.optional().safeParse(values.deliveryNote);
+  return { text: data, problems: error?.issues.map(({ message }) => ({ field: 'deliveryNote', message })) ?? [] };
 }
 
 export function shippingChoicesIn(values: Form['values']): ShippingChoice[] {

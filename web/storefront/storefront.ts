@@ -21,6 +21,7 @@ import { images } from './images.ts';
 import { limitPosts, POSTS } from './limits.ts';
 import { coloursPath } from './look.ts';
 import { afterSalesPages } from './orders/after-sales.ts';
+import { amendmentPages } from './orders/amendments.ts';
 import { orderDecisions } from './orders/order-decisions.ts';
 import { orderLookup } from './orders/order-lookup.ts';
 import { orderPages } from './orders/orders.ts';
@@ -62,6 +63,7 @@ async function pages(area: FastifyInstance, services: StorefrontServices): Promi
   orderPages(area, services);
   afterSalesPages(area, services);
   orderDecisions(area, services);
+  amendmentPages(area, services);
   orderLookup(area, services);
   area.register(club, services);
   area.register(account, { ...services, prefix: '/account' });

@@ -12,7 +12,7 @@ import { isRefundedColumn, statusOf } from '../../orders/orders/status.ts';
 import { orderPath } from '../../orders/parts/links.ts';
 import type { Stage } from '../../orders/parts/progress.ts';
 
-export interface PastOrder extends Pick<Order, 'id' | 'number' | 'uid' | 'placedAt' | 'total' | 'status'> {
+export interface PastOrder extends Pick<Order, 'id' | 'number' | 'uid' | 'linkUid' | 'placedAt' | 'total' | 'status'> {
   parts: { stage: Stage; deadlineAt: string | null }[];
   goods: { name: string; quantity: number }[];
 }
@@ -20,7 +20,7 @@ export interface PastOrder extends Pick<Order, 'id' | 'number' | 'uid' | 'placed
 /** Every order placed under an address, as a guest or not, newest first. */
 export async function ordersUnder(sql: Sql, address: string, page: PageRequest): Promise<Page<PastOrder>> {
   const rows = await sql<(Omit<PastOrder, 'status'> & { isRefunded: boolean })[]>`
-    select id, number, uid, placed_at, total, ${isRefundedColumn(sql)},
+    select id, number, uid, link_uid, placed_at, total, ${isRefundedColumn(sql)},
       (select json_agg(json_build_object('stage', stage, 'deadline_at', deadline_at)) from parts where order_id = o.id) as parts,
       (select json_agg(g) from (
         select l.name, sum(l.quantity) as quantity from parts p join lines l on l.part_id = p.id
@@ -49,8 +49,8 @@ const lookup = z.object({
 export async function mailOrderLink(sql: Sql, shop: Shop, input: unknown, ip: string): Promise<void> {
   const { number, email } = parse(lookup, input);
   await countLinkAsked(sql, 'order', { email, ip });
-  const [order] = await sql<Pick<Order, 'number' | 'uid'>[]>`
-    select number, uid from orders where number = ${number} and email = ${email}`;
+  const [order] = await sql<Pick<Order, 'number' | 'uid' | 'linkUid'>[]>`
+    select number, uid, link_uid from orders where number = ${number} and email = ${email}`;
   if (!order) return;
   await storeMail(sql, shop, {
     key: `order-link ${newToken()}`,

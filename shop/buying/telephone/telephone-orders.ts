@@ -17,7 +17,7 @@ export interface TelephoneOrder {
   mailedAt: Date | null;
   email: string | null;
   /** Once the customer has given a card. */
-  order: { number: string; uid: string } | null;
+  order: { number: string; uid: string; linkUid: string | null } | null;
 }
 
 export async function startTelephoneOrder(tx: Transaction, keyedBy: string): Promise<number> {
@@ -59,7 +59,7 @@ export async function discardTelephoneOrder(tx: Transaction, id: number): Promis
 async function select(sql: Sql, rest: Fragment): Promise<TelephoneOrder[]> {
   return sql<TelephoneOrder[]>`
     select t.basket_id as id, t.uid, t.keyed_by, t.created_at, t.mailed_at, coalesce(o.email, b.details->>'email') as email,
-      case when o.id is not null then json_build_object('number', o.number, 'uid', o.uid) end as order
+      case when o.id is not null then json_build_object('number', o.number, 'uid', o.uid, 'linkUid', o.link_uid) end as order
     from telephone_orders t join baskets b on b.id = t.basket_id and b.expires_at > now()
     left join card_sessions v on v.basket_id = b.id and v.status = 'done' left join orders o on o.id = v.order_id
     where ${rest}`;

@@ -37,7 +37,7 @@ export async function offersOn(
     where o.variant_id = any(${items.map((item) => item.variantId)})`;
 }
 
-export function shipsTo({ countries }: LiveOffer, country: string): boolean {
+export function shipsTo({ countries }: Pick<LiveOffer, 'countries'>, country: string): boolean {
   return countries?.includes(country) ?? true;
 }
 

@@ -41,7 +41,10 @@ export function applyCoupon<Line extends Goods>(
   return { lines: discounted, coupon, couponProblem };
 }
 
-function covers({ productIds, coveredDepartmentIds }: OfferedCoupon, { productId, departmentId }: Goods): boolean {
+export function covers(
+  { productIds, coveredDepartmentIds }: OfferedCoupon,
+  { productId, departmentId }: Goods,
+): boolean {
   if (productIds.length + coveredDepartmentIds.length === 0) return true;
   return productIds.includes(productId) || (departmentId !== null && coveredDepartmentIds.includes(departmentId));
 }

@@ -72,6 +72,6 @@ export function shippingOptionsFor(
   );
 }
 
-function carriesFor(method: ShippingMethod, supplierId: number): boolean {
+export function carriesFor(method: ShippingMethod, supplierId: number): boolean {
   return method.supplierId === null || method.supplierId === supplierId;
 }

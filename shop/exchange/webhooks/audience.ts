@@ -17,6 +17,7 @@ const TYPES: Partial<Record<Kind, EventType>> = {
   confirmed: 'part.confirmed',
   backordered: 'part.backordered',
   split_off: 'part.split',
+  amended: 'part.changed',
   payment_needed: 'part.payment_needed',
   cleared_to_ship: 'part.cleared_to_ship',
   cancellation_requested: 'part.cancellation_requested',
@@ -37,7 +38,10 @@ const TYPES: Partial<Record<Kind, EventType>> = {
 const SETTLES_WHETHER_TO_SHIP: Kind[] = ['cleared_to_ship', 'payment_needed', 'backordered', 'shipped'];
 const KNOWN_TO_SUPPLIER: Kind[] = ['stock_asked', 'confirmed', 'backordered'];
 
-export function typesOf({ event: { kind }, position, earlier }: EventInContext): EventType[] {
+export function typesOf({ event, position, earlier }: EventInContext): EventType[] {
+  const { kind } = event;
+  if (kind === 'amendment_proposed') return event.stopsSupplier ? ['part.changed'] : [];
+  if (kind === 'amendment_ended') return event.releasesSupplier ? ['part.changed'] : [];
   // Each part of an order records its placing, so only the first part sends the event.
   if (kind === 'placed') return position === 1 ? ['order.placed'] : [];
   const type = TYPES[kind];
@@ -50,7 +54,8 @@ export function typesOf({ event: { kind }, position, earlier }: EventInContext):
 export function supplierMayReceive(type: EventType, { event, earlier }: EventInContext): boolean {
   // A supplier is not shown that its lines went to another. It only receives the cancellation.
   if ('rerouted' in event && event.rerouted) return false;
-  // Nor does it receive the cancellation of a part that it was never asked about.
-  if (type === 'part.cancelled') return earlier.some((kind) => KNOWN_TO_SUPPLIER.includes(kind));
+  // Nor does it receive the cancellation or change of a part that it was never asked about.
+  if (type === 'part.cancelled' || type === 'part.changed')
+    return earlier.some((kind) => KNOWN_TO_SUPPLIER.includes(kind));
   return EVENT_TYPES.some(({ name, forSuppliers }) => name === type && forSuppliers);
 }

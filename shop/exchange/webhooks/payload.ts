@@ -3,6 +3,7 @@
 import { WAYBILL } from '../../foundation/access/actor.ts';
 import { only, type Sql } from '../../foundation/database/connection.ts';
 import { readShop } from '../../foundation/settings/settings.ts';
+import { waitingAmendment } from '../../orders/amendments/amendment.ts';
 import { addressesWithCodes, readOrder } from '../../orders/orders/orders.ts';
 import type { PartEvent, RecordedEvent } from '../../orders/parts/events.ts';
 import { forSupplier, pick } from '../../orders/parts/for-supplier.ts';
@@ -29,12 +30,14 @@ export async function payloadOf(sql: Sql, { eventId, type, supplierId }: DueDeli
 
 async function orderView(sql: Sql, id: number): Promise<object> {
   const [shop, order] = await Promise.all([readShop(sql), readOrder(sql, id)]);
+  const waiting = await waitingAmendment(sql, order.parts);
   return {
-    ...pick(order, ['number', 'status', 'placedAt', 'email']),
+    ...pick(order, ['number', 'status', 'placedAt', 'email', 'deliveryNote']),
     ...addressesWithCodes(order),
     ...pick(order, ['currency', 'pricesIncludeTax', 'couponCode', 'total']),
     url: shop.url + orderPath(shop, order),
     parts: order.parts.map(ownersView),
+    waitingAmendment: waiting ? pick(waiting, ['id', 'summary', 'difference', 'dueAt']) : null,
   };
 }
 

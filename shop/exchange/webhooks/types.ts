@@ -8,6 +8,7 @@ export const EVENT_TYPES = [
   { name: 'part.payment_needed', means: 'The card is declined', forSuppliers: false },
   { name: 'part.cleared_to_ship', means: 'The supplier is told to ship', forSuppliers: true },
   { name: 'part.told_to_wait', means: 'The supplier is told not to ship yet after all', forSuppliers: true },
+  { name: 'part.changed', means: 'Its address, goods or delivery note change, or are about to', forSuppliers: true },
   { name: 'part.cancellation_requested', means: 'The customer asks the supplier to cancel', forSuppliers: true },
   { name: 'part.cancelled', means: 'The part is cancelled, refused or withdrawn', forSuppliers: true },
   { name: 'part.shipped', means: 'The parcel has left', forSuppliers: true },

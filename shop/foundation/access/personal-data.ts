@@ -3,7 +3,18 @@ import type { PersonalDataSource } from '../personal-data/source.ts';
 
 /** Finds the order that an answer is about, be it an order, a part or a return. */
 const ORDER_NUMBER = '"(?:number|orderNumber|reference)": ?"([0-9]+)["-]';
-const TEXTS = ['email', 'url', 'trackingNumber', 'trackingUrl', 'cancelReason', 'reason', 'answer', 'sendTo'];
+const TEXTS = [
+  'email',
+  'url',
+  'trackingNumber',
+  'trackingUrl',
+  'cancelReason',
+  'reason',
+  'answer',
+  'sendTo',
+  'deliveryNote',
+  'text',
+];
 const ADDRESSES = ['shippingAddress', 'billingAddress'];
 
 /** Copies of what the other sources hold. They keep their keys, so that a repeated request still has no second effect. */
@@ -23,5 +34,6 @@ function withoutPerson(name: string, value: unknown): unknown {
   if (ADDRESSES.includes(name)) return { ...ERASED_ADDRESS, country: Reflect.get(Object(value), 'country') };
   // They quote tracking numbers.
   if (name === 'warnings') return [];
+  if (name === 'summary' && Array.isArray(value)) return [ERASED];
   return TEXTS.includes(name) && typeof value === 'string' ? ERASED : value;
 }

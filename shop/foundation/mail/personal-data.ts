@@ -29,7 +29,7 @@ export const mailData: PersonalDataSource = {
     // These rows stay: the audit trail points at them, and their keys stop a workflow that is reset from writing again.
     await tx`
       update mail set text_body = ${ERASED}, html_body = ${ERASED}, last_error = null,
-        recipient = case when ${toThem(tx, person)} then ${ERASED} else recipient end,
+        recipient = case when key like '% customer/%' then ${ERASED} else recipient end,
         status = case status when 'waiting' then 'kept' else status end, settled_at = coalesce(settled_at, now())
       where part_id = any(${person.partIds})`;
   },

@@ -12,6 +12,8 @@ export interface Person {
 export interface PersonalDataSource {
   /** Its entries in the download. */
   read?(sql: Sql, person: Person): Promise<Record<string, unknown>>;
+  /** Entries that only staff's download has, for them to look over before they pass it on. */
+  readForStaff?(sql: Sql, person: Person): Promise<Record<string, unknown>>;
   /** Why it cannot be erased yet, a sentence for each cause. */
   obstacles?(sql: Sql, person: Person): Promise<{ cause: string }[]>;
   /** For what is found by e-mail address: files it under the person's new one. */

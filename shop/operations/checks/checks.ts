@@ -6,6 +6,7 @@ import type { Rule } from '../../foundation/checks/rule.ts';
 import type { Sql } from '../../foundation/database/connection.ts';
 import { readShop } from '../../foundation/settings/settings.ts';
 import { COMMISSION_RULES } from '../../marketing/associates/checks.ts';
+import { AMENDMENT_RULES } from '../../orders/amendments/checks.ts';
 import { INVOICE_RULES } from '../../orders/invoices/checks.ts';
 import { ORDER_RULES } from '../../orders/orders/checks.ts';
 import { PAYMENT_RULES } from '../../orders/payments/checks.ts';
@@ -40,7 +41,7 @@ export interface CheckReport {
 const LISTED_PER_CHECK = 200;
 
 const RULES: Record<string, Rule[]> = {
-  orders: ORDER_RULES,
+  orders: [...ORDER_RULES, ...AMENDMENT_RULES],
   stock: STOCK_RULES,
   payments: PAYMENT_RULES,
   refunds: [...REFUND_RULES, ...REPLACEMENT_RULES],

@@ -21,6 +21,9 @@ export const STALL_RULES: Rule[] = [
           count(*) filter (where status in ('held', 'captured') and coalesce(renew_at >= ${longAgo}, true)) as fresh
         from payments where part_id = p.id) y
       where p.finished_at is null and p.paused_at is null
+        and not (p.stage = 'authorising' and exists (
+          select 1 from amendments
+          where order_id = p.order_id and status = 'waiting' and coalesce(p.origin_id, p.id) = any(stopped_origin_ids)))
         and not exists (
           select 1 from events where part_id = p.id and at >= ${longAgo}
             and kind not in ('gateway_failed', 'step_failed', 'mail_failed', 'mail_sent'))

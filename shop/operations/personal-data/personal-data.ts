@@ -9,6 +9,7 @@ import { Refusal } from '../../foundation/refusal.ts';
 import { associateData } from '../../marketing/associates/personal-data.ts';
 import { forumData } from '../../marketing/forum/personal-data.ts';
 import { newsletterData } from '../../marketing/newsletter/personal-data.ts';
+import { amendmentsData } from '../../orders/amendments/personal-data.ts';
 import { ordersData } from '../../orders/orders/personal-data.ts';
 import { cardsData } from '../../orders/payments/personal-data.ts';
 import { lockPerson, personAt } from './person.ts';
@@ -19,6 +20,7 @@ const SOURCES: PersonalDataSource[] = [
   basketsData,
   cardsData,
   ordersData,
+  amendmentsData,
   returnsData,
   associateData,
   forumData,
@@ -28,10 +30,12 @@ const SOURCES: PersonalDataSource[] = [
 ];
 
 /** All that the shop keeps about whoever has this address. */
-export async function personalData(sql: Sql, email: string): Promise<Record<string, unknown>> {
+export async function personalData(sql: Sql, email: string, reader?: 'staff'): Promise<Record<string, unknown>> {
   const person = await personAt(sql, email);
   const data = { email, downloadedAt: new Date() };
-  for (const source of SOURCES) Object.assign(data, await source.read?.(sql, person));
+  for (const source of SOURCES) {
+    Object.assign(data, await source.read?.(sql, person), reader && (await source.readForStaff?.(sql, person)));
+  }
   return data;
 }
 

@@ -5,7 +5,8 @@ import type { CustomStep, Point } from './contract.ts';
 
 /** What keeps a part from its next step, if anything. With no custom steps this costs nothing. */
 export async function obstacleTo(sql: Sql, part: Part, steps: readonly CustomStep[]): Promise<Progress['obstacle']> {
-  if (part.pausedAt) return 'paused';
+  // A part that is about to be redirected or swapped is not cleared to ship as it stands.
+  if (part.pausedAt || (part.isAboutToChange && part.stage === 'authorising' && !part.clearedAt)) return 'paused';
   return (await nextCustomStep(sql, part, steps)) && 'custom_step';
 }
 

@@ -9,9 +9,12 @@ export interface Order {
   id: number;
   number: string;
   uid: string;
+  /** Stands for `uid` in the order's link, once its e-mail address has been corrected. */
+  linkUid: string | null;
   email: string;
   shippingAddress: Address;
   billingAddress: Address;
+  deliveryNote: string | null;
   currency: string;
   pricesIncludeTax: boolean;
   couponCode: string | null;

@@ -20,9 +20,10 @@ export async function placeOrder(tx: Transaction, shop: Shop, order: NewOrder): 
   const { currency, pricesIncludeTax } = shop;
   const { id } = only(
     await tx<{ id: number }[]>`
-      insert into orders (email, shipping_address, billing_address, currency, prices_include_tax, coupon_code, total)
+      insert into orders (email, shipping_address, billing_address, currency, prices_include_tax, coupon_code, total,
+        delivery_note)
       values (${email}, ${tx.json(shippingAddress)}, ${tx.json(billingAddress)}, ${currency}, ${pricesIncludeTax},
-        ${quote.coupon?.code ?? null}, ${quote.total})
+        ${quote.coupon?.code ?? null}, ${quote.total}, ${order.deliveryNote || null})
       returning id`,
   );
   for (const part of quote.parts) {

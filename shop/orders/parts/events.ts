@@ -1,10 +1,12 @@
 import type { Sql, Transaction } from '../../foundation/database/connection.ts';
 import type { AfterSalesEvent } from './after-sales-events.ts';
+import type { AmendmentEvent } from './amendment-events.ts';
 import type { Signal } from './progress.ts';
 
 /** What the audit trail can say. Rows are kept for ever, so a kind may gain optional details and never loses any. */
 export type PartEvent =
   | AfterSalesEvent
+  | AmendmentEvent
   | { kind: 'placed' }
   | { kind: 'stock_asked' }
   | { kind: 'confirmed' }

@@ -8,8 +8,18 @@ import type { Shop } from '../../foundation/settings/settings.ts';
 import { DAY } from '../../foundation/time/duration.ts';
 import { type Part, readPart } from './part.ts';
 
-export function orderPath(shop: Shop, { number, uid }: { number: string; uid: string }): string {
-  return `/orders/${number}/${keyFor(shop, `order ${uid}`)}`;
+interface LinkedOrder {
+  number: string;
+  uid: string;
+  linkUid: string | null;
+}
+
+export function orderPath(shop: Shop, order: LinkedOrder): string {
+  return `/orders/${order.number}/${keyFor(shop, orderSubject(order))}`;
+}
+
+export function orderSubject({ uid, linkUid }: LinkedOrder): string {
+  return `order ${linkUid ?? uid}`;
 }
 
 export function supplierPath(shop: Shop, part: Part): string {

@@ -62,7 +62,10 @@ async function addressee(tx: Transaction, part: LockedPart, audience: Audience):
   const { shop } = part;
   switch (audience) {
     case 'customer':
-      return { to: part.email, link: shop.url + orderPath(shop, { number: part.orderNumber, uid: part.orderUid }) };
+      return {
+        to: part.email,
+        link: shop.url + orderPath(shop, { number: part.orderNumber, uid: part.orderUid, linkUid: part.orderLinkUid }),
+      };
     case 'supplier':
       // An archived supplier's links are not found, so it answers the shop, whose staff act for it.
       if (part.supplierIsArchived) return { to: part.supplierEmail, link: `mailto:${await shopAddress(tx, shop)}` };

@@ -50,6 +50,12 @@ export interface Part extends Amounts, ShippingCharge, ParcelColumns, Tracking {
   waitAcceptedAt: Date | null;
   clearedAt: Date | null;
   cancelRequestedAt: Date | null;
+  /** When its goods, address or delivery note last changed, after its supplier had been asked. */
+  amendedAt: Date | null;
+  /** The deadline of the order's amendment that is waiting for the customer, if there is one. */
+  amendmentDueAt: Date | null;
+  /** That amendment would redirect it or change its goods, so it should not ship meanwhile. */
+  isAboutToChange: boolean;
   pausedAt: Date | null;
   pausedBy: string | null;
   pauseDueAt: Date | null;
@@ -69,9 +75,11 @@ export interface Part extends Amounts, ShippingCharge, ParcelColumns, Tracking {
   orderId: number;
   orderNumber: string;
   orderUid: string;
+  orderLinkUid: string | null;
   placedAt: Date;
   email: string;
   shippingAddress: Address;
+  deliveryNote: string | null;
   currency: string;
   pricesIncludeTax: boolean;
 }
@@ -104,12 +112,18 @@ export async function selectParts(sql: Sql, actor: Actor, rest: Fragment): Promi
     select p.*, trim_scale(p.shipping_tax_rate) as shipping_tax_rate, ${partReference(sql)} as reference,
       s.name as supplier_name, s.email as supplier_email, s.archived_at is not null as supplier_is_archived,
       s.stock_answer_within as supplier_answer_within, s.shipment_grace as supplier_shipment_grace,
-      o.number as order_number, o.uid as order_uid, o.placed_at, o.email, o.shipping_address, o.currency, o.prices_include_tax,
+      o.number as order_number, o.uid as order_uid, o.placed_at, o.email, o.currency, o.prices_include_tax,
+      o.link_uid as order_link_uid, coalesce(p.former_address, o.shipping_address) as shipping_address, o.delivery_note,
+      amendment_due_at, (coalesce(p.origin_id, p.id) = any(stopped_origin_ids)
+        and p.stage not in ('shipped', 'completed', 'cancelled')) is true as is_about_to_change,
       (select coalesce(json_agg(l order by l.id), '[]') from (
         select id, variant_id, offer_id, name, sku, supplier_code, quantity, unit_price, unit_cost, discount, tax,
           trim_scale(tax_rate)::text as tax_rate, taxes, weight, passed_over, replaces_line_id
         from lines where part_id = p.id) l) as lines
     from parts p join orders o on o.id = p.order_id join suppliers s on s.id = p.supplier_id
+      left join lateral (
+        select due_at as amendment_due_at, stopped_origin_ids from amendments
+        where order_id = p.order_id and status = 'waiting' limit 1) waiting on true
     where ${visibleTo(sql, actor)} and ${rest}`;
   return rows.map(withTaxes);
 }

@@ -45,7 +45,7 @@ export interface Progress {
   eventId: number;
   /** Milliseconds until something falls due, or null if nothing will. */
   dueIn: number | null;
-  /** What keeps the part from its next step: a custom step that has yet to answer, or one that wants the owner. */
+  /** What keeps the part from its next step: a custom step that has yet to answer, or a wait for the owner or an amendment. */
   obstacle?: 'custom_step' | 'paused' | undefined;
   /** Nothing is left for the workflow to do. */
   finished: boolean;

@@ -51,7 +51,12 @@ export async function splitOff(tx: Transaction, part: LockedPart, portions: Port
   return piece;
 }
 
-async function takeFrom(tx: Transaction, part: LockedPart, { line, quantity, offer }: Portion): Promise<NewLine> {
+/** Takes some units out of a part's line, with their share of its discount and tax. The caller updates the part's amounts. */
+export async function takeFrom(
+  tx: Transaction,
+  part: LockedPart,
+  { line, quantity, offer }: Portion,
+): Promise<NewLine> {
   const left = line.quantity - quantity;
   const taken = (amount: number): number => share(amount, [left, quantity])[1] ?? 0;
   const taxKept = line.tax - taken(line.tax);

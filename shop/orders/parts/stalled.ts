@@ -40,7 +40,11 @@ export const stalledParts: AttentionSource = async (sql) => {
           and stage in ('placed', 'authorising', 'shipped', 'completed', 'cancelled')
           and not exists (
             select 1 from events where part_id = p.id and at >= ${before}
-              and kind in ('card_changed', 'payment_retried', 'payment_approved', 'settled_outside', 'resumed'))
+              and kind in ('card_changed', 'payment_retried', 'payment_approved', 'settled_outside', 'resumed', 'amendment_ended'))
+          and not (stage = 'authorising' and exists (
+            select 1 from amendments
+            where order_id = p.order_id and status = 'waiting' and due_at >= ${before}
+              and coalesce(p.origin_id, p.id) = any(stopped_origin_ids)))
         order by stage_since limit ${FETCH_LIMIT})
       union all
       (select id, due_at, 'deadline' from parts where due_at < ${before} order by due_at limit ${FETCH_LIMIT})

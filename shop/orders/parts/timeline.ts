@@ -1,6 +1,7 @@
 import type { Sql } from '../../foundation/database/connection.ts';
 import type { Format } from '../../foundation/language/format.ts';
 import { afterSalesText } from './after-sales-events.ts';
+import { amendmentText, isAmendmentEvent } from './amendment-events.ts';
 import { eventsOf, type PartEvent } from './events.ts';
 import type { parcelSummary } from './parcels.ts';
 
@@ -37,6 +38,7 @@ export async function timelineOf(
 type TextByReader = { staff: string } & Partial<Record<Reader, string>>;
 
 function textFor(event: PartEvent, format: Format): TextByReader {
+  if (isAmendmentEvent(event)) return amendmentText(event, format);
   const { money } = format;
   switch (event.kind) {
     case 'placed':

@@ -43,8 +43,10 @@ export async function recordPaymentOutcome(
 ): Promise<void> {
   const { status, gatewayId, lapsesAt, declineCode } = outcome;
   if (status === 'captured') return recordCapture(tx, part, payment, outcome, operation);
+  // The part's price may have risen while the gateway was answering.
+  const renewAt = status === 'held' && payment.amount < part.total ? new Date() : renewalOf(lapsesAt);
   const { count } = await tx`
-    update payments set ${tx({ status, gatewayId, lapsesAt, declineCode, renewAt: renewalOf(lapsesAt), calls: 0 })}
+    update payments set ${tx({ status, gatewayId, lapsesAt, declineCode, renewAt, calls: 0 })}
     where id = ${payment.id} and status = any(${FOLLOWS[status]})`;
   if (count === 0) return;
   const { amount } = payment;

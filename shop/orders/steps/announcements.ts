@@ -1,6 +1,7 @@
 /** The steps that write to people. */
 
 import { picturesForPacking, picturesOfVariants } from '../../catalog/pictures/pictures.ts';
+import { endAmendmentIfDue } from '../amendments/proposals.ts';
 import { obstacleTo } from '../custom-steps/gate.ts';
 import { pauseIfLossMaking } from '../custom-steps/loss-check.ts';
 import { readOrder } from '../orders/orders.ts';
@@ -41,6 +42,7 @@ export const askSupplierToShip: PartStep = async (tx, part): Promise<undefined> 
 
 export const announceShipment: PartStep = async (tx, part, { customSteps, refundOverpayment }) => {
   if (part.stage !== 'completed') return undefined;
+  await endAmendmentIfDue(tx, part);
   const payments = await paymentsOf(tx, part.id);
   const call = await settleNextPayment(tx, part, payments);
   if (call) return call;
@@ -57,6 +59,7 @@ export const announceShipment: PartStep = async (tx, part, { customSteps, refund
 
 export const releaseAndAnnounceCancellation: PartStep = async (tx, part, { refundOverpayment }) => {
   if (part.stage !== 'cancelled') return undefined;
+  await endAmendmentIfDue(tx, part);
   // The mail goes first: a supplier who is packing must not wait for the gateway to hear that it should stop.
   if (part.cancelCause !== 'refused' && (await supplierWasMailed(tx, part)))
     await mailAboutPart(tx, part, 'supplier', 'cancelled');

@@ -1,6 +1,7 @@
 /** What happens while a part waits: its reminders, the consequence of its deadline, and the renewal of its hold. */
 
 import type { Transaction } from '../../foundation/database/connection.ts';
+import { endAmendmentIfDue } from '../amendments/proposals.ts';
 import { escalatePauseIfDue } from '../custom-steps/answers.ts';
 import { cancel } from '../parts/cancellation.ts';
 import { waitUntil, whatIsDue } from '../parts/deadlines.ts';
@@ -16,6 +17,7 @@ import type { PartStep } from './step.ts';
 
 export const doWhatIsDue: PartStep = async (tx, part, context) => {
   await escalatePauseIfDue(tx, part);
+  await endAmendmentIfDue(tx, part);
   const due = whatIsDue(part);
   if (due === 'reminder') await remind(tx, part);
   if (due === 'consequence') await endWait(tx, part);

@@ -37,6 +37,7 @@ export async function progressOf(tx: Transaction, part: LockedPart, context: Ste
   const due = Math.min(
     part.dueAt?.getTime() ?? NEVER,
     part.pauseDueAt?.getTime() ?? NEVER,
+    part.amendmentDueAt?.getTime() ?? NEVER,
     part.stage === 'awaiting_shipment' && isChargeable(part, context) ? renewalTime(payments) : NEVER,
     unsettledPayment(part.stage, payments) ? 0 : NEVER,
   );

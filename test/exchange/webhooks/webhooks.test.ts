@@ -78,7 +78,9 @@ test('the audit trail can give every documented type, and a change that is undon
   const hook = await receiver(shop);
   const kinds =
     `placed stock_asked confirmed backordered split_off cleared_to_ship payment_needed cancellation_requested
-    unanswered shipped tracking_corrected completed return_requested refund_succeeded dispute_opened`.split(/\s+/);
+    amended unanswered shipped tracking_corrected completed return_requested refund_succeeded dispute_opened`.split(
+      /\s+/,
+    );
   const undone = shop.db.begin(async (tx) => {
     for (const kind of kinds) await recordEvent(tx, { id: part.id, actor: WAYBILL }, { kind });
     const queued = await tx`select * from webhook_events where last_endpoint_id = ${hook.id} order by id`;

@@ -4,6 +4,7 @@ import type { Sql } from '../../../shop/foundation/database/connection.ts';
 import { id } from '../../../shop/foundation/fields.ts';
 import { parse } from '../../../shop/foundation/refusal.ts';
 import { readShop } from '../../../shop/foundation/settings/settings.ts';
+import { waitingAmendment } from '../../../shop/orders/amendments/amendment.ts';
 import { listOrders, orderFilter } from '../../../shop/orders/orders/list.ts';
 import { addressesWithCodes, type Order, readOrderByNumber } from '../../../shop/orders/orders/orders.ts';
 import { ORDER_STATUS_NAMES } from '../../../shop/orders/orders/status.ts';
@@ -13,7 +14,16 @@ import { inAddress, pageOf, paging } from '../addressing.ts';
 import type { Routes } from '../routes.ts';
 import { forOwner, ownerPart, postalAddress } from './part-views.ts';
 
-const order = z
+const waiting = z
+  .object({
+    id: z.int(),
+    summary: z.array(z.string()).describe('What would change, in words'),
+    difference: z.int().describe('How much more the customer would pay'),
+    dueAt: z.date().nullable().describe('When it lapses'),
+  })
+  .meta({ id: 'WaitingAmendment' });
+
+export const order = z
   .object({
     number: z.string(),
     status: z.enum(Object.keys(ORDER_STATUS_NAMES)),
@@ -21,12 +31,14 @@ const order = z
     email: z.string(),
     shippingAddress: postalAddress,
     billingAddress: postalAddress,
+    deliveryNote: z.string().nullable(),
     currency: z.string(),
     pricesIncludeTax: z.boolean(),
     couponCode: z.string().nullable(),
     total: z.int().describe('What the customer accepted. Cancelled parts still count in it'),
     url: z.string().describe("The customer's order page, which opens for whoever has this address"),
     parts: z.array(ownerPart),
+    waitingAmendment: waiting.nullable().describe('A change that costs more, until the customer accepts it at `url`'),
   })
   .meta({ id: 'Order' });
 
@@ -40,7 +52,7 @@ const listedOrder = order
 
 const filter = paging.extend({ ...orderFilter.shape, supplierId: inAddress(id).optional() });
 
-const byNumber = z.object({ number: z.string() });
+export const byNumber = z.object({ number: z.string() });
 
 export function orders(routes: Routes, { db, gateway }: Services): void {
   routes.write(
@@ -73,12 +85,13 @@ export function orders(routes: Routes, { db, gateway }: Services): void {
   );
 }
 
-async function viewOf(sql: Sql, whole: Order): Promise<z.infer<typeof order>> {
+export async function viewOf(sql: Sql, whole: Order): Promise<z.infer<typeof order>> {
   const shop = await readShop(sql);
   return {
     ...whole,
     ...addressesWithCodes(whole),
     url: shop.url + orderPath(shop, whole),
     parts: whole.parts.map(forOwner),
+    waitingAmendment: (await waitingAmendment(sql, whole.parts)) ?? null,
   };
 }

@@ -51,6 +51,12 @@ const supplierPart = z
     stageSince: z.date(),
     placedAt: z.date(),
     shippingAddress: postalAddress,
+    deliveryNote: z.string().nullable().describe("The customer's words for whoever delivers"),
+    amendedAt: z
+      .date()
+      .nullable()
+      .describe('When its address, goods or note last changed, after the supplier was asked'),
+    isAboutToChange: z.boolean().describe('Its address or goods may change, so do not ship it until this is false'),
     shippingMethod: z.string(),
     leadDays: z.int(),
     carrier: z.string().nullable(),

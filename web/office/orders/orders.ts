@@ -23,10 +23,14 @@ import { type Form, formOf, numberIn, param, submit, typed } from '../../forms/f
 import { filledIn, listOf } from '../../lists/lists.ts';
 import { page } from '../../rendering/pages.ts';
 import type { Services } from '../../services.ts';
+import { amendmentPages, amendmentsView } from './amendments.ts';
 
 const NAMES = { stageNames: STAGE_NAMES, statusNames: ORDER_STATUS_NAMES };
 
-export async function orders(section: FastifyInstance, { db, workflowUrl }: Services): Promise<void> {
+export async function orders(section: FastifyInstance, services: Services): Promise<void> {
+  const { db, workflowUrl } = services;
+  amendmentPages(section, services);
+
   section.get('/', async (request, reply) => {
     const choices = { ...NAMES, suppliers: await supplierChoices(db) };
     return submit(
@@ -66,6 +70,7 @@ export async function orders(section: FastifyInstance, { db, workflowUrl }: Serv
         db,
         parts.flatMap((part) => part.lines),
       ),
+      amendments: await amendmentsView(db, order),
       order,
       parts,
       regionNote: unknownRegionNote(order.shippingAddress),

@@ -32,7 +32,7 @@ export async function customers(section: FastifyInstance, { db }: Services): Pro
   section.get('/person', (_request, reply) => showPerson(reply));
 
   section.get('/person/data', async (request, reply) =>
-    sendJson(reply, 'personal-data', await personalData(db, addressIn(request))),
+    sendJson(reply, 'personal-data', await personalData(db, addressIn(request), 'staff')),
   );
 
   section.post('/person/erasure', (request, reply) => {

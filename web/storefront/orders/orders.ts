@@ -5,6 +5,8 @@ import { addUp } from '../../../shop/catalog/pricing/amounts.ts';
 import { addressLines } from '../../../shop/foundation/addresses/printing.ts';
 import type { Sql } from '../../../shop/foundation/database/connection.ts';
 import { formatFor } from '../../../shop/foundation/language/format.ts';
+import { waitingAmendment } from '../../../shop/orders/amendments/amendment.ts';
+import { customerCanAmend } from '../../../shop/orders/amendments/unshipped.ts';
 import { openOrderLink } from '../../../shop/orders/orders/links.ts';
 import type { Order } from '../../../shop/orders/orders/orders.ts';
 import { ORDER_STATUS_NAMES } from '../../../shop/orders/orders/status.ts';
@@ -35,6 +37,8 @@ export function orderPages(area: FastifyInstance, { db }: Services): void {
     return page(reply, 'storefront/order', {
       order,
       afterSales: await afterSalesOf(db, request.shop, order.parts),
+      amendment: await waitingAmendment(db, order.parts),
+      canAmend: customerCanAmend(order.parts),
       moments,
       pictures,
       addressLines,

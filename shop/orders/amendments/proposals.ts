@@ -1,0 +1,139 @@
+/**
+ * An amendment that costs more waits for the customer, for as long as a payment would. Meanwhile the parts that it
+ * would redirect or swap are not cleared to ship, and a supplier that has been cleared is asked to wait.
+ * Unless it is accepted, the order goes ahead as it was.
+ */
+import { type Actor, WAYBILL } from '../../foundation/access/actor.ts';
+import { only, type Transaction } from '../../foundation/database/connection.ts';
+import { conflict, found, Refusal } from '../../foundation/refusal.ts';
+import { after } from '../../foundation/time/duration.ts';
+import type { AmendmentOutcome } from '../parts/amendment-events.ts';
+import { recordEvent } from '../parts/events.ts';
+import { type LockedPart, lockPartsOf } from '../parts/lock.ts';
+import { mailAboutPart } from '../parts/mail.ts';
+import { type Amendment, amendmentsOf, waitingAmendment } from './amendment.ts';
+import { announceAmendment } from './announce.ts';
+import { applyWithin } from './apply.ts';
+import { partsNow } from './lines.ts';
+import { isUnshipped, originOf, payableOf, staffCanAmend } from './unshipped.ts';
+
+export async function propose(
+  tx: Transaction,
+  parts: LockedPart[],
+  amendment: Pick<Amendment, 'orderId' | 'position' | 'request' | 'summary' | 'difference'>,
+): Promise<void> {
+  const { shippingAddress, swaps = [], quantities = [] } = amendment.request;
+  const named = [...swaps, ...quantities].map(({ id }) => id);
+  const stopped = parts.filter(
+    (part) => isUnshipped(part) && (shippingAddress || part.lines.some(({ id }) => named.includes(id))),
+  );
+  const dueAt = after(new Date(), only(parts).shop.payWithin);
+  const stoppedOriginIds = tx`${stopped.map(originOf)}::bigint[]`;
+  await tx`insert into amendments ${tx({ ...amendment, status: 'waiting', dueAt, stoppedOriginIds })}`;
+
+  const occasion = amendment.position;
+  const unshipped = (await partsNow(tx, only(parts))).filter(isUnshipped);
+  for (const part of unshipped) {
+    const stopsSupplier = isStoppedWhilePacking(part);
+    const event = { amount: amendment.difference, until: dueAt.toISOString(), stopsSupplier };
+    // The signal has the workflow set its timer for the deadline.
+    await recordEvent(tx, part, { kind: 'amendment_proposed', ...event }, 'recordChanged');
+    if (stopsSupplier) await mailAboutPart(tx, part, 'supplier', 'about-to-change', { occasion });
+  }
+  const data = { amendment: { ...amendment, dueAt }, payable: payableOf(parts) };
+  await mailAboutPart(tx, only(unshipped), 'customer', 'amendment-proposed', { occasion, data });
+}
+
+/** For the customer. The change is made only if it can still be, for no more than the sum that they were shown. */
+export async function acceptAmendment(
+  tx: Transaction,
+  actor: Actor,
+  orderId: number,
+  id: number,
+): Promise<AmendmentOutcome> {
+  const { parts, amendment } = await lockAmendment(tx, actor, orderId, id);
+  if (amendment.status === 'made') return 'accepted';
+  if (amendment.status !== 'waiting') return amendment.status;
+  if (isOverdue(amendment)) return endWaiting(tx, parts, amendment, 'lapsed');
+  const applied = staffCanAmend(parts)
+    ? await applyWithin(tx, parts, amendment.request, amendment.difference).catch(nothingIfRefused)
+    : undefined;
+  if (!applied?.isKept) return endWaiting(tx, parts, amendment, 'impossible');
+  return endWaiting(tx, parts, { ...amendment, difference: applied.difference }, 'accepted');
+}
+
+/** The customer declines it, or staff withdraw it. */
+export async function dropAmendment(tx: Transaction, actor: Actor, orderId: number, id: number): Promise<void> {
+  const { parts, amendment } = await lockAmendment(tx, actor, orderId, id);
+  if (amendment.status === 'accepted' || amendment.status === 'made')
+    throw conflict('That change has already been made.');
+  if (amendment.status === 'waiting')
+    await endWaiting(tx, parts, amendment, actor.role === 'customer' ? 'declined' : 'withdrawn');
+}
+
+/** For the steps: ends the order's waiting amendment if its time is up, or nothing is left for it to change. */
+export async function endAmendmentIfDue(tx: Transaction, part: LockedPart): Promise<void> {
+  if (!part.amendmentDueAt) return;
+  const parts = await lockPartsOf(tx, WAYBILL, part.orderId);
+  const amendment = await waitingAmendment(tx, parts);
+  if (!amendment || (!isOverdue(amendment) && staffCanAmend(parts))) return;
+  await endWaiting(tx, parts, amendment, isOverdue(amendment) ? 'lapsed' : 'impossible');
+  Object.assign(part, { amendmentDueAt: null, isAboutToChange: false });
+}
+
+/** `before` are the order's parts as they were while it waited. */
+export async function endWaiting(
+  tx: Transaction,
+  before: LockedPart[],
+  amendment: Amendment,
+  outcome: AmendmentOutcome,
+): Promise<AmendmentOutcome> {
+  const { id, orderId, difference, position: occasion } = amendment;
+  const isAccepted = outcome === 'accepted';
+  await tx`
+    update amendments set status = ${outcome}, difference = ${difference}, settled_at = clock_timestamp(),
+      order_total = (select total from orders where id = ${orderId} and ${isAccepted})
+    where id = ${id}`;
+  const parts = await partsNow(tx, only(before));
+  const unshipped = parts.filter((part) => isUnshipped(part) && before.some(({ id }) => id === part.id));
+  const released = before.filter(isStoppedWhilePacking).map((part) => part.id);
+  const anyPart = parts.find(isUnshipped) ?? only(parts);
+  for (const part of unshipped.length > 0 ? unshipped : [anyPart]) {
+    const releasesSupplier = isUnshipped(part) && released.includes(part.id);
+    const event = { kind: 'amendment_ended', outcome, amount: difference, releasesSupplier } as const;
+    await recordEvent(tx, part, event, isUnshipped(part) ? 'recordChanged' : undefined);
+  }
+  const told = isAccepted ? await announceAmendment(tx, before, amendment) : [];
+  for (const part of unshipped.filter(({ id }) => released.includes(id) && !told.includes(id))) {
+    await mailAboutPart(tx, part, 'supplier', 'unchanged', { occasion });
+  }
+  const options = { occasion, data: { amendment, outcome } };
+  if (outcome !== 'withdrawn') await mailAboutPart(tx, anyPart, 'owner', 'amendment-ended', options);
+  if (!isAccepted && anyPart.actor.role !== 'customer')
+    await mailAboutPart(tx, anyPart, 'customer', 'amendment-ended', options);
+  return outcome;
+}
+
+async function lockAmendment(
+  tx: Transaction,
+  actor: Actor,
+  orderId: number,
+  id: number,
+): Promise<{ parts: LockedPart[]; amendment: Amendment }> {
+  const parts = await lockPartsOf(tx, actor, orderId);
+  const amendment = (await amendmentsOf(tx, orderId)).find((one) => one.id === id);
+  return { parts, amendment: found(amendment, 'The change') };
+}
+
+function isStoppedWhilePacking(part: LockedPart): boolean {
+  return part.isAboutToChange && part.clearedAt !== null;
+}
+
+function isOverdue({ dueAt }: Amendment): boolean {
+  return dueAt !== null && dueAt.getTime() <= Date.now();
+}
+
+function nothingIfRefused(error: unknown): undefined {
+  if (error instanceof Refusal) return undefined;
+  throw error;
+}

@@ -1,0 +1,86 @@
+/** A customer corrects where the order goes, and answers a change that costs more. */
+import type { FastifyInstance, FastifyReply } from 'fastify';
+import { customerOf } from '../../../shop/foundation/access/actor.ts';
+import { type AmendmentResult, amendOrder } from '../../../shop/orders/amendments/amend.ts';
+import { acceptAmendment, dropAmendment } from '../../../shop/orders/amendments/proposals.ts';
+import { customerCanAmend } from '../../../shop/orders/amendments/unshipped.ts';
+import type { Order } from '../../../shop/orders/orders/orders.ts';
+import type { AmendmentOutcome } from '../../../shop/orders/parts/amendment-events.ts';
+import { orderPath } from '../../../shop/orders/parts/links.ts';
+import { submitAddresses, withAddressFields } from '../../forms/addresses.ts';
+import { deliveryIn } from '../../forms/checkout.ts';
+import { handleButton } from '../../forms/editors.ts';
+import { type Form, formOf, idParam } from '../../forms/forms.ts';
+import { redirect } from '../../rendering/notice.ts';
+import { page } from '../../rendering/pages.ts';
+import type { Services } from '../../services.ts';
+import { orderAt } from './orders.ts';
+
+const ORDER = '/orders/:number/:key';
+
+const SAVED: Record<AmendmentResult, string | undefined> = {
+  made: 'We have changed your order.',
+  unchanged: 'Your order has these details.',
+  // The order's page opens with the question.
+  waiting: undefined,
+};
+
+const ANSWERED: Record<AmendmentOutcome, string> = {
+  accepted: 'Thank you. We have changed your order.',
+  declined: 'You had declined that change, so it was not made.',
+  withdrawn: 'That change had been withdrawn, so it was not made.',
+  lapsed: 'The time to accept that change had passed, so it was not made.',
+  impossible: 'Sorry, we can no longer make that change at that price. You pay nothing for it.',
+};
+
+export function amendmentPages(area: FastifyInstance, { db, decide }: Services): void {
+  area.get(`${ORDER}/address`, async (request, reply) => {
+    const order = await orderAt(db, request);
+    return show(reply, order, formOf({ shippingAddress: order.shippingAddress, deliveryNote: order.deliveryNote }));
+  });
+
+  area.post(`${ORDER}/address`, async (request, reply) => {
+    const order = await orderAt(db, request);
+    return submitAddresses(
+      reply,
+      async (values) => {
+        const delivery = await deliveryIn(db, request.shop, values);
+        const result = await decide((tx) => amendOrder(tx, customerOf(order), order.id, delivery));
+        return redirect(reply, orderPath(request.shop, order), SAVED[result]);
+      },
+      async (form) => show(reply, await orderAt(db, request), form),
+    );
+  });
+
+  area.post(`${ORDER}/amendments/:id/acceptance`, async (request, reply) => {
+    const order = await orderAt(db, request);
+    const outcome = await decide((tx) => acceptAmendment(tx, customerOf(order), order.id, idParam(request)));
+    const tone = outcome === 'accepted' ? 'success' : 'warning';
+    return redirect(reply, orderPath(request.shop, order), ANSWERED[outcome], tone);
+  });
+
+  area.post(`${ORDER}/amendments/:id/refusal`, async (request, reply) => {
+    const order = await orderAt(db, request);
+    const decline = (): Promise<void> =>
+      decide((tx) => dropAmendment(tx, customerOf(order), order.id, idParam(request)));
+    return handleButton(reply, orderPath(request.shop, order), decline, 'Your order stays as it was.');
+  });
+
+  async function show(reply: FastifyReply, order: Order, form: Form): Promise<FastifyReply> {
+    const { shop } = reply.request;
+    const path = orderPath(shop, order);
+    if (!customerCanAmend(order.parts)) {
+      return redirect(
+        reply,
+        path,
+        'It is too late to change the address here. Contact us, and we will try to help.',
+        'warning',
+      );
+    }
+    return page(reply, 'storefront/order-address', {
+      order,
+      orderPath: path,
+      ...(await withAddressFields(db, shop, form)),
+    });
+  }
+}
