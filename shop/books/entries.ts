@@ -30,13 +30,15 @@ export interface NewEntry {
   /** Counts the entry towards that order's margin. */
   orderId?: number | undefined;
   partId?: number | undefined;
+  /** When the money moved, if the shop learns of it only later. */
+  at?: Date | undefined;
   /** A debit is positive and a credit negative. They must add up to zero. */
   postings: readonly { account: AccountName; amount: number }[];
 }
 
 /** Adds an entry and returns its id, or nothing if its key has been posted already or it moves nothing. */
 export async function post(tx: Transaction, entry: NewEntry): Promise<number | undefined> {
-  const { key, description, actor, orderId = null, partId = null } = entry;
+  const { key, description, actor, orderId = null, partId = null, at = null } = entry;
   const postings = netted(entry.postings);
   if (postings.length === 0) return undefined;
   // The database would refuse it too, but only at the commit, far from the cause.
@@ -44,8 +46,9 @@ export async function post(tx: Transaction, entry: NewEntry): Promise<number | u
   if (excess !== 0) throw new RangeError(`Ledger entry ${key} does not balance: its postings add up to ${excess}`);
   const [posted] = await tx<{ entryId: number }[]>`
     with entry as (
-      insert into ledger_entries (key, description, actor, order_id, part_id, size)
-      values (${key}, ${description}, ${actor.name}, ${orderId}, ${partId}, ${postings.length})
+      insert into ledger_entries (key, description, actor, order_id, part_id, size, at)
+      values (${key}, ${description}, ${actor.name}, ${orderId}, ${partId}, ${postings.length},
+        coalesce(${at}, clock_timestamp()))
       on conflict (key) do nothing returning id, at)
     insert into ledger_postings (entry_id, at, account, amount)
     select entry.id, entry.at, p.account, p.amount

@@ -43,19 +43,14 @@ export async function postTransfer(
 ): Promise<Entry> {
   const { amount, reference } = wanted;
   if (wanted.from === wanted.to) throw invalid('to', 'Choose two different accounts');
-  const [from, to] = await lockAccounts(tx, wanted);
+  const [from, to] = await lockBothAccounts(tx, wanted);
   const key = `transfer:${once}`;
   if (!(await entryWithKey(tx, key))) {
     const format = formatFor(await readShop(tx));
     await limit(tx, to.code, amount, format);
     await requireFunds(tx, from, amount, format);
     if (!wanted.inAdvance) requireOwed(to, amount, format);
-    const description = [describe(from, to), reference].filter(Boolean).join(': ');
-    const postings = [
-      { account: to, amount },
-      { account: from, amount: -amount },
-    ];
-    await post(tx, { key, description, actor, postings });
+    await postMovement(tx, actor, once, from, to, amount, reference);
   }
   const entry = found(await entryWithKey(tx, key), 'The transfer');
   const [debit, credit] = entry.postings;
@@ -65,12 +60,33 @@ export async function postTransfer(
   return entry;
 }
 
+/** Posts a transfer that is new, and answers with its entry's id. The caller has locked both accounts and checked it. */
+export async function postMovement(
+  tx: Transaction,
+  actor: Actor,
+  once: string,
+  from: Account,
+  to: Account,
+  amount: number,
+  reference: string,
+): Promise<number> {
+  const description = [describe(from, to), reference].filter(Boolean).join(': ');
+  const postings = [
+    { account: to, amount },
+    { account: from, amount: -amount },
+  ];
+  return found(await post(tx, { key: `transfer:${once}`, description, actor, postings }), 'The transfer');
+}
+
 /** Transfers that share an account take turns. Bookings do not wait for this lock. */
-async function lockAccounts(tx: Transaction, wanted: NewTransfer): Promise<[Account, Account]> {
-  const codes = [wanted.from, wanted.to];
+export async function lockAccounts(tx: Transaction, codes: string[]): Promise<Account[]> {
   await tx`select 1 from ledger_accounts where code = any(${codes}) order by id for no key update`;
   // A statement of its own, to see what the lock waited for.
-  const accounts = await selectAccounts(tx, tx`a.code = any(${codes})`);
+  return selectAccounts(tx, tx`a.code = any(${codes})`);
+}
+
+async function lockBothAccounts(tx: Transaction, wanted: NewTransfer): Promise<[Account, Account]> {
+  const accounts = await lockAccounts(tx, [wanted.from, wanted.to]);
   const chosen = (field: 'from' | 'to'): Account => {
     const account = accounts.find(({ code }) => code === wanted[field]);
     if (!account) throw invalid(field, `There is no account ${wanted[field]}`);
@@ -87,10 +103,12 @@ async function requireFunds(tx: Transaction, from: Account, amount: number, { mo
   const debits = signedBalance(kind, balance);
   const funds = kind === 'liability' ? Math.max(debits, await paidTo(tx, from), 0) : debits;
   if (amount <= funds) return;
+  const advice =
+    from.code === 'bank' ? ". If the rest was your own, first record a transfer from Owner's money to Bank" : '';
   throw amountRefusal(
     kind === 'liability'
       ? `Insufficient funds: ${name} can give back only ${money(funds)}. To pay it, make it the account that the money went to`
-      : `Insufficient funds: ${name} holds ${money(funds)}`,
+      : `Insufficient funds: ${name} holds ${money(funds)}${advice}`,
   );
 }
 

@@ -42,7 +42,7 @@ export function books(shop: TestShop) {
       }
       return amounts;
     },
-    /** Adds a pound to an account at each of some moments, which `post` cannot choose. */
+    /** Adds a pound to an account at each of some moments, in one statement. */
     backdate: (code: string, moments: string[]) => shop.db`
       with entries as (
         insert into ledger_entries (key, at, description, actor, size)

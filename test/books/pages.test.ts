@@ -106,6 +106,12 @@ test('on a phone, the owner pays a supplier, who sees it on the statement', asyn
   for (const name of ['Money', product.supplier.name, 'Record a payment']) await press('link', name);
   await press('button', 'Record transfer');
   for (const name of ['Margins', 'Entries', 'Tax report', 'Journals']) await press('link', name);
+  await book((await shop.order()).part);
+  await press('link', 'Pay suppliers');
+  await press('button', 'Record payments');
+  await page.getByLabel('where did the rest come from?').selectOption('capital');
+  await press('button', 'Record payments');
+  expect(await page.textContent('main')).toContain('is recorded as paid');
   await page.goto('/extranet');
   await press('link', 'Statement');
   expect(await page.textContent('main')).toContain('owes you £0.00');

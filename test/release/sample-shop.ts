@@ -69,6 +69,10 @@ export async function stockSampleShop(shop, stepsFile: string) {
   await shop.ship(replacement);
   await shop.finished(replacement);
   await becomes(async () => (await shop.db`select kept from commissions`)[0]?.kept, 2 * COMMISSION);
+  await shop.api.post('/ledger/payment-runs', {
+    payments: [{ supplierId: catalog.supplier.id, amount: 2500 }],
+    shortfall: 'capital',
+  });
 
   const [offer] = (await shop.product({ name: 'Grinder', price: 4200, cost: 1800, from: catalog.supplier })).variants[0]
     .offers;

@@ -17,6 +17,7 @@ import { manufacturers } from './resources/manufacturers.ts';
 import { newOffers, offers } from './resources/offers.ts';
 import { orders } from './resources/orders.ts';
 import { ownersDecisions, parts } from './resources/parts.ts';
+import { paymentRuns } from './resources/payment-runs.ts';
 import { productTypes } from './resources/product-types.ts';
 import { products } from './resources/products.ts';
 import { disputes, refunds } from './resources/refunds.ts';
@@ -61,6 +62,7 @@ const AREAS: { audience: AllowedCallers; resources: Resource[] }[] = [
       attention,
       ledger,
       reports,
+      paymentRuns,
       sandbox,
     ],
   },

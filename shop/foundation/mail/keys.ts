@@ -1,5 +1,8 @@
 /** The prefix of the key of every mail that carries a password link. */
 export const INVITATION_MAIL = 'invitation ';
 
-/** The same for a link to a customer's account. Like an invitation, such mail is hidden from clerks. */
+/** The prefix for a supplier's remittance. It shows the books, and so is hidden from clerks. */
+export const REMITTANCE_MAIL = 'remittance ';
+
+/** The prefix for a link to a customer's account. Like an invitation, such mail is hidden from clerks. */
 export const ACCOUNT_MAIL = `${INVITATION_MAIL}account `;

@@ -4,7 +4,7 @@ import { constant, type Fragment, type Sql } from '../database/connection.ts';
 import { type Page, type PageRequest, toPage } from '../database/paging.ts';
 import { storedEmail } from '../fields.ts';
 import { found } from '../refusal.ts';
-import { INVITATION_MAIL } from './keys.ts';
+import { INVITATION_MAIL, REMITTANCE_MAIL } from './keys.ts';
 
 const status = z.enum(['waiting', 'sent', 'kept', 'rejected'], 'Choose a state from the list');
 
@@ -59,7 +59,8 @@ export async function readMail(sql: Sql, reader: Reader, id: number): Promise<St
   return found(mail, 'The message');
 }
 
-/** A clerk who could read the owner's password link could become the owner. */
+/** A clerk who could read the owner's password link could become the owner, and a remittance shows the books. */
 function readableBy(sql: Sql, { role }: Reader): Fragment {
-  return role === 'owner' ? sql`true` : sql`not starts_with(key, ${INVITATION_MAIL})`;
+  if (role === 'owner') return sql`true`;
+  return sql`not starts_with(key, ${INVITATION_MAIL}) and not starts_with(key, ${REMITTANCE_MAIL})`;
 }
