@@ -14,6 +14,7 @@ interface Schedule {
 const SCHEDULES: Schedule[] = [
   { scheduleId: 'recommendations', workflowType: 'refreshRecommendations', every: HOUR },
   { scheduleId: 'housekeeping', workflowType: 'keepHouse', every: HOUR },
+  { scheduleId: 'gateway-balance', workflowType: 'readGatewayBalance', every: HOUR },
 ];
 
 const TIMEOUT_MS = 10_000;

@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { NativeConnection, Worker } from '@temporalio/worker';
 import type { Logger } from 'pino';
 import { createAfterSalesActivities } from '../activities/after-sales.ts';
+import { createGatewayBalanceActivities } from '../activities/gateway-balance.ts';
 import { createHousekeepingActivities } from '../activities/housekeeping.ts';
 import { createActivities } from '../activities/index.ts';
 import { createNewsletterActivities } from '../activities/newsletter.ts';
@@ -76,6 +77,7 @@ export async function startWorker(options: WorkerOptions): Promise<RunningWorker
         ...createRecommendationActivities({ db }),
         ...createNewsletterActivities(db),
         ...createHousekeepingActivities(db),
+        ...createGatewayBalanceActivities({ db, gateway: payments.gateway }),
         ...createAfterSalesActivities({ db, gateway: payments.gateway }),
       },
       interceptors: { activity: [heartbeat] },

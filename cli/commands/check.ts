@@ -8,6 +8,7 @@ import { withTemporal } from '../temporal.ts';
 import { progress } from '../terminal.ts';
 
 export async function check(config: Config, { json = false }): Promise<void> {
+  const notes: string[] = [];
   const result = await withShop(config, async (db, databaseUrl) => {
     const { gateway, close } = await openPayments({
       databaseUrl,
@@ -16,9 +17,11 @@ export async function check(config: Config, { json = false }): Promise<void> {
     });
     const workflows: OutsideSystems['workflows'] = (report, pauseMs) =>
       withTemporal(config, (temporal) => checkWorkflows(db, temporal, report, pauseMs));
-    return runChecks(db, { gateway, workflows }, { onProgress: progress }).finally(close);
+    return runChecks(db, { gateway, workflows }, { onProgress: progress, onNote: (note) => notes.push(note) }).finally(
+      close,
+    );
   });
-  console.log(json ? JSON.stringify(result, null, 2) : formatReport(result));
+  console.log(json ? JSON.stringify(result, null, 2) : [formatReport(result), ...notes].join('\n'));
   if (!result.ok) throw new Error(failureSummary(result));
 }
 

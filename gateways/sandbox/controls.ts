@@ -1,12 +1,14 @@
+import { addTransaction } from './balance.ts';
 import { applyDueChanges } from './clock.ts';
 import type { Database } from './database.ts';
 import { changeDispute, openDispute } from './disputes.ts';
 import { addFault, removeFaults } from './faults.ts';
 import { captureIntent } from './intents.ts';
 import type { PaymentMethod } from './objects.ts';
+import { payOut, returnPayout } from './payouts.ts';
 import { createRefund } from './refunds.ts';
 import { transact } from './store.ts';
-import type { DisputeChange, SandboxControls } from './types.ts';
+import type { DisputeChange, SandboxControls, SandboxFees } from './types.ts';
 
 export function controlsFor(db: Database): SandboxControls {
   return {
@@ -74,6 +76,23 @@ export function controlsFor(db: Database): SandboxControls {
       ),
     changeDispute: (gatewayId, change) => changeDisputeOf(db, gatewayId, change),
     closeDispute: (gatewayId, status) => changeDisputeOf(db, gatewayId, { status }),
+
+    async setFees(fees): Promise<void> {
+      await db`update sandbox.account set fees = ${fees && JSON.stringify(fees)}::text::json`;
+    },
+
+    async fees(): Promise<SandboxFees | null> {
+      const [{ fees }] = await db<[{ fees: SandboxFees | null }]>`select fees from sandbox.account`;
+      return fees;
+    },
+
+    async setSettlement(settlement): Promise<void> {
+      await db`update sandbox.account set settlement = ${settlement && JSON.stringify(settlement)}::text::json`;
+    },
+
+    payOut: (currency, amount) => transact(db, (store) => payOut(store, currency, amount)),
+    returnPayout: (id, ending) => transact(db, (store) => returnPayout(store, id, ending)),
+    addBalanceTransaction: (transaction) => transact(db, async (store) => addTransaction(store, transaction).id),
 
     async pendingWebhooks(): Promise<number> {
       const [{ count }] = await db<[{ count: number }]>`select count(*)::integer from sandbox.events`;

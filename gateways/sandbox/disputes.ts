@@ -1,3 +1,5 @@
+import { scaleOf } from '../stripe/amounts.ts';
+import { addMovement } from './balance.ts';
 import { testCardEnding } from './cards.ts';
 import { chargeOf, unexpectedState } from './intents.ts';
 import { type Charge, type Dispute, type Intent, stamp } from './objects.ts';
@@ -41,19 +43,19 @@ export async function openDispute(
     reason: 'fraudulent',
     balance_transactions: [],
   };
-  const opened = applyChange(store, dispute, charge, change);
+  const opened = await applyChange(store, dispute, charge, change);
   store.emit('charge.dispute.created', opened);
   return opened;
 }
 
 /** The caller holds the intent's lock. */
 export async function changeDispute(store: Store, dispute: Dispute, change: DisputeChange): Promise<void> {
-  const changed = applyChange(store, dispute, await store.get('charge', dispute.charge), change);
+  const changed = await applyChange(store, dispute, await store.get('charge', dispute.charge), change);
   if (change.status === dispute.status) return;
   store.emit(STATUSES[change.status].isClosed ? 'charge.dispute.closed' : 'charge.dispute.updated', changed);
 }
 
-function applyChange(store: Store, before: Dispute, charge: Charge, change: DisputeChange): Dispute {
+async function applyChange(store: Store, before: Dispute, charge: Charge, change: DisputeChange): Promise<Dispute> {
   const { status, withdrawn = STATUSES[status].withdraws ? before.amount : 0 } = change;
   const movement = withdrawnBy(before) - withdrawn;
   const transactions = movement === 0 ? [] : [{ amount: movement, currency: before.currency }];
@@ -63,9 +65,18 @@ function applyChange(store: Store, before: Dispute, charge: Charge, change: Disp
     balance_transactions: [...(withFunds(before).balance_transactions ?? []), ...transactions],
     is_charge_refundable: !blocksRefunds(status) && charge.amount_captured > charge.amount_refunded + withdrawn,
   });
+  if (movement !== 0) await moveFunds(store, dispute, movement);
   if (movement < 0) store.emit('charge.dispute.funds_withdrawn', dispute);
   if (movement > 0) store.emit('charge.dispute.funds_reinstated', dispute);
   return dispute;
+}
+
+/** The first withdrawal bears the fee, which a win does not bring back. */
+async function moveFunds(store: Store, dispute: Dispute, amount: number): Promise<void> {
+  const { fees } = await store.conditions;
+  const fee = fees && dispute.balance_transactions?.length === 1 ? fees.perDispute * scaleOf(dispute.currency) : 0;
+  const category = amount < 0 ? 'dispute' : 'dispute_reversal';
+  await addMovement(store, dispute, { type: 'adjustment', reporting_category: category, amount, fee });
 }
 
 export async function disputesOf({ sql }: Store, intent: Intent): Promise<Dispute[]> {

@@ -3,7 +3,7 @@ import type { Store } from './store.ts';
 
 type Fields = Record<string, unknown>;
 
-const LINKS = ['customer', 'payment_method', 'setup_intent', 'payment_intent', 'latest_charge', 'charge'];
+const LINKS = ['customer', 'payment_method', 'setup_intent', 'payment_intent', 'latest_charge', 'charge', 'source'];
 
 /** A copy of the answer in which the ids at these paths, such as `data.latest_charge`, have become their objects. */
 export async function expand(store: Store, answer: object, paths: string[]): Promise<object> {

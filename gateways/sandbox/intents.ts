@@ -1,4 +1,5 @@
 import { minimumCharge, scaleOf, toStripeAmount } from '../stripe/amounts.ts';
+import { addCapture } from './balance.ts';
 import { DECLINED, failureToCharge, testCardEnding } from './cards.ts';
 import { ApiError, invalid } from './errors.ts';
 import { type Charge, type Intent, now, type PaymentMethod, stamp } from './objects.ts';
@@ -108,6 +109,7 @@ export async function captureIntent(store: Store, id: string, wanted: number | u
   }
   if (intent.capture_declines) return declineCapture(store, intent, intent.capture_declines);
   const charge = store.save({ ...(await chargeOf(store, intent)), amount_captured: amount });
+  await addCapture(store, charge);
   const disputeAt = testCardEnding(charge.payment_method_details.card.last4)?.disputed
     ? now() + LATER_SECONDS
     : undefined;

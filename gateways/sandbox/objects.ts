@@ -2,7 +2,8 @@ import { randomUUID } from 'node:crypto';
 import type { DisputeStatus, IntentStatus } from './types.ts';
 
 /** Stripe's objects under Stripe's names, with the fields that Waybill or the card page reads. */
-export type StripeObject = Customer | PaymentMethod | SetupIntent | Session | Intent | Charge | Refund | Dispute;
+export type StripeObject =
+  Customer | PaymentMethod | SetupIntent | Session | Intent | Charge | Refund | Dispute | BalanceTransaction | Payout;
 export type Kind = StripeObject['object'];
 export type OfKind<Name extends Kind> = Extract<StripeObject, { object: Name }>;
 export type Metadata = Record<string, string>;
@@ -104,6 +105,26 @@ export interface Dispute extends Stamp<'dispute'> {
   /** An earlier Waybill stored neither of these. */
   balance_transactions?: { amount: number; currency: string }[];
   is_charge_refundable?: boolean;
+}
+
+export interface BalanceTransaction extends Stamp<'balance_transaction'> {
+  type: string;
+  reporting_category: string;
+  balance_type: string;
+  status: 'pending' | 'available';
+  amount: number;
+  fee: number;
+  net: number;
+  currency: string;
+  exchange_rate: number | null;
+  source: string | null;
+}
+
+export interface Payout extends Stamp<'payout'> {
+  status: 'paid' | 'failed' | 'canceled';
+  amount: number;
+  currency: string;
+  reversed_by: string | null;
 }
 
 /** The fields with which every new object begins. */

@@ -34,7 +34,7 @@ const paging = { limit: positive.pipe(z.number().max(100)).default(10), starting
 export const intentListParams = z.strictObject({ ...paging, customer: id.optional() });
 const created = z.strictObject({ gte: integer }).optional();
 export const refundListParams = z.strictObject({ ...paging, payment_intent: id.optional(), created });
-export const disputeListParams = z.strictObject({ ...paging, created });
+export const datedListParams = z.strictObject({ ...paging, created });
 
 export const intentParams = z.strictObject({
   amount: positive,

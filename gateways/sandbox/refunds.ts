@@ -1,3 +1,4 @@
+import { addMovement } from './balance.ts';
 import { testCardEnding } from './cards.ts';
 import { blocksRefunds, changeDispute, disputesOf, isOpenInquiry, withdrawnBy } from './disputes.ts';
 import { invalid } from './errors.ts';
@@ -32,6 +33,8 @@ export async function createRefund(store: Store, params: RefundParams): Promise<
     metadata: params.metadata ?? {},
   };
   store.emit('refund.created', store.save(refund, behaviour && now() + LATER_SECONDS));
+  // Even a pending refund leaves the balance at once, and the charge's fee is not given back.
+  await addMovement(store, refund, { type: 'refund', amount: -amount });
   const endedInquiries = amount === remainder ? disputes.filter(({ status }) => isOpenInquiry(status)) : [];
   for (const inquiry of endedInquiries) await changeDispute(store, inquiry, { status: 'warning_closed' });
   return refund;
@@ -46,6 +49,7 @@ export async function settleRefund(store: Store, refund: Refund): Promise<void> 
   const charge = await chargeOf(store, await store.lock('payment_intent', refund.payment_intent));
   store.save({ ...charge, amount_refunded: charge.amount_refunded - refund.amount });
   const failed = store.save<Refund>({ ...refund, status: 'failed', failure_reason: 'expired_or_canceled_card' });
+  await addMovement(store, failed, { type: 'refund_failure', amount: refund.amount });
   store.emit('refund.updated', failed);
   store.emit('refund.failed', failed);
 }

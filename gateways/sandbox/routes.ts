@@ -1,4 +1,5 @@
 import type { z } from 'zod';
+import { readBalance } from './balance.ts';
 import { createCustomer } from './cards.ts';
 import { withFunds } from './disputes.ts';
 import { ApiError } from './errors.ts';
@@ -54,11 +55,16 @@ export const ROUTES: Record<string, Route> = {
     return list(store, 'refund', page.payment_intent, page);
   }),
   'GET /v1/refunds/:id': retrieve('refund'),
-  'GET /v1/disputes': route(params.disputeListParams, async (store, page) => {
+  'GET /v1/disputes': route(params.datedListParams, async (store, page) => {
     const disputes = await list(store, 'dispute', undefined, page);
     return { ...disputes, data: disputes.data.map(withFunds) };
   }),
   'GET /v1/disputes/:id': route(params.none, async (store, _, id) => withFunds(await store.get('dispute', id))),
+
+  'GET /v1/balance': route(params.none, (store) => readBalance(store.sql)),
+  'GET /v1/balance_transactions': route(params.datedListParams, (store, page) =>
+    list(store, 'balance_transaction', undefined, page),
+  ),
 };
 
 function route<Params>(

@@ -48,6 +48,34 @@ export interface DisputeChange {
   withdrawn?: number | undefined;
 }
 
+/** In the minor units of the charge's currency. */
+export interface SandboxFees {
+  /** Hundredths of one per cent of each capture. */
+  basisPoints: number;
+  perCharge: number;
+  perDispute: number;
+}
+
+export interface Settlement {
+  currency: string;
+  rate: number;
+}
+
+export type PayoutEnding = 'failed' | 'canceled' | 'reversed';
+
+/** Under Stripe's names, and in its units. */
+export interface NewBalanceTransaction {
+  type: string;
+  amount: number;
+  currency: string;
+  fee?: number;
+  reporting_category?: string;
+  balance_type?: string;
+  exchange_rate?: number | null;
+  source?: string | null;
+  created?: number;
+}
+
 /** For tests. Each is stored, and so acts on every process. */
 export interface SandboxControls {
   /** Adds a fault. At most one applies to a call or an event: the earliest added that triggers. */
@@ -80,6 +108,17 @@ export interface SandboxControls {
   /** These two take the id of the dispute or of the disputed payment. */
   changeDispute(gatewayId: string, change: DisputeChange): Promise<void>;
   closeDispute(gatewayId: string, outcome: 'won' | 'lost'): Promise<void>;
+  /** What later captures and disputes cost. `null`, as at first, is nothing. */
+  setFees(fees: SandboxFees | null): Promise<void>;
+  fees(): Promise<SandboxFees | null>;
+  /** Converts later captures, refunds and disputes, as for an account whose bank takes another currency. */
+  setSettlement(settlement: Settlement | null): Promise<void>;
+  /** Unless an amount is given, the whole balance in that currency. */
+  payOut(currency: string, amount?: number): Promise<{ id: string; amount: number } | { refused: string }>;
+  /** Brings a payout back after it was paid. Answers whether there is such a payout. */
+  returnPayout(id: string, ending: PayoutEnding): Promise<boolean>;
+  /** Moves the balance for a cause that is not Waybill's, and answers with the transaction's id. */
+  addBalanceTransaction(transaction: NewBalanceTransaction): Promise<string>;
   /** How many events are still to be delivered, held ones included. */
   pendingWebhooks(): Promise<number>;
 }

@@ -1,4 +1,5 @@
 import { minimumCharge } from './amounts.ts';
+import { listBalanceTransactions, readBalance } from './balance.ts';
 import { closeCardPage, findCard, openCardPage, readCardPage } from './cards.ts';
 import { authorise, capture, findCharge, listCharges, readCharge, release } from './charges.ts';
 import { type StripeSettings, stripeClient } from './client.ts';
@@ -32,6 +33,8 @@ export function stripeGateway(settings: StripeSettings): PaymentGateway {
     listRefunds: (since) => listRefunds(stripe, since),
     readDispute: (gatewayId) => readDispute(stripe, gatewayId),
     listDisputes: (since) => listDisputes(stripe, since),
+    readBalance: (currency) => readBalance(stripe, currency),
+    listBalanceTransactions: (since, after) => listBalanceTransactions(stripe, since, after),
     listWebhookEndpoints: () => listWebhookEndpoints(stripe),
     readWebhook: (body, signature) => readWebhook(settings.webhookSecret, body, signature),
   };

@@ -40,6 +40,11 @@ export interface PaymentGateway {
   /** Every dispute on the account that was opened since then, newest first. */
   listDisputes(since: Date): AsyncIterable<Dispute>;
 
+  /** What the account holds in a currency, whether or not it is available yet. */
+  readBalance(currency: string): Promise<number>;
+  /** One page of what has moved the balance since then, newest first. `after` is the `next` of the page before. */
+  listBalanceTransactions(since: Date, after: string | null): Promise<BalancePage>;
+
   /** Null if the key is a restricted one that may not read them. */
   listWebhookEndpoints(): Promise<WebhookEndpoint[] | null>;
   /** Verifies a webhook and says which object to read. Throws `ForgedWebhook` if the signature is wrong. */
@@ -123,6 +128,30 @@ export interface Dispute {
   isRefundable: boolean;
   /** When the gateway was asked. A dispute can move back and forth, so only this tells which answer is newer. */
   readAt: Date;
+}
+
+export interface BalanceTransaction {
+  gatewayId: string;
+  at: Date;
+  /** Each covers its own reversal, which has the other sign. `bank` is a top-up or a cancelled payout. */
+  kind: 'charge' | 'refund' | 'dispute' | 'fee' | 'payout' | 'payout_failure' | 'bank' | 'reserve' | 'other';
+  /** The gateway's own name for it. */
+  type: string;
+  /** The balance's, which need not be the charge's. */
+  currency: string;
+  /** The balance grows by `amount` less `fee`. */
+  amount: number;
+  fee: number;
+  /** The fee in the currency that the gateway converted from, at the rate that it used. */
+  convertedFee: { currency: string; amount: number } | null;
+  /** The refund, dispute, payout or whatever else caused it. */
+  sourceId: string | null;
+  chargeId: string | null;
+}
+
+export interface BalancePage {
+  items: BalanceTransaction[];
+  next: string | null;
 }
 
 export interface WebhookEndpoint {

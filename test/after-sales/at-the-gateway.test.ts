@@ -416,5 +416,9 @@ test('after a change of keys, everything that was under way ends or can be settl
   await pollGateway(services, log);
   await pressOnAttentionList(disputed.part, 'Settled outside Waybill: won');
   expect([(await books(disputed.part)).gateway, await concernsOf(disputed.part)]).toEqual([1644, []]);
+  // The new account holds none of the old one's money.
+  const { atGateway, difference } = (await shop.api.get('/ledger/gateway/balance')).balances;
+  expect(atGateway).toBe(0);
+  await shop.api.post('/ledger/transfers', { from: 'gateway', to: 'bank', amount: -difference });
   expect((await problems()).filter(({ message }) => !message.includes('the gateway has no such charge'))).toEqual([]);
 });

@@ -112,6 +112,13 @@ test('on a phone, the owner pays a supplier, who sees it on the statement', asyn
   await page.getByLabel('where did the rest come from?').selectOption('capital');
   await press('button', 'Record payments');
   expect(await page.textContent('main')).toContain('is recorded as paid');
+  await shop.sandbox.addBalanceTransaction({ type: 'contribution', amount: -300, currency: 'gbp' });
+  await press('link', 'Fees and payouts');
+  await press('button', 'Read now');
+  await press('link', 'Money out (contribution)');
+  await page.getByLabel('Book it to').selectOption('other_costs');
+  await press('button', 'Book it');
+  expect(await page.textContent('main')).toContain('Nothing waits for you');
   await page.goto('/extranet');
   await press('link', 'Statement');
   expect(await page.textContent('main')).toContain('owes you £0.00');

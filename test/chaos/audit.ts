@@ -2,6 +2,8 @@
  * Judges a run. What should have happened is worked out from the plan, the price list and the answers that clients got,
  * never from the shop's own amounts.
  */
+
+import { FEES } from './books.ts';
 import { GOODWILL, SHIPPING, STOCK, withTax } from './catalog.ts';
 import type { Evidence } from './evidence.ts';
 import { CORRECTED_STREET } from './outcomes.ts';
@@ -154,7 +156,7 @@ function* stock({ stories, offers }: Evidence): Findings {
   }
 }
 
-function* ledger({ stories, suppliers, payments, disputes, balances }: Evidence): Findings {
+function* ledger({ stories, suppliers, payments, disputes, balances, ...gateway }: Evidence): Findings {
   const sum = total(Object.values(balances));
   if (sum !== 0) yield ['ledger unbalanced', `its postings add up to ${sum}`];
   const kept = total(payments, ({ captured, refunds }) => captured - total(refunds));
@@ -163,12 +165,19 @@ function* ledger({ stories, suppliers, payments, disputes, balances }: Evidence)
     stories.flatMap(({ items }) => items),
     ({ outcome, product }) => (outcome === 'refundFails' ? withTax(product.price) : 0),
   );
+  const feeOn = ({ captured }) => captured && Math.round((captured * FEES.basisPoints) / 10_000) + FEES.perCharge;
+  const fees = total(payments, feeOn) + disputes.length * FEES.perDispute;
+  const toBank = total(gateway.payouts, ({ status, amount }) => (status === 'paid' ? amount : 0)) - gateway.toppedUp;
+  if (balances.gateway !== gateway.gatewayBalance) {
+    yield ['gateway balance differs', `the ledger has ${balances.gateway}, and the gateway ${gateway.gatewayBalance}`];
+  }
   const sold = kept - fromBank;
   const costOf = ({ id }) => total(linesShipped(stories), (line) => (line.supplierId === id ? line.cost : 0));
   const expected = {
-    gateway: kept - lost,
+    gateway: kept - lost - fees - toBank,
+    gateway_fees: fees,
     disputes: lost,
-    bank: -fromBank,
+    bank: toBank - fromBank,
     refunds_owed: 0,
     tax: -(sold - (sold * 100) / withTax(100)),
     ...Object.fromEntries(suppliers.map((supplier) => [`supplier-${supplier.id}`, -costOf(supplier)])),

@@ -113,6 +113,7 @@ export async function startCluster(folder: string, script: string) {
       gatewayDb,
       gateway: stripeGateway(gateway),
       gatewayUrl: gateway.pagesUrl,
+      temporalAddress: temporal.address,
       sandbox,
       smtp,
       waybill,

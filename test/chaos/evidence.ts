@@ -1,5 +1,6 @@
 import { pollGateway } from '../../web/payments/poll.ts';
 import { apiClient } from '../support/api.ts';
+import { TOP_UP } from './books.ts';
 import type { Catalog } from './catalog.ts';
 import type { Cluster } from './cluster.ts';
 import type { Story } from './stories.ts';
@@ -51,6 +52,9 @@ export async function gatherEvidence(cluster: Cluster, catalog: Catalog, stories
       refunds: refunds.filter((one) => one.payment_intent === id && one.status !== 'failed').map((one) => one.amount),
     })),
     disputes: (await objects('dispute')).map(({ id, amount, status }) => ({ id, amount, status })),
+    payouts: (await objects('payout')).map(({ amount, status }) => ({ amount, status })),
+    toppedUp: TOP_UP,
+    gatewayBalance: await cluster.gateway.readBalance('GBP'),
     knownDisputes: await api.all('/disputes'),
     received: smtp.messages.map(({ messageId, subject, recipients: [to] }) => ({ messageId, subject, to })),
     orders: await api.all('/orders'),

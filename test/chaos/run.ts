@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { describe } from '../../cli/terminal.ts';
 import { audit, type Finding } from './audit.ts';
+import { startPayouts } from './books.ts';
 import { buildFor } from './build.ts';
 import { stockTheShop } from './catalog.ts';
 import { type Cluster, startCluster } from './cluster.ts';
@@ -55,6 +56,7 @@ async function tradeAndAudit(cluster: Cluster, options: Options, report: (line: 
   const catalog = await stockTheShop(cluster);
   const roll = dice(options.seed, 'stories');
   const stories = Array.from({ length: options.orders }, (_, i) => planStory(roll, i, catalog));
+  const finishPayouts = await startPayouts(cluster, catalog);
   const storm = await startStorm(cluster, options, report);
   const findings: Finding[] = [];
   const running = new Set<Promise<unknown>>();
@@ -86,6 +88,7 @@ async function tradeAndAudit(cluster: Cluster, options: Options, report: (line: 
   const struck = await storm.calm();
   report('Calm. Waiting for the shop to catch up');
   await drain(cluster);
+  await finishPayouts().catch((error) => findings.push({ rule: 'stuck', detail: describe(error) }));
   report('Auditing');
   const evidence = await gatherEvidence(cluster, catalog, stories);
   findings.push(...audit(evidence), ...cluster.crashes.map((detail) => ({ rule: 'process crashed', detail })));

@@ -3,7 +3,7 @@ import type { Evidence } from './evidence.ts';
 
 /** A run's totals, so that a reader can see that the audit had something to check. */
 export function summarise(
-  { stories, parts, payments, received, disputes }: Evidence,
+  { stories, parts, payments, received, disputes, payouts, balances }: Evidence,
   { killed, frozen, struck, findings },
 ): string[] {
   const placed = stories.filter(({ number }) => number);
@@ -18,7 +18,8 @@ export function summarise(
     Clicks: counted(clicks.map(({ action }) => action)),
     Payments: counted(payments.map(({ status }) => status)),
     Disputes: counted(disputes.map(({ status }) => status)),
-    Money: `${captured} pence captured, ${total(refunds)} refunded`,
+    Money: `${captured} pence captured, ${total(refunds)} refunded, ${balances.gateway_fees} in fees`,
+    Payouts: counted(payouts.map(({ status }) => status)),
     Mail: `${messages} messages, ${received.length - messages} repeats`,
     Kills: listed(killed),
     Freezes: listed(frozen),

@@ -24,6 +24,8 @@ for (const rate of [
 await shop.api.post('/tax-rates', { country: 'IE', name: 'VAT', rate: '23', onShipping: true });
 const suppliers = [await shop.supplier(), await shop.supplier(), await shop.supplier()];
 
+await shop.api.post('/sandbox/fees');
+
 const STOCK = 20;
 const BANDS = [
   { upTo: 1000, price: 300 },
@@ -74,15 +76,19 @@ test.each([false, true])(
     await expect
       .poll(async () => (await shop.api.all('/refunds')).filter(({ stage }) => stage !== 'succeeded'))
       .toEqual([]);
+    await shop.api.post('/sandbox/payouts', { amount: 1234 });
+    await shop.api.post('/ledger/gateway/readings');
     const balances = await shop.api.all('/ledger/accounts');
     const payments = await shop.api.all('/sandbox/payments');
     const [documented] = await shop.db`
       select sum(case kind when 'invoice' then 1 else -1 end * (rate ->> 'tax')::bigint)::bigint as tax
       from invoices, jsonb_array_elements(content -> 'taxes') rate`;
     expect(Math.abs(balances.find(({ code }) => code === 'tax').balance)).toBe(documented.tax);
-    expect(balances.find(({ code }) => code === 'gateway').balance).toBe(
-      sum(payments.map((paid) => paid.captured - paid.refunded)),
+    const [held, fees, paidOut] = ['gateway', 'gateway_fees', 'bank'].map(
+      (name) => balances.find(({ code }) => code === name).balance,
     );
+    expect(held + fees + paidOut).toBe(sum(payments.map((paid) => paid.captured - paid.refunded)));
+    expect(held).toBe(await shop.gateway.readBalance('GBP'));
   },
 );
 

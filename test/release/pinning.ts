@@ -15,7 +15,7 @@ import { ENVIRONMENT } from './sample-environment.ts';
 import { STEPS, stockSampleShop, writeSampleTheme } from './sample-shop.ts';
 
 /** Their answers depend on the day on which they are asked. */
-const UNSTEADY_PATHS = ['/attention', '/sandbox/payments'];
+const UNSTEADY_PATHS = ['/attention', '/ledger/gateway/balance', '/sandbox/payments'];
 const UNRELEASED_HISTORIES = packageFile('test/histories');
 
 const git = (...args) => execFileSync('git', args, { cwd: packageFile(), encoding: 'utf8' }).trim();

@@ -73,6 +73,8 @@ export async function stockSampleShop(shop, stepsFile: string) {
     payments: [{ supplierId: catalog.supplier.id, amount: 2500 }],
     shortfall: 'capital',
   });
+  await shop.api.post('/sandbox/payouts', { amount: 1000 });
+  await shop.api.post('/ledger/gateway/readings');
 
   const [offer] = (await shop.product({ name: 'Grinder', price: 4200, cost: 1800, from: catalog.supplier })).variants[0]
     .offers;

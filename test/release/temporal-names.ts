@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { createAfterSalesActivities } from '../../activities/after-sales.ts';
+import { createGatewayBalanceActivities } from '../../activities/gateway-balance.ts';
 import { createHousekeepingActivities } from '../../activities/housekeeping.ts';
 import { createActivities } from '../../activities/index.ts';
 import { createNewsletterActivities } from '../../activities/newsletter.ts';
@@ -14,6 +15,7 @@ export function temporalNames() {
   const factories = [
     createActivities,
     createAfterSalesActivities,
+    createGatewayBalanceActivities,
     createHousekeepingActivities,
     createNewsletterActivities,
     createRecommendationActivities,

@@ -101,6 +101,9 @@ async function trade(gateway, sandbox, db) {
   for await (const _charge of gateway.listCharges());
   for await (const _refund of gateway.listRefunds(new Date(0)));
   for await (const _dispute of gateway.listDisputes(new Date(0)));
+  const { next } = await gateway.listBalanceTransactions(new Date(0), null);
+  await gateway.listBalanceTransactions(new Date(0), next);
+  await gateway.readBalance('GBP');
 
   await capture(await gateway.authorise({ ...hold(), card: await cardOf(CARDS.disputed) }));
   await sandbox.hurry();

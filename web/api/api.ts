@@ -11,6 +11,7 @@ import { amendments } from './resources/amendments.ts';
 import { attention } from './resources/attention.ts';
 import { coupons } from './resources/coupons.ts';
 import { departments } from './resources/departments.ts';
+import { gatewayBalance } from './resources/gateway-balance.ts';
 import { invoices } from './resources/invoices.ts';
 import { ledger, statement } from './resources/ledger.ts';
 import { manufacturers } from './resources/manufacturers.ts';
@@ -63,6 +64,7 @@ const AREAS: { audience: AllowedCallers; resources: Resource[] }[] = [
       ledger,
       reports,
       paymentRuns,
+      gatewayBalance,
       sandbox,
     ],
   },

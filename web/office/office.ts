@@ -16,12 +16,12 @@ import { forums } from './marketing/forums.ts';
 import { newsletter } from './marketing/newsletter.ts';
 import { posts } from './marketing/posts.ts';
 import { subscribers } from './marketing/subscribers.ts';
+import { gatewayBalance } from './money/gateway-balance.ts';
 import { invoices } from './money/invoices.ts';
 import { journals } from './money/journals.ts';
 import { balances, entries, margins } from './money/ledger.ts';
 import { paymentRuns } from './money/payment-runs.ts';
 import { taxReport } from './money/tax-report.ts';
-
 import { transfers } from './money/transfers.ts';
 import { disputes } from './orders/disputes.ts';
 import { mail } from './orders/mail.ts';
@@ -75,6 +75,7 @@ const SECTIONS: Section[] = [
   { path: '/searches', label: 'Missed searches', group: 'Reports', pages: missedSearches },
   { path: '/ledger', label: 'Balances', group: 'Money', ownersOnly: true, pages: balances },
   { path: '/ledger/payment-runs', label: 'Pay suppliers', group: 'Money', ownersOnly: true, pages: paymentRuns },
+  { path: '/ledger/gateway', label: 'Fees and payouts', group: 'Money', ownersOnly: true, pages: gatewayBalance },
   { path: '/ledger/transfers', label: 'Transfers', group: 'Money', ownersOnly: true, pages: transfers },
   { path: '/ledger/margins', label: 'Margins', group: 'Money', ownersOnly: true, pages: margins },
   { path: '/ledger/entries', label: 'Entries', group: 'Money', ownersOnly: true, pages: entries },

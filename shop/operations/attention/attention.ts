@@ -23,6 +23,7 @@ import { pausedParts } from '../../orders/custom-steps/attention.ts';
 import { waitingParts } from '../../orders/parts/attention.ts';
 import { stalledParts } from '../../orders/parts/stalled.ts';
 import { CARD_SESSION_QUEUE } from '../../orders/payments/card-sessions.ts';
+import { gatewayBalanceNeedingAttention } from '../gateway-balance/attention.ts';
 import { stalledOutbox } from '../open-work/attention.ts';
 
 /** Mail and webhook deliveries are not here: they have attention sources of their own. */
@@ -46,6 +47,7 @@ const SOURCES: AttentionSource[] = [
   postsNeedingAttention,
   failingWebhooks,
   doubtfulTaxRates,
+  gatewayBalanceNeedingAttention,
 ];
 
 export interface Attention {

@@ -10,6 +10,8 @@ import { AMENDMENT_RULES } from '../../orders/amendments/checks.ts';
 import { INVOICE_RULES } from '../../orders/invoices/checks.ts';
 import { ORDER_RULES } from '../../orders/orders/checks.ts';
 import { PAYMENT_RULES } from '../../orders/payments/checks.ts';
+import type { BalanceSource } from '../gateway-balance/transactions.ts';
+import { checkBalance } from './balance.ts';
 import { BOOKING_RULES } from './bookings.ts';
 import { type ChargeSource, chargeProblems } from './charges.ts';
 import { STALL_RULES } from './stalls.ts';
@@ -20,10 +22,12 @@ export interface CheckOptions {
   /** The pause before rechecking something that seems wrong at the gateway or in Temporal. */
   pauseMs?: number;
   onProgress?(message: string): void;
+  /** Hears of a result that is no problem, and that the report therefore lacks. */
+  onNote?(message: string): void;
 }
 
 export interface OutsideSystems {
-  gateway: ChargeSource & { minimumCharge(currency: string): number };
+  gateway: ChargeSource & BalanceSource & { minimumCharge(currency: string): number };
   /** Gives `report` whatever is wrong with the workflows. */
   workflows(report: (problem: string) => void, pauseMs: number): Promise<void>;
 }
@@ -57,7 +61,7 @@ export async function runChecks(
   { gateway, workflows }: OutsideSystems,
   options: CheckOptions = {},
 ): Promise<CheckReport> {
-  const { stallAfterMs = 300_000, pauseMs = 5000, onProgress = () => {} } = options;
+  const { stallAfterMs = 300_000, pauseMs = 5000, onProgress = () => {}, onNote } = options;
   const found: Omit<CheckReport, 'ok'> = { problems: [], unlisted: 0, unchecked: [] };
 
   async function run(check: string, work: (report: (problem: string) => void) => Promise<void>): Promise<void> {
@@ -89,6 +93,9 @@ export async function runChecks(
   });
   await run('gateway', async (report) => {
     for await (const problem of chargeProblems(sql, gateway, { pauseMs, onProgress })) report(problem);
+    const balance = await checkBalance(sql, gateway, pauseMs);
+    if ('problem' in balance) report(balance.problem);
+    else onNote?.(balance.note);
   });
   await run('workflows', (report) => workflows(report, pauseMs));
   return { ok: found.problems.length + found.unchecked.length === 0, ...found };

@@ -85,6 +85,7 @@ const FAILS = [bankAnswers, 'failed'];
 export const BRANCHES = {
   'recommendations-refreshed': branch(twoBatchesCounted),
   'house-kept': branch(twoBatchesPurged),
+  'gateway-balance-read': branch(twoPagesBooked),
   'part-shipped': branch(asked, HELD, SHIPS),
   'part-refused': branch(asked, [refuse, END]),
   'part-unanswered': branch(asked, [reminder, 'awaiting_stock'], [deadline, END]),
@@ -190,6 +191,16 @@ async function twoBatchesCounted(shop) {
   const { workflowId } = shop.handleOf(subject);
   await shop.db`insert into uncounted_parts select -n from generate_series(1, 1001) n`;
   await shop.client.workflow.execute('refreshRecommendations', { workflowId, taskQueue: shop.temporal.taskQueue });
+  return subject;
+}
+
+async function twoPagesBooked(shop) {
+  const subject = { kind: 'gateway-balance', id: 1 };
+  const { workflowId } = shop.handleOf(subject);
+  await shop.api.patch('/ledger/gateway', { readFrom: '2020-01-01' });
+  for (let i = 0; i < 101; i++)
+    await shop.sandbox.addBalanceTransaction({ type: 'stripe_fee', amount: -1, currency: 'gbp' });
+  await shop.client.workflow.execute('readGatewayBalance', { workflowId, taskQueue: shop.temporal.taskQueue });
   return subject;
 }
 

@@ -1,7 +1,10 @@
 import { z } from 'zod';
 import type { Sandbox } from '../../../gateways/payments.ts';
-import { text } from '../../../shop/foundation/fields.ts';
-import { invalid, Refusal } from '../../../shop/foundation/refusal.ts';
+import { EXAMPLE_FEES } from '../../../gateways/sandbox/fees.ts';
+import { newTransfer } from '../../../shop/books/transfers.ts';
+import { amount, text, wholeNumber } from '../../../shop/foundation/fields.ts';
+import { conflict, found, invalid, Refusal } from '../../../shop/foundation/refusal.ts';
+import { readShop } from '../../../shop/foundation/settings/settings.ts';
 import type { Services } from '../../services.ts';
 import { pageOf, paging } from '../addressing.ts';
 import type { Routes } from '../routes.ts';
@@ -16,6 +19,14 @@ const payment = z
     refunded: z.int(),
   })
   .meta({ id: 'SandboxPayment' });
+
+const fees = z.strictObject({
+  basisPoints: wholeNumber('the basis points', 0, 10_000)
+    .default(EXAMPLE_FEES.basisPoints)
+    .describe('150 is 1.5% of each capture'),
+  perCharge: amount.default(EXAMPLE_FEES.perCharge),
+  perDispute: amount.default(EXAMPLE_FEES.perDispute),
+});
 
 export function sandbox(routes: Routes, services: Services): void {
   routes.write(
@@ -45,6 +56,53 @@ export function sandbox(routes: Routes, services: Services): void {
       answer: pageOf(payment),
     },
     ({ query }) => sandboxOf(services).payments(query),
+  );
+
+  routes.write(
+    'POST',
+    '/sandbox/fees',
+    {
+      operationId: 'setSandboxFees',
+      summary: 'Have the sandbox charge fees from now on',
+      body: fees,
+      answer: z.object({ basisPoints: z.int(), perCharge: z.int(), perDispute: z.int() }),
+    },
+    async ({ body }) => {
+      await sandboxOf(services).setFees(body);
+      return async () => body;
+    },
+  );
+
+  routes.write(
+    'POST',
+    '/sandbox/payouts',
+    {
+      operationId: 'createSandboxPayout',
+      summary: 'Have the sandbox pay out its balance, or some of it',
+      body: z.strictObject({ amount: newTransfer.shape.amount.optional() }),
+      status: 201,
+      answer: z.object({ id: z.string(), amount: z.int() }),
+    },
+    async ({ body }) => {
+      const payout = await sandboxOf(services).payOut((await readShop(services.db)).currency, body.amount);
+      if ('refused' in payout) throw conflict(payout.refused);
+      return async () => payout;
+    },
+  );
+
+  routes.write(
+    'POST',
+    '/sandbox/payout-failures',
+    {
+      operationId: 'failSandboxPayout',
+      summary: 'Have a payout of the sandbox fail after it was paid',
+      body: z.strictObject({ id: text("the payout's id", 100) }),
+      answer: z.object({ id: z.string() }),
+    },
+    async ({ body }) => {
+      found((await sandboxOf(services).returnPayout(body.id, 'failed')) || null, 'The payout');
+      return async () => body;
+    },
   );
 }
 
