@@ -11,6 +11,7 @@ export interface MailMessage {
   text: string;
   html: string;
   headers?: Record<string, string> | undefined;
+  attachments?: { filename: string; content: Buffer }[];
 }
 
 export interface Smtp {

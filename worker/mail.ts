@@ -1,5 +1,5 @@
 import type { Logger } from 'pino';
-import { openSmtp, SMTP_CONNECTIONS, type Smtp } from '../gateways/smtp.ts';
+import { type MailMessage, openSmtp, SMTP_CONNECTIONS, type Smtp } from '../gateways/smtp.ts';
 import type { Database } from '../shop/foundation/database/connection.ts';
 import type { DueMail } from '../shop/foundation/mail/delivery.ts';
 import {
@@ -15,7 +15,15 @@ import { shopAddress } from '../shop/foundation/mail/mail.ts';
 import { tryJobs } from '../shop/foundation/queues/queue.ts';
 import { repeat } from '../shop/foundation/queues/repeat.ts';
 import { readShop } from '../shop/foundation/settings/settings.ts';
+import { invoiceAttachedTo } from '../shop/orders/invoices/invoice.ts';
+import { invoicePdf, type PdfOptions } from '../shop/orders/invoices/pdf.ts';
 import { recordMailOutcome } from '../shop/orders/parts/mail.ts';
+
+interface MailOptions {
+  smtpUrl: string | undefined;
+  isSandbox: boolean;
+  log: Logger;
+}
 
 interface Lane {
   name: string;
@@ -31,11 +39,12 @@ const LANES: Lane[] = [
 ];
 
 /** Delivers stored mail as it falls due. It is apart from the workflows, so a mail outage stalls no order. */
-export function startMailDelivery(db: Database, smtpUrl: string | undefined, log: Logger): { stop(): Promise<void> } {
+export function startMailDelivery(db: Database, options: MailOptions): { stop(): Promise<void> } {
+  const { smtpUrl, log } = options;
   if (!smtpUrl) return repeat(() => keepDueMail(db).then(() => false), { name: 'keeping of mail', every: 500, log });
   const stops = LANES.map((lane) => {
     const smtp = openSmtp(smtpUrl);
-    const delivering = repeat(() => deliverBatch(db, smtp, lane, log), { ...lane, log });
+    const delivering = repeat(() => deliverBatch(db, smtp, lane, options), { ...lane, log });
     return () => delivering.stop().then(() => smtp.close());
   });
   return {
@@ -45,7 +54,12 @@ export function startMailDelivery(db: Database, smtpUrl: string | undefined, log
   };
 }
 
-async function deliverBatch(db: Database, smtp: Smtp, { batch, isBulk }: Lane, log: Logger): Promise<boolean> {
+async function deliverBatch(
+  db: Database,
+  smtp: Smtp,
+  { batch, isBulk }: Lane,
+  { isSandbox, log }: MailOptions,
+): Promise<boolean> {
   const due = await claimDueMail(db, batch, isBulk);
   if (due.length === 0) return false;
   const shop = await readShop(db);
@@ -53,7 +67,9 @@ async function deliverBatch(db: Database, smtp: Smtp, { batch, isBulk }: Lane, l
   async function deliver(mail: DueMail): Promise<void> {
     const { messageId, recipient: to, subject, textBody: text, htmlBody: html } = mail;
     const headers = Object.fromEntries(mail.headers);
-    const delivery = withStandingRefusal(mail, await smtp.send({ messageId, from, to, subject, text, html, headers }));
+    const attachments = await attachmentsOf(db, mail, { shop, isSandbox }, log);
+    const answer = await smtp.send({ messageId, from, to, subject, text, html, headers, attachments });
+    const delivery = withStandingRefusal(mail, answer);
     await db.begin(async (tx) => {
       const isRecorded = await recordDelivery(tx, mail, delivery);
       if (isRecorded && !isSameFault(mail, delivery)) await recordMailOutcome(tx, mail, errorOf(delivery));
@@ -61,6 +77,23 @@ async function deliverBatch(db: Database, smtp: Smtp, { batch, isBulk }: Lane, l
   }
   await tryJobs(db, MAIL_QUEUE, due, deliver, { log });
   return true;
+}
+
+async function attachmentsOf(
+  db: Database,
+  mail: DueMail,
+  options: PdfOptions,
+  log: Logger,
+): Promise<NonNullable<MailMessage['attachments']>> {
+  const invoice = await invoiceAttachedTo(db, mail);
+  if (!invoice) return [];
+  try {
+    return [{ filename: `${invoice.number}.pdf`, content: await invoicePdf(invoice, options) }];
+  } catch (err) {
+    // It would fail on every try. The message matters more, and links to the order, where the document is.
+    log.error({ err }, `The PDF of ${invoice.number} could not be made, so its message goes without it`);
+    return [];
+  }
 }
 
 /** Servers put a time or an id in each reply, so its text cannot show that a failure is a repeat. */

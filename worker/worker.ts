@@ -59,7 +59,7 @@ export async function startWorker(options: WorkerOptions): Promise<RunningWorker
   const db = connect(databaseUrl, 4, { settings, maxQueryMs: 15 * MINUTE });
   const partsDb = connect(databaseUrl, 6, { settings: { ...settings, ...BY_KEY }, maxQueryMs: MINUTE });
   const watchdog = startWatchdog(databaseUrl, log);
-  const mail = startMailDelivery(partsDb, options.smtpUrl, log);
+  const mail = startMailDelivery(partsDb, { smtpUrl: options.smtpUrl, isSandbox: !options.stripe, log });
   const commission = repeat(() => bookNextCommission(db, log), { name: 'booking of commission', every: 2000, log });
   const costs = repeat(() => checkNextCostRises(db, log), { name: 'check of new costs', every: 2000, log });
   const pictures = startPictureDownloads(db, log);

@@ -9,7 +9,7 @@ export async function restoreShop(config: Config, file: string, { skip }: { skip
   if (!existsSync(file)) throw new Error(`There is no file ${file}.`);
   progress(`Checking ${file}`);
   const archive = await openArchive(file);
-  const { takenAt, leftOut } = await findDatabase(config, (db, alone) => {
+  const { takenAt, leftOut, series } = await findDatabase(config, (db, alone) => {
     if (!alone && !config.databaseUrl) {
       throw new Error(`A shop is running on ${config.dataFolder}. Restore into an empty data folder.`);
     }
@@ -17,5 +17,6 @@ export async function restoreShop(config: Config, file: string, { skip }: { skip
   }).finally(archive.close);
   for (const table of leftOut) console.log(`Left out the table ${table}, which is not Waybill's.`);
   console.log(`Restored the shop as of ${takenAt}.`);
+  console.log(`Invoices and credit notes start a new series, at INV-${series}-000001 and CN-${series}-000001.`);
   console.log('Start it, then run "waybill reconcile --all" and "waybill check". See docs/operator/backup.md.');
 }

@@ -1,5 +1,5 @@
 import { STATUS_CODES } from 'node:http';
-import type { FastifyInstance, FastifyRequest, FastifySchema } from 'fastify';
+import type { FastifyInstance, FastifyReply, FastifyRequest, FastifySchema } from 'fastify';
 import { z } from 'zod';
 import type { Transaction } from '../../shop/foundation/database/connection.ts';
 import type { Services } from '../services.ts';
@@ -50,6 +50,20 @@ export class Routes {
     );
   }
 
+  /** For an answer that is a file of this media type, which `send` puts in the reply. */
+  file<Params>(
+    url: string,
+    { mediaType, ...route }: Omit<Route<Params, unknown, unknown, unknown>, 'answer'> & { mediaType: string },
+    send: (request: FastifyRequest<Input<Params, unknown, unknown>>, reply: FastifyReply) => Promise<FastifyReply>,
+  ): void {
+    const answer = z.unknown().meta({ type: 'string', format: 'binary' });
+    this.#area.get<Input<Params, unknown, unknown>>(
+      url,
+      { schema: schemaOf(url, { ...route, answer }, mediaType) },
+      send,
+    );
+  }
+
   post<Params, Query, Body, Result>(
     url: string,
     route: Route<Params, Query, Body, Result>,
@@ -92,7 +106,11 @@ export class Routes {
   }
 }
 
-function schemaOf(url: string, route: Route<unknown, unknown, unknown, unknown>): FastifySchema {
+function schemaOf(
+  url: string,
+  route: Route<unknown, unknown, unknown, unknown>,
+  mediaType = 'application/json',
+): FastifySchema {
   const { operationId, summary, description, params, query = NOTHING, status = 200, answer } = route;
   return {
     operationId,
@@ -102,7 +120,7 @@ function schemaOf(url: string, route: Route<unknown, unknown, unknown, unknown>)
     ...(params && { params }),
     querystring: query,
     response: {
-      [status]: { description: STATUS_CODES[status], content: { 'application/json': { schema: answer } } },
+      [status]: { description: STATUS_CODES[status], content: { [mediaType]: { schema: answer } } },
       default: ANY_ERROR,
     },
   };

@@ -12,6 +12,10 @@ export function sendXlsx(reply: FastifyReply, name: string, xlsx: Readable): Fas
     .send(xlsx);
 }
 
+export function sendPdf(reply: FastifyReply, name: string, pdf: Buffer): FastifyReply {
+  return asFile(reply, name, 'pdf').type('application/pdf').send(pdf);
+}
+
 function asFile(reply: FastifyReply, name: string, extension: string): FastifyReply {
   return reply.header('content-disposition', `attachment; filename="${name.replace(/[^\w-]+/g, '-')}.${extension}"`);
 }

@@ -73,6 +73,8 @@ export function nextDue({ stage, stageSince }: Pick<Refund, 'stage' | 'stageSinc
   return stage === 'succeeded' && age < CAN_FAIL_FOR ? within(DAY, 5 * DAY) : null;
 }
 
+const WITH_CREDIT_NOTE = ['refunded', 'refunded-by-bank'];
+
 export async function mailAboutRefund(
   tx: Transaction,
   refund: LockedRefund,
@@ -81,5 +83,8 @@ export async function mailAboutRefund(
 ): Promise<void> {
   const { part, ...rest } = refund;
   const data = { refund: rest, lines: withLineNames(part, refund.lines) };
-  await mailAboutPart(tx, part, audience, subject, { occasion: `${refund.id} ${refund.attempt}`, data });
+  const attachment = WITH_CREDIT_NOTE.includes(subject)
+    ? ({ kind: 'invoice', refundId: refund.id } as const)
+    : undefined;
+  await mailAboutPart(tx, part, audience, subject, { occasion: `${refund.id} ${refund.attempt}`, data, attachment });
 }

@@ -2,6 +2,7 @@ import type { Sql, Transaction } from '../database/connection.ts';
 import type { Job, Queue } from '../queues/queue.ts';
 import { backOff, claimJobs, doubling, errorText } from '../queues/queue.ts';
 import { MINUTE } from '../time/duration.ts';
+import type { Attachment } from './mail.ts';
 
 export const MAIL_QUEUE: Queue = {
   table: 'mail',
@@ -21,6 +22,7 @@ export interface DueMail extends Job {
   textBody: string;
   htmlBody: string;
   headers: [name: string, value: string][];
+  attachment: Attachment | null;
   serverFault: ServerFault | null;
 }
 

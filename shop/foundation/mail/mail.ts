@@ -7,6 +7,9 @@ import { hashOf } from '../secrets.ts';
 import type { Shop } from '../settings/settings.ts';
 import { mailTemplates } from '../theme/apply.ts';
 
+/** The invoice of the message's part, or with a refund its credit note. Neither has a number or a lasting id until the commit. */
+export type Attachment = { kind: 'invoice'; refundId: number | null };
+
 export interface NewMail {
   /** Identifies the occasion. A second message with the same key is not stored. */
   key: string;
@@ -20,6 +23,7 @@ export interface NewMail {
   headers?: [name: string, value: string][];
   /** Bulk mail, such as a newsletter, is sent separately so that it delays no other. */
   isBulk?: boolean;
+  attachment?: Attachment | undefined;
 }
 
 const toText = compile({
@@ -43,15 +47,16 @@ export async function storeMail(
   shop: Shop,
   message: NewMail,
 ): Promise<{ id: number; subject: string } | undefined> {
-  const { key, to, partId = null, dueAt, headers = [], isBulk = false } = message;
+  const { key, to, partId = null, dueAt, headers = [], isBulk = false, attachment } = message;
   if (to === ERASED) return undefined;
   const { subject, html } = writeMail(shop, message);
   // Stable, so that a message sent twice after a crash is recognised as a duplicate.
   const messageId = `<${hashOf(`${key} ${to} ${html}`).toString('hex').slice(0, 32)}@${shop.uid}.waybill>`;
   const [stored] = await sql<{ id: number; subject: string }[]>`
-    insert into mail (key, message_id, part_id, recipient, subject, text_body, html_body, headers, is_bulk, due_at)
+    insert into mail (key, message_id, part_id, recipient, subject, text_body, html_body, headers, is_bulk, due_at,
+      attachment)
     values (${key}, ${messageId}, ${partId}, ${to}, ${subject}, ${toText(html)}, ${html},
-      ${sql.json(headers)}, ${isBulk}, coalesce(${dueAt ?? null}, now()))
+      ${sql.json(headers)}, ${isBulk}, coalesce(${dueAt ?? null}, now()), ${attachment ? sql.json(attachment) : null})
     on conflict (key) do nothing returning id, subject`;
   return stored;
 }

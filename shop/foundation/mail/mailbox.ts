@@ -5,6 +5,7 @@ import { type Page, type PageRequest, toPage } from '../database/paging.ts';
 import { storedEmail } from '../fields.ts';
 import { found } from '../refusal.ts';
 import { INVITATION_MAIL, REMITTANCE_MAIL } from './keys.ts';
+import type { Attachment } from './mail.ts';
 
 const status = z.enum(['waiting', 'sent', 'kept', 'rejected'], 'Choose a state from the list');
 
@@ -25,6 +26,8 @@ export interface ListedMail {
 export interface StoredMail extends ListedMail {
   textBody: string;
   htmlBody: string;
+  partId: number | null;
+  attachment: Attachment | null;
   orderNumber: string | null;
 }
 
@@ -53,7 +56,7 @@ export async function listMail(
 
 export async function readMail(sql: Sql, reader: Reader, id: number): Promise<StoredMail> {
   const [mail] = await sql<StoredMail[]>`
-    select ${sql(LISTED)}, text_body, html_body,
+    select ${sql(LISTED)}, text_body, html_body, part_id, attachment,
       (select o.number from parts p join orders o on o.id = p.order_id where p.id = mail.part_id) as order_number
     from mail where id = ${id} and ${readableBy(sql, reader)}`;
   return found(mail, 'The message');

@@ -5,6 +5,7 @@ import { type Database, only, type Transaction } from '../../foundation/database
 import { knownMigrations, migrateTo } from '../../foundation/database/migrate.ts';
 import { parse } from '../../foundation/refusal.ts';
 import { DAY } from '../../foundation/time/duration.ts';
+import { newSeriesName } from '../../orders/invoices/series.ts';
 import type { Archive } from './archive.ts';
 import { loadTables } from './load.ts';
 import { type Manifest, manifest } from './manifest.ts';
@@ -23,6 +24,8 @@ export interface Restored {
   takenAt: string;
   /** Tables in the backup that no migration makes. */
   leftOut: string[];
+  /** The name in the numbers of invoices and credit notes from now on. */
+  series: string;
 }
 
 /** Migrates an empty database to where the backup was taken, loads it, and migrates on: all of it or none. */
@@ -44,16 +47,27 @@ export async function restore(
       await skipLostIds(tx, backup, skip);
       await migrateTo(tx, 'shop', await knownMigrations('shop'));
       await requireRemade(tx, dropped);
-      await tx`insert into restores (taken_at, last_order_id) select ${backup.takenAt}, coalesce(max(id), 0) from orders`;
+      const series = await recordRestore(tx, backup);
       for (const path of backup.theme) {
         await restoreThemeFile(join(themeFolder, path), await buffer(archive.next()), made);
       }
-      return { takenAt: backup.takenAt, leftOut };
+      return { takenAt: backup.takenAt, leftOut, series };
     });
   } catch (error) {
     for (const path of made) await rm(path, { recursive: true, force: true });
     throw error;
   }
+}
+
+/** Starts a new series of invoices and credit notes, since numbers issued after the backup must not be used again. */
+async function recordRestore(tx: Transaction, { takenAt }: Manifest): Promise<string> {
+  const series = newSeriesName();
+  await tx`
+    insert into restores (taken_at, last_order_id, series, invoices_before, credit_notes_before)
+    values (${takenAt}, (select coalesce(max(id), 0) from orders), ${series},
+      (select last from invoice_numbers where kind = 'invoice'),
+      (select last from invoice_numbers where kind = 'credit_note'))`;
+  return series;
 }
 
 /**

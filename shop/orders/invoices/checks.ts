@@ -3,11 +3,19 @@ import { namedParts } from '../parts/reference.ts';
 
 export const INVOICE_RULES: Rule[] = [
   (sql) => sql`
-    select format('The %s numbers should run from 1 to %s. There are %s, and the highest is %s.',
-      replace(n.kind, '_', ' '), n.last, count(distinct i.serial), coalesce(max(i.serial), 0)) as problem
-    from invoice_numbers n
-      left join (select kind, substring(number from '[0-9]+$')::bigint as serial from invoices) i on i.kind = n.kind
-    group by n.kind having count(distinct i.serial) <> n.last or coalesce(max(i.serial), 0) <> n.last`,
+    select format('The %s numbers%s should run from 1 to %s. There are %s, and the highest is %s.',
+      replace(kind, '_', ' '), ' of series ' || nullif(name, ''), coalesce(s.last, 0),
+      count(distinct i.serial), coalesce(max(i.serial), 0)) as problem
+    from (
+      select kind, name,
+        coalesce(lead(issued_before) over (partition by kind order by position), last) - issued_before as last
+      from invoice_series join invoice_numbers using (kind)) s
+    full join (
+      select kind, coalesce(substring(number from '-(.+)-'), '') as name,
+        substring(number from '[0-9]+$')::bigint as serial
+      from invoices) i using (kind, name)
+    group by kind, name, s.last
+    having count(distinct i.serial) <> coalesce(s.last, 0) or coalesce(max(i.serial), 0) <> coalesce(s.last, 0)`,
   (sql) => sql`
     select format('%s had %s captured, and is invoiced for %s.', p.name, coalesce(y.charged, 0), coalesce(i.total, 0)) as problem
     from ${namedParts(sql)} left join payments y on y.part_id = p.id and y.status = 'captured'

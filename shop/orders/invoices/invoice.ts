@@ -2,6 +2,7 @@ import type { Actor } from '../../foundation/access/actor.ts';
 import type { Address } from '../../foundation/addresses/address.ts';
 import type { Fragment, Sql } from '../../foundation/database/connection.ts';
 import { type Page, type PageRequest, toPage } from '../../foundation/database/paging.ts';
+import type { Attachment } from '../../foundation/mail/mail.ts';
 import { found } from '../../foundation/refusal.ts';
 import { endOf, type Period, startOf } from '../../foundation/time/period.ts';
 import { visibleTo } from '../parts/part.ts';
@@ -29,10 +30,23 @@ export interface Invoice extends InvoiceSummary {
 }
 
 export async function readInvoice(sql: Sql, actor: Actor, number: string): Promise<Invoice> {
+  return found(await selectWhole(sql, sql`i.number = ${number} and ${visibleTo(sql, actor)}`), 'The invoice');
+}
+
+/** There is none where nothing was charged, or for the refund of an overpayment. */
+export async function invoiceAttachedTo(
+  sql: Sql,
+  { partId, attachment }: { partId: number | null; attachment: Attachment | null },
+): Promise<Invoice | undefined> {
+  if (!attachment) return undefined;
+  return selectWhole(sql, sql`i.part_id = ${partId} and i.refund_id is not distinct from ${attachment.refundId}`);
+}
+
+async function selectWhole(sql: Sql, where: Fragment): Promise<Invoice | undefined> {
   const whole = sql`, i.content, (
     select number from invoices where part_id = i.part_id and kind = 'invoice' and id <> i.id) as corrects`;
-  const [invoice] = await select<Invoice>(sql, sql`i.number = ${number} and ${visibleTo(sql, actor)}`, whole);
-  return found(invoice, 'The invoice');
+  const [invoice] = await select<Invoice>(sql, where, whole);
+  return invoice;
 }
 
 export function invoicesOf(sql: Sql, partId: number): Promise<InvoiceSummary[]> {

@@ -1,7 +1,7 @@
 import { WAYBILL } from '../../foundation/access/actor.ts';
 import type { Transaction } from '../../foundation/database/connection.ts';
 import type { DueMail } from '../../foundation/mail/delivery.ts';
-import { shopAddress, storeMail } from '../../foundation/mail/mail.ts';
+import { type Attachment, shopAddress, storeMail } from '../../foundation/mail/mail.ts';
 import { recordEvent } from './events.ts';
 import { expectedToShip } from './expected-date.ts';
 import { forSupplier } from './for-supplier.ts';
@@ -17,6 +17,7 @@ interface Options {
   oncePerOrder?: boolean;
   data?: object;
   dueAt?: Date;
+  attachment?: Attachment | undefined;
 }
 
 /** Mails somebody about a part, once. The template is `<audience>/<subject>`, and receives `part` and `link`. */
@@ -25,7 +26,7 @@ export async function mailAboutPart(
   part: LockedPart,
   audience: Audience,
   subject: string,
-  { occasion = '', oncePerOrder, data, dueAt }: Options = {},
+  { occasion = '', oncePerOrder, data, dueAt, attachment }: Options = {},
 ): Promise<void> {
   const template = `${audience}/${subject}`;
   const { to, link } = await addressee(tx, part, audience);
@@ -36,6 +37,7 @@ export async function mailAboutPart(
     data: { ...data, part: audience === 'supplier' ? forSupplier(part) : part, link, expectedToShip },
     partId: part.id,
     dueAt,
+    attachment,
   });
   if (stored)
     await recordEvent(tx, part, { kind: 'mail_stored', mailId: stored.id, subject: stored.subject, audience });

@@ -50,7 +50,10 @@ export const announceShipment: PartStep = async (tx, part, { customSteps, refund
   if (prepaid > 0) await refundOverpayment(tx, part, prepaid);
   const pictures = await picturesOfVariants(tx, part.lines);
   await Promise.all([
-    mailAboutPart(tx, part, 'customer', 'shipped', { data: { charged, pictures } }),
+    mailAboutPart(tx, part, 'customer', 'shipped', {
+      data: { charged, pictures },
+      attachment: { kind: 'invoice', refundId: null },
+    }),
     storeFollowUp(tx, part),
   ]);
   if (!(await obstacleTo(tx, part, customSteps))) await changePart(tx, part, { finishedAt: new Date() });

@@ -4,6 +4,7 @@ import { openPayments } from '../../../gateways/payments.ts';
 import { temporalClient } from '../../../gateways/temporal.ts';
 import { createApiToken } from '../../../shop/foundation/access/api-tokens.ts';
 import { runChecks } from '../../../shop/operations/checks/checks.ts';
+import { INVOICE_RULES } from '../../../shop/orders/invoices/checks.ts';
 import { startWeb } from '../../../web/server.ts';
 import { startWorker } from '../../../worker/worker.ts';
 import { apiClient } from '../../support/api.ts';
@@ -69,7 +70,7 @@ test('nobody is charged or refunded twice when the gateway and Temporal are ahea
   await old.close();
 
   const url = await createDatabase();
-  await restoreInto(open(url), file);
+  const { series } = await restoreInto(open(url), file);
   await keepGateway(old.db, open(url));
   const shop = await trade(url, temporal);
   await Promise.all([held, captured].map((part) => shop.clear(part).then(() => shop.deliver(part))));
@@ -89,4 +90,20 @@ test('nobody is charged or refunded twice when the gateway and Temporal are ahea
   await shop.gateway.release({ key: 'by hand', gatewayId: forgotten.gatewayId });
   await shop.reaches(successor, 'awaiting_shipment');
   expect(await problems()).toEqual([]);
+
+  // No number that the old shop issued after its backup is used again, here or in a second restore of the file.
+  const numbersIn = async (db) => (await db`select number from invoices order by id`).map(({ number }) => number);
+  expect((await numbersIn(old.db)).sort()).toEqual(['CN-000001', 'INV-000001', 'INV-000002']);
+  const issued = ['INV-000001', `INV-${series}-000001`, `INV-${series}-000002`, `CN-${series}-000001`];
+  expect(await numbersIn(shop.db)).toEqual(issued);
+  expect((await restoreInto(open(await createDatabase()), file)).series).not.toBe(series);
+
+  const third = open(await createDatabase());
+  const { series: next } = await restoreInto(third, await backupOf(shop.db));
+  await third`insert into invoices (kind, part_id, total, content) values ('invoice', ${successor.id}, 1, '{}')`;
+  expect(await numbersIn(third)).toEqual([...issued, `INV-${next}-000001`]);
+  const gaps = async () => (await third`${INVOICE_RULES[0](third)}`).map(({ problem }) => problem);
+  expect(await gaps()).toEqual([]);
+  await third`update invoice_numbers set last = last + 1 where kind = 'invoice'`;
+  expect(await gaps()).toEqual([expect.stringContaining(`invoice numbers of series ${next} should run from 1 to 2`)]);
 }, 120_000);

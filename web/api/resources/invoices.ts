@@ -3,6 +3,7 @@ import { text } from '../../../shop/foundation/fields.ts';
 import { parse } from '../../../shop/foundation/refusal.ts';
 import { days } from '../../../shop/foundation/time/period.ts';
 import { listInvoices, readInvoice } from '../../../shop/orders/invoices/invoice.ts';
+import { sendInvoicePdf } from '../../documents/invoice.ts';
 import type { Services } from '../../services.ts';
 import { pageOf, paging } from '../addressing.ts';
 import type { Routes } from '../routes.ts';
@@ -54,7 +55,8 @@ const invoice = summary
   })
   .meta({ id: 'Invoice' });
 
-export function invoices(routes: Routes, { db }: Services): void {
+export function invoices(routes: Routes, services: Services): void {
+  const { db } = services;
   const q = text('the number', 50).optional().describe('The number of an invoice, a credit note or an order');
   const query = paging.extend({ kind: kind.optional(), q, ...days.shape });
   const params = z.object({ number: text('the number', 50) });
@@ -74,5 +76,16 @@ export function invoices(routes: Routes, { db }: Services): void {
     '/invoices/:number',
     { operationId: 'readInvoice', summary: 'Read an invoice or a credit note', params, answer: invoice },
     ({ caller, params }) => readInvoice(db, caller, params.number),
+  );
+
+  routes.file(
+    '/invoices/:number/pdf',
+    {
+      operationId: 'readInvoicePdf',
+      summary: 'Download an invoice or a credit note',
+      params,
+      mediaType: 'application/pdf',
+    },
+    ({ caller, params }, reply) => sendInvoicePdf(services, reply, caller, params.number),
   );
 }

@@ -9,8 +9,8 @@ import { invoicesCsv } from '../../../shop/operations/reports/invoices-csv.ts';
 import { listInvoices } from '../../../shop/orders/invoices/invoice.ts';
 import { userOf } from '../../access/session.ts';
 import { sendCsv } from '../../documents/downloads.ts';
-import { showInvoice } from '../../documents/invoice.ts';
-import { formOf, submit, typed } from '../../forms/forms.ts';
+import { sendInvoicePdf, showInvoice } from '../../documents/invoice.ts';
+import { formOf, param, submit, typed } from '../../forms/forms.ts';
 import { filledIn, listOf } from '../../lists/lists.ts';
 import { page } from '../../rendering/pages.ts';
 import type { Services } from '../../services.ts';
@@ -20,7 +20,9 @@ const invoiceFilter = days.safeExtend({
   kind: z.enum(['invoice', 'credit_note']).optional().catch(undefined),
 });
 
-export async function invoices(section: FastifyInstance, { db }: Services): Promise<void> {
+export async function invoices(section: FastifyInstance, services: Services): Promise<void> {
+  const { db } = services;
+
   section.get('/', (request, reply) =>
     submit(
       reply,
@@ -36,6 +38,10 @@ export async function invoices(section: FastifyInstance, { db }: Services): Prom
 
   section.get('/csv', (request, reply) =>
     sendCsv(reply, 'Invoices', invoicesCsv(db, request.shop, parse(invoiceFilter, filledIn(typed(request))))),
+  );
+
+  section.get('/:invoice/pdf', (request, reply) =>
+    sendInvoicePdf(services, reply, actorOf(userOf(request)), param(request, 'invoice')),
   );
 
   section.get('/:invoice', (request, reply) =>

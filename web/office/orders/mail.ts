@@ -1,6 +1,7 @@
 import type { FastifyInstance, FastifyReply } from 'fastify';
 import { listMail, mailFilter, readMail } from '../../../shop/foundation/mail/mailbox.ts';
 import { parse } from '../../../shop/foundation/refusal.ts';
+import { invoiceAttachedTo } from '../../../shop/orders/invoices/invoice.ts';
 import { userOf } from '../../access/session.ts';
 import { formOf, idParam, submit } from '../../forms/forms.ts';
 import { filledIn, listOf } from '../../lists/lists.ts';
@@ -37,7 +38,8 @@ export async function mail(section: FastifyInstance, { db, sendsMail }: Services
   section.get('/:id', async (request, reply) => {
     const message = await readMail(db, userOf(request), idParam(request));
     allowMessageFrame(reply);
-    return page(reply, 'office/message', { message });
+    const attached = await invoiceAttachedTo(db, message);
+    return page(reply, 'office/message', { message, attachedNumber: attached?.number });
   });
 
   section.get('/:id/html', async (request, reply) => {

@@ -15,7 +15,7 @@ import { hasPassed } from '../../../shop/foundation/time/duration.ts';
 import { openOrderLink } from '../../../shop/orders/orders/links.ts';
 import { orderPath } from '../../../shop/orders/parts/links.ts';
 import { readPart } from '../../../shop/orders/parts/part.ts';
-import { showInvoice } from '../../documents/invoice.ts';
+import { sendInvoicePdf, showInvoice } from '../../documents/invoice.ts';
 import { type Form, idParam, param, submit } from '../../forms/forms.ts';
 import { byLine, positionIn, unitsIn } from '../../forms/units.ts';
 import { redirect } from '../../rendering/notice.ts';
@@ -24,10 +24,17 @@ import type { Services } from '../../services.ts';
 
 const ORDER = '/orders/:number/:key';
 
-export function afterSalesPages(area: FastifyInstance, { db, decide }: Services): void {
+export function afterSalesPages(area: FastifyInstance, services: Services): void {
+  const { db, decide } = services;
+
   area.get(`${ORDER}/invoices/:invoice`, async (request, reply) => {
     const { customer, path } = await contextOf(request);
     return showInvoice(db, reply, customer, () => path);
+  });
+
+  area.get(`${ORDER}/invoices/:invoice/pdf`, async (request, reply) => {
+    const { customer } = await contextOf(request);
+    return sendInvoicePdf(services, reply, customer, param(request, 'invoice'));
   });
 
   area.get(`${ORDER}/parts/:id/return`, (_request, reply) => showReturnForm(reply));
