@@ -53,7 +53,8 @@ async function refuseUnmatchedSkus(tx: Transaction, { findings, byUse, columns }
   const unmatched = tx`
     with unmatched as (
       select v.sku, max(v.row) as row, bool_and(v.product in (select product from given_suppliers)) as has_supplier
-      from given_variants v join given_products g on g.key = v.product where ${hasOnlySku(tx)} and ${isNew(tx)} group by v.sku
+      from given_variants v join given_products g on g.key = v.product
+      where ${hasOnlySku(tx)} and (${isNew(tx)} or coalesce(v.name, '') = '' and ${isNewVariant(tx)}) group by v.sku
     ), given as (
       select sku, (array_agg(row order by row))[1:${MAX_LISTED}] as rows, count(distinct patch ->> 'price') as prices
       from given_variants join (select sku from unmatched) u using (sku) group by sku

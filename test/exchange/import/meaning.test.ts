@@ -55,6 +55,15 @@ describe('two suppliers with one SKU', () => {
     expect(await column('slug')).toEqual(['kettle', 'kettle', 'kettle']);
   });
 
+  test('cannot give the product that they share a price each', async () => {
+    await load(KETTLE, NORTH);
+    await load(KETTLE, SOUTH);
+    const list = 'SKU,Price,Supplier\nK1,21,North\nK1,22,South\n';
+    expect((await load(list)).errors).toMatch(/Rows 2 and 3 give the SKU K1 two prices/);
+    expect((await load(list.replace('22', '21'))).errors).toBe('');
+    expect(await column('price')).toEqual([2100, 2100]);
+  });
+
   test('a handle that both use is refused by name', async () => {
     await load('Handle,Name,Price\nnew,Kettle,20\n', NORTH);
     expect((await load('Handle,Name,Price\nnew,Candle,2\n', SOUTH)).errors).toMatch(/"Kettle", from another supplier/);
