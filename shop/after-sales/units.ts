@@ -1,6 +1,6 @@
 /** Some of the units of a part's lines: choosing them, and what they were sold for. */
 import { z } from 'zod';
-import { sliceOfTax } from '../catalog/pricing/amounts.ts';
+import { type ShippingShare, sliceOfTax } from '../catalog/pricing/amounts.ts';
 import { sliceOfShipping } from '../catalog/pricing/shipping-tariff.ts';
 import { id, MAX_LINES, quantity } from '../foundation/fields.ts';
 import { share, sum } from '../foundation/money/share.ts';
@@ -25,6 +25,8 @@ interface RefundedShipping {
   withShipping: boolean;
   excessShipping?: number;
   shippingSkipped?: number;
+  /** The same by rate. Older refunds lack it, and took from every rate in proportion. */
+  shippingShares?: ShippingShare[] | null;
 }
 
 export function itemsRefunded(
@@ -32,11 +34,14 @@ export function itemsRefunded(
   refund: RefundedShipping & { lines: RefundedUnits[]; adjustments?: InvoiceItem[] },
 ): InvoiceItem[] {
   const goods = refund.lines.map((units) => goodsItem(part, sliceOf(lineOf(part, units), units)));
+  const shipping = shippingItems({ ...part, shippingShares: shippingRefunded(part, refund) });
+  return [...goods, ...shipping, ...(refund.adjustments ?? [])];
+}
+
+export function shippingRefunded(part: Shipped & { shipping: number }, refund: RefundedShipping): ShippingShare[] {
   const { withShipping, excessShipping = 0, shippingSkipped: from = 0 } = refund;
   const to = withShipping ? part.shipping : from + excessShipping;
-  const shipping =
-    to > from ? shippingItems({ ...part, shippingShares: sliceOfShipping(part.shippingShares, from, to) }) : [];
-  return [...goods, ...shipping, ...(refund.adjustments ?? [])];
+  return refund.shippingShares ?? (to > from ? sliceOfShipping(part.shippingShares, from, to) : []);
 }
 
 /** The discount is shared evenly over the units, then the tax by what each unit came to. */

@@ -35,7 +35,7 @@ test.each([
 ])('a file with %s is read', async (_, lines) => {
   const rate = { country: 'US', region: 'NY', postcodes: ['10001', '112*'], cities: [], name: 'City', rate: '4.875' };
   expect(await read(...lines)).toEqual({
-    rates: [{ ...rate, priority: 2, onShipping: true, taxClass: 'standard', fromUnitPrice: 0 }],
+    rates: [{ ...rate, priority: 2, onShipping: true, taxClass: 'standard', fromUnitPrice: 0, yieldsToLocal: false }],
     warnings: [],
     errors: [],
   });

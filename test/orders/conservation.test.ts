@@ -1,10 +1,11 @@
 import { text } from 'node:stream/consumers';
 import fc from 'fast-check';
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { ordersFeed } from '../../shop/exchange/feeds/orders.ts';
 import { sum } from '../../shop/foundation/money/share.ts';
 import { ORDER_RULES } from '../../shop/orders/orders/checks.ts';
 import { PLACES } from '../catalog/pricing/fixtures.ts';
+import { feedsOf } from '../exchange/feeds/fixtures.ts';
 import { signedInStaff } from '../foundation/access/fixtures.ts';
 import { ADDRESS, PARCEL } from '../support/fixtures.ts';
 import { openShop } from '../support/shop.ts';
@@ -155,6 +156,74 @@ test('GST and PST stay apart through a re-routing, a cancellation and a refund, 
   }
 });
 
+describe('shipping on food and standard goods, of which one is cancelled', () => {
+  const PER_ITEM = { perPart: 400, perItem: 150 };
+  const FLAT = { perPart: 500 };
+
+  /** Sends only the line at `kept`, and cancels the other before or after that is paid for. */
+  async function sendOne({ included, prices = [10_000, 10_000], shipping, kept }, when) {
+    await shop.api.patch('/settings', { pricesIncludeTax: included });
+    await shop.api.post('/tax-rates', { country: 'DE', name: 'VAT', rate: '20', onShipping: true });
+    await shop.api.post('/tax-rates', { country: 'DE', name: 'VAT', rate: '0', taxClass: 'food' });
+    const goods = await Promise.all(prices.map((price) => shop.product({ price, from: suppliers[0] })));
+    await shop.api.patch(`/products/${goods[0].id}`, { taxClass: 'food' });
+    const order = await shop.order(goods, { shipping, shippingAddress: { ...ADDRESS, ...PLACES.berlin } });
+    const { part } = order;
+    const lines = [{ id: part.lines.find((line) => line.variantId === goods[kept].variantId).id, quantity: 1 }];
+    if (when === 'before') await shop.confirm(part, { lines, restUnavailable: true });
+    await shop.clear(part);
+    await shop.ship(part, { lines });
+    await shop.finished(part);
+    const [, rest] = await shop.partsOf(order);
+    if (when === 'after') await shop.cancel(rest);
+    await shop.finished(rest);
+    expect(totalsOf(await shop.partsOf(order))).toEqual(totalsOf(order.parts));
+    return order;
+  }
+
+  /** The invoice less its credit notes. */
+  async function documented({ part }) {
+    await expect
+      .poll(async () => (await shop.api.all(`/refunds?partId=${part.id}`)).every(({ stage }) => stage === 'succeeded'))
+      .toBe(true);
+    const papers = await shop.db`select kind, total, content from invoices where part_id = ${part.id}`;
+    const all = (figure) => sum(papers.map((paper) => (paper.kind === 'invoice' ? 1 : -1) * figure(paper)));
+    const at = (rate, name) => all(({ content }) => content.taxes.find((one) => one.rate === rate)?.[name] ?? 0);
+    return { total: all(({ total }) => total), food: at('0', 'net'), standard: at('20', 'net'), vat: at('20', 'tax') };
+  }
+
+  test.each([
+    ['food, by the item', { shipping: PER_ITEM, kept: 0 }, { total: 10_550, food: 10_550, standard: 0, vat: 0 }],
+    ['food, at a flat price', { shipping: FLAT, kept: 0 }, { total: 10_500, food: 10_500, standard: 0, vat: 0 }],
+    ['the rest, by the item', { shipping: PER_ITEM, kept: 1 }, { total: 12_660, food: 0, standard: 10_550, vat: 2110 }],
+  ])('comes to the same before or after the shipment: %s', async (_, terms, right) => {
+    for (const when of ['before', 'after']) {
+      const order = await sendOne({ ...terms, included: false }, when);
+      expect(await documented(order)).toEqual(right);
+      if (when === 'before') continue;
+      await shop.api.post(`/parts/${order.part.id}/refunds`, { lines: [], shipping: true });
+      const goods = terms.kept === 0 ? { total: 10_000, food: 10_000 } : { total: 12_000, standard: 10_000, vat: 2000 };
+      expect(await documented(order)).toEqual({ food: 0, standard: 0, vat: 0, ...goods });
+    }
+  });
+
+  test("leaves the cancelled part with taxes that are their rates' share of their net", async () => {
+    const cancelledOf = async (shipping) =>
+      (await shop.partsOf(await sendOne({ included: false, shipping, kept: 0 }, 'before')))[1];
+    expect([await cancelledOf(PER_ITEM), await cancelledOf(FLAT)]).toMatchObject([
+      { shipping: 150, taxes: [{ rate: '20', net: 10_350, tax: 2070 }] },
+      { shipping: 0, taxes: [{ rate: '20', net: 10_250, tax: 2050 }] },
+    ]);
+  });
+
+  test('bears the higher rate where prices include tax, since the total stays', async () => {
+    const order = await sendOne({ included: true, prices: [10_000, 1000], shipping: FLAT, kept: 1 }, 'before');
+    expect(await documented(order)).toEqual({ total: 1500, food: 0, standard: 1250, vat: 250 });
+    expect(await problemsUnder(ORDER_RULES)).toEqual([]);
+    expect(await feedsOf(shop).read('orders')).toContain('tax="-0.76"');
+  });
+});
+
 async function problemsUnder(rules) {
   return (await Promise.all(rules.map((rule) => shop.db`${rule(shop.db)}`))).flat();
 }
@@ -194,6 +263,9 @@ async function play({ goods, shipping, coupon, moves }) {
   await Promise.all(parts.map(shop.finished));
   expect([...(await taxOnGoods())]).toEqual([...taxAsPlaced]);
   const sent = parts.filter(({ stage }) => stage !== 'cancelled');
+  // Each sharing and each split can move a rate's tax by a unit.
+  for (const { net, rate, tax } of parts.flatMap((part) => part.taxes))
+    expect(Math.abs((net * rate) / 100 - tax)).toBeLessThan(4);
   for (const part of parts) {
     const live = (await shop.paymentsFor(part)).filter(({ status }) => status !== 'canceled');
     expect(live).toMatchObject(sent.includes(part) ? [{ status: 'succeeded', captured: part.total }] : []);
@@ -201,7 +273,7 @@ async function play({ goods, shipping, coupon, moves }) {
   const atGateway = async () =>
     sum((await Promise.all(parts.map(shop.paymentsFor))).flat().map((paid) => paid.refunded));
   const refunds = (await Promise.all(sent.map(({ id }) => shop.api.all(`/refunds?partId=${id}`)))).flat();
-  const excess = refunds.filter((refund) => refund.excessShipping > 0);
+  const excess = refunds.filter((refund) => refund.lines.length === 0 && !refund.withShipping);
   await expect.poll(atGateway).toBe(refunded + sum(excess.map((refund) => refund.amount)));
 
   // Whoever was not given all their shipping back has paid the tariff on what was sent.

@@ -148,7 +148,7 @@ async function setUp(shop) {
 async function setUpExports(shop, supplier, product) {
   const state = { country: 'US', region: 'New York', name: 'State tax', rate: '4' };
   await shop.api.post('/tax-rates', state);
-  await shop.api.post('/tax-rates', { ...state, taxClass: 'clothing', fromUnitPrice: 11_000 });
+  await shop.api.post('/tax-rates', { ...state, taxClass: 'clothing', fromUnitPrice: 11_000, yieldsToLocal: true });
   await shop.api.post('/tax-rates', { ...state, name: 'City tax', rate: '4.875', priority: 2, postcodes: ['100*'] });
   await shop.api.patch(`/suppliers/${supplier.id}`, { countries: ['GB', 'US'] });
   await shop.shippingMethod({

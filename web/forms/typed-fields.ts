@@ -2,11 +2,21 @@
 import type { FastifyRequest } from 'fastify';
 import { z } from 'zod';
 import { wholeNumber } from '../../shop/foundation/fields.ts';
+import type { Locale } from '../../shop/foundation/language/format.ts';
+import { parseGrams } from '../../shop/foundation/money/typed-amount.ts';
 import { parse } from '../../shop/foundation/refusal.ts';
 import { numberIn, typed } from './forms.ts';
 
 export function typedNumber(schema: z.ZodType<number>): z.ZodType<number> {
   return z.preprocess((value) => numberIn(typeof value === 'string' ? value : undefined), schema);
+}
+
+/** A weight, which may be typed as the shop's pages print it. */
+export function typedGrams(schema: z.ZodType<number>, shop: Locale): z.ZodType<number> {
+  return z.preprocess(
+    (value) => (typeof value === 'string' ? parseGrams(value, shop) : undefined) ?? Number.NaN,
+    schema,
+  );
 }
 
 /** An empty field means `instead`. */

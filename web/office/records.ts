@@ -18,7 +18,7 @@ export interface Records<Thing> {
   formFor(thing: Thing, shop: Shop): Form;
   change(tx: Transaction, id: number, values: Form['values'], shop: Shop): Promise<unknown>;
   setArchived(tx: Transaction, id: number, isArchived: boolean, values: Form['values']): Promise<void>;
-  blank(shop: Shop): Form;
+  blank(shop: Shop, query: Form['values']): Form;
   create(tx: Transaction, values: Form['values'], shop: Shop): Promise<unknown>;
   /** Where adding one leads, if not to the list. */
   afterCreating?(reply: FastifyReply, values: Form['values']): FastifyReply;
@@ -37,7 +37,7 @@ export function serveRecords<Thing>(section: FastifyInstance, db: Database, reco
     redirect(reply, section.prefix, `The ${records.noun} is ${outcome}.`);
 
   section.get('/new', (request, reply) => {
-    const { values, problems } = records.blank(request.shop);
+    const { values, problems } = records.blank(request.shop, typed(request));
     return show(reply, { values: { ...values, ...(typed(request).from === SET_UP && { from: SET_UP }) }, problems });
   });
 

@@ -16,7 +16,7 @@ type Figures = number[];
  */
 export function adjustmentsFor(part: Part, earlier: Refund[], items: InvoiceItem[], amount: number): InvoiceItem[] {
   const [sold, credited] = [itemsOf(part), earlier.flatMap((refund) => itemsRefunded(part, refund))];
-  const left = [...new Map(sold.map((item) => [ratesOf(item), item])).values()].map((like) => ({
+  const left = [...new Map([...sold, ...credited].map((item) => [ratesOf(item), item])).values()].map((like) => ({
     like,
     whole: less(totalOf(like, sold), totalOf(like, credited)),
   }));

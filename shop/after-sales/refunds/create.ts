@@ -6,6 +6,7 @@ import { markOverpaid } from '../../orders/payments/prepayments.ts';
 import { describeRefund, type LockedRefund, type Refund, readRefund } from './refund.ts';
 
 type NewRefund = Pick<Refund, 'kind' | 'amount'> &
+  Partial<Pick<Refund, 'shippingShares'>> &
   Partial<Pick<Refund, 'lines' | 'withShipping' | 'adjustments' | 'supplierCredit' | 'returnId' | 'gatewayId'>> &
   Partial<Pick<Refund, 'excessShipping' | 'shippingSkipped'>>;
 

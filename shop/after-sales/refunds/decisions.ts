@@ -1,5 +1,6 @@
 /** What staff decide about refunds. The refund's workflow carries it out. */
 import { z } from 'zod';
+import type { ShippingShare } from '../../catalog/pricing/amounts.ts';
 import type { Actor } from '../../foundation/access/actor.ts';
 import type { Transaction } from '../../foundation/database/connection.ts';
 import { formatFor } from '../../foundation/language/format.ts';
@@ -56,10 +57,9 @@ export async function createRefund(
   part: LockedPart,
   request: RefundRequest,
   returnId: number | null,
-  excessShipping = 0,
+  excess: ShippingShare[] | null = null,
 ): Promise<Refund> {
-  if (request.lines.length === 0 && !request.shipping && !excessShipping)
-    throw invalid('lines', 'Choose something to refund');
+  if (request.lines.length === 0 && !request.shipping && !excess) throw invalid('lines', 'Choose something to refund');
   const left = await refundableOf(tx, part, returnId);
   if (left.obstacle) throw conflict(left.obstacle);
   requireAvailable(part, request.lines, left.lines, 'refunded');
@@ -68,7 +68,9 @@ export async function createRefund(
     throw conflict(`The shipping of part ${part.reference} has been refunded already.`);
 
   const lines = request.lines.map((units) => ({ ...units, skipped: quantityOf(units, left.earlier) }));
-  const shipping = { withShipping, excessShipping, shippingSkipped: left.shippingSkipped };
+  const excessShipping = sum((excess ?? []).map((share) => share.amount));
+  const shippingShares = withShipping ? left.shippingShares : excess;
+  const shipping = { withShipping, excessShipping, shippingShares, shippingSkipped: left.shippingSkipped };
   const items = itemsRefunded(part, { lines, ...shipping });
   const amount = Math.min(worthOf(items), left.amount);
   const cost = sum(lines.map((units) => lineOf(part, units).unitCost * units.quantity));

@@ -1,3 +1,4 @@
+import type { ShippingShare } from '../../catalog/pricing/amounts.ts';
 import type { Actor } from '../../foundation/access/actor.ts';
 import type { Fragment, Sql, Transaction } from '../../foundation/database/connection.ts';
 import { type Page, type PageRequest, toPage } from '../../foundation/database/paging.ts';
@@ -47,6 +48,8 @@ export interface Refund {
   /** Or this much of it, since units were cancelled after it was paid. */
   excessShipping: number;
   shippingSkipped: number;
+  /** The shipping that it gives back, by rate. Null if there is none, and in older refunds. */
+  shippingShares: ShippingShare[] | null;
   adjustments: InvoiceItem[];
   supplierCredit: number;
   attempt: number;
@@ -67,6 +70,7 @@ export interface LockedRefund extends Refund {
 export function describeRefund(part: { lines: Line[] }, refund: Refund): string {
   const { kind, lines, withShipping, excessShipping } = refund;
   if (excessShipping > 0) return 'the shipping of cancelled goods';
+  if (refund.shippingShares && !withShipping) return 'the tax on the shipping of cancelled goods';
   if (kind === 'goods') return describeUnits(part, lines, withShipping);
   return kind === 'amount' ? 'the order' : 'an overpayment';
 }

@@ -1,3 +1,5 @@
+import type { ShippingShare } from '../../catalog/pricing/amounts.ts';
+import { subtractShipping } from '../../catalog/pricing/shipping-tariff.ts';
 import type { Sql } from '../../foundation/database/connection.ts';
 import { sum } from '../../foundation/money/share.ts';
 import { worthOf } from '../../orders/invoices/content.ts';
@@ -6,7 +8,7 @@ import type { Payment } from '../../orders/payments/payments.ts';
 import { type Dispute, disputesOf } from '../disputes/dispute.ts';
 import type { ReturnStage } from '../return-stages.ts';
 import { isUnderWay } from '../return-stages.ts';
-import { itemsRefunded, quantityOf, type Units, withLineNames } from '../units.ts';
+import { itemsRefunded, quantityOf, shippingRefunded, type Units, withLineNames } from '../units.ts';
 import { type Refund, refundsOf } from './refund.ts';
 
 /** What is left to refund of a part. Units that are in a return are refunded through that return. */
@@ -16,6 +18,8 @@ export interface Refundable {
   shipping: boolean;
   /** How much of the shipping charge has already gone back as excess. */
   shippingSkipped: number;
+  /** What is left of it, by rate. */
+  shippingShares: ShippingShare[];
   /** What the sale was paid, less every refund and what disputes have taken. A refund that has failed is still owed. */
   amount: number;
   /** What the customer has had through disputes, beyond the refunds that those paid. */
@@ -50,6 +54,10 @@ export async function refundableOf(sql: Sql, part: Part, returnId: number | null
   const isBlocked = disputes.some(({ status, isRefundable }) => status === 'open' && !isRefundable);
   return {
     ...{ earlier, lines, amount, disputed, whyNoMoney, shippingSkipped },
+    shippingShares: subtractShipping(
+      part.shippingShares,
+      earlier.flatMap((refund) => shippingRefunded(part, refund)),
+    ),
     shipping: part.shipping > shippingSkipped && !earlier.some((refund) => refund.withShipping),
     obstacle:
       firstOf(isBlocked && 'is disputed: the bank holds the money until it decides') ??
@@ -93,7 +101,7 @@ export function refundChoices(
   const shipping = itemsRefunded(part, {
     lines: [],
     withShipping: left.shipping,
-    shippingSkipped: left.shippingSkipped,
+    shippingShares: left.shipping ? left.shippingShares : null,
   });
   return { lines, shipping: worthOf(shipping) };
 }

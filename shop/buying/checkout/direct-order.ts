@@ -3,7 +3,9 @@ import type { WantedItem } from '../../catalog/offers/choice.ts';
 import { lockOffers } from '../../catalog/offers/stock.ts';
 import { couponIdOf, couponToSpend, lockLimitedCoupon } from '../../catalog/pricing/coupon-uses.ts';
 import { couponCode } from '../../catalog/pricing/coupons.ts';
-import { quote } from '../../catalog/quotes/quote.ts';
+import { listShippingMethods, type ShippingMethod } from '../../catalog/pricing/shipping-methods.ts';
+import { weightOf } from '../../catalog/pricing/shipping-tariff.ts';
+import { type QuotedPart, quote } from '../../catalog/quotes/quote.ts';
 import type { Actor } from '../../foundation/access/actor.ts';
 import type { Transaction } from '../../foundation/database/connection.ts';
 import { id, MAX_LINES, quantity, text } from '../../foundation/fields.ts';
@@ -57,15 +59,24 @@ export async function placeDirectOrder(
   if (quoted.couponProblem) throw conflict(quoted.couponProblem);
   const unserved = quoted.parts.find((part) => part.shippingMethodId !== shippingMethodFor(part.supplierId));
   if (unserved) {
-    const { supplierId, shippingOptions } = unserved;
-    const offered = shippingOptions.slice(0, 10).map((option) => `${option.id} (${option.name})`);
-    throw invalid(
-      'shippingMethodId',
-      `Shipping method ${shippingMethodFor(supplierId)} does not carry the goods of supplier ${supplierId} to that address. These do: ${offered.join(', ')}.`,
-    );
+    const methods = await listShippingMethods(tx, details.shippingAddress.country);
+    throw invalid('shippingMethodId', whyUnserved(unserved, shippingMethodFor(unserved.supplierId), methods));
   }
   const order = await placeOrder(tx, shop, { ...details, cardId, quote: quoted, placedBy: actor.name });
   return readOrder(tx, order.id);
+}
+
+function whyUnserved(
+  { supplierId, lines, shippingOptions }: QuotedPart,
+  methodId: number,
+  methods: ShippingMethod[],
+): string {
+  const offered = shippingOptions.slice(0, 10).map((option) => `${option.id} (${option.name})`);
+  const limit = methods.find(({ id }) => id === methodId)?.bands.at(-1)?.upTo ?? Number.POSITIVE_INFINITY;
+  const weight = weightOf(lines);
+  const cause =
+    weight > limit ? `: they weigh ${weight} g, and its last weight band ends at ${limit} g` : ' to that address';
+  return `Shipping method ${methodId} does not carry the goods of supplier ${supplierId}${cause}. These do: ${offered.join(', ')}.`;
 }
 
 function merge(lines: WantedItem[]): WantedItem[] {

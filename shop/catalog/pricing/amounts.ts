@@ -33,7 +33,7 @@ export interface PricedLine extends Taxed {
   discount: number;
 }
 
-/** As much of a shipping charge as bears one set of rates. */
+/** As much of a shipping charge as bears one set of rates. In the difference of two charges it can be negative. */
 export type ShippingShare = Taxed & { amount: number };
 
 export interface ShippingCharge {
@@ -81,7 +81,7 @@ export function namedTaxesOf(parts: readonly Priced[], pricesIncludeTax: boolean
       ...shippingShares,
     ])
     .map(({ amount, tax, taxes }) => ({ net: amount - (pricesIncludeTax ? tax : 0), taxes }));
-  return totalsByRate(items).filter(({ tax }) => tax > 0);
+  return totalsByRate(items).filter(({ tax }) => tax !== 0);
 }
 
 export function totalsByRate(items: readonly { net: number; taxes: Taxed['taxes'] }[]): NamedTax[] {
@@ -108,7 +108,7 @@ export function sliceOfTax({ taxRate, taxes }: Taxed, from: number, to: number):
 }
 
 export function shippingChargeOf(shares: readonly ShippingShare[], rateIfFree = '0'): ShippingCharge {
-  const shippingShares = shares.filter(({ amount, tax }) => amount + tax > 0);
+  const shippingShares = shares.filter(({ amount, tax }) => amount !== 0 || tax !== 0);
   return {
     shipping: sum(shares.map(({ amount }) => amount)),
     shippingTax: sum(shares.map(({ tax }) => tax)),

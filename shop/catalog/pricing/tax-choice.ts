@@ -2,7 +2,8 @@
  * Which rates some goods bear at a destination. For each priority:
  * 1. take the most exact rate for the goods' class, or else the most exact standard one;
  * 2. but a standard rate of 0 puts its place outside the tax, unless the class has a rate at least as exact;
- * 3. and a class that an earlier priority rates 0 bears no standard rate.
+ * 3. a class's rate that yields to local ones gives way to a more exact standard rate, once the goods reach its price;
+ * 4. and a class that an earlier priority rates 0 bears no standard rate.
  */
 import { regionCodeFor } from '../../foundation/addresses/regions.ts';
 import type { Sql } from '../../foundation/database/connection.ts';
@@ -14,7 +15,7 @@ export type TaxableGoods = Pick<PricedLine, 'unitPrice' | 'quantity' | 'discount
 
 export type CoveringRate = TaxRate & { exactness: number };
 
-export type Reason = 'own' | 'standard' | 'outside' | 'below_price' | 'zero_rated';
+export type Reason = 'own' | 'standard' | 'local' | 'outside' | 'below_price' | 'zero_rated';
 
 /** What one priority comes to, and the rate that settled it. */
 export interface Choice {
@@ -73,18 +74,27 @@ export function chooseRates(goods: TaxableGoods, covering: CoveringRate[]): Choi
     const [own, standard] = [reachedBy(goods, mostExact(goods.taxClass)), reachedBy(goods, standards)];
     const isOutside =
       standard && standards.every(({ rate }) => millionths(rate) === 0) && standard.exactness > (own?.exactness ?? -1);
-    const source = isOutside ? standard : (own ?? standard);
+    const isLocal = own?.yieldsToLocal && reaches(goods, own) && standard && standard.exactness > own.exactness;
+    const source = isOutside || isLocal ? standard : (own ?? standard);
     if (!source) continue;
     const isBelow = (rate: TaxRate): boolean => !reaches(goods, rate);
     if (isZeroRated && !own) choices.push({ source, reason: 'zero_rated', applied: undefined });
     else {
-      const reason = isOutside ? 'outside' : isBelow(source) ? 'below_price' : own ? 'own' : 'standard';
+      const reason = isOutside
+        ? 'outside'
+        : isBelow(source)
+          ? 'below_price'
+          : isLocal
+            ? 'local'
+            : own
+              ? 'own'
+              : 'standard';
       const { name, regionCode, region } = source;
       const rate = isBelow(source) ? '0' : source.rate;
       const { onShipping } = standard ?? source;
       choices.push({ source, reason, applied: { name, rate, region: regionCode ?? region, priority, onShipping } });
     }
-    if (own && (isBelow(own) || millionths(own.rate) === 0)) isZeroRated = true;
+    if (own && !isLocal && (isBelow(own) || millionths(own.rate) === 0)) isZeroRated = true;
   }
   return choices;
 }

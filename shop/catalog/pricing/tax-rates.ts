@@ -33,6 +33,12 @@ export const newTaxRate = z.strictObject({
     .default(1)
     .describe('One rate of each priority applies, and they add up'),
   fromUnitPrice: amount.default(0).describe('A unit that costs less, after its discount, is rated 0'),
+  yieldsToLocal: z
+    .boolean('Say whether a local standard rate replaces it')
+    .default(false)
+    .describe(
+      "For a class: from its unit price, a more exact standard rate of the same priority, such as a ZIP code's, replaces it",
+    ),
   onShipping: z.boolean('Say whether the rate applies to shipping').default(false),
 });
 
@@ -89,7 +95,7 @@ export async function readTaxRate(sql: Sql, id: number, lock?: 'lock'): Promise<
 export async function selectTaxRates(sql: Sql, rest: Fragment): Promise<TaxRate[]> {
   const rows = await sql<Omit<TaxRate, 'regionCode'>[]>`
     select id, country, region, postcodes, cities, tax_class, name, trim_scale(rate) as rate, priority, from_unit_price,
-      on_shipping, created_at, archived_at is not null as is_archived
+      yields_to_local, on_shipping, created_at, archived_at is not null as is_archived
     from tax_rates where ${rest}`;
   return rows.map((row) => ({ ...row, regionCode: regionCodeOf(row.country, row.region) ?? null }));
 }

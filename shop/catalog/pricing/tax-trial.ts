@@ -30,7 +30,11 @@ export async function tryTax(
   const rates = taxes.covering.map((rate): TaxTrial['rates'][number] => {
     const reason = choices.find(({ source }) => source.id === rate.id)?.reason;
     const otherwise = [taxClass, STANDARD].includes(rate.taxClass) ? 'outranked' : 'other_class';
-    return { ...rate, outcome: reason ?? otherwise, isCharged: reason === 'own' || reason === 'standard' };
+    return {
+      ...rate,
+      outcome: reason ?? otherwise,
+      isCharged: reason === 'own' || reason === 'standard' || reason === 'local',
+    };
   });
   return {
     ...amountsOf(taxed, shop.pricesIncludeTax),

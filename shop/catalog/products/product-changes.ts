@@ -1,10 +1,9 @@
 import { z } from 'zod';
-import type { Sql, Transaction } from '../../foundation/database/connection.ts';
+import type { Transaction } from '../../foundation/database/connection.ts';
 import { id } from '../../foundation/fields.ts';
 import { invalid } from '../../foundation/refusal.ts';
 import { requireDepartment } from '../departments/departments.ts';
 import { cleanDescription } from '../description.ts';
-import { STANDARD } from '../pricing/tax-rates.ts';
 import { lockRow, updateRow } from '../rows.ts';
 import { changeSlug } from '../slugs.ts';
 import { manufacturerNamed } from './names.ts';
@@ -75,10 +74,4 @@ export async function addOnce(tx: Transaction, mark: string, add: () => Promise<
   const productId = await add();
   await updateRow(tx, 'products', productId, { formMark: mark });
   return productId;
-}
-
-/** The standard class, those that have a tax rate, and the `current` one. */
-export async function taxClasses(sql: Sql, current = STANDARD): Promise<string[]> {
-  const rows = await sql<{ taxClass: string }[]>`select distinct tax_class from tax_rates order by 1`;
-  return [...new Set([STANDARD, ...rows.map((row) => row.taxClass), current])];
 }

@@ -29,6 +29,11 @@ export async function moveProducts(tx: Transaction, ids: number[], departmentId:
   await tx`update products set department_id = ${departmentId} where id = any(${ids}::bigint[])`;
 }
 
+export async function setTaxClasses(tx: Transaction, ids: number[], taxClass: string): Promise<void> {
+  await lockProducts(tx, ids);
+  await tx`update products set tax_class = ${taxClass} where id = any(${ids}::bigint[]) and tax_class <> ${taxClass}`;
+}
+
 /** By id, so that two selections cannot deadlock. */
 export async function lockProducts(tx: Transaction, ids: number[]): Promise<void> {
   const locked = await tx`select from products where id = any(${ids}::bigint[]) order by id for no key update`;

@@ -5,18 +5,22 @@ import {
   lockTaxRates,
   type NewTaxRate,
   rateKey,
+  STANDARD,
   selectTaxRates,
   type TaxRate,
 } from '../../catalog/pricing/tax-rates.ts';
 import type { Transaction } from '../../foundation/database/connection.ts';
 import type { Page, PageRequest } from '../../foundation/database/paging.ts';
 import { everyItem, toPage } from '../../foundation/database/paging.ts';
+import { findClashes } from './clashes.ts';
 
 export interface TaxImport {
   added: number;
   changed: number;
   unchanged: number;
   archived: number;
+  /** What the shop's other rates, or their archiving, do to the file's. */
+  warnings: string[];
 }
 
 /** Small enough that the process answers other requests between batches. */
@@ -48,11 +52,22 @@ export async function importTaxRates(
     await writeRates(tx, dryRun ? [] : writes);
   }
   if (archiveOthers) for (const [key, { id }] of stored) surplus.push(id, ...(spellings.get(key) ?? []));
+  const others = [...stored.values()];
+  const warnings = archiveOthers ? lostClasses(rates, others) : await findClashes(rates, others);
   if (!dryRun) {
     await archiveTaxRates(tx, surplus);
     await tx`analyze tax_rates`;
   }
-  return { ...result, archived: surplus.length };
+  return { ...result, archived: surplus.length, warnings };
+}
+
+function lostClasses(file: NewTaxRate[], archived: TaxRate[]): string[] {
+  const classes = new Set(archived.map((rate) => rate.taxClass));
+  for (const taxClass of [STANDARD, ...file.map((rate) => rate.taxClass)]) classes.delete(taxClass);
+  return [...classes].map(
+    (taxClass) =>
+      `Archiving leaves the class “${taxClass}” with no rate in the file's countries, so it pays the standard rate there at any price.`,
+  );
 }
 
 /** By key. `spellings` are the ids of any further rates with that key, which older shops can have. */

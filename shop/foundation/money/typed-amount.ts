@@ -24,8 +24,24 @@ export function typedAmount(what: string, shop: Locale, { min = 0, max = MAX_AMO
  * "12,50" in an English shop gives undefined. A plain "1250.50" is read in every locale, as forms show that.
  */
 export function parseAmount(typed: string, shop: Locale): number | undefined {
+  return parseDecimal(typed, notationOf(shop), decimalsOf(shop.currency));
+}
+
+/** Reads "2000", "2,000 g" or, in a German shop, "2.000 g". */
+export function parseGrams(typed: string, shop: Locale): number | undefined {
+  return parseDecimal(typed, { ...notationOf(shop), signs: ['g'] }, 0);
+}
+
+interface Notation {
+  group: string;
+  point: string;
+  /** What may stand before or after the number. */
+  signs: string[];
+  digits: string[];
+}
+
+function parseDecimal(typed: string, { group, point, signs, digits }: Notation, decimals: number): number | undefined {
   if (typed.length > 64) return undefined;
-  const { group, point, signs, digits } = notationOf(shop);
   let text = plain(typed).trim();
   for (const [value, digit] of digits.entries()) text = text.replaceAll(digit, String(value));
   const negative = /^\D*-/.test(text);
@@ -35,7 +51,6 @@ export function parseAmount(typed: string, shop: Locale): number | undefined {
     else if (unsigned.endsWith(sign)) unsigned = unsigned.slice(0, -sign.length).trim();
   }
 
-  const decimals = decimalsOf(shop.currency);
   const whole = `[1-9]\\d{0,2}(?:[${group} ]\\d{2,3})*[${group} ]\\d{3}|\\d*`;
   const match = new RegExp(`^(${whole})(?:[${point}.](\\d{0,${decimals}}))?$`).exec(unsigned);
   if (!match || !/\d/.test(unsigned)) return undefined;
@@ -45,7 +60,7 @@ export function parseAmount(typed: string, shop: Locale): number | undefined {
   return negative ? 0 - amount : amount;
 }
 
-function notationOf({ locale, currency }: Locale): { group: string; point: string; signs: string[]; digits: string[] } {
+function notationOf({ locale, currency }: Locale): Notation {
   const parts = new Intl.NumberFormat(locale, { style: 'currency', currency, minimumFractionDigits: 2 }).formatToParts(
     1e7,
   );

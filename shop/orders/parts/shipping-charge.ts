@@ -1,8 +1,8 @@
 /** The pieces of a split part have one shipping charge between them, and it is paid with the first of them to ship. */
 
 import { taxShipping } from '../../catalog/pricing/add-tax.ts';
-import { amountsOf, type ShippingCharge, shippingChargeOf, sliceOfTax } from '../../catalog/pricing/amounts.ts';
-import { priceUnder, sliceOfShipping } from '../../catalog/pricing/shipping-tariff.ts';
+import { amountsOf, type ShippingCharge, type ShippingShare, shippingChargeOf } from '../../catalog/pricing/amounts.ts';
+import { priceUnder, sliceOfShipping, subtractShipping } from '../../catalog/pricing/shipping-tariff.ts';
 import { WAYBILL } from '../../foundation/access/actor.ts';
 import type { Transaction } from '../../foundation/database/connection.ts';
 import { recordEvent } from './events.ts';
@@ -33,39 +33,49 @@ export async function reduceShipping(tx: Transaction, cancelled: LockedPart): Pr
   const pieces = await livePiecesOf(tx, cancelled);
   const holder = pieces.find((piece) => piece.shipping > 0 && canMove(piece.stage, 'cancelled'));
   if (!holder) return;
-  const { shipping, shippingTax, shippingTaxRate: taxRate, shippingShares } = holder;
-  const kept = retax(holder, pieces, shippingDue(holder, pieces));
+  const kept = shippingDue(holder, holder.shippingShares, pieces);
   if (!kept) return;
-  const taxed = { tax: shippingTax, taxRate, taxes: shippingShares.flatMap((share) => share.taxes) };
-  const lapsed = { amount: shipping - kept.shipping, ...sliceOfTax(taxed, kept.shippingTax, shippingTax) };
+  const { shipping, shippingShares, shippingTaxRate } = holder;
   await setShipping(tx, holder, kept);
-  await setShipping(tx, cancelled, shippingChargeOf([lapsed], taxRate));
-  if (lapsed.amount > 0) await recordEvent(tx, holder, { kind: 'shipping_reduced', from: shipping, to: kept.shipping });
-}
-
-/** The tariff at placing, applied to the pieces' goods. It is never more than the holder's charge. */
-export function shippingDue({ shipping, shippingTariff }: LockedPart, pieces: LockedPart[]): number {
-  const goods = pieces.flatMap((piece) => piece.lines);
-  return Math.min(shipping, (shippingTariff && priceUnder(shippingTariff, goods)) ?? shipping);
-}
-
-/** The charge bears the rates of the goods that are left, unless that would raise its tax. Undefined for no change. */
-function retax(holder: LockedPart, pieces: LockedPart[], due: number): ShippingCharge | undefined {
-  const goods = pieces.flatMap((piece) => piece.lines);
-  const fresh = taxShipping(goods, due, holder.pricesIncludeTax);
-  const sharing = ({ shippingShares }: ShippingCharge): string =>
-    String(shippingShares.map(({ amount, taxRate }) => [amount, taxRate]).sort());
-  if (sharing(fresh) === sharing(holder)) return undefined;
-  if (fresh.shippingTax <= holder.shippingTax) return fresh;
-  return shippingChargeOf(sliceOfShipping(holder.shippingShares, 0, due), holder.shippingTaxRate);
-}
-
-/** Every piece with the same origin that has not been cancelled, which may include the part itself. */
-export async function livePiecesOf(tx: Transaction, part: LockedPart): Promise<LockedPart[]> {
-  const originOf = ({ id, originId }: LockedPart): number => originId ?? id;
-  return (await lockPartsOf(tx, WAYBILL, part.orderId)).filter(
-    (other) => originOf(other) === originOf(part) && other.stage !== 'cancelled',
+  await setShipping(
+    tx,
+    cancelled,
+    shippingChargeOf(subtractShipping(shippingShares, kept.shippingShares), shippingTaxRate),
   );
+  if (kept.shipping < shipping)
+    await recordEvent(tx, holder, { kind: 'shipping_reduced', from: shipping, to: kept.shipping });
+}
+
+/**
+ * What the `charged` shipping becomes if only these pieces are sent. Undefined for no change.
+ * 1. Apply the tariff at placing to their goods, but never raise the charge.
+ * 2. Let it bear those goods' rates.
+ * 3. If the customer would then pay more, let it keep its old rates, in proportion.
+ */
+export function shippingDue(
+  { shippingTariff, pricesIncludeTax }: LockedPart,
+  charged: ShippingShare[],
+  pieces: LockedPart[],
+): ShippingCharge | undefined {
+  const before = shippingChargeOf(charged);
+  // In a fixed order, so that an odd penny goes to the same rate however the goods are split.
+  const goods = pieces.flatMap((piece) => piece.lines).sort((a, b) => a.variantId - b.variantId);
+  const price = Math.min(before.shipping, (shippingTariff && priceUnder(shippingTariff, goods)) ?? before.shipping);
+  const fresh = taxShipping(goods, price, pricesIncludeTax);
+  const paid = (charge: ShippingCharge): number => charge.shipping + (pricesIncludeTax ? 0 : charge.shippingTax);
+  const due =
+    paid(fresh) <= paid(before) ? fresh : shippingChargeOf(sliceOfShipping(charged, 0, price), before.shippingTaxRate);
+  return subtractShipping(charged, due.shippingShares).some(({ amount }) => amount !== 0) ? due : undefined;
+}
+
+/** Every piece with the same origin, including the part itself. */
+export async function piecesOf(tx: Transaction, part: LockedPart): Promise<LockedPart[]> {
+  const originOf = ({ id, originId }: LockedPart): number => originId ?? id;
+  return (await lockPartsOf(tx, WAYBILL, part.orderId)).filter((other) => originOf(other) === originOf(part));
+}
+
+async function livePiecesOf(tx: Transaction, part: LockedPart): Promise<LockedPart[]> {
+  return (await piecesOf(tx, part)).filter(({ stage }) => stage !== 'cancelled');
 }
 
 async function unshippedSiblings(tx: Transaction, part: LockedPart): Promise<LockedPart[]> {

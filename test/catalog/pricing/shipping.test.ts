@@ -1,5 +1,6 @@
 import { beforeEach, describe, expect, test } from 'vitest';
 import { countriesServed } from '../../../shop/catalog/pricing/countries-served.ts';
+import { parseGrams } from '../../../shop/foundation/money/typed-amount.ts';
 import { signedInStaff } from '../../foundation/access/fixtures.ts';
 import { fieldIn, newCustomer } from '../../support/customer.ts';
 import { ADDRESS } from '../../support/fixtures.ts';
@@ -44,7 +45,9 @@ describe('prices', () => {
     });
 
     await shop.shippingMethod({ name: 'Freight', perPart: 2000 });
-    await expect(shippingOf(9)).rejects.toThrow(/422.*These do: \d+ \(Freight\)/);
+    await expect(shippingOf(9)).rejects.toThrow(
+      /422.*weigh 2250 g, and its last weight band ends at 2000 g. These do: \d+ \(Freight\)/,
+    );
     const { text } = await newCustomer(shop).review([[product, 9]]);
     expect([text.includes('Freight'), text.includes('By weight')]).toEqual([true, false]);
   });
@@ -123,7 +126,7 @@ describe('when units are cancelled', () => {
     ]);
   });
 
-  test('its tax follows the goods that are left, downwards only', async () => {
+  test('its tax follows the goods that are left, unless the customer would pay more', async () => {
     await shop.api.post('/tax-rates', { country: 'GB', rate: '20', onShipping: true });
     await shop.api.post('/tax-rates', { country: 'GB', taxClass: 'food', rate: '0' });
     const from = await shop.supplier();
@@ -223,7 +226,7 @@ describe('the office', () => {
     const fields = {
       ...{ name: 'Air', freeFrom: '75', countries: 'Canada', regions: 'Ontario, CA-BC', supplierId: supplier.id },
       ...{
-        'bands.0.upTo': '2000',
+        'bands.0.upTo': '2,000',
         'bands.0.price': '6',
         'bands.1.upTo': '',
         'bands.2.upTo': '500',
@@ -242,6 +245,17 @@ describe('the office', () => {
     expect(methods).toMatchObject([{ perPart: 0, freeFrom: 7500, bands: BANDS.toReversed(), supplierId: supplier.id }]);
     const form = await owner.get(`/office/shipping/${methods[0].id}`);
     expect([fieldIn(form, 'bands.1.price'), fieldIn(form, 'bands.4.upTo')]).toEqual(['6.00', '']);
+  });
+
+  test.each([
+    ['en-GB', '2,000 g', 2000],
+    ['de-DE', '2.000', 2000],
+    ['fr-FR', (2000).toLocaleString('fr-FR'), 2000],
+    ['en-GB', '2.000', undefined],
+    ['de-DE', '2,5', undefined],
+    ['en-GB', '2 kg', undefined],
+  ])('in %s reads the weight %j as %j', (locale, typed, grams) => {
+    expect(parseGrams(typed, { locale, currency: 'EUR' })).toBe(grams);
   });
 
   test('limits a supplier to some countries', async () => {

@@ -3,9 +3,10 @@ import { ratesNear } from '../../../shop/catalog/pricing/tax-choice.ts';
 import { suggestTaxRate } from '../../../shop/catalog/pricing/tax-suggestion.ts';
 import { signedInStaff } from '../../foundation/access/fixtures.ts';
 import { fetchWithCookies } from '../../support/cookies.ts';
-import { newCustomer } from '../../support/customer.ts';
+import { fieldIn, newCustomer } from '../../support/customer.ts';
 import { ADDRESS } from '../../support/fixtures.ts';
 import { openShop } from '../../support/shop.ts';
+import { edit } from '../products/fixtures.ts';
 import { HEADINGS, PLACES, zipCodeFile } from './fixtures.ts';
 
 const shop = await openShop({ worker: false });
@@ -275,6 +276,35 @@ describe('the office', () => {
     expect([status, html.includes(`id="${name}-problem"`)]).toEqual([422, true]);
   });
 
+  test('sets the class of a selection, says that it has no rate, and rates it 0 wherever there are rates', async () => {
+    await rates(
+      { country: 'GB', rate: '20' },
+      { country: 'CA', rate: '5', priority: 2 },
+      { country: 'CA', region: 'BC', rate: '7', priority: 3 },
+    );
+    const [, cap, hat] = [await goods('untaxed'), await goods(), await goods()];
+    const selected = { action: 'tax_class', ids: String(cap.id) };
+    for (const path of ['tax/trial', `products/selection?${new URLSearchParams(selected)}`])
+      expect((await owner.get(`/office/${path}`)).html).toContain('<option value="untaxed"');
+    expect((await owner.post('/office/products/selection', { ...selected, taxClass: '' })).status).toBe(422);
+    await owner.post('/office/products/selection', { ...selected, taxClass: 'untaxed' });
+    expect((await owner.get('/office/tax')).text).toContain(
+      'untaxed has no rate, so its 2 products pay the standard rate',
+    );
+    expect(fieldIn(await owner.get('/office/tax/new?taxClass=untaxed'), 'taxClass')).toBe('untaxed');
+
+    await owner.post('/office/tax/exemption', { taxClass: 'untaxed' });
+    expect((await owner.post('/office/tax/exemption', { taxClass: 'untaxed' })).text).not.toContain(
+      'untaxed has no rate',
+    );
+    expect((await owner.post('/office/tax/exemption', { taxClass: 'standard' })).status).toBe(409);
+    expect([
+      await taxAt({}, { items: [cap] }),
+      await taxAt(vancouver, { items: [cap] }),
+      await taxAt({}, { items: [hat] }),
+    ]).toEqual([0, 0, 2000]);
+  });
+
   test('tries an address, and says why each rate does or does not apply', async () => {
     const add = (fields) => owner.post('/office/tax/new', { country: 'US', region: 'New York', ...fields });
     await add({ name: 'State', rate: '4' });
@@ -322,6 +352,49 @@ describe("WooCommerce's file", () => {
       '0 new, 0 changed, 2 unchanged and 1 archived',
     );
     expect([await taxAt(austin), await taxAt({})]).toEqual([0, 2000]);
+  });
+
+  describe('of combined rates for New York', () => {
+    const state = { country: 'US', region: 'NY', rate: '4' };
+    const clothing = { ...state, taxClass: 'clothing', fromUnitPrice: 11_000 };
+    const file = `${HEADINGS}\nUS,NY,14201,BUFFALO,8.7500,NY Tax,1,0,1,\nUS,NY,10501;10003,,8.875,NY Tax,1,0,1,`;
+    const buffalo = { ...albany, city: 'Buffalo', postcode: '14201' };
+    const coat = { taxClass: 'clothing', price: 19_740 };
+
+    test("warns of a class's rate that comes first, until that gives way to local ones", async () => {
+      await rates(state, clothing, { country: 'US', taxClass: 'exempt', rate: '0' });
+      for (const fields of [{ dryRun: 'true' }, {}]) {
+        const { html } = await upload(file, fields);
+        expect(html).toMatch(/In 14201, the class “clothing” pays 4%, not the file.{1,6}s 8.75%/);
+        expect(html).not.toContain('“exempt”');
+      }
+      expect(await taxAt(buffalo, coat)).toBe(790);
+
+      const path = `/office/tax/${(await shop.api.all('/tax-rates'))[1].id}`;
+      await edit(owner, path, { yieldsToLocal: 'true' });
+      expect((await upload(file)).html).not.toContain('not the file');
+      expect([
+        await taxAt(buffalo, coat),
+        await taxAt(buffalo, { ...coat, price: 10_999 }),
+        await taxAt(buffalo, { taxClass: 'exempt' }),
+        await taxAt(albany, coat),
+      ]).toEqual([1727, 0, 0, 790]);
+      expect(
+        (await owner.get('/office/tax/trial?country=US&postcode=14201&price=197.40&taxClass=clothing')).text,
+      ).toMatch(/The tax is £17.27.*Applies.*gives way/);
+      expect((await upload(file, { archiveOthers: 'true', dryRun: 'true' })).html).toContain(
+        'leaves the class “clothing” with no rate',
+      );
+    });
+
+    test("warns of a city's rate that adds to them, whichever names the smaller place", async () => {
+      await rates(state, { ...state, rate: '4.875', priority: 2, postcodes: ['100*'] });
+      expect((await upload(file)).html).toMatch(
+        /In 10003, goods pay 13.75%, not the file.{1,6}s 8.875%, because your rate of 4.875% for 100\*/,
+      );
+      expect((await upload(`${HEADINGS}\nUS,NY,,,8,Tax,1,0,1,`)).html).toContain('goods pay 12.875%');
+      expect((await upload(`${HEADINGS}\nUS,TX,,,8,Tax,1,0,1,`)).html).not.toContain('goods pay');
+    });
   });
 
   test('with one wrong row changes nothing', async () => {

@@ -33,7 +33,9 @@ export const refund = z
     amount: z.int(),
     lines: z.array(z.object({ id: z.int(), quantity: z.int() })),
     withShipping: z.boolean(),
-    excessShipping: z.int().describe('Shipping given back because goods were cancelled after it was paid'),
+    excessShipping: z
+      .int()
+      .describe('Shipping given back because goods were cancelled after it was paid. 0 if only its tax was'),
     supplierCredit: z.int(),
     failure: z.string().nullable().describe("The gateway's reason, if the last attempt failed"),
     createdAt: z.date(),

@@ -24,6 +24,7 @@ const taxRate = z
     name: z.string(),
     priority: z.int(),
     fromUnitPrice: z.int(),
+    yieldsToLocal: z.boolean(),
     rate: z.string().describe('A percentage, such as "17.5"'),
     onShipping: z.boolean(),
     isArchived: z.boolean(),

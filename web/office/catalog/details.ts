@@ -5,12 +5,13 @@ import { departmentChoices } from '../../../shop/catalog/departments/tree.ts';
 import { editableDescription } from '../../../shop/catalog/description.ts';
 import { USUAL_LEAD_DAYS } from '../../../shop/catalog/offers/offers.ts';
 import { addPictureOnce } from '../../../shop/catalog/pictures/changes.ts';
+import { taxClasses } from '../../../shop/catalog/pricing/tax-classes.ts';
 import { nameChoices } from '../../../shop/catalog/products/names.ts';
-import { addOnce, changeProduct, productStatus, taxClasses } from '../../../shop/catalog/products/product-changes.ts';
+import { addOnce, changeProduct, productStatus } from '../../../shop/catalog/products/product-changes.ts';
 import { createProduct, newProduct, type Product, readProduct } from '../../../shop/catalog/products/products.ts';
 import { tags, tagsIn } from '../../../shop/catalog/products/tags.ts';
 import { addVariant } from '../../../shop/catalog/products/variant-changes.ts';
-import { newVariant, weight } from '../../../shop/catalog/products/variants.ts';
+import { newVariant, weight as variantWeight } from '../../../shop/catalog/products/variants.ts';
 import { lockRow } from '../../../shop/catalog/rows.ts';
 import { slug } from '../../../shop/catalog/slugs.ts';
 import { supplierChoices } from '../../../shop/catalog/suppliers/suppliers.ts';
@@ -20,7 +21,7 @@ import { typedAmount } from '../../../shop/foundation/money/typed-amount.ts';
 import { parse } from '../../../shop/foundation/refusal.ts';
 import { serveEditor } from '../../forms/editors.ts';
 import { type Form, formOf, idParam, submit } from '../../forms/forms.ts';
-import { emptyOr, ticked, typedNumber } from '../../forms/typed-fields.ts';
+import { emptyOr, ticked, typedGrams, typedNumber } from '../../forms/typed-fields.ts';
 import { redirect } from '../../rendering/notice.ts';
 import { page } from '../../rendering/pages.ts';
 import { addTypedOffer, optionalOffer } from './offers.ts';
@@ -40,7 +41,6 @@ const addition = details.extend({
   status: newProduct.shape.status,
   sku: newVariant.shape.sku,
   barcode: newVariant.shape.barcode,
-  weight: emptyOr(null, typedNumber(weight)),
   mark: z.uuid().catch(() => randomUUID()),
 });
 
@@ -55,7 +55,10 @@ export function detailPages(section: FastifyInstance, db: Database): void {
     submit(
       reply,
       async (values) => {
-        const schema = addition.extend({ price: typedAmount('the price', request.shop) });
+        const schema = addition.extend({
+          price: typedAmount('the price', request.shop),
+          weight: emptyOr(null, typedGrams(variantWeight, request.shop)),
+        });
         const { mark, price, sku, barcode, weight, offer, ...given } = parse(
           schema.and(optionalOffer(request.shop, values)),
           values,
@@ -105,6 +108,6 @@ async function choicesFor(sql: Sql, product?: Product): Promise<object> {
   return {
     departments: await departmentChoices(sql, product?.departmentId),
     manufacturers: await nameChoices(sql, 'manufacturers'),
-    taxClasses: await taxClasses(sql, product?.taxClass),
+    taxClasses: await taxClasses(sql),
   };
 }

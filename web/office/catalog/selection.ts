@@ -5,6 +5,7 @@
 import type { FastifyInstance, FastifyReply } from 'fastify';
 import { z } from 'zod';
 import { departmentChoices } from '../../../shop/catalog/departments/tree.ts';
+import { taxClasses } from '../../../shop/catalog/pricing/tax-classes.ts';
 import { findProductIds } from '../../../shop/catalog/products/product-list.ts';
 import { type PricePlan, type PriceRule, planPrices, reprice } from '../../../shop/catalog/products/repricing.ts';
 import {
@@ -13,8 +14,10 @@ import {
   readSelected,
   selection,
   setStatuses,
+  setTaxClasses,
 } from '../../../shop/catalog/products/selection.ts';
 import type { Database, Sql, Transaction } from '../../../shop/foundation/database/connection.ts';
+import { text } from '../../../shop/foundation/fields.ts';
 import { typedAmount } from '../../../shop/foundation/money/typed-amount.ts';
 import { parse } from '../../../shop/foundation/refusal.ts';
 import type { Shop } from '../../../shop/foundation/settings/settings.ts';
@@ -32,9 +35,13 @@ const OUTCOMES = {
   archived: 'archived',
   move: 'moved',
   reprice: 'repriced',
+  tax_class: 'now in that tax class',
 };
 
-const action = z.enum(['published', 'draft', 'archived', 'move', 'reprice'], 'Choose what to do with the products');
+const action = z.enum(
+  ['published', 'draft', 'archived', 'move', 'reprice', 'tax_class'],
+  'Choose what to do with the products',
+);
 const how = z.enum(['raise_percent', 'lower_percent', 'raise', 'lower', 'set'], 'Choose how the prices change');
 
 interface Selected {
@@ -47,7 +54,17 @@ export function selectionPages(section: FastifyInstance, db: Database): void {
     const { action, ids } = selected;
     const products = await readSelected(db, ids);
     const departments = action === 'move' ? await departmentChoices(db) : [];
-    const data = { action, ids: ids.join('-'), products, departments, plan, list: listPath(form.values), form };
+    const classes = action === 'tax_class' ? await taxClasses(db) : [];
+    const data = {
+      action,
+      ids: ids.join('-'),
+      products,
+      departments,
+      classes,
+      plan,
+      list: listPath(form.values),
+      form,
+    };
     return page(reply, 'office/catalog/selection', data);
   }
 
@@ -104,6 +121,10 @@ async function idsIn(sql: Sql, values: Values): Promise<number[]> {
 function apply(tx: Transaction, { action, ids }: Selected, values: Values, shop: Shop): Promise<void> {
   if (action === 'reprice')
     return reprice(tx, ids, ruleIn(values, shop), { before: values.before ?? '', after: values.after ?? '' });
+  if (action === 'tax_class') {
+    const { taxClass } = parse(z.object({ taxClass: text('the tax class', 50).toLowerCase() }), values);
+    return setTaxClasses(tx, ids, taxClass);
+  }
   if (action !== 'move') return setStatuses(tx, ids, action);
   if (values.departmentId === 'none') return moveProducts(tx, ids, null);
   const chosen = z.object({ departmentId: typedNumber(z.int('Choose a department').positive('Choose a department')) });

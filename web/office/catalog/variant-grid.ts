@@ -26,7 +26,7 @@ import { typedAmount } from '../../../shop/foundation/money/typed-amount.ts';
 import { conflict, type FieldProblem, found, parse, Refusal } from '../../../shop/foundation/refusal.ts';
 import type { Shop } from '../../../shop/foundation/settings/settings.ts';
 import { type Form, group, idParam, numberIn, submit, typed } from '../../forms/forms.ts';
-import { emptyOr, typedNumber } from '../../forms/typed-fields.ts';
+import { emptyOr, typedGrams, typedNumber } from '../../forms/typed-fields.ts';
 import { redirect } from '../../rendering/notice.ts';
 import { page } from '../../rendering/pages.ts';
 import { productPath } from './paths.ts';
@@ -125,7 +125,7 @@ function typedCells(shop: Shop): z.ZodType<Partial<GridCells>> {
     price: typedAmount('the price', shop),
     sku: emptyOr(null, sku),
     barcode: emptyOr(null, barcode),
-    weight: emptyOr(null, typedNumber(weight)),
+    weight: emptyOr(null, typedGrams(weight, shop)),
     pictureId: emptyOr(null, typedNumber(id)),
     cost: emptyOr(null, typedAmount('the cost', shop)),
     onHand: emptyOr(null, typedNumber(offerTerms.onHand)),

@@ -26,7 +26,7 @@ import { parse } from '../../../shop/foundation/refusal.ts';
 import type { Shop } from '../../../shop/foundation/settings/settings.ts';
 import { handleButton, serveEditor } from '../../forms/editors.ts';
 import { type Form, formOf, idParam, submit } from '../../forms/forms.ts';
-import { emptyOr, placeIn, typedNumber } from '../../forms/typed-fields.ts';
+import { emptyOr, placeIn, typedGrams, typedNumber } from '../../forms/typed-fields.ts';
 import { redirect } from '../../rendering/notice.ts';
 import { page } from '../../rendering/pages.ts';
 import { addTypedOffer, optionalOffer } from './offers.ts';
@@ -106,7 +106,7 @@ function typedVariant(shop: Shop): z.ZodType<z.output<typeof anotherVariant>> {
     sku: anotherVariant.shape.sku,
     barcode: anotherVariant.shape.barcode,
     price: typedAmount('the price', shop),
-    weight: emptyOr(null, typedNumber(weight)),
+    weight: emptyOr(null, typedGrams(weight, shop)),
     promoPrice: emptyOr(null, typedAmount('the promotional price', shop)),
     promoFirstDay: emptyOr(null, day),
     promoLastDay: emptyOr(null, day),

@@ -22,7 +22,7 @@ import { parse } from '../../../shop/foundation/refusal.ts';
 import type { Shop } from '../../../shop/foundation/settings/settings.ts';
 import { type Form, formOf, group, numberIn } from '../../forms/forms.ts';
 import { parseWithLists } from '../../forms/list-fields.ts';
-import { typedNumber } from '../../forms/typed-fields.ts';
+import { typedGrams } from '../../forms/typed-fields.ts';
 import { filledIn } from '../../lists/lists.ts';
 import { page } from '../../rendering/pages.ts';
 import type { Services } from '../../services.ts';
@@ -75,7 +75,7 @@ function methodIn(values: Form['values'], shop: Shop): NewShippingMethod {
     freeFrom: typedAmount('the value from which it is free', shop).optional(),
     bands: z.record(
       z.string(),
-      z.object({ upTo: typedNumber(band.shape.upTo), price: typedAmount("the band's price", shop) }),
+      z.object({ upTo: typedGrams(band.shape.upTo, shop), price: typedAmount("the band's price", shop) }),
     ),
   });
   const { bands, ...prices } = parse(fields, { ...given, bands: Object.fromEntries(rows) });

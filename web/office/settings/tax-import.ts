@@ -24,8 +24,9 @@ export function taxImportPages(section: FastifyInstance, { db }: Services): void
         const shown = { ...limits, form: formOf(values) };
         if (errors.length > 0) return page(reply.code(422), TEMPLATE, { ...shown, errors });
         const options = { archiveOthers: values.archiveOthers === 'true', dryRun: values.dryRun === 'true' };
-        const counts = await db.begin((tx) => importTaxRates(tx, rates, options));
-        return page(reply, TEMPLATE, { ...shown, report: { ...counts, ...options, warnings } });
+        const result = await db.begin((tx) => importTaxRates(tx, rates, options));
+        const report = { ...result, ...options, warnings: [...result.warnings, ...warnings] };
+        return page(reply, TEMPLATE, { ...shown, report });
       },
       (form) => page(reply, TEMPLATE, { ...limits, form }),
     ),

@@ -1,8 +1,8 @@
 import type { FastifyInstance, FastifyReply } from 'fastify';
 import { z } from 'zod';
+import { taxClasses } from '../../../shop/catalog/pricing/tax-classes.ts';
 import { STANDARD } from '../../../shop/catalog/pricing/tax-rates.ts';
 import { type TaxTrial, tryTax } from '../../../shop/catalog/pricing/tax-trial.ts';
-import { taxClasses } from '../../../shop/catalog/products/product-changes.ts';
 import { country } from '../../../shop/foundation/addresses/address.ts';
 import { countryOptions } from '../../../shop/foundation/addresses/countries.ts';
 import { optionalText } from '../../../shop/foundation/fields.ts';

@@ -1,6 +1,7 @@
 import type { FastifyInstance } from 'fastify';
 import { z } from 'zod';
 import { UNNAMED } from '../../../shop/catalog/pricing/amounts.ts';
+import { exemptClass, unratedClasses } from '../../../shop/catalog/pricing/tax-classes.ts';
 import {
   findTaxRates,
   hasTaxRates,
@@ -44,9 +45,11 @@ export async function tax(section: FastifyInstance, services: Services): Promise
       read: (_request, filter, wanted) => findTaxRates(db, filter, wanted),
       async besides() {
         const { country, address, locale } = await readShop(db);
-        const suggestion = (await hasTaxRates(db)) ? undefined : await suggestTaxRate(country, address);
+        const advice = (await hasTaxRates(db))
+          ? { suggestion: undefined, unrated: await unratedClasses(db) }
+          : { suggestion: await suggestTaxRate(country, address) };
         // A theme's copy of the first release's page reads `rates`. It has no paging, and cannot show postcodes or cities.
-        return { suggestion, countries: countryOptions(locale), rates: await listWideTaxRates(db) };
+        return { ...advice, countries: countryOptions(locale), rates: await listWideTaxRates(db) };
       },
     }),
   );
@@ -54,6 +57,12 @@ export async function tax(section: FastifyInstance, services: Services): Promise
   section.post('/abroad', async (request, reply) => {
     await db.begin((tx) => changeSettings(tx, { removeHomeTaxAbroad: typed(request).removeHomeTaxAbroad === 'true' }));
     return redirect(reply, section.prefix, 'Your choice for prices abroad is saved.');
+  });
+
+  section.post('/exemption', async (request, reply) => {
+    const { taxClass } = parse(z.object({ taxClass: newTaxRate.shape.taxClass }), typed(request));
+    await db.begin((tx) => exemptClass(tx, taxClass));
+    return redirect(reply, section.prefix, `The class “${taxClass}” is rated 0 in every country where you have rates.`);
   });
 
   taxTrialPage(section, services);
@@ -67,7 +76,7 @@ export async function tax(section: FastifyInstance, services: Services): Promise
     formFor,
     change: async (tx, id, values, shop) => saveTaxRate(tx, rateIn(values, shop, await readTaxRate(tx, id)), id),
     setArchived: setTaxRateArchived,
-    blank: ({ country }) => formOf({ country, taxClass: STANDARD, priority: 1, onShipping: true }),
+    blank: ({ country }, { taxClass = STANDARD }) => formOf({ country, taxClass, priority: 1, onShipping: true }),
     create: (tx, values, shop) => saveTaxRate(tx, rateIn(values, shop)),
   });
 }
@@ -76,6 +85,7 @@ function formFor(stored: TaxRate, shop: Shop): Form {
   const { country, region, postcodes, cities, taxClass, name, rate, priority, fromUnitPrice, onShipping } = stored;
   return formOf({
     ...{ country, region, taxClass, rate, priority, onShipping },
+    yieldsToLocal: stored.yieldsToLocal,
     name: name === UNNAMED ? '' : name,
     postcodes: postcodes.join(', '),
     cities: cities.join('; '),
@@ -95,6 +105,7 @@ function rateIn(values: Form['values'], shop: Shop, stored?: TaxRate): NewTaxRat
     rate: rate.replace(',', '.').replace(/%\s*$/, ''),
     priority: priority && numberIn(priority),
     onShipping: onShipping === 'true',
+    yieldsToLocal: given.yieldsToLocal === 'true',
   });
   const isAsStored = stored?.country === parsed.country && stored.region === parsed.region;
   if (parsed.region && !isAsStored && !regionCodeOf(parsed.country, parsed.region)) {
