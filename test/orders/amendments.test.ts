@@ -76,6 +76,7 @@ describe('the address', () => {
         { shippingAddress: BERLIN, tax: 855 },
       ],
     });
+    expect((await clerk.get(`/office/orders/${order.number}`)).text).toContain('Sent to Test Buyer, 1 Mill Lane');
     expect(await charged(order)).toBe(5400 + 5355);
     expect((await correct(order, { shippingAddress: LANE })).status).toBe(409);
   });
@@ -136,6 +137,19 @@ describe('the address', () => {
         ['requires_capture', 5535],
       ]);
     expect(await charged(order)).toBe(5535);
+  });
+
+  test('if the larger hold is declined, the supplier is told to wait and the customer is asked for a card', async () => {
+    const product = await shop.product();
+    const { part, ...order } = await place([product]);
+    await shop.clear(part);
+    await shop.sandbox.declineFromNow(order.card);
+    await answer((await correct(order, { shippingAddress: DUBLIN })).body, 'acceptance');
+    await shop.reaches(part, 'payment_needed');
+    expect((await shop.subjectsTo(product.supplier.email)).at(-1)).toBe(
+      `Wait: do not ship order ${part.reference} yet`,
+    );
+    expect((await shop.mailTo(order.email)).at(-1).text).toContain('£55.35');
   });
 
   test('a change that is not accepted in time lapses, and the part that it kept back goes ahead', async () => {
@@ -217,6 +231,22 @@ describe('the goods', () => {
     for (const page of [await lower(1), await lower(1)]) expect(page.status).toBe(200);
     expect(await shop.subjectsTo(product.supplier.email)).toContain(`Order ${part.reference} has changed: fewer goods`);
     expect([await charged(order), await shop.stockOf(product)]).toEqual([5400, [99]]);
+  });
+
+  test('a part that has just shipped does not stop another from being lowered, and cannot be lowered itself', async () => {
+    const order = await place([await shop.product(), [await shop.product(), 2]]);
+    const [gone, left] = order.parts.map(({ lines }) => lines[0].id);
+    await shop.clear(order.part);
+    await shop.ship(order.part);
+    const lower = (quantity) =>
+      shop.api.send('POST', `/orders/${order.number}/amendments`, {
+        quantities: [
+          { id: gone, quantity },
+          { id: left, quantity: 1 },
+        ],
+      });
+    expect((await lower(0)).status).toBe(409);
+    expect(live((await lower(1)).body).map(({ total }) => total)).toEqual([5400, 5400]);
   });
 
   test('an even swap is made at once at the price that was paid, and the supplier confirms the new goods', async () => {

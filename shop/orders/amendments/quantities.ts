@@ -15,7 +15,10 @@ export async function lowerQuantities(
   quantities: NonNullable<AmendmentRequest['quantities']>,
 ): Promise<string[]> {
   const parts = await partsNow(tx, anyPart);
-  const wanted = quantities.map(({ id, quantity }, i) => {
+  const lines = parts.flatMap((part) => part.lines);
+  const unwanted = quantities.flatMap(({ id, quantity }, i) => {
+    // A form names every line, and one that stays as it is may be of a part that can no longer be changed.
+    if (lines.some((line) => line.id === id && line.quantity === quantity)) return [];
     const { part, line } = unshippedLine(parts, id, `quantities.${i}.id`);
     if (quantities.findIndex((other) => other.id === id) < i)
       throw invalid(`quantities.${i}.id`, `Line ${id} is given twice`);
@@ -27,7 +30,6 @@ export async function lowerQuantities(
     }
     return { partId: part.id, line, quantity: line.quantity - quantity };
   });
-  const unwanted = wanted.filter(({ quantity }) => quantity > 0);
   for (const id of new Set(unwanted.map(({ partId }) => partId))) {
     const part = await lockPart(tx, anyPart.actor, id);
     const portions = unwanted.filter(({ partId }) => partId === id);

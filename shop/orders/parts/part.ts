@@ -50,6 +50,8 @@ export interface Part extends Amounts, ShippingCharge, ParcelColumns, Tracking {
   waitAcceptedAt: Date | null;
   clearedAt: Date | null;
   cancelRequestedAt: Date | null;
+  /** Where it was bound, if the order's address changed after it had shipped or been cancelled. */
+  formerAddress: Address | null;
   /** When its goods, address or delivery note last changed, after its supplier had been asked. */
   amendedAt: Date | null;
   /** The deadline of the order's amendment that is waiting for the customer, if there is one. */
