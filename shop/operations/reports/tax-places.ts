@@ -21,14 +21,15 @@ export interface InvoicedRate {
   region: string;
 }
 
-/** The whereabouts of `invoices i`. One that names no destination has its order's delivery address. */
+/** The whereabouts of `invoices i`. One that names no destination has the address that its part was sent to. */
 export function whereabouts(sql: Sql): Fragment {
   return sql`coalesce(i.content -> 'destination', (
-    select jsonb_build_object('country', o.shipping_address -> 'country') || case when o.email = ${ERASED}
+    select jsonb_build_object('country', sent.address -> 'country') || case when o.email = ${ERASED}
       then jsonb_build_object('region', i.content -> 'buyer' -> 'region', 'isErased', true)
-      else jsonb_build_object('region', o.shipping_address -> 'region',
-        'postcode', case when o.shipping_address ->> 'country' in ('US', 'CA') then o.shipping_address -> 'postcode' end) end
-    from parts p join orders o on o.id = p.order_id where p.id = i.part_id))`;
+      else jsonb_build_object('region', sent.address -> 'region',
+        'postcode', case when sent.address ->> 'country' in ('US', 'CA') then sent.address -> 'postcode' end) end
+    from parts p join orders o on o.id = p.order_id, lateral (select coalesce(p.former_address, o.shipping_address) as address) sent
+    where p.id = i.part_id))`;
 }
 
 /** The code of the region that goods went to, or nothing if that is not known. */

@@ -23,7 +23,10 @@ export async function compareTrade(sql: Sql, timeZone: string, span: number): Pr
   return { now: addUp(days.slice(-span)), before: addUp([...days.slice(0, span - 1), lastDayBefore]) };
 }
 
-/** By units ordered, less those that have been cancelled. `offset 0` keeps the planner from reading every part and line. */
+/**
+ * By units ordered. What was cancelled or sent as a replacement does not count.
+ * `offset 0` keeps the planner from reading every part and line.
+ */
 export function bestSellers(sql: Sql, timeZone: string, span: number): Promise<BestSeller[]> {
   return sql<BestSeller[]>`
     select product_id, (select name from products where id = product_id) as name, units, value from (
@@ -31,7 +34,7 @@ export function bestSellers(sql: Sql, timeZone: string, span: number): Promise<B
         sum(unit_price * quantity - discount - case when o.prices_include_tax then tax else 0 end)::bigint as value
       from orders o, lateral (
         select l.* from parts p join lines l on l.part_id = p.id
-        where p.order_id = o.id and p.stage <> 'cancelled' offset 0) ordered
+        where p.order_id = o.id and p.stage <> 'cancelled' and p.replaces_id is null offset 0) ordered
       where o.placed_at >= ((now() at time zone ${timeZone})::date - ${span - 1}::int)::timestamp at time zone ${timeZone}
       group by 1 order by units desc, value desc, 1 limit ${BEST_SELLERS}) best
     order by units desc, value desc, product_id`;

@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import type { FastifyInstance } from 'fastify';
 import { afterSalesOf } from '../../../shop/after-sales/overview/overview.ts';
 import { picturesOfVariants } from '../../../shop/catalog/pictures/pictures.ts';
@@ -73,6 +74,7 @@ export async function orders(section: FastifyInstance, services: Services): Prom
       amendments: await amendmentsView(db, order),
       order,
       parts,
+      isBilledToDelivery: isDeepStrictEqual(order.billingAddress, order.shippingAddress),
       regionNote: unknownRegionNote(order.shippingAddress),
       customerPath: orderPath(request.shop, order),
     });
