@@ -9,6 +9,7 @@ import { WAYBILL } from '../../shop/foundation/access/actor.ts';
 import { BOOKING_RULES } from '../../shop/operations/checks/bookings.ts';
 import { purgeBatch } from '../../shop/operations/housekeeping/purge.ts';
 import { erasePerson, personalData } from '../../shop/operations/personal-data/personal-data.ts';
+import { bestSellers } from '../../shop/operations/reports/today.ts';
 import { INVOICE_RULES } from '../../shop/orders/invoices/checks.ts';
 import { ORDER_RULES } from '../../shop/orders/orders/checks.ts';
 import { storeFollowUp } from '../../shop/orders/parts/follow-up.ts';
@@ -264,6 +265,13 @@ describe('a replacement', () => {
 
     expect((await shop.partsOf(order)).map(({ supplierId }) => supplierId)).toEqual([mug.supplier.id, jug.supplier.id]);
     expect(await shop.stockOf(jug)).toEqual([98]);
+  });
+
+  test('is no sale among the best sellers', async () => {
+    const product = await shop.product({ price: 100 });
+    const { part } = await shipped(await shop.order([[product, 40]]));
+    await replace(part, 10);
+    expect((await bestSellers(shop.db, 'Europe/London', 7))[0]).toMatchObject({ productId: product.id, units: 40 });
   });
 
   test('the form sends one however often it is sent', async () => {
