@@ -44,6 +44,7 @@ export async function listCustomers(
           sql`coalesce((select created_at from customers where id <= ${last} order by id desc limit 1), now())`;
 
   // A full page of buyers bounds how far back accounts with no order need be looked for.
+  // `is true` keeps the search index, which is slow for a common word, out of the look-up of one address's orders.
   const rows = await sql<ListedCustomer[]>`
     with buyers as (
       select 2 * latest.id as id, latest.placed_at as at, latest.email
@@ -52,13 +53,13 @@ export async function listCustomers(
         and (latest.placed_at, 2 * latest.id) < (${cursorAt}, ${cursor ?? 0})
         and not exists (
           select from orders o
-          where o.email = latest.email and (o.placed_at, o.id) > (latest.placed_at, latest.id) and ${orderMatches} offset 0)
+          where o.email = latest.email and (o.placed_at, o.id) > (latest.placed_at, latest.id) and (${orderMatches}) is true offset 0)
       order by latest.placed_at desc, latest.id desc limit ${limit + 1}),
     others as (
       select 2 * c.id + 1 as id, c.created_at as at, c.email from customers c
       where ${sql`and`.join([sql`true`, ...accountMatches])} and (c.created_at, 2 * c.id + 1) < (${cursorAt}, ${cursor ?? 0})
         and c.created_at between (select case when count(*) > ${limit} then min(at) else '-infinity' end from buyers) and ${cursorAt}
-        and not exists (select from orders o where o.email = c.email and ${orderMatches} offset 0)
+        and not exists (select from orders o where o.email = c.email and (${orderMatches}) is true offset 0)
       order by c.created_at desc, c.id desc limit ${limit + 1})
     select person.id, person.email, c.created_at as registered_at, coalesce(c.name, placed.name) as name,
       placed.orders, placed.last_ordered_at, (
