@@ -4,6 +4,8 @@ import { stripeGateway } from '../../gateways/stripe/gateway.ts';
 import { packageFile } from '../../shop/foundation/package-files.ts';
 import { runChecks } from '../../shop/operations/checks/checks.ts';
 import { readNextPage, readNow } from '../../shop/operations/gateway-balance/reading.ts';
+import { addUp } from '../../shop/operations/reports/dashboard.ts';
+import { closeDays, readDays } from '../../shop/operations/reports/figures.ts';
 import { pollGateway } from '../../web/payments/poll.ts';
 import { afterSales } from '../after-sales/fixtures.ts';
 import { expectProblem } from '../api/fixtures.ts';
@@ -242,4 +244,24 @@ test("where the gateway converts the shop's charges, fees are converted back and
 
   expect(await bookedFor(order)).toMatchObject({ gateway: 1599, gateway_fees: 45 });
   expect([await waiting(), await check()]).toEqual([[], [expect.stringContaining('from GBP to another currency')]]);
+});
+
+test("an order's fee that is read days late lowers its day's margin on the dashboard, and an overhead does not", async () => {
+  await read();
+  await sale();
+  await move('stripe_fee', -7);
+  await closeDays(db, 'Europe/London');
+  const earlierMargin = async () => addUp((await readDays(db, 'Europe/London', 7)).slice(0, -1)).margin;
+  const before = await earlierMargin();
+  const at = new Date(Date.now() - 3 * DAY * 1000);
+
+  await readNow(db, {
+    readBalance: (currency) => gateway.readBalance(currency),
+    async listBalanceTransactions(since, after) {
+      const { items, next } = await gateway.listBalanceTransactions(since, after);
+      return { items: items.map((item) => ({ ...item, at })), next };
+    },
+  });
+
+  expect(await earlierMargin()).toBe(before - 45);
 });

@@ -11,6 +11,7 @@ import { post } from '../../books/entries.ts';
 import type { Transaction } from '../../foundation/database/connection.ts';
 import { partReference } from '../../orders/parts/reference.ts';
 import { GATEWAY } from '../../orders/payments/updates.ts';
+import { reopenDay } from '../reports/figures.ts';
 import {
   type GatewayTransaction,
   nameOf,
@@ -67,6 +68,7 @@ export async function bookTransaction(tx: Transaction, currency: string, reporte
       ...(account ? [{ account: { code: account }, amount: -amount }] : []),
     ],
   });
+  if (own && fee !== 0) await reopenDay(tx, reported.at);
 }
 
 async function ownChargeOf(

@@ -1,4 +1,4 @@
-import { type Fragment, only, type Sql } from '../../foundation/database/connection.ts';
+import { type Fragment, only, type Sql, type Transaction } from '../../foundation/database/connection.ts';
 
 /** What one supplier did in a day. Times are sums of seconds, over as many parts as `timed` and `shipped` count. */
 export interface SupplierDay {
@@ -53,13 +53,19 @@ export async function closeDays(sql: Sql, timeZone: string): Promise<void> {
     on conflict do nothing`;
 }
 
+/** For an entry that is posted with an earlier date. The lock waits for a closing that is under way, and would miss it. */
+export async function reopenDay(tx: Transaction, at: Date): Promise<void> {
+  await tx`lock table daily_figures in share row exclusive mode`;
+  await tx`delete from daily_figures where day = (${at}::timestamptz at time zone time_zone)::date`;
+}
+
 function lastDays(sql: Sql, timeZone: string, days: number): Fragment {
   return sql`
     select day, day::timestamp at time zone ${timeZone} as begins, (day + 1)::timestamp at time zone ${timeZone} as ends
     from (select (now() at time zone ${timeZone})::date - ago as day from generate_series(0, ${days - 1}::int) ago) days`;
 }
 
-/** For the day `d`. */
+/** For the day `d`. An account that takes transfers holds overheads too, so only its entries that name an order count. */
 function figuresOfDay(sql: Sql): Fragment {
   return sql`(
     select jsonb_build_object(
@@ -69,7 +75,8 @@ function figuresOfDay(sql: Sql): Fragment {
       'suppliers', to_jsonb(array(${suppliersOfDay(sql)})))
     from ledger_accounts a
     join ledger_postings p on p.account = a.code and p.at >= d.begins and p.at < d.ends
-    where a.kind in ('income', 'expense') and not a.transferable)`;
+    where a.kind in ('income', 'expense')
+      and (not a.transferable or (select order_id from ledger_entries where id = p.entry_id) is not null))`;
 }
 
 /** `limit 1` keeps the planner, which cannot tell how few events a day has, from reading every part. */
