@@ -18,6 +18,8 @@ export interface ListedCustomer {
   name: string;
   /** Null for a guest. */
   registeredAt: Date | null;
+  /** When they registered, or else first ordered. Themes' copies of the first release's page show it. */
+  createdAt: Date;
   orders: number;
   lastOrderedAt: Date | null;
   /** Invoices less credit notes. */
@@ -62,13 +64,13 @@ export async function listCustomers(
         and not exists (select from orders o where o.email = c.email and (${orderMatches}) is true offset 0)
       order by c.created_at desc, c.id desc limit ${limit + 1})
     select person.id, person.email, c.created_at as registered_at, coalesce(c.name, placed.name) as name,
-      placed.orders, placed.last_ordered_at, (
+      coalesce(c.created_at, placed.first_ordered_at) as created_at, placed.orders, placed.last_ordered_at, (
         select coalesce(sum(case i.kind when 'invoice' then i.total else -i.total end), 0)::bigint
         from orders o join parts p on p.order_id = o.id join invoices i on i.part_id = p.id where o.email = person.email) as spent
     from (table buyers union all table others order by at desc, id desc limit ${limit + 1}) person
       left join customers c on c.email = person.email,
       lateral (
-        select count(*) as orders, max(placed_at) as last_ordered_at,
+        select count(*) as orders, min(placed_at) as first_ordered_at, max(placed_at) as last_ordered_at,
           (array_agg(billing_address ->> 'name' order by id desc))[1] as name
         from orders where email = person.email) placed
     order by person.at desc, person.id desc`;
