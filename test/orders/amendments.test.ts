@@ -30,6 +30,14 @@ const typed = (address) =>
 const live = ({ parts }) => parts.filter(({ stage }) => stage !== 'cancelled');
 const holds = async (part) => (await shop.paymentsFor(part)).map(({ status, amount }) => [status, amount]);
 
+const OWNER = 'owner@shop.example';
+const shipOne = ({ id, lines }) =>
+  shop.api.post(`/parts/${id}/shipment`, { ...PARCEL, lines: [{ id: lines[0].id, quantity: 1 }] });
+const mailed = async (to, words) =>
+  (await shop.mailTo(to)).filter(({ subject }) => subject.includes(words)).map(({ text }) => text.replace(/\s+/g, ' '));
+const wentToMillLane = ({ reference }) =>
+  expect.stringMatching(new RegExp(`${reference} \\(1 × .*\\) has already been sent to Test Buyer, 1 Mill Lane`));
+
 /** Ships what is left of an order, and gives what the gateway took for it. */
 async function charged(order) {
   let total = 0;
@@ -68,6 +76,7 @@ describe('the address', () => {
     const order = await place([await shop.product(), await shop.product()]);
     await shop.clear(order.part);
     await shop.ship(order.part);
+    expect((await clerk.get(`/office/orders/${order.number}/address`)).text).toContain('has already been sent to');
     expect((await correct(order, { shippingAddress: BERLIN })).body).toMatchObject({
       total: 5400 + 5355,
       waitingAmendment: null,
@@ -77,8 +86,34 @@ describe('the address', () => {
       ],
     });
     expect((await clerk.get(`/office/orders/${order.number}`)).text).toContain('Sent to Test Buyer, 1 Mill Lane');
+    expect(await mailed(order.email, 'has been changed')).toEqual([wentToMillLane(order.part)]);
+    expect(await mailed(OWNER, `order ${order.number} had left`)).toEqual([wentToMillLane(order.part)]);
     expect(await charged(order)).toBe(5400 + 5355);
     expect((await correct(order, { shippingAddress: LANE })).status).toBe(409);
+  });
+
+  test('a parcel that leaves while a dearer address waits is named before and after it is accepted', async () => {
+    const { part, ...order } = await place([[await shop.product(), 3]]);
+    await shop.clear(part);
+    const { body: asked } = await correct(order, { shippingAddress: DUBLIN });
+    expect((await visit(order.url)).text).not.toContain('already been sent');
+    await shipOne(part);
+    for (const page of [await visit(order.url), await clerk.get(`/office/orders/${order.number}`)])
+      expect(page.text).toEqual(wentToMillLane(part));
+    await answer(asked, 'acceptance');
+    expect(await mailed(order.email, 'has been changed')).toEqual([wentToMillLane(part)]);
+    expect(await mailed(OWNER, `order ${order.number} was accepted`)).toEqual([wentToMillLane(part)]);
+  });
+
+  test('what the shop bore stays off the price when the change is undone, as the form says', async () => {
+    const order = await place();
+    expect((await clerk.get(`/office/orders/${order.number}/address`)).text).toContain(
+      'even if the change is later undone',
+    );
+    await correct(order, { shippingAddress: DUBLIN, shopPays: true });
+    expect((await correct(order, { shippingAddress: ADDRESS })).body.parts).toMatchObject([
+      { discount: 110, total: 5268 },
+    ]);
   });
 
   test('of a shipment and a new address at once, the part shows the address that it left for', async () => {
@@ -207,6 +242,59 @@ describe('the address', () => {
   });
 });
 
+describe('an answer about a part that has changed since it was read', () => {
+  test.each([
+    ['extranet', 'confirmation'],
+    ['extranet', 'partial-confirmation'],
+    ['extranet', 'shipment'],
+    ['extranet', 'partial-shipment'],
+    ['office', 'confirmation'],
+    ['office', 'partial-shipment'],
+    ['office', 'shipment'],
+  ])('the %s shows its %s form again, and takes it the second time', async (area, form) => {
+    const mug = await shop.product({ name: 'Mug' });
+    const { part, ...order } = await place([await shop.product({ from: mug.supplier }), [mug, 3]]);
+    const isShipment = form.endsWith('shipment');
+    await (isShipment ? shop.clear(part) : shop.reaches(part, 'awaiting_stock'));
+    const user = area === 'office' ? clerk : await signedInSupplier(shop, mug.supplier);
+    const path = `/${area}/parts/${part.id}/${form}`;
+    const amendedAt = fieldIn(await user.get(path), 'amendedAt');
+    const [dropped, kept] = part.lines.map(({ id }) => id);
+    const quantities = [
+      { id: dropped, quantity: 0 },
+      { id: kept, quantity: 2 },
+    ];
+    await amend(order, { shippingAddress: LANE, quantities });
+
+    const lines = { 'lines.0.id': dropped, 'lines.0.quantity': 0, 'lines.1.id': kept, 'lines.1.quantity': 1 };
+    const again = await user.post(path, { ...PARCEL, ...lines, amendedAt });
+    expect(again.status).toBe(409);
+    expect(again.text).toMatch(/has not been recorded.*changed while this page was open.*2 × Mug.*7 Weaver Street/);
+    expect(again.text.includes('If it has already gone')).toBe(isShipment);
+    expect(await shop.stageOf(part)).toBe(isShipment ? 'awaiting_shipment' : 'awaiting_stock');
+    if (isShipment) expect(fieldIn(again, 'trackingNumber')).toBe(PARCEL.trackingNumber);
+    if (form.startsWith('partial')) expect(fieldIn(again, 'lines.0.quantity')).toBe('1');
+
+    const checked = { 'lines.0.id': kept, 'lines.0.quantity': 2, amendedAt: fieldIn(again, 'amendedAt') };
+    expect((await user.post(path, { ...PARCEL, ...checked })).status).toBe(200);
+    expect(await shop.stageOf(part)).not.toBe(isShipment ? 'awaiting_shipment' : 'awaiting_stock');
+  });
+
+  test('the API refuses it if it says what was read, and a form that does not say is taken', async () => {
+    const { part, ...order } = await place();
+    await shop.reaches(part, 'awaiting_stock');
+    const send = async (what, body) => (await shop.api.send('POST', `/parts/${part.id}/${what}`, body)).status;
+    const { amendedAt } = (await amend(order, { shippingAddress: LANE })).parts[0];
+    expect(await send('confirmation', { amendedAt: 'today' })).toBe(422);
+    expect(await send('confirmation', { amendedAt: null })).toBe(409);
+    expect(await send('confirmation', { amendedAt })).toBe(200);
+    await shop.reaches(part, 'awaiting_shipment');
+    await amend(order, { shippingAddress: ADDRESS });
+    expect(await send('shipment', { ...PARCEL, amendedAt })).toBe(409);
+    expect((await clerk.post(`/office/parts/${part.id}/shipment`, PARCEL)).text).toContain('is shipped');
+  });
+});
+
 test('a replacement for a lost parcel can go to a corrected address, and stays free', async () => {
   const { part, ...order } = await place();
   await charged(order);
@@ -254,6 +342,8 @@ describe('the goods', () => {
     const [medium, large] = [await shop.product({ from }), await shop.product({ from })];
     await shop.api.post('/coupons', { code: 'SWAP', percentOff: 10 });
     const { part, ...order } = await place([medium], { coupon: 'SWAP' });
+    // A supplier that was never written to is not told of a cancellation.
+    await shop.reaches(part, 'awaiting_stock');
     await shop.clear(part);
     for (const { variantId } of [medium, large]) await shop.api.patch(`/variants/${variantId}`, { price: 5000 });
     const swapped = await amend(order, { swaps: [{ id: part.lines[0].id, variantId: large.variantId }] });
@@ -296,10 +386,29 @@ describe('the goods', () => {
     const additions = [{ variantId: mug.variantId, quantity: 1 }];
     const asked = await amend(order, { additions });
     await shop.api.patch(`/variants/${mug.variantId}`, { price: 1001 });
-    expect((await answer(asked, 'acceptance')).text).toContain('can no longer make that change');
+    expect((await answer(asked, 'acceptance')).text).toMatch(/can no longer make that change.*would now cost more/);
     expect([(await read(order)).parts.length, await shop.stockOf(mug)]).toEqual([1, [100]]);
     expect(await amend(order, { additions, shopPays: true })).toMatchObject({ total: 5400, parts: [{}, { total: 0 }] });
     expect([await charged(order), await shop.stockOf(mug)]).toEqual([5400, [99]]);
+  });
+
+  test('a swap that a shipment or a shortage has overtaken fails for that cause, and not for its price', async () => {
+    const mug = await shop.product();
+    const jug = await shop.product({ price: 5000, stock: 1, from: mug.supplier });
+    const [order, other] = [await place([[mug, 3]]), await place([mug])];
+    await shop.clear(order.part);
+    const swap = (one) => amend(one, { swaps: [{ id: one.part.lines[0].id, variantId: jug.variantId, quantity: 1 }] });
+    const [asked, otherAsked] = [await swap(order), await swap(other)];
+    await shipOne(order.part);
+    const cause = `It was a change to delivery ${order.part.reference}, which has since been shipped.`;
+    expect((await answer(asked, 'acceptance')).text).toContain(`you pay nothing for it. ${cause}`);
+    expect((await answer(asked, 'acceptance')).text).toContain(`could no longer be made. ${cause}`);
+    expect(await mailed(OWNER, `order ${order.number} could no longer`)).toEqual([expect.stringContaining(cause)]);
+
+    await place([jug]);
+    expect((await answer(otherAsked, 'acceptance')).text).toMatch(
+      /you pay nothing for it\. [^.]*(stock|sold out|available)/,
+    );
   });
 
   test('a waiting change ends with the last shipment, or when staff withdraw it', async () => {

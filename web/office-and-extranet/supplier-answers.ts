@@ -12,18 +12,24 @@ import { parcelsIn } from './parcel-forms.ts';
 export type Act = (tx: Transaction, actor: Actor, id: number, values: Form['values']) => Promise<unknown>;
 
 export const SUPPLIER_ANSWERS = {
-  confirmation: (tx, actor, id) => confirmPart(tx, actor, id),
+  confirmation: (tx, actor, id, values) => confirmPart(tx, actor, id, parse(confirmation, shownIn(values))),
   'partial-confirmation': (tx, actor, id, values) =>
-    confirmPart(tx, actor, id, parse(confirmation, partialLinesIn(values))),
+    confirmPart(tx, actor, id, parse(confirmation, { ...shownIn(values), ...partialLinesIn(values) })),
   'back-order': (tx, actor, id, { expectedOn }) => backOrderPart(tx, actor, id, parse(backOrder, { expectedOn })),
   refusal: (tx, actor, id, { reason }) => refusePart(tx, actor, id, parse(withReason, { reason })),
-  shipment: (tx, actor, id, values) => shipPart(tx, actor, id, parcelsIn(values)),
+  shipment: (tx, actor, id, values) =>
+    shipPart(tx, actor, id, parse(shipment, { ...shownIn(values), ...parcelsIn(values) })),
   'partial-shipment': (tx, actor, id, values) =>
-    shipPart(tx, actor, id, parse(shipment, { ...partialLinesIn(values), ...parcelsIn(values) })),
+    shipPart(tx, actor, id, parse(shipment, { ...shownIn(values), ...partialLinesIn(values), ...parcelsIn(values) })),
   'cancellation-acceptance': (tx, actor, id) => acceptCancellation(tx, actor, id),
 } satisfies Record<string, Act>;
 
 export type SupplierAnswer = keyof typeof SUPPLIER_ANSWERS;
+
+/** The field of `shared/as-shown`, which is empty for a part that has never changed. A theme's form may lack it. */
+function shownIn({ amendedAt }: Form['values']): object {
+  return { amendedAt: amendedAt === '' ? null : amendedAt };
+}
 
 /** The fields of `shared/some-fields`. */
 function partialLinesIn(values: Form['values']): object {

@@ -5,7 +5,7 @@ import { only, type Transaction } from '../../foundation/database/connection.ts'
 import { conflict } from '../../foundation/refusal.ts';
 import { type LockedPart, lockPartsOf } from '../parts/lock.ts';
 import { type Amendment, amendmentsOf } from './amendment.ts';
-import { announceAmendment } from './announce.ts';
+import { announceAmendment, tellOwnerIfSentElsewhere } from './announce.ts';
 import { applyWithin } from './apply.ts';
 import { partsNow } from './lines.ts';
 import { endWaiting, propose } from './proposals.ts';
@@ -60,6 +60,7 @@ export async function amendOrder(
   const orderTotal = tx`(select total from orders where id = ${orderId})`;
   await tx`insert into amendments ${tx({ ...amendment, status: 'made', orderTotal, settledAt: tx`clock_timestamp()` })}`;
   await announceAmendment(tx, parts, amendment);
+  await tellOwnerIfSentElsewhere(tx, parts, amendment);
   return 'made';
 }
 

@@ -11,6 +11,7 @@ import { changePart } from '../parts/move.ts';
 import type { Part } from '../parts/part.ts';
 import type { Amendment } from './amendment.ts';
 import { partsNow } from './lines.ts';
+import { sentElsewhere } from './sent-elsewhere.ts';
 import { isUnshipped, payableOf } from './unshipped.ts';
 
 /** Answers the ids of the parts whose suppliers have been told of a change. */
@@ -44,10 +45,24 @@ export async function announceAmendment(
   // Goods that were only left out are cancelled, which has a mail of its own.
   const { quantities: _quantities, shopPays: _shopPays, ...others } = amendment.request;
   if (Object.keys(others).length > 0) {
-    const data = { amendment, payable: payableOf(after) };
-    await mailAboutPart(tx, after.find(isUnshipped) ?? only(after), 'customer', 'amended', { occasion, data });
+    const anyPart = after.find(isUnshipped) ?? only(after);
+    const sent = sentElsewhere(after, amendment.request, formatFor(anyPart.shop));
+    const data = { amendment, payable: payableOf(after), sentElsewhere: sent };
+    await mailAboutPart(tx, anyPart, 'customer', 'amended', { occasion, data });
   }
   return told;
+}
+
+/** For a change that is made at once. The owner hears of one that waited when it ends. */
+export async function tellOwnerIfSentElsewhere(
+  tx: Transaction,
+  parts: LockedPart[],
+  amendment: Pick<Amendment, 'position' | 'request' | 'summary'>,
+): Promise<void> {
+  const anyPart = only(parts);
+  const data = { amendment, sentElsewhere: sentElsewhere(parts, amendment.request, formatFor(anyPart.shop)) };
+  if (data.sentElsewhere.length === 0) return;
+  await mailAboutPart(tx, anyPart, 'owner', 'sent-elsewhere', { occasion: amendment.position, data });
 }
 
 /** A hold that no longer covers the part is renewed at once, as one about to lapse would be. */

@@ -5,6 +5,7 @@
  */
 import { type Actor, WAYBILL } from '../../foundation/access/actor.ts';
 import { only, type Transaction } from '../../foundation/database/connection.ts';
+import { formatFor } from '../../foundation/language/format.ts';
 import { conflict, found, Refusal } from '../../foundation/refusal.ts';
 import { after } from '../../foundation/time/duration.ts';
 import type { AmendmentOutcome } from '../parts/amendment-events.ts';
@@ -15,7 +16,15 @@ import { type Amendment, amendmentsOf, waitingAmendment } from './amendment.ts';
 import { announceAmendment } from './announce.ts';
 import { applyWithin } from './apply.ts';
 import { partsNow } from './lines.ts';
+import { DEARER, NOTHING_LEFT, obstacleIn } from './obstacles.ts';
+import { sentElsewhere } from './sent-elsewhere.ts';
 import { isUnshipped, originOf, payableOf, staffCanAmend } from './unshipped.ts';
+
+/** How a waiting amendment ended, and why if it has just proved impossible. */
+export interface Ending {
+  outcome: AmendmentOutcome;
+  cause?: string | undefined;
+}
 
 export async function propose(
   tx: Transaction,
@@ -40,25 +49,23 @@ export async function propose(
     await recordEvent(tx, part, { kind: 'amendment_proposed', ...event }, 'recordChanged');
     if (stopsSupplier) await mailAboutPart(tx, part, 'supplier', 'about-to-change', { occasion });
   }
-  const data = { amendment: { ...amendment, dueAt }, payable: payableOf(parts) };
+  const sent = sentElsewhere(parts, amendment.request, formatFor(only(parts).shop));
+  const data = { amendment: { ...amendment, dueAt }, payable: payableOf(parts), sentElsewhere: sent };
   await mailAboutPart(tx, only(unshipped), 'customer', 'amendment-proposed', { occasion, data });
 }
 
 /** For the customer. The change is made only if it can still be, for no more than the sum that they were shown. */
-export async function acceptAmendment(
-  tx: Transaction,
-  actor: Actor,
-  orderId: number,
-  id: number,
-): Promise<AmendmentOutcome> {
+export async function acceptAmendment(tx: Transaction, actor: Actor, orderId: number, id: number): Promise<Ending> {
   const { parts, amendment } = await lockAmendment(tx, actor, orderId, id);
-  if (amendment.status === 'made') return 'accepted';
-  if (amendment.status !== 'waiting') return amendment.status;
+  if (amendment.status === 'made') return { outcome: 'accepted' };
+  if (amendment.status !== 'waiting') return { outcome: amendment.status };
   if (isOverdue(amendment)) return endWaiting(tx, parts, amendment, 'lapsed');
-  const applied = staffCanAmend(parts)
-    ? await applyWithin(tx, parts, amendment.request, amendment.difference).catch(nothingIfRefused)
-    : undefined;
-  if (!applied?.isKept) return endWaiting(tx, parts, amendment, 'impossible');
+  const impossible = (cause: string): Promise<Ending> => endWaiting(tx, parts, amendment, 'impossible', cause);
+  if (!staffCanAmend(parts)) return impossible(NOTHING_LEFT);
+  const applied = await applyWithin(tx, parts, amendment.request, amendment.difference).catch(refusalOrThrow);
+  if (applied instanceof Refusal)
+    return impossible(obstacleIn(parts, amendment.request) ?? applied.message.replace(/\.?$/, '.'));
+  if (!applied.isKept) return impossible(DEARER);
   return endWaiting(tx, parts, { ...amendment, difference: applied.difference }, 'accepted');
 }
 
@@ -77,7 +84,8 @@ export async function endAmendmentIfDue(tx: Transaction, part: LockedPart): Prom
   const parts = await lockPartsOf(tx, WAYBILL, part.orderId);
   const amendment = await waitingAmendment(tx, parts);
   if (!amendment || (!isOverdue(amendment) && staffCanAmend(parts))) return;
-  await endWaiting(tx, parts, amendment, isOverdue(amendment) ? 'lapsed' : 'impossible');
+  if (isOverdue(amendment)) await endWaiting(tx, parts, amendment, 'lapsed');
+  else await endWaiting(tx, parts, amendment, 'impossible', NOTHING_LEFT);
   Object.assign(part, { amendmentDueAt: null, isAboutToChange: false });
 }
 
@@ -87,7 +95,8 @@ export async function endWaiting(
   before: LockedPart[],
   amendment: Amendment,
   outcome: AmendmentOutcome,
-): Promise<AmendmentOutcome> {
+  cause?: string,
+): Promise<Ending> {
   const { id, orderId, difference, position: occasion } = amendment;
   const isAccepted = outcome === 'accepted';
   await tx`
@@ -100,18 +109,27 @@ export async function endWaiting(
   const anyPart = parts.find(isUnshipped) ?? only(parts);
   for (const part of unshipped.length > 0 ? unshipped : [anyPart]) {
     const releasesSupplier = isUnshipped(part) && released.includes(part.id);
-    const event = { kind: 'amendment_ended', outcome, amount: difference, releasesSupplier } as const;
+    const event = {
+      kind: 'amendment_ended',
+      outcome,
+      amount: difference,
+      releasesSupplier,
+      ...(cause && { message: cause }),
+    } as const;
     await recordEvent(tx, part, event, isUnshipped(part) ? 'recordChanged' : undefined);
   }
   const told = isAccepted ? await announceAmendment(tx, before, amendment) : [];
   for (const part of unshipped.filter(({ id }) => released.includes(id) && !told.includes(id))) {
     await mailAboutPart(tx, part, 'supplier', 'unchanged', { occasion });
   }
-  const options = { occasion, data: { amendment, outcome } };
+  // A withdrawn address is one that nobody wants any longer.
+  const sent = outcome === 'withdrawn' ? [] : sentElsewhere(parts, amendment.request, formatFor(anyPart.shop));
+  const options = { occasion, data: { amendment, outcome, cause, sentElsewhere: sent } };
   if (outcome !== 'withdrawn') await mailAboutPart(tx, anyPart, 'owner', 'amendment-ended', options);
-  if (!isAccepted && anyPart.actor.role !== 'customer')
+  // The customer has seen their own answer on the page, but not that a parcel went elsewhere.
+  if (!isAccepted && (anyPart.actor.role !== 'customer' || (cause && sent.length > 0)))
     await mailAboutPart(tx, anyPart, 'customer', 'amendment-ended', options);
-  return outcome;
+  return { outcome, cause };
 }
 
 async function lockAmendment(
@@ -133,7 +151,7 @@ function isOverdue({ dueAt }: Amendment): boolean {
   return dueAt !== null && dueAt.getTime() <= Date.now();
 }
 
-function nothingIfRefused(error: unknown): undefined {
-  if (error instanceof Refusal) return undefined;
+function refusalOrThrow(error: unknown): Refusal {
+  if (error instanceof Refusal) return error;
   throw error;
 }

@@ -12,7 +12,7 @@ export type AmendmentEvent =
   | { kind: 'repriced'; from: number; to: number }
   | { kind: 'rise_borne'; amount: number }
   | { kind: 'amendment_proposed'; amount: number; until: string; stopsSupplier: boolean }
-  | { kind: 'amendment_ended'; outcome: AmendmentOutcome; amount: number; releasesSupplier: boolean }
+  | { kind: 'amendment_ended'; outcome: AmendmentOutcome; amount: number; releasesSupplier: boolean; message?: string }
   | { kind: 'email_corrected'; message: string }
   | { kind: 'note_added' };
 
@@ -82,7 +82,9 @@ export function amendmentText(
       };
     case 'amendment_ended':
       return {
-        ...toStaffAndCustomer(`The change costing ${money(event.amount)} more ${OUTCOMES[event.outcome]}`),
+        ...toStaffAndCustomer(
+          `The change costing ${money(event.amount)} more ${OUTCOMES[event.outcome]}${event.message ? `. ${event.message}` : ''}`,
+        ),
         ...(event.releasesSupplier && { supplier: 'No need to wait any longer' }),
       };
     case 'email_corrected':

@@ -1,35 +1,39 @@
 /** A supplier's answers, which staff may give for it. Saying the same thing twice changes nothing and is no error. */
-import type { z } from 'zod';
+import { z } from 'zod';
 import { shipStock } from '../../catalog/offers/stock.ts';
 import type { Actor } from '../../foundation/access/actor.ts';
 import type { Transaction } from '../../foundation/database/connection.ts';
 import { conflict } from '../../foundation/refusal.ts';
 import { bookShipment } from './bookings.ts';
 import type { withReason } from './cancellation.ts';
-import { lockPart } from './lock.ts';
+import { type LockedPart, lockPart } from './lock.ts';
 import { changePart, movePart, requireMove } from './move.ts';
 import { areSameParcels, givenParcels, parcelColumns, parcelSummary, parcelsFrom } from './parcels.ts';
-import { coversAll, type PartialAnswer, partialAnswer, splitOffRest } from './remainder.ts';
+import { coversAll, partialAnswer, splitOffRest } from './remainder.ts';
 import { rerouteOrCancel } from './reroute.ts';
 import { claimShipping } from './shipping-charge.ts';
 import { hasShipped, UNCONFIRMED } from './stages.ts';
 
-export const confirmation = partialAnswer;
+export const confirmation = partialAnswer.extend({
+  amendedAt: z.iso
+    .datetime({ offset: true, error: "Give the part's amendedAt as you read it, or null" })
+    .nullable()
+    .optional()
+    .describe("The part's `amendedAt` as you read it, null included. If it has changed since, the answer is a 409"),
+});
 
-export const shipment = partialAnswer.extend(givenParcels.shape);
+type Confirmation = z.infer<typeof confirmation>;
 
-export async function confirmPart(
-  tx: Transaction,
-  actor: Actor,
-  id: number,
-  answer: PartialAnswer = {},
-): Promise<void> {
+export const shipment = confirmation.extend(givenParcels.shape);
+
+export async function confirmPart(tx: Transaction, actor: Actor, id: number, answer: Confirmation = {}): Promise<void> {
   const part = await lockPart(tx, actor, id);
   if (part.stage !== 'cancelled' && !UNCONFIRMED.includes(part.stage)) {
     if (coversAll(part, answer)) return;
     throw conflict(`Part ${part.reference} has already been confirmed, with other quantities.`);
   }
   requireMove(part, 'authorising');
+  requireAsSeen(part, answer, 'confirmation');
   await splitOffRest(tx, part, answer, 'ask');
   await movePart(tx, part, 'authorising', { kind: 'confirmed' }, 'stockConfirmed');
 }
@@ -57,6 +61,7 @@ export async function shipPart(
     throw conflict(`Part ${part.reference} has already been shipped, with tracking number ${part.trackingNumber}.`);
   }
   requireMove(part, 'shipped');
+  requireAsSeen(part, answer, 'shipment');
   await splitOffRest(tx, part, answer, 'confirm');
   await claimShipping(tx, part);
   await Promise.all([
@@ -65,4 +70,13 @@ export async function shipPart(
     shipStock(tx, part.lines),
   ]);
   await bookShipment(tx, part);
+}
+
+/** An answer about goods or an address that have since changed must not be booked as one about the new ones. */
+function requireAsSeen(part: LockedPart, { amendedAt }: Confirmation, answer: 'confirmation' | 'shipment'): void {
+  if (amendedAt === undefined) return;
+  if ((amendedAt === null ? undefined : Date.parse(amendedAt)) === part.amendedAt?.getTime()) return;
+  throw conflict(
+    `Order ${part.reference} has changed since you read it, so the ${answer} has not been recorded. Check its goods and address.`,
+  );
 }

@@ -6,6 +6,7 @@ import type { Actor } from '../../../shop/foundation/access/actor.ts';
 import { actorOf } from '../../../shop/foundation/access/users.ts';
 import type { Sql } from '../../../shop/foundation/database/connection.ts';
 import { email, optionalText } from '../../../shop/foundation/fields.ts';
+import type { Format } from '../../../shop/foundation/language/format.ts';
 import { parse } from '../../../shop/foundation/refusal.ts';
 import { type AmendmentResult, amendOrder } from '../../../shop/orders/amendments/amend.ts';
 import { amendmentsOf, waitingAmendment } from '../../../shop/orders/amendments/amendment.ts';
@@ -13,6 +14,7 @@ import { correctEmail } from '../../../shop/orders/amendments/email.ts';
 import { addNote, newNote, notesOn } from '../../../shop/orders/amendments/notes.ts';
 import { dropAmendment } from '../../../shop/orders/amendments/proposals.ts';
 import { type AmendmentRequest, amendmentRequest } from '../../../shop/orders/amendments/request.ts';
+import { sentElsewhere } from '../../../shop/orders/amendments/sent-elsewhere.ts';
 import { isUnshipped, staffCanAmend } from '../../../shop/orders/amendments/unshipped.ts';
 import { type Order, readOrderByNumber } from '../../../shop/orders/orders/orders.ts';
 import { userOf } from '../../access/session.ts';
@@ -41,9 +43,14 @@ const NOTICES: Record<AmendmentResult, string> = {
 };
 
 /** What `office/order-amendments` and `office/order-notes` draw on the order's page. */
-export async function amendmentsView(sql: Sql, order: Order): Promise<object> {
+export async function amendmentsView(sql: Sql, order: Order, format: Format): Promise<object> {
   const [waiting, notes] = await Promise.all([waitingAmendment(sql, order.parts), notesOn(sql, order.id)]);
-  return { waiting, notes, canAmend: staffCanAmend(order.parts) };
+  return {
+    waiting,
+    notes,
+    canAmend: staffCanAmend(order.parts),
+    sentElsewhere: sentElsewhere(order.parts, waiting?.request, format),
+  };
 }
 
 export function amendmentPages(section: FastifyInstance, { db, decide }: Services): void {

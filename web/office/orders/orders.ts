@@ -71,7 +71,7 @@ export async function orders(section: FastifyInstance, services: Services): Prom
         db,
         parts.flatMap((part) => part.lines),
       ),
-      amendments: await amendmentsView(db, order),
+      amendments: await amendmentsView(db, order, formatFor(request.shop)),
       order,
       parts,
       isBilledToDelivery: isDeepStrictEqual(order.billingAddress, order.shippingAddress),

@@ -30,7 +30,7 @@ const ANSWERED: Record<AmendmentOutcome, string> = {
   declined: 'You had declined that change, so it was not made.',
   withdrawn: 'That change had been withdrawn, so it was not made.',
   lapsed: 'The time to accept that change had passed, so it was not made.',
-  impossible: 'Sorry, we can no longer make that change at that price. You pay nothing for it.',
+  impossible: 'Sorry, we can no longer make that change, and you pay nothing for it.',
 };
 
 export function amendmentPages(area: FastifyInstance, { db, decide }: Services): void {
@@ -54,9 +54,14 @@ export function amendmentPages(area: FastifyInstance, { db, decide }: Services):
 
   area.post(`${ORDER}/amendments/:id/acceptance`, async (request, reply) => {
     const order = await orderAt(db, request);
-    const outcome = await decide((tx) => acceptAmendment(tx, customerOf(order), order.id, idParam(request)));
+    const { outcome, cause } = await decide((tx) => acceptAmendment(tx, customerOf(order), order.id, idParam(request)));
     const tone = outcome === 'accepted' ? 'success' : 'warning';
-    return redirect(reply, orderPath(request.shop, order), ANSWERED[outcome], tone);
+    return redirect(
+      reply,
+      orderPath(request.shop, order),
+      cause ? `${ANSWERED[outcome]} ${cause}` : ANSWERED[outcome],
+      tone,
+    );
   });
 
   area.post(`${ORDER}/amendments/:id/refusal`, async (request, reply) => {

@@ -6,6 +6,7 @@ import { addressLines } from '../../../shop/foundation/addresses/printing.ts';
 import type { Sql } from '../../../shop/foundation/database/connection.ts';
 import { formatFor } from '../../../shop/foundation/language/format.ts';
 import { waitingAmendment } from '../../../shop/orders/amendments/amendment.ts';
+import { sentElsewhere } from '../../../shop/orders/amendments/sent-elsewhere.ts';
 import { customerCanAmend } from '../../../shop/orders/amendments/unshipped.ts';
 import { openOrderLink } from '../../../shop/orders/orders/links.ts';
 import type { Order } from '../../../shop/orders/orders/orders.ts';
@@ -34,10 +35,12 @@ export function orderPages(area: FastifyInstance, { db }: Services): void {
         order.parts.flatMap((part) => part.lines),
       ),
     ]);
+    const amendment = await waitingAmendment(db, order.parts);
     return page(reply, 'storefront/order', {
       order,
       afterSales: await afterSalesOf(db, request.shop, order.parts),
-      amendment: await waitingAmendment(db, order.parts),
+      amendment,
+      sentElsewhere: sentElsewhere(order.parts, amendment?.request, formatFor(request.shop)),
       canAmend: customerCanAmend(order.parts),
       moments,
       pictures,
