@@ -2,11 +2,16 @@
 import { chooseOffers, type LiveOffer, offersOn, shipsTo, type WantedItem } from '../../catalog/offers/choice.ts';
 import { lockOffers } from '../../catalog/offers/stock.ts';
 import { NO_TAX, shippingChargeOf } from '../../catalog/pricing/amounts.ts';
+import { listShippingMethods } from '../../catalog/pricing/shipping-methods.ts';
+import { fieldOutside } from '../../catalog/pricing/shipping-places.ts';
+import { carriesFor, shippingOptionsFor } from '../../catalog/quotes/delivery.ts';
 import { describeGoods, type Good } from '../../catalog/quotes/goods.ts';
 import type { NewLine, NewPart } from '../../catalog/quotes/quote.ts';
+import type { Address } from '../../foundation/addresses/address.ts';
 import type { Transaction } from '../../foundation/database/connection.ts';
 import { sum } from '../../foundation/money/share.ts';
 import { conflict, invalid, Refusal } from '../../foundation/refusal.ts';
+import { readOrder } from '../../orders/orders/orders.ts';
 import type { LockedPart } from '../../orders/parts/lock.ts';
 import { lineOf, type Units } from '../units.ts';
 
@@ -28,10 +33,12 @@ export async function planReplacement(
   if (unknown >= 0) throw invalid(`lines.${unknown}.variantId`, `There is no variant ${variantIds[unknown]}`);
   await lockOffers(tx, variantIds);
   const [goods, offers] = await Promise.all([describeGoods(tx, wanted), offersOn(tx, wanted)]);
+  // The new part goes where the order now does, which may not be where this one went.
+  const { shippingAddress } = await readOrder(tx, part.orderId);
   const able = offers.filter((offer) => {
     const needed = sum(wanted.filter(({ variantId }) => variantId === offer.variantId).map(({ quantity }) => quantity));
     const isAllowed = !supplierPays || offer.supplierId === part.supplierId;
-    return isAllowed && shipsTo(offer, part.shippingAddress.country) && (offer.stock ?? needed) >= needed;
+    return isAllowed && shipsTo(offer, shippingAddress.country) && (offer.stock ?? needed) >= needed;
   });
   const items = wanted.flatMap((units, i) => (goods[i] ? { ...goods[i], replaces: lineOf(part, units) } : []));
   for (const [i, item] of items.entries()) {
@@ -58,7 +65,7 @@ export async function planReplacement(
     supplierId,
     lines,
     leadDays,
-    shippingMethod: part.shippingMethod,
+    shippingMethod: await chooseMethod(tx, part, { supplierId, lines }, shippingAddress),
     shippingTariff: null,
     ...shippingChargeOf([]),
   };
@@ -74,6 +81,22 @@ function chooseSupplier(part: LockedPart, goods: Good[], able: LiveOffer[]): num
   const best = chooseOffers(goods, able.filter(hasAll))[0]?.offer;
   if (!best) throw conflict('No one supplier has all of these. Send them as separate replacements.');
   return best.supplierId;
+}
+
+/** The first part's method, unless the address has changed to one that it does not serve. Then the cheapest that does. */
+async function chooseMethod(
+  tx: Transaction,
+  part: LockedPart,
+  { supplierId, lines }: Pick<NewPart, 'supplierId' | 'lines'>,
+  address: Address,
+): Promise<string> {
+  if (!part.formerAddress) return part.shippingMethod;
+  const methods = (await listShippingMethods(tx)).filter(
+    (method) => !fieldOutside(method, address) && carriesFor(method, supplierId),
+  );
+  if (methods.length === 0 || methods.some(({ name }) => name === part.shippingMethod)) return part.shippingMethod;
+  const parcel = lines.map((line) => ({ ...line, shipsFree: false }));
+  return shippingOptionsFor(supplierId, parcel, methods, 0)[0].method.name;
 }
 
 function freeLine({ variantId, name, sku, quantity, weight }: Good, offer: LiveOffer): NewLine {

@@ -10,6 +10,7 @@ import { actorOf } from '../../../shop/foundation/access/users.ts';
 import type { Sql } from '../../../shop/foundation/database/connection.ts';
 import { optionalText } from '../../../shop/foundation/fields.ts';
 import { parse } from '../../../shop/foundation/refusal.ts';
+import { readOrder } from '../../../shop/orders/orders/orders.ts';
 import { readPart } from '../../../shop/orders/parts/part.ts';
 import { userOf } from '../../access/session.ts';
 import { type Form, idParam, numberIn, submit } from '../../forms/forms.ts';
@@ -68,7 +69,8 @@ export function replacementPages(section: FastifyInstance, { db, decide }: Servi
   async function show(reply: FastifyReply, form: Form): Promise<FastifyReply> {
     const part = await readPart(db, actorOf(userOf(reply.request)), idParam(reply.request));
     const variantIds = part.lines.map(({ variantId }) => variantId);
-    const [earlier, refunds, choices, found] = await Promise.all([
+    const [{ shippingAddress }, earlier, refunds, choices, found] = await Promise.all([
+      readOrder(db, part.orderId),
       replacementsOf(db, part),
       refundsOf(db, [part.id]),
       exchangeChoices(db, variantIds),
@@ -83,6 +85,7 @@ export function replacementPages(section: FastifyInstance, { db, decide }: Servi
       });
     return page(reply, 'office/new-replacement', {
       part,
+      shippingAddress,
       lines,
       found,
       position: withoutPieces(earlier).length + 1,
