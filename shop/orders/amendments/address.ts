@@ -67,9 +67,14 @@ export async function changeAddress(tx: Transaction, anyPart: LockedPart, addres
     update parts set former_address = ${tx.json(former)}
     where order_id = ${orderId} and former_address is null and stage in ('shipped', 'completed', 'cancelled')`;
   // A billing address that was only a copy has the same mistake, and would go on the invoice.
+  // Redirecting only a replacement says nothing of it, since that is never invoiced.
+  const isSaleRedirected = tx`exists (
+    select from parts
+    where order_id = ${orderId} and replaces_id is null and stage not in ('shipped', 'completed', 'cancelled'))`;
   await tx`
     update orders set shipping_address = ${tx.json(address)},
-      billing_address = case when billing_address = shipping_address then ${tx.json(address)}::jsonb else billing_address end
+      billing_address = case when billing_address = shipping_address and ${isSaleRedirected}
+        then ${tx.json(address)}::jsonb else billing_address end
     where id = ${orderId}`;
 
   const parts = await lockPartsOf(tx, actor, orderId);

@@ -27,11 +27,14 @@ async function issue(
   total: number,
 ): Promise<void> {
   const kind: InvoiceKind = refundId === null ? 'invoice' : 'credit_note';
+  // A credit note is addressed as the invoice that it corrects was, whatever the order says by now.
+  const buyer = tx`coalesce(
+    (select content -> 'buyer' from invoices where part_id = ${part.id} and kind = 'invoice'), o.billing_address - 'phone')`;
   // The part's lock makes the check for an earlier one safe.
   await tx`
     insert into invoices (kind, part_id, refund_id, total, content)
     select ${kind}, ${part.id}, ${refundId}, ${total},
-      ${tx.json({ ...contentOf(part, items, total) })}::jsonb || jsonb_build_object('buyer', o.billing_address - 'phone')
+      ${tx.json({ ...contentOf(part, items, total) })}::jsonb || jsonb_build_object('buyer', ${buyer})
     from orders o where o.id = ${part.orderId}
       and not exists (select 1 from invoices where part_id = ${part.id} and refund_id is not distinct from ${refundId})`;
 }
