@@ -144,8 +144,11 @@ describe('an order that is refunded in full', () => {
     const order = await sale({ card: CARDS.refundFails });
     const refund = await giveBack(order.part, 1644);
     await refundReaches(refund, 'failed');
+    const officePage = async () => (await clerk.get(`/office/orders/${order.number}`)).text;
     expect(await statusOf(order)).toBe('completed');
+    expect(await officePage()).toContain('Charged £16.44 Card');
     await shop.api.post(`/refunds/${refund.id}/bank-payment`);
+    expect(await officePage()).toContain('Charged £16.44 Refunded £16.44');
     expect(await statusOf(order)).toBe('refunded');
   });
 });

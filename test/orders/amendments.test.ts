@@ -304,7 +304,75 @@ test('a replacement for a lost parcel can go to a corrected address, and stays f
   });
   expect((await correct(order, { shippingAddress: PARIS })).body).toMatchObject({
     total: 5400,
+    billingAddress: ADDRESS,
     parts: [{ shippingAddress: ADDRESS }, { shippingAddress: PARIS, shippingMethod: 'Air', total: 0 }],
+  });
+});
+
+describe('after the address has changed, a part that had shipped', () => {
+  async function movedToParis(product) {
+    const { part, ...order } = await place([product, await shop.product()]);
+    await shop.clear(part);
+    await shop.ship(part);
+    await shop.finished(part);
+    expect((await correct(order, { shippingAddress: PARIS })).body.billingAddress).toMatchObject(PARIS);
+    return { ...order, part, lines: [{ id: part.lines[0].id, quantity: 1 }] };
+  }
+
+  test('is replaced to the new address, by a supplier and a method that deliver there', async () => {
+    const [near, far] = [await shop.supplier(), await shop.supplier()];
+    await shop.api.patch(`/suppliers/${near.id}`, { countries: ['GB'] });
+    const offers = [near, far].map(({ id }) => ({ supplierId: id, cost: id, stock: 5 }));
+    const { part, lines } = await movedToParis(await shop.product({ offers }));
+    expect(part.supplierId).toBe(near.id);
+
+    const { text } = await clerk.get(`/office/parts/${part.id}/replacements`);
+    expect(text).toMatch(/Deliver to Test Buyer.*4 rue Neuve.*address has changed.*For another address/s);
+    expect(text).not.toContain(ADDRESS.line1);
+    expect(await shop.api.post(`/parts/${part.id}/replacements`, { lines, reason: 'Lost' })).toMatchObject({
+      shippingAddress: PARIS,
+      supplierId: far.id,
+      shippingMethod: 'Air',
+    });
+  });
+
+  test('is credited to the buyer on its invoice', async () => {
+    const { part, lines, number } = await movedToParis(await shop.product());
+    await shop.api.post(`/parts/${part.id}/refunds`, { lines });
+    const documents = () => shop.api.all(`/invoices?q=${number}`);
+    await expect.poll(documents).toHaveLength(2);
+    const [note, invoice] = await Promise.all(
+      (await documents()).map(({ number }) => shop.api.get(`/invoices/${number}`)),
+    );
+    expect(note).toMatchObject({ kind: 'credit_note', content: { buyer: { line1: ADDRESS.line1 } } });
+    expect(note.content.buyer).toEqual(invoice.content.buyer);
+    expect((await clerk.get(`/office/orders/${number}`)).text).toMatch(/Charged £54.00 Refunded £48.00/);
+  });
+});
+
+describe('once a quantity has been lowered', () => {
+  async function lowered() {
+    const order = await place([[await shop.product({ name: 'Pot' }), 2], await shop.product({ name: 'Lid' })]);
+    return amend(order, { quantities: [{ id: order.part.lines[0].id, quantity: 1 }] });
+  }
+
+  test('staff and the API are given what the order now comes to', async () => {
+    const order = await lowered();
+    const totals = { total: 15_720, currentTotal: 10_800 };
+    expect([order, ...(await shop.api.all(`/orders?q=${order.number}`))]).toMatchObject([totals, totals]);
+    expect((await clerk.get(`/office/orders/${order.number}`)).text).toMatch(/£108.00 ?£157.20 before cancellations/);
+    const { text } = await clerk.get(`/office/orders?q=${order.number}`);
+    expect([text.includes('£108.00'), text.includes('£157.20')]).toEqual([true, false]);
+  });
+
+  test('the customer is told of as many deliveries as are numbered', async () => {
+    const { url, parts } = await lowered();
+    expect((await visit(url)).text.match(/comes in \d+|Delivery \d+( of |-)\d+/g)).toEqual([
+      'comes in 2',
+      'Delivery 1 of 2',
+      'Delivery 2 of 2',
+      `Delivery ${parts[2].reference}`,
+    ]);
   });
 });
 

@@ -7,24 +7,28 @@ import { storeMail } from '../../foundation/mail/mail.ts';
 import { parse } from '../../foundation/refusal.ts';
 import { newToken } from '../../foundation/secrets.ts';
 import type { Shop } from '../../foundation/settings/settings.ts';
-import type { Order } from '../../orders/orders/orders.ts';
+import { currentTotalColumn, type Order } from '../../orders/orders/orders.ts';
 import { isRefundedColumn, statusOf } from '../../orders/orders/status.ts';
 import { orderPath } from '../../orders/parts/links.ts';
 import type { Stage } from '../../orders/parts/progress.ts';
 
-export interface PastOrder extends Pick<Order, 'id' | 'number' | 'uid' | 'linkUid' | 'placedAt' | 'total' | 'status'> {
+export interface PastOrder
+  extends Pick<Order, 'id' | 'number' | 'uid' | 'linkUid' | 'placedAt' | 'total' | 'currentTotal' | 'status'> {
   parts: { stage: Stage; deadlineAt: string | null }[];
+  /** Those that are not cancelled, or for a cancelled order all that were ordered. */
   goods: { name: string; quantity: number }[];
 }
 
 /** Every order placed under an address, as a guest or not, newest first. */
 export async function ordersUnder(sql: Sql, address: string, page: PageRequest): Promise<Page<PastOrder>> {
   const rows = await sql<(Omit<PastOrder, 'status'> & { isRefunded: boolean })[]>`
-    select id, number, uid, link_uid, placed_at, total, ${isRefundedColumn(sql)},
+    select id, number, uid, link_uid, placed_at, total, ${currentTotalColumn(sql)}, ${isRefundedColumn(sql)},
       (select json_agg(json_build_object('stage', stage, 'deadline_at', deadline_at)) from parts where order_id = o.id) as parts,
       (select json_agg(g) from (
         select l.name, sum(l.quantity) as quantity from parts p join lines l on l.part_id = p.id
-        where p.order_id = o.id and p.replaces_id is null group by l.name order by min(l.id)) g) as goods
+        where p.order_id = o.id and p.replaces_id is null
+          and (p.stage <> 'cancelled' or not exists (select from parts where order_id = o.id and stage <> 'cancelled'))
+        group by l.name order by min(l.id)) g) as goods
     from orders o where email = ${address} ${page.cursor === undefined ? sql`` : sql`and id < ${page.cursor}`}
     order by id desc limit ${page.limit + 1}`;
   return toPage(

@@ -34,7 +34,7 @@ async function orderView(sql: Sql, id: number): Promise<object> {
   return {
     ...pick(order, ['number', 'status', 'placedAt', 'email', 'deliveryNote']),
     ...addressesWithCodes(order),
-    ...pick(order, ['currency', 'pricesIncludeTax', 'couponCode', 'total']),
+    ...pick(order, ['currency', 'pricesIncludeTax', 'couponCode', 'total', 'currentTotal']),
     url: shop.url + orderPath(shop, order),
     parts: order.parts.map(ownersView),
     waitingAmendment: waiting ? pick(waiting, ['id', 'summary', 'difference', 'dueAt']) : null,

@@ -4,6 +4,7 @@ import { type Page, type PageRequest, toPage } from '../../foundation/database/p
 import { day, id, optionalText } from '../../foundation/fields.ts';
 import type { Shop } from '../../foundation/settings/settings.ts';
 import { STAGES, type Stage } from '../parts/progress.ts';
+import { currentTotalColumn } from './orders.ts';
 import { waysToMatch } from './search.ts';
 import { isRefundedColumn, type OrderStatus, statusOf } from './status.ts';
 
@@ -29,6 +30,7 @@ export interface ListedOrder {
   email: string;
   name: string;
   total: number;
+  currentTotal: number;
   placedAt: Date;
   status: OrderStatus;
   parts: { stage: Stage; deadlineAt: string | null; supplierName: string }[];
@@ -61,6 +63,7 @@ export async function listOrders(
   );
   const rows = await sql<(Omit<ListedOrder, 'status'> & { isRefunded: boolean })[]>`
     select o.id, o.number, o.email, o.shipping_address ->> 'name' as name, o.total, o.placed_at, ${isRefundedColumn(sql)},
+      ${currentTotalColumn(sql)},
       (select json_agg(
           json_build_object('stage', p.stage, 'deadline_at', p.deadline_at, 'supplier_name', s.name) order by p.position)
         from parts p join suppliers s on s.id = p.supplier_id where p.order_id = o.id) as parts

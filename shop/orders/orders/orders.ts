@@ -20,6 +20,8 @@ export interface Order {
   couponCode: string | null;
   /** What the customer accepted. Cancelled parts still count in it. */
   total: number;
+  /** What it now comes to: its parts that are not cancelled. Refunds are not taken off. */
+  currentTotal: number;
   placedAt: Date;
   status: OrderStatus;
   parts: Part[];
@@ -40,9 +42,16 @@ export function addressesWithCodes({ shippingAddress, billingAddress }: Addresse
   return { shippingAddress: withRegionCode(shippingAddress), billingAddress: withRegionCode(billingAddress) };
 }
 
+/** The column `current_total` of the order `o`. */
+export function currentTotalColumn(sql: Sql): Fragment {
+  return sql`(
+    select coalesce(sum(own.total), 0)::bigint from parts own
+    where own.order_id = o.id and own.stage <> 'cancelled') as current_total`;
+}
+
 async function selectOrder(sql: Sql, which: Fragment): Promise<Order | undefined> {
   const [row] = await sql<(Omit<Order, 'status' | 'parts'> & { isRefunded: boolean })[]>`
-    select *, ${isRefundedColumn(sql)} from orders o where ${which}`;
+    select *, ${currentTotalColumn(sql)}, ${isRefundedColumn(sql)} from orders o where ${which}`;
   if (!row) return undefined;
   const { isRefunded, ...order } = row;
   const parts = await selectParts(sql, WAYBILL, sql`p.order_id = ${order.id} order by p.position`);

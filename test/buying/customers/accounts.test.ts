@@ -123,6 +123,22 @@ describe('the basket', () => {
   });
 });
 
+test('the account lists what an order now holds and comes to, and a cancelled one as it was ordered', async () => {
+  const buyer = await member(shop);
+  const { number } = await buyer.buy([[await shop.product({ name: 'Pot', price: 1000 }), 2]]);
+  const [part] = await shop.partsOf({ number });
+  const lowerTo = (quantity) =>
+    shop.api.post(`/orders/${number}/amendments`, { quantities: [{ id: part.lines[0].id, quantity }] });
+  const listed = async () =>
+    /(\d+ × Pot) Placed on .*?, for £([\d.]+)/.exec((await buyer.visit('/account')).text)?.slice(1);
+  const pounds = (amount) => (amount / 100).toFixed(2);
+
+  await lowerTo(1);
+  expect(await listed()).toEqual(['1 × Pot', pounds(part.total - 1000)]);
+  await shop.api.post(`/parts/${part.id}/cancellation`, { reason: 'Not wanted' });
+  expect(await listed()).toEqual(['2 × Pot', pounds(part.total)]);
+});
+
 describe('checkout', () => {
   test("is filled in from the address book, in which another's address is not found", async () => {
     const [buyer, stranger] = [await member(shop), await member(shop)];

@@ -36,6 +36,7 @@ export const order = z
     pricesIncludeTax: z.boolean(),
     couponCode: z.string().nullable(),
     total: z.int().describe('What the customer accepted. Cancelled parts still count in it'),
+    currentTotal: z.int().describe('What it now comes to: its parts that are not cancelled. Refunds are not taken off'),
     url: z.string().describe("The customer's order page, which opens for whoever has this address"),
     parts: z.array(ownerPart),
     waitingAmendment: waiting.nullable().describe('A change that costs more, until the customer accepts it at `url`'),
@@ -43,7 +44,7 @@ export const order = z
   .meta({ id: 'Order' });
 
 const listedOrder = order
-  .pick({ number: true, status: true, placedAt: true, email: true, total: true })
+  .pick({ number: true, status: true, placedAt: true, email: true, total: true, currentTotal: true })
   .extend({
     name: z.string().describe('Who it is delivered to'),
     parts: z.array(ownerPart.pick({ stage: true, supplierName: true })),
