@@ -147,8 +147,10 @@ describe('an order that is refunded in full', () => {
     const officePage = async () => (await clerk.get(`/office/orders/${order.number}`)).text;
     expect(await statusOf(order)).toBe('completed');
     expect(await officePage()).toContain('Charged £16.44 Card');
+    expect((await clerk.get(order.path)).text).not.toContain('After refunds');
     await shop.api.post(`/refunds/${refund.id}/bank-payment`);
     expect(await officePage()).toContain('Charged £16.44 Refunded £16.44');
+    expect((await clerk.get(order.path)).text).toContain('Refunded -£16.44 After refunds £0.00');
     expect(await statusOf(order)).toBe('refunded');
   });
 });

@@ -1,4 +1,5 @@
 import type { Sql } from '../../foundation/database/connection.ts';
+import { sum } from '../../foundation/money/share.ts';
 import type { Settings } from '../../foundation/settings/settings.ts';
 import { hasPassed } from '../../foundation/time/duration.ts';
 import { type InvoiceSummary, invoicesOf } from '../../orders/invoices/invoice.ts';
@@ -16,6 +17,8 @@ export interface AfterSales {
   invoices: InvoiceSummary[];
   returns: (Return & { stageName: string; canWithdraw: boolean })[];
   refunds: (Refund & { stageName: string; goods: string })[];
+  /** What has gone back, or is on its way. A failed refund keeps its credit note, but the customer is without the money. */
+  refunded: number;
   disputes: (Dispute & { stageName: string })[];
   /** Null if the customer has nothing left to return, or no time. */
   canReturnUntil: Date | null;
@@ -43,8 +46,11 @@ async function ofPart(sql: Sql, settings: Settings, part: Part): Promise<AfterSa
   ]);
   const until = returnableUntil(part, settings);
   const hasGoods = returnableLines(part, returns, refunds).some(({ quantity }) => quantity > 0);
+  const failed = new Set<number | null>(refunds.filter(({ stage }) => stage === 'failed').map(({ id }) => id));
+  const creditNotes = invoices.filter(({ kind, refundId }) => kind === 'credit_note' && !failed.has(refundId));
   return {
     invoices,
+    refunded: sum(creditNotes.map(({ total }) => total)),
     disputes: disputes.map((dispute) => ({ ...dispute, stageName: DISPUTE_STAGE_NAMES[dispute.stage] })),
     returns: returns.map((goods) => ({
       ...goods,
