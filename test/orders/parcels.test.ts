@@ -65,6 +65,7 @@ test('every parcel of a shipment is linked for everybody, and finds the order', 
     expect(html).toContain(`href="${FEDEX}986578788855"`);
   }
   for (const { text } of pages) expect(text).toContain('Shipped by UPS and FedEx in 2 parcels');
+  for (const { html } of pages) expect(html).toContain(`tracking numbers <a href="${UPS}1Z100"`);
   for (const q of ['1z100', '986578788855', '9865 7878-8855']) expect(await found(q)).toEqual([number]);
   expect(await found('98657878')).toEqual([]);
   expect((await owner.get('/office/orders?q=986578788855')).html).toContain(`/office/orders/${number}"`);
