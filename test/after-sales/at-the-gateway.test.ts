@@ -66,7 +66,7 @@ describe('a dispute', () => {
     await sandbox.hurry();
     await isMailed(OWNER, `The bank has an inquiry about part ${part.reference}`);
     expect(await books(part)).toMatchObject({ gateway: 1644 });
-    expect(await pageOf(order)).toMatch(/bank asks about £16\.44 of part .*Placed.*Completed Inquiry/);
+    expect(await pageOf(order)).toMatch(/bank asks about £16\.44 of part .*Payment.*Completed Inquiry/);
     const form = await pressOnAttentionList(part, 'Refund the customer');
     expect(form.text).toContain('At most £16.44');
     expect(form.text).toContain('Refunding the whole £16.44 ends it, and less will not.');
@@ -85,7 +85,7 @@ describe('a dispute', () => {
 
   test("is at the top of the order's page, and beside the part's stage, while it is open", async () => {
     const order = await disputed({ status: 'needs_response' });
-    expect(await pageOf(order)).toMatch(/The customer disputes £16\.44 of part .*Placed.*Completed Disputed/);
+    expect(await pageOf(order)).toMatch(/The customer disputes £16\.44 of part .*Payment.*Completed Disputed/);
     await order.becomes('won');
     expect(await pageOf(order)).not.toMatch(/The customer disputes £16\.44 of part|Completed Disputed/);
   });

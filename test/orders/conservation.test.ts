@@ -384,7 +384,7 @@ async function play({ goods, shipping, coupon, moves }) {
   const atGateway = async () =>
     sum((await Promise.all(parts.map(shop.paymentsFor))).flat().map((paid) => paid.refunded));
   const refunds = (await Promise.all(sent.map(({ id }) => shop.api.all(`/refunds?partId=${id}`)))).flat();
-  const excess = refunds.filter((refund) => refund.lines.length === 0 && !refund.withShipping);
+  const excess = refunds.filter(({ kind, lines, withShipping }) => kind !== 'amount' && !lines.length && !withShipping);
   await expect.poll(atGateway).toBe(refunded + sum(excess.map((refund) => refund.amount)));
 
   // Whoever was not given all their shipping back has paid the tariff on what was sent.
