@@ -66,7 +66,8 @@ export async function shipPart(
   await claimShipping(tx, part);
   await Promise.all([
     movePart(tx, part, 'shipped', { kind: 'shipped', ...parcelSummary(parcels) }, 'partShipped'),
-    changePart(tx, part, { ...parcelColumns(parcels), shippedAt: new Date() }),
+    // The move has just set `stageSince`. A supplier's webhook gives either time for the shipment, so they are one.
+    changePart(tx, part, { ...parcelColumns(parcels), shippedAt: part.stageSince }),
     shipStock(tx, part.lines),
   ]);
   await bookShipment(tx, part);
