@@ -65,6 +65,13 @@ test('a sound run has no findings, though a message came twice', () => {
   expect(audit(run)).toEqual([]);
 });
 
+test('a shopper who walks away is owed nothing, whatever was planned for them', () => {
+  const run = soundRun();
+  const item = { product: { variantId: 1, price: 1000 }, quantity: 3, outcome: 'refundFails', ships: 3 };
+  run.stories.push({ email: 'gone@example.com', items: [item], clicks: [] });
+  expect(audit(run)).toEqual([]);
+});
+
 test.each([
   ['order lost', 'an acknowledged order is missing', (run) => run.orders.pop()],
   ['order not asked for', 'it was placed twice', (run) => run.orders.push({ ...run.orders[0], number: '1002' })],

@@ -162,7 +162,8 @@ function* ledger({ stories, suppliers, payments, disputes, balances, ...gateway 
   const kept = total(payments, ({ captured, refunds }) => captured - total(refunds));
   const lost = total(disputes, ({ status, amount }) => (status === 'lost' ? amount : 0));
   const fromBank = total(
-    stories.flatMap(({ items }) => items),
+    // A shopper who walks away has planned outcomes, but no order.
+    stories.flatMap(({ number, items }) => (number ? items : [])),
     ({ outcome, product }) => (outcome === 'refundFails' ? withTax(product.price) : 0),
   );
   const feeOn = ({ captured }) => captured && Math.round((captured * FEES.basisPoints) / 10_000) + FEES.perCharge;
