@@ -3,7 +3,7 @@
  * The check sits in the connection's own name look-up, so the address that passes is the one connected to.
  */
 import { lookup } from 'node:dns';
-import { request as http, type IncomingMessage } from 'node:http';
+import { request as http, type IncomingHttpHeaders, type IncomingMessage } from 'node:http';
 import { request as https } from 'node:https';
 import { isIP, type LookupFunction } from 'node:net';
 import ipaddr from 'ipaddr.js';
@@ -13,7 +13,9 @@ const GLOBAL_IPV6 = ipaddr.parseCIDR('2000::/3');
 
 export interface PublicRequest {
   url: string;
-  /** With a body it is a POST, and no redirect is followed. */
+  /** GET, or POST if there is a body, unless given. A request that names its method follows no redirect. */
+  method?: 'GET' | 'POST' | 'PUT' | 'DELETE';
+  /** With a body, no redirect is followed. */
   body?: string;
   headers?: Record<string, string>;
   /** Covers the whole request, including redirects and reading the response body. */
@@ -21,11 +23,14 @@ export interface PublicRequest {
   /** The largest response body allowed. With 0 the body is not read. */
   maxBytes: number;
   maxRedirects?: number;
+  /** Whether to read the body of an answer that is not a success. */
+  readsErrors?: boolean;
 }
 
-/** An answer of any status. Only a success has its body read. */
+/** An answer of any status. */
 export interface PublicAnswer {
   status: number;
+  headers: IncomingHttpHeaders;
   body: Buffer;
 }
 
@@ -75,9 +80,9 @@ async function follow(request: PublicRequest, allows: AddressCheck, signal: Abor
     const answer = await send(url, request, allows, signal);
     try {
       const { statusCode: status = 0, headers } = answer;
-      if (!headers.location || !REDIRECTS.includes(status) || request.body !== undefined) {
-        const isWanted = maxBytes > 0 && status >= 200 && status < 300;
-        return { status, body: isWanted ? await readBody(answer, maxBytes) : Buffer.alloc(0) };
+      if (!headers.location || !REDIRECTS.includes(status) || request.body !== undefined || request.method) {
+        const isWanted = maxBytes > 0 && (request.readsErrors || (status >= 200 && status < 300));
+        return { status, headers, body: isWanted ? await readBody(answer, maxBytes) : Buffer.alloc(0) };
       }
       url = webAddress(headers.location, url);
     } finally {
@@ -99,7 +104,7 @@ function send(url: URL, request: PublicRequest, allows: AddressCheck, signal: Ab
   if (isIP(host) && !allows(host)) throw notPublic(host);
   const { body, headers } = request;
   const options = {
-    method: body === undefined ? 'GET' : 'POST',
+    method: request.method ?? (body === undefined ? 'GET' : 'POST'),
     headers: { 'user-agent': 'Waybill', ...headers },
     // A pooled connection or a proxy would bypass the checked look-up.
     agent: false,

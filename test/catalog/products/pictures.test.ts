@@ -53,7 +53,7 @@ test('a redirect is followed, but checked again, and not for ever', async () => 
   const firstOnly = vi.fn(() => false).mockReturnValueOnce(true);
   await expect(publicHttp(firstOnly)({ url: `${url}/old`, ...LIMITS })).rejects.toThrow('is not a public address');
   expect(hits).toEqual(['/old']);
-  expect(await send(`${url}/old`)).toEqual({ status: 200, body: Buffer.from('here') });
+  expect(await send(`${url}/old`)).toEqual({ status: 200, headers: expect.any(Object), body: Buffer.from('here') });
   expect((await send(`${url}/old`, { body: '{}' })).status).toBe(302);
   await expect(send(`${url}/loop`)).rejects.toThrow('redirects more than 5 times');
   await expect(send(`${url}/data`)).rejects.toThrow('not an http or https address');
