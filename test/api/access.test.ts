@@ -48,6 +48,7 @@ test('a supplier reaches only these routes, as the document says', async () => {
     'listWebhookDeliveries',
     'resendWebhookDelivery',
     'resendUndelivered',
+    'shipFromFile',
   ]);
   expect(reached).toEqual(operations.filter(({ security }) => security.some((way) => way.supplierToken)));
 });

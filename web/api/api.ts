@@ -33,6 +33,7 @@ import { taxRates } from './resources/tax-rates.ts';
 import { variants } from './resources/variants.ts';
 import { webhooks } from './resources/webhooks.ts';
 import { Routes } from './routes.ts';
+import { shipmentFiles } from './shipment-files.ts';
 
 type Resource = (routes: Routes, services: Services) => void;
 
@@ -86,4 +87,5 @@ export async function api(scope: FastifyInstance, services: Services): Promise<v
       for (const resource of resources) resource(routes, services);
     });
   }
+  scope.register(async (area) => shipmentFiles(area, services));
 }

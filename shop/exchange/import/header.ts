@@ -71,7 +71,7 @@ export async function findHeader(
 }
 
 /** The wrong separator may make nonsense of quotes, so a CSV error here only rules that separator out. */
-async function firstRows(sheet: Sheet, failures: Refusal[]): Promise<Row[]> {
+export async function firstRows(sheet: Sheet, failures: Refusal[]): Promise<Row[]> {
   const rows: Row[] = [];
   try {
     for await (const row of sheet.rows()) if (rows.push(row) === ROWS_SEARCHED) break;
@@ -103,7 +103,7 @@ function likeliestFirst(a: Candidate, b: Candidate): number {
   return b.known - a.known || (a.known > 0 ? 0 : b.width - a.width || a.row.number - b.row.number);
 }
 
-function headingIn(cell: Row['cells'][number] | undefined): string {
+export function headingIn(cell: Row['cells'][number] | undefined): string {
   return String(cell ?? '')
     .slice(0, MAX_HEADING)
     .replace(/[\p{Cc}\p{Cs}]+/gu, ' ')

@@ -8,6 +8,8 @@ export type Database = postgres.Sql;
 /** An open transaction. A function that writes more than one row takes this, so all of it commits or none does. */
 export type Transaction = postgres.TransactionSql;
 export type Fragment = postgres.Fragment;
+/** Runs some work in a transaction of its own. For a batch, whose items each commit by themselves. */
+export type Commit = <Result>(work: (tx: Transaction) => Promise<Result>) => Promise<Result>;
 
 const BIGINT = 20;
 const DATE = 1082;

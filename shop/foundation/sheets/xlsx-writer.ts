@@ -40,11 +40,18 @@ function relationships(targets: Record<string, string>): string {
   return `<Relationships xmlns="${SCHEMAS}/package/2006/relationships">${each.join('')}</Relationships>`;
 }
 
-/** As `writeCsv`, but a workbook of one sheet. Text is stored as text, so none of it can run as a formula. */
-export function writeXlsx<Row>(columns: Columns<Row>, rows: Iterable<Row> | AsyncIterable<Row>): Readable {
+/**
+ * As `writeCsv`, but a workbook of one sheet. Text is stored as text, so none of it can run as a formula.
+ * `textColumns` are headings under which even empty cells are formatted as text, so that digits typed there stay as typed.
+ */
+export function writeXlsx<Row>(
+  columns: Columns<Row>,
+  rows: Iterable<Row> | AsyncIterable<Row>,
+  textColumns: string[] = [],
+): Readable {
   const zip = new ZipFile();
   const output = new PassThrough();
-  const sheet = Readable.from(worksheet(columns, rows));
+  const sheet = Readable.from(worksheet(columns, rows, textColumns));
   for (const [name, xml] of Object.entries(FIXED_ENTRIES)) zip.addBuffer(Buffer.from(XML + xml), name);
   zip.addReadStream(sheet, 'xl/worksheets/sheet1.xml');
   zip.end();
@@ -55,14 +62,21 @@ export function writeXlsx<Row>(columns: Columns<Row>, rows: Iterable<Row> | Asyn
 async function* worksheet<Row>(
   columns: Columns<Row>,
   rows: Iterable<Row> | AsyncIterable<Row>,
+  textColumns: string[],
 ): AsyncGenerator<string> {
   const fillers = Object.values(columns);
   let number = 0;
   const rowOf = (cells: OutputCell[], style: number): string =>
     `<row r="${++number}">${cells.map((cell, i) => cellOf(cell, columnLetter(i) + number, style)).join('')}</row>`;
+  const formats = Object.keys(columns)
+    .map((heading, i) =>
+      textColumns.includes(heading) ? `<col min="${i + 1}" max="${i + 1}" width="28" style="${STYLE.text}"/>` : '',
+    )
+    .join('');
   let xml = `${XML}<worksheet ${MAIN}><sheetViews><sheetView workbookViewId="0">
     <pane ySplit="1" topLeftCell="A2" activePane="bottomLeft" state="frozen"/></sheetView></sheetViews>
-    <sheetFormatPr defaultColWidth="20" defaultRowHeight="15"/><sheetData>${rowOf(Object.keys(columns), STYLE.heading)}`;
+    <sheetFormatPr defaultColWidth="20" defaultRowHeight="15"/>${formats && `<cols>${formats}</cols>`}
+    <sheetData>${rowOf(Object.keys(columns), STYLE.heading)}`;
   for await (const row of rows) {
     xml += rowOf(
       fillers.map((fill) => fill(row)),

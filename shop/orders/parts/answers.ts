@@ -73,10 +73,14 @@ export async function shipPart(
   await bookShipment(tx, part);
 }
 
+/** Whether a part's goods and address are still as they were when it had this `amendedAt`. */
+export function isAsSeen(part: { amendedAt: Date | null }, amendedAt: string | null): boolean {
+  return (amendedAt === null ? undefined : Date.parse(amendedAt)) === part.amendedAt?.getTime();
+}
+
 /** An answer about goods or an address that have since changed must not be booked as one about the new ones. */
 function requireAsSeen(part: LockedPart, { amendedAt }: Confirmation, answer: 'confirmation' | 'shipment'): void {
-  if (amendedAt === undefined) return;
-  if ((amendedAt === null ? undefined : Date.parse(amendedAt)) === part.amendedAt?.getTime()) return;
+  if (amendedAt === undefined || isAsSeen(part, amendedAt)) return;
   throw conflict(
     `Order ${part.reference} has changed since you read it, so the ${answer} has not been recorded. Check its goods and address.`,
   );

@@ -41,6 +41,20 @@ const SPELLINGS = CARRIERS.flatMap(({ name, aliases = [], url }) =>
   ),
 );
 
+/** Standard Carrier Alpha Codes, which warehouse systems write in place of names. A carrier has one for each service. */
+const SCAC_CODES = new Map(
+  Object.entries({
+    DHL: ['DHLC', 'DHLE'],
+    FedEx: ['FDE', 'FDEG', 'FDEN', 'FEDX', 'FXFE', 'FXNL', 'FXSP'],
+    UPS: ['UPSN', 'UPSS'],
+  }).flatMap(([name, codes]) => codes.map((code) => [code, name] as const)),
+);
+
+/** The name that a customer knows, for a carrier given by its SCAC. Anything else stays as it was written. */
+export function carrierForScac(written: string): string {
+  return SCAC_CODES.get(written.toUpperCase()) ?? written;
+}
+
 /** Null for another carrier, and for words in place of a number, such as "Untracked". */
 export function trackingUrlFor(carrier: string, trackingNumber: string): string | null {
   const number = trackingNumber.replace(/[\s-]/g, '');

@@ -66,7 +66,7 @@ function withFirstChanged(given: GivenParcels, [first, ...more]: NewParcel[]): N
 }
 
 /** The same rule as the database's `tracking_key`. */
-function trackingKey(number: string): string {
+export function trackingKey(number: string): string {
   return number.replace(/[\s-]/g, '').toUpperCase();
 }
 

@@ -41,7 +41,7 @@ const RULES = [
     ["owner's token", "supplier's token"],
   ],
   [/^\/api\/v1\/offers\b/, ["owner's token", "supplier's token"]],
-  [/^\/api\/v1\/statement$/, ["owner's token", "supplier's token"]],
+  [/^\/api\/v1\/(statement|shipment-files)$/, ["owner's token", "supplier's token"]],
   [/^\/api\/v1\/webhooks\b/, ["owner's token", "supplier's token"]],
   [/^\/api\/v1\//, ["owner's token"]],
 ];

@@ -1,0 +1,151 @@
+/**
+ * Tracking numbers as a cell holds them. A spreadsheet takes a row of digits for a number: it drops the leading zeros,
+ * keeps fifteen digits, and may show what is left as 9.40011E+21. Such a number is refused, or warned of if in doubt.
+ */
+import { invalid, type Refusal } from '../../foundation/refusal.ts';
+import { excerpt } from '../../foundation/sheets/numbers.ts';
+import type { Cell } from '../../foundation/sheets/sheet.ts';
+import { looksLikeDate, plainText, referenceIn } from './references.ts';
+
+/** How far the digits can be trusted: `text` never was a number, and `csv` may have been one. */
+export type NumberSource = 'text' | 'csv' | 'number';
+
+export interface GivenNumber {
+  trackingNumber: string;
+  source: NumberSource;
+}
+
+const DIGITS_KEPT = 15;
+const SCIENTIFIC = /(?<![a-z\d])\d(?:[.,]\d+e[+-]?|e\+)\d{1,3}(?![a-z\d])/i;
+const GROUPED = /^\d{1,3}([,.'’])\d{3}(?:\1\d{3})+(?:[.,]00?)?$/;
+const UNTRACKED = /^(untracked|not tracked|no tracking( number)?)$/i;
+const RETYPE = 'Format the column as text, and enter the number again from the label.';
+
+/** `isText` says that the cell comes from a form, or from a workbook, which tells text from numbers. */
+export function numbersIn(cell: Cell, isText: boolean): GivenNumber[] {
+  const text = plainText(cell);
+  if (typeof cell === 'number' ? cell >= 10 ** DIGITS_KEPT : SCIENTIFIC.test(text))
+    throw refuse(`A spreadsheet has rounded the tracking number to ${excerpt(text)}. ${RETYPE}`);
+  if (UNTRACKED.test(text)) return [{ trackingNumber: text, source: 'text' }];
+  const isGuarded = isText || /^\s*(['’`]|=")/.test(String(cell));
+  const source = typeof cell === 'number' ? 'number' : isGuarded ? 'text' : 'csv';
+  const whole = GROUPED.test(text) || /^\d+[.,]00?$/.test(text);
+  const pieces = whole ? [text.replace(/[.,]00?$/, '').replace(/\D/g, '')] : split(text);
+  return pieces.map((trackingNumber) => {
+    requireNumber(trackingNumber);
+    return { trackingNumber, source };
+  });
+}
+
+/** Labels print one number in short groups, so a space or a slash divides only pieces that are each long enough. */
+function split(text: string): string[] {
+  return text
+    .split(/[,;|\r\n\t]| (?:and|&|\+) /)
+    .map((piece) => piece.trim())
+    .filter(Boolean)
+    .flatMap((piece) => {
+      const words = piece.split(/[\s/]+/);
+      return words.every((word) => word.length >= 9 && /\d/.test(word)) ? words : [piece];
+    });
+}
+
+function requireNumber(text: string): void {
+  const quoted = `"${excerpt(text)}"`;
+  if (/^https?:|^www\./i.test(text)) throw refuse(`${quoted} is a link. Give the tracking number alone.`);
+  const isWords = /\p{L}{3} +\p{L}{3}/u.test(text) || (looksLikeDate(text) && !/^\p{L}+[- ]\d{4}$/u.test(text));
+  if (isWords || !/[1-9]/.test(text) || /^[#=]\D|^-\d|^\d+\.\d+$|\p{Cc}/u.test(text) || text.length < 3)
+    throw refuse(`${quoted} is not a tracking number. For a parcel that has none, write "Untracked".`);
+  if (text.length > 100) throw refuse(`${quoted} is too long for a tracking number. Put commas between several.`);
+}
+
+function refuse(message: string): Refusal {
+  return invalid('trackingNumber', message);
+}
+
+/** The numbers of digits alone that some carriers issue, which may begin with zeros. */
+const FORMS: { carrier: RegExp; lengths: number[]; isValid?: (digits: string) => boolean }[] = [
+  { carrier: /^(canada ?post|postes canada)/i, lengths: [16], isValid: passesMod10 },
+  {
+    carrier: /^dhl/i,
+    lengths: [10, 12, 20],
+    isValid: (digits) => (digits.length === 10 ? passesMod7(digits) : digits.length === 20 && passesMod10(digits)),
+  },
+  { carrier: /^dpd/i, lengths: [10, 14] },
+  { carrier: /^fed ?ex/i, lengths: [12, 15, 20, 22], isValid: (digits) => digits.length === 15 && passesMod10(digits) },
+  { carrier: /^usps/i, lengths: [20, 22, 26], isValid: passesMod10 },
+];
+
+const MOST_ZEROS_LOST = 3;
+
+export interface Damage {
+  isRefused: boolean;
+  message: string;
+}
+
+/** What the rest of a file shows of one carrier's numbers of digits alone. */
+export interface Fellows {
+  /** One of them has more than fifteen digits, and does not end in zero. */
+  hasLongOnesIntact: boolean;
+  usualLength: number;
+}
+
+export function fellowsOf(numbers: string[]): Fellows {
+  const digits = numbers.filter((number) => /^\d+$/.test(number));
+  const counts = new Map<number, number>();
+  for (const { length } of digits) counts.set(length, (counts.get(length) ?? 0) + 1);
+  const [usual] = [...counts].sort((a, b) => b[1] - a[1] || b[0] - a[0]);
+  return {
+    hasLongOnesIntact: digits.some((number) => /^0*[1-9]\d{14,}[1-9]$/.test(number)),
+    usualLength: usual?.[0] ?? 0,
+  };
+}
+
+export function damageTo(given: GivenNumber, carrier: string, fellows: Fellows): Damage | undefined {
+  const { trackingNumber: number } = given;
+  if (referenceIn(number) && /^\d{4,7}-\d\d?$/.test(number))
+    return { isRefused: true, message: `"${number}" looks like an order's reference, not a tracking number.` };
+  if (!/^\d+$/.test(number)) return undefined;
+  return lostEnd(given, fellows) ?? lostStart(given, carrier, fellows);
+}
+
+function lostEnd({ trackingNumber: number, source }: GivenNumber, fellows: Fellows): Damage | undefined {
+  const end = number.replace(/^0+/, '').slice(DIGITS_KEPT);
+  if (!/^0+$/.test(end)) return undefined;
+  // Real numbers end in a zero or two now and then. Many zeros are damage, even if since pasted into a cell of text.
+  if (end.length <= 3) {
+    if (source === 'text' || (end.length === 1 && passesMod10(number))) return undefined;
+    if (fellows.hasLongOnesIntact)
+      return { isRefused: false, message: `${number} ends as it would if a spreadsheet had rounded it. Check it.` };
+  }
+  const message = `A spreadsheet seems to have turned the last digits of ${number} into zeros. ${RETYPE}`;
+  const wayOut = source === 'csv' && end.length <= 3 ? ' If it is right, put an apostrophe before it.' : '';
+  return { isRefused: true, message: message + wayOut };
+}
+
+function lostStart(given: GivenNumber, carrier: string, { usualLength }: Fellows): Damage | undefined {
+  const { trackingNumber: number, source } = given;
+  if (source === 'text' || number.startsWith('0')) return undefined;
+  const form = FORMS.find((one) => one.carrier.test(carrier));
+  if (form?.lengths.includes(number.length)) return undefined;
+  const padded = (form?.lengths ?? [usualLength])
+    .filter((length) => length > number.length && length - number.length <= MOST_ZEROS_LOST)
+    .map((length) => number.padStart(length, '0'));
+  const whole = padded.find((digits) => form?.isValid?.(digits));
+  if (whole) {
+    const message = `${number} has lost its leading zeros in a spreadsheet: it is probably ${whole}. ${RETYPE}`;
+    return { isRefused: true, message };
+  }
+  if (padded.length > 0)
+    return { isRefused: false, message: `${number} is shorter than usual, and may have lost leading zeros. Check it.` };
+  if (source !== 'number') return undefined;
+  return { isRefused: false, message: `${number} is stored as a number, which drops any leading zeros. Check it.` };
+}
+
+function passesMod10(digits: string): boolean {
+  const weighted = [...digits].reverse().reduce((sum, digit, i) => sum + Number(digit) * (i % 2 ? 3 : 1), 0);
+  return weighted % 10 === 0;
+}
+
+function passesMod7(digits: string): boolean {
+  return Number(digits.slice(0, -1)) % 7 === Number(digits.slice(-1));
+}

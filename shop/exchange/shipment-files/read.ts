@@ -1,0 +1,126 @@
+/** Reads a supplier's tracking file. It needs no database: `applyShipments` then acts on what it gives. */
+import { stat } from 'node:fs/promises';
+import { setImmediate } from 'node:timers/promises';
+import { invalid } from '../../foundation/refusal.ts';
+import { openFile } from '../../foundation/sheets/open.ts';
+import { type Cell, isFilled, type Row } from '../../foundation/sheets/sheet.ts';
+import { keyOf } from '../import/headings.ts';
+import { type ChosenColumns, type Column, findTable, type TrackingTable } from './columns.ts';
+import { numbersIn } from './numbers.ts';
+import { partNamedBy, plainText } from './references.ts';
+import { type GivenShipments, gatherShipments, messageOf, type RowProblem, type ShipmentRow } from './shipments.ts';
+
+export const MAX_TRACKING_MEGABYTES = 20;
+export const MAX_TRACKING_ROWS = 50_000;
+const MAX_TRACKING_NUMBERS = 100_000;
+
+export interface TrackingOptions {
+  /** For the parts whose rows name none. */
+  carrier?: string | undefined;
+  /** For headings that are not recognised. */
+  columns?: ChosenColumns | undefined;
+}
+
+export interface TrackingFile extends GivenShipments {
+  /** The headings of the columns that were read. */
+  columns: string[];
+}
+
+/** Refuses a file that cannot be read as a whole. What is wrong with single rows is in `errors`. */
+export async function readTrackingFile(path: string, options: TrackingOptions = {}): Promise<TrackingFile> {
+  if ((await stat(path)).size > MAX_TRACKING_MEGABYTES * 2 ** 20)
+    throw invalid('file', `The file is larger than ${MAX_TRACKING_MEGABYTES} MB. Split it into smaller files.`);
+  const file = await openFile(path);
+  try {
+    const table = await findTable(file.sheets, options.columns ?? {});
+    if (!table.carrier && !options.carrier)
+      throw invalid('file', 'No column is headed "Carrier". Add one, or name the carrier of the whole file.');
+    const { rows, errors, warnings } = await readRows(table);
+    const given = gatherShipments(rows, options.carrier);
+    const remarks = table.unreadSheets.map(
+      (name) => `Only the sheet "${table.sheet.name}" is read, and not "${name}".`,
+    );
+    if (file.warning) remarks.push(file.warning);
+    return {
+      ...given,
+      errors: [...errors, ...given.errors],
+      warnings: [
+        ...remarks.map((message) => ({ row: table.headings.number, message })),
+        ...warnings,
+        ...given.warnings,
+      ],
+      columns: [table.reference, table.carrier, ...table.trackingNumbers].flatMap((column) => column?.heading ?? []),
+    };
+  } finally {
+    file.close();
+  }
+}
+
+async function readRows(
+  table: TrackingTable,
+): Promise<{ rows: ShipmentRow[]; errors: RowProblem[]; warnings: RowProblem[] }> {
+  const rows: ShipmentRow[] = [];
+  const errors: RowProblem[] = [];
+  const warnings: RowProblem[] = [];
+  let [count, numbers] = [0, 0];
+  for await (const row of table.sheet.rows()) {
+    if (row.number <= table.headings.number) continue;
+    if (++count > MAX_TRACKING_ROWS || numbers > MAX_TRACKING_NUMBERS)
+      throw invalid('file', 'The file has more than 50,000 rows or 100,000 numbers. Split it into smaller files.');
+    // Pages are served meanwhile.
+    if (count % 200 === 0) await setImmediate();
+    if (isLayout(row, table)) continue;
+    try {
+      const read = readRow(row, table);
+      rows.push(read);
+      numbers += read.numbers.length;
+      if (row.isHidden && read.numbers.length > 0)
+        warnings.push({ row: row.number, message: 'This row is hidden in the workbook, but is read like the rest.' });
+    } catch (error) {
+      errors.push({ row: row.number, message: messageOf(error) });
+    }
+  }
+  return { rows, errors, warnings };
+}
+
+/** The headings over again, a rule of dashes, or a total. */
+function isLayout({ cells }: Row, { headings, reference }: TrackingTable): boolean {
+  if (isFilled(cells[reference.index]) && cells[reference.index] === headings.cells[reference.index]) return true;
+  if (cells.every((cell) => /^[-–=:\s]*$/.test(String(cell)))) return true;
+  return /^(grand|sub)?totals?$/.test(keyOf(String(cells.find(isFilled))));
+}
+
+function readRow({ number, cells }: Row, table: TrackingTable): ShipmentRow {
+  const cell = (column: Column | undefined): Cell | undefined => column && cells[column.index];
+  const part = partNamedBy(cell(table.reference), cell(table.sheetCode));
+  const carrier = String(cell(table.carrier) ?? '')
+    .slice(0, 200)
+    .replace(/\s+/g, ' ')
+    .trim();
+  const quantity = isFilled(cell(table.item)) && /^\d{1,7}(?=([.,]00?)?$)/.exec(plainText(cell(table.quantity)));
+  const row = {
+    ...part,
+    row: number,
+    carrier,
+    quantity: quantity ? Number(quantity[0]) : undefined,
+    mayBeBlank: part.amendedAt !== undefined,
+  };
+  const isWorkbook = table.sheet.name !== undefined;
+  try {
+    if (!isWorkbook && cells.slice(table.headings.cells.length).some(isFilled))
+      throw invalid(
+        '',
+        'This row has more cells than there are headings. Put quotes round a cell with several numbers.',
+      );
+    const filled = table.trackingNumbers.map(cell).filter(isFilled);
+    if (filled.length > 0 && isVoided(plainText(cell(table.status)), plainText(cell(table.voided))))
+      throw invalid('', 'The file marks this row as void or cancelled. Take the row out if other parcels were sent.');
+    return { ...row, numbers: filled.flatMap((one) => numbersIn(one, isWorkbook)) };
+  } catch (error) {
+    return { ...row, numbers: [], problem: messageOf(error) };
+  }
+}
+
+function isVoided(status: string, flag: string): boolean {
+  return /^(void|cancel|deleted|refunded)/i.test(status) || /^(y|yes|true|1|void(ed)?)$/i.test(flag);
+}

@@ -1,0 +1,131 @@
+/** Gathers rows, from a file or a form, into one shipment for each part. */
+import { optionalText } from '../../foundation/fields.ts';
+import { invalid, parse, Refusal } from '../../foundation/refusal.ts';
+import { excerpt } from '../../foundation/sheets/numbers.ts';
+import { carrierForScac } from '../../orders/parts/carriers.ts';
+import { MAX_PARCELS, type NewParcel, trackingKey } from '../../orders/parts/parcels.ts';
+import { damageTo, type Fellows, fellowsOf, type GivenNumber } from './numbers.ts';
+import type { NamedPart } from './references.ts';
+
+export const carrierName = optionalText('the carrier', 100);
+
+export interface RowProblem {
+  /** As a spreadsheet shows it, from 1. A remark on the whole file is on the row of its headings. */
+  row: number;
+  message: string;
+}
+
+export interface ShipmentRow extends NamedPart {
+  row: number;
+  carrier: string;
+  numbers: GivenNumber[];
+  /** The units that the row says were sent, in a file that lists goods. */
+  quantity?: number | undefined;
+  /** Why the row cannot be read. Its part is then held back, since a parcel of it would be missing. */
+  problem?: string | undefined;
+  /** It is a row of Waybill's own sheet or form, which may be left blank for another day. */
+  mayBeBlank: boolean;
+}
+
+export interface GivenShipment extends NamedPart {
+  /** The first that gives a tracking number. */
+  row: number;
+  parcels: NewParcel[];
+  quantity?: number | undefined;
+}
+
+export interface GivenShipments {
+  shipments: GivenShipment[];
+  errors: RowProblem[];
+  warnings: RowProblem[];
+  /** How many parts were left blank. */
+  blank: number;
+}
+
+/** `usualCarrier` stands for a part whose rows name none. */
+export function gatherShipments(rows: ShipmentRow[], usualCarrier = ''): GivenShipments {
+  const given: GivenShipments = { shipments: [], errors: [], warnings: [], blank: 0 };
+  const parts = groupedBy(rows, (row) => row.reference).map((own) => withCarriers(own, usualCarrier));
+  const fellows = new Map(
+    groupedBy(parts.flat(), (row) => row.carrier).map((same) => [
+      same[0].carrier,
+      fellowsOf(same.flatMap(({ numbers }) => numbers.map((number) => number.trackingNumber))),
+    ]),
+  );
+  for (const own of parts) gatherPart(own, fellows, given);
+  return given;
+}
+
+type Rows = [ShipmentRow, ...ShipmentRow[]];
+
+function groupedBy(rows: ShipmentRow[], keyOf: (row: ShipmentRow) => string): Rows[] {
+  const groups = new Map<string, Rows>();
+  for (const row of rows) if (!groups.get(keyOf(row))?.push(row)) groups.set(keyOf(row), [row]);
+  return [...groups.values()];
+}
+
+/** People name the carrier once for a part, however many rows it has. */
+function withCarriers([first, ...more]: Rows, usualCarrier: string): Rows {
+  let carrier = first.carrier || more.find((row) => row.carrier)?.carrier || usualCarrier;
+  const filled = (row: ShipmentRow): ShipmentRow => {
+    carrier = row.carrier || carrier;
+    return { ...row, carrier: carrierForScac(carrier) };
+  };
+  return [filled(first), ...more.map(filled)];
+}
+
+function gatherPart(rows: Rows, fellows: Map<string, Fellows>, given: GivenShipments): void {
+  const { reference } = rows[0];
+  const errors: RowProblem[] = [];
+  const warnings: RowProblem[] = [];
+  const parcels = new Map<string, NewParcel>();
+  for (const { row, carrier, numbers, problem } of rows) {
+    try {
+      if (problem) throw invalid('', problem);
+      for (const number of numbers) {
+        const { trackingNumber } = number;
+        const earlier = parcels.get(trackingKey(trackingNumber));
+        if (earlier?.carrier.toLowerCase() === carrier.toLowerCase()) continue;
+        if (earlier) throw invalid('', `${trackingNumber} is given for both ${earlier.carrier} and ${carrier}.`);
+        requireCarrier(carrier);
+        const damage = damageTo(number, carrier, fellows.get(carrier) ?? fellowsOf([]));
+        if (damage?.isRefused) throw invalid('', damage.message);
+        if (damage) warnings.push({ row, message: aboutOrder(reference, damage.message) });
+        parcels.set(trackingKey(trackingNumber), { carrier, trackingNumber });
+      }
+    } catch (error) {
+      errors.push({ row, message: aboutOrder(reference, messageOf(error)) });
+    }
+  }
+  const { row, amendedAt } = rows.find(({ numbers }) => numbers.length > 0) ?? rows[0];
+  if (parcels.size > MAX_PARCELS)
+    errors.push({ row, message: aboutOrder(reference, `A shipment can have at most ${MAX_PARCELS} parcels.`) });
+  if (errors.length > 0) for (const error of errors) given.errors.push(error);
+  else if (parcels.size > 0) {
+    given.shipments.push({ row, reference, amendedAt, parcels: [...parcels.values()], quantity: quantityIn(rows) });
+    given.warnings.push(...warnings);
+  } else if (rows.every(({ mayBeBlank }) => mayBeBlank)) given.blank++;
+  else given.errors.push({ row, message: aboutOrder(reference, 'This row has no tracking number.') });
+}
+
+function requireCarrier(carrier: string): void {
+  if (!carrier) throw invalid('', 'No carrier is named.');
+  parse(carrierName, carrier);
+  if (/\d{7}|^#|^[^\p{L}]+$/u.test(carrier))
+    throw invalid('', `"${excerpt(carrier)}" is not a carrier's name. The columns may have changed places.`);
+}
+
+function quantityIn(rows: ShipmentRow[]): number | undefined {
+  const quantities = rows.flatMap(({ quantity }) => quantity ?? []);
+  return quantities.length > 0 ? quantities.reduce((total, quantity) => total + quantity) : undefined;
+}
+
+export function aboutOrder(reference: string, message: string): string {
+  return `Order ${reference}: ${message}`;
+}
+
+/** What a refusal says. A fault is thrown on. */
+export function messageOf(error: unknown): string {
+  if (!(error instanceof Refusal)) throw error;
+  return error.message;
+}
