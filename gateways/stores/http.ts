@@ -4,7 +4,11 @@ import { StoreOutage, StoreThrottled } from './errors.ts';
 
 const LIMITS = { timeoutMs: 20_000, maxBytes: 20 * 2 ** 20 };
 
-export type StoreRequest = Pick<PublicRequest, 'url' | 'body' | 'headers'> & Required<Pick<PublicRequest, 'method'>>;
+export interface StoreRequest extends Pick<PublicRequest, 'url' | 'body' | 'headers'> {
+  method: NonNullable<PublicRequest['method']>;
+  /** A 5xx status that this store also refuses with, and which is therefore returned. */
+  expectedStatus?: number;
+}
 
 export interface StoreAnswer {
   status: number;
@@ -20,12 +24,13 @@ export type StoreHttp = (request: StoreRequest) => Promise<StoreAnswer>;
 
 export function storeHttp({ mayBePrivate }: { mayBePrivate: boolean }): StoreHttp {
   const send = publicHttp(mayBePrivate ? () => true : isPublicAddress);
-  return async (request) => {
+  return async ({ expectedStatus, ...request }) => {
     const { status, headers, body } = await send({ ...request, ...LIMITS, readsErrors: true }).catch((error) => {
       throw error instanceof RequestFailure ? new StoreOutage(`${error.message}.`) : error;
     });
     if (status === 429) throw new StoreThrottled(1000 * Number(headers['retry-after']) || undefined);
-    if (status === 408 || status >= 500) throw new StoreOutage(`The store answered ${status}.`);
+    if (status === 408 || (status >= 500 && status !== expectedStatus))
+      throw new StoreOutage(`The store answered ${status}.`);
     return { status, headers, text: body.toString() };
   };
 }
