@@ -54,7 +54,7 @@ export interface Store {
   ensureWebhooks(url: string): Promise<number>;
   removeWebhooks(url: string): Promise<void>;
   /** Checks a delivery's signature, with no call. Null if it is not the store's. A ping names no order. */
-  readWebhook(headers: IncomingHttpHeaders, body: Buffer): { orderIds: string[] } | null;
+  readWebhook(headers: IncomingHttpHeaders, body: Buffer): WebhookHint | null;
 
   /** Orders of every status that changed at or after `since`, the longest unchanged first. */
   changedOrders(since: Date, cursor: string | null): Promise<Page<ChangedOrder>>;
@@ -84,6 +84,12 @@ export interface Store {
 
   /** The products that are shipped: no gift cards or downloads. */
   products(cursor: string | null): Promise<Page<StoreProduct>>;
+}
+
+export interface WebhookHint {
+  orderIds: string[];
+  /** Something has changed, and the delivery does not say of which order. */
+  asksForPoll?: boolean;
 }
 
 export interface Page<Item> {
