@@ -17,6 +17,7 @@ export interface AfterSales {
   invoices: InvoiceSummary[];
   returns: (Return & { stageName: string; canWithdraw: boolean })[];
   refunds: (Refund & { stageName: string; goods: string })[];
+  charged: number;
   /** What has gone back, or is on its way. A failed refund keeps its credit note, but the customer is without the money. */
   refunded: number;
   disputes: (Dispute & { stageName: string })[];
@@ -50,6 +51,7 @@ async function ofPart(sql: Sql, settings: Settings, part: Part): Promise<AfterSa
   const creditNotes = invoices.filter(({ kind, refundId }) => kind === 'credit_note' && !failed.has(refundId));
   return {
     invoices,
+    charged: sum(invoices.filter(({ kind }) => kind === 'invoice').map(({ total }) => total)),
     refunded: sum(creditNotes.map(({ total }) => total)),
     disputes: disputes.map((dispute) => ({ ...dispute, stageName: DISPUTE_STAGE_NAMES[dispute.stage] })),
     returns: returns.map((goods) => ({

@@ -8,12 +8,13 @@ import { parse } from '../../foundation/refusal.ts';
 import { newToken } from '../../foundation/secrets.ts';
 import type { Shop } from '../../foundation/settings/settings.ts';
 import { currentTotalColumn, type Order } from '../../orders/orders/orders.ts';
-import { isRefundedColumn, statusOf } from '../../orders/orders/status.ts';
+import { isRefundedColumn, listingOf } from '../../orders/orders/status.ts';
 import { orderPath } from '../../orders/parts/links.ts';
 import type { Stage } from '../../orders/parts/progress.ts';
 
 export interface PastOrder
   extends Pick<Order, 'id' | 'number' | 'uid' | 'linkUid' | 'placedAt' | 'total' | 'currentTotal' | 'status'> {
+  listedTotal: number;
   parts: { stage: Stage; deadlineAt: string | null }[];
   /** Those that are not cancelled, or for a cancelled order all that were ordered. */
   goods: { name: string; quantity: number }[];
@@ -21,7 +22,7 @@ export interface PastOrder
 
 /** Every order placed under an address, as a guest or not, newest first. */
 export async function ordersUnder(sql: Sql, address: string, page: PageRequest): Promise<Page<PastOrder>> {
-  const rows = await sql<(Omit<PastOrder, 'status'> & { isRefunded: boolean })[]>`
+  const rows = await sql<(Omit<PastOrder, 'status' | 'listedTotal'> & { isRefunded: boolean })[]>`
     select id, number, uid, link_uid, placed_at, total, ${currentTotalColumn(sql)}, ${isRefundedColumn(sql)},
       (select json_agg(json_build_object('stage', stage, 'deadline_at', deadline_at)) from parts where order_id = o.id) as parts,
       (select json_agg(g) from (
@@ -32,7 +33,7 @@ export async function ordersUnder(sql: Sql, address: string, page: PageRequest):
     from orders o where email = ${address} ${page.cursor === undefined ? sql`` : sql`and id < ${page.cursor}`}
     order by id desc limit ${page.limit + 1}`;
   return toPage(
-    rows.map(({ isRefunded, ...row }) => ({ ...row, status: statusOf(row.parts, isRefunded) })),
+    rows.map((row) => ({ ...row, ...listingOf(row) })),
     page,
   );
 }

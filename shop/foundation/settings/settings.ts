@@ -32,7 +32,7 @@ export const settingsSchema = z.strictObject({
     .describe('Whether a part waits for staff if any of its goods cost more than they were sold for'),
   stockAnswerWithin: duration.describe('How long a supplier has to confirm or refuse, as an ISO 8601 duration'),
   shipmentGrace: duration.describe('How long after its lead time a supplier has to ship, as an ISO 8601 duration'),
-  payWithin: duration.describe('How long a customer has to mend a declined payment, as an ISO 8601 duration'),
+  payWithin: duration.describe('How long a customer has to fix a declined payment, as an ISO 8601 duration'),
   followUpAfter: duration,
   returnWithin: duration,
   returnAnswerWithin: duration,

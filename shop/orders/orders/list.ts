@@ -6,7 +6,7 @@ import type { Shop } from '../../foundation/settings/settings.ts';
 import { STAGES, type Stage } from '../parts/progress.ts';
 import { currentTotalColumn } from './orders.ts';
 import { waysToMatch } from './search.ts';
-import { isRefundedColumn, type OrderStatus, statusOf } from './status.ts';
+import { isRefundedColumn, listingOf, type OrderStatus } from './status.ts';
 
 export const orderFilter = z
   .object({
@@ -31,6 +31,7 @@ export interface ListedOrder {
   name: string;
   total: number;
   currentTotal: number;
+  listedTotal: number;
   placedAt: Date;
   status: OrderStatus;
   parts: { stage: Stage; deadlineAt: string | null; supplierName: string }[];
@@ -61,7 +62,7 @@ export async function listOrders(
     (matches) =>
       sql`(select o.id, o.placed_at from orders o where ${sql`and`.join([matches, ...conditions])} ${newest})`,
   );
-  const rows = await sql<(Omit<ListedOrder, 'status'> & { isRefunded: boolean })[]>`
+  const rows = await sql<(Omit<ListedOrder, 'status' | 'listedTotal'> & { isRefunded: boolean })[]>`
     select o.id, o.number, o.email, o.shipping_address ->> 'name' as name, o.total, o.placed_at, ${isRefundedColumn(sql)},
       ${currentTotalColumn(sql)},
       (select json_agg(
@@ -70,7 +71,7 @@ export async function listOrders(
     from orders o where o.id = any(array(select id from (${sql`union`.join(pages)}) o ${newest}))
     order by o.placed_at desc, o.id desc`;
   return toPage(
-    rows.map(({ isRefunded, ...row }) => ({ ...row, status: statusOf(row.parts, isRefunded) })),
+    rows.map((row) => ({ ...row, ...listingOf(row) })),
     page,
   );
 }

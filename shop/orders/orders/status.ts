@@ -28,6 +28,17 @@ export function statusOf(
   return live.some(hasShipped) ? 'partly_shipped' : 'in_progress';
 }
 
+/** How an order stands in a list. One that is cancelled is shown at what it was placed for, and not at nothing. */
+export function listingOf(order: {
+  parts: Parameters<typeof statusOf>[0];
+  isRefunded: boolean;
+  total: number;
+  currentTotal: number;
+}): { status: OrderStatus; listedTotal: number } {
+  const status = statusOf(order.parts, order.isRefunded);
+  return { status, listedTotal: status === 'cancelled' ? order.total : order.currentTotal };
+}
+
 /** The column `is_refunded` of the order `o`, for `statusOf`. */
 export function isRefundedColumn(sql: Sql): Fragment {
   return sql`${areRefundedInFull(sql, sql`own.order_id = o.id`)} as is_refunded`;

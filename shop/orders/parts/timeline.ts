@@ -11,6 +11,8 @@ export interface TimelineEntry {
   partId: number;
   at: Date;
   text: string;
+  /** The tracking numbers that `text` ends with, joined by commas. */
+  trackingNumbers: string[];
   /** For staff only: who did it, and the mail that it is about. */
   actor?: string;
   mailId?: number;
@@ -28,10 +30,12 @@ export async function timelineOf(
   return events.flatMap(({ partId, at, actor, event, times, lastAt }) => {
     const text = textFor(event, format)[reader];
     if (!text) return [];
-    if (reader !== 'staff') return [{ partId, at, text }];
+    const isTracking = event.kind === 'shipped' || event.kind === 'tracking_corrected';
+    const trackingNumbers = isTracking ? event.trackingNumber.split(', ') : [];
+    if (reader !== 'staff') return [{ partId, at, text, trackingNumbers }];
     const repeats = lastAt ? ` (${times} times, the last on ${format.dateTime(lastAt)})` : '';
     const mailId = 'mailId' in event && !withdrawn.includes(event.mailId) ? event.mailId : undefined;
-    return [{ partId, at, text: text + repeats, actor, mailId }];
+    return [{ partId, at, text: text + repeats, trackingNumbers, actor, mailId }];
   });
 }
 
