@@ -20,6 +20,18 @@ declare module 'vitest' {
   }
 }
 
+/** Nothing here outlives the run, so no time goes on durability, or on the databases of files that have finished. */
+const POSTGRES_SETTINGS = {
+  max_connections: '500',
+  fsync: 'off',
+  full_page_writes: 'off',
+  wal_level: 'minimal',
+  max_wal_senders: '0',
+  max_wal_size: '4GB',
+  autovacuum: 'off',
+  scram_iterations: '1',
+};
+
 export default async function setup(project: TestProject) {
   const executable = await temporalCli({
     executable: process.env.WAYBILL_TEMPORAL_CLI,
@@ -28,7 +40,7 @@ export default async function setup(project: TestProject) {
     onProgress: console.error,
   });
   const folder = await mkdtemp(join(tmpdir(), 'waybill-test-'));
-  const postgres = await startPostgres({ folder, settings: { max_connections: '400', fsync: 'off' } });
+  const postgres = await startPostgres({ folder, settings: POSTGRES_SETTINGS });
   const teardown = async () => {
     await postgres.stop();
     await rm(folder, { recursive: true, force: true });
@@ -38,7 +50,10 @@ export default async function setup(project: TestProject) {
   const temporalTemplate = join(folder, 'temporal-template');
   try {
     await Promise.all([
-      migrate(db).finally(() => db.end()),
+      migrate(db)
+        // Stored again with one iteration, since a run makes thousands of connections.
+        .then(() => db.unsafe(`alter role waybill password '${new URL(postgres.url).password}'`))
+        .finally(() => db.end()),
       startTemporalServer({ executable, folder: temporalTemplate }).then((server) => server.kill()),
     ]);
   } catch (error) {

@@ -62,6 +62,9 @@ export async function openShop({
   });
 
   const stageOf = async (part: { id: number }) => (await api.get(`/parts/${part.id}`)).stage;
+  // Waiting asks many times, and the database answers for a tenth of what the API does.
+  const storedStageOf = async ({ id }: { id: number }) =>
+    (await db`select stage from parts where id = ${id}`)[0]?.stage;
   const workflowOf = (part: { id: number }) => client.workflow.getHandle(`part-${part.id}`);
 
   return {
@@ -80,11 +83,11 @@ export async function openShop({
     stopWorker,
     stageOf,
     workflowOf,
-    reaches: (part: { id: number }, stage: string) => becomes(() => stageOf(part), stage),
+    reaches: (part: { id: number }, stage: string) => becomes(() => storedStageOf(part), stage),
     /** Confirms a part, and waits until its money is held. */
     async clear(part: { id: number }) {
       await api.post(`/parts/${part.id}/confirmation`);
-      await becomes(() => stageOf(part), 'awaiting_shipment');
+      await becomes(() => storedStageOf(part), 'awaiting_shipment');
     },
     partsOf: async (order: { number: string }) => (await api.get(`/orders/${order.number}`)).parts,
     subjectsTo: async (address: string) =>

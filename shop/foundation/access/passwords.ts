@@ -19,12 +19,13 @@ interface Cost {
 }
 
 /** 32 MiB and three passes: one of OWASP's settings for scrypt. Each hash carries its own, so this can be raised. */
-const COST: Cost = { N: 2 ** 15, r: 8, p: 3 };
+export const PASSWORD_COST: Cost = { N: 2 ** 15, r: 8, p: 3 };
 
 export async function hashPassword(password: string): Promise<string> {
   const salt = randomBytes(16).toString('base64url');
-  const key = await derive(password, salt, COST);
-  return ['scrypt', COST.N, COST.r, COST.p, salt, key.toString('base64url')].join('$');
+  const key = await derive(password, salt, PASSWORD_COST);
+  const { N, r, p } = PASSWORD_COST;
+  return ['scrypt', N, r, p, salt, key.toString('base64url')].join('$');
 }
 
 export async function isPassword(password: string, hash: string): Promise<boolean> {
