@@ -31,6 +31,8 @@ x-shop: &shop
   STRIPE_WEBHOOK_SECRET: ${STRIPE_WEBHOOK_SECRET:-}
   SMTP_URL: ${SMTP_URL:-}
   METRICS_TOKEN: ${METRICS_TOKEN:-}
+  # Left unset, each container would make a key of its own, and lose it when it is replaced.
+  WAYBILL_CREDENTIALS_KEY: ${WAYBILL_CREDENTIALS_KEY:-none}
   LOG_LEVEL: ${LOG_LEVEL:-info}
 
 services:

@@ -4,6 +4,8 @@ import ipaddr from 'ipaddr.js';
 import { z } from 'zod';
 import type { StripeSettings } from '../gateways/stripe/client.ts';
 import type { TemporalSettings } from '../gateways/temporal.ts';
+import { MIN_KEY_LENGTH } from '../shop/foundation/credentials/key-file.ts';
+import type { KeySource } from '../shop/foundation/credentials/vault.ts';
 import { parse } from '../shop/foundation/refusal.ts';
 import type { OperationsSettings } from '../web/operations/operations.ts';
 import type { TemporalCliOptions } from './embedded/temporal-cli.ts';
@@ -12,6 +14,7 @@ export interface Config {
   dataFolder: string;
   themeFolder: string;
   stepsFile: string | undefined;
+  credentialsKey: KeySource | undefined;
   host: string;
   port: number;
   publicUrl: string | undefined;
@@ -71,6 +74,14 @@ const variables = z.object({
     .refine((path) => statSync(path, { throwIfNoEntry: false })?.isDirectory(), 'must be a folder that exists')
     .optional(),
   WAYBILL_STEPS_FILE: text,
+  WAYBILL_CREDENTIALS_KEY: z
+    .string()
+    .trim()
+    .refine(
+      (key) => key === 'none' || key.length >= MIN_KEY_LENGTH,
+      `must be at least ${MIN_KEY_LENGTH} characters, or none`,
+    )
+    .optional(),
   HOST: z.string().default('127.0.0.1'),
   PORT: whole(0, 65535).default(3000),
   WORKER_PORT: whole(1, 65535).optional(),
@@ -136,6 +147,7 @@ export function readConfig(environment = process.env): Config {
     dataFolder: resolve(env.WAYBILL_DATA_DIR),
     themeFolder: resolve(env.WAYBILL_THEME_DIR ?? `${env.WAYBILL_DATA_DIR}/theme`),
     stepsFile: env.WAYBILL_STEPS_FILE && resolve(env.WAYBILL_STEPS_FILE),
+    credentialsKey: keySource(env),
     host: env.HOST,
     port: env.PORT,
     publicUrl: env.PUBLIC_URL,
@@ -160,6 +172,11 @@ export function readConfig(environment = process.env): Config {
       shutdownDelayMs: env.SHUTDOWN_DELAY_SECONDS * 1000,
     },
   };
+}
+
+function keySource({ WAYBILL_CREDENTIALS_KEY: key, WAYBILL_DATA_DIR: dataFolder }: Variables): KeySource | undefined {
+  if (key === undefined) return { file: resolve(dataFolder, 'credentials.key') };
+  return key === 'none' ? undefined : { key };
 }
 
 function temporalSettings(env: Variables): Config['temporal'] {

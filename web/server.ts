@@ -5,6 +5,7 @@ import type { StripeSettings } from '../gateways/stripe/client.ts';
 import type { TemporalSettings } from '../gateways/temporal.ts';
 import { shortenRevision } from '../shop/catalog/revision.ts';
 import { repriceListings } from '../shop/catalog/search/listings.ts';
+import { type KeySource, openVault } from '../shop/foundation/credentials/vault.ts';
 import { connect, type Database, type Transaction } from '../shop/foundation/database/connection.ts';
 import { BY_KEY } from '../shop/foundation/database/session-settings.ts';
 import { repeat } from '../shop/foundation/queues/repeat.ts';
@@ -32,6 +33,7 @@ export interface WebOptions extends OperationsSettings {
   /** Only for the doctor to sign in with. Workers send the mail. */
   smtpUrl?: string | undefined;
   themeFolder?: string | undefined;
+  credentialsKey?: KeySource | undefined;
   log: Logger;
 }
 
@@ -56,6 +58,7 @@ export async function startWeb(options: WebOptions): Promise<Web> {
   const relay = linkToTemporal({ settings: temporal, relayDb: browsingDb, db, log });
   const servicesOn = (db: Database): Services => ({
     db,
+    vault: openVault(options.credentialsKey),
     gateway: payments.gateway,
     sandbox: payments.sandbox,
     sendsMail: options.sendsMail,

@@ -11,6 +11,7 @@ import { openPayments } from '../gateways/payments.ts';
 import type { StripeSettings } from '../gateways/stripe/client.ts';
 import type { TemporalSettings } from '../gateways/temporal.ts';
 import { checkNextCostRises } from '../shop/catalog/losses/cost-rises.ts';
+import type { KeySource } from '../shop/foundation/credentials/vault.ts';
 import { connect } from '../shop/foundation/database/connection.ts';
 import { BY_KEY } from '../shop/foundation/database/session-settings.ts';
 import { repeat } from '../shop/foundation/queues/repeat.ts';
@@ -38,6 +39,7 @@ export interface WorkerOptions {
   stepsFile?: string | undefined;
   smtpUrl?: string | undefined;
   themeFolder?: string | undefined;
+  credentialsKey?: KeySource | undefined;
   log: Logger;
 }
 
@@ -90,7 +92,7 @@ export async function startWorker(options: WorkerOptions): Promise<RunningWorker
     }),
     registerSearchAttributes(temporal, log),
   ]);
-  const schedules = keepSchedules(temporal, log);
+  const schedules = keepSchedules(temporal, db, log);
   const stopped = worker.run().finally(async () => {
     await schedules.stop();
     await Promise.all([

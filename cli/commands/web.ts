@@ -36,6 +36,7 @@ export function serveWeb(config: Config, servers: Servers, log: Logger): ReturnT
     temporalUiUrl: servers.temporalUiUrl,
     stripe: config.stripe,
     themeFolder: config.themeFolder,
+    credentialsKey: config.credentialsKey,
     sendsMail: config.smtpUrl !== undefined,
     smtpUrl: config.smtpUrl,
     log,

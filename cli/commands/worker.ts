@@ -25,6 +25,7 @@ export async function runWorker(config: Config, { databaseUrl, temporalAddress }
     workflowBundlePath: packageFile('dist/workflows.js'),
     stripe: config.stripe,
     themeFolder: config.themeFolder,
+    credentialsKey: config.credentialsKey,
     stepsFile: config.stepsFile,
     smtpUrl: config.smtpUrl,
     log: createLog(config, 'worker'),

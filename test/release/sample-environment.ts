@@ -9,6 +9,7 @@ export const ENVIRONMENT = [
   samples('WAYBILL_DATA_DIR', ['data']),
   samples('WAYBILL_THEME_DIR', ['.']),
   samples('WAYBILL_STEPS_FILE', ['steps.json']),
+  samples('WAYBILL_CREDENTIALS_KEY', ['a-sample-of-thirty-two-letters!!', 'none']),
   samples('HOST', ['::1', 'localhost']),
   samples('PORT', ['0', '65535']),
   samples('WORKER_PORT', ['1', '65535']),

@@ -3,6 +3,7 @@ import { afterAll, expect, vi } from 'vitest';
 import { openPayments } from '../../gateways/payments.ts';
 import { temporalClient } from '../../gateways/temporal.ts';
 import { createApiToken } from '../../shop/foundation/access/api-tokens.ts';
+import { openVault } from '../../shop/foundation/credentials/vault.ts';
 import { connect } from '../../shop/foundation/database/connection.ts';
 import { startWeb } from '../../web/server.ts';
 import { apiClient } from './api.ts';
@@ -26,7 +27,8 @@ export async function openShop({
   themeFolder?: string;
 } = {}) {
   const [databaseUrl, temporal] = await Promise.all([createDatabase(), startTemporal()]);
-  const common = { databaseUrl, temporal: temporal.settings, themeFolder, log };
+  const credentialsKey = { key: 'the key of every shop under test' };
+  const common = { databaseUrl, temporal: temporal.settings, themeFolder, credentialsKey, log };
   const web = await startWeb({
     ...common,
     host: '127.0.0.1',
@@ -71,6 +73,8 @@ export async function openShop({
     url: web.url,
     databaseUrl,
     db,
+    credentialsKey,
+    vault: openVault(credentialsKey),
     temporal,
     client,
     gateway: payments.gateway,

@@ -10,6 +10,7 @@ import { catalogExport, catalogImport } from './catalog/files.ts';
 import { manufacturers } from './catalog/names.ts';
 import { productTypes } from './catalog/product-types.ts';
 import { products } from './catalog/products.ts';
+import { connections } from './connections/connections.ts';
 import { associates, commissionTerms } from './marketing/associates.ts';
 import { coupons } from './marketing/coupons.ts';
 import { forums } from './marketing/forums.ts';
@@ -62,6 +63,7 @@ const SECTIONS: Section[] = [
   { path: '/export', label: 'Export', group: 'Catalog', pages: catalogExport },
   { path: '/customers', label: 'Customers', group: 'People', pages: customers },
   { path: '/suppliers', label: 'Suppliers', group: 'People', pages: suppliers },
+  { path: '/connections', ownersOnly: true, pages: connections },
   { path: '/staff', label: 'Staff', group: 'People', ownersOnly: true, pages: staff },
   { path: '/coupons', label: 'Coupons', group: 'Marketing', ownersOnly: true, pages: coupons },
   { path: '/associates', label: 'Associates', group: 'Marketing', ownersOnly: true, pages: associates },

@@ -6,6 +6,7 @@ import { COST_RISE_QUEUE } from '../../catalog/losses/cost-rises.ts';
 import { lossMakingOffers } from '../../catalog/losses/loss-making-offers.ts';
 import { PICTURE_QUEUE } from '../../catalog/pictures/downloads.ts';
 import { doubtfulTaxRates } from '../../catalog/pricing/tax-attention.ts';
+import { failingConnections } from '../../exchange/connections/attention.ts';
 import { failingWebhooks } from '../../exchange/webhooks/attention.ts';
 import { WEBHOOK_EVENT_QUEUE } from '../../exchange/webhooks/events.ts';
 import { type AttentionItem, type AttentionSource, SHOWN_PER_SOURCE } from '../../foundation/attention/item.ts';
@@ -46,6 +47,7 @@ const SOURCES: AttentionSource[] = [
   waitingApplications,
   postsNeedingAttention,
   failingWebhooks,
+  failingConnections,
   doubtfulTaxRates,
   gatewayBalanceNeedingAttention,
 ];

@@ -22,6 +22,7 @@ function purgeableRows(sql: Sql): Record<string, Fragment> {
     newsletter_links: expired,
     loss_making_offers: sql`not ${stillMakesLoss(sql)}`,
     rate_limits: sql`resets_at < now()`,
+    connection_exchanges: sql`last_at < now() - interval '30 days'`,
     api_answers: sql`created_at < now() - interval '7 days'`,
   };
 }

@@ -131,7 +131,7 @@ test("several workers mend a changed schedule, and bring it back when Temporal's
     return [spec.intervals[0].every, state.paused];
   };
   await becomes(standing, [604_800_000, true]);
-  const keepers = [1, 2, 3].map(() => keepSchedules(shop.temporal.settings, log, 500));
+  const keepers = [1, 2, 3].map(() => keepSchedules(shop.temporal.settings, shop.db, log, 500));
   try {
     await becomes(standing, [3_600_000, true]);
 

@@ -31,6 +31,7 @@ import { listOf } from '../../lists/lists.ts';
 import { redirect } from '../../rendering/notice.ts';
 import { page } from '../../rendering/pages.ts';
 import type { Services } from '../../services.ts';
+import { supplierConnections } from '../connections/supplier.ts';
 import { ARCHIVING, serveRecords } from '../records.ts';
 import { announceLink } from './invitations.ts';
 import { keptTokensIn } from './kept-tokens.ts';
@@ -55,6 +56,7 @@ export async function suppliers(section: FastifyInstance, services: Services): P
     owners.addHook('onRequest', requireOwner);
     supplierPages(owners, services);
     userPages(owners, services);
+    owners.register(supplierConnections, { ...services, prefix: '/:id/connections' });
   });
 }
 
