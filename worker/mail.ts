@@ -15,6 +15,7 @@ import { shopAddress } from '../shop/foundation/mail/mail.ts';
 import { tryJobs } from '../shop/foundation/queues/queue.ts';
 import { repeat } from '../shop/foundation/queues/repeat.ts';
 import { readShop } from '../shop/foundation/settings/settings.ts';
+import { withCurrentDigest } from '../shop/orders/digests/send.ts';
 import { invoiceAttachedTo } from '../shop/orders/invoices/invoice.ts';
 import { invoicePdf, type PdfOptions } from '../shop/orders/invoices/pdf.ts';
 import { recordMailOutcome } from '../shop/orders/parts/mail.ts';
@@ -65,7 +66,13 @@ async function deliverBatch(
   const shop = await readShop(db);
   const from = { name: shop.name, address: await shopAddress(db, shop) };
   async function deliver(mail: DueMail): Promise<void> {
-    const { messageId, recipient: to, subject, textBody: text, htmlBody: html } = mail;
+    const {
+      messageId,
+      recipient: to,
+      subject,
+      textBody: text,
+      htmlBody: html,
+    } = await withCurrentDigest(db, shop, mail);
     const headers = Object.fromEntries(mail.headers);
     const attachments = await attachmentsOf(db, mail, { shop, isSandbox }, log);
     const answer = await smtp.send({ messageId, from, to, subject, text, html, headers, attachments });

@@ -19,6 +19,7 @@ import { applyTheme } from '../shop/foundation/theme/apply.ts';
 import { MINUTE } from '../shop/foundation/time/duration.ts';
 import { bookNextCommission } from '../shop/marketing/associates/bookings.ts';
 import { startWatchdog } from '../shop/operations/watchdog/watchdog.ts';
+import { sendDueDigests } from '../shop/orders/digests/send.ts';
 import { loadCustomSteps } from './custom-steps.ts';
 import { HEARTBEAT_MS, heartbeat } from './heartbeat.ts';
 import { startMailDelivery } from './mail.ts';
@@ -64,6 +65,7 @@ export async function startWorker(options: WorkerOptions): Promise<RunningWorker
   const mail = startMailDelivery(partsDb, { smtpUrl: options.smtpUrl, isSandbox: !options.stripe, log });
   const commission = repeat(() => bookNextCommission(db, log), { name: 'booking of commission', every: 2000, log });
   const costs = repeat(() => checkNextCostRises(db, log), { name: 'check of new costs', every: 2000, log });
+  const digests = repeat(() => sendDueDigests(db, log), { name: 'writing of digests', every: 2000, log });
   const pictures = startPictureDownloads(db, log);
   const webhooks = startWebhookDelivery(db, log);
   const payments = await openPayments({ databaseUrl, stripe: options.stripe, log });
@@ -101,6 +103,7 @@ export async function startWorker(options: WorkerOptions): Promise<RunningWorker
       webhooks.stop(),
       commission.stop(),
       costs.stop(),
+      digests.stop(),
       watchdog.stop(),
     ]);
     await Promise.all([connection.close(), payments.close(), db.end({ timeout: 5 }), partsDb.end({ timeout: 5 })]);

@@ -82,6 +82,7 @@ export async function stockSampleShop(shop, stepsFile: string) {
   await becomes(async () => (await shop.db`select from loss_making_offers`).length, 1);
 
   await amendOrders(shop, catalog, parts);
+  await orderForDigest(shop);
 
   // From here on, nothing takes work off the queues.
   await shop.stopWorker();
@@ -266,6 +267,16 @@ async function amendOrders(shop, { kettle }, parts) {
   await shop.api.patch(path, { shippingAddress, deliveryNote: 'Side door', email: 'corrected@buyers.example' });
   await shop.api.post(`${path}/notes`, { text: 'Rang about the address' });
   await shop.api.post(`${path}/amendments`, { additions: [{ variantId: kettle.variantId, quantity: 1 }] });
+}
+
+/** The order is cancelled, so it leaves an entry for the digest and nothing open. */
+async function orderForDigest(shop) {
+  const schedule = { workingDays: ['monday', 'friday'], digestTimes: ['09:00'], timeZone: 'Asia/Tokyo' };
+  const supplier = await shop.api.post('/suppliers', { name: 'Kiln Works', email: 'orders@kiln.example', ...schedule });
+  const part = await placeOrder(shop, 'digest', await shop.product({ name: 'Teapot', from: supplier }));
+  await shop.reaches(part, 'awaiting_stock');
+  await shop.cancel(part);
+  await shop.finished(part);
 }
 
 async function mailLinks(shop, { supplier, customer, parts }) {

@@ -6,6 +6,7 @@ import type { Services } from '../services.ts';
 import { offers } from './offers.ts';
 import { linkedParts, ownParts } from './parts.ts';
 import { queues } from './queues.ts';
+import { schedule } from './schedule.ts';
 import { statement } from './statement.ts';
 import { stock } from './stock.ts';
 import { supplierSwitch } from './supplier-switch.ts';
@@ -20,6 +21,7 @@ export async function extranet(area: FastifyInstance, services: Services): Promi
       { path: '/offers', label: 'Your offers', pages: offers },
       { path: '/stock', label: 'Upload stock', pages: stock },
       { path: '/statement', label: 'Statement', pages: statement },
+      { path: '/schedule', label: 'Schedule', pages: schedule },
       { path: '/tokens', label: 'API tokens', pages: tokens },
       { path: '/webhooks', label: 'Webhooks', pages: webhooks },
       { path: '/supplier', pages: supplierSwitch },

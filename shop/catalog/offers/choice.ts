@@ -1,4 +1,5 @@
 import type { Sql } from '../../foundation/database/connection.ts';
+import { type Schedule, selectSchedule } from '../suppliers/schedule.ts';
 
 export interface LiveOffer {
   id: number;
@@ -14,6 +15,8 @@ export interface LiveOffer {
   isReserved: boolean;
   /** Where its supplier ships. Null is everywhere. */
   countries: string[] | null;
+  /** Its supplier's. */
+  schedule: Schedule | null;
 }
 
 export interface WantedItem {
@@ -30,8 +33,8 @@ export async function offersOn(
   return sql<LiveOffer[]>`
     select o.id, o.variant_id, o.supplier_id, o.code, o.cost, o.lead_days, o.preference,
       case when o.on_hand is not null then greatest(o.on_hand - o.reserved + coalesce(r.quantity, 0), 0) end as stock,
-      r.quantity is not null as is_reserved, (select countries from suppliers where id = o.supplier_id)
-    from live_offers o
+      r.quantity is not null as is_reserved, s.countries, ${selectSchedule(sql)} as schedule
+    from live_offers o join suppliers s on s.id = o.supplier_id
     left join reservations r on r.offer_id = o.id
       and r.card_session_id = (select id from card_sessions where basket_id = ${basketId} and status = 'open')
     where o.variant_id = any(${items.map((item) => item.variantId)})`;

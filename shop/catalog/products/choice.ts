@@ -73,7 +73,7 @@ function hasAll(variant: PublishedVariant, values: OptionValue[]): boolean {
 
 /** A variant with no picture of its own is best shown by one that is not another variant's. */
 export function picturesFor(
-  { pictures, variants }: Pick<PublishedProduct, 'pictures' | 'variants'>,
+  { pictures, variants }: { pictures: Picture[]; variants: PublishedVariant[] },
   variant: PublishedVariant | undefined,
 ): Picture[] {
   const first =

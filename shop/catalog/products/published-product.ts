@@ -3,6 +3,7 @@ import { found } from '../../foundation/refusal.ts';
 import { type DepartmentLink, trailTo } from '../departments/departments.ts';
 import { type Picture, selectPictures } from '../pictures/pictures.ts';
 import { LOW_STOCK } from '../revision.ts';
+import { daysForDigests, type Schedule, selectSchedule } from '../suppliers/schedule.ts';
 import { type OptionValue, optionsOf, picturedOption } from './options.ts';
 import type { Attribute, AttributeValue } from './product-types.ts';
 import { byKind, type Suggested, type SuggestedTile, selectSuggested, type Tile } from './tiles.ts';
@@ -16,7 +17,7 @@ export interface PublishedProduct {
   trail: DepartmentLink[];
   pictures: Picture[];
   attributes: (Attribute & { value: AttributeValue })[];
-  variants: PublishedVariant[];
+  variants: ShownVariant[];
   /** Empty when its variants are chosen by name, from one list. */
   options: PublishedOption[];
   suggested: Suggested;
@@ -48,6 +49,18 @@ export interface PublishedVariant {
   leadDays: number | null;
 }
 
+/** On the product's page, `leadDays` also allows for the supplier's digests. */
+export interface ShownVariant extends PublishedVariant {
+  countsWorkingDays: boolean;
+}
+
+type StoredVariant = PublishedVariant & { schedule: Schedule | null };
+
+type StoredProduct = Omit<PublishedProduct, 'suggested' | 'options' | 'variants'> & {
+  suggested: SuggestedTile[];
+  variants: StoredVariant[];
+};
+
 /**
  * Ample stock is given as uncounted, and nothing is suggested that is already in the basket.
  * `alsoBought` selects tiles for the product `p`, so that the whole page is one query.
@@ -58,7 +71,7 @@ export async function readPublishedProduct(
   basketId: number | undefined,
   alsoBought: Fragment,
 ): Promise<PublishedProduct> {
-  const [row] = await sql<(Omit<PublishedProduct, 'suggested' | 'options'> & { suggested: SuggestedTile[] })[]>`
+  const [row] = await sql<StoredProduct[]>`
     select p.slug, p.name, p.description,
       (select name from manufacturers where id = p.manufacturer_id) as manufacturer,
       ${trailTo(sql, sql`p.department_id`)} as trail,
@@ -73,10 +86,18 @@ export async function readPublishedProduct(
       to_json(array(select to_json(tile) from (${alsoBought}) tile)) as also_bought
     from products p where p.slug = ${slug} and p.status = 'published'`;
   const product = found(row, 'The product');
-  const variants = product.variants.map((variant) =>
-    variant.stock && variant.stock > LOW_STOCK ? { ...variant, stock: null } : variant,
-  );
-  return { ...product, variants, options: publishedOptions(product), suggested: byKind(product.suggested) };
+  const variants = product.variants.map(shownVariant);
+  const options = publishedOptions({ variants, pictures: product.pictures });
+  return { ...product, variants, options, suggested: byKind(product.suggested) };
+}
+
+function shownVariant({ schedule, stock, leadDays, ...variant }: StoredVariant): ShownVariant {
+  return {
+    ...variant,
+    stock: stock && stock > LOW_STOCK ? null : stock,
+    leadDays: leadDays === null ? null : leadDays + daysForDigests(schedule),
+    countsWorkingDays: (schedule?.workingDays?.length ?? 7) < 7,
+  };
 }
 
 function publishedOptions({ variants, pictures }: Pick<PublishedProduct, 'variants' | 'pictures'>): PublishedOption[] {
@@ -96,10 +117,12 @@ export function selectPublishedVariants(sql: Sql): Fragment {
     select json_build_object('id', v.id, 'name', v.name, 'sku', v.sku, 'price', price_now(v), 'regularPrice', v.price,
       'options', v.options, 'barcode', v.barcode, 'weight', v.weight,
       'pictureUid', case when v.picture_id is not null then (select uid from images where id = v.picture_id) end,
-      'stock', supply.stock, 'leadDays', supply.lead_days)
+      'stock', supply.stock, 'leadDays', supply.lead_days,
+      'schedule', (select ${selectSchedule(sql)} from suppliers s where s.id = supply.supplier_id))
     from variants v, lateral (
       select case when bool_or(o.stock is null) then null else coalesce(max(o.stock), 0) end as stock,
-        (array_agg(o.lead_days order by o.preference desc, o.cost, o.id))[1] as lead_days
+        (array_agg(o.lead_days order by o.preference desc, o.cost, o.id))[1] as lead_days,
+        (array_agg(o.supplier_id order by o.preference desc, o.cost, o.id))[1] as supplier_id
       from live_offers o where o.variant_id = v.id and o.stock is distinct from 0) supply
     where v.product_id = p.id and v.archived_at is null order by v.position, v.id`;
 }

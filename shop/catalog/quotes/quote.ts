@@ -23,6 +23,7 @@ import { applyCoupon } from '../pricing/discount.ts';
 import { listShippingMethods } from '../pricing/shipping-methods.ts';
 import type { Tariff } from '../pricing/shipping-tariff.ts';
 import { type Taxes, taxesFor } from '../pricing/taxes.ts';
+import type { Schedule } from '../suppliers/schedule.ts';
 import {
   deliverableOffers,
   methodsServing,
@@ -68,6 +69,7 @@ export interface NewPart extends ShippingCharge {
 export interface QuotedPart extends NewPart, Amounts {
   lines: (NewLine & Pick<Good, 'slug'>)[];
   taxes: NamedTax[];
+  supplierSchedule: Schedule | null;
   shippingMethodId: number;
   shippingOptions: { id: number; name: string; price: number; freeFrom: number | null }[];
 }
@@ -158,6 +160,7 @@ function pricePart(
     ...amountsOf(taxed, pricesIncludeTax),
     taxes: namedTaxesOf([taxed], pricesIncludeTax),
     leadDays: Math.max(...goods.map(({ offer }) => offer.leadDays)),
+    supplierSchedule: goods[0]?.offer.schedule ?? null,
     shippingMethod: method.name,
     shippingMethodId: method.id,
     shippingTariff: price > 0 ? { perPart, perItem, bands } : null,

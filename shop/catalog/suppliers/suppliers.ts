@@ -6,7 +6,9 @@ import { only, type Sql, type Transaction } from '../../foundation/database/conn
 import { type Page, type PageRequest, toPage } from '../../foundation/database/paging.ts';
 import { email, prose, text } from '../../foundation/fields.ts';
 import { found, invalid } from '../../foundation/refusal.ts';
+import { readShop } from '../../foundation/settings/settings.ts';
 import { duration } from '../../foundation/time/duration.ts';
+import { type Schedule, scheduleFields } from './schedule.ts';
 
 /** Each overrides the shop's setting of the same name, for waits that begin afterwards. */
 export const supplierDeadlines = z.strictObject({
@@ -34,34 +36,38 @@ export const newSupplier = z.strictObject({
   countries: supplierCountries.optional(),
   returnsAddress: returnsAddress.optional(),
   ...supplierDeadlines.partial().shape,
+  ...scheduleFields.partial().shape,
 });
 
 export const supplierChange = newSupplier.partial();
 
-export interface Supplier extends z.infer<typeof supplierDeadlines> {
+export type SupplierChange = z.infer<typeof supplierChange>;
+
+export interface Supplier extends z.infer<typeof supplierDeadlines>, Omit<Schedule, 'timeZone'> {
   id: number;
   name: string;
   email: string;
   countries: string[] | null;
   returnsAddress: string | null;
+  timeZone: string | null;
 }
 
-const COLUMNS = ['id', 'name', 'email', 'countries', 'returnsAddress', 'stockAnswerWithin', 'shipmentGrace'];
+const COLUMNS = [
+  'id',
+  'name',
+  'email',
+  'countries',
+  'returnsAddress',
+  'stockAnswerWithin',
+  'shipmentGrace',
+  ...Object.keys(scheduleFields.shape),
+];
 
 /** Also makes its address a user of the extranet, who has yet to set a password. Sends no mail. */
 export async function createSupplier(tx: Transaction, given: z.infer<typeof newSupplier>): Promise<Supplier> {
-  const {
-    name,
-    email,
-    countries = null,
-    returnsAddress = null,
-    stockAnswerWithin = null,
-    shipmentGrace = null,
-  } = given;
-  const supplier = only(
-    await tx<Supplier[]>`
-      insert into suppliers ${tx({ name, email, countries, returnsAddress, stockAnswerWithin, shipmentGrace })} returning ${tx(COLUMNS)}`,
-  );
+  const { name, email } = given;
+  const row = await rowFor(tx, given, null);
+  const supplier = only(await tx<Supplier[]>`insert into suppliers ${tx(row)} returning ${tx(COLUMNS)}`);
   await createUser(tx, { role: 'supplier', supplierId: supplier.id, name, email });
   return supplier;
 }
@@ -79,10 +85,18 @@ export async function changeSupplier(
   change: z.infer<typeof supplierChange>,
 ): Promise<Supplier> {
   const before = await readSupplier(tx, id);
-  if (Object.keys(change).length > 0) await tx`update suppliers set ${tx(change)} where id = ${id}`;
+  const row = await rowFor(tx, change, before.timeZone);
+  if (Object.keys(row).length > 0) await tx`update suppliers set ${tx(row)} where id = ${id}`;
   const supplier = await readSupplier(tx, id);
   if (supplier.email !== before.email) await moveUserToNewEmail(tx, supplier, before.email);
   return supplier;
+}
+
+/** The columns to write. Working days and digests need a time zone, which is the shop's unless the supplier has one. */
+async function rowFor(sql: Sql, given: SupplierChange, storedZone: string | null): Promise<SupplierChange> {
+  const row = Object.fromEntries(Object.entries(given).filter(([, value]) => value !== undefined));
+  const lacksZone = (given.workingDays || given.digestTimes) && !given.timeZone && !storedZone;
+  return lacksZone ? { ...row, timeZone: (await readShop(sql)).timeZone } : row;
 }
 
 /** The new address becomes a user. The old one stops being one if it never set a password, as after a typo. */

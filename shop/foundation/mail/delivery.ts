@@ -15,6 +15,7 @@ export const MAIL_QUEUE: Queue = {
 export type ServerFault = 'refusal' | 'outage';
 
 export interface DueMail extends Job {
+  key: string;
   messageId: string;
   partId: number | null;
   recipient: string;

@@ -61,6 +61,19 @@ export async function storeMail(
   return stored;
 }
 
+/** Gives a stored message new words. It keeps its Message-ID. */
+export async function rewriteMail(
+  sql: Sql,
+  shop: Shop,
+  id: number,
+  message: Pick<NewMail, 'template' | 'data'>,
+): Promise<{ subject: string; textBody: string; htmlBody: string }> {
+  const { subject, html } = writeMail(shop, message);
+  const words = { subject, textBody: toText(html), htmlBody: html };
+  await sql`update mail set ${sql(words)} where id = ${id}`;
+  return words;
+}
+
 export function writeMail(
   shop: Shop,
   { template, data }: Pick<NewMail, 'template' | 'data'>,

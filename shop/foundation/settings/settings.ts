@@ -9,6 +9,8 @@ import { commissionSettings, DEFAULT_COMMISSION } from './commission.ts';
 import { changeCurrency } from './currency.ts';
 import { changeTimeZone } from './time-zone.ts';
 
+export const timeZone = z.string().max(64).refine(isTimeZone, 'Give a time zone, such as Europe/London');
+
 export const settingsSchema = z.strictObject({
   name: text("the shop's name", 100),
   tagline: optionalText('the tagline'),
@@ -20,7 +22,7 @@ export const settingsSchema = z.strictObject({
   country,
   currency: z.string().refine(isCurrency, 'Give an ISO 4217 currency code with no more than two decimals, such as GBP'),
   locale: z.string().max(35).refine(isLocale, 'Give a locale, such as en-GB'),
-  timeZone: z.string().max(64).refine(isTimeZone, 'Give a time zone, such as Europe/London'),
+  timeZone,
   pricesIncludeTax: z.boolean(),
   removeHomeTaxAbroad: z
     .boolean()

@@ -21,6 +21,7 @@ import { waitingApplications } from '../../marketing/associates/attention.ts';
 import { COMMISSION_QUEUE } from '../../marketing/associates/bookings.ts';
 import { postsNeedingAttention } from '../../marketing/forum/attention.ts';
 import { pausedParts } from '../../orders/custom-steps/attention.ts';
+import { DIGEST_QUEUE } from '../../orders/digests/send.ts';
 import { waitingParts } from '../../orders/parts/attention.ts';
 import { stalledParts } from '../../orders/parts/stalled.ts';
 import { CARD_SESSION_QUEUE } from '../../orders/payments/card-sessions.ts';
@@ -28,7 +29,15 @@ import { gatewayBalanceNeedingAttention } from '../gateway-balance/attention.ts'
 import { stalledOutbox } from '../open-work/attention.ts';
 
 /** Mail and webhook deliveries are not here: they have attention sources of their own. */
-const QUEUES = [OUTBOX, CARD_SESSION_QUEUE, COMMISSION_QUEUE, WEBHOOK_EVENT_QUEUE, PICTURE_QUEUE, COST_RISE_QUEUE];
+const QUEUES = [
+  OUTBOX,
+  CARD_SESSION_QUEUE,
+  COMMISSION_QUEUE,
+  WEBHOOK_EVENT_QUEUE,
+  PICTURE_QUEUE,
+  COST_RISE_QUEUE,
+  DIGEST_QUEUE,
+];
 
 /** A line here puts a subject's items on the list, in this order. An outage comes first, since it explains the rest. */
 const SOURCES: AttentionSource[] = [

@@ -1,7 +1,7 @@
 /** A supplier's answers, which staff may give for it. Saying the same thing twice changes nothing and is no error. */
 import { z } from 'zod';
 import { shipStock } from '../../catalog/offers/stock.ts';
-import type { Actor } from '../../foundation/access/actor.ts';
+import { type Actor, WAYBILL } from '../../foundation/access/actor.ts';
 import type { Transaction } from '../../foundation/database/connection.ts';
 import { conflict } from '../../foundation/refusal.ts';
 import { bookShipment } from './bookings.ts';
@@ -27,7 +27,10 @@ type Confirmation = z.infer<typeof confirmation>;
 export const shipment = confirmation.extend(givenParcels.shape);
 
 export async function confirmPart(tx: Transaction, actor: Actor, id: number, answer: Confirmation = {}): Promise<void> {
-  const part = await lockPart(tx, actor, id);
+  await confirmLockedPart(tx, await lockPart(tx, actor, id), answer);
+}
+
+export async function confirmLockedPart(tx: Transaction, part: LockedPart, answer: Confirmation = {}): Promise<void> {
   if (part.stage !== 'cancelled' && !UNCONFIRMED.includes(part.stage)) {
     if (coversAll(part, answer)) return;
     throw conflict(`Part ${part.reference} has already been confirmed, with other quantities.`);
@@ -35,7 +38,8 @@ export async function confirmPart(tx: Transaction, actor: Actor, id: number, ans
   requireMove(part, 'authorising');
   requireAsSeen(part, answer, 'confirmation');
   await splitOffRest(tx, part, answer, 'ask');
-  await movePart(tx, part, 'authorising', { kind: 'confirmed' }, 'stockConfirmed');
+  const event = { kind: 'confirmed', ...(part.actor === WAYBILL && { automatically: true }) } as const;
+  await movePart(tx, part, 'authorising', event, 'stockConfirmed');
 }
 
 export async function refusePart(

@@ -8,8 +8,10 @@ export type PartEvent =
   | AfterSalesEvent
   | AmendmentEvent
   | { kind: 'placed' }
-  | { kind: 'stock_asked' }
-  | { kind: 'confirmed' }
+  | { kind: 'stock_asked'; isShort?: boolean }
+  | { kind: 'confirmed'; automatically?: boolean }
+  | { kind: 'kept_for_digest'; until: string }
+  | { kind: 'listed_in_digest'; mailId: number }
   | { kind: 'backordered'; expectedOn: string }
   | { kind: 'wait_accepted' }
   | { kind: 'reminded'; audience: 'supplier' | 'customer' }

@@ -1,12 +1,15 @@
 import { WAYBILL } from '../../foundation/access/actor.ts';
-import type { Transaction } from '../../foundation/database/connection.ts';
+import type { Sql, Transaction } from '../../foundation/database/connection.ts';
 import type { DueMail } from '../../foundation/mail/delivery.ts';
 import { type Attachment, shopAddress, storeMail } from '../../foundation/mail/mail.ts';
+import type { Shop } from '../../foundation/settings/settings.ts';
+import { keepForDigest } from './digest-entries.ts';
 import { recordEvent } from './events.ts';
 import { expectedToShip } from './expected-date.ts';
 import { forSupplier } from './for-supplier.ts';
 import { orderPath, supplierPath } from './links.ts';
 import type { LockedPart } from './lock.ts';
+import type { Part } from './part.ts';
 
 export type Audience = 'customer' | 'supplier' | 'owner';
 
@@ -20,7 +23,10 @@ interface Options {
   attachment?: Attachment | undefined;
 }
 
-/** Mails somebody about a part, once. The template is `<audience>/<subject>`, and receives `part` and `link`. */
+/**
+ * Mails somebody about a part, once, or keeps the news for a supplier's digest. The template is `<audience>/<subject>`,
+ * and receives `part` and `link`.
+ */
 export async function mailAboutPart(
   tx: Transaction,
   part: LockedPart,
@@ -29,9 +35,11 @@ export async function mailAboutPart(
   { occasion = '', oncePerOrder, data, dueAt, attachment }: Options = {},
 ): Promise<void> {
   const template = `${audience}/${subject}`;
+  const key = `${oncePerOrder ? `order-${part.orderId}` : `part-${part.id}`} ${template} ${occasion}`.trim();
+  if (audience === 'supplier' && (await keepForDigest(tx, part, subject, key))) return;
   const { to, link } = await addressee(tx, part, audience);
   const stored = await storeMail(tx, part.shop, {
-    key: `${oncePerOrder ? `order-${part.orderId}` : `part-${part.id}`} ${template} ${occasion}`.trim(),
+    key,
     to,
     template,
     data: { ...data, part: audience === 'supplier' ? forSupplier(part) : part, link, expectedToShip },
@@ -43,9 +51,11 @@ export async function mailAboutPart(
     await recordEvent(tx, part, { kind: 'mail_stored', mailId: stored.id, subject: stored.subject, audience });
 }
 
-/** Whether the supplier has had any mail about the part. */
+/** Whether the supplier has had any mail about the part, or a digest that listed it. */
 export async function supplierWasMailed(tx: Transaction, part: LockedPart): Promise<boolean> {
-  const [mail] = await tx`select 1 from mail where part_id = ${part.id} and key like '% supplier/%' limit 1`;
+  const [mail] = await tx`
+    select 1 from mail where part_id = ${part.id} and key like '% supplier/%'
+    union all select 1 from digest_entries where part_id = ${part.id} and status = 'listed' limit 1`;
   return mail !== undefined;
 }
 
@@ -60,6 +70,11 @@ export async function recordMailOutcome(tx: Transaction, mail: DueMail, error: s
   );
 }
 
+/** An archived supplier's links are not found, so it answers the shop, whose staff act for it. */
+export async function supplierLink(sql: Sql, shop: Shop, part: Part): Promise<string> {
+  return part.supplierIsArchived ? `mailto:${await shopAddress(sql, shop)}` : shop.url + supplierPath(shop, part);
+}
+
 async function addressee(tx: Transaction, part: LockedPart, audience: Audience): Promise<{ to: string; link: string }> {
   const { shop } = part;
   switch (audience) {
@@ -69,9 +84,7 @@ async function addressee(tx: Transaction, part: LockedPart, audience: Audience):
         link: shop.url + orderPath(shop, { number: part.orderNumber, uid: part.orderUid, linkUid: part.orderLinkUid }),
       };
     case 'supplier':
-      // An archived supplier's links are not found, so it answers the shop, whose staff act for it.
-      if (part.supplierIsArchived) return { to: part.supplierEmail, link: `mailto:${await shopAddress(tx, shop)}` };
-      return { to: part.supplierEmail, link: shop.url + supplierPath(shop, part) };
+      return { to: part.supplierEmail, link: await supplierLink(tx, shop, part) };
     case 'owner':
       return { to: await shopAddress(tx, shop), link: `${shop.url}/office/orders/${part.orderNumber}` };
   }

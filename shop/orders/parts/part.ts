@@ -9,6 +9,7 @@ import {
 } from '../../catalog/pricing/amounts.ts';
 import type { Tariff } from '../../catalog/pricing/shipping-tariff.ts';
 import type { NewLine } from '../../catalog/quotes/quote.ts';
+import { type Schedule, selectSchedule } from '../../catalog/suppliers/schedule.ts';
 import type { Actor } from '../../foundation/access/actor.ts';
 import type { Address } from '../../foundation/addresses/address.ts';
 import type { Fragment, Sql } from '../../foundation/database/connection.ts';
@@ -46,6 +47,8 @@ export interface Part extends Amounts, ShippingCharge, ParcelColumns, Tracking {
   deadlineAt: Date | null;
   dueAt: Date | null;
   escalatedAt: Date | null;
+  /** When the digest is due that tells the supplier of this stage. The supplier's time runs from then. */
+  digestAt: Date | null;
   expectedOn: string | null;
   waitAcceptedAt: Date | null;
   clearedAt: Date | null;
@@ -73,6 +76,8 @@ export interface Part extends Amounts, ShippingCharge, ParcelColumns, Tracking {
   supplierIsArchived: boolean;
   supplierAnswerWithin: string | null;
   supplierShipmentGrace: string | null;
+  supplierConfirmsAutomatically: boolean;
+  supplierSchedule: Schedule | null;
 
   orderId: number;
   orderNumber: string;
@@ -114,6 +119,7 @@ export async function selectParts(sql: Sql, actor: Actor, rest: Fragment): Promi
     select p.*, trim_scale(p.shipping_tax_rate) as shipping_tax_rate, ${partReference(sql)} as reference,
       s.name as supplier_name, s.email as supplier_email, s.archived_at is not null as supplier_is_archived,
       s.stock_answer_within as supplier_answer_within, s.shipment_grace as supplier_shipment_grace,
+      s.confirms_automatically as supplier_confirms_automatically, ${selectSchedule(sql)} as supplier_schedule,
       o.number as order_number, o.uid as order_uid, o.placed_at, o.email, o.currency, o.prices_include_tax,
       o.link_uid as order_link_uid, coalesce(p.former_address, o.shipping_address) as shipping_address, o.delivery_note,
       amendment_due_at, (coalesce(p.origin_id, p.id) = any(stopped_origin_ids)

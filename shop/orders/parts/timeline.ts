@@ -49,12 +49,19 @@ function textFor(event: PartEvent, format: Format): TextByReader {
       return everyone('Order placed');
     case 'stock_asked':
       return {
-        staff: 'Supplier asked for stock',
+        staff: event.isShort ? 'Supplier asked for stock, as its offers do not cover this' : 'Supplier asked for stock',
         customer: 'We began checking the stock',
         supplier: 'Asked to confirm',
       };
     case 'confirmed':
-      return everyone('Stock confirmed');
+      return {
+        ...everyone('Stock confirmed'),
+        ...(event.automatically && staffAndSupplier('Stock confirmed automatically')),
+      };
+    case 'kept_for_digest':
+      return { staff: `A message is kept for the supplier's digest of ${format.dateTime(event.until)}` };
+    case 'listed_in_digest':
+      return { staff: "Listed in the supplier's digest", supplier: 'Listed in your digest' };
     case 'backordered':
       return everyone(`On back order, expected on ${format.date(event.expectedOn)}`);
     case 'wait_accepted':

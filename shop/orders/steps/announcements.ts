@@ -5,6 +5,7 @@ import { endAmendmentIfDue } from '../amendments/proposals.ts';
 import { obstacleTo } from '../custom-steps/gate.ts';
 import { pauseIfLossMaking } from '../custom-steps/loss-check.ts';
 import { readOrder } from '../orders/orders.ts';
+import { confirmIfTrusted } from '../parts/automatic-confirmation.ts';
 import { storeFollowUp } from '../parts/follow-up.ts';
 import { mailAboutPart, supplierWasMailed } from '../parts/mail.ts';
 import { changePart, movePart } from '../parts/move.ts';
@@ -29,7 +30,9 @@ export const askSupplierForStock: PartStep = async (tx, part, { customSteps }): 
   if (part.stage !== 'placed') return;
   await pauseIfLossMaking(tx, part);
   if (await obstacleTo(tx, part, customSteps)) return;
-  await movePart(tx, part, 'awaiting_stock', { kind: 'stock_asked' });
+  const outcome = await confirmIfTrusted(tx, part);
+  if (outcome === 'confirmed') return;
+  await movePart(tx, part, 'awaiting_stock', { kind: 'stock_asked', ...(outcome === 'short' && { isShort: true }) });
   await mailAboutPart(tx, part, 'supplier', 'confirm-stock');
 };
 
@@ -64,7 +67,7 @@ export const releaseAndAnnounceCancellation: PartStep = async (tx, part, { refun
   if (part.stage !== 'cancelled') return undefined;
   await endAmendmentIfDue(tx, part);
   // The mail goes first: a supplier who is packing must not wait for the gateway to hear that it should stop.
-  if (part.cancelCause !== 'refused' && (await supplierWasMailed(tx, part)))
+  if (part.cancelCause !== 'refused' && (part.clearedAt || (await supplierWasMailed(tx, part))))
     await mailAboutPart(tx, part, 'supplier', 'cancelled');
   // With no lines left, everything went to other suppliers, and people were told of that instead.
   if (part.lines.length > 0) {

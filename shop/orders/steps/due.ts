@@ -4,7 +4,8 @@ import type { Transaction } from '../../foundation/database/connection.ts';
 import { endAmendmentIfDue } from '../amendments/proposals.ts';
 import { escalatePauseIfDue } from '../custom-steps/answers.ts';
 import { cancel } from '../parts/cancellation.ts';
-import { waitUntil, whatIsDue } from '../parts/deadlines.ts';
+import { waitFromDigest, waitUntil, whatIsDue } from '../parts/deadlines.ts';
+import { isRequestUnsent } from '../parts/digest-entries.ts';
 import { recordEvent } from '../parts/events.ts';
 import type { LockedPart } from '../parts/lock.ts';
 import { mailAboutPart } from '../parts/mail.ts';
@@ -18,6 +19,9 @@ import type { PartStep } from './step.ts';
 export const doWhatIsDue: PartStep = async (tx, part, context) => {
   await escalatePauseIfDue(tx, part);
   await endAmendmentIfDue(tx, part);
+  // After an outage, a supplier must not lose an order that it has yet to hear of.
+  if (whatIsDue(part) && (await isRequestUnsent(tx, part)))
+    await changePart(tx, part, waitFromDigest(part, new Date()));
   const due = whatIsDue(part);
   if (due === 'reminder') await remind(tx, part);
   if (due === 'consequence') await endWait(tx, part);

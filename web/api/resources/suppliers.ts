@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { setSupplierArchived } from '../../../shop/catalog/suppliers/archiving.ts';
+import { scheduleFields } from '../../../shop/catalog/suppliers/schedule.ts';
 import {
-  changeSupplier,
   createSupplier,
   listSuppliers,
   newSupplier,
@@ -14,6 +14,7 @@ import {
 import { tokensOf } from '../../../shop/foundation/access/api-tokens.ts';
 import { id } from '../../../shop/foundation/fields.ts';
 import { conflict } from '../../../shop/foundation/refusal.ts';
+import { changeSupplierAndDigest } from '../../../shop/orders/digests/reschedule.ts';
 import type { Services } from '../../services.ts';
 import { byId, pageFrom, pageOf, paging } from '../addressing.ts';
 import { archivedOrNot, archiving, serveRecord } from '../records.ts';
@@ -27,6 +28,8 @@ const supplier = z
     countries: supplierCountries,
     returnsAddress,
     ...supplierDeadlines.shape,
+    ...scheduleFields.shape,
+    timeZone: z.string().nullable().describe('Of its working days and digests; null until one of them is set'),
     isArchived: z.boolean(),
   })
   .meta({ id: 'Supplier' });
@@ -90,7 +93,7 @@ export function suppliers(routes: Routes, { db }: Services): void {
     async change(tx, { id, name, isArchived }, { keepTokens: _, ...change }) {
       if (Object.keys(change).length === 0) return;
       if (isArchived) throw conflict(`Restore ${name} before changing it.`);
-      await changeSupplier(tx, id, change);
+      await changeSupplierAndDigest(tx, id, change);
     },
     setArchived: (tx, id, isArchived, { keepTokens }) => setSupplierArchived(tx, id, isArchived, keepTokens),
   });

@@ -28,6 +28,7 @@ import { requireOwner } from '../../access/session.ts';
 import { durationFields, durationInWords, durationsIn } from '../../forms/durations.ts';
 import { type Form, formOf, idParam, submit, typed } from '../../forms/forms.ts';
 import { listOf } from '../../lists/lists.ts';
+import { serveSchedule } from '../../office-and-extranet/schedule.ts';
 import { redirect } from '../../rendering/notice.ts';
 import { page } from '../../rendering/pages.ts';
 import type { Services } from '../../services.ts';
@@ -57,6 +58,7 @@ export async function suppliers(section: FastifyInstance, services: Services): P
     supplierPages(owners, services);
     userPages(owners, services);
     owners.register(supplierConnections, { ...services, prefix: '/:id/connections' });
+    serveSchedule(owners, services, { path: '/:id/schedule', forOwner: true, supplierId: idParam });
   });
 }
 
