@@ -20,14 +20,13 @@ export function storeOrder(order: WholeOrder, onlyLocationId?: string): StoreOrd
   const ours = order.fulfillmentOrders.filter((each) => isForSuppliers(each, onlyLocationId));
   const lines = order.lineItems.map((line) => reportedLine(line, order, ours));
   const toSend = lines.filter(({ needsShipping, wanted, fulfilled }) => needsShipping && wanted > fulfilled);
-  const times = [order, ...order.fulfillmentOrders].map(({ updatedAt }) => updatedAt.getTime());
   // Each figure of an order in another currency is converted by itself, so they need not add up to its payment.
   const isConverted = order.presentmentCurrencyCode !== order.currencyCode;
   return {
     reference: digitsOf(order.id),
     number: order.name,
     placedAt: order.createdAt.toISOString(),
-    updatedAt: new Date(Math.max(...times)).toISOString(),
+    updatedAt: order.updatedAt.toISOString(),
     currency: order.currencyCode,
     pricesIncludeTax: order.taxesIncluded,
     email: order.email || null,

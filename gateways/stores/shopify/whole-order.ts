@@ -33,7 +33,9 @@ export async function wholeOrder(ask: Ask, digits: string) {
   const lineItems = await all(id, order.lineItems, MORE.lines);
   const shippingLines = await all(id, order.shippingLines, MORE.shipping);
   const fulfillmentOrders = [];
+  const times = [order.updatedAt.getTime()];
   for (const each of await all(id, order.fulfillmentOrders, MORE.fulfillmentOrders)) {
+    times.push(each.updatedAt.getTime());
     if (FINISHED.includes(each.status)) continue;
     const items = await all(each.id, each.lineItems, MORE.remaining);
     fulfillmentOrders.push({ ...each, lineItems: items.filter(({ remainingQuantity }) => remainingQuantity > 0) });
@@ -55,7 +57,9 @@ export async function wholeOrder(ask: Ask, digits: string) {
   }
   if (isPaged && (await ask(ORDER_TIME, { id })).order?.updatedAt.getTime() !== order.updatedAt.getTime())
     throw new StoreOutage('The order changed while it was being read.');
-  return { ...order, id, lineItems, shippingLines, fulfillmentOrders, fulfillments, refunds };
+  // A hold changes a fulfillment order's time, and perhaps not the order's.
+  const updatedAt = new Date(Math.max(...times));
+  return { ...order, id, updatedAt, lineItems, shippingLines, fulfillmentOrders, fulfillments, refunds };
 }
 
 export async function requireOrder(ask: Ask, digits: string): Promise<WholeOrder> {
