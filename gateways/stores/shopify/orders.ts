@@ -40,7 +40,7 @@ export function storeOrder(order: WholeOrder, onlyLocationId?: string): StoreOrd
     refunds: order.refunds.map(({ id, amount, lines: units }) => ({ id, amount, lines: units })),
     isPaid,
     isCancelled: !!order.cancelledAt || NEVER_PAID.includes(status),
-    fraudWarning: warningsOf(order, toSend).join(' ') || null,
+    fraudWarning: warningsOf(order).join(' ') || null,
     hold: order.cancelledAt ? null : holdOf(order, ours, toSend),
   };
 }
@@ -81,18 +81,18 @@ function addressOf({ shippingAddress: given, phone }: WholeOrder): ReportedAddre
   return Object.fromEntries(Object.entries(fields).filter(([, value]) => value));
 }
 
-/** What a person should read before the order goes to suppliers. */
-function warningsOf(order: WholeOrder, toSend: ReportedLine[]): string[] {
+/** What a person should read first. It stays the same as lines are sent, since new wording would stop the order again. */
+function warningsOf(order: WholeOrder): string[] {
   // Apps keep their own data under keys that begin with an underscore, which customers never see.
   const personalised = order.lineItems.filter(
-    ({ id, customAttributes }) =>
-      toSend.some((line) => line.id === id) && customAttributes.some(({ key, value }) => value && !key.startsWith('_')),
+    ({ requiresShipping, customAttributes }) =>
+      requiresShipping && customAttributes.some(({ key, value }) => value && !key.startsWith('_')),
   );
   return [
     RISKS[order.risk.recommendation],
     order.test && 'This is a test order in Shopify, so no money was taken.',
     ...personalised.map(
-      ({ name }) => `The customer gave details for “${name}” in Shopify, which its supplier will not see.`,
+      ({ name }) => `The customer gave details for “${name}” in Shopify, which Waybill does not pass to suppliers.`,
     ),
   ].filter((warning) => typeof warning === 'string');
 }

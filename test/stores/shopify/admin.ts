@@ -200,6 +200,12 @@ export function admin(state: State) {
     hold: (id: string) => setStop(id, 'ON_HOLD', 'FULFILLMENT_ORDERS_PLACED_ON_HOLD'),
     release: (id: string) => setStop(id, null, 'FULFILLMENT_ORDERS_HOLD_RELEASED'),
 
+    /** A verdict can come after the payment, and leaves the order's time as it was. */
+    assessRisk(id: string, risk: Order['risk']): void {
+      orderOf(id).risk = risk;
+      state.publish('ORDERS_RISK_ASSESSMENT_CHANGED', { order_id: numberOf(id), admin_graphql_api_order_id: id });
+    },
+
     /** Moves a line to a fulfillment order of its own, at the same location or another. */
     splitOff(id: string, sku: string, location?: string): void {
       const { fulfilmentOrders } = orderOf(id);

@@ -157,11 +157,11 @@ describe('webhooks', () => {
     const { store, connector } = await open();
     const [ours, other] = ['https://shop.example/a', 'https://shop.example/b'];
     await Promise.all([connector.ensureWebhooks(ours), connector.ensureWebhooks(ours)]);
-    expect([store.webhooks().length, await connector.ensureWebhooks(ours)]).toEqual([9, 0]);
+    expect([store.webhooks().length, await connector.ensureWebhooks(ours)]).toEqual([10, 0]);
     store.loseWebhooks();
-    expect([await connector.ensureWebhooks(ours), await connector.ensureWebhooks(other)]).toEqual([9, 9]);
+    expect([await connector.ensureWebhooks(ours), await connector.ensureWebhooks(other)]).toEqual([10, 10]);
     await connector.removeWebhooks(ours);
-    expect(store.webhooks().map(({ uri }) => uri)).toEqual(times(9, () => other));
+    expect(store.webhooks().map(({ uri }) => uri)).toEqual(times(10, () => other));
     await expectFailure(connector.ensureWebhooks('http://shop.example'), StoreRefusal, 'protocol');
   });
 
@@ -171,6 +171,7 @@ describe('webhooks', () => {
     await connector.ensureWebhooks(url);
     const order = store.placeOrder({ lines: [MUGS], note: '"order_id":1' });
     store.removeLines(order.id, [{ sku: 'MUG', quantity: 1 }]);
+    store.assessRisk(order.id, 'CANCEL');
     store.cancel(order.id);
     await store.delivered();
     const named = { orderIds: [referenceOf(order)] };
@@ -180,6 +181,7 @@ describe('webhooks', () => {
       'orders/updated': named,
       'orders/edited': named,
       'orders/cancelled': named,
+      'orders/risk_assessment_changed': named,
       'refunds/create': named,
       'fulfillment_orders/order_routing_complete': { orderIds: [], asksForPoll: true },
     });
