@@ -23,8 +23,11 @@ export async function openAccount(
   sql: Sql,
   { code, kind, name, transferable = true }: Pick<Account, 'code' | 'kind' | 'name'> & { transferable?: boolean },
 ): Promise<void> {
+  // A conflict would lock the account's row, and so make all who post to it take turns.
   await sql`
-    insert into ledger_accounts ${sql({ code, kind, name, transferable })}
+    insert into ledger_accounts (code, kind, name, transferable)
+    select ${code}, ${kind}, ${name}, ${transferable}::boolean
+    where not exists (select from ledger_accounts where code = ${code} and name = ${name})
     on conflict (code) do update set name = excluded.name`;
 }
 

@@ -14,7 +14,7 @@ function soundRun() {
   ];
   const clicks = [
     { action: 'confirmation', partId: 1, answer: {} },
-    { action: 'shipment', partId: 1, answer: { supplierId: 1, trackingNumber: 'PP1', lines: lines(1) } },
+    { action: 'shipment', partId: 1, answer: { supplierId: 1, trackingNumber: 'PP1', postage: 255, lines: lines(1) } },
     { action: 'refunds', partId: 1, answer: { amount: 1200 } },
     { action: 'cancellation', partId: 2, answer: {} },
   ];
@@ -48,7 +48,8 @@ function soundRun() {
       bank: 500,
       tax: -470,
       sales: -2350,
-      'supplier-1': -1200,
+      'supplier-1': -1455,
+      postage: 255,
       cost_of_goods: 1200,
     },
     disputes: [{ id: 'du_1', amount: 4020, status: 'won' }],
@@ -100,12 +101,14 @@ test.each([
   ['mail lost', 'a stored message never arrives', (run) => run.stored.push({ messageId: '<9>', subject: 'New order' })],
   ['mail lost', 'a message is never written', (run) => [run.stored.pop(), run.received.pop()]],
   ['mail written twice', 'it has two ids', (run) => run.received.push({ ...run.received[1], messageId: '<9>' })],
+  ['wrong postage', 'it is charged twice', (run) => assign(run.stories[0].clicks[1].answer, { postage: 465 })],
+  ['ledger disagrees', 'postage is not owed', (run) => assign(run.balances, { 'supplier-1': -1200, postage: 0 })],
   ['wrong stock', 'a reservation is kept', (run) => run.offers[1].stock--],
   ['gateway balance differs', 'the gateway has a penny more', (run) => run.gatewayBalance++],
   ['ledger disagrees', 'a fee is booked as a payout', (run) => assign(run.balances, { gateway_fees: 2000, bank: 580 })],
   ['ledger unbalanced', 'a posting is missing', (run) => delete run.balances.sales],
   ['ledger disagrees', 'the gateway holds less', (run) => assign(run.balances, { gateway: 4020, sales: -3550 })],
-  ['ledger disagrees', 'a supplier is owed nothing', (run) => assign(run.balances, { 'supplier-1': 0, bank: -1200 })],
+  ['ledger disagrees', 'a supplier is owed nothing', (run) => assign(run.balances, { 'supplier-1': 0, bank: -1455 })],
 ])('the audit finds "%s" when %s', (rule, _how, spoil) => {
   const run = soundRun();
   spoil(run);

@@ -4,7 +4,7 @@
  */
 
 import { FEES } from './books.ts';
-import { GOODWILL, SHIPPING, STOCK, withTax } from './catalog.ts';
+import { GOODWILL, POSTAGE, SHIPPING, STOCK, withTax } from './catalog.ts';
 import type { Evidence } from './evidence.ts';
 import { CORRECTED_STREET } from './outcomes.ts';
 import type { Story } from './stories.ts';
@@ -19,7 +19,7 @@ type Findings = Generator<[rule: string, detail: string]>;
 const CANCELS = ['cancellation', 'refusal', 'cancellation-acceptance'];
 
 export function audit(evidence: Evidence): Finding[] {
-  const judges = [orders, clicks, charges, disputed, leftovers, mail, stock, ledger];
+  const judges = [orders, clicks, charges, disputed, leftovers, mail, stock, postage, ledger];
   return judges.flatMap((judge) => [...judge(evidence)]).map(([rule, detail]) => ({ rule, detail }));
 }
 
@@ -156,6 +156,30 @@ function* stock({ stories, offers }: Evidence): Findings {
   }
 }
 
+/** A supplier charges for each unit, and once for each order's goods and each replacement that the shop pays for. */
+function* postage({ stories, suppliers }: Evidence): Findings {
+  for (const story of stories) {
+    for (const { id } of suppliers) {
+      const theirs = linesShipped([story]).filter((line) => line.supplierId === id && line.cost > 0);
+      const kinds = (key: (line) => unknown) => new Set(theirs.map(key)).size;
+      // Two products that are re-routed to one supplier share a charge, unless the first has shipped by then.
+      const [least, most] = [
+        kinds((line) => line.isReplacement),
+        kinds((line) => `${line.isReplacement} ${line.variantId}`),
+      ];
+      const told = postageTold([story], id);
+      const charges = (told - POSTAGE.perItem * total(theirs, (line) => line.quantity)) / POSTAGE.perPart;
+      if (!Number.isInteger(charges) || charges < least || charges > most)
+        yield ['wrong postage', `supplier ${id} was told of ${told} for order ${story.number}`];
+    }
+  }
+}
+
+function postageTold(stories: Story[], supplierId: number): number {
+  const shipments = stories.flatMap(({ clicks }) => clicks.filter(({ action }) => action === 'shipment'));
+  return total(shipments, ({ answer }) => (answer.supplierId === supplierId ? answer.postage : 0));
+}
+
 function* ledger({ stories, suppliers, payments, disputes, balances, ...gateway }: Evidence): Findings {
   const sum = total(Object.values(balances));
   if (sum !== 0) yield ['ledger unbalanced', `its postings add up to ${sum}`];
@@ -173,7 +197,8 @@ function* ledger({ stories, suppliers, payments, disputes, balances, ...gateway 
     yield ['gateway balance differs', `the ledger has ${balances.gateway}, and the gateway ${gateway.gatewayBalance}`];
   }
   const sold = kept - fromBank;
-  const costOf = ({ id }) => total(linesShipped(stories), (line) => (line.supplierId === id ? line.cost : 0));
+  const costOf = ({ id }) =>
+    total(linesShipped(stories), (line) => (line.supplierId === id ? line.cost : 0)) + postageTold(stories, id);
   const expected = {
     gateway: kept - lost - fees - toBank,
     gateway_fees: fees,

@@ -5,6 +5,8 @@ import type { Cluster } from './cluster.ts';
 
 export const STOCK = 10_000_000;
 export const SHIPPING = 350;
+/** What each supplier charges the shop. */
+export const POSTAGE = { perPart: 210, perItem: 15 };
 /** Before tax. */
 export const GOODWILL = 250;
 
@@ -23,6 +25,7 @@ export async function stockTheShop({ db, url }: Cluster) {
   const suppliers = [];
   async function addSupplier() {
     const supplier = await make.supplier();
+    await api.patch(`/suppliers/${supplier.id}`, { postage: POSTAGE });
     suppliers.push({ ...supplier, token: await createApiToken(db, supplier.id) });
     return supplier;
   }

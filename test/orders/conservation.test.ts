@@ -4,6 +4,7 @@ import { describe, expect, test } from 'vitest';
 import { REPLACEMENT_RULES } from '../../shop/after-sales/replacements/checks.ts';
 import { ordersFeed } from '../../shop/exchange/feeds/orders.ts';
 import { sum } from '../../shop/foundation/money/share.ts';
+import { BOOKING_RULES } from '../../shop/operations/checks/bookings.ts';
 import { ORDER_RULES } from '../../shop/orders/orders/checks.ts';
 import { PLACES } from '../catalog/pricing/fixtures.ts';
 import { feedsOf } from '../exchange/feeds/fixtures.ts';
@@ -24,6 +25,11 @@ for (const rate of [
 }
 await shop.api.post('/tax-rates', { country: 'IE', name: 'VAT', rate: '23', onShipping: true });
 const suppliers = [await shop.supplier(), await shop.supplier(), await shop.supplier()];
+const POSTAGE = new Map([
+  [suppliers[0].id, { perPart: 350, perItem: 7 }],
+  [suppliers[1].id, { perPart: 290, perItem: 20 }],
+]);
+for (const [id, postage] of POSTAGE) await shop.api.patch(`/suppliers/${id}`, { postage });
 
 await shop.api.post('/sandbox/fees');
 
@@ -90,6 +96,12 @@ test.each([false, true])(
     );
     expect(held + fees + paidOut).toBe(sum(payments.map((paid) => paid.captured - paid.refunded)));
     expect(held).toBe(await shop.gateway.readBalance('GBP'));
+    expect(await problemsUnder(BOOKING_RULES)).toEqual([]);
+    const shipped = await shop.api.all('/parts?stage=completed');
+    for (const { id } of suppliers) {
+      const owed = sum(shipped.map((part) => (part.supplierId === id ? part.cost + part.postage : 0)));
+      expect(balances.find(({ code }) => code === `supplier-${id}`).balance).toBe(owed);
+    }
   },
 );
 
@@ -336,6 +348,7 @@ async function playAmended({ story, moves }) {
   await Promise.all(parts.map(shop.finished));
   const sent = parts.filter(({ stage }) => stage !== 'cancelled');
   expect(payable({ parts })).toBe(accepted);
+  expectPostageConserved(parts);
   for (const part of parts) {
     const live = (await shop.paymentsFor(part)).filter(({ status }) => status !== 'canceled');
     // What is below the gateway's minimum charge is written off.
@@ -372,6 +385,7 @@ async function play({ goods, shipping, coupon, moves }) {
   await Promise.all(parts.map(shop.finished));
   expect([...(await taxOnGoods())]).toEqual([...taxAsPlaced]);
   const sent = parts.filter(({ stage }) => stage !== 'cancelled');
+  expectPostageConserved(parts);
   // Each sharing and each split can move a rate's tax by a unit.
   for (const { net, rate, tax } of parts.flatMap((part) => part.taxes))
     expect(Math.abs((net * rate) / 100 - tax)).toBeLessThan(4);
@@ -413,6 +427,31 @@ async function play({ goods, shipping, coupon, moves }) {
     replaced: sent.filter((part) => part.isReplacement).length,
     refunded,
   };
+}
+
+/** Each unit that shipped bears postage. The charge per part is owed by the first to ship, and never for a mere split. */
+function expectPostageConserved(parts) {
+  const isFree = ({ stage, cost, supplierId }) => stage === 'cancelled' || cost === 0 || !POSTAGE.has(supplierId);
+  expect(parts.filter((part) => isFree(part) && part.postage !== 0)).toEqual([]);
+  for (const [supplierId, { perPart, perItem }] of POSTAGE) {
+    const theirs = parts.filter((part) => part.supplierId === supplierId && !isFree(part));
+    const charges = theirs
+      .toSorted((a, b) => a.shippedAt.localeCompare(b.shippedAt))
+      .map((part) => ({
+        part,
+        times: (part.postage - perItem * sum(part.lines.map((line) => line.quantity))) / perPart,
+      }));
+    expect(charges.filter(({ times }, i) => times !== 1 && (i === 0 || times !== 0))).toEqual([]);
+    // A part that was there when the one before it shipped has shared that one's charge.
+    for (const { part } of charges.filter(({ part, times }) => times === 1 && !part.isReplacement)) {
+      const earlier = theirs.filter((other) => !other.isReplacement && other.shippedAt < part.shippedAt);
+      expect(earlier.filter((other) => other.id > part.id)).toEqual([]);
+    }
+    for (const { id } of theirs.filter((part) => part.originId === null)) {
+      const pieces = charges.filter(({ part }) => (part.originId ?? part.id) === id);
+      expect(sum(pieces.map(({ times }) => times))).toBeLessThanOrEqual(1);
+    }
+  }
 }
 
 /** Brings the part as far as the move needs, and makes it. The shop may refuse, but never fail. Gives what was refunded. */

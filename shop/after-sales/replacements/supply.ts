@@ -67,6 +67,7 @@ export async function planReplacement(
     leadDays,
     shippingMethod: await chooseMethod(tx, part, { supplierId, lines }, shippingAddress),
     shippingTariff: null,
+    postageTerms: supplierPays ? null : (theirs[0]?.postage ?? null),
     ...shippingChargeOf([]),
   };
 }

@@ -1,4 +1,6 @@
 import type { Sql } from '../../foundation/database/connection.ts';
+import { sum } from '../../foundation/money/share.ts';
+import { NO_POSTAGE, type Postage } from '../suppliers/postage.ts';
 import { type Schedule, selectSchedule } from '../suppliers/schedule.ts';
 
 export interface LiveOffer {
@@ -17,6 +19,8 @@ export interface LiveOffer {
   countries: string[] | null;
   /** Its supplier's. */
   schedule: Schedule | null;
+  /** Null if its supplier charges none. */
+  postage: Postage | null;
 }
 
 export interface WantedItem {
@@ -33,7 +37,8 @@ export async function offersOn(
   return sql<LiveOffer[]>`
     select o.id, o.variant_id, o.supplier_id, o.code, o.cost, o.lead_days, o.preference,
       case when o.on_hand is not null then greatest(o.on_hand - o.reserved + coalesce(r.quantity, 0), 0) end as stock,
-      r.quantity is not null as is_reserved, s.countries, ${selectSchedule(sql)} as schedule
+      r.quantity is not null as is_reserved, s.countries, ${selectSchedule(sql)} as schedule,
+      nullif(s.postage, '{"perPart": 0, "perItem": 0}') as postage
     from live_offers o join suppliers s on s.id = o.supplier_id
     left join reservations r on r.offer_id = o.id
       and r.card_session_id = (select id from card_sessions where basket_id = ${basketId} and status = 'open')
@@ -52,22 +57,55 @@ export function mostAvailable(offers: readonly LiveOffer[], variantId: number): 
 
 /**
  * Gives each item its best offer, or none if nobody can supply it. Of the offers that can, the best is the one that
- * the merchant prefers, then one from a supplier already in the order, then the cheapest.
+ * the merchant prefers, then one from a supplier already in the order, then the cheapest with its supplier's postage.
  * Items with the least choice go first, so that the others can join their suppliers.
+ * `alreadyCharging` are the suppliers to whom more goods would add no charge per part.
  */
 export function chooseOffers<Wanted extends WantedItem>(
   items: readonly Wanted[],
   offers: readonly LiveOffer[],
   suppliersInOrder: readonly number[] = [],
+  alreadyCharging: readonly number[] = suppliersInOrder,
 ): (Wanted & { offer: LiveOffer | undefined })[] {
-  const suppliers = new Set(suppliersInOrder);
-  const inOrder = (offer: LiveOffer): number => Number(suppliers.has(offer.supplierId));
+  const [suppliers, charging] = [new Set(suppliersInOrder), new Set(alreadyCharging)];
+  const isInOrder = (offer: LiveOffer): boolean => suppliers.has(offer.supplierId);
   const choices = items.map((item) => ({ item, best: preferredOffers(item, offers) }));
-  for (const { best } of choices.toSorted((a, b) => a.best.length - b.best.length)) {
-    best.sort((a, b) => inOrder(b) - inOrder(a) || a.cost - b.cost || a.id - b.id);
-    if (best[0]) suppliers.add(best[0].supplierId);
+  const queue = choices.toSorted((a, b) => a.best.length - b.best.length);
+  for (const [i, choice] of queue.entries()) {
+    const isJoining = choice.best.some(isInOrder);
+    const rivals = isJoining ? choice.best.filter(isInOrder) : choice.best;
+    // Later items that each rival has will follow whichever is chosen, and its charge per part covers them too.
+    const followers =
+      isJoining || rivals.length < 2
+        ? []
+        : queue.slice(i + 1).filter((later) => !later.best.some(isInOrder) && isOfferedByAll(later, rivals));
+    const [cheapest] = rivals
+      .map((offer) => ({ offer, cost: costFrom(offer, [choice, ...followers], charging.has(offer.supplierId)) }))
+      .sort((a, b) => a.cost - b.cost || a.offer.id - b.offer.id);
+    if (!cheapest) continue;
+    choice.best = [cheapest.offer];
+    suppliers.add(cheapest.offer.supplierId);
+    charging.add(cheapest.offer.supplierId);
   }
   return choices.map(({ item, best }) => ({ ...item, offer: best[0] }));
+}
+
+interface Choice {
+  item: WantedItem;
+  best: LiveOffer[];
+}
+
+function isOfferedByAll({ best }: Choice, rivals: readonly LiveOffer[]): boolean {
+  return rivals.every((rival) => best.some((offer) => offer.supplierId === rival.supplierId));
+}
+
+/** What these items would cost from one offer's supplier, with postage. */
+function costFrom({ supplierId, postage }: LiveOffer, choices: readonly Choice[], isCharging: boolean): number {
+  const { perPart, perItem } = postage ?? NO_POSTAGE;
+  const costs = choices.flatMap(({ item, best }) =>
+    best.filter((offer) => offer.supplierId === supplierId).map(({ cost }) => (cost + perItem) * item.quantity),
+  );
+  return sum(costs) + (isCharging ? 0 : perPart);
 }
 
 function preferredOffers({ variantId, quantity }: WantedItem, offers: readonly LiveOffer[]): LiveOffer[] {

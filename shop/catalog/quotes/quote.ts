@@ -23,6 +23,7 @@ import { applyCoupon } from '../pricing/discount.ts';
 import { listShippingMethods } from '../pricing/shipping-methods.ts';
 import type { Tariff } from '../pricing/shipping-tariff.ts';
 import { type Taxes, taxesFor } from '../pricing/taxes.ts';
+import type { Postage } from '../suppliers/postage.ts';
 import type { Schedule } from '../suppliers/schedule.ts';
 import {
   deliverableOffers,
@@ -62,6 +63,8 @@ export interface NewPart extends ShippingCharge {
   shippingMethod: string;
   /** Null if the shipping is free, or the part is older than tariffs. */
   shippingTariff: Tariff | null;
+  /** What the supplier charges the shop to send it: the `postage` of its offers. */
+  postageTerms: Postage | null;
   leadDays: number;
   lines: NewLine[];
 }
@@ -164,5 +167,6 @@ function pricePart(
     shippingMethod: method.name,
     shippingMethodId: method.id,
     shippingTariff: price > 0 ? { perPart, perItem, bands } : null,
+    postageTerms: goods[0]?.offer.postage ?? null,
   };
 }

@@ -8,6 +8,7 @@ import { email, prose, text } from '../../foundation/fields.ts';
 import { found, invalid } from '../../foundation/refusal.ts';
 import { readShop } from '../../foundation/settings/settings.ts';
 import { duration } from '../../foundation/time/duration.ts';
+import { NO_POSTAGE, type Postage, postage } from './postage.ts';
 import { type Schedule, scheduleFields } from './schedule.ts';
 
 /** Each overrides the shop's setting of the same name, for waits that begin afterwards. */
@@ -35,6 +36,10 @@ export const newSupplier = z.strictObject({
   email: email.describe("Receives the supplier's orders, and can sign in to the extranet"),
   countries: supplierCountries.optional(),
   returnsAddress: returnsAddress.optional(),
+  postage: postage
+    .partial()
+    .optional()
+    .describe('What it charges the shop for postage and handling. A figure that is left out stays as it is'),
   ...supplierDeadlines.partial().shape,
   ...scheduleFields.partial().shape,
 });
@@ -49,6 +54,7 @@ export interface Supplier extends z.infer<typeof supplierDeadlines>, Omit<Schedu
   email: string;
   countries: string[] | null;
   returnsAddress: string | null;
+  postage: Postage;
   timeZone: string | null;
 }
 
@@ -58,6 +64,7 @@ const COLUMNS = [
   'email',
   'countries',
   'returnsAddress',
+  'postage',
   'stockAnswerWithin',
   'shipmentGrace',
   ...Object.keys(scheduleFields.shape),
@@ -66,7 +73,7 @@ const COLUMNS = [
 /** Also makes its address a user of the extranet, who has yet to set a password. Sends no mail. */
 export async function createSupplier(tx: Transaction, given: z.infer<typeof newSupplier>): Promise<Supplier> {
   const { name, email } = given;
-  const row = await rowFor(tx, given, null);
+  const row = await rowFor(tx, given, { timeZone: null, postage: NO_POSTAGE });
   const supplier = only(await tx<Supplier[]>`insert into suppliers ${tx(row)} returning ${tx(COLUMNS)}`);
   await createUser(tx, { role: 'supplier', supplierId: supplier.id, name, email });
   return supplier;
@@ -85,7 +92,7 @@ export async function changeSupplier(
   change: z.infer<typeof supplierChange>,
 ): Promise<Supplier> {
   const before = await readSupplier(tx, id);
-  const row = await rowFor(tx, change, before.timeZone);
+  const row = await rowFor(tx, change, before);
   if (Object.keys(row).length > 0) await tx`update suppliers set ${tx(row)} where id = ${id}`;
   const supplier = await readSupplier(tx, id);
   if (supplier.email !== before.email) await moveUserToNewEmail(tx, supplier, before.email);
@@ -93,9 +100,15 @@ export async function changeSupplier(
 }
 
 /** The columns to write. Working days and digests need a time zone, which is the shop's unless the supplier has one. */
-async function rowFor(sql: Sql, given: SupplierChange, storedZone: string | null): Promise<SupplierChange> {
-  const row = Object.fromEntries(Object.entries(given).filter(([, value]) => value !== undefined));
-  const lacksZone = (given.workingDays || given.digestTimes) && !given.timeZone && !storedZone;
+async function rowFor(
+  sql: Sql,
+  given: SupplierChange,
+  stored: Pick<Supplier, 'timeZone' | 'postage'>,
+): Promise<SupplierChange> {
+  const { perPart = stored.postage.perPart, perItem = stored.postage.perItem } = given.postage ?? {};
+  const merged = { ...given, postage: given.postage && { perPart, perItem } };
+  const row = Object.fromEntries(Object.entries(merged).filter(([, value]) => value !== undefined));
+  const lacksZone = (given.workingDays || given.digestTimes) && !given.timeZone && !stored.timeZone;
   return lacksZone ? { ...row, timeZone: (await readShop(sql)).timeZone } : row;
 }
 

@@ -14,13 +14,14 @@ export async function changeCurrency(tx: Transaction, from: string, to: string, 
   if (traded) throw refusal('The currency cannot change once the shop has taken an order or kept any books.');
   const shift = decimalsOf(to) - decimalsOf(from);
   if (shift === 0) return;
-  await tx`lock table coupons, variants, offers, shipping_methods, tax_rates in share row exclusive mode`;
+  await tx`lock table coupons, variants, offers, shipping_methods, suppliers, tax_rates in share row exclusive mode`;
   const { highest } = only(
     await tx<{ highest: number | null }[]>`
       select greatest(
         (select max(greatest(price, promo_price)) from variants), (select max(cost) from offers),
         (select max(greatest(per_part, per_item, free_from)) from shipping_methods),
         (select max((band ->> 'price')::bigint) from shipping_methods, jsonb_array_elements(bands) band),
+        (select max(greatest((postage ->> 'perPart')::bigint, (postage ->> 'perItem')::bigint)) from suppliers),
         (select max(from_unit_price) from tax_rates),
         (select max(greatest(amount_off, min_spend)) from coupons)) as highest`,
   );
@@ -40,6 +41,9 @@ async function shiftPrices(tx: Transaction, shift: number): Promise<void> {
   const factor = tx`(10::numeric ^ ${shift}::int)`;
   await tx`update variants set price = round(price * ${factor}), promo_price = round(promo_price * ${factor})`;
   await tx`update offers set cost = round(cost * ${factor})`;
+  await tx`
+    update suppliers set postage = (
+      select jsonb_object_agg(key, round(value::bigint * ${factor})) from jsonb_each_text(postage))`;
   await tx`
     update shipping_methods set per_part = round(per_part * ${factor}), per_item = round(per_item * ${factor}),
       free_from = round(free_from * ${factor}),

@@ -34,6 +34,15 @@ export const BOOKING_RULES: Rule[] = [
     }),
   (sql) =>
     againstLedger(sql, {
+      what: "its supplier's postage",
+      accounts: ['postage'],
+      due: sql`
+        select id as part_id, (postage_terms ->> 'perPart')::bigint
+          + (postage_terms ->> 'perItem')::bigint * (select sum(quantity) from lines where part_id = parts.id) as amount
+        from parts where postage_terms is not null and stage in ('shipped', 'completed')`,
+    }),
+  (sql) =>
+    againstLedger(sql, {
       what: 'its unpaid refunds',
       accounts: ['refunds_owed'],
       due: sql`

@@ -5,6 +5,7 @@ import { everyItem, type Page, type PageRequest, toPage } from '../../foundation
 import type { Locale } from '../../foundation/language/format.ts';
 import { type Columns, writeCsv } from '../../foundation/sheets/csv-writer.ts';
 import { type Period, within } from '../../foundation/time/period.ts';
+import { POSTAGE } from '../../orders/parts/bookings.ts';
 
 /** What an order has earned and cost so far, without tax. `margin` is `income` less the rest. */
 export interface Margin {
@@ -13,6 +14,8 @@ export interface Margin {
   placedAt: Date;
   income: number;
   costOfGoods: number;
+  /** What suppliers charged for postage and handling. */
+  postage: number;
   refunds: number;
   writeOffs: number;
   /** Every other expense that names the order, such as a dispute or a commission. */
@@ -36,9 +39,10 @@ export async function listMargins(sql: Sql, period: Period, page: PageRequest): 
     lateral (
       select -${total(sql`a.kind = 'income'`)} as income,
         ${total(sql`a.code = 'cost_of_goods'`)} as cost_of_goods,
+        ${total(sql`a.code = 'postage'`)} as postage,
         ${total(sql`a.code = 'refunds'`)} as refunds,
         ${total(sql`a.code = 'write_offs'`)} as write_offs,
-        ${total(sql`a.kind = 'expense' and a.code not in ('cost_of_goods', 'refunds', 'write_offs')`)} as other_costs,
+        ${total(sql`a.kind = 'expense' and a.code not in ('cost_of_goods', 'postage', 'refunds', 'write_offs')`)} as other_costs,
         -${total(sql`a.kind in ('income', 'expense')`)} as margin
       from ledger_entries e join ledger_postings p on p.entry_id = e.id join ledger_accounts a on a.code = p.account
       where e.order_id = o.id) booked
@@ -46,7 +50,9 @@ export async function listMargins(sql: Sql, period: Period, page: PageRequest): 
   return toPage(rows, page);
 }
 
-export function marginsCsv(sql: Sql, shop: Locale, period: Period): Readable {
+/** Postage comes last, and only in a shop that has owed some, so that a sheet built on the other columns still fits. */
+export async function marginsCsv(sql: Sql, shop: Locale, period: Period): Promise<Readable> {
+  const [hasPostage] = await sql`select from ledger_accounts where code = ${POSTAGE.code}`;
   const { money, moment } = cellsFor(shop);
   const columns: Columns<Margin> = {
     Order: (row) => row.number,
@@ -57,6 +63,7 @@ export function marginsCsv(sql: Sql, shop: Locale, period: Period): Readable {
     'Write-offs': (row) => money(row.writeOffs),
     'Other costs': (row) => money(row.otherCosts),
     Margin: (row) => money(row.margin),
+    ...(hasPostage && { Postage: (row: Margin) => money(row.postage) }),
   };
   return writeCsv(
     columns,

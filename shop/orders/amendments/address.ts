@@ -26,7 +26,9 @@ import { endPart } from '../parts/cancellation.ts';
 import { type LockedPart, lockPartsOf } from '../parts/lock.ts';
 import { changePart } from '../parts/move.ts';
 import type { Line } from '../parts/part.ts';
+import { suppliersCharging } from '../parts/postage.ts';
 import { splitOff } from '../parts/split.ts';
+import { partsNow } from './lines.ts';
 import { methodsLike, type RatedLine, storePrices, storeShipping } from './repricing.ts';
 import { byOrigin, isUnshipped } from './unshipped.ts';
 
@@ -116,7 +118,8 @@ async function rerouteIfUnserved(
     (offer) =>
       !part.lines.some((line) => line.variantId === offer.variantId && line.passedOver.includes(offer.supplierId)),
   );
-  const portions = chooseOffers(part.lines, offers).map(({ offer, ...line }) => ({
+  const charging = suppliersCharging(await partsNow(tx, part), part);
+  const portions = chooseOffers(part.lines, offers, [], charging).map(({ offer, ...line }) => ({
     line,
     quantity: line.quantity,
     offer,

@@ -29,6 +29,7 @@ import { recordEvent } from '../parts/events.ts';
 import { type LockedPart, lockPart } from '../parts/lock.ts';
 import { changePart } from '../parts/move.ts';
 import type { Part } from '../parts/part.ts';
+import { postageBeside, suppliersCharging } from '../parts/postage.ts';
 import { livePiecesOf } from '../parts/shipping-charge.ts';
 import { takeFrom } from '../parts/split.ts';
 import { partsNow, unshippedLine } from './lines.ts';
@@ -132,15 +133,16 @@ async function source(
   replaced?: NewLine,
 ): Promise<Sourced[]> {
   const to = part.shippingAddress;
-  const [goods, [former], all, methods, taxes] = await Promise.all([
+  const [goods, [former], all, methods, taxes, parts] = await Promise.all([
     describeGoods(tx, items),
     describeGoods(tx, replaced ? [replaced] : []),
     offersOn(tx, items),
     methodsFor(tx, part),
     taxesFor(tx, part.shop, to),
+    partsNow(tx, part),
   ]);
   const offers = deliverableOffers(all, methods, to);
-  return chooseOffers(goods, offers, suppliers).map(({ offer, ...good }) => {
+  return chooseOffers(goods, offers, suppliers, suppliersCharging(parts, part)).map(({ offer, ...good }) => {
     const { variantId, name, sku, quantity, weight, taxClass } = good;
     if (!offer || !good.isOnSale) {
       const isOffered = (among: LiveOffer[]): boolean => among.some((one) => one.variantId === variantId);
@@ -203,6 +205,7 @@ async function addPart(tx: Transaction, beside: LockedPart, lines: Sourced[], ca
       leadDays: Math.max(...lines.map(({ offer }) => offer.leadDays)),
       shippingMethod,
       shippingTariff,
+      postageTerms: await postageBeside(tx, beside, only(lines).offer),
     },
   );
   await reserveStock(tx, lines);

@@ -9,6 +9,7 @@ import type { withReason } from './cancellation.ts';
 import { type LockedPart, lockPart } from './lock.ts';
 import { changePart, movePart, requireMove } from './move.ts';
 import { areSameParcels, givenParcels, parcelColumns, parcelSummary, parcelsFrom } from './parcels.ts';
+import { claimPostage } from './postage.ts';
 import { coversAll, partialAnswer, splitOffRest } from './remainder.ts';
 import { rerouteOrCancel } from './reroute.ts';
 import { claimShipping } from './shipping-charge.ts';
@@ -68,6 +69,7 @@ export async function shipPart(
   requireAsSeen(part, answer, 'shipment');
   await splitOffRest(tx, part, answer, 'confirm');
   await claimShipping(tx, part);
+  await claimPostage(tx, part);
   await Promise.all([
     movePart(tx, part, 'shipped', { kind: 'shipped', ...parcelSummary(parcels) }, 'partShipped'),
     // The move has just set `stageSince`. A supplier's webhook gives either time for the shipment, so they are one.

@@ -1,7 +1,7 @@
 import { openAccount } from '../../books/accounts.ts';
 import { type AccountName, type NewEntry, post } from '../../books/entries.ts';
 import type { Transaction } from '../../foundation/database/connection.ts';
-import { costOf } from './for-supplier.ts';
+import { costOf, postageOf } from './for-supplier.ts';
 import type { LockedPart } from './lock.ts';
 
 /** Money captured before its part shipped, or beyond its total. It is the customer's until a sale takes it. */
@@ -12,7 +12,9 @@ export const PREPAYMENTS = {
   transferable: false,
 } as const;
 
-/** The supplier is owed its cost from the moment that it ships, whether or not the customer's money arrives. */
+export const POSTAGE = { code: 'postage', kind: 'expense', name: "Suppliers' postage", transferable: false } as const;
+
+/** The supplier is owed its cost and its postage from the moment that it ships, whether or not the customer's money arrives. */
 export async function bookShipment(tx: Transaction, part: LockedPart): Promise<void> {
   const cost = costOf(part);
   await post(tx, {
@@ -22,6 +24,23 @@ export async function bookShipment(tx: Transaction, part: LockedPart): Promise<v
     postings: [
       { account: 'cost_of_goods', amount: cost },
       { account: { supplierId: part.supplierId }, amount: -cost },
+    ],
+  });
+  await bookPostage(tx, part);
+}
+
+/** An entry of its own, so that the supplier's statement and remittance show it apart from the goods. */
+async function bookPostage(tx: Transaction, part: LockedPart): Promise<void> {
+  const amount = postageOf(part);
+  if (amount === 0) return;
+  await openAccount(tx, POSTAGE);
+  await post(tx, {
+    ...about(part),
+    key: `postage:${part.id}`,
+    description: `Postage and handling for ${part.reference}`,
+    postings: [
+      { account: POSTAGE, amount },
+      { account: { supplierId: part.supplierId }, amount: -amount },
     ],
   });
 }

@@ -10,6 +10,7 @@ import { type LockedPart, lockPart } from './lock.ts';
 import { mailAboutPart } from './mail.ts';
 import { changePart, movePart, requireMove } from './move.ts';
 import type { CancelCause } from './part.ts';
+import { passPostageOn } from './postage.ts';
 import { passShippingToSibling, reduceShipping } from './shipping-charge.ts';
 
 export const withReason = z.strictObject({ reason: prose('the reason', 500).min(1, 'Enter the reason') });
@@ -87,5 +88,6 @@ export async function endPart(
   await changePart(tx, part, { cancelCause, cancelReason, pausedAt: null, pausedBy: null, pauseDueAt: null });
   await passShippingToSibling(tx, part);
   await reduceShipping(tx, part);
+  await passPostageOn(tx, part);
   await Promise.all([returnUnspentCouponUse(tx, part.orderId), releaseStock(tx, part.lines)]);
 }

@@ -22,6 +22,7 @@ export async function createPart(
     ...placement,
     ...amountsOf(part, pricesIncludeTax),
     ...{ supplierId, shippingMethod, shippingTariff, leadDays, shippingTax, shippingTaxRate, shippingShares },
+    postageTerms: part.postageTerms,
     position: tx`(select count(*) + 1 from parts where order_id = ${placement.orderId})`,
   };
   const { id } = only(await tx<{ id: number }[]>`insert into parts ${tx(row)} returning id`);

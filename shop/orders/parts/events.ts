@@ -20,7 +20,7 @@ export type PartEvent =
   | { kind: 'woken' }
   | { kind: 'deadline_extended'; until: string }
   | { kind: 'split_off' | 'split_from'; reference: string; goods: string; rerouted: boolean }
-  | { kind: 'shipping_moved'; from: string; to: string; amount: number }
+  | { kind: 'shipping_moved' | 'postage_moved'; from: string; to: string; amount: number }
   | { kind: 'shipping_reduced'; from: number; to: number }
   | { kind: 'cancellation_requested' }
   | { kind: 'refused'; reason: string }

@@ -1,3 +1,4 @@
+import { postageFor } from '../../catalog/suppliers/postage.ts';
 import { withRegionCode } from '../../foundation/addresses/address.ts';
 import { sum } from '../../foundation/money/share.ts';
 import type { Line, Part } from './part.ts';
@@ -30,6 +31,7 @@ const SHOWN = [
 export type SupplierPart = Pick<Part, (typeof SHOWN)[number]> & {
   lines: SupplierLine[];
   cost: number;
+  postage: number;
   isReplacement: boolean;
   deadlineAt: Date | null;
 };
@@ -43,6 +45,7 @@ export function forSupplier(part: Part): SupplierPart {
       pick(line, ['id', 'variantId', 'name', 'sku', 'supplierCode', 'quantity', 'unitCost']),
     ),
     cost: costOf(part),
+    postage: postageOf(part),
     isReplacement: part.replacesId !== null,
     // The other deadlines are the customer's.
     deadlineAt: part.stage === 'awaiting_stock' || part.stage === 'awaiting_shipment' ? part.deadlineAt : null,
@@ -51,6 +54,11 @@ export function forSupplier(part: Part): SupplierPart {
 
 export function costOf({ lines }: Pick<Part, 'lines'>): number {
   return sum(lines.map((line) => line.unitCost * line.quantity));
+}
+
+/** What its supplier is owed for sending it, besides the cost of the goods. */
+export function postageOf({ lines, postageTerms, stage }: Pick<Part, 'lines' | 'postageTerms' | 'stage'>): number {
+  return stage === 'cancelled' ? 0 : postageFor(postageTerms, sum(lines.map((line) => line.quantity)));
 }
 
 export function pick<Whole, Key extends keyof Whole>(whole: Whole, keys: readonly Key[]): Pick<Whole, Key> {

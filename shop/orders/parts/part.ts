@@ -9,6 +9,7 @@ import {
 } from '../../catalog/pricing/amounts.ts';
 import type { Tariff } from '../../catalog/pricing/shipping-tariff.ts';
 import type { NewLine } from '../../catalog/quotes/quote.ts';
+import type { Postage } from '../../catalog/suppliers/postage.ts';
 import { type Schedule, selectSchedule } from '../../catalog/suppliers/schedule.ts';
 import type { Actor } from '../../foundation/access/actor.ts';
 import type { Address } from '../../foundation/addresses/address.ts';
@@ -41,6 +42,8 @@ export interface Part extends Amounts, ShippingCharge, ParcelColumns, Tracking {
   taxes: NamedTax[];
   shippingMethod: string;
   shippingTariff: Tariff | null;
+  /** Null if its supplier charged none. `perPart` is 0 while another part has the charge that they share. */
+  postageTerms: Postage | null;
   leadDays: number;
   cardId: number | null;
   declineCode: string | null;

@@ -1,11 +1,14 @@
 import { chooseOffers, offersOn, shipsTo } from '../../catalog/offers/choice.ts';
 import { lockOffers, releaseStock, reserveStock } from '../../catalog/offers/stock.ts';
+import { WAYBILL } from '../../foundation/access/actor.ts';
 import type { Transaction } from '../../foundation/database/connection.ts';
 import { cancel } from './cancellation.ts';
 import type { PartEvent } from './events.ts';
-import type { LockedPart } from './lock.ts';
+import { postageOf } from './for-supplier.ts';
+import { type LockedPart, lockPartsOf } from './lock.ts';
 import { mailAboutPart } from './mail.ts';
 import { requireMove } from './move.ts';
+import { suppliersCharging } from './postage.ts';
 import { type Portion, splitOff } from './split.ts';
 
 /**
@@ -30,7 +33,9 @@ export async function rerouteOrCancel(
     );
     await reserveStock(tx, piece.lines);
     await mailAboutPart(tx, piece, 'customer', 'rerouted');
-    await mailAboutPart(tx, piece, 'owner', 'rerouted', { data: { from: part, cause: event.kind } });
+    await mailAboutPart(tx, piece, 'owner', 'rerouted', {
+      data: { from: part, cause: event.kind, postage: postageOf(piece) },
+    });
   }
   await cancel(tx, part, event.kind, event);
 }
@@ -41,10 +46,7 @@ async function nextBestOffers(tx: Transaction, part: LockedPart): Promise<Portio
     tx,
     lines.map((line) => line.variantId),
   );
-  const [offers, others] = await Promise.all([
-    offersOn(tx, lines),
-    tx<{ supplierId: number }[]>`select supplier_id from parts where order_id = ${orderId} and stage <> 'cancelled'`,
-  ]);
+  const [offers, others] = await Promise.all([offersOn(tx, lines), lockPartsOf(tx, WAYBILL, orderId)]);
   const untried = offers.filter(
     (offer) =>
       offer.supplierId !== supplierId &&
@@ -54,7 +56,8 @@ async function nextBestOffers(tx: Transaction, part: LockedPart): Promise<Portio
   const chosen = chooseOffers(
     lines,
     untried,
-    others.map((other) => other.supplierId),
+    others.filter(({ stage }) => stage !== 'cancelled').map((other) => other.supplierId),
+    suppliersCharging(others, part),
   );
   return chosen.map(({ offer, ...line }) => ({ line, quantity: line.quantity, offer }));
 }

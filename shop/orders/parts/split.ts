@@ -13,6 +13,7 @@ import { recordEvent } from './events.ts';
 import { type LockedPart, lockPart } from './lock.ts';
 import { changePart } from './move.ts';
 import type { Line } from './part.ts';
+import { postageBeside, withoutChargePerPart } from './postage.ts';
 
 /** Some units of a line. With an offer, they go to that offer's supplier. */
 export interface Portion {
@@ -38,6 +39,7 @@ export async function splitOff(tx: Transaction, part: LockedPart, portions: Port
       leadDays: offers.length > 0 ? Math.max(...offers.map((offer) => offer.leadDays)) : part.leadDays,
       shippingMethod,
       shippingTariff,
+      postageTerms: offers[0] ? await postageBeside(tx, part, offers[0]) : withoutChargePerPart(part.postageTerms),
       ...shippingChargeOf([], shippingTaxRate),
     },
   );

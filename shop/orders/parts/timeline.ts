@@ -101,6 +101,11 @@ function textFor(event: PartEvent, format: Format): TextByReader {
         staff: `The shipping charge of ${money(event.amount)} moved from part ${event.from} to part ${event.to}`,
         customer: `The shipping charge of ${money(event.amount)} moved from delivery ${event.from} to delivery ${event.to}`,
       };
+    case 'postage_moved':
+      return {
+        staff: `The supplier's postage of ${money(event.amount)} moved from part ${event.from} to part ${event.to}`,
+        supplier: `Your postage of ${money(event.amount)} moved from order ${event.from} to order ${event.to}`,
+      };
     case 'shipping_reduced':
       return staffAndCustomer(
         `The shipping fell from ${money(event.from)} to ${money(event.to)}, as less is being sent`,

@@ -94,9 +94,31 @@ test.each([
   ["the merchant's preference", { supplierId: 7 }, { preference: 1, cost: 900 }],
   ['a supplier already in the order', { cost: 1 }, { supplierId: 7 }],
   ['the lowest cost', {}, { cost: 99 }],
+  ['the lowest cost with postage for the part', { cost: 90, postage: { perPart: 21, perItem: 0 } }, {}],
+  ['the lowest cost with postage for each item', { cost: 90, postage: { perPart: 0, perItem: 11 } }, {}],
+  ['the lowest cost for the whole quantity', {}, { cost: 90, postage: { perPart: 19, perItem: 0 } }],
 ])('the best offer is %s', (_, worse, better) => {
   const offer = (id, rest) => ({ id, variantId: 1, supplierId: id, cost: 100, preference: 0, stock: null, ...rest });
   const offers = [offer(1, worse), offer(2, better), offer(3, { variantId: 2, supplierId: 7 })];
   const items = [1, 2].map((variantId) => ({ variantId, quantity: 2 }));
   expect(chooseOffers(items, offers).map((item) => item.offer.id)).toEqual([2, 3]);
+});
+
+test('a charge per part is weighed against all the goods that it would cover, and not at all if it is being paid', () => {
+  const offers = [1, 2]
+    .flatMap((variantId) => [
+      { id: variantId, variantId, supplierId: 1, cost: 1000, postage: { perPart: 500, perItem: 0 } },
+      { id: 10 + variantId, variantId, supplierId: 2, cost: 1300, postage: null },
+    ])
+    .map((offer) => ({ ...offer, preference: 0, stock: null }));
+  const suppliersOf = (variantIds, ...inOrder) =>
+    chooseOffers(
+      variantIds.map((variantId) => ({ variantId, quantity: 1 })),
+      offers,
+      ...inOrder,
+    ).map(({ offer }) => offer.supplierId);
+  expect(suppliersOf([1])).toEqual([2]);
+  expect(suppliersOf([1, 2])).toEqual([1, 1]);
+  expect(suppliersOf([1], [1, 2])).toEqual([1]);
+  expect(suppliersOf([1], [1, 2], [2])).toEqual([2]);
 });

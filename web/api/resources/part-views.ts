@@ -2,7 +2,7 @@
 import { z } from 'zod';
 import type { Actor } from '../../../shop/foundation/access/actor.ts';
 import { withRegionCode } from '../../../shop/foundation/addresses/address.ts';
-import { costOf, forSupplier } from '../../../shop/orders/parts/for-supplier.ts';
+import { costOf, forSupplier, postageOf } from '../../../shop/orders/parts/for-supplier.ts';
 import type { Part } from '../../../shop/orders/parts/part.ts';
 import { STAGES } from '../../../shop/orders/parts/progress.ts';
 
@@ -74,6 +74,7 @@ const supplierPart = z
     cancelRequestedAt: z.date().nullable().describe('When the customer asked the supplier to cancel'),
     lines: z.array(supplierLine).describe('Empty once every line has gone to other suppliers'),
     cost: z.int().describe('What the supplier charges for the lines'),
+    postage: z.int().describe('What the supplier charges for postage and handling, besides `cost`'),
     isReplacement: z.boolean().describe('It is sent in place of goods that were shipped before'),
   })
   .meta({ id: 'SupplierPart', description: 'A part as its supplier sees it' });
@@ -121,6 +122,7 @@ export function forOwner(part: Part): z.infer<typeof ownerPart> {
     ...part,
     shippingAddress: withRegionCode(part.shippingAddress),
     cost: costOf(part),
+    postage: postageOf(part),
     isReplacement: part.replacesId !== null,
   };
 }

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { setSupplierArchived } from '../../../shop/catalog/suppliers/archiving.ts';
+import { postage } from '../../../shop/catalog/suppliers/postage.ts';
 import { scheduleFields } from '../../../shop/catalog/suppliers/schedule.ts';
 import {
   createSupplier,
@@ -27,6 +28,7 @@ const supplier = z
     email: z.string(),
     countries: supplierCountries,
     returnsAddress,
+    postage: postage.describe('What it charges the shop for postage and handling'),
     ...supplierDeadlines.shape,
     ...scheduleFields.shape,
     timeZone: z.string().nullable().describe('Of its working days and digests; null until one of them is set'),

@@ -12,8 +12,8 @@ import { listOrders, type OrderFilter, orderFilter } from '../../../shop/orders/
 import { readOrderByNumber } from '../../../shop/orders/orders/orders.ts';
 import { ORDER_STATUS_NAMES } from '../../../shop/orders/orders/status.ts';
 import { allowedActions } from '../../../shop/orders/parts/allowed-actions.ts';
-import { costOf } from '../../../shop/orders/parts/for-supplier.ts';
 import { orderPath } from '../../../shop/orders/parts/links.ts';
+import { marginAsSold } from '../../../shop/orders/parts/margin.ts';
 import { STAGE_NAMES } from '../../../shop/orders/parts/stages.ts';
 import { timelineOf } from '../../../shop/orders/parts/timeline.ts';
 import { trackingWarnings } from '../../../shop/orders/parts/tracking.ts';
@@ -57,7 +57,7 @@ export async function orders(section: FastifyInstance, services: Services): Prom
     const parts = order.parts.map((part, i) => ({
       ...part,
       trackingWarnings: warnings[i],
-      cost: costOf(part),
+      ...marginAsSold([part]),
       workflowUrl: workflowUrl(part.id),
       timeline: trail.filter((moment) => moment.partId === part.id),
       can: allowedActions(part),

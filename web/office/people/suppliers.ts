@@ -36,6 +36,7 @@ import { supplierConnections } from '../connections/supplier.ts';
 import { ARCHIVING, serveRecords } from '../records.ts';
 import { announceLink } from './invitations.ts';
 import { keptTokensIn } from './kept-tokens.ts';
+import { postageFields, postageIn } from './supplier-postage.ts';
 
 const LIST = '/office/suppliers';
 
@@ -73,12 +74,13 @@ function supplierPages(section: FastifyInstance, { db }: Services): void {
       },
     }),
     read: readAnySupplier,
-    formFor: ({ name, email, countries, returnsAddress, stockAnswerWithin, shipmentGrace }) =>
+    formFor: ({ name, email, countries, returnsAddress, postage, stockAnswerWithin, shipmentGrace }, shop) =>
       formOf({
         name,
         email,
         countries: countries?.join(', '),
         returnsAddress,
+        ...postageFields(postage, shop),
         stockAnswerWithin: durationFields(stockAnswerWithin),
         shipmentGrace: durationFields(shipmentGrace),
       }),
@@ -99,12 +101,20 @@ function supplierPages(section: FastifyInstance, { db }: Services): void {
   });
 }
 
-function supplierIn(values: Form['values'], { locale }: Shop): z.output<typeof newSupplier> {
+function supplierIn(values: Form['values'], shop: Shop): z.output<typeof newSupplier> {
   const deadlines = durationsIn(values, Object.keys(supplierDeadlines.shape), 'optional');
-  const listed = countriesIn(values.countries ?? '', locale, 'countries');
+  const listed = countriesIn(values.countries ?? '', shop.locale, 'countries');
   const countries = listed.length > 0 ? listed : null;
   const returnsAddress = values.returnsAddress?.trim() || null;
-  return parse(newSupplier, { name: values.name, email: values.email, countries, returnsAddress, ...deadlines });
+  const postage = postageIn(values, shop);
+  return parse(newSupplier, {
+    name: values.name,
+    email: values.email,
+    countries,
+    returnsAddress,
+    ...(postage && { postage }),
+    ...deadlines,
+  });
 }
 
 function userPages(section: FastifyInstance, services: Services): void {
