@@ -20,6 +20,7 @@ import { MINUTE } from '../shop/foundation/time/duration.ts';
 import { bookNextCommission } from '../shop/marketing/associates/bookings.ts';
 import { startWatchdog } from '../shop/operations/watchdog/watchdog.ts';
 import { sendDueDigests } from '../shop/orders/digests/send.ts';
+import { reviewReadyOrders } from '../shop/orders/paid-orders/ready.ts';
 import { loadCustomSteps } from './custom-steps.ts';
 import { HEARTBEAT_MS, heartbeat } from './heartbeat.ts';
 import { startMailDelivery } from './mail.ts';
@@ -66,6 +67,7 @@ export async function startWorker(options: WorkerOptions): Promise<RunningWorker
   const commission = repeat(() => bookNextCommission(db, log), { name: 'booking of commission', every: 2000, log });
   const costs = repeat(() => checkNextCostRises(db, log), { name: 'check of new costs', every: 2000, log });
   const digests = repeat(() => sendDueDigests(db, log), { name: 'writing of digests', every: 2000, log });
+  const waiting = repeat(() => reviewReadyOrders(db, log), { name: 'review of waiting orders', every: 10_000, log });
   const pictures = startPictureDownloads(db, log);
   const webhooks = startWebhookDelivery(db, log);
   const payments = await openPayments({ databaseUrl, stripe: options.stripe, log });
@@ -104,6 +106,7 @@ export async function startWorker(options: WorkerOptions): Promise<RunningWorker
       commission.stop(),
       costs.stop(),
       digests.stop(),
+      waiting.stop(),
       watchdog.stop(),
     ]);
     await Promise.all([connection.close(), payments.close(), db.end({ timeout: 5 }), partsDb.end({ timeout: 5 })]);

@@ -21,6 +21,8 @@ export interface Section {
   group?: string;
   /** Clerks neither see it nor get in. */
   ownersOnly?: boolean;
+  /** Whether this shop has any use for it. If not, it is left out of the navigation. */
+  isListed?(shop: Shop): boolean;
   /** How many items are waiting here, if any. The count is shown after the label. */
   count?(sql: Sql, shop: Shop): Promise<string | undefined>;
   /** While it has a count, it is listed as a heading of its own instead of under its group, and is the home page. */
@@ -77,7 +79,7 @@ function sectionsFor(
 ): Promise<(Section & { isBusy?: true })[]> {
   return Promise.all(
     sections
-      .filter((section) => admits(section, user))
+      .filter((section) => admits(section, user) && (section.isListed?.(shop) ?? true))
       .map(async (section) => {
         const count = user && method === 'GET' && (await section.count?.(sql, shop));
         if (!count) return section;

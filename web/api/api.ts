@@ -17,6 +17,7 @@ import { ledger, statement } from './resources/ledger.ts';
 import { manufacturers } from './resources/manufacturers.ts';
 import { newOffers, offers } from './resources/offers.ts';
 import { orders } from './resources/orders.ts';
+import { paidOrders } from './resources/paid-orders.ts';
 import { ownersDecisions, parts } from './resources/parts.ts';
 import { paymentRuns } from './resources/payment-runs.ts';
 import { productTypes } from './resources/product-types.ts';
@@ -54,6 +55,7 @@ const AREAS: { audience: AllowedCallers; resources: Resource[] }[] = [
       shippingMethods,
       coupons,
       orders,
+      paidOrders,
       amendments,
       ownersDecisions,
       returns,

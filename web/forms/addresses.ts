@@ -19,6 +19,9 @@ import { type Form, group, submit, typed } from './forms.ts';
 
 export type AddressKind = 'shipping' | 'billing';
 
+/** An order that was paid in a channel is not bound by the shop's own shipping methods. */
+export type Reach = 'anywhere' | undefined;
+
 const FIELD_ORDER = ['country', 'name', 'company', 'line1', 'line2', 'city', 'region', 'postcode', 'phone'];
 
 /** What `storefront/partials/address-fields` draws. */
@@ -32,8 +35,9 @@ export async function withAddressFields(
   sql: Sql,
   shop: Shop,
   form: Form,
+  reach?: Reach,
 ): Promise<{ form: Form; countries: CountryOption[]; addressViews: Record<AddressKind, AddressView> }> {
-  const served = await countriesServed(sql);
+  const served = reach ? COUNTRY_CODES : await countriesServed(sql);
   const usual = served.includes(shop.country) ? shop.country : (served[0] ?? shop.country);
   const values = { ...form.values };
 
@@ -71,12 +75,13 @@ export async function addressIn(
   shop: Shop,
   values: Form['values'],
   kind: AddressKind,
+  reach?: Reach,
 ): Promise<{ address?: Address; problems: FieldProblem[] }> {
   const fields = addressValues(values, kind);
   const country = fields.country?.trim().toUpperCase() ?? '';
   const [rules, served] = await Promise.all([
     rulesFor(sql, shop, kind, country),
-    kind === 'shipping' ? countriesServed(sql) : COUNTRY_CODES,
+    kind === 'shipping' && !reach ? countriesServed(sql) : COUNTRY_CODES,
   ]);
   const isUnserved = served.length > 0 && COUNTRY_CODES.includes(country) && !served.includes(country);
   const { address, problems } = isUnserved

@@ -5,7 +5,7 @@ import { email, MAX_LINES } from '../../shop/foundation/fields.ts';
 import { type FieldProblem, invalidFields } from '../../shop/foundation/refusal.ts';
 import type { Shop } from '../../shop/foundation/settings/settings.ts';
 import { type CheckoutDetails, deliveryNote } from '../../shop/orders/orders/details.ts';
-import { addressIn } from './addresses.ts';
+import { addressIn, type Reach } from './addresses.ts';
 import { type Form, formOf, group, numberIn } from './forms.ts';
 
 export function detailsForm(details: CheckoutDetails | null): Form {
@@ -44,8 +44,9 @@ export async function deliveryIn(
   sql: Sql,
   shop: Shop,
   values: Form['values'],
+  reach?: Reach,
 ): Promise<Pick<CheckoutDetails, 'shippingAddress' | 'deliveryNote'>> {
-  const [{ address, problems }, note] = [await addressIn(sql, shop, values, 'shipping'), deliveryNoteIn(values)];
+  const [{ address, problems }, note] = [await addressIn(sql, shop, values, 'shipping', reach), deliveryNoteIn(values)];
   if (!address || note.problems.length > 0) throw invalidFields([...problems, ...note.problems]);
   return { shippingAddress: address, deliveryNote: note.text };
 }

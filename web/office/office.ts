@@ -1,4 +1,5 @@
 import type { FastifyInstance } from 'fastify';
+import type { Shop } from '../../shop/foundation/settings/settings.ts';
 import { countStepsLeft } from '../../shop/operations/set-up/set-up.ts';
 import { type Section, serveDesk } from '../access/desk.ts';
 import { tokens } from '../office-and-extranet/tokens.ts';
@@ -10,6 +11,7 @@ import { catalogExport, catalogImport } from './catalog/files.ts';
 import { manufacturers } from './catalog/names.ts';
 import { productTypes } from './catalog/product-types.ts';
 import { products } from './catalog/products.ts';
+import { skuMatches } from './catalog/sku-matches.ts';
 import { connections } from './connections/connections.ts';
 import { associates, commissionTerms } from './marketing/associates.ts';
 import { coupons } from './marketing/coupons.ts';
@@ -17,6 +19,7 @@ import { forums } from './marketing/forums.ts';
 import { newsletter } from './marketing/newsletter.ts';
 import { posts } from './marketing/posts.ts';
 import { subscribers } from './marketing/subscribers.ts';
+import { channelMoney } from './money/channel-balances.ts';
 import { gatewayBalance } from './money/gateway-balance.ts';
 import { invoices } from './money/invoices.ts';
 import { journals } from './money/journals.ts';
@@ -27,6 +30,7 @@ import { transfers } from './money/transfers.ts';
 import { disputes } from './orders/disputes.ts';
 import { mail } from './orders/mail.ts';
 import { orders } from './orders/orders.ts';
+import { paidOrders } from './orders/paid-orders.ts';
 import { parts } from './orders/parts.ts';
 import { refunds } from './orders/refunds.ts';
 import { returns } from './orders/returns.ts';
@@ -44,6 +48,8 @@ import { shipping } from './settings/shipping.ts';
 import { tax } from './settings/tax.ts';
 import { today } from './today.ts';
 
+const hasChannels = (shop: Shop): boolean => shop.hasChannels;
+
 /** A line here gives a section its place in the navigation, behind the guard. */
 const SECTIONS: Section[] = [
   { path: '/today', label: 'Today', pages: today },
@@ -51,6 +57,7 @@ const SECTIONS: Section[] = [
   { path: '/orders', label: 'Orders', pages: orders },
   { path: '/telephone', label: 'Telephone orders', group: 'Orders', pages: telephone },
   { path: '/parts', pages: parts },
+  { path: '/paid-orders', pages: paidOrders },
   { path: '/returns', label: 'Returns', group: 'Orders', pages: returns },
   { path: '/mail', label: 'Mail', group: 'Orders', pages: mail },
   { path: '/refunds', pages: refunds },
@@ -59,6 +66,7 @@ const SECTIONS: Section[] = [
   { path: '/departments', label: 'Departments', group: 'Catalog', pages: departments },
   { path: '/manufacturers', label: 'Manufacturers', group: 'Catalog', pages: manufacturers },
   { path: '/product-types', label: 'Product types', group: 'Catalog', pages: productTypes },
+  { path: '/sku-matches', label: 'Matched SKUs', group: 'Catalog', isListed: hasChannels, pages: skuMatches },
   { path: '/imports', label: 'Import', group: 'Catalog', pages: catalogImport },
   { path: '/export', label: 'Export', group: 'Catalog', pages: catalogExport },
   { path: '/customers', label: 'Customers', group: 'People', pages: customers },
@@ -78,6 +86,14 @@ const SECTIONS: Section[] = [
   { path: '/ledger', label: 'Balances', group: 'Money', ownersOnly: true, pages: balances },
   { path: '/ledger/payment-runs', label: 'Pay suppliers', group: 'Money', ownersOnly: true, pages: paymentRuns },
   { path: '/ledger/gateway', label: 'Fees and payouts', group: 'Money', ownersOnly: true, pages: gatewayBalance },
+  {
+    path: '/ledger/channels',
+    label: 'Channels',
+    group: 'Money',
+    ownersOnly: true,
+    isListed: hasChannels,
+    pages: channelMoney,
+  },
   { path: '/ledger/transfers', label: 'Transfers', group: 'Money', ownersOnly: true, pages: transfers },
   { path: '/ledger/margins', label: 'Margins', group: 'Money', ownersOnly: true, pages: margins },
   { path: '/ledger/entries', label: 'Entries', group: 'Money', ownersOnly: true, pages: entries },

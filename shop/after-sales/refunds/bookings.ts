@@ -17,6 +17,8 @@ const OWED = { code: 'refunds_owed' };
 export async function bookDebt(tx: Transaction, refund: LockedRefund): Promise<void> {
   const { id, part, amount } = refund;
   if (refund.kind === 'overpayment') return bookOverpayment(tx, refund);
+  // The customer's money is booked when the channel reports its own refund.
+  if (part.channelId !== null) return bookSupplierCredit(tx, refund);
   const items = itemsRefunded(part, refund);
   await book(tx, refund, `refund:${id}`, `Refund of ${part.reference}`, [
     { account: 'refunds', amount: sum(items.map(({ net }) => net)) },

@@ -45,6 +45,7 @@ export async function refundableOf(sql: Sql, part: Part, returnId: number | null
   const firstOf = (...reasons: (string | false)[]): string | undefined =>
     reasons.flatMap((reason) => (reason ? `Part ${part.reference} ${reason}.` : []))[0];
   const whyNoMoney = firstOf(
+    part.channelId !== null && `was paid for in ${part.channelName}, so its money is refunded there`,
     part.replacesId !== null && 'is a replacement, so money is refunded from the part in which the goods were paid for',
     !capture?.charged && 'has not been charged, so there is nothing to refund',
     amount === 0 && disputed > 0 && 'was disputed, and the bank has given the money back already',

@@ -42,7 +42,7 @@ export async function orderAgain(tx: Transaction, customer: Customer, number: st
   const items = await tx<WantedItem[]>`
     select l.variant_id, sum(l.quantity) as quantity
     from orders o join parts p on p.order_id = o.id join lines l on l.part_id = p.id
-    where o.number = ${number} and o.email = ${customer.email} and p.replaces_id is null
+    where o.number = ${number} and o.email = ${customer.email} and o.channel_id is null and p.replaces_id is null
     group by l.variant_id order by min(l.id)`;
   found(items[0], 'The order');
   return fillBasket(tx, await lockBasket(tx, await lockBasketOf(tx, customer)), items, Math.max);

@@ -22,7 +22,7 @@ export interface ListedCustomer {
   createdAt: Date;
   orders: number;
   lastOrderedAt: Date | null;
-  /** Invoices less credit notes. */
+  /** Invoices less credit notes, and what they paid in channels less its refunds. */
   spent: number;
 }
 
@@ -51,7 +51,7 @@ export async function listCustomers(
     with buyers as (
       select 2 * latest.id as id, latest.placed_at as at, latest.email
       from (select o.id, o.placed_at, o.email from orders o where ${orderMatches}) latest
-      where latest.email <> ${ERASED} and latest.placed_at <= ${cursorAt}
+      where latest.email not in (${ERASED}, '') and latest.placed_at <= ${cursorAt}
         and (latest.placed_at, 2 * latest.id) < (${cursorAt}, ${cursor ?? 0})
         and not exists (
           select from orders o
@@ -66,7 +66,11 @@ export async function listCustomers(
     select person.id, person.email, c.created_at as registered_at, coalesce(c.name, placed.name) as name,
       coalesce(c.created_at, placed.first_ordered_at) as created_at, placed.orders, placed.last_ordered_at, (
         select coalesce(sum(case i.kind when 'invoice' then i.total else -i.total end), 0)::bigint
-        from orders o join parts p on p.order_id = o.id join invoices i on i.part_id = p.id where o.email = person.email) as spent
+        from orders o join parts p on p.order_id = o.id join invoices i on i.part_id = p.id where o.email = person.email) + (
+        select coalesce(sum(g.amount), 0)::bigint
+        from orders o join ledger_entries e on e.order_id = o.id
+          join ledger_postings g on g.entry_id = e.id and g.account = 'channel-' || o.channel_id
+        where o.email = person.email and o.channel_id is not null) as spent
     from (table buyers union all table others order by at desc, id desc limit ${limit + 1}) person
       left join customers c on c.email = person.email,
       lateral (

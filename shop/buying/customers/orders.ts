@@ -8,7 +8,7 @@ import { parse } from '../../foundation/refusal.ts';
 import { newToken } from '../../foundation/secrets.ts';
 import type { Shop } from '../../foundation/settings/settings.ts';
 import { currentTotalColumn, type Order } from '../../orders/orders/orders.ts';
-import { isRefundedColumn, listingOf } from '../../orders/orders/status.ts';
+import { channelColumns, isRefundedColumn, listingOf } from '../../orders/orders/status.ts';
 import { orderPath } from '../../orders/parts/links.ts';
 import type { Stage } from '../../orders/parts/progress.ts';
 
@@ -20,17 +20,27 @@ export interface PastOrder
   goods: { name: string; quantity: number }[];
 }
 
-/** Every order placed under an address, as a guest or not, newest first. */
-export async function ordersUnder(sql: Sql, address: string, page: PageRequest): Promise<Page<PastOrder>> {
-  const rows = await sql<(Omit<PastOrder, 'status' | 'listedTotal'> & { isRefunded: boolean })[]>`
+/** Every order placed under an address, as a guest or not, newest first. Only staff see those paid in a channel. */
+export async function ordersUnder(
+  sql: Sql,
+  address: string,
+  page: PageRequest,
+  reader?: 'staff',
+): Promise<Page<PastOrder>> {
+  const rows = await sql<
+    (Omit<PastOrder, 'status' | 'listedTotal'> & { isRefunded: boolean; channelStatus: Order['status'] | null })[]
+  >`
     select id, number, uid, link_uid, placed_at, total, ${currentTotalColumn(sql)}, ${isRefundedColumn(sql)},
-      (select json_agg(json_build_object('stage', stage, 'deadline_at', deadline_at)) from parts where order_id = o.id) as parts,
-      (select json_agg(g) from (
+      ${channelColumns(sql)},
+      (select coalesce(json_agg(json_build_object('stage', stage, 'deadline_at', deadline_at)), '[]')
+        from parts where order_id = o.id) as parts,
+      (select coalesce(json_agg(g), '[]') from (
         select l.name, sum(l.quantity) as quantity from parts p join lines l on l.part_id = p.id
         where p.order_id = o.id and p.replaces_id is null
           and (p.stage <> 'cancelled' or not exists (select from parts where order_id = o.id and stage <> 'cancelled'))
         group by l.name order by min(l.id)) g) as goods
-    from orders o where email = ${address} ${page.cursor === undefined ? sql`` : sql`and id < ${page.cursor}`}
+    from orders o where email = ${address} and (channel_id is null or ${reader === 'staff'})
+      ${page.cursor === undefined ? sql`` : sql`and id < ${page.cursor}`}
     order by id desc limit ${page.limit + 1}`;
   return toPage(
     rows.map((row) => ({ ...row, ...listingOf(row) })),
@@ -55,7 +65,7 @@ export async function mailOrderLink(sql: Sql, shop: Shop, input: unknown, ip: st
   const { number, email } = parse(lookup, input);
   await countLinkAsked(sql, 'order', { email, ip });
   const [order] = await sql<Pick<Order, 'number' | 'uid' | 'linkUid'>[]>`
-    select number, uid, link_uid from orders where number = ${number} and email = ${email}`;
+    select number, uid, link_uid from orders where number = ${number} and email = ${email} and channel_id is null`;
   if (!order) return;
   await storeMail(sql, shop, {
     key: `order-link ${newToken()}`,

@@ -9,13 +9,13 @@ const MAX_PRODUCTS = 10;
  * The products on sale that a clerk's search finds. The form selects the first variant of the first, so a variant
  * with exactly that SKU or barcode is put there, however many older products hold the same characters.
  */
-export async function findGoods(sql: Sql, q: string): Promise<Page<Product>> {
+export async function findGoods(sql: Sql, q: string, drafts?: 'drafts too'): Promise<Page<Product>> {
   const [matches, [exact]] = await Promise.all([
-    listProducts(sql, { q, status: 'published', limit: MAX_PRODUCTS }),
+    listProducts(sql, { q, status: drafts ? undefined : 'published', limit: MAX_PRODUCTS }),
     sql<{ id: number; productId: number }[]>`
       select v.id, v.product_id from variants v join products p on p.id = v.product_id
       where (folded(v.sku) like (select folded(${literally(q)})) or v.barcode = ${q})
-        and v.archived_at is null and p.status = 'published'
+        and v.archived_at is null and p.status = any(${drafts ? ['published', 'draft'] : ['published']})
       order by v.sku <> ${q}, v.id limit 1`,
   ]);
   if (!exact) return matches;

@@ -56,6 +56,8 @@ export interface NewLine extends PricedLine {
   passedOver: number[];
   /** In a replacement, the shipped line that this one is sent in place of. */
   replacesLineId?: number | null;
+  /** In an order that was paid in a channel, the channel's id of the line. */
+  channelLineId?: string | null;
 }
 
 export interface NewPart extends ShippingCharge {

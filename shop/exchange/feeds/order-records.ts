@@ -84,16 +84,21 @@ export function orderRecords(sql: Sql, period: Period, by: 'placed' | 'booked'):
 
 function placedIn(sql: Sql, period: Period, cursor: number | undefined): Fragment {
   return sql`
-    select id, placed_at, id as cursor from orders where ${within(sql, sql`placed_at`, period)}
+    select id, placed_at, id as cursor from orders o where ${within(sql, sql`placed_at`, period)} and ${hasParts(sql, sql`o.id`)}
       ${cursor ? sql`and (placed_at, id) > (select placed_at, id from orders where id = ${cursor})` : sql``}
     order by placed_at, id`;
+}
+
+/** An order that was paid in a channel has none while it waits. */
+function hasParts(sql: Sql, orderId: Fragment): Fragment {
+  return sql`(select true from parts where order_id = ${orderId} limit 1)`;
 }
 
 /** Each order once, by its first entry in the period. */
 function bookedIn(sql: Sql, period: Period, cursor: number | undefined): Fragment {
   return sql`
     select e.order_id, e.at, e.id from ledger_entries e
-    where ${within(sql, sql`e.at`, period)}
+    where ${within(sql, sql`e.at`, period)} and ${hasParts(sql, sql`e.order_id`)}
       and e.id = (select min(id) from ledger_entries where order_id = e.order_id and ${within(sql, sql`at`, period)})
       ${cursor ? sql`and (e.at, e.id) > (select at, id from ledger_entries where id = ${cursor})` : sql``}
     order by e.at, e.id`;

@@ -4,10 +4,11 @@ import { WAYBILL } from '../../foundation/access/actor.ts';
 import { only, type Sql } from '../../foundation/database/connection.ts';
 import { readShop } from '../../foundation/settings/settings.ts';
 import { waitingAmendment } from '../../orders/amendments/amendment.ts';
+import { pathOfOrder } from '../../orders/orders/links.ts';
 import { addressesWithCodes, readOrder } from '../../orders/orders/orders.ts';
+import { channelViewOf, paidOverviewOf } from '../../orders/paid-orders/overview.ts';
 import type { PartEvent, RecordedEvent } from '../../orders/parts/events.ts';
 import { forSupplier, pick } from '../../orders/parts/for-supplier.ts';
-import { orderPath } from '../../orders/parts/links.ts';
 import { type Part, readPart } from '../../orders/parts/part.ts';
 import type { Stage } from '../../orders/parts/progress.ts';
 import type { DueDelivery } from './queue.ts';
@@ -30,12 +31,13 @@ export async function payloadOf(sql: Sql, { eventId, type, supplierId }: DueDeli
 
 async function orderView(sql: Sql, id: number): Promise<object> {
   const [shop, order] = await Promise.all([readShop(sql), readOrder(sql, id)]);
-  const waiting = await waitingAmendment(sql, order.parts);
+  const [waiting, paid] = await Promise.all([waitingAmendment(sql, order.parts), paidOverviewOf(sql, order)]);
   return {
     ...pick(order, ['number', 'status', 'placedAt', 'email', 'deliveryNote']),
     ...addressesWithCodes(order),
     ...pick(order, ['currency', 'pricesIncludeTax', 'couponCode', 'total', 'currentTotal']),
-    url: shop.url + orderPath(shop, order),
+    url: shop.url + pathOfOrder(shop, order),
+    channel: paid ? channelViewOf(paid) : null,
     parts: order.parts.map(ownersView),
     waitingAmendment: waiting ? pick(waiting, ['id', 'summary', 'difference', 'dueAt']) : null,
   };
@@ -58,7 +60,7 @@ function ownersView(part: Part): object {
     ...pick(part, ['subtotal', 'discount', 'shipping', 'tax', 'taxes', 'total']),
     lines: part.lines.map((line, i) => ({
       ...shared.lines[i],
-      ...pick(line, ['unitPrice', 'discount', 'tax', 'taxRate']),
+      ...pick(line, ['unitPrice', 'discount', 'tax', 'taxRate', 'channelLineId']),
     })),
   };
 }

@@ -20,16 +20,26 @@ const SHORTHANDS: Record<string, string> = {
 /** The codes of the countries in a typed list, such as "Ireland, GB, EU". Names are in English or the shop's locale. */
 export function countriesIn(typed: string, locale: string, field: string): string[] {
   if (typed.length > MAX_LENGTH) throw invalid(field, `Enter the countries in at most ${MAX_LENGTH} characters`);
-  const named = [...countryOptions('en'), ...countryOptions(locale)];
-  const { compare } = new Intl.Collator(locale, { sensitivity: 'base', ignorePunctuation: true });
   const words = new Set(typed.split(/[,;\n]/).flatMap((word) => word.trim() || []));
   if (words.size > 300) throw invalid(field, 'Enter at most 300 countries');
   const codes = [...words].flatMap((word) => {
-    const code = word.toUpperCase();
-    if (COUNTRY_CODES.includes(code)) return code;
-    const meant = SHORTHANDS[code] ?? named.find(({ label }) => compare(label, word) === 0)?.value;
+    const meant = codesOf(word, locale);
     if (!meant) throw invalid(field, `“${word.slice(0, 60)}” is not a country. Use its two-letter code, such as GB`);
     return meant.split(' ');
   });
   return [...new Set(codes)].sort();
+}
+
+/** The code of one country, from its code or its name. */
+export function countryNamed(word: string, locale: string): string | undefined {
+  const code = codesOf(word, locale);
+  return code?.length === 2 ? code : undefined;
+}
+
+function codesOf(word: string, locale: string): string | undefined {
+  const code = word.toUpperCase();
+  if (COUNTRY_CODES.includes(code)) return code;
+  const { compare } = new Intl.Collator(locale, { sensitivity: 'base', ignorePunctuation: true });
+  const named = [...countryOptions('en'), ...countryOptions(locale)];
+  return SHORTHANDS[code] ?? named.find(({ label }) => compare(label, word) === 0)?.value;
 }

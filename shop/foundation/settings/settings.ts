@@ -87,13 +87,15 @@ export interface Shop extends Settings {
   /** The published pages, for the footer. */
   pages: { slug: string; title: string }[];
   isSetUpDismissed: boolean;
+  /** Whether it takes orders that were paid elsewhere. */
+  hasChannels: boolean;
 }
 
 /** Every page begins with this, so it is one query. */
 export async function readShop(sql: Sql): Promise<Shop> {
   const { settings, ...rest } = only(
     await sql<({ settings: Partial<Settings> } & Omit<Shop, keyof Settings>)[]>`
-      select settings, uid, secret, url, is_set_up_dismissed,
+      select settings, uid, secret, url, is_set_up_dismissed, exists (select from channels) as has_channels,
         (select json_build_object('path', '/logos/' || l.uid || '.png', 'width', width, 'height', height)
           from logos l where in_use) as logo,
         (select coalesce(json_agg(json_build_object('slug', slug, 'title', title) order by position, id), '[]')

@@ -22,6 +22,7 @@ import { COMMISSION_QUEUE } from '../../marketing/associates/bookings.ts';
 import { postsNeedingAttention } from '../../marketing/forum/attention.ts';
 import { pausedParts } from '../../orders/custom-steps/attention.ts';
 import { DIGEST_QUEUE } from '../../orders/digests/send.ts';
+import { paidOrdersOwed, paidOrdersWithProblems } from '../../orders/paid-orders/attention.ts';
 import { waitingParts } from '../../orders/parts/attention.ts';
 import { stalledParts } from '../../orders/parts/stalled.ts';
 import { CARD_SESSION_QUEUE } from '../../orders/payments/card-sessions.ts';
@@ -45,8 +46,10 @@ const SOURCES: AttentionSource[] = [
   failingJobs(QUEUES),
   failingMailServer,
   stalledParts,
+  paidOrdersWithProblems,
   pausedParts,
   waitingParts,
+  paidOrdersOwed,
   disputesNeedingAttention,
   refundsNeedingAttention,
   returnsNeedingAttention,

@@ -2,6 +2,7 @@
 
 import type { Rule } from '../../foundation/checks/rule.ts';
 import type { Fragment, Sql } from '../../foundation/database/connection.ts';
+import { OWED_TO_CUSTOMERS } from '../../orders/paid-orders/channels.ts';
 import { namedParts } from '../../orders/parts/reference.ts';
 
 export const BOOKING_RULES: Rule[] = [
@@ -20,8 +21,15 @@ export const BOOKING_RULES: Rule[] = [
       accounts: ['gateway', 'prepayments', 'write_offs'],
       keys: 'sale:%',
       due: sql`
-        select id as part_id, total as amount from parts
-        where stage = 'completed' or id in (select part_id from payments where charged > 0)`,
+        select id as part_id, total as amount from ${namedParts(sql)}
+        where channel_id is null and (stage = 'completed' or id in (select part_id from payments where charged > 0))`,
+    }),
+  (sql) =>
+    againstLedger(sql, {
+      what: 'its sale in a channel',
+      accounts: [OWED_TO_CUSTOMERS.code],
+      keys: 'sale:%',
+      due: sql`select id as part_id, total as amount from ${namedParts(sql)} where channel_id is not null and stage = 'completed'`,
     }),
   (sql) =>
     againstLedger(sql, {

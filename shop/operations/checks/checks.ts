@@ -9,6 +9,7 @@ import { COMMISSION_RULES } from '../../marketing/associates/checks.ts';
 import { AMENDMENT_RULES } from '../../orders/amendments/checks.ts';
 import { INVOICE_RULES } from '../../orders/invoices/checks.ts';
 import { ORDER_RULES } from '../../orders/orders/checks.ts';
+import { PAID_ORDER_RULES } from '../../orders/paid-orders/checks.ts';
 import { PAYMENT_RULES } from '../../orders/payments/checks.ts';
 import type { BalanceSource } from '../gateway-balance/transactions.ts';
 import { checkBalance } from './balance.ts';
@@ -45,7 +46,7 @@ export interface CheckReport {
 const LISTED_PER_CHECK = 200;
 
 const RULES: Record<string, Rule[]> = {
-  orders: [...ORDER_RULES, ...AMENDMENT_RULES],
+  orders: [...ORDER_RULES, ...AMENDMENT_RULES, ...PAID_ORDER_RULES],
   stock: STOCK_RULES,
   payments: PAYMENT_RULES,
   refunds: [...REFUND_RULES, ...REPLACEMENT_RULES],

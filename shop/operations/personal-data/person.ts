@@ -5,11 +5,12 @@ import type { Person } from '../../foundation/personal-data/source.ts';
 export async function personAt(sql: Sql, email: string): Promise<Person> {
   const [customer, parts] = await Promise.all([
     customerAt(sql, email),
-    sql<{ id: number; orderId: number }[]>`
-      select p.id, p.order_id from orders o join parts p on p.order_id = o.id where o.email = ${email} order by o.id, p.id`,
+    sql<{ id: number | null; orderId: number }[]>`
+      select p.id, o.id as order_id from orders o left join parts p on p.order_id = o.id
+      where o.email = ${email} order by o.id, p.id`,
   ]);
   const orderIds = [...new Set(parts.map((part) => part.orderId))];
-  return { email, customer, orderIds, partIds: parts.map((part) => part.id) };
+  return { email, customer, orderIds, partIds: parts.flatMap((part) => part.id ?? []) };
 }
 
 /** Until the transaction ends, no checkout of theirs can finish and no order of theirs can move. */

@@ -11,6 +11,7 @@ import { forumData } from '../../marketing/forum/personal-data.ts';
 import { newsletterData } from '../../marketing/newsletter/personal-data.ts';
 import { amendmentsData } from '../../orders/amendments/personal-data.ts';
 import { ordersData } from '../../orders/orders/personal-data.ts';
+import { paidOrdersData } from '../../orders/paid-orders/personal-data.ts';
 import { cardsData } from '../../orders/payments/personal-data.ts';
 import { lockPerson, personAt } from './person.ts';
 
@@ -20,6 +21,7 @@ const SOURCES: PersonalDataSource[] = [
   basketsData,
   cardsData,
   ordersData,
+  paidOrdersData,
   amendmentsData,
   returnsData,
   associateData,

@@ -48,6 +48,7 @@ export function ordersCsv(sql: Sql, shop: Shop, filter: OrderFilter): Readable {
     Total: (row) => money(row.amounts.total),
     Invoiced: (row) => money(row.invoiced),
     Credited: (row) => money(row.credited),
+    ...(shop.hasChannels && { Channel: (row) => row.channelName, 'Channel order': (row) => row.channelNumber }),
   };
   return writeCsv(
     columns,

@@ -27,27 +27,33 @@ export interface TaxReport {
     credited: number;
     /** The tax on sales that were written off whole, which have no invoice. */
     writtenOff: number;
-    /** What orders added to the ledger's tax account. It should be `tax` and `writtenOff` together. */
+    /** The tax on orders that were paid in channels, which issue their own invoices. */
+    channels: number;
+    /** What orders added to the ledger's tax account. It should be `tax`, `writtenOff` and `channels` together. */
     ledger: number;
   };
   writtenOff: { orderNumber: string; tax: number }[];
+  /** Booked as parts ship, less what the channel has refunded. */
+  channels: { name: string; country: string; tax: number }[];
 }
 
 /** One snapshot, so that a sale made meanwhile cannot set the invoices and the ledger apart. */
 export function readTaxReport(db: Database, period: Period): Promise<TaxReport> {
   return db.begin('isolation level repeatable read read only', async (tx) => {
-    const [rows, writtenOff, ledger] = await Promise.all([
+    const [rows, writtenOff, channels, ledger] = await Promise.all([
       taxByPlace(tx, period),
       taxWrittenOff(tx, period),
+      taxInChannels(tx, period),
       taxInLedger(tx, period),
     ]);
     const totals = {
       tax: sum(rows.map((row) => row.tax)),
       credited: sum(rows.map((row) => row.credited)),
       writtenOff: sum(writtenOff.map((order) => order.tax)),
+      channels: sum(channels.map((channel) => channel.tax)),
       ledger,
     };
-    return { rows, totals, writtenOff };
+    return { rows, totals, writtenOff, channels };
   });
 }
 
@@ -103,6 +109,16 @@ function taxWrittenOff(sql: Sql, period: Period): Promise<TaxReport['writtenOff'
     where lost.account = 'write_offs' and ${within(sql, sql`lost.at`, period)} and not exists (
       select from invoices i where i.part_id = e.part_id and e.key = coalesce('refund:' || i.refund_id, 'sale:' || i.part_id))
     group by o.id having sum(tax.amount) <> 0 order by o.id`;
+}
+
+async function taxInChannels(sql: Sql, period: Period): Promise<TaxReport['channels']> {
+  if ((await sql`select from channels limit 1`).length === 0) return [];
+  return sql`
+    select c.name, coalesce(p.former_address, o.shipping_address) ->> 'country' as country, -sum(g.amount)::bigint as tax
+    from ledger_postings g join ledger_entries e on e.id = g.entry_id join orders o on o.id = e.order_id
+      join channels c on c.id = o.channel_id left join parts p on p.id = e.part_id
+    where g.account = 'tax' and ${within(sql, sql`g.at`, period)}
+    group by 1, 2 having sum(g.amount) <> 0 order by 1, 2`;
 }
 
 /** Transfers, such as paying the tax over, are left out. */

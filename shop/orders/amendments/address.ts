@@ -46,6 +46,7 @@ interface Move {
 
 export async function changeAddress(tx: Transaction, anyPart: LockedPart, address: Address): Promise<void> {
   const { shop, actor, orderId } = anyPart;
+  if (anyPart.channelId !== null) return redirectAtSamePrice(tx, anyPart, address);
   const former = anyPart.shippingAddress;
   const [methods, formerTaxes, taxes] = await Promise.all([
     listShippingMethods(tx),
@@ -65,19 +66,7 @@ export async function changeAddress(tx: Transaction, anyPart: LockedPart, addres
     }
   }
 
-  await tx`
-    update parts set former_address = ${tx.json(former)}
-    where order_id = ${orderId} and former_address is null and stage in ('shipped', 'completed', 'cancelled')`;
-  // A billing address that was only a copy has the same mistake, and would go on the invoice.
-  // Redirecting only a replacement says nothing of it, since that is never invoiced.
-  const isSaleRedirected = tx`exists (
-    select from parts
-    where order_id = ${orderId} and replaces_id is null and stage not in ('shipped', 'completed', 'cancelled'))`;
-  await tx`
-    update orders set shipping_address = ${tx.json(address)},
-      billing_address = case when billing_address = shipping_address and ${isSaleRedirected}
-        then ${tx.json(address)}::jsonb else billing_address end
-    where id = ${orderId}`;
+  await storeAddress(tx, orderId, address);
 
   const parts = await lockPartsOf(tx, actor, orderId);
   const goods = await describeGoods(
@@ -103,18 +92,49 @@ export async function changeAddress(tx: Transaction, anyPart: LockedPart, addres
   }
 }
 
+/** An order that was paid in a channel keeps that channel's amounts and shipping method, wherever it goes. */
+async function redirectAtSamePrice(tx: Transaction, anyPart: LockedPart, address: Address): Promise<void> {
+  if (anyPart.shippingAddress.country !== address.country) {
+    for (const part of (await lockPartsOf(tx, anyPart.actor, anyPart.orderId)).filter(isUnshipped)) {
+      await rerouteIfUnserved(tx, part, address, undefined);
+    }
+  }
+  await storeAddress(tx, anyPart.orderId, address);
+}
+
+export async function storeAddress(tx: Transaction, orderId: number, address: Address): Promise<void> {
+  await tx`
+    update parts set former_address = (select shipping_address from orders where id = ${orderId})
+    where order_id = ${orderId} and former_address is null and stage in ('shipped', 'completed', 'cancelled')`;
+  // A billing address that was only a copy has the same mistake, and would go on the invoice.
+  // Redirecting only a replacement says nothing of it, since that is never invoiced.
+  const isSaleRedirected = tx`exists (
+    select from parts
+    where order_id = ${orderId} and replaces_id is null and stage not in ('shipped', 'completed', 'cancelled'))`;
+  await tx`
+    update orders set shipping_address = ${tx.json(address)},
+      billing_address = case when billing_address = shipping_address and ${isSaleRedirected}
+        then ${tx.json(address)}::jsonb else billing_address end
+    where id = ${orderId}`;
+}
+
+/** With no `methods`, it is enough that a supplier ships to the country. */
 async function rerouteIfUnserved(
   tx: Transaction,
   part: LockedPart,
   address: Address,
-  methods: ShippingMethod[],
+  methods: ShippingMethod[] | undefined,
 ): Promise<void> {
   const [supplier] = await tx<{ countries: string[] | null }[]>`
     select countries from suppliers where id = ${part.supplierId}`;
-  const isCarried = methods.some((method) => carriesFor(method, part.supplierId));
+  const isCarried = methods?.some((method) => carriesFor(method, part.supplierId)) ?? true;
   if (supplier && shipsTo(supplier, address.country) && isCarried) return;
 
-  const offers = deliverableOffers(await offersOn(tx, part.lines), methods, address).filter(
+  const all = await offersOn(tx, part.lines);
+  const able = methods
+    ? deliverableOffers(all, methods, address)
+    : all.filter((offer) => shipsTo(offer, address.country));
+  const offers = able.filter(
     (offer) =>
       !part.lines.some((line) => line.variantId === offer.variantId && line.passedOver.includes(offer.supplierId)),
   );

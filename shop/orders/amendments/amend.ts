@@ -29,6 +29,7 @@ export async function amendOrder(
   position?: number,
 ): Promise<AmendmentResult> {
   let parts = await lockPartsOf(tx, actor, orderId);
+  if (parts.length === 0) throw conflict('This order has no parts, so there is nothing to change.');
   const earlier = await amendmentsOf(tx, orderId);
   const waiting = earlier.find(({ status }) => status === 'waiting');
   const request = withoutUnchanged(given, parts);

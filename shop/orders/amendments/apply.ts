@@ -54,6 +54,9 @@ async function apply(tx: Transaction, before: LockedPart[], request: AmendmentRe
   // New parts take their card from this one.
   const anyPart = unshipped.findLast(({ replacesId }) => replacesId === null) ?? only(unshipped);
   const format = formatFor(anyPart.shop);
+  if (anyPart.channelId !== null && swaps.length + additions.length > 0) {
+    throw conflict(`This order was paid in ${anyPart.channelName}, so goods can be added or swapped only there.`);
+  }
   // Any of the changes may move stock, and offers are locked all at once.
   await lockOffers(
     tx,
@@ -81,7 +84,7 @@ async function apply(tx: Transaction, before: LockedPart[], request: AmendmentRe
   if (after.some((part) => part.total > MAX_AMOUNT)) {
     throw conflict(`One delivery cannot come to more than ${format.money(MAX_AMOUNT)}.`);
   }
-  if (after.some((part) => isUnshipped(part) && part.total > 0 && part.cardId === null)) {
+  if (after.some((part) => isUnshipped(part) && part.total > 0 && part.cardId === null && part.channelId === null)) {
     throw conflict('No card was given for this order, so it cannot be made to cost more. Only the shop can bear that.');
   }
   await tx`

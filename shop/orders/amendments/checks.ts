@@ -7,7 +7,7 @@ export const AMENDMENT_RULES: Rule[] = [
       select distinct on (order_id) order_id, order_total from amendments
       where order_total is not null order by order_id, settled_at desc) a
       join orders o on o.id = a.order_id
-    where o.total <> a.order_total`,
+    where o.total <> a.order_total and o.channel_id is null`,
   (sql, { longAgo }) => sql`
     select format('Order %s has an amendment that should have lapsed at %s.', o.number, date_trunc('second', a.due_at)) as problem
     from amendments a join orders o on o.id = a.order_id where a.status = 'waiting' and a.due_at < ${longAgo}`,

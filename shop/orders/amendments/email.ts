@@ -1,12 +1,12 @@
 import type { Actor } from '../../foundation/access/actor.ts';
-import { only, type Transaction } from '../../foundation/database/connection.ts';
+import type { Transaction } from '../../foundation/database/connection.ts';
 import { ERASED } from '../../foundation/personal-data/erased.ts';
 import { conflict } from '../../foundation/refusal.ts';
 import { newToken } from '../../foundation/secrets.ts';
 import { readOrder } from '../orders/orders.ts';
 import { recordEvent } from '../parts/events.ts';
 import { orderPath } from '../parts/links.ts';
-import { lockPart, lockPartsOf } from '../parts/lock.ts';
+import { lockOrder, lockPart, lockPartsOf } from '../parts/lock.ts';
 import { mailAboutPart } from '../parts/mail.ts';
 import { waitingAmendment } from './amendment.ts';
 
@@ -15,10 +15,16 @@ import { waitingAmendment } from './amendment.ts';
  * so the order gets a new link.
  */
 export async function correctEmail(tx: Transaction, actor: Actor, orderId: number, email: string): Promise<void> {
-  const { id, shop, email: former } = only(await lockPartsOf(tx, actor, orderId));
+  const { email: former } = await lockOrder(tx, orderId);
   if (former === email) return;
   if (former === ERASED)
     throw conflict("This order's customer has been erased, so it cannot be given an e-mail address.");
+  const [first] = await lockPartsOf(tx, actor, orderId);
+  if (!first) {
+    await tx`update orders set email = ${email} where id = ${orderId}`;
+    return;
+  }
+  const { id, shop } = first;
   const [order, linkUid] = [await readOrder(tx, orderId), newToken()];
   const [oldPath, newPath] = [orderPath(shop, order), orderPath(shop, { ...order, linkUid })];
   const partIds = order.parts.map((part) => part.id);
@@ -37,7 +43,7 @@ export async function correctEmail(tx: Transaction, actor: Actor, orderId: numbe
     where id in (select id from card_sessions where order_id = ${orderId} for update skip locked)`;
 
   const part = await lockPart(tx, actor, id);
-  await recordEvent(tx, part, { kind: 'email_corrected', message: former });
+  await recordEvent(tx, part, { kind: 'email_corrected', message: former || 'not given' });
   const data = {
     order,
     parts: order.parts.filter(({ stage }) => stage !== 'cancelled'),

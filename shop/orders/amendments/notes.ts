@@ -6,7 +6,7 @@ import { prose } from '../../foundation/fields.ts';
 import { ERASED } from '../../foundation/personal-data/erased.ts';
 import { conflict } from '../../foundation/refusal.ts';
 import { recordEvent } from '../parts/events.ts';
-import { lockPartsOf } from '../parts/lock.ts';
+import { lockOrder, lockPartsOf } from '../parts/lock.ts';
 
 export const newNote = z.strictObject({ text: prose('the note', 2000).min(1, 'Enter the note') });
 
@@ -24,12 +24,13 @@ export async function addNote(
   orderId: number,
   { text }: z.infer<typeof newNote>,
 ): Promise<Note> {
-  const part = only(await lockPartsOf(tx, actor, orderId));
-  if (part.email === ERASED)
+  const { email } = await lockOrder(tx, orderId);
+  if (email === ERASED)
     throw conflict("This order's customer has been erased, so a note could never be erased with them.");
   const last = (await notesOn(tx, orderId)).at(-1);
   if (last?.text === text && last.author === actor.name) return last;
-  await recordEvent(tx, part, { kind: 'note_added' });
+  const [part] = await lockPartsOf(tx, actor, orderId);
+  if (part) await recordEvent(tx, part, { kind: 'note_added' });
   return only(
     await tx<Note[]>`
       insert into order_notes (order_id, author, text) values (${orderId}, ${actor.name}, ${text})

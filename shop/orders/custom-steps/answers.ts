@@ -17,7 +17,10 @@ export async function questionFor(sql: Sql, part: LockedPart, step: CustomStep):
       select number, email, total, currency, shipping_address, billing_address,
         exists (
           select from orders earlier join parts p on p.order_id = earlier.id join payments y on y.part_id = p.id
-          where earlier.email = o.email and earlier.id < o.id and y.status = 'captured') as is_repeat_customer,
+          where earlier.email = o.email and earlier.id < o.id and y.status = 'captured') or exists (
+          select from orders earlier join parts p on p.order_id = earlier.id
+          where earlier.email = nullif(o.email, '') and earlier.id < o.id and earlier.channel_id is not null
+            and p.stage = 'completed') as is_repeat_customer,
         exists (
           select from parts p join events e on e.part_id = p.id
           where p.order_id = o.id and e.kind = 'resumed' and e.detail->>'step' = ${step.name}) as was_let_through
@@ -51,6 +54,10 @@ export async function recordAnswer(tx: Transaction, part: LockedPart, step: stri
       reason,
     });
   }
+  await pausePart(tx, part, step, reason);
+}
+
+export async function pausePart(tx: Transaction, part: LockedPart, step: string, reason: string): Promise<void> {
   await changePart(tx, part, { pausedAt: new Date(), pausedBy: step, pauseDueAt: new Date(Date.now() + DAY) });
   await recordEvent(tx, part, { kind: 'paused', step, reason });
   await mailAboutPart(tx, part, 'owner', 'paused', { occasion: step, data: { step, reason } });

@@ -6,7 +6,7 @@ export const ORDER_RULES: Rule[] = [
     select format('Order %s was accepted at %s, and its %s parts add up to %s.',
       o.number, o.total, count(p.id), coalesce(sum(p.total), 0)) as problem
     from orders o left join parts p on p.order_id = o.id
-    group by o.id having sum(p.total) is distinct from o.total`,
+    group by o.id having coalesce(sum(p.total), case when o.channel_id is not null then 0 end) is distinct from o.total`,
   (sql) => sql`
     select format('%s has a subtotal, discount, tax and total of %s, and its lines and shipping make them %s.',
       name, kept, due) as problem

@@ -3,11 +3,20 @@ import { ERASED } from '../../foundation/personal-data/erased.ts';
 import { found } from '../../foundation/refusal.ts';
 import { isKeyFor } from '../../foundation/secrets.ts';
 import type { Shop } from '../../foundation/settings/settings.ts';
-import { orderSubject } from '../parts/links.ts';
+import { orderPath, orderSubject } from '../parts/links.ts';
 import { type Order, readOrderByNumber } from './orders.ts';
 
-/** An erased order's link is dead, since it would still open the invoices, which name the buyer. */
+/** Where another program can send somebody to see it. */
+export function pathOfOrder(shop: Shop, order: Order): string {
+  return order.channelId === null ? orderPath(shop, order) : `/office/orders/${order.number}`;
+}
+
+/**
+ * An erased order's link is dead, since it would still open the invoices, which name the buyer.
+ * An order that was paid in a channel has no page here: its customer deals with the channel.
+ */
 export async function openOrderLink(sql: Sql, shop: Shop, number: string, key: string): Promise<Order> {
   const order = await readOrderByNumber(sql, number);
-  return found(isKeyFor(shop, orderSubject(order), key) && order.email !== ERASED ? order : undefined, 'The order');
+  const hasPage = order.email !== ERASED && order.channelId === null;
+  return found(isKeyFor(shop, orderSubject(order), key) && hasPage ? order : undefined, 'The order');
 }

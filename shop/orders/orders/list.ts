@@ -6,13 +6,14 @@ import type { Shop } from '../../foundation/settings/settings.ts';
 import { STAGES, type Stage } from '../parts/progress.ts';
 import { currentTotalColumn } from './orders.ts';
 import { waysToMatch } from './search.ts';
-import { isRefundedColumn, listingOf, type OrderStatus } from './status.ts';
+import { channelColumns, isRefundedColumn, listingOf, type OrderStatus } from './status.ts';
 
 export const orderFilter = z
   .object({
     q: optionalText('the search', 254),
     stage: z.enum(STAGES, 'Choose a stage from the list'),
     supplierId: id,
+    channelId: id,
     from: day,
     to: day,
   })
@@ -34,6 +35,8 @@ export interface ListedOrder {
   listedTotal: number;
   placedAt: Date;
   status: OrderStatus;
+  channelName: string | null;
+  channelNumber: string | null;
   parts: { stage: Stage; deadlineAt: string | null; supplierName: string }[];
 }
 
@@ -41,7 +44,7 @@ export interface ListedOrder {
 export async function listOrders(
   sql: Sql,
   { timeZone }: Shop,
-  { q, stage, supplierId, from, to }: OrderFilter,
+  { q, stage, supplierId, channelId, from, to }: OrderFilter,
   page: PageRequest,
 ): Promise<Page<ListedOrder>> {
   const ofPart = [
@@ -51,6 +54,7 @@ export async function listOrders(
   const conditions = [
     sql`true`,
     ofPart.some(Boolean) && sql`exists (select 1 from parts p where p.order_id = o.id and ${sql`and`.join(ofPart)})`,
+    channelId !== undefined && sql`o.channel_id = ${channelId}`,
     from && sql`o.placed_at >= ${from}::date::timestamp at time zone ${timeZone}`,
     to && sql`o.placed_at < (${to}::date + 1)::timestamp at time zone ${timeZone}`,
     page.cursor !== undefined &&
@@ -62,11 +66,13 @@ export async function listOrders(
     (matches) =>
       sql`(select o.id, o.placed_at from orders o where ${sql`and`.join([matches, ...conditions])} ${newest})`,
   );
-  const rows = await sql<(Omit<ListedOrder, 'status' | 'listedTotal'> & { isRefunded: boolean })[]>`
+  const rows = await sql<
+    (Omit<ListedOrder, 'status' | 'listedTotal'> & { isRefunded: boolean; channelStatus: OrderStatus | null })[]
+  >`
     select o.id, o.number, o.email, o.shipping_address ->> 'name' as name, o.total, o.placed_at, ${isRefundedColumn(sql)},
-      ${currentTotalColumn(sql)},
-      (select json_agg(
-          json_build_object('stage', p.stage, 'deadline_at', p.deadline_at, 'supplier_name', s.name) order by p.position)
+      ${currentTotalColumn(sql)}, o.channel_number, ${channelColumns(sql)},
+      (select coalesce(json_agg(
+          json_build_object('stage', p.stage, 'deadline_at', p.deadline_at, 'supplier_name', s.name) order by p.position), '[]')
         from parts p join suppliers s on s.id = p.supplier_id where p.order_id = o.id) as parts
     from orders o where o.id = any(array(select id from (${sql`union`.join(pages)}) o ${newest}))
     order by o.placed_at desc, o.id desc`;

@@ -3,7 +3,7 @@ import { type Address, withRegionCode } from '../../foundation/addresses/address
 import type { Fragment, Sql } from '../../foundation/database/connection.ts';
 import { found } from '../../foundation/refusal.ts';
 import { type Part, selectParts } from '../parts/part.ts';
-import { isRefundedColumn, type OrderStatus, statusOf } from './status.ts';
+import { channelColumns, isRefundedColumn, type OrderStatus, statusOf } from './status.ts';
 
 export interface Order {
   id: number;
@@ -24,7 +24,12 @@ export interface Order {
   currentTotal: number;
   placedAt: Date;
   status: OrderStatus;
+  /** An order that was paid in a channel has none while it waits, or if all its goods are left alone. */
   parts: Part[];
+  /** Where it was paid, and its number there. All three are null for the shop's own orders. */
+  channelId: number | null;
+  channelName: string | null;
+  channelNumber: string | null;
 }
 
 type Addresses = Pick<Order, 'shippingAddress' | 'billingAddress'>;
@@ -50,10 +55,12 @@ export function currentTotalColumn(sql: Sql): Fragment {
 }
 
 async function selectOrder(sql: Sql, which: Fragment): Promise<Order | undefined> {
-  const [row] = await sql<(Omit<Order, 'status' | 'parts'> & { isRefunded: boolean })[]>`
-    select *, ${currentTotalColumn(sql)}, ${isRefundedColumn(sql)} from orders o where ${which}`;
+  const [row] = await sql<
+    (Omit<Order, 'status' | 'parts'> & { isRefunded: boolean; channelStatus: OrderStatus | null })[]
+  >`
+    select *, ${currentTotalColumn(sql)}, ${isRefundedColumn(sql)}, ${channelColumns(sql)} from orders o where ${which}`;
   if (!row) return undefined;
-  const { isRefunded, ...order } = row;
+  const { isRefunded, channelStatus, ...order } = row;
   const parts = await selectParts(sql, WAYBILL, sql`p.order_id = ${order.id} order by p.position`);
-  return { ...order, parts, status: statusOf(parts, isRefunded) };
+  return { ...order, parts, status: channelStatus ?? statusOf(parts, isRefunded) };
 }

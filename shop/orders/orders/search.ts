@@ -11,6 +11,7 @@ const MANY = 2_000;
 export async function waysToMatch(sql: Sql, q: string): Promise<Fragment[]> {
   const ways = await Promise.all([
     byNumberOrBuyer(sql, q),
+    byChannelNumber(sql, q),
     bySku(sql, q),
     byTelephone(sql, q),
     byTrackingNumber(sql, q),
@@ -39,6 +40,13 @@ export async function byBuyer(sql: Sql, q: string): Promise<Way> {
   const words = wordPatterns(q).map((pattern) => sql`o.search_text like folded(${pattern})`);
   const indexed = !/\S{3}/.test(q) && holdsLongestWord(sql, sql`o.search_text`, q, 'planned');
   return { condition: sql`and`.join([...words, indexed]) };
+}
+
+/** The number that a channel gave it, with or without its `#`. */
+async function byChannelNumber(sql: Sql, q: string): Promise<Way | undefined> {
+  const orders = await sql<{ id: number }[]>`
+    select id from orders where channel_id is not null and lower(ltrim(channel_number, '#')) = lower(ltrim(${q}, '#'))`;
+  return among(sql, orders);
 }
 
 /** A whole SKU, as it was when the order was placed. */

@@ -11,6 +11,8 @@ export const ORDER_STATUS_NAMES = {
   completed: 'Completed',
   refunded: 'Refunded',
   cancelled: 'Cancelled',
+  waiting: 'Waiting for you',
+  left_alone: 'Left alone',
 } as const;
 
 export type OrderStatus = keyof typeof ORDER_STATUS_NAMES;
@@ -34,9 +36,17 @@ export function listingOf(order: {
   isRefunded: boolean;
   total: number;
   currentTotal: number;
+  channelStatus: OrderStatus | null;
 }): { status: OrderStatus; listedTotal: number } {
-  const status = statusOf(order.parts, order.isRefunded);
+  const status = order.channelStatus ?? statusOf(order.parts, order.isRefunded);
   return { status, listedTotal: status === 'cancelled' ? order.total : order.currentTotal };
+}
+
+/** The columns of the order `o` that say where it was paid. Its `channel_status` outranks `statusOf`. */
+export function channelColumns(sql: Sql): Fragment {
+  return sql`
+    (select name from channels where id = o.channel_id) as channel_name,
+    case when o.channel_id is not null then (select status from paid_orders where order_id = o.id) end as channel_status`;
 }
 
 /** The column `is_refunded` of the order `o`, for `statusOf`. */

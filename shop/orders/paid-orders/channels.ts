@@ -9,6 +9,14 @@ export interface Channel {
   name: string;
 }
 
+/** What channels' customers have paid for, and have had neither as goods nor as a refund. */
+export const OWED_TO_CUSTOMERS = {
+  code: 'paid_not_shipped',
+  kind: 'liability',
+  name: 'Owed to customers of channels',
+  transferable: false,
+} as const;
+
 export const channelName = text("the channel's name", 100);
 
 /** The channel of this name, in any case of letters. A new one is made, with its account in the ledger. */
@@ -18,7 +26,10 @@ export async function openChannel(tx: Transaction, name: string): Promise<Channe
   const [made] = await tx<
     Channel[]
   >`insert into channels (name) values (${name}) on conflict do nothing returning id, name`;
-  if (made) await openAccount(tx, { ...accountOf(made.id), kind: 'asset', name: `${name} balance` });
+  if (made) {
+    await openAccount(tx, { ...accountOf(made.id), kind: 'asset', name: `${name} balance` });
+    await openAccount(tx, OWED_TO_CUSTOMERS);
+  }
   return found(made ?? (await channelNamed(tx, name)), 'The channel');
 }
 

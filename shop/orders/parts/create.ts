@@ -26,7 +26,7 @@ export async function createPart(
     position: tx`(select count(*) + 1 from parts where order_id = ${placement.orderId})`,
   };
   const { id } = only(await tx<{ id: number }[]>`insert into parts ${tx(row)} returning id`);
-  const lines = part.lines.map((line) => ({ replacesLineId: null, ...line, partId: id }));
+  const lines = part.lines.map((line) => ({ replacesLineId: null, channelLineId: null, ...line, partId: id }));
   await tx`insert into lines ${tx(lines, ...LINE_COLUMNS)}`;
   return id;
 }
@@ -48,4 +48,5 @@ const LINE_COLUMNS = [
   'taxes',
   'passedOver',
   'replacesLineId',
+  'channelLineId',
 ] as const;

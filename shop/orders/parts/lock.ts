@@ -20,6 +20,12 @@ export function lockPartsOf(tx: Transaction, actor: Actor, orderId: number): Pro
   return lockParts(tx, actor, () => tx`p.order_id = ${orderId}`);
 }
 
+/** For what can be done to an order that has no parts, as a paid one that is waiting. */
+export async function lockOrder(tx: Transaction, id: number): Promise<Pick<Part, 'email' | 'channelId'>> {
+  const [order] = await tx<Part[]>`select email, channel_id from orders where id = ${id} for no key update`;
+  return found(order, 'The order');
+}
+
 /** The lock is the order's row, so a change that touches several of its parts takes one lock and cannot deadlock. */
 async function lockParts(tx: Transaction, actor: Actor, which: () => Fragment): Promise<LockedPart[]> {
   // The three are sent together, and run in this order. The read must be a statement of its own to see what the lock waited for.

@@ -34,6 +34,8 @@ export async function mailAboutPart(
   subject: string,
   { occasion = '', oncePerOrder, data, dueAt, attachment }: Options = {},
 ): Promise<void> {
+  // A channel writes to its own customers.
+  if (audience === 'customer' && part.channelId !== null) return;
   const template = `${audience}/${subject}`;
   const key = `${oncePerOrder ? `order-${part.orderId}` : `part-${part.id}`} ${template} ${occasion}`.trim();
   if (audience === 'supplier' && (await keepForDigest(tx, part, subject, key))) return;

@@ -92,6 +92,10 @@ export interface Part extends Amounts, ShippingCharge, ParcelColumns, Tracking {
   deliveryNote: string | null;
   currency: string;
   pricesIncludeTax: boolean;
+  /** Where the order was paid, and its number there. All three are null for the shop's own orders. */
+  channelId: number | null;
+  channelName: string | null;
+  channelNumber: string | null;
 }
 
 export async function readPart(sql: Sql, actor: Actor, id: number): Promise<Part> {
@@ -125,11 +129,12 @@ export async function selectParts(sql: Sql, actor: Actor, rest: Fragment): Promi
       s.confirms_automatically as supplier_confirms_automatically, ${selectSchedule(sql)} as supplier_schedule,
       o.number as order_number, o.uid as order_uid, o.placed_at, o.email, o.currency, o.prices_include_tax,
       o.link_uid as order_link_uid, coalesce(p.former_address, o.shipping_address) as shipping_address, o.delivery_note,
+      o.channel_id, o.channel_number, (select name from channels where id = o.channel_id) as channel_name,
       amendment_due_at, (coalesce(p.origin_id, p.id) = any(stopped_origin_ids)
         and p.stage not in ('shipped', 'completed', 'cancelled')) is true as is_about_to_change,
       (select coalesce(json_agg(l order by l.id), '[]') from (
         select id, variant_id, offer_id, name, sku, supplier_code, quantity, unit_price, unit_cost, discount, tax,
-          trim_scale(tax_rate)::text as tax_rate, taxes, weight, passed_over, replaces_line_id
+          trim_scale(tax_rate)::text as tax_rate, taxes, weight, passed_over, replaces_line_id, channel_line_id
         from lines where part_id = p.id) l) as lines
     from parts p join orders o on o.id = p.order_id join suppliers s on s.id = p.supplier_id
       left join lateral (

@@ -14,6 +14,6 @@ export function partName({ reference }: { reference: string | number }, actor: A
 /** The parts as `p`, each with the `name` that people know it by. */
 export function namedParts(sql: Sql): Fragment {
   return sql`(
-    select p.*, 'Part ' || ${partReference(sql)} as name, o.prices_include_tax
+    select p.*, 'Part ' || ${partReference(sql)} as name, o.prices_include_tax, o.channel_id
     from parts p join orders o on o.id = p.order_id) p`;
 }

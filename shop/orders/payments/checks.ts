@@ -19,6 +19,6 @@ export const PAYMENT_RULES: Rule[] = [
     select format('%s was completed with %s of its %s captured, and the rest was not written off.',
       p.name, coalesce(y.charged, 0), p.total) as problem
     from ${namedParts(sql)} left join payments y on y.part_id = p.id and y.status = 'captured'
-    where p.stage = 'completed' and coalesce(y.charged, 0) < p.total
+    where p.stage = 'completed' and p.channel_id is null and coalesce(y.charged, 0) < p.total
       and not exists (select 1 from events where part_id = p.id and kind = 'written_off')`,
 ];

@@ -5,6 +5,8 @@ import { endAmendmentIfDue } from '../amendments/proposals.ts';
 import { obstacleTo } from '../custom-steps/gate.ts';
 import { pauseIfLossMaking } from '../custom-steps/loss-check.ts';
 import { readOrder } from '../orders/orders.ts';
+import { pauseIfChannelSays } from '../paid-orders/pauses.ts';
+import { reviewOrderOf } from '../paid-orders/review.ts';
 import { confirmIfTrusted } from '../parts/automatic-confirmation.ts';
 import { storeFollowUp } from '../parts/follow-up.ts';
 import { mailAboutPart, supplierWasMailed } from '../parts/mail.ts';
@@ -15,7 +17,8 @@ import { settleNextPayment } from './payment.ts';
 import type { PartStep } from './step.ts';
 
 export const announceOrder: PartStep = async (tx, part): Promise<undefined> => {
-  if (part.originId !== null || part.replacesId !== null) return;
+  // A channel has told its customer and the owner already.
+  if (part.originId !== null || part.replacesId !== null || part.channelId !== null) return;
   const whole = await readOrder(tx, part.orderId);
   const order = { ...whole, parts: whole.parts.filter(({ replacesId }) => replacesId === null) };
   const lines = order.parts.flatMap((one) => one.lines);
@@ -28,6 +31,7 @@ export const announceOrder: PartStep = async (tx, part): Promise<undefined> => {
 
 export const askSupplierForStock: PartStep = async (tx, part, { customSteps }): Promise<undefined> => {
   if (part.stage !== 'placed') return;
+  await pauseIfChannelSays(tx, part);
   await pauseIfLossMaking(tx, part);
   if (await obstacleTo(tx, part, customSteps)) return;
   const outcome = await confirmIfTrusted(tx, part);
@@ -46,6 +50,7 @@ export const askSupplierToShip: PartStep = async (tx, part): Promise<undefined> 
 export const announceShipment: PartStep = async (tx, part, { customSteps, refundOverpayment }) => {
   if (part.stage !== 'completed') return undefined;
   await endAmendmentIfDue(tx, part);
+  await reviewOrderOf(tx, part);
   const payments = await paymentsOf(tx, part.id);
   const call = await settleNextPayment(tx, part, payments);
   if (call) return call;
@@ -66,13 +71,15 @@ export const announceShipment: PartStep = async (tx, part, { customSteps, refund
 export const releaseAndAnnounceCancellation: PartStep = async (tx, part, { refundOverpayment }) => {
   if (part.stage !== 'cancelled') return undefined;
   await endAmendmentIfDue(tx, part);
+  await reviewOrderOf(tx, part);
   // The mail goes first: a supplier who is packing must not wait for the gateway to hear that it should stop.
   if (part.cancelCause !== 'refused' && (part.clearedAt || (await supplierWasMailed(tx, part))))
     await mailAboutPart(tx, part, 'supplier', 'cancelled');
   // With no lines left, everything went to other suppliers, and people were told of that instead.
   if (part.lines.length > 0) {
     await mailAboutPart(tx, part, 'customer', 'cancelled');
-    if (part.cancelCause !== 'staff') await mailAboutPart(tx, part, 'owner', 'cancelled');
+    const isOwnersDoing = part.cancelCause === 'staff' || (part.cancelCause === 'customer' && part.channelId !== null);
+    if (!isOwnersDoing) await mailAboutPart(tx, part, 'owner', 'cancelled');
   }
   const payments = await paymentsOf(tx, part.id);
   const call = await settleNextPayment(tx, part, payments);

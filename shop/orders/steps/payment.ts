@@ -4,6 +4,8 @@ import type { Transaction } from '../../foundation/database/connection.ts';
 import { after } from '../../foundation/time/duration.ts';
 import { obstacleTo } from '../custom-steps/gate.ts';
 import { pauseIfLossMaking } from '../custom-steps/loss-check.ts';
+import { OWED_TO_CUSTOMERS } from '../paid-orders/channels.ts';
+import { pauseIfChannelSays } from '../paid-orders/pauses.ts';
 import { bookSale } from '../parts/bookings.ts';
 import { waitUntil } from '../parts/deadlines.ts';
 import { recordEvent } from '../parts/events.ts';
@@ -18,6 +20,7 @@ import { isChargeable, type PartStep } from './step.ts';
 export const authoriseCard: PartStep = async (tx, part, context) => {
   if (part.stage !== 'authorising') return undefined;
   // A supplier can confirm before it is asked.
+  await pauseIfChannelSays(tx, part);
   await pauseIfLossMaking(tx, part);
   if (await obstacleTo(tx, part, context.customSteps)) return undefined;
   const call = await keepHold(tx, part, context);
@@ -49,6 +52,7 @@ export const keepHold: PartStep = async (tx, part, context) => {
  */
 export const capturePayment: PartStep = async (tx, part, context) => {
   if (part.stage !== 'shipped') return undefined;
+  if (part.channelId !== null) return completePaidPart(tx, part);
   const payments = await paymentsOf(tx, part.id);
   const call = await settleNextPayment(tx, part, payments);
   if (call) return call;
@@ -80,6 +84,11 @@ async function complete(tx: Transaction, part: LockedPart, captured: number): Pr
   await movePart(tx, part, 'completed', { kind: 'completed' });
   // A capture is booked when it is recorded.
   if (captured === 0) await bookSale(tx, part, 0);
+}
+
+async function completePaidPart(tx: Transaction, part: LockedPart): Promise<undefined> {
+  await movePart(tx, part, 'completed', { kind: 'completed' });
+  await bookSale(tx, part, part.total, OWED_TO_CUSTOMERS);
 }
 
 async function askForPayment(tx: Transaction, part: LockedPart, payments: Payment[]): Promise<void> {

@@ -22,9 +22,12 @@ export interface StepContext {
   refundOverpayment(tx: Transaction, part: LockedPart, amount: number): Promise<void>;
 }
 
-/** The gateway takes nothing below its minimum. Such a part ships all the same, and its total is written off. */
+/**
+ * The gateway takes nothing below its minimum. Such a part ships all the same, and its total is written off.
+ * Nor is a card ever charged for what was paid in a channel.
+ */
 export function isChargeable(part: LockedPart, context: StepContext): boolean {
-  return part.total > 0 && part.total >= context.minimumCharge(part.currency);
+  return part.channelId === null && part.total > 0 && part.total >= context.minimumCharge(part.currency);
 }
 
 /** All outstanding work shows here as due, so that it is done even if its signal was lost or ignored. */

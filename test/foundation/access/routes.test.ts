@@ -28,6 +28,8 @@ const RULES = [
   [/:(key|token)\b|^\/card-visits\/|^\/webhooks\/stripe$/, NOBODY],
   [/^\/account\b/, ['customer']],
   [/^\/extranet\b/, ['supplier']],
+  [/^\/office\/paid-orders\/.*\/owed\//, ['owner']],
+  [/^\/office\/(paid-orders|sku-matches)\b/, ['owner', 'clerk']],
   [/^\/office\/.*\/(write-off|bank-payment|dispute-payment|outside-\w+)$/, ['owner']],
   [
     /^\/office(\/(today|attention|orders|telephone|parts|returns|refunds|disputes|invoices|mail|customers)\b|$)/,

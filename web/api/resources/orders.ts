@@ -5,10 +5,11 @@ import { id } from '../../../shop/foundation/fields.ts';
 import { parse } from '../../../shop/foundation/refusal.ts';
 import { readShop } from '../../../shop/foundation/settings/settings.ts';
 import { waitingAmendment } from '../../../shop/orders/amendments/amendment.ts';
+import { pathOfOrder } from '../../../shop/orders/orders/links.ts';
 import { listOrders, orderFilter } from '../../../shop/orders/orders/list.ts';
 import { addressesWithCodes, type Order, readOrderByNumber } from '../../../shop/orders/orders/orders.ts';
 import { ORDER_STATUS_NAMES } from '../../../shop/orders/orders/status.ts';
-import { orderPath } from '../../../shop/orders/parts/links.ts';
+import { channelViewOf, paidOverviewOf } from '../../../shop/orders/paid-orders/overview.ts';
 import type { Services } from '../../services.ts';
 import { inAddress, pageOf, paging } from '../addressing.ts';
 import type { Routes } from '../routes.ts';
@@ -22,6 +23,20 @@ const waiting = z
     dueAt: z.date().nullable().describe('When it lapses'),
   })
   .meta({ id: 'WaitingAmendment' });
+
+const channel = z
+  .object({
+    id: z.int(),
+    name: z.string(),
+    reference: z.string(),
+    number: z.string(),
+    problems: z.array(z.string()).describe('Why it needs a person, in words that may change'),
+    owed: z.int().describe('What the customer paid for goods that will not be sent, and has not had back'),
+    unsupplied: z
+      .array(z.object({ id: z.string(), quantity: z.int() }))
+      .describe("Those goods, by the channel's lines"),
+  })
+  .meta({ id: 'OrderChannel' });
 
 export const order = z
   .object({
@@ -37,7 +52,12 @@ export const order = z
     couponCode: z.string().nullable(),
     total: z.int().describe('What the customer accepted. Cancelled parts still count in it'),
     currentTotal: z.int().describe('What it now comes to: its parts that are not cancelled. Refunds are not taken off'),
-    url: z.string().describe("The customer's order page, which opens for whoever has this address"),
+    url: z
+      .string()
+      .describe(
+        "The customer's order page, which opens for whoever has this address. For an order that was paid elsewhere, its page in the office",
+      ),
+    channel: channel.nullable().describe("Where it was paid. Null for the shop's own orders"),
     parts: z.array(ownerPart),
     waitingAmendment: waiting.nullable().describe('A change that costs more, until the customer accepts it at `url`'),
   })
@@ -47,11 +67,17 @@ const listedOrder = order
   .pick({ number: true, status: true, placedAt: true, email: true, total: true, currentTotal: true })
   .extend({
     name: z.string().describe('Who it is delivered to'),
+    channelName: z.string().nullable(),
+    channelNumber: z.string().nullable(),
     parts: z.array(ownerPart.pick({ stage: true, supplierName: true })),
   })
   .meta({ id: 'ListedOrder' });
 
-const filter = paging.extend({ ...orderFilter.shape, supplierId: inAddress(id).optional() });
+const filter = paging.extend({
+  ...orderFilter.shape,
+  supplierId: inAddress(id).optional(),
+  channelId: inAddress(id).optional(),
+});
 
 export const byNumber = z.object({ number: z.string() });
 
@@ -87,11 +113,12 @@ export function orders(routes: Routes, { db, gateway }: Services): void {
 }
 
 export async function viewOf(sql: Sql, whole: Order): Promise<z.infer<typeof order>> {
-  const shop = await readShop(sql);
+  const [shop, paid] = await Promise.all([readShop(sql), paidOverviewOf(sql, whole)]);
   return {
     ...whole,
     ...addressesWithCodes(whole),
-    url: shop.url + orderPath(shop, whole),
+    url: shop.url + pathOfOrder(shop, whole),
+    channel: paid ? channelViewOf(paid) : null,
     parts: whole.parts.map(forOwner),
     waitingAmendment: (await waitingAmendment(sql, whole.parts)) ?? null,
   };

@@ -91,7 +91,18 @@ export const namedTax = z
 
 export const ownerPart = supplierPart
   .extend({
-    lines: z.array(supplierLine.extend({ unitPrice: z.int(), discount: z.int(), tax: z.int(), taxRate: z.string() })),
+    lines: z.array(
+      supplierLine.extend({
+        unitPrice: z.int(),
+        discount: z.int(),
+        tax: z.int(),
+        taxRate: z.string(),
+        channelLineId: z
+          .string()
+          .nullish()
+          .describe("In an order that was paid elsewhere, the channel's id of the line"),
+      }),
+    ),
     orderNumber: z.string(),
     supplierName: z.string(),
     declineCode: z.string().nullable().describe('Why the card was declined'),

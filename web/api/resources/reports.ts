@@ -24,7 +24,8 @@ const taxReport = z.object({
   totals: z.object({
     tax: z.int().describe('Of all the pages'),
     writtenOff: z.int().describe('The tax on sales that were written off whole, and so have no invoice'),
-    ledger: z.int().describe("What orders added to the ledger's tax account: the other two together"),
+    channels: z.int().optional().describe('Any tax on orders that were paid elsewhere, which have no invoice here'),
+    ledger: z.int().describe("What orders added to the ledger's tax account: the others together"),
   }),
 });
 
@@ -43,7 +44,7 @@ export function reports(routes: Routes, { db }: Services): void {
         timeZone: (await readShop(db)).timeZone,
       });
       const numbered = rows.map((row, i) => ({ ...row, id: i + 1 }));
-      return { ...pageFrom(numbered, query), totals };
+      return { ...pageFrom(numbered, query), totals: { ...totals, channels: totals.channels || undefined } };
     },
   );
 }

@@ -18,7 +18,7 @@ import { sentElsewhere } from '../../../shop/orders/amendments/sent-elsewhere.ts
 import { isUnshipped, staffCanAmend } from '../../../shop/orders/amendments/unshipped.ts';
 import { type Order, readOrderByNumber } from '../../../shop/orders/orders/orders.ts';
 import { userOf } from '../../access/session.ts';
-import { submitAddresses, withAddressFields } from '../../forms/addresses.ts';
+import { type Reach, submitAddresses, withAddressFields } from '../../forms/addresses.ts';
 import { deliveryIn } from '../../forms/checkout.ts';
 import { handleButton } from '../../forms/editors.ts';
 import { type Form, formOf, group, idParam, numberIn, param, typed } from '../../forms/forms.ts';
@@ -61,17 +61,24 @@ export function amendmentPages(section: FastifyInstance, { db, decide }: Service
 
   const forms: Record<string, OrderForm> = {
     address: {
-      view: ({ shippingAddress, deliveryNote }, { request }, posted) =>
-        withAddressFields(db, request.shop, posted ?? formOf({ shippingAddress, deliveryNote })),
+      view: ({ shippingAddress, deliveryNote, channelId }, { request }, posted) =>
+        withAddressFields(
+          db,
+          request.shop,
+          posted ?? formOf({ shippingAddress, deliveryNote }),
+          reachOf({ channelId }),
+        ),
       save: async (order, actor, values, { request }) =>
-        amend(order, actor, values, await deliveryIn(db, request.shop, values)),
+        amend(order, actor, values, await deliveryIn(db, request.shop, values, reachOf(order))),
     },
     email: {
       view: async (order, _reply, posted) => ({ form: posted ?? formOf({ email: order.email }) }),
       async save(order, actor, values) {
         const corrected = parse(z.object({ email }), values).email;
         await decide((tx) => correctEmail(tx, actor, order.id, corrected));
-        return `Mail about this order now goes to ${corrected}.`;
+        return order.channelId === null
+          ? `Mail about this order now goes to ${corrected}.`
+          : 'The e-mail address is saved.';
       },
     },
     goods: {
@@ -129,6 +136,10 @@ export function amendmentPages(section: FastifyInstance, { db, decide }: Service
       decide((tx) => dropAmendment(tx, actorOf(userOf(request)), id, idParam(request)));
     return handleButton(reply, `/office/orders/${number}`, withdraw, 'The change is withdrawn.');
   });
+}
+
+function reachOf({ channelId }: Pick<Order, 'channelId'>): Reach {
+  return channelId === null ? undefined : 'anywhere';
 }
 
 /** The page has two forms: one of quantities, and one that adds a variant or puts it in place of a line. */

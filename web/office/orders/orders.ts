@@ -11,6 +11,7 @@ import { ordersCsv } from '../../../shop/operations/reports/orders-csv.ts';
 import { listOrders, type OrderFilter, orderFilter } from '../../../shop/orders/orders/list.ts';
 import { readOrderByNumber } from '../../../shop/orders/orders/orders.ts';
 import { ORDER_STATUS_NAMES } from '../../../shop/orders/orders/status.ts';
+import { listChannels } from '../../../shop/orders/paid-orders/channels.ts';
 import { allowedActions } from '../../../shop/orders/parts/allowed-actions.ts';
 import { orderPath } from '../../../shop/orders/parts/links.ts';
 import { marginAsSold } from '../../../shop/orders/parts/margin.ts';
@@ -25,6 +26,7 @@ import { filledIn, listOf } from '../../lists/lists.ts';
 import { page } from '../../rendering/pages.ts';
 import type { Services } from '../../services.ts';
 import { amendmentPages, amendmentsView } from './amendments.ts';
+import { paidView } from './paid-orders.ts';
 
 const NAMES = { stageNames: STAGE_NAMES, statusNames: ORDER_STATUS_NAMES };
 
@@ -33,7 +35,11 @@ export async function orders(section: FastifyInstance, services: Services): Prom
   amendmentPages(section, services);
 
   section.get('/', async (request, reply) => {
-    const choices = { ...NAMES, suppliers: await supplierChoices(db) };
+    const choices = {
+      ...NAMES,
+      suppliers: await supplierChoices(db),
+      channels: request.shop.hasChannels ? await listChannels(db) : [],
+    };
     return submit(
       reply,
       async (values) => {
@@ -73,6 +79,7 @@ export async function orders(section: FastifyInstance, services: Services): Prom
       ),
       amendments: await amendmentsView(db, order, formatFor(request.shop)),
       order,
+      paid: await paidView(db, request.shop, order),
       parts,
       isBilledToDelivery: isDeepStrictEqual(order.billingAddress, order.shippingAddress),
       regionNote: unknownRegionNote(order.shippingAddress),
@@ -82,6 +89,10 @@ export async function orders(section: FastifyInstance, services: Services): Prom
 }
 
 function filterIn(values: Form['values']): OrderFilter {
-  const { supplierId, ...rest } = filledIn(values);
-  return parse(orderFilter, { ...rest, supplierId: supplierId && numberIn(supplierId) });
+  const { supplierId, channelId, ...rest } = filledIn(values);
+  return parse(orderFilter, {
+    ...rest,
+    supplierId: supplierId && numberIn(supplierId),
+    channelId: channelId && numberIn(channelId),
+  });
 }

@@ -52,7 +52,7 @@ export async function customers(section: FastifyInstance, { db }: Services): Pro
   async function showPerson(reply: FastifyReply, form?: Form): Promise<FastifyReply> {
     const person = await personAt(db, addressIn(reply.request));
     const [orders, book, obstacles] = await Promise.all([
-      ordersUnder(db, person.email, { limit: 10 }),
+      ordersUnder(db, person.email, { limit: 10 }, 'staff'),
       person.customer ? addressesOf(db, person.customer) : [],
       obstaclesToErasing(db, person),
     ]);
