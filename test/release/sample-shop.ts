@@ -84,6 +84,7 @@ export async function stockSampleShop(shop, stepsFile: string) {
 
   await amendOrders(shop, catalog, parts);
   await orderForDigest(shop);
+  await previewShipment(people.supplierUser, parts.awaiting_shipment);
 
   // From here on, nothing takes work off the queues.
   await shop.stopWorker();
@@ -177,12 +178,24 @@ async function setUpExports(shop, supplier, product) {
   await shop.api.post('/tax-rates', state);
   await shop.api.post('/tax-rates', { ...state, taxClass: 'clothing', fromUnitPrice: 11_000, yieldsToLocal: true });
   await shop.api.post('/tax-rates', { ...state, name: 'City tax', rate: '4.875', priority: 2, postcodes: ['100*'] });
-  await shop.api.patch(`/suppliers/${supplier.id}`, { countries: ['GB', 'US'] });
+  await shop.api.patch(`/suppliers/${supplier.id}`, { countries: ['GB', 'US'], shipsFrom: 'GB' });
+  await shop.api.patch(`/products/${product.id}`, {
+    customsDescription: 'Coffee machine',
+    hsCode: '8516.71',
+    originCountry: 'IT',
+  });
   await shop.shippingMethod({
     ...{ name: 'Air', perPart: 900, freeFrom: 75_000, bands: [{ upTo: 2000, price: 600 }] },
     ...{ supplierId: supplier.id, regions: ['US-NY'], postcodes: ['10000...11999'] },
   });
   await shop.api.post('/coupons', { code: 'AIR', freeShipping: true, oncePerCustomer: true, productIds: [product.id] });
+}
+
+/** Leaves a batch with a number typed in it, and a preview that nobody has confirmed. */
+async function previewShipment(supplier, { id }) {
+  const { path } = await supplier.post('/extranet/batches', { task: 'tracking', all: id });
+  const { text } = await supplier.post(path, { step: 'preview', carrier: 'UPS', [`number.${id}`]: '1Z999' });
+  expect(text).toContain('Back to the tracking numbers');
 }
 
 async function signPeopleIn(shop, supplier) {

@@ -16,6 +16,11 @@ export async function choose(page, label, option) {
   await page.getByLabel(label).first().selectOption({ label: option });
 }
 
+export async function tick(page, label) {
+  count(page);
+  await page.getByLabel(label).first().check();
+}
+
 export async function attach(page, name, buffer) {
   count(page);
   await page.getByLabel('File', { exact: true }).setInputFiles({ name, mimeType: 'text/csv', buffer });

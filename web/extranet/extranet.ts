@@ -3,10 +3,12 @@ import { serveDesk } from '../access/desk.ts';
 import { tokens } from '../office-and-extranet/tokens.ts';
 import { webhooks } from '../office-and-extranet/webhooks.ts';
 import type { Services } from '../services.ts';
+import { batches } from './batches.ts';
 import { offers } from './offers.ts';
 import { linkedParts, ownParts } from './parts.ts';
 import { queues } from './queues.ts';
 import { schedule } from './schedule.ts';
+import { shipments } from './shipments.ts';
 import { statement } from './statement.ts';
 import { stock } from './stock.ts';
 import { supplierSwitch } from './supplier-switch.ts';
@@ -18,6 +20,8 @@ export async function extranet(area: FastifyInstance, services: Services): Promi
     sections: [
       { path: '/queues', label: 'Your orders', pages: queues },
       { path: '/parts', pages: ownParts },
+      { path: '/batches', pages: batches },
+      { path: '/tracking', label: 'Upload tracking', pages: shipments },
       { path: '/offers', label: 'Your offers', pages: offers },
       { path: '/stock', label: 'Upload stock', pages: stock },
       { path: '/statement', label: 'Statement', pages: statement },

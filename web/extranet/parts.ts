@@ -1,6 +1,6 @@
 /** A part's pages, served twice: to a supplier who has signed in, and to whoever has the link in its mail. */
+
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
-import { picturesForPacking } from '../../shop/catalog/pictures/pictures.ts';
 import type { Actor } from '../../shop/foundation/access/actor.ts';
 import { actorOf } from '../../shop/foundation/access/users.ts';
 import { formatFor } from '../../shop/foundation/language/format.ts';
@@ -11,7 +11,8 @@ import { openSupplierLink } from '../../shop/orders/parts/links.ts';
 import { readPart } from '../../shop/orders/parts/part.ts';
 import { timelineOf } from '../../shop/orders/parts/timeline.ts';
 import { trackingWarnings } from '../../shop/orders/parts/tracking.ts';
-import { QUEUE_OF, readPackingSlip } from '../../shop/orders/supplier-queues/queues.ts';
+import { QUEUE_OF } from '../../shop/orders/supplier-queues/queues.ts';
+import { readPackingSlip } from '../../shop/orders/supplier-queues/slips.ts';
 import { userOf } from '../access/session.ts';
 import { type Form, idParam, param, submit } from '../forms/forms.ts';
 import { trackingPage } from '../office-and-extranet/parcel-forms.ts';
@@ -55,8 +56,7 @@ function partPages(
 
   section.get('/:id/packing-slip', async (request, reply) => {
     const { actor, id, base } = await contextOf(request);
-    const part = await readPackingSlip(db, actor, id);
-    return page(reply, 'extranet/packing-slip', { part, pictures: await picturesForPacking(db, part.lines), base });
+    return page(reply, 'extranet/packing-slip', { ...(await readPackingSlip(db, request.shop, actor, id)), base });
   });
 
   trackingPage(section, services, async (request) => {

@@ -1,6 +1,7 @@
 import type { FastifyInstance } from 'fastify';
 import { otherSuppliersOf } from '../../shop/foundation/access/sessions.ts';
 import { actorOf } from '../../shop/foundation/access/users.ts';
+import { MAX_BATCH, wholeQueue } from '../../shop/orders/supplier-queues/batches.ts';
 import {
   cancellationRequests,
   countQueues,
@@ -12,6 +13,7 @@ import { userOf } from '../access/session.ts';
 import { listOf } from '../lists/lists.ts';
 import { page } from '../rendering/pages.ts';
 import type { Services } from '../services.ts';
+import { supplierOf, tokenOf, tokenOfRow } from './selections.ts';
 
 export async function queues(section: FastifyInstance, { db }: Services): Promise<void> {
   section.get('/', async (request, reply) => {
@@ -23,13 +25,16 @@ export async function queues(section: FastifyInstance, { db }: Services): Promis
   for (const queue of QUEUES) {
     section.get(`/${queue}`, async (request, reply) => {
       const user = userOf(request);
-      const [list, counts, requests, others] = await Promise.all([
+      const [list, counts, requests, others, all] = await Promise.all([
         listOf(request, (wanted) => listQueue(db, actorOf(user), queue, wanted)),
         countQueues(db, actorOf(user)),
         cancellationRequests(db, actorOf(user)),
         otherSuppliersOf(db, user),
+        queue.startsWith('to-') ? wholeQueue(db, supplierOf(request), queue) : [],
       ]);
-      return page(reply, 'extranet/queue', { queue, list, counts, requests, others, mostCounted: MOST_COUNTED });
+      const whole = { count: all.length, tokens: all.map(tokenOf).join(' '), isCut: all.length === MAX_BATCH };
+      const shown = { queue, list, counts, requests, others, mostCounted: MOST_COUNTED };
+      return page(reply, 'extranet/queue', { ...shown, whole, tokenOfRow });
     });
   }
 }

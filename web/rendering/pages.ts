@@ -1,3 +1,5 @@
+import { randomUUID } from 'node:crypto';
+import { Readable } from 'node:stream';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { sharedRead } from '../../shop/foundation/database/shared-read.ts';
 import { formatFor } from '../../shop/foundation/language/format.ts';
@@ -57,6 +59,28 @@ export async function page(reply: FastifyReply, template: string, data: object =
   const html = await reply.viewAsync(template, { notice: takeNotice(reply), ...data });
   if (!reply.hasHeader('cache-control')) reply.header('cache-control', 'private, no-cache');
   return reply.type('text/html; charset=utf-8').send(html);
+}
+
+/**
+ * Sends a page that is too long to hold. Where it prints `it.rest`, each of the items is drawn by their own template,
+ * only as fast as the browser reads.
+ */
+export async function longPage(
+  reply: FastifyReply,
+  template: string,
+  data: object,
+  rest: { template: string; items: AsyncIterable<object> },
+): Promise<FastifyReply> {
+  const mark = randomUUID();
+  const [head, foot] = (await reply.viewAsync(template, { notice: takeNotice(reply), ...data, rest: mark })).split(
+    mark,
+  );
+  async function* pieces(): AsyncGenerator<string> {
+    yield head ?? '';
+    for await (const item of rest.items) yield await reply.viewAsync(rest.template, item);
+    yield foot ?? '';
+  }
+  return reply.type('text/html; charset=utf-8').send(Readable.from(pieces()));
 }
 
 async function showError(error: unknown, request: FastifyRequest, reply: FastifyReply): Promise<FastifyReply> {

@@ -6,6 +6,7 @@ import { requireDepartment } from '../departments/departments.ts';
 import { cleanDescription } from '../description.ts';
 import { lockRow, updateRow } from '../rows.ts';
 import { changeSlug } from '../slugs.ts';
+import { customsColumns } from './customs.ts';
 import { manufacturerNamed } from './names.ts';
 import { setAttributes, valuesOf } from './product-types.ts';
 import { newProduct, type Product, readProduct } from './products.ts';
@@ -37,7 +38,15 @@ export async function changeProduct(tx: Transaction, productId: number, change: 
   if (change.slug) await changeSlug(tx, 'products', stored, change.slug);
   const description = change.description && cleanDescription(change.description);
   const manufacturerId = await newManufacturer(tx, stored, change);
-  await updateRow(tx, 'products', productId, { name, status, departmentId, taxClass, description, manufacturerId });
+  await updateRow(tx, 'products', productId, {
+    name,
+    status,
+    departmentId,
+    taxClass,
+    description,
+    manufacturerId,
+    ...customsColumns(change),
+  });
   if (change.tags) await tx`update products set tags = ${distinctTags(change.tags)}::text[] where id = ${productId}`;
   if (featured !== stored.featured)
     await tx`update products set featured_at = case when ${featured} then clock_timestamp() end where id = ${productId}`;

@@ -8,6 +8,7 @@ import { cleanDescription } from '../description.ts';
 import { STANDARD } from '../pricing/tax-rates.ts';
 import { insertWithSlug, slug } from '../slugs.ts';
 import { productSearch } from '../staff-search.ts';
+import { type CustomsDetails, customsColumns, customsFields } from './customs.ts';
 import { manufacturerNamed } from './names.ts';
 import { distinctTags, tags } from './tags.ts';
 import { addVariants, MAX_VARIANTS, newVariant, type Variant } from './variants.ts';
@@ -22,6 +23,7 @@ export const newProduct = z.strictObject({
   manufacturer: optionalText("the manufacturer's name").nullish().describe('A name, which is added if it is new'),
   taxClass: text('the tax class', 50).toLowerCase().optional().describe('"standard" when left out'),
   tags: tags.optional().describe('Words that customers can search and filter by. A change replaces them all'),
+  ...customsFields.shape,
   variants: z
     .array(newVariant, 'Give a list of variants')
     .min(1, 'Give at least one variant')
@@ -31,7 +33,7 @@ export const newProduct = z.strictObject({
 export type NewProduct = z.infer<typeof newProduct>;
 
 /** A product as the merchant sees it, costs and all. */
-export interface Product {
+export interface Product extends CustomsDetails {
   id: number;
   slug: string;
   name: string;
@@ -51,12 +53,15 @@ export async function createProduct(tx: Transaction, input: NewProduct): Promise
   if (departmentId) await requireDepartment(tx, departmentId, 'departmentId');
   const manufacturerId = input.manufacturer ? await manufacturerNamed(tx, input.manufacturer) : null;
   const description = cleanDescription(input.description ?? '');
+  const { customsDescription = null, hsCode = null, originCountry = null } = customsColumns(input);
   const product = await insertWithSlug(
     input,
     (slug) => tx<{ id: number }[]>`
-      insert into products (slug, name, description, status, department_id, manufacturer_id, tax_class, tags, featured_at)
+      insert into products (slug, name, description, status, department_id, manufacturer_id, tax_class, tags, featured_at,
+        customs_description, hs_code, origin_country)
       values (${slug}, ${name}, ${description}, ${status}, ${departmentId}, ${manufacturerId}, ${taxClass},
-        ${distinctTags(input.tags ?? [])}::text[], case when ${featured} then clock_timestamp() end)
+        ${distinctTags(input.tags ?? [])}::text[], case when ${featured} then clock_timestamp() end,
+        ${customsDescription}, ${hsCode}, ${originCountry})
       on conflict (slug) do nothing returning id`,
   );
   await addVariants(tx, product.id, input.variants);
@@ -86,7 +91,7 @@ export async function listProducts(
 function selectProducts(sql: Sql): Fragment {
   return sql`
     select p.id, p.slug, p.name, p.description, p.status, p.tax_class, p.department_id, p.product_type_id, p.tags,
-      p.featured_at is not null as featured,
+      p.featured_at is not null as featured, p.customs_description, p.hs_code, p.origin_country,
       (select name from manufacturers where id = p.manufacturer_id) as manufacturer,
       to_json(array(
         select json_build_object('id', v.id, 'name', v.name, 'sku', v.sku, 'price', v.price,

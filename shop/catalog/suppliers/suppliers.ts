@@ -26,6 +26,12 @@ export const supplierCountries = z
   .nullable()
   .describe('Where it ships; null is everywhere');
 
+export const shipsFrom = country
+  .nullable()
+  .describe(
+    "The country that its parcels leave from, which decides when slips declare for customs; null is the shop's",
+  );
+
 export const returnsAddress = prose('the returns address', 500)
   .min(1, 'Give the returns address, or null')
   .nullable()
@@ -35,6 +41,7 @@ export const newSupplier = z.strictObject({
   name: text("the supplier's name"),
   email: email.describe("Receives the supplier's orders, and can sign in to the extranet"),
   countries: supplierCountries.optional(),
+  shipsFrom: shipsFrom.optional(),
   returnsAddress: returnsAddress.optional(),
   postage: postage
     .partial()
@@ -53,6 +60,7 @@ export interface Supplier extends z.infer<typeof supplierDeadlines>, Omit<Schedu
   name: string;
   email: string;
   countries: string[] | null;
+  shipsFrom: string | null;
   returnsAddress: string | null;
   postage: Postage;
   timeZone: string | null;
@@ -63,6 +71,7 @@ const COLUMNS = [
   'name',
   'email',
   'countries',
+  'shipsFrom',
   'returnsAddress',
   'postage',
   'stockAnswerWithin',

@@ -69,6 +69,8 @@ function ofProducts(tx: Transaction): Fragment {
         (6, 'department', ${names('departments', 'department_id')}),
         (7, 'manufacturer', ${names('manufacturers', 'manufacturer_id')}),
         (8, 'productType', ${names('product_types', 'product_type_id')}),
+        (9, 'customsDescription', old.customs_description, new.customs_description),
+        (9, 'hsCode', old.hs_code, new.hs_code), (9, 'originCountry', old.origin_country, new.origin_country),
         (9, 'tags', nullif(array_to_string(old.tags, ', '), ''), nullif(array_to_string(new.tags, ', '), ''))) c`;
 }
 

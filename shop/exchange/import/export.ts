@@ -39,6 +39,8 @@ const VARIANT: Field[] = ['variantNumber', 'variant', 'sku', 'price', 'promoPric
 const OFFER: Field[] = ['supplier', 'supplierEmail', 'code', 'cost', 'stock', 'leadDays', 'preference'];
 /** After the others, so that those keep the places that they had in earlier releases. */
 const DETAILS: Field[] = ['options', 'barcode', 'weight', 'variantImage', 'tags', 'images'];
+/** Last, and only in a shop that uses them. */
+const CUSTOMS: Field[] = ['customsDescription', 'hsCode', 'originCountry'];
 const CODES: Field[] = ['sku', 'code', 'barcode'];
 
 /** A row for each offer, and for each variant that has none. A product is described in its first row. */
@@ -56,6 +58,9 @@ export async function exportCatalog(sql: Sql, shop: Settings, kind: SheetKind): 
       return value && ['integer', 'decimal'].includes(attribute.kind) ? { decimal: value } : guarded(value);
     };
   }
+  const [declared] = await sql`
+    select from products where status <> 'archived' and coalesce(customs_description, hs_code, origin_country) is not null limit 1`;
+  if (declared) Object.assign(columns, columnsFor(CUSTOMS, shop));
   return WRITERS[kind](
     columns,
     paged((after) => catalogRows(sql, { ...shop, url }, after)),
@@ -110,7 +115,9 @@ function catalogRows(sql: Sql, { timeZone, url }: Settings & { url: string }, af
       where v.product_id = p.id and v.archived_at is null) sold
     left join lateral (
       select p.name, p.description, p.status, case when p.featured_at is null then 'no' else 'yes' end as featured, p.tax_class,
-        array_to_string(p.tags, ', ') as tags,
+        array_to_string(p.tags, ', ') as tags, p.customs_description, p.origin_country,
+        -- With spaces in it, a spreadsheet takes the code for text and keeps its zeros.
+        trim(left(p.hs_code, 4) || ' ' || substr(p.hs_code, 5, 2) || ' ' || substr(p.hs_code, 7)) as hs_code,
         (select string_agg(url, ', ' order by position, id) from (${pictures}) own) as images,
         (with recursive above as (
           select parent_id, name, 0 as height from departments where id = p.department_id

@@ -27,6 +27,11 @@ const HEADINGS = {
   manufacturer: 'Manufacturer, brand, brands, vendor, make, hersteller, marke, marque, marca',
   productType: 'Product type',
   tags: 'Tags, product tags, schlagwörter, schlagworte, étiquettes, etiquetas, tag, tagi, метки',
+  customsDescription: 'Customs description, description for customs',
+  hsCode:
+    'HS code, variant HS code, harmonized system code, harmonised system code, HS tariff code, tariff code, tariff number, commodity code, HTS code, zolltarifnummer',
+  originCountry:
+    'Country of origin, variant country of origin, origin country, country of manufacture, COO, made in, ursprungsland',
   giftCard: 'Gift card',
   needsShipping: 'Requires shipping, variant requires shipping',
   taxClass: 'Tax class',

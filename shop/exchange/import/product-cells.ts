@@ -4,6 +4,7 @@ import { STANDARD } from '../../catalog/pricing/tax-rates.ts';
 import type { Attribute } from '../../catalog/products/product-types.ts';
 import { MAX_TAG_LENGTH, MAX_TAGS, tagsIn } from '../../catalog/products/tags.ts';
 import { excerpt } from '../../foundation/sheets/numbers.ts';
+import { customsIn } from './customs-cells.ts';
 import type { Column } from './header.ts';
 import type { Field } from './headings.ts';
 import { type SheetLine, YES_OR_NO } from './line.ts';
@@ -53,6 +54,7 @@ export function productIn(line: SheetLine): GivenProduct {
       status: statusIn(line),
       tax_class: taxClassIn(line),
       tags: tagListIn(line),
+      ...customsIn(line),
       featured_at: featured === undefined ? undefined : featured ? 'now' : null,
     },
     descriptionHash: description && createHash('md5').update(description).digest('hex'),

@@ -9,15 +9,16 @@ export async function writeProducts(tx: Transaction): Promise<void> {
   await restoreNames(tx);
   await tx`
     insert into products (id, slug, name, description, status, department_id, manufacturer_id, product_type_id,
-      tax_class, featured_at, tags)
+      tax_class, featured_at, tags, customs_description, hs_code, origin_country)
     overriding system value
     select p.id, s.slug, new.name, coalesce(new.description, ''),
       coalesce(new.status, p.patch ->> 'status_if_new', 'published'), new.department_id,
       new.manufacturer_id, new.product_type_id, coalesce(new.tax_class, ${STANDARD}), new.featured_at,
-      coalesce(new.tags, '{}')
+      coalesce(new.tags, '{}'), new.customs_description, new.hs_code, new.origin_country
     from planned_products p join new_slugs s using (id), jsonb_populate_record(null::products, p.patch) new`;
   const columns = tx`
-    name, description, status, department_id, manufacturer_id, product_type_id, tax_class, featured_at, tags`;
+    name, description, status, department_id, manufacturer_id, product_type_id, tax_class, featured_at, tags,
+    customs_description, hs_code, origin_country`;
   await tx`
     update products old set (${columns}) = (select ${columns} from jsonb_populate_record(old, p.patch))
     from planned_products p where p.id = old.id and p.is_changed`;

@@ -17,6 +17,8 @@ export interface PlannedShipment extends GivenShipment {
   partId: number;
   /** Whom it goes to, for a preview. */
   recipient: string;
+  /** The plan warned that it should not be sent. If that comes about only later, the part is skipped. */
+  wasStopped: boolean;
 }
 
 interface Findings {
@@ -79,7 +81,13 @@ export async function planShipments(sql: Sql, actor: Actor, given: GivenShipment
         plan.warnings.push(...doubts.map((doubt) => ({ row, message: aboutOrder(reference, doubt) })));
         const { name, city } = part.shippingAddress;
         const amendedAt = part.amendedAt?.toISOString() ?? null;
-        plan.shipments.push({ ...shipment, amendedAt, partId: part.id, recipient: `${name}, ${city}` });
+        plan.shipments.push({
+          ...shipment,
+          amendedAt,
+          partId: part.id,
+          recipient: `${name}, ${city}`,
+          wasStopped: Boolean(reasonToStop(part)),
+        });
       } catch (error) {
         plan.errors.push({ row, message: messageOf(error) });
         settled.add(row);
@@ -109,7 +117,11 @@ async function shipOnce(
   shipment: PlannedShipment,
 ): Promise<'shipped' | 'alreadyShipped'> {
   const { partId, parcels, amendedAt } = shipment;
-  if (isRepeat(await lockPart(tx, actor, partId), shipment)) return 'alreadyShipped';
+  const part = await lockPart(tx, actor, partId);
+  if (isRepeat(part, shipment)) return 'alreadyShipped';
+  const reason = !shipment.wasStopped && reasonToStop(part);
+  if (reason)
+    throw conflict(aboutOrder(part.reference, `${reason} If the parcel has already left, say so on its page.`));
   await shipPart(tx, actor, partId, { parcels, amendedAt });
   return 'shipped';
 }
@@ -145,13 +157,17 @@ function isRepeat(part: Part, { parcels, amendedAt, quantity }: GivenShipment): 
 
 /** A tracking number says that the parcel has left, so these stop nothing, as on the part's own page. */
 function doubtsAbout(part: Part, { amendedAt }: GivenShipment): string[] {
-  const unlessGone = 'Record it as shipped only if the parcel has already left.';
-  if (part.cancelRequestedAt) return [`The customer has asked to cancel. ${unlessGone}`];
-  if (part.isAboutToChange) return [`Its goods or address may be about to change. ${unlessGone}`];
-  if (part.stage !== 'awaiting_shipment') return [`The customer's payment has lapsed. ${unlessGone}`];
+  const reason = reasonToStop(part);
+  if (reason) return [`${reason} Record it as shipped only if the parcel has already left.`];
   if (amendedAt === undefined && part.amendedAt)
     return ['Its goods or address changed after you were first told of it. Check that the parcel matches.'];
   return [];
+}
+
+function reasonToStop(part: Part): string | undefined {
+  if (part.cancelRequestedAt) return 'The customer has asked to cancel.';
+  if (part.isAboutToChange) return 'Its goods or address may be about to change.';
+  return part.stage === 'awaiting_shipment' ? undefined : "The customer's payment has lapsed.";
 }
 
 interface FirstUse {

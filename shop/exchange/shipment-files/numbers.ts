@@ -18,12 +18,14 @@ export interface GivenNumber {
 const DIGITS_KEPT = 15;
 const SCIENTIFIC = /(?<![a-z\d])\d(?:[.,]\d+e[+-]?|e\+)\d{1,3}(?![a-z\d])/i;
 const GROUPED = /^\d{1,3}([,.'’])\d{3}(?:\1\d{3})+(?:[.,]00?)?$/;
+/** The barcode on a USPS label begins with the ZIP code, which is no part of the number. */
+const USPS_ROUTING = /^420(?:\d{5}(?=9\d{21}$)|\d{5}(?:\d{4})?(?![\t\r\n])\p{Cc})/gmu;
 const UNTRACKED = /^(untracked|not tracked|no tracking( number)?)$/i;
 const RETYPE = 'Format the column as text, and enter the number again from the label.';
 
 /** `isText` says that the cell comes from a form, or from a workbook, which tells text from numbers. */
 export function numbersIn(cell: Cell, isText: boolean): GivenNumber[] {
-  const text = plainText(cell);
+  const text = plainText(cell).replace(USPS_ROUTING, '');
   if (typeof cell === 'number' ? cell >= 10 ** DIGITS_KEPT : SCIENTIFIC.test(text))
     throw refuse(`A spreadsheet has rounded the tracking number to ${excerpt(text)}. ${RETYPE}`);
   if (UNTRACKED.test(text)) return [{ trackingNumber: text, source: 'text' }];

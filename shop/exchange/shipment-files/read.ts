@@ -8,7 +8,14 @@ import { keyOf } from '../import/headings.ts';
 import { type ChosenColumns, type Column, findTable, type TrackingTable } from './columns.ts';
 import { numbersIn } from './numbers.ts';
 import { partNamedBy, plainText } from './references.ts';
-import { type GivenShipments, gatherShipments, messageOf, type RowProblem, type ShipmentRow } from './shipments.ts';
+import {
+  carrierIn,
+  type GivenShipments,
+  gatherShipments,
+  messageOf,
+  type RowProblem,
+  type ShipmentRow,
+} from './shipments.ts';
 
 export const MAX_TRACKING_MEGABYTES = 20;
 export const MAX_TRACKING_ROWS = 50_000;
@@ -93,15 +100,11 @@ function isLayout({ cells }: Row, { headings, reference }: TrackingTable): boole
 function readRow({ number, cells }: Row, table: TrackingTable): ShipmentRow {
   const cell = (column: Column | undefined): Cell | undefined => column && cells[column.index];
   const part = partNamedBy(cell(table.reference), cell(table.sheetCode));
-  const carrier = String(cell(table.carrier) ?? '')
-    .slice(0, 200)
-    .replace(/\s+/g, ' ')
-    .trim();
   const quantity = isFilled(cell(table.item)) && /^\d{1,7}(?=([.,]00?)?$)/.exec(plainText(cell(table.quantity)));
   const row = {
     ...part,
     row: number,
-    carrier,
+    carrier: carrierIn(cell(table.carrier)),
     quantity: quantity ? Number(quantity[0]) : undefined,
     mayBeBlank: part.amendedAt !== undefined,
   };

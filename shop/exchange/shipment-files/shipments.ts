@@ -105,7 +105,14 @@ function gatherPart(rows: Rows, fellows: Map<string, Fellows>, given: GivenShipm
     given.shipments.push({ row, reference, amendedAt, parcels: [...parcels.values()], quantity: quantityIn(rows) });
     given.warnings.push(...warnings);
   } else if (rows.every(({ mayBeBlank }) => mayBeBlank)) given.blank++;
-  else given.errors.push({ row, message: aboutOrder(reference, 'This row has no tracking number.') });
+  else given.errors.push({ row, message: aboutOrder(reference, 'It has no tracking number.') });
+}
+
+export function carrierIn(written: string | number | undefined): string {
+  return String(written ?? '')
+    .slice(0, 200)
+    .replace(/[\s\p{Cc}\p{Cs}]+/gu, ' ')
+    .trim();
 }
 
 function requireCarrier(carrier: string): void {

@@ -4,8 +4,10 @@ import { COUNTRY_CODES, countryOptions } from './countries.ts';
 /** Twice what the names of all countries take. */
 const MAX_LENGTH = 10_000;
 
+export const EU = 'AT BE BG CY CZ DE DK EE ES FI FR GR HR HU IE IT LT LU LV MT NL PL PT RO SE SI SK';
+
 const SHORTHANDS: Record<string, string> = {
-  EU: 'AT BE BG CY CZ DE DK EE ES FI FR GR HR HU IE IT LT LU LV MT NL PL PT RO SE SI SK',
+  EU,
   UK: 'GB',
   USA: 'US',
   // Intl knows these by longer or newer names.
@@ -42,4 +44,11 @@ function codesOf(word: string, locale: string): string | undefined {
   const { compare } = new Intl.Collator(locale, { sensitivity: 'base', ignorePunctuation: true });
   const named = [...countryOptions('en'), ...countryOptions(locale)];
   return SHORTHANDS[code] ?? named.find(({ label }) => compare(label, word) === 0)?.value;
+}
+
+/** The one country that was typed, or null for none. */
+export function countryIn(typed: string, locale: string, field: string): string | null {
+  const [code = null, another] = countriesIn(typed, locale, field);
+  if (another) throw invalid(field, 'Enter one country');
+  return code;
 }

@@ -23,6 +23,8 @@ function purgeableRows(sql: Sql): Record<string, Fragment> {
     loss_making_offers: sql`not ${stillMakesLoss(sql)}`,
     digest_entries: sql`status <> 'waiting' and send_at < now() - interval '90 days'
       and exists (select from parts where id = t.part_id and finished_at is not null)`,
+    part_batches: sql`created_at < now() - interval '7 days'`,
+    shipment_previews: sql`created_at < now() - interval '7 days'`,
     rate_limits: sql`resets_at < now()`,
     connection_exchanges: sql`last_at < now() - interval '30 days'`,
     api_answers: sql`created_at < now() - interval '7 days'`,

@@ -3,11 +3,9 @@
 import type { Actor } from '../../foundation/access/actor.ts';
 import type { Sql } from '../../foundation/database/connection.ts';
 import type { Page, PageRequest } from '../../foundation/database/paging.ts';
-import { conflict } from '../../foundation/refusal.ts';
 import { forSupplier, type SupplierPart } from '../parts/for-supplier.ts';
-import { listParts, readPart, selectParts, visibleTo } from '../parts/part.ts';
+import { listParts, selectParts, visibleTo } from '../parts/part.ts';
 import { STAGES, type Stage } from '../parts/progress.ts';
-import { hasShipped } from '../parts/stages.ts';
 
 export const QUEUES = ['to-confirm', 'to-ship', 'waiting', 'done'] as const;
 export type SupplierQueue = (typeof QUEUES)[number];
@@ -56,16 +54,6 @@ export async function cancellationRequests(sql: Sql, actor: Actor): Promise<Supp
   return (await selectParts(sql, actor, sql`${open} order by p.id limit 25`)).map(forSupplier);
 }
 
-/** A printed slip is likely to be packed, so there is none for a part that must not ship. */
-export async function readPackingSlip(sql: Sql, actor: Actor, id: number): Promise<SupplierPart> {
-  const part = forSupplier(await readPart(sql, actor, id));
-  if (hasShipped(part.stage)) return part;
-  if (part.cancelRequestedAt)
-    throw conflict(`The customer has asked to cancel part ${part.reference}. Do not pack it.`);
-  if (part.stage === 'awaiting_shipment') return part;
-  throw conflict(`Part ${part.reference} is not cleared to ship, so it has no packing slip.`);
-}
-
-function stagesIn(queue: SupplierQueue): Stage[] {
+export function stagesIn(queue: SupplierQueue): Stage[] {
   return STAGES.filter((stage) => QUEUE_OF[stage] === queue);
 }

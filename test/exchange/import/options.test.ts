@@ -184,3 +184,27 @@ test.each(['csv', 'xlsx'])('the %s export carries all of it, to this shop and to
     before.map((row) => ({ ...row, hasPicture: row.hasPicture || row.picture !== null })),
   );
 });
+
+test('details for customs are read, warned of when damaged, and exported only by a shop that has them', async () => {
+  const exported = async () => buffer(await exportCatalog(db, await readSettings(db), 'csv'));
+  const stored = async () =>
+    (await db`select customs_description, hs_code, origin_country from products order by id`).map(Object.values);
+  await load('Name,Price\nPin,2');
+  expect(String(await exported())).not.toContain('HS code');
+
+  const { warnings } = await load(
+    'Name,Price,Customs description,Tariff code,Made in\nBeans,9,Roasted coffee,0901.21.00,Kenya\nMug,5,,6912.001,Atlantis',
+  );
+  expect(warnings).toMatch(/6912.001" is not a whole HS code.*Atlantis" is not one country/s);
+  const details = [
+    [null, null, null],
+    ['Roasted coffee', '09012100', 'KE'],
+    [null, null, null],
+  ];
+  expect(await stored()).toEqual(details);
+  const file = await exported();
+  expect(String(file)).toContain('Roasted coffee,0901 21 00,KE');
+  await db`update products set hs_code = null, origin_country = 'BR'`;
+  expect(await load(file)).toMatchObject({ errors: '' });
+  expect(await stored()).toEqual(details);
+});

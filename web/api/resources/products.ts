@@ -44,6 +44,9 @@ const product = z
     departmentId: z.int().nullable(),
     manufacturer: z.string().nullable(),
     tags: z.array(z.string()),
+    customsDescription: z.string().nullable(),
+    hsCode: z.string().nullable(),
+    originCountry: z.string().nullable(),
     variants: z.array(variant),
   })
   .meta({ id: 'Product' });

@@ -6,6 +6,7 @@ import { editableDescription } from '../../../shop/catalog/description.ts';
 import { USUAL_LEAD_DAYS } from '../../../shop/catalog/offers/offers.ts';
 import { addPictureOnce } from '../../../shop/catalog/pictures/changes.ts';
 import { taxClasses } from '../../../shop/catalog/pricing/tax-classes.ts';
+import { customsFields } from '../../../shop/catalog/products/customs.ts';
 import { nameChoices } from '../../../shop/catalog/products/names.ts';
 import { addOnce, changeProduct, productStatus } from '../../../shop/catalog/products/product-changes.ts';
 import { createProduct, newProduct, type Product, readProduct } from '../../../shop/catalog/products/products.ts';
@@ -15,6 +16,7 @@ import { newVariant, weight as variantWeight } from '../../../shop/catalog/produ
 import { lockRow } from '../../../shop/catalog/rows.ts';
 import { slug } from '../../../shop/catalog/slugs.ts';
 import { supplierChoices } from '../../../shop/catalog/suppliers/suppliers.ts';
+import { countryIn } from '../../../shop/foundation/addresses/country-list.ts';
 import type { Database, Sql } from '../../../shop/foundation/database/connection.ts';
 import { id } from '../../../shop/foundation/fields.ts';
 import { typedAmount } from '../../../shop/foundation/money/typed-amount.ts';
@@ -86,14 +88,35 @@ export function detailPages(section: FastifyInstance, db: Database): void {
       const product = await readProduct(sql, idParam(request));
       return { product, ...(await choicesFor(sql, product)) };
     },
-    fields({ product: { name, slug, description, status, featured, departmentId, manufacturer, taxClass, tags } }) {
+    fields({ product }) {
+      const { name, slug, description, status, featured, departmentId, manufacturer, taxClass, tags } = product;
+      const { customsDescription, hsCode, originCountry } = product;
       const written = { description: editableDescription(description), tags: tags.join(', ') };
-      return { name, slug, status, featured, departmentId, manufacturer, taxClass, ...written };
+      return {
+        name,
+        slug,
+        status,
+        featured,
+        departmentId,
+        manufacturer,
+        taxClass,
+        ...written,
+        customsDescription,
+        hsCode,
+        originCountry,
+      };
     },
-    async save(tx, { product }, values) {
+    async save(tx, { product }, values, { shop }) {
       // A theme's copy of the form may have no field for tags.
       const given = { tags: product.tags.join(), ...values };
-      await changeProduct(tx, product.id, parse(details.extend({ slug, status: productStatus }), given));
+      const schema = details.extend({
+        slug,
+        status: productStatus,
+        ...customsFields.omit({ originCountry: true }).shape,
+      });
+      const originCountry =
+        values.originCountry === undefined ? undefined : countryIn(values.originCountry, shop.locale, 'originCountry');
+      await changeProduct(tx, product.id, { ...parse(schema, given), originCountry });
       return [productPath(product.id), 'The details are saved.'];
     },
   });

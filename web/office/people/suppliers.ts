@@ -21,7 +21,7 @@ import {
 } from '../../../shop/foundation/access/accounts.ts';
 import { tokensOf } from '../../../shop/foundation/access/api-tokens.ts';
 import { inviteSupplier } from '../../../shop/foundation/access/invitations.ts';
-import { countriesIn } from '../../../shop/foundation/addresses/country-list.ts';
+import { countriesIn, countryIn } from '../../../shop/foundation/addresses/country-list.ts';
 import { parse } from '../../../shop/foundation/refusal.ts';
 import type { Shop } from '../../../shop/foundation/settings/settings.ts';
 import { requireOwner } from '../../access/session.ts';
@@ -74,11 +74,12 @@ function supplierPages(section: FastifyInstance, { db }: Services): void {
       },
     }),
     read: readAnySupplier,
-    formFor: ({ name, email, countries, returnsAddress, postage, stockAnswerWithin, shipmentGrace }, shop) =>
+    formFor: ({ name, email, countries, shipsFrom, returnsAddress, postage, stockAnswerWithin, shipmentGrace }, shop) =>
       formOf({
         name,
         email,
         countries: countries?.join(', '),
+        shipsFrom,
         returnsAddress,
         ...postageFields(postage, shop),
         stockAnswerWithin: durationFields(stockAnswerWithin),
@@ -107,12 +108,14 @@ function supplierIn(values: Form['values'], shop: Shop): z.output<typeof newSupp
   const countries = listed.length > 0 ? listed : null;
   const returnsAddress = values.returnsAddress?.trim() || null;
   const postage = postageIn(values, shop);
+  const origin = values.shipsFrom !== undefined && { shipsFrom: countryIn(values.shipsFrom, shop.locale, 'shipsFrom') };
   return parse(newSupplier, {
     name: values.name,
     email: values.email,
     countries,
     returnsAddress,
     ...(postage && { postage }),
+    ...origin,
     ...deadlines,
   });
 }

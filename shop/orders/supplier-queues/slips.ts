@@ -1,0 +1,96 @@
+/** Packing slips, singly or for a batch with its pick list. */
+import { picturesForPacking } from '../../catalog/pictures/pictures.ts';
+import type { Actor, SupplierActor } from '../../foundation/access/actor.ts';
+import type { Sql } from '../../foundation/database/connection.ts';
+import { conflict } from '../../foundation/refusal.ts';
+import type { Settings } from '../../foundation/settings/settings.ts';
+import { forSupplier, type SupplierLine, type SupplierPart } from '../parts/for-supplier.ts';
+import { type Part, readPart } from '../parts/part.ts';
+import { hasShipped } from '../parts/stages.ts';
+import { type Barcode, barcodeWriter } from './barcode.ts';
+import { type Batch, type BatchEntry, standingsOf, surveyBatch } from './batches.ts';
+import { type Declaration, declarationsFor } from './customs.ts';
+
+export interface Slip {
+  part: SupplierPart;
+  pictures: Awaited<ReturnType<typeof picturesForPacking>>;
+  barcode: Barcode;
+  /** Only for a parcel that crosses a customs border. */
+  customs: Declaration | undefined;
+}
+
+/** A printed slip is likely to be packed, so there is none for a part that must not ship. */
+export async function readPackingSlip(sql: Sql, shop: Settings, actor: Actor, id: number): Promise<Slip> {
+  const part = await readPart(sql, actor, id);
+  if (!hasShipped(part.stage)) {
+    if (part.cancelRequestedAt)
+      throw conflict(`The customer has asked to cancel part ${part.reference}. Do not pack it.`);
+    if (part.stage !== 'awaiting_shipment')
+      throw conflict(`Part ${part.reference} is not cleared to ship, so it has no packing slip.`);
+  }
+  return (await slipMaker(sql, shop, [part]))(part);
+}
+
+async function slipMaker(sql: Sql, shop: Settings, parts: Part[]): Promise<(part: Part) => Slip> {
+  const lines = parts.flatMap((part) => part.lines);
+  const [pictures, declarations, barcodeOf] = await Promise.all([
+    picturesForPacking(sql, lines),
+    declarationsFor(sql, shop, parts),
+    barcodeWriter(),
+  ]);
+  return (part) => ({
+    part: forSupplier(part),
+    pictures,
+    barcode: barcodeOf(part.reference),
+    customs: declarations.get(part.id),
+  });
+}
+
+export type PickLine = Pick<SupplierLine, 'name' | 'sku' | 'supplierCode' | 'quantity'> & { orders: number };
+
+export interface BatchSlips {
+  entries: BatchEntry[];
+  pickList: PickLine[];
+  /** Read as they are asked for. A part that has changed since the pick list was counted comes as `withdrawn`. */
+  slips(): AsyncGenerator<Slip | { withdrawn: string }>;
+}
+
+export async function readBatchSlips(
+  sql: Sql,
+  shop: Settings,
+  actor: SupplierActor,
+  batch: Batch,
+): Promise<BatchSlips> {
+  const picks = new Map<string, PickLine>();
+  const entries = await surveyBatch(sql, actor, batch, ({ part, standing }) => {
+    if (standing !== 'toShip') return;
+    const counted = new Set<PickLine>();
+    for (const { variantId, name, sku, supplierCode, quantity } of part.lines) {
+      const key = `${variantId} ${supplierCode}`;
+      const pick = picks.get(key) ?? { name, sku, supplierCode, quantity: 0, orders: 0 };
+      picks.set(key, pick);
+      pick.quantity += quantity;
+      counted.add(pick);
+    }
+    for (const pick of counted) pick.orders++;
+  });
+  const cleared = new Set(entries.filter(({ standing }) => standing === 'toShip').map(({ id }) => id));
+  const { compare } = new Intl.Collator(shop.locale, { numeric: true });
+  const shelfOf = ({ supplierCode, sku, name }: PickLine): string => supplierCode ?? sku ?? name;
+  return {
+    entries,
+    pickList: [...picks.values()].sort((a, b) => compare(shelfOf(a), shelfOf(b))),
+    async *slips() {
+      const shown = batch.parts.filter(({ id }) => cleared.has(id));
+      for await (const some of standingsOf(sql, actor, shown)) {
+        const slipOf = await slipMaker(
+          sql,
+          shop,
+          some.map(({ part }) => part),
+        );
+        for (const { part, standing } of some)
+          yield standing === 'toShip' ? slipOf(part) : { withdrawn: part.reference };
+      }
+    },
+  };
+}
