@@ -11,6 +11,7 @@ import { openPayments } from '../gateways/payments.ts';
 import type { StripeSettings } from '../gateways/stripe/client.ts';
 import type { TemporalSettings } from '../gateways/temporal.ts';
 import { checkNextCostRises } from '../shop/catalog/losses/cost-rises.ts';
+import { followNextCosts } from '../shop/catalog/markup/following.ts';
 import type { KeySource } from '../shop/foundation/credentials/vault.ts';
 import { connect } from '../shop/foundation/database/connection.ts';
 import { BY_KEY } from '../shop/foundation/database/session-settings.ts';
@@ -68,6 +69,7 @@ export async function startWorker(options: WorkerOptions): Promise<RunningWorker
   const costs = repeat(() => checkNextCostRises(db, log), { name: 'check of new costs', every: 2000, log });
   const digests = repeat(() => sendDueDigests(db, log), { name: 'writing of digests', every: 2000, log });
   const waiting = repeat(() => reviewReadyOrders(db, log), { name: 'review of waiting orders', every: 10_000, log });
+  const prices = repeat(() => followNextCosts(db, log), { name: 'change of prices by markup', every: 2000, log });
   const pictures = startPictureDownloads(db, log);
   const webhooks = startWebhookDelivery(db, log);
   const payments = await openPayments({ databaseUrl, stripe: options.stripe, log });
@@ -105,6 +107,7 @@ export async function startWorker(options: WorkerOptions): Promise<RunningWorker
       webhooks.stop(),
       commission.stop(),
       costs.stop(),
+      prices.stop(),
       digests.stop(),
       waiting.stop(),
       watchdog.stop(),

@@ -90,6 +90,7 @@ export const PAGES: Case[] = [
   ['/office/suppliers/5/archiving', 0, 'Supplier 5'],
   ['/office/dashboard', 1, 'Supplier'],
   ['/office/dashboard?days=365', 24, 'Supplier 24'],
+  ['/office/scorecard', 1, 'Supplier'],
   ['/office/ledger', 24, 'Gateway balance'],
   ['/office/ledger?from={400}&to={45}', 24, 'Gateway balance'],
   ['/office/ledger/accounts/sales', 25, 'Sale of'],

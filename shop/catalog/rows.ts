@@ -24,6 +24,11 @@ export async function lockRow(tx: Transaction, table: CatalogTable, id: number):
   found(row, NAMES[table]);
 }
 
+/** Whatever rewrites much of the catalog takes turns: an import, and a change of prices by the markup rules. */
+export async function lockCatalog(tx: Transaction): Promise<void> {
+  await tx`select pg_advisory_xact_lock(hashtext('waybill catalog import'))`;
+}
+
 /** Sets the columns that are not undefined. */
 export async function updateRow(sql: Sql, table: CatalogTable, id: number, columns: Columns): Promise<void> {
   const given = Object.entries(columns).filter(([, value]) => value !== undefined);

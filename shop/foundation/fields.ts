@@ -53,6 +53,9 @@ export const amount = z
   .min(0, 'Give an amount of 0 or more')
   .max(MAX_AMOUNT, `Give an amount of at most ${MAX_AMOUNT} minor units`);
 
+const PERCENTAGE = 'Enter a percentage from 0 to 100 with at most two decimals, such as 7.5';
+export const percentage = z.string(PERCENTAGE).regex(/^(100(\.00?)?|\d{1,2}(\.\d{1,2})?)$/, PERCENTAGE);
+
 export function wholeNumber(what: string, min: number, max: number): z.ZodNumber {
   const message = `Enter ${what} as a whole number from ${min} to ${max}`;
   return z.number(message).int(message).min(min, message).max(max, message);

@@ -82,6 +82,9 @@ export async function stockSampleShop(shop, stepsFile: string) {
   await shop.api.patch(`/offers/${offer.id}`, { cost: 6000 });
   await becomes(async () => (await shop.db`select from loss_making_offers`).length, 1);
 
+  const { supplier: markedUp } = await shop.product({ name: 'Scales' });
+  await shop.api.post('/markup-rules', { supplierId: markedUp.id, percent: '50', ending: 99 });
+
   await amendOrders(shop, catalog, parts);
   await orderForDigest(shop);
   await previewShipment(people.supplierUser, parts.awaiting_shipment);

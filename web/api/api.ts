@@ -15,6 +15,7 @@ import { gatewayBalance } from './resources/gateway-balance.ts';
 import { invoices } from './resources/invoices.ts';
 import { ledger, statement } from './resources/ledger.ts';
 import { manufacturers } from './resources/manufacturers.ts';
+import { markup } from './resources/markup.ts';
 import { newOffers, offers } from './resources/offers.ts';
 import { orders } from './resources/orders.ts';
 import { paidOrders } from './resources/paid-orders.ts';
@@ -51,6 +52,7 @@ const AREAS: { audience: AllowedCallers; resources: Resource[] }[] = [
       products,
       variants,
       newOffers,
+      markup,
       taxRates,
       shippingMethods,
       coupons,

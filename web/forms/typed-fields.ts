@@ -19,6 +19,14 @@ export function typedGrams(schema: z.ZodType<number>, shop: Locale): z.ZodType<n
   );
 }
 
+/** Reads "7,5 %" as "7.5". Three digits after a comma are left to be refused, since they may be thousands. */
+export function percentageIn(text = ''): string {
+  return text
+    .replace('%', '')
+    .trim()
+    .replace(/,(?=\d{1,2}$)/, '.');
+}
+
 /** An empty field means `instead`. */
 export function emptyOr<Value, const Instead>(instead: Instead, schema: z.ZodType<Value>): z.ZodType<Value | Instead> {
   return z

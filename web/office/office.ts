@@ -8,6 +8,7 @@ import type { Services } from '../services.ts';
 import { attention, countAttention } from './attention.ts';
 import { departments } from './catalog/departments.ts';
 import { catalogExport, catalogImport } from './catalog/files.ts';
+import { markup } from './catalog/markup.ts';
 import { manufacturers } from './catalog/names.ts';
 import { productTypes } from './catalog/product-types.ts';
 import { products } from './catalog/products.ts';
@@ -40,6 +41,7 @@ import { staff } from './people/staff.ts';
 import { suppliers } from './people/suppliers.ts';
 import { dashboard } from './reports/dashboard.ts';
 import { missedSearches } from './reports/missed-searches.ts';
+import { scorecard } from './reports/scorecard.ts';
 import { visits } from './reports/visits.ts';
 import { content } from './settings/content.ts';
 import { setUp } from './settings/set-up.ts';
@@ -67,6 +69,7 @@ const SECTIONS: Section[] = [
   { path: '/manufacturers', label: 'Manufacturers', group: 'Catalog', pages: manufacturers },
   { path: '/product-types', label: 'Product types', group: 'Catalog', pages: productTypes },
   { path: '/sku-matches', label: 'Matched SKUs', group: 'Catalog', isListed: hasChannels, pages: skuMatches },
+  { path: '/markup', label: 'Markup', group: 'Catalog', ownersOnly: true, pages: markup },
   { path: '/imports', label: 'Import', group: 'Catalog', pages: catalogImport },
   { path: '/export', label: 'Export', group: 'Catalog', pages: catalogExport },
   { path: '/customers', label: 'Customers', group: 'People', pages: customers },
@@ -81,6 +84,7 @@ const SECTIONS: Section[] = [
   { path: '/posts', label: 'Forum posts', group: 'Marketing', pages: posts },
   { path: '/forums', label: 'Forums', group: 'Marketing', ownersOnly: true, pages: forums },
   { path: '/dashboard', label: 'Dashboard', group: 'Reports', ownersOnly: true, pages: dashboard },
+  { path: '/scorecard', label: 'Supplier scorecard', group: 'Reports', ownersOnly: true, pages: scorecard },
   { path: '/visits', label: 'Visits', group: 'Reports', ownersOnly: true, pages: visits },
   { path: '/searches', label: 'Missed searches', group: 'Reports', pages: missedSearches },
   { path: '/ledger', label: 'Balances', group: 'Money', ownersOnly: true, pages: balances },

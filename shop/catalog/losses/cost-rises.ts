@@ -1,4 +1,4 @@
-/** Tells the owner of costs that rise above their prices. A trigger queues each rise, so none can be missed. */
+/** Tells the owner of costs that rise steeply, or above their prices. A trigger queues each rise, so none can be missed. */
 import type { Database, Transaction } from '../../foundation/database/connection.ts';
 import { formatFor } from '../../foundation/language/format.ts';
 import { shopAddress, storeMail } from '../../foundation/mail/mail.ts';
@@ -6,8 +6,9 @@ import type { WatchedQueue } from '../../foundation/queues/attention.ts';
 import { claimJobs, doubling, type Job, type TryOptions, tryJobs } from '../../foundation/queues/queue.ts';
 import { readShop, type Shop } from '../../foundation/settings/settings.ts';
 import { MINUTE } from '../../foundation/time/duration.ts';
-import { millionthsOfAll } from '../pricing/amounts.ts';
-import { taxesFor } from '../pricing/taxes.ts';
+import { followCosts } from '../markup/following.ts';
+import { millionths } from '../pricing/amounts.ts';
+import { includedTaxFor } from '../pricing/taxes.ts';
 import { describeLoss, type LossMakingOffer, offersOnSale, withoutTax } from './loss-making-offers.ts';
 
 export const COST_RISE_QUEUE: WatchedQueue = {
@@ -21,7 +22,7 @@ const MAX_RISES_AT_ONCE = 20_000;
 const MAX_IN_MAIL = 20;
 
 type CostRise = Job & { supplierId: number };
-type RisenOffer = Omit<LossMakingOffer, 'includedTax'> & { taxClass: string };
+type RisenOffer = LossMakingOffer & { taxClass: string };
 
 /** Returns whether there was anything to do. */
 export async function checkNextCostRises(db: Database, log: TryOptions['log']): Promise<boolean> {
@@ -30,45 +31,75 @@ export async function checkNextCostRises(db: Database, log: TryOptions['log']): 
   return due.length > 0;
 }
 
-/** Takes the supplier's other rises along with the job's own, so that a whole price list makes one mail. */
+/** Takes the supplier's other rises along with the job's own, so that a whole price list makes one mail of each kind. */
 async function checkRises(tx: Transaction, job: CostRise): Promise<void> {
-  const risen = await tx<RisenOffer[]>`
+  const taken = await tx<{ offerId: number; oldCost: number }[]>`
     with taken as (
       delete from cost_rises where id = any(array(
         select id from cost_rises where supplier_id = ${job.supplierId}
         order by id <> ${job.id}, id limit ${MAX_RISES_AT_ONCE} for update skip locked))
       returning id, offer_id, old_cost)
-    select distinct on (offer_id) o.*, taken.old_cost from taken join ${offersOnSale(tx)} using (offer_id)
-    order by offer_id, taken.id`;
+    select distinct on (offer_id) offer_id, old_cost from taken order by offer_id, id`;
+  // A price that is about to follow its cost makes no loss.
+  await followCosts(tx);
   const shop = await readShop(tx);
-  const losses = await lossesAmong(tx, shop, risen);
+  const offers = await tx<Omit<RisenOffer, 'includedTax'>[]>`
+    select o.*, taken.old_cost
+    from unnest(${taken.map(({ offerId }) => offerId)}::bigint[], ${taken.map(({ oldCost }) => oldCost)}::bigint[])
+      as taken (offer_id, old_cost)
+    join ${offersOnSale(tx)} using (offer_id) where o.cost > taken.old_cost order by offer_id`;
+  const includedTax = await includedTaxFor(tx, shop);
+  const risen = offers.map((offer) => ({ ...offer, includedTax: includedTax(offer.price, offer.taxClass) }));
+  const isLoss = (offer: RisenOffer): boolean => offer.cost > withoutTax(offer.price, offer.includedTax);
+  await reportLosses(tx, shop, job, risen.filter(isLoss));
+  await reportSteepRises(
+    tx,
+    shop,
+    job,
+    risen.filter((offer) => !isLoss(offer) && isSteep(offer, shop)),
+  );
+}
+
+function isSteep({ cost, oldCost }: RisenOffer, { costRiseThreshold }: Shop): boolean {
+  return costRiseThreshold !== null && (cost - oldCost) * 1_000_000 > oldCost * millionths(costRiseThreshold);
+}
+
+async function reportLosses(tx: Transaction, shop: Shop, job: CostRise, losses: RisenOffer[]): Promise<void> {
   if (losses.length === 0) return;
   const rows = losses.map(({ offerId, oldCost, includedTax }) => [offerId, oldCost, includedTax]);
   await tx`
     insert into loss_making_offers (offer_id, old_cost, included_tax)
     select (r ->> 0)::bigint, (r ->> 1)::bigint, (r ->> 2)::int from jsonb_array_elements(${tx.json(rows)}) r
     on conflict (offer_id) do update set old_cost = excluded.old_cost, included_tax = excluded.included_tax, since = now()`;
-  const format = formatFor(shop);
-  await storeMail(tx, shop, {
-    key: `cost-rise ${job.id}`,
-    to: await shopAddress(tx, shop),
-    template: 'owner/cost-rise',
-    data: {
-      supplierName: losses[0]?.supplierName,
-      count: losses.length,
-      listed: losses.slice(0, MAX_IN_MAIL).map((offer) => describeLoss(offer, format)),
-      link: `${shop.url}/office/attention`,
-    },
-  });
+  await mailOwner(tx, shop, job, 'cost-rise', losses, '/office/attention');
 }
 
-/** A price that includes tax is compared without the tax of the shop's own country. */
-async function lossesAmong(tx: Transaction, shop: Shop, risen: RisenOffer[]): Promise<LossMakingOffer[]> {
-  const taxes = shop.pricesIncludeTax ? await taxesFor(tx, shop, { country: shop.country }) : undefined;
-  return risen
-    .map((offer) => {
-      const unit = { unitPrice: offer.price, quantity: 1, discount: 0, taxClass: offer.taxClass };
-      return { ...offer, includedTax: millionthsOfAll(taxes?.ratesOn(unit) ?? []) };
-    })
-    .filter(({ oldCost, cost, price, includedTax }) => cost > oldCost && cost > withoutTax(price, includedTax));
+async function reportSteepRises(tx: Transaction, shop: Shop, job: CostRise, rises: RisenOffer[]): Promise<void> {
+  const steepestFirst = rises.toSorted((a, b) => a.oldCost / a.cost - b.oldCost / b.cost);
+  const [first, second] = steepestFirst;
+  if (!first) return;
+  const path = second ? `/office/products?supplierId=${job.supplierId}` : `/office/products/${first.productId}`;
+  await mailOwner(tx, shop, job, 'steep-cost-rise', steepestFirst, path);
+}
+
+async function mailOwner(
+  tx: Transaction,
+  shop: Shop,
+  job: CostRise,
+  subject: string,
+  offers: RisenOffer[],
+  path: string,
+): Promise<void> {
+  const format = formatFor(shop);
+  await storeMail(tx, shop, {
+    key: `${subject} ${job.id}`,
+    to: await shopAddress(tx, shop),
+    template: `owner/${subject}`,
+    data: {
+      supplierName: offers[0]?.supplierName,
+      count: offers.length,
+      listed: offers.slice(0, MAX_IN_MAIL).map((offer) => describeLoss(offer, format)),
+      link: shop.url + path,
+    },
+  });
 }

@@ -50,6 +50,15 @@ export async function taxesFor(sql: Sql, shop: TaxSettings, to: Destination): Pr
   };
 }
 
+/** The rate of the tax that a catalog price includes, in millionths: that of the shop's own country, or else 0. */
+export type IncludedTax = (price: number, taxClass: string) => number;
+
+export async function includedTaxFor(sql: Sql, shop: TaxSettings): Promise<IncludedTax> {
+  if (!shop.pricesIncludeTax) return () => 0;
+  const taxes = await taxesFor(sql, shop, { country: shop.country });
+  return (unitPrice, taxClass) => millionthsOfAll(taxes.ratesOn({ unitPrice, quantity: 1, discount: 0, taxClass }));
+}
+
 function charged(rates: AppliedRate[]): [string, boolean][] {
   return rates.filter(({ rate }) => millionths(rate) > 0).map(({ rate, onShipping }) => [rate, onShipping]);
 }

@@ -10,6 +10,7 @@ import { customsColumns } from './customs.ts';
 import { manufacturerNamed } from './names.ts';
 import { setAttributes, valuesOf } from './product-types.ts';
 import { newProduct, type Product, readProduct } from './products.ts';
+import { setKeepsPrices } from './selection.ts';
 import { distinctTags } from './tags.ts';
 
 export const STATUS_NAMES = { published: 'Published', draft: 'Draft', archived: 'Archived' };
@@ -48,6 +49,7 @@ export async function changeProduct(tx: Transaction, productId: number, change: 
     ...customsColumns(change),
   });
   if (change.tags) await tx`update products set tags = ${distinctTags(change.tags)}::text[] where id = ${productId}`;
+  if (change.keepsPrices !== undefined) await setKeepsPrices(tx, [productId], change.keepsPrices);
   if (featured !== stored.featured)
     await tx`update products set featured_at = case when ${featured} then clock_timestamp() end where id = ${productId}`;
   if (change.productTypeId !== undefined || change.attributes) await changeAttributes(tx, stored, change);

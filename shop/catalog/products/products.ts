@@ -19,6 +19,7 @@ export const newProduct = z.strictObject({
   description: prose('the description', 200_000).optional().describe('Plain text, or HTML, which is cleaned'),
   status: z.enum(['draft', 'published'], 'Give the status as draft or published').optional(),
   featured: z.boolean().optional().describe('Shows it on the home page'),
+  keepsPrices: z.boolean().optional().describe('True keeps the markup rules from changing its prices'),
   departmentId: id.nullish(),
   manufacturer: optionalText("the manufacturer's name").nullish().describe('A name, which is added if it is new'),
   taxClass: text('the tax class', 50).toLowerCase().optional().describe('"standard" when left out'),
@@ -40,6 +41,7 @@ export interface Product extends CustomsDetails {
   description: string;
   status: 'draft' | 'published' | 'archived';
   featured: boolean;
+  keepsPrices: boolean;
   taxClass: string;
   departmentId: number | null;
   productTypeId: number | null;
@@ -58,10 +60,10 @@ export async function createProduct(tx: Transaction, input: NewProduct): Promise
     input,
     (slug) => tx<{ id: number }[]>`
       insert into products (slug, name, description, status, department_id, manufacturer_id, tax_class, tags, featured_at,
-        customs_description, hs_code, origin_country)
+        customs_description, hs_code, origin_country, keeps_prices)
       values (${slug}, ${name}, ${description}, ${status}, ${departmentId}, ${manufacturerId}, ${taxClass},
         ${distinctTags(input.tags ?? [])}::text[], case when ${featured} then clock_timestamp() end,
-        ${customsDescription}, ${hsCode}, ${originCountry})
+        ${customsDescription}, ${hsCode}, ${originCountry}, ${input.keepsPrices ?? false})
       on conflict (slug) do nothing returning id`,
   );
   await addVariants(tx, product.id, input.variants);
@@ -91,7 +93,7 @@ export async function listProducts(
 function selectProducts(sql: Sql): Fragment {
   return sql`
     select p.id, p.slug, p.name, p.description, p.status, p.tax_class, p.department_id, p.product_type_id, p.tags,
-      p.featured_at is not null as featured, p.customs_description, p.hs_code, p.origin_country,
+      p.featured_at is not null as featured, p.customs_description, p.hs_code, p.origin_country, p.keeps_prices,
       (select name from manufacturers where id = p.manufacturer_id) as manufacturer,
       to_json(array(
         select json_build_object('id', v.id, 'name', v.name, 'sku', v.sku, 'price', v.price,

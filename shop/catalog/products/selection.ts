@@ -34,6 +34,12 @@ export async function setTaxClasses(tx: Transaction, ids: number[], taxClass: st
   await tx`update products set tax_class = ${taxClass} where id = any(${ids}::bigint[]) and tax_class <> ${taxClass}`;
 }
 
+/** Products that stop keeping their prices are repriced by the worker, as when a cost changes. */
+export async function setKeepsPrices(tx: Transaction, ids: number[], keeps: boolean): Promise<void> {
+  await lockProducts(tx, ids);
+  await tx`update products set keeps_prices = ${keeps} where id = any(${ids}::bigint[]) and keeps_prices <> ${keeps}`;
+}
+
 /** By id, so that two selections cannot deadlock. */
 export async function lockProducts(tx: Transaction, ids: number[]): Promise<void> {
   const locked = await tx`select from products where id = any(${ids}::bigint[]) order by id for no key update`;

@@ -85,6 +85,16 @@ export async function warnOfPrices(tx: Transaction, { table, shop }: Run): Promi
       where coalesce(promo_price, price) < cost and (is_price_changed or is_promotion_changed or is_cost_changed)`,
     ({ price, cost }) => `This would sell for ${money(price)}, which is below its cost of ${money(cost)}.`,
   );
+  await warnOfRows<{ price: number }>(
+    tx,
+    table,
+    'price',
+    tx`select row, price from planned_prices p where exists (select from markup_rules) and is_price_changed
+      and id in (select variant_id from planned_offers where cost is distinct from old_cost)
+      and id not in (select v.id from variants v join products on products.id = v.product_id where keeps_prices)`,
+    ({ price }) =>
+      `This row has a new cost, so any markup rule that covers it will replace the price of ${money(price)}.`,
+  );
 }
 
 /** A supplier reads these too, so they say nothing of the shop's prices. */

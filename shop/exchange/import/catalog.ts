@@ -1,3 +1,4 @@
+import { lockCatalog } from '../../catalog/rows.ts';
 import { type Fragment, only, type Transaction } from '../../foundation/database/connection.ts';
 import { planAttributes, writeAttributes } from './attributes.ts';
 import { catalogChanges } from './changes.ts';
@@ -33,7 +34,7 @@ async function planAndWrite(tx: Transaction, run: Run): Promise<void> {
   // One at a time, so that two copies of a file cannot both find its products missing.
   // An import waits for the one before it, however much longer that takes than a request may wait.
   await tx`set local lock_timeout = 0`;
-  await tx`select pg_advisory_xact_lock(hashtext('waybill catalog import'))`;
+  await lockCatalog(tx);
   await stageCatalog(tx, run);
   if (findings.hasErrors) return;
 

@@ -14,7 +14,7 @@ export async function changeCurrency(tx: Transaction, from: string, to: string, 
   if (traded) throw refusal('The currency cannot change once the shop has taken an order or kept any books.');
   const shift = decimalsOf(to) - decimalsOf(from);
   if (shift === 0) return;
-  await tx`lock table coupons, variants, offers, shipping_methods, suppliers, tax_rates in share row exclusive mode`;
+  await tx`lock table coupons, variants, offers, markup_rules, shipping_methods, suppliers, tax_rates in share row exclusive mode`;
   const { highest } = only(
     await tx<{ highest: number | null }[]>`
       select greatest(
@@ -22,6 +22,7 @@ export async function changeCurrency(tx: Transaction, from: string, to: string, 
         (select max(greatest(per_part, per_item, free_from)) from shipping_methods),
         (select max((band ->> 'price')::bigint) from shipping_methods, jsonb_array_elements(bands) band),
         (select max(greatest((postage ->> 'perPart')::bigint, (postage ->> 'perItem')::bigint)) from suppliers),
+        (select max(greatest(plus, minimum_profit, minimum_price, ending)) from markup_rules),
         (select max(from_unit_price) from tax_rates),
         (select max(greatest(amount_off, min_spend)) from coupons)) as highest`,
   );
@@ -41,6 +42,15 @@ async function shiftPrices(tx: Transaction, shift: number): Promise<void> {
   const factor = tx`(10::numeric ^ ${shift}::int)`;
   await tx`update variants set price = round(price * ${factor}), promo_price = round(promo_price * ${factor})`;
   await tx`update offers set cost = round(cost * ${factor})`;
+  await tx`
+    update markup_rules set plus = round(plus * ${factor}), minimum_profit = round(minimum_profit * ${factor}),
+      minimum_price = round(minimum_price * ${factor}), ending = trunc(ending * ${factor})`;
+  await tx`
+    update price_changes set old_price = round(old_price * ${factor}), new_price = round(new_price * ${factor}),
+      cost = round(cost * ${factor})`;
+  // No cost has really changed.
+  await tx`delete from cost_rises`;
+  await tx`delete from price_checks`;
   await tx`
     update suppliers set postage = (
       select jsonb_object_agg(key, round(value::bigint * ${factor})) from jsonb_each_text(postage))`;

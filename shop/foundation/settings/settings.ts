@@ -7,6 +7,7 @@ import { duration } from '../time/duration.ts';
 import { coloursSchema, DEFAULT_COLOURS, requireReadable } from './colours.ts';
 import { commissionSettings, DEFAULT_COMMISSION } from './commission.ts';
 import { changeCurrency } from './currency.ts';
+import { DEFAULT_MARGINS, marginSettings } from './margins.ts';
 import { changeTimeZone } from './time-zone.ts';
 
 export const timeZone = z.string().max(64).refine(isTimeZone, 'Give a time zone, such as Europe/London');
@@ -40,6 +41,7 @@ export const settingsSchema = z.strictObject({
   returnAnswerWithin: duration,
   returnArrivesWithin: duration,
   showsClub: z.boolean().describe('Whether the storefront has its club and forums'),
+  ...marginSettings.shape,
   ...commissionSettings.shape,
   ...coloursSchema.shape,
 });
@@ -70,6 +72,7 @@ export const DEFAULTS: Settings = {
   returnAnswerWithin: 'P3D',
   returnArrivesWithin: 'P21D',
   showsClub: true,
+  ...DEFAULT_MARGINS,
   ...DEFAULT_COMMISSION,
   ...DEFAULT_COLOURS,
 };

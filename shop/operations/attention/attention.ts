@@ -4,6 +4,7 @@ import { unsentReplacements } from '../../after-sales/replacements/attention.ts'
 import { returnsNeedingAttention } from '../../after-sales/returns/attention.ts';
 import { COST_RISE_QUEUE } from '../../catalog/losses/cost-rises.ts';
 import { lossMakingOffers } from '../../catalog/losses/loss-making-offers.ts';
+import { PRICE_CHECK_QUEUE } from '../../catalog/markup/following.ts';
 import { PICTURE_QUEUE } from '../../catalog/pictures/downloads.ts';
 import { doubtfulTaxRates } from '../../catalog/pricing/tax-attention.ts';
 import { failingConnections } from '../../exchange/connections/attention.ts';
@@ -37,6 +38,7 @@ const QUEUES = [
   WEBHOOK_EVENT_QUEUE,
   PICTURE_QUEUE,
   COST_RISE_QUEUE,
+  PRICE_CHECK_QUEUE,
   DIGEST_QUEUE,
 ];
 

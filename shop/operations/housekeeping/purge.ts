@@ -25,6 +25,7 @@ function purgeableRows(sql: Sql): Record<string, Fragment> {
       and exists (select from parts where id = t.part_id and finished_at is not null)`,
     part_batches: sql`created_at < now() - interval '7 days'`,
     shipment_previews: sql`created_at < now() - interval '7 days'`,
+    price_changes: sql`at < now() - interval '1 year'`,
     rate_limits: sql`resets_at < now()`,
     connection_exchanges: sql`last_at < now() - interval '30 days'`,
     api_answers: sql`created_at < now() - interval '7 days'`,

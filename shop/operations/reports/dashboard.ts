@@ -40,7 +40,9 @@ export async function readDashboard(sql: Sql, timeZone: string, span: number): P
     stages,
     suppliers: await performanceOf(
       sql,
-      days.flatMap((day) => day.suppliers),
+      days
+        .flatMap((day) => day.suppliers)
+        .filter(({ confirmed, refused, shipped }) => confirmed + refused + shipped > 0),
     ),
   };
 }

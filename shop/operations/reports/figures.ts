@@ -1,4 +1,5 @@
 import { type Fragment, only, type Sql, type Transaction } from '../../foundation/database/connection.ts';
+import type { Period } from '../../foundation/time/period.ts';
 
 /** What one supplier did in a day. Times are sums of seconds, over as many parts as `timed` and `shipped` count. */
 export interface SupplierDay {
@@ -11,6 +12,9 @@ export interface SupplierDay {
   shipped: number;
   shipping: number;
 }
+
+/** Stored figures of an earlier edition lack some counts, and are worked out again. */
+const EDITION = 2;
 
 /** A day's trade. Sales are net of refunds and without tax; the margin is what is left after every cost that names an order. */
 export interface DayFigures {
@@ -43,14 +47,22 @@ export async function readDayUntilThisTime(sql: Sql, timeZone: string, daysAgo: 
   return { day, ...JSON.parse(figures) };
 }
 
+/** Selects the `figures` of each day of a period, from the shop's first order until today. */
+export function figuresWithin(sql: Sql, { from, to, timeZone }: Period): Fragment {
+  return sql`
+    select coalesce(kept.figures, ${figuresOfDay(sql)}) as figures from (${daysSinceFirstOrder(sql, timeZone, 1)}) d
+    left join daily_figures kept on ${isKept(sql, timeZone)}
+    where d.day between ${from ?? '-infinity'}::date and ${to ?? 'infinity'}::date`;
+}
+
 /** Stores the figures of each day that is over. The hour's grace lets a transaction that began before midnight commit. */
 export async function closeDays(sql: Sql, timeZone: string): Promise<void> {
   await sql`
     insert into daily_figures (time_zone, day, figures)
-    select ${timeZone}, d.day, ${figuresOfDay(sql)} from (${lastDays(sql, timeZone, LONGEST_SPAN)}) d
+    select ${timeZone}, d.day, ${figuresOfDay(sql)} from (${daysSinceFirstOrder(sql, timeZone, LONGEST_SPAN)}) d
     where d.ends < now() - interval '1 hour'
-      and not exists (select from daily_figures where time_zone = ${timeZone} and day = d.day)
-    on conflict do nothing`;
+      and not exists (select from daily_figures kept where ${isKept(sql, timeZone)})
+    on conflict (time_zone, day) do update set figures = excluded.figures`;
 }
 
 /** For an entry that is posted with an earlier date. The lock waits for a closing that is under way, and would miss it. */
@@ -59,16 +71,26 @@ export async function reopenDay(tx: Transaction, at: Date): Promise<void> {
   await tx`delete from daily_figures where day = (${at}::timestamptz at time zone time_zone)::date`;
 }
 
-function lastDays(sql: Sql, timeZone: string, days: number): Fragment {
+function isKept(sql: Sql, timeZone: string): Fragment {
+  return sql`kept.time_zone = ${timeZone} and kept.day = d.day and (kept.figures ->> 'edition')::int = ${EDITION}`;
+}
+
+function daysSinceFirstOrder(sql: Sql, timeZone: string, atLeast: number): Fragment {
+  const first = sql`((select min(placed_at) from orders) at time zone ${timeZone})::date`;
+  return lastDays(sql, timeZone, sql`greatest((now() at time zone ${timeZone})::date - ${first} + 1, ${atLeast})`);
+}
+
+function lastDays(sql: Sql, timeZone: string, days: number | Fragment): Fragment {
   return sql`
     select day, day::timestamp at time zone ${timeZone} as begins, (day + 1)::timestamp at time zone ${timeZone} as ends
-    from (select (now() at time zone ${timeZone})::date - ago as day from generate_series(0, ${days - 1}::int) ago) days`;
+    from (select (now() at time zone ${timeZone})::date - ago as day from generate_series(0, ${days}::int - 1) ago) days`;
 }
 
 /** For the day `d`. An account that takes transfers holds overheads too, so only its entries that name an order count. */
 function figuresOfDay(sql: Sql): Fragment {
   return sql`(
     select jsonb_build_object(
+      'edition', ${EDITION}::int,
       'orders', (select count(*) from orders where placed_at >= d.begins and placed_at < d.ends),
       'sales', coalesce(-sum(p.amount) filter (where a.kind = 'income' or a.code = 'refunds'), 0),
       'margin', coalesce(-sum(p.amount), 0),
@@ -86,6 +108,9 @@ function suppliersOfDay(sql: Sql): Fragment {
       'supplierId', p.supplier_id,
       'confirmed', count(*) filter (where e.kind = 'confirmed'),
       'refused', count(*) filter (where e.kind in ('refused', 'unanswered')),
+      'unanswered', count(*) filter (where e.kind = 'unanswered'),
+      'returns', count(*) filter (where e.kind = 'return_requested'),
+      'replacements', count(*) filter (where e.kind = 'replaced'),
       'timed', count(asked.at),
       'answering', coalesce(round(sum(extract(epoch from e.at - asked.at))), 0),
       'shipped', count(*) filter (where e.kind = 'shipped'),
@@ -96,6 +121,7 @@ function suppliersOfDay(sql: Sql): Fragment {
       select at from events where part_id = e.part_id and id < e.id and kind in ('placed', 'stock_asked')
         and (e.kind = 'confirmed' or e.kind = 'refused' and p.cleared_at is null)
       order by id desc limit 1) asked on true
-    where e.at >= d.begins and e.at < d.ends and e.kind in ('confirmed', 'refused', 'unanswered', 'shipped')
+    where e.at >= d.begins and e.at < d.ends 
+      and e.kind in ('confirmed', 'refused', 'unanswered', 'shipped', 'return_requested', 'replaced')
     group by p.supplier_id`;
 }

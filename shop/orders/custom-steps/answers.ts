@@ -57,10 +57,17 @@ export async function recordAnswer(tx: Transaction, part: LockedPart, step: stri
   await pausePart(tx, part, step, reason);
 }
 
-export async function pausePart(tx: Transaction, part: LockedPart, step: string, reason: string): Promise<void> {
+/** A step that can pause one part twice gives an `occasion` for each time. */
+export async function pausePart(
+  tx: Transaction,
+  part: LockedPart,
+  step: string,
+  reason: string,
+  occasion = step,
+): Promise<void> {
   await changePart(tx, part, { pausedAt: new Date(), pausedBy: step, pauseDueAt: new Date(Date.now() + DAY) });
   await recordEvent(tx, part, { kind: 'paused', step, reason });
-  await mailAboutPart(tx, part, 'owner', 'paused', { occasion: step, data: { step, reason } });
+  await mailAboutPart(tx, part, 'owner', 'paused', { occasion, data: { step, reason } });
 }
 
 /** Only a person can end a pause, so its deadline does no more than tell the owner. */

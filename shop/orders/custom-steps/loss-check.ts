@@ -7,11 +7,11 @@ import type { LockedPart } from '../parts/lock.ts';
 import { recordAnswer } from './answers.ts';
 
 /** A merchant's step cannot have a space in its name, so none can have this one. */
-const NAME = 'loss check';
+export const LOSS_CHECK = 'loss check';
 
-/** Coupons are left out, being the owner's own choice. So are replacements, which are never paid for. */
+/** Coupons are left out, being the owner's own choice. */
 export async function pauseIfLossMaking(tx: Transaction, part: LockedPart): Promise<void> {
-  if (!part.shop.pauseLossMakingParts || part.pausedAt || part.clearedAt || part.replacesId !== null) return;
+  if (!part.shop.pauseLossMakingParts) return;
   const losing = part.lines
     .map((line) => ({ ...line, net: withoutTax(line.unitPrice, part.pricesIncludeTax ? millionths(line.taxRate) : 0) }))
     .filter(({ unitCost, net }) => unitCost > net);
@@ -20,14 +20,15 @@ export async function pauseIfLossMaking(tx: Transaction, part: LockedPart): Prom
   const { money } = formatFor(part.shop);
   const others = losing.length > 1 ? ` Of its other lines, ${losing.length - 1} would make a loss too.` : '';
   const reason = `${first.name} costs ${money(first.unitCost)}, and was sold for ${money(first.net)} before tax.${others}`;
-  await recordAnswer(tx, part, NAME, { answer: 'hold', reason });
+  await recordAnswer(tx, part, LOSS_CHECK, { answer: 'hold', reason });
 }
 
 /** A piece that is split off is not asked about again, unless it goes to another supplier at another cost. */
-async function wasLetThrough(tx: Transaction, { orderId, supplierId }: LockedPart): Promise<boolean> {
+async function wasLetThrough(tx: Transaction, { id, originId, orderId, supplierId }: LockedPart): Promise<boolean> {
   const [event] = await tx`
     select 1 from parts p join events e on e.part_id = p.id
-    where p.order_id = ${orderId} and p.supplier_id = ${supplierId} and e.kind = 'resumed' and e.detail ->> 'step' = ${NAME}
+    where p.order_id = ${orderId} and p.supplier_id = ${supplierId} and coalesce(p.origin_id, p.id) = ${originId ?? id}
+      and e.kind = 'resumed' and e.detail ->> 'step' = ${LOSS_CHECK}
     limit 1`;
   return event !== undefined;
 }

@@ -37,6 +37,7 @@ export type PartEvent =
   | { kind: 'step_passed' | 'resumed' | 'pause_overdue'; step: string }
   | { kind: 'step_failed'; step: string; message: string }
   | { kind: 'paused'; step: string; reason: string }
+  | { kind: 'low_margin'; margin: number; income: number; minimum: string }
   | { kind: 'cleared_to_ship' }
   | { kind: 'shipped' | 'tracking_corrected'; carrier: string; trackingNumber: string; parcels?: number }
   | { kind: 'captured'; amount: number; inDashboard?: boolean }

@@ -152,6 +152,10 @@ function textFor(event: PartEvent, format: Format): TextByReader {
       return { staff: `Paused by the step ${event.step}: ${event.reason}` };
     case 'pause_overdue':
       return { staff: `Still paused by the step ${event.step} after a day, and the owner was told` };
+    case 'low_margin':
+      return {
+        staff: `The margin of ${money(event.margin)} on ${money(event.income)} is below the minimum of ${event.minimum}%`,
+      };
     case 'resumed':
       return { staff: 'Let go on' };
     case 'cleared_to_ship':

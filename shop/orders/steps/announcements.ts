@@ -3,7 +3,7 @@
 import { picturesForPacking, picturesOfVariants } from '../../catalog/pictures/pictures.ts';
 import { endAmendmentIfDue } from '../amendments/proposals.ts';
 import { obstacleTo } from '../custom-steps/gate.ts';
-import { pauseIfLossMaking } from '../custom-steps/loss-check.ts';
+import { checkMargin } from '../custom-steps/margin-check.ts';
 import { readOrder } from '../orders/orders.ts';
 import { pauseIfChannelSays } from '../paid-orders/pauses.ts';
 import { reviewOrderOf } from '../paid-orders/review.ts';
@@ -32,7 +32,7 @@ export const announceOrder: PartStep = async (tx, part): Promise<undefined> => {
 export const askSupplierForStock: PartStep = async (tx, part, { customSteps }): Promise<undefined> => {
   if (part.stage !== 'placed') return;
   await pauseIfChannelSays(tx, part);
-  await pauseIfLossMaking(tx, part);
+  await checkMargin(tx, part);
   if (await obstacleTo(tx, part, customSteps)) return;
   const outcome = await confirmIfTrusted(tx, part);
   if (outcome === 'confirmed') return;

@@ -3,7 +3,7 @@
 import type { Transaction } from '../../foundation/database/connection.ts';
 import { after } from '../../foundation/time/duration.ts';
 import { obstacleTo } from '../custom-steps/gate.ts';
-import { pauseIfLossMaking } from '../custom-steps/loss-check.ts';
+import { checkMargin } from '../custom-steps/margin-check.ts';
 import { OWED_TO_CUSTOMERS } from '../paid-orders/channels.ts';
 import { pauseIfChannelSays } from '../paid-orders/pauses.ts';
 import { bookSale } from '../parts/bookings.ts';
@@ -21,7 +21,7 @@ export const authoriseCard: PartStep = async (tx, part, context) => {
   if (part.stage !== 'authorising') return undefined;
   // A supplier can confirm before it is asked.
   await pauseIfChannelSays(tx, part);
-  await pauseIfLossMaking(tx, part);
+  await checkMargin(tx, part);
   if (await obstacleTo(tx, part, context.customSteps)) return undefined;
   const call = await keepHold(tx, part, context);
   if (call || part.stage !== 'authorising') return call;

@@ -75,7 +75,10 @@ describe('a new shop', () => {
   test('changes to a currency with other decimals only by agreement, and keeps the figures', async () => {
     await shop.api.patch('/settings', { currency: 'JPY' });
     await shop.api.patch('/settings', { currency: 'GBP' });
-    const { id } = await shop.product({ price: 1250, cost: 700 });
+    const { id, supplier } = await shop.product({ price: 1250, cost: 700 });
+    await shop.api.patch(`/products/${id}`, { keepsPrices: true });
+    await shop.api.patch(`/suppliers/${supplier.id}`, { postage: { perPart: 350 } });
+    await shop.api.post('/markup-rules', { supplierId: supplier.id, percent: '50', plus: 200 });
     const variant = async () => (await shop.api.get(`/products/${id}`)).variants[0];
     await expect(shop.api.patch('/settings', { currency: 'JPY' })).rejects.toThrow('other decimals');
     const asked = await edit(owner, '/office/settings', { currency: 'JPY' });
@@ -83,6 +86,8 @@ describe('a new shop', () => {
     expect(asked.html).toContain('name="keepFigures"');
     await owner.post('/office/settings', { ...fieldsOf(asked), keepFigures: 'true' });
     expect(await variant()).toMatchObject({ price: 13, offers: [{ cost: 7 }] });
+    expect((await shop.api.get(`/suppliers/${supplier.id}`)).postage).toEqual({ perPart: 4, perItem: 0 });
+    expect(await shop.api.all('/markup-rules')).toMatchObject([{ percent: '50', plus: 2 }]);
     await edit(owner, '/office/settings', { currency: 'GBP', keepFigures: 'true' });
     expect(await variant()).toMatchObject({ price: 1300, offers: [{ cost: 700 }] });
   });

@@ -39,6 +39,7 @@ const product = z
     description: z.string().describe('HTML'),
     status: z.enum(['draft', 'published', 'archived']),
     featured: z.boolean(),
+    keepsPrices: z.boolean(),
     taxClass: z.string(),
     productTypeId: z.int().nullable(),
     departmentId: z.int().nullable(),

@@ -2,9 +2,10 @@ import { z } from 'zod';
 import { parse } from '../../../shop/foundation/refusal.ts';
 import { readShop } from '../../../shop/foundation/settings/settings.ts';
 import { days } from '../../../shop/foundation/time/period.ts';
+import { readScorecard } from '../../../shop/operations/reports/scorecard.ts';
 import { readTaxReport } from '../../../shop/operations/reports/tax.ts';
 import type { Services } from '../../services.ts';
-import { pageFrom, paging } from '../addressing.ts';
+import { pageFrom, pageOf, paging } from '../addressing.ts';
 import type { Routes } from '../routes.ts';
 
 const taxRow = z
@@ -29,7 +30,39 @@ const taxReport = z.object({
   }),
 });
 
+const supplierScore = z
+  .object({
+    supplierId: z.int(),
+    name: z.string(),
+    confirmed: z.int(),
+    refused: z.int(),
+    unanswered: z.int().describe('Parts that were withdrawn at the deadline'),
+    shipped: z.int(),
+    returns: z.int().describe('Returns that were asked for'),
+    replacements: z.int(),
+    secondsToAnswer: z.int().nullable().describe('The mean, from being asked until confirming or refusing'),
+    secondsToShip: z.int().nullable().describe('The mean, from being cleared until shipping'),
+  })
+  .meta({ id: 'SupplierScore' });
+
 export function reports(routes: Routes, { db }: Services): void {
+  routes.get(
+    '/reports/suppliers',
+    {
+      operationId: 'readScorecard',
+      summary: "Give each supplier's time to answer, time to ship, refusals and returns",
+      query: paging.extend(days.shape),
+      answer: pageOf(supplierScore),
+    },
+    async ({ query }) => {
+      const rows = await readScorecard(db, { ...parse(days, query), timeZone: (await readShop(db)).timeZone });
+      return pageFrom(
+        rows.map((row) => ({ ...row, id: row.supplierId })),
+        query,
+      );
+    },
+  );
+
   routes.get(
     '/reports/tax',
     {

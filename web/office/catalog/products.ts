@@ -1,5 +1,8 @@
 import type { FastifyInstance, FastifyRequest } from 'fastify';
 import { departmentChoices } from '../../../shop/catalog/departments/tree.ts';
+import { OBSTACLES } from '../../../shop/catalog/markup/plan.ts';
+import { differencesFromRules } from '../../../shop/catalog/markup/product-pricing.ts';
+import { listRules } from '../../../shop/catalog/markup/rules.ts';
 import { offersOfProduct } from '../../../shop/catalog/offers/offers.ts';
 import { picturesOfProduct } from '../../../shop/catalog/pictures/changes.ts';
 import { openDownloads } from '../../../shop/catalog/pictures/downloads.ts';
@@ -71,6 +74,14 @@ export async function products(section: FastifyInstance, { db }: Services): Prom
     return handleButton(reply, productPath(id), change, NOTICES[status]);
   });
 
+  section.post('/:id/pricing', (request, reply) => {
+    const [id, keepsPrices] = [idParam(request), typed(request).keepsPrices !== 'false'];
+    const notice = keepsPrices
+      ? 'The product keeps its own prices.'
+      : 'Its prices will follow the markup rules in a few seconds.';
+    return handleButton(reply, productPath(id), () => db.begin((tx) => changeProduct(tx, id, { keepsPrices })), notice);
+  });
+
   for (const pages of [detailPages, attributePages, variantPages, offerPages, picturePages, suggestionPages])
     pages(section, db);
   for (const pages of [optionPages, gridPages, selectionPages]) pages(section, db);
@@ -78,13 +89,14 @@ export async function products(section: FastifyInstance, { db }: Services): Prom
 
 async function filterChoices(sql: Sql, request: FastifyRequest): Promise<object> {
   const chosen = (name: string): number | null => numberIn(typed(request)[name]) || null;
-  const [departments, suppliers, manufacturers, types] = await Promise.all([
+  const [departments, suppliers, manufacturers, types, rules] = await Promise.all([
     departmentChoices(sql, chosen('departmentId')),
     supplierChoices(sql),
     nameChoices(sql, 'manufacturers', chosen('manufacturerId')),
     nameChoices(sql, 'product_types', chosen('productTypeId')),
+    listRules(sql),
   ]);
-  return { departments, suppliers, manufacturers, types };
+  return { departments, suppliers, manufacturers, types, hasMarkup: rules.length > 0 };
 }
 
 async function overview(sql: Sql, request: FastifyRequest): Promise<object> {
@@ -101,5 +113,18 @@ async function overview(sql: Sql, request: FastifyRequest): Promise<object> {
   ]);
   const department = departments.find(({ value }) => value === product.departmentId)?.label;
   const options = optionsOf(product.variants);
-  return { product, options, variants, offers, pictures, downloads, attributes, suggestions, department, type };
+  const pricing = { markup: await differencesFromRules(sql, request.shop, product.variants), obstacles: OBSTACLES };
+  return {
+    ...pricing,
+    product,
+    options,
+    variants,
+    offers,
+    pictures,
+    downloads,
+    attributes,
+    suggestions,
+    department,
+    type,
+  };
 }

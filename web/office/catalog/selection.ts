@@ -13,6 +13,7 @@ import {
   moveProducts,
   readSelected,
   selection,
+  setKeepsPrices,
   setStatuses,
   setTaxClasses,
 } from '../../../shop/catalog/products/selection.ts';
@@ -36,10 +37,12 @@ const OUTCOMES = {
   move: 'moved',
   reprice: 'repriced',
   tax_class: 'now in that tax class',
+  keep_prices: 'now left alone by the markup rules',
+  follow_cost: 'now priced by the markup rules',
 };
 
 const action = z.enum(
-  ['published', 'draft', 'archived', 'move', 'reprice', 'tax_class'],
+  ['published', 'draft', 'archived', 'move', 'reprice', 'tax_class', 'keep_prices', 'follow_cost'],
   'Choose what to do with the products',
 );
 const how = z.enum(['raise_percent', 'lower_percent', 'raise', 'lower', 'set'], 'Choose how the prices change');
@@ -125,6 +128,7 @@ function apply(tx: Transaction, { action, ids }: Selected, values: Values, shop:
     const { taxClass } = parse(z.object({ taxClass: text('the tax class', 50).toLowerCase() }), values);
     return setTaxClasses(tx, ids, taxClass);
   }
+  if (action === 'keep_prices' || action === 'follow_cost') return setKeepsPrices(tx, ids, action === 'keep_prices');
   if (action !== 'move') return setStatuses(tx, ids, action);
   if (values.departmentId === 'none') return moveProducts(tx, ids, null);
   const chosen = z.object({ departmentId: typedNumber(z.int('Choose a department').positive('Choose a department')) });

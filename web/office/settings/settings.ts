@@ -14,6 +14,7 @@ import { makeLogo, setLogo } from '../../../shop/foundation/theme/logo.ts';
 import { durationFields, durationsIn } from '../../forms/durations.ts';
 import { editing, requireUnchanged } from '../../forms/edits.ts';
 import { type Form, formOf, submit } from '../../forms/forms.ts';
+import { percentageIn } from '../../forms/typed-fields.ts';
 import { acceptUploads, uploaded } from '../../forms/uploads.ts';
 import { redirect } from '../../rendering/notice.ts';
 import { page } from '../../rendering/pages.ts';
@@ -31,6 +32,7 @@ interface SettingsForm {
 
 const DETAILS = ['name', 'tagline', 'email', 'address', 'taxNumber', ...PLACE_FIELDS] as const;
 const SWITCHES = ['pricesIncludeTax', 'requiresPhone', 'requiresCompany', 'pauseLossMakingParts'] as const;
+const MARGINS = ['costRiseThreshold', 'minimumMargin', 'pauseLowMarginParts'] as const;
 const COLOURS = ['buttonColour', 'accentColour', 'tintColour'] as const;
 const DEADLINES = [
   'stockAnswerWithin',
@@ -44,16 +46,27 @@ const DEADLINES = [
 
 export async function details(section: FastifyInstance, { db }: Services): Promise<void> {
   serveSettings(section, db, {
-    formFor: (settings) => formOf(byName([...DETAILS, ...SWITCHES], (name) => settings[name])),
+    formFor: (settings) => formOf(byName([...DETAILS, ...SWITCHES, ...MARGINS], (name) => settings[name])),
     changeIn: (values) => ({
       ...byName(DETAILS, (name) => values[name]?.trim()),
       email: values.email?.trim() || null,
       ...byName(SWITCHES, (name) => values[name] === 'true'),
+      ...marginsIn(values),
     }),
     redraw: (values) => (values.propose ? withProposal(values) : undefined),
     show: (reply, form) => page(reply, 'office/settings', { form, ...placeChoices(reply.request.shop) }),
     notice: "The shop's details are saved.",
   });
+}
+
+/** A theme's copy of the form may have none of these fields, and then they stay as they are. */
+function marginsIn(values: Form['values']): object {
+  if (values.minimumMargin === undefined) return {};
+  return {
+    costRiseThreshold: percentageIn(values.costRiseThreshold) || null,
+    minimumMargin: percentageIn(values.minimumMargin) || null,
+    pauseLowMarginParts: values.pauseLowMarginParts === 'true',
+  };
 }
 
 export async function deadlines(section: FastifyInstance, { db }: Services): Promise<void> {
