@@ -15,6 +15,7 @@ import { STRIPE_CHECKOUT_ORIGIN } from './payments/card-sessions.ts';
 import { stripeWebhooks } from './payments/webhooks.ts';
 import type { Services, StorefrontServices } from './services.ts';
 import { storefront } from './storefront/storefront.ts';
+import { storeWebhooks } from './stores/webhooks.ts';
 
 /** The whole site, not yet listening. Each area decides for itself who may enter. */
 export function buildApp(
@@ -70,6 +71,7 @@ export function buildApp(
   app.register(office, { ...services, prefix: '/office' });
   app.register(api, { ...services, prefix: '/api/v1' });
   app.register(stripeWebhooks, forShoppers ?? services);
+  app.register(storeWebhooks, forShoppers ?? services);
   app.register(doctorProbe, { ...services, countsProxies: typeof operations?.trustProxy === 'function' });
   if (services.sandbox) app.register(services.sandbox.pages, { prefix: '/sandbox' });
   return app;

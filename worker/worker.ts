@@ -7,12 +7,13 @@ import { createHousekeepingActivities } from '../activities/housekeeping.ts';
 import { createActivities } from '../activities/index.ts';
 import { createNewsletterActivities } from '../activities/newsletter.ts';
 import { createRecommendationActivities } from '../activities/recommendations.ts';
+import { createStoreActivities } from '../activities/stores.ts';
 import { openPayments } from '../gateways/payments.ts';
 import type { StripeSettings } from '../gateways/stripe/client.ts';
 import type { TemporalSettings } from '../gateways/temporal.ts';
 import { checkNextCostRises } from '../shop/catalog/losses/cost-rises.ts';
 import { followNextCosts } from '../shop/catalog/markup/following.ts';
-import type { KeySource } from '../shop/foundation/credentials/vault.ts';
+import { type KeySource, openVault } from '../shop/foundation/credentials/vault.ts';
 import { connect } from '../shop/foundation/database/connection.ts';
 import { BY_KEY } from '../shop/foundation/database/session-settings.ts';
 import { repeat } from '../shop/foundation/queues/repeat.ts';
@@ -85,6 +86,7 @@ export async function startWorker(options: WorkerOptions): Promise<RunningWorker
         ...createRecommendationActivities({ db }),
         ...createNewsletterActivities(db),
         ...createHousekeepingActivities(db),
+        ...createStoreActivities({ db, vault: openVault(options.credentialsKey) }),
         ...createGatewayBalanceActivities({ db, gateway: payments.gateway }),
         ...createAfterSalesActivities({ db, gateway: payments.gateway }),
       },

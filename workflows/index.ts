@@ -6,3 +6,4 @@ export { payRefund } from './pay-refund.ts';
 export { readGatewayBalance } from './read-gateway-balance.ts';
 export { refreshRecommendations } from './refresh-recommendations.ts';
 export { sendNewsletter } from './send-newsletter.ts';
+export { syncStore } from './sync-store.ts';

@@ -135,6 +135,7 @@ export interface StoreRefund {
 }
 
 export interface MadeRefund {
+  /** The same as `readOrder` gives it among the order's refunds. */
   id: string;
   amount: number;
 }

@@ -5,6 +5,7 @@ import { createHousekeepingActivities } from '../../activities/housekeeping.ts';
 import { createActivities } from '../../activities/index.ts';
 import { createNewsletterActivities } from '../../activities/newsletter.ts';
 import { createRecommendationActivities } from '../../activities/recommendations.ts';
+import { createStoreActivities } from '../../activities/stores.ts';
 import { packageFile } from '../../shop/foundation/package-files.ts';
 import { SIGNALS } from '../../shop/orders/parts/progress.ts';
 import * as workflows from '../../workflows/index.ts';
@@ -19,6 +20,7 @@ export function temporalNames() {
     createHousekeepingActivities,
     createNewsletterActivities,
     createRecommendationActivities,
+    createStoreActivities,
   ];
   return {
     workflows: Object.keys(workflows).sort(),

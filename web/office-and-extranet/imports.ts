@@ -84,7 +84,12 @@ export function serveImports(section: FastifyInstance, db: Database, of: 'catalo
     ),
   );
 
-  section.get('/:id', async (request, reply) => showPreview(reply, await read(request)));
+  section.get('/:id', async (request, reply) => {
+    const upload = await read(request);
+    // A store's catalog is uploaded by a worker, which cannot wake this process.
+    if (isBusy(upload)) nudge();
+    return showPreview(reply, upload);
+  });
 
   for (const step of ['check', 'confirmation']) {
     section.post(`/:id/${step}`, async (request, reply) => {

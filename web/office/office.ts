@@ -13,6 +13,7 @@ import { manufacturers } from './catalog/names.ts';
 import { productTypes } from './catalog/product-types.ts';
 import { products } from './catalog/products.ts';
 import { skuMatches } from './catalog/sku-matches.ts';
+import { channels } from './channels/channels.ts';
 import { connections } from './connections/connections.ts';
 import { associates, commissionTerms } from './marketing/associates.ts';
 import { coupons } from './marketing/coupons.ts';
@@ -110,6 +111,7 @@ const SECTIONS: Section[] = [
   { path: '/deadlines', label: 'Deadlines', group: 'Settings', ownersOnly: true, pages: deadlines },
   { path: '/pages', label: 'Pages', group: 'Settings', ownersOnly: true, pages: content },
   { path: '/look', label: 'Logo and colours', group: 'Settings', ownersOnly: true, pages: look },
+  { path: '/channels', label: 'Channels', group: 'Settings', ownersOnly: true, pages: channels },
   { path: '/tokens', label: 'API tokens', group: 'Settings', ownersOnly: true, pages: tokens },
   { path: '/webhooks', label: 'Webhooks', group: 'Settings', ownersOnly: true, pages: webhooks },
   {

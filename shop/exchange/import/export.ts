@@ -15,7 +15,7 @@ import { NOT_COUNTED } from './stock-cells.ts';
 
 export type SheetKind = 'csv' | 'xlsx';
 
-type Row = Partial<Record<Field, string | number | null>> & {
+export type Row = Partial<Record<Field, string | number | null>> & {
   id: number;
   optionValues?: OptionValue[];
   attributes?: (Attribute & { value: string })[] | null;
@@ -148,7 +148,7 @@ export function exportStock(sql: Sql, shop: Settings, supplierId: number, kind: 
   );
 }
 
-function columnsFor(fields: Field[], shop: Settings): Columns<Row> {
+export function columnsFor(fields: Field[], shop: Settings): Columns<Row> {
   const { decimal } = formatFor(shop);
   const cellOf = (row: Row, field: Field): OutputCell => {
     const value = field === 'options' ? writeOptions(row.optionValues ?? []) : row[field];

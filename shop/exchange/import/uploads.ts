@@ -26,7 +26,7 @@ export interface Import {
 /** A supplier's user uploads stock, and staff upload the catalog. Only each sender's latest few files are kept. */
 export async function keepUpload(
   tx: Transaction,
-  user: User,
+  user: Pick<User, 'id' | 'supplierId'>,
   file: { name: string; path: string },
   options: ImportOptions,
 ): Promise<number> {

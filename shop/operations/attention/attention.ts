@@ -8,6 +8,7 @@ import { PRICE_CHECK_QUEUE } from '../../catalog/markup/following.ts';
 import { PICTURE_QUEUE } from '../../catalog/pictures/downloads.ts';
 import { doubtfulTaxRates } from '../../catalog/pricing/tax-attention.ts';
 import { failingConnections } from '../../exchange/connections/attention.ts';
+import { storesNeedingAttention, withStoreRefunds } from '../../exchange/stores/attention.ts';
 import { failingWebhooks } from '../../exchange/webhooks/attention.ts';
 import { WEBHOOK_EVENT_QUEUE } from '../../exchange/webhooks/events.ts';
 import { type AttentionItem, type AttentionSource, SHOWN_PER_SOURCE } from '../../foundation/attention/item.ts';
@@ -51,7 +52,7 @@ const SOURCES: AttentionSource[] = [
   paidOrdersWithProblems,
   pausedParts,
   waitingParts,
-  paidOrdersOwed,
+  withStoreRefunds(paidOrdersOwed),
   disputesNeedingAttention,
   refundsNeedingAttention,
   returnsNeedingAttention,
@@ -62,6 +63,7 @@ const SOURCES: AttentionSource[] = [
   postsNeedingAttention,
   failingWebhooks,
   failingConnections,
+  storesNeedingAttention,
   doubtfulTaxRates,
   gatewayBalanceNeedingAttention,
 ];

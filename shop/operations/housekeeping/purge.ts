@@ -28,6 +28,7 @@ function purgeableRows(sql: Sql): Record<string, Fragment> {
     price_changes: sql`at < now() - interval '1 year'`,
     rate_limits: sql`resets_at < now()`,
     connection_exchanges: sql`last_at < now() - interval '30 days'`,
+    store_orders: sql`order_id is null and noticed_at < now() - interval '30 days'`,
     api_answers: sql`created_at < now() - interval '7 days'`,
   };
 }

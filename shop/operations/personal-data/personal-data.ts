@@ -2,6 +2,7 @@ import { returnsData } from '../../after-sales/returns/personal-data.ts';
 import { basketsData } from '../../buying/basket/personal-data.ts';
 import { accountData } from '../../buying/customers/personal-data.ts';
 import { shipmentDraftsData } from '../../exchange/shipment-files/personal-data.ts';
+import { storeWritesData } from '../../exchange/stores/personal-data.ts';
 import { apiAnswersData } from '../../foundation/access/personal-data.ts';
 import type { Sql, Transaction } from '../../foundation/database/connection.ts';
 import { mailData } from '../../foundation/mail/personal-data.ts';
@@ -24,6 +25,7 @@ const SOURCES: PersonalDataSource[] = [
   ordersData,
   paidOrdersData,
   amendmentsData,
+  storeWritesData,
   returnsData,
   shipmentDraftsData,
   associateData,

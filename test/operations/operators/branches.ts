@@ -10,6 +10,8 @@ import { beginApproval, beginNewCard } from '../../../shop/orders/payments/recov
 import { cardPageFor } from '../../../web/payments/card-sessions.ts';
 import { hurry, mailing } from '../../marketing/newsletter/fixtures.ts';
 import { REVIEW, restartWith } from '../../orders/custom-steps/fixtures.ts';
+import { connectStore } from '../../stores/fixtures.ts';
+import { startWooCommerce } from '../../stores/woocommerce/stand-in.ts';
 import { newCustomer } from '../../support/customer.ts';
 import { CARDS } from '../../support/fixtures.ts';
 import { becomes } from './fixtures.ts';
@@ -138,6 +140,9 @@ export const BRANCHES = {
 
   'newsletter-sent': branch(sending, [nextBatch, END]),
   'newsletter-continued-as-new': firstRun(sending, lengthen),
+
+  'store-throttled': storeRun({ kind: 'rate_limit', times: 1 }),
+  'store-down': storeRun({ kind: 'down' }),
 };
 
 async function heldForReview(shop) {
@@ -202,6 +207,24 @@ async function twoPagesBooked(shop) {
     await shop.sandbox.addBalanceTransaction({ type: 'stripe_fee', amount: -1, currency: 'gbp' });
   await shop.client.workflow.execute('readGatewayBalance', { workflowId, taskQueue: shop.temporal.taskQueue });
   return subject;
+}
+
+/** A run of its own, with every step due, against a store that has this fault. */
+function storeRun(fault) {
+  return async (shop) => {
+    const store = await startWooCommerce();
+    const link = await connectStore(shop, 'woocommerce', store.credentials, { sendsStock: true });
+    const [subject, connectionId] = [{ kind: 'store', id: link.id }, await link.connectionId()];
+    await link.rests();
+    await shop.db`delete from connection_schedules where connection_id = ${connectionId}`;
+    await link.owner.post(`${link.path}/poll`);
+    store.disturb(fault);
+    const { workflowId } = shop.handleOf(subject);
+    const { taskQueue } = shop.temporal;
+    await shop.client.workflow.execute('syncStore', { workflowId, taskQueue, args: [{ connectionId }] });
+    await store.close();
+    return subject;
+  };
 }
 
 async function twoBatchesPurged(shop) {

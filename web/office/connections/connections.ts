@@ -32,7 +32,7 @@ const BUTTONS: [path: string, notice: string, act: (sql: Sql, connection: Connec
     (sql, { id }) => dismissFailures(sql, id),
   ],
   ['pause', 'The connection is paused.', (sql, { id }) => changeConnection(sql, id, { isPaused: true })],
-  ['resumption', 'The connection is running again.', (sql, { id }) => changeConnection(sql, id, { isPaused: false })],
+  ['resumption', 'The connection is running again.', resume],
 ];
 
 export async function connections(section: FastifyInstance, { db }: Services): Promise<void> {
@@ -57,6 +57,11 @@ export async function readStatus(sql: Sql, connectionId: number, limit = 5): Pro
     listExchanges(sql, connectionId, { limit }),
   ]);
   return { connection, health, latest: items };
+}
+
+async function resume(sql: Sql, { id }: Connection): Promise<void> {
+  await changeConnection(sql, id, { isPaused: false });
+  await askForRun(sql, id);
 }
 
 async function run(sql: Sql, { id, isActive }: Connection): Promise<void> {

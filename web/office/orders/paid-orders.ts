@@ -2,6 +2,7 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { z } from 'zod';
 import { findGoods } from '../../../shop/buying/telephone/goods.ts';
+import { storeRefundActions } from '../../../shop/exchange/stores/attention.ts';
 import { actorOf } from '../../../shop/foundation/access/users.ts';
 import type { Sql } from '../../../shop/foundation/database/connection.ts';
 import { id, optionalText } from '../../../shop/foundation/fields.ts';
@@ -35,10 +36,12 @@ export async function paidView(sql: Sql, shop: Shop, order: Order): Promise<obje
   const paid = await paidOverviewOf(sql, order);
   if (!paid) return null;
   const isOwed = paid.owed > 0 || paid.unsupplied.length > 0;
+  const refundsOf = await storeRefundActions(sql, isOwed ? [order.number] : []);
+  const settlements = [...refundsOf(order.number), ...owedActions(paid)];
   const tasks = [
     ...paid.problems.map((problem) => ({ text: problem.text, actions: actionsFor(paid, problem) })),
     ...(isOwed
-      ? [{ text: `Some goods will not be sent. ${owedText(paid, formatFor(shop))}`, actions: owedActions(paid) }]
+      ? [{ text: `Some goods will not be sent. ${owedText(paid, formatFor(shop))}`, actions: settlements }]
       : []),
   ];
   const { money } = formatFor({ ...shop, currency: paid.report.currency });

@@ -1,0 +1,10 @@
+import type { PersonalDataSource } from '../../foundation/personal-data/source.ts';
+
+/** The copy of a part's tracking numbers that is kept until its store has them. */
+export const storeWritesData: PersonalDataSource = {
+  async erase(tx, { orderIds }) {
+    await tx`
+      update store_writes set status = 'left', parcels = null
+      where order_id = any(${orderIds}) and kind = 'shipment' and status in ('waiting', 'refused')`;
+  },
+};

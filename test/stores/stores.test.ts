@@ -1,0 +1,500 @@
+/** What is common to all stores, through the office's routes and against both stand-ins. */
+import { describe, expect, test } from 'vitest';
+import { syncOrder } from '../../activities/stores/order.ts';
+import { isPublicAddress } from '../../gateways/public-http.ts';
+import { StoreOutage } from '../../gateways/stores/errors.ts';
+import { openStore } from '../../gateways/stores/open.ts';
+import { findStoreOfConnection, readAccess } from '../../shop/exchange/stores/stores.ts';
+import { webhookUrlFor } from '../../shop/exchange/stores/webhooks.ts';
+import { readShop } from '../../shop/foundation/settings/settings.ts';
+import { readAttention } from '../../shop/operations/attention/attention.ts';
+import { ADDRESS, PARCEL } from '../support/fixtures.ts';
+import { openShop } from '../support/shop.ts';
+import { connectStore, eventually, ownerOf } from './fixtures.ts';
+import { startShopify } from './shopify/stand-in.ts';
+import { startWooCommerce } from './woocommerce/stand-in.ts';
+
+const shop = await openShop();
+const owner = await ownerOf(shop);
+const STAND_INS = { shopify: startShopify, woocommerce: startWooCommerce };
+const DAY = 86_400_000;
+
+async function standIn({ onTestFinished }, kind) {
+  const store = await STAND_INS[kind]({ currency: 'GBP', restoreRate: 100_000 });
+  onTestFinished(() => store.close());
+  return {
+    ...store,
+    /** Goods that the store sells for 40.00 and a new supplier offers. */
+    async goods({ stock = 100, inStore = null } = {}) {
+      const product = await shop.product({ stock });
+      const { sku } = product.variants[0];
+      store.addProduct({ title: product.name, variants: [{ sku, price: 4000, stock: inStore }] });
+      return { ...product, sku };
+    },
+    sell: (goods, { quantity = 1, ...rest } = {}) =>
+      store.placeOrder({ lines: [goods].flat().map(({ sku }) => ({ sku, quantity })), address: ADDRESS, ...rest }),
+  };
+}
+
+async function connected(context, kind, fields = {}) {
+  const store = await standIn(context, kind);
+  const link = await connectStore(shop, kind, store.credentials, fields);
+  context.onTestFinished(() => owner.post(`${link.path}/disconnection`));
+  return { store, link };
+}
+
+const attentionOf = async ({ name }) =>
+  (await readAttention(shop.db, await readShop(shop.db))).items.filter(({ reason }) =>
+    new RegExp(`${name}\\b`).test(reason),
+  );
+const press = ({ actions }, label) => owner.post(actions.find((action) => action.label === label).href);
+const pressShared = async (link, button) => owner.post(`/office/connections/${await link.connectionId()}/${button}`);
+const calls = (store, operation) => store.requests.filter((request) => request.operation === operation);
+
+async function send(part, parcel = {}) {
+  await shop.clear(part);
+  await shop.ship(part, parcel);
+}
+
+test('a shop with no store runs nothing for stores', async () => {
+  expect((await owner.get('/office/channels')).text).toContain('No store is connected');
+  expect(await shop.db`select from connection_schedules`).toHaveLength(0);
+  expect((await shop.client.workflow.count("WorkflowType = 'syncStore'")).count).toBe(0);
+});
+
+test.each([
+  ['https://shop.example.com', false, true],
+  ['http://shop.example.com', false, false],
+  ['https://shop.internal', false, false],
+  ['http://127.0.0.1:3000', false, false],
+  ['http://127.0.0.1:3000', true, true],
+])('a shop at %s, of a store that may be private (%s), has webhooks: %s', (url, mayBePrivate, hasWebhooks) => {
+  expect(webhookUrlFor(url, { uid: 'a', mayBePrivate }, isPublicAddress) !== null).toBe(hasWebhooks);
+});
+
+describe.concurrent.each(Object.keys(STAND_INS))('%s', (kind) => {
+  test('an order is taken once, and each shipment and correction is sent once though replies are lost', async (context) => {
+    const { store, link } = await connected(context, kind);
+    const goods = [await store.goods(), await store.goods()];
+    store.disturb({ kind: 'repeat_webhook' });
+    const sold = store.sell(goods, { email: 'private.person@example.com' });
+    const { parts } = await link.taken(sold);
+
+    store.disturb({ kind: 'lose_reply', operation: 'fulfil', times: 1 });
+    // One box, so that nothing but the lines tells the two shipments apart.
+    await Promise.all(parts.map((part) => send(part)));
+    await eventually(() => expect(store.order(sold.id).fulfilments).toHaveLength(2));
+    await link.rests();
+    await shop.api.patch(`/parts/${parts[1].id}`, { carrier: PARCEL.carrier, trackingNumber: 'PP987654321' });
+    await link.check();
+
+    const { fulfilments, status } = store.order(sold.id);
+    expect(
+      Object.fromEntries(fulfilments.map(({ lines, trackingNumber }) => [JSON.stringify(lines), trackingNumber])),
+    ).toEqual({
+      [JSON.stringify([{ sku: goods[0].sku, quantity: 1 }])]: PARCEL.trackingNumber,
+      [JSON.stringify([{ sku: goods[1].sku, quantity: 1 }])]: 'PP987654321',
+    });
+    expect([fulfilments.length, status]).toEqual([2, kind === 'woocommerce' ? 'completed' : undefined]);
+    expect(await link.orders()).toHaveLength(1);
+
+    const secret = store.credentials['values.clientSecret'] ?? store.credentials['values.consumerSecret'];
+    const kept = JSON.stringify([
+      await shop.db`select * from connections`,
+      await shop.db`select * from connection_exchanges`,
+      await shop.db`select * from stores`,
+      (await owner.get(`${link.path}/details`)).html,
+    ]);
+    const payloads = await payloadsOf(await link.connectionId());
+    expect(payloads).toContain('"orders"');
+    for (const text of [secret, 'private.person', ADDRESS.line1, PARCEL.trackingNumber])
+      expect(kept + payloads).not.toContain(text);
+  });
+
+  test('polling alone takes an order once it is paid and follows its cancellation, and lost webhooks are put back', async (context) => {
+    const { store, link } = await connected(context, kind);
+    const webhooks = store.webhooks().length;
+    const goods = await store.goods();
+    store.disturb({ kind: 'drop_webhook' });
+    const old = store.sell(goods, { createdAt: new Date(Date.now() - 2 * DAY) });
+    const sold = store.sell(goods, { paid: false });
+    store.loseWebhooks();
+    await link.check();
+    expect([await link.orders(), webhooks > 0, store.webhooks().length]).toEqual([[], true, webhooks]);
+    expect(await link.log()).toContain('they are put back');
+
+    store.pay(sold.id);
+    await link.check();
+    const { part } = await link.taken(sold);
+    store.cancel(sold.id);
+    await link.change({ ordersFrom: new Date(Date.now() - 4 * DAY).toISOString().slice(0, 10) });
+    await link.taken(old);
+    await shop.reaches(part, 'cancelled');
+    expect(await link.orders()).toHaveLength(2);
+  });
+
+  test('goods that nobody can send are refunded once, when the owner says so', async (context) => {
+    const { store, link } = await connected(context, kind);
+    const goods = [await store.goods(), await store.goods()];
+    const sold = store.sell(goods, { shipping: 500 });
+    const { number, parts } = await link.taken(sold);
+    await shop.refuse(parts[1]);
+    await shop.finished(parts[1]);
+    await link.rests();
+    expect(store.order(sold.id).refunds).toEqual([]);
+
+    store.disturb({ kind: 'lose_reply', operation: 'refund', times: 1 });
+    const [item] = await attentionOf(link);
+    await Promise.all([press(item, 'Refund in the store'), press(item, 'Refund in the store')]);
+    await eventually(async () => expect(await attentionOf(link)).toEqual([]));
+    await link.rests();
+
+    expect((await owner.post(`/office/channels/orders/${number}/refund`)).text).toContain('Nothing of order');
+    expect(store.order(sold.id).refunds).toEqual([
+      { lines: [{ sku: goods[1].sku, quantity: 1 }], amount: 4000, by: 'app' },
+    ]);
+  });
+
+  test('if the owner has chosen so they are refunded unasked, with the shipping, unless staff cancelled them', async (context) => {
+    const { store, link } = await connected(context, kind, { refundsAutomatically: true });
+    const goods = await store.goods();
+    const [refused, cancelled] = [store.sell(goods, { quantity: 2, shipping: 500 }), store.sell(goods)];
+    const parts = [(await link.taken(refused)).part, (await link.taken(cancelled)).part];
+    await Promise.all([shop.refuse(parts[0]), shop.cancel(parts[1])]);
+    await Promise.all(parts.map(shop.finished));
+    await link.rests();
+
+    expect(store.order(refused.id).refunds).toEqual([
+      { lines: [{ sku: goods.sku, quantity: 2 }], amount: 8500, by: 'app' },
+    ]);
+    expect(store.order(cancelled.id).refunds).toEqual([]);
+    expect((await attentionOf(link)).map(({ reason }) => reason)).toEqual([expect.stringContaining(cancelled.name)]);
+  });
+
+  test('stock is sent less the orders that Waybill had not heard of or cannot take yet', async (context) => {
+    const { store, link } = await connected(context, kind, { sendsStock: true });
+    await link.rests();
+    const [counted, uncounted] = [
+      await store.goods({ stock: 10, inStore: 6 }),
+      await store.goods({ stock: null, inStore: 0 }),
+    ];
+    store.addProduct({ title: 'Our own', variants: [{ sku: `OWN-${kind}`, price: 100, stock: 7 }] });
+    store.disturb({ kind: 'drop_webhook' });
+    store.sell(counted, { quantity: 2 });
+    store.sell(counted, { paid: false });
+    store.sell(counted, { address: { ...ADDRESS, line1: '' } });
+    // Only the stock is due, so it is that step which must find the orders.
+    await shop.db`update stores set stock_due_at = now() where id = ${link.id}`;
+    await pressShared(link, 'run');
+    await link.rests();
+
+    expect([counted.sku, uncounted.sku, `OWN-${kind}`].map((sku) => store.stock(sku))).toEqual([6, 999, 7]);
+    await shop.api.patch(`/offers/${counted.variants[0].offers[0].id}`, { onHand: 20 });
+    await link.check();
+    expect(store.stock(counted.sku)).toBe(16);
+  });
+
+  test('a store that is down for a day is on the attention list, and then catches up both ways', async (context) => {
+    const { store, link } = await connected(context, kind);
+    const goods = await store.goods();
+    const before = store.sell(goods);
+    const { part } = await link.taken(before);
+    await link.rests();
+    store.disturb({ kind: 'down' });
+    store.disturb({ kind: 'drop_webhook' });
+    const during = store.sell(goods);
+    await send(part);
+    await eventually(async () => expect((await owner.get(link.path)).text).toContain('Connection: failing since'));
+    await shop.db`
+      update connection_health set failing_since = failing_since - interval '1 day'
+      where connection_id = ${await link.connectionId()}`;
+    await shop.db`update stores set poll_due_at = now() - interval '1 day' where id = ${link.id}`;
+    const items = await attentionOf(link);
+    expect(items).toMatchObject([{ reason: expect.stringContaining('The store answered 503') }]);
+
+    store.calm();
+    store.disturb({ kind: 'rate_limit', times: 1 });
+    if (kind === 'shopify') store.expireTokens();
+    await press(items[0], 'Try again now');
+    await link.taken(during);
+    await link.rests();
+    expect([store.order(before.id).fulfilments.length, await attentionOf(link)]).toEqual([1, []]);
+  });
+
+  test('its catalog comes in through the preview of the import', async (context) => {
+    const { store, link } = await connected(context, kind);
+    const variants = ['S', 'M'].map((size, i) => ({
+      sku: `${kind}-${size}`,
+      price: 1250 + i,
+      stock: 3,
+      options: { Size: size },
+    }));
+    store.addProduct({ title: `Apron of ${kind}`, variants });
+    await owner.post(`${link.path}/catalog`);
+    const preview = await eventually(async () => {
+      const page = await owner.get(`${link.path}/catalog`);
+      expect(page.text).toContain('How the file is read');
+      return page;
+    });
+    expect(await shop.api.all(`/products?q=Apron of ${kind}`)).toEqual([]);
+
+    const choices = { locale: 'en-GB', supplier: (await shop.supplier()).name };
+    await owner.post(`${preview.path}/check`, choices);
+    await eventually(async () => expect((await owner.get(preview.path)).text).toContain('How the file is read'));
+    await owner.post(`${preview.path}/confirmation`, choices);
+    await eventually(async () =>
+      expect(await shop.api.all(`/products?q=Apron of ${kind}`)).toMatchObject([
+        { variants: variants.map(({ sku, price, options }) => ({ sku, price, options })) },
+      ]),
+    );
+  });
+});
+
+describe.concurrent('any store', () => {
+  test('a form that cannot work is refused with its cause, and nothing is saved', async (context) => {
+    const [store, { link, store: other }] = [
+      await standIn(context, 'woocommerce'),
+      await connected(context, 'woocommerce'),
+    ];
+    const good = { ...store.credentials, mayBePrivate: true };
+    const refusalOf = async (fields) => {
+      const { status, text, html } = await owner.post('/office/channels/new/woocommerce', fields);
+      expect([status, html.includes(good['values.consumerSecret'])]).toEqual([422, false]);
+      return text;
+    };
+
+    expect(await refusalOf({})).toMatch(/Enter the store&#39;s address.*Enter “Consumer key”.*Enter “Consumer secret”/);
+    expect(await refusalOf(store.credentials)).toContain('Enter a public address');
+    expect(store.requests).toEqual([]);
+    expect(await refusalOf({ ...good, 'values.consumerKey': 'key' })).toContain('starts with ck_');
+    expect(await refusalOf({ ...good, 'values.consumerSecret': 'cs_wrong' })).toContain('Nothing was saved.');
+    expect(await refusalOf({ ...good, ordersFrom: '2999-01-01' })).toContain('Enter today or an earlier day');
+    expect(await refusalOf({ ...good, name: link.name.toUpperCase() })).toContain('Another store is called');
+    expect(await refusalOf({ ...good, ...other.credentials })).toContain(`connected already, as ${link.name}`);
+    expect([
+      await shop.db`select from stores where address = ${store.url}`.then(({ length }) => length),
+      store.webhooks(),
+    ]).toEqual([0, []]);
+
+    // A saved secret is kept for its own address, and is never sent to another.
+    const requests = store.requests.length;
+    expect((await link.change({ 'values.consumerSecret': '' })).text).toContain('The changes are saved');
+    expect((await link.change({ address: store.url, 'values.consumerSecret': '' })).text).toContain(
+      'Enter “Consumer secret”',
+    );
+    expect(store.requests).toHaveLength(requests);
+  });
+
+  test('each call is guarded against a private address, and a webhook must be signed', async (context) => {
+    const { store, link } = await connected(context, 'shopify');
+    await link.rests();
+    const [{ webhookUrl }] =
+      await shop.db`update stores set may_be_private = false where id = ${link.id} returning webhook_url`;
+    const forged = await fetch(webhookUrl, {
+      method: 'POST',
+      body: '{"id":1}',
+      headers: { 'x-shopify-hmac-sha256': 'AAAA' },
+    });
+    expect([
+      forged.status,
+      await shop.db`select from store_jobs where store_id = ${link.id}`.then(({ length }) => length),
+    ]).toEqual([401, 0]);
+
+    await owner.post(`${link.path}/poll`);
+    await eventually(async () => expect(await link.log()).toContain('127.0.0.1 is not a public address'));
+    const requests = store.requests.length;
+    await owner.post(`${link.path}/disconnection`);
+    expect(store.requests).toHaveLength(requests);
+  });
+
+  test('while it is paused or disconnected nothing passes, and afterwards nothing is missed or repeated', async (context) => {
+    const { store, link } = await connected(context, 'shopify');
+    const goods = await store.goods();
+    await link.rests();
+    await pressShared(link, 'pause');
+    const sold = store.sell(goods);
+    await store.delivered();
+    expect((await owner.post(`${link.path}/poll`)).text).toContain('is paused');
+    await pressShared(link, 'resumption');
+    const { part } = await link.taken(sold);
+    await link.rests();
+
+    const connectionId = await link.connectionId();
+    expect((await owner.post(`${link.path}/disconnection`)).text).toContain('The store is disconnected.');
+    await send(part);
+    expect([store.webhooks(), store.order(sold.id).fulfilments]).toEqual([[], []]);
+    expect(await shop.db`select from connections where id = ${connectionId}`).toHaveLength(0);
+
+    const again = await connectStore(shop, 'shopify', store.credentials, { ordersFrom: '2020-01-01' });
+    await again.rests();
+    expect([again.id, (await again.orders()).length, store.order(sold.id).fulfilments.length]).toEqual([link.id, 1, 1]);
+  });
+
+  test('credentials that the store stops accepting fail the connection, until they work again', async (context) => {
+    const { store, link } = await connected(context, 'woocommerce');
+    store.uninstall();
+    const sold = store.sell(await store.goods());
+    await eventually(async () => expect((await owner.get(link.path)).text).toContain('Connection: failing since'));
+    store.reinstall();
+    await link.check();
+    await link.taken(sold);
+    expect((await owner.get(link.path)).text).not.toContain('failing since');
+  });
+
+  test('an order that cannot be read holds up no other, and reaches the attention list', async (context) => {
+    const { store, link } = await connected(context, 'woocommerce');
+    const goods = await store.goods();
+    const [bad, good] = [store.sell(goods), store.sell(goods)];
+    store.beforeRequest(({ pathname }) => {
+      if (pathname.endsWith(`/orders/${bad.id}`)) store.disturb({ kind: 'fail_after', times: 1 });
+    });
+    await link.taken(good);
+    await link.rests();
+    await shop.db`update store_jobs set failing_since = failing_since - interval '3 minutes' where store_id = ${link.id}`;
+    const items = await attentionOf(link);
+    expect(items).toMatchObject([{ reason: expect.stringContaining(`with the id ${bad.id}`) }]);
+    expect((await owner.get(link.path)).text).toContain('Working');
+
+    await press(items[0], 'Try again now');
+    await press(items[0], 'I have dealt with it in the store');
+    await link.check();
+    expect([await attentionOf(link), (await link.orders()).length]).toEqual([[], 1]);
+  });
+
+  test('an order that the store deletes is held for a person', async (context) => {
+    const { store, link } = await connected(context, 'woocommerce');
+    const sold = store.sell(await store.goods());
+    const { part } = await link.taken(sold);
+    await link.rests();
+    store.trash(sold.id);
+    store.deleteForGood(sold.id);
+
+    await eventually(async () =>
+      expect(JSON.stringify(await shop.api.get('/attention'))).toContain('no longer has this order'),
+    );
+    expect(await shop.stageOf(part)).not.toBe('cancelled');
+  });
+
+  test('a shipment that the store refuses reaches the attention list, with buttons that end it', async (context) => {
+    const { store, link } = await connected(context, 'shopify');
+    const goods = await store.goods();
+    const sold = [store.sell(goods), store.sell(goods)];
+    const parts = await Promise.all(sold.map(async (order) => (await link.taken(order)).part));
+    await Promise.all(parts.map(shop.clear));
+    await link.rests();
+    await pressShared(link, 'pause');
+    for (const part of parts) await shop.ship(part);
+    store.disturb({ kind: 'drop_webhook' });
+    for (const { id } of sold) store.hold(id);
+    await pressShared(link, 'resumption');
+    await link.rests();
+    const items = await attentionOf(link);
+    expect(items).toMatchObject(
+      sold.map(({ name }) => ({ reason: expect.stringContaining(`refused a shipment of order ${name}`) })),
+    );
+
+    await press(items[1], 'I have dealt with it in the store');
+    for (const { id } of sold) store.release(id);
+    await press(items[0], 'Try again now');
+    await link.check();
+    expect([await attentionOf(link), sold.map(({ id }) => store.order(id).fulfilments.length)]).toEqual([[], [1, 0]]);
+  });
+
+  test('of rival workers only one writes, and a write that may be on its way is not sent again', async (context) => {
+    const { store, link } = await connected(context, 'woocommerce', { refundsAutomatically: true });
+    const sold = store.sell([await store.goods(), await store.goods()]);
+    const { parts } = await link.taken(sold);
+    await link.rests();
+    await pressShared(link, 'pause');
+    await Promise.all([send(parts[0]), shop.refuse(parts[1])]);
+    await shop.finished(parts[1]);
+
+    const record = await findStoreOfConnection(shop.db, await link.connectionId());
+    const connector = openStore(await readAccess(shop.db, shop.vault, record));
+    const job = { id: 0, tries: 1, storeId: link.id, reference: sold.id, changedAt: null, claimedAt: new Date() };
+    const work = (changed = {}) =>
+      syncOrder({ db: shop.db, store: record, connector: { ...connector, ...changed } }, job);
+
+    // The first worker gives up on a request that the store has yet to act on.
+    let late: () => Promise<unknown>;
+    const createShipment = async (shipment) => {
+      late = () => connector.createShipment(shipment);
+      throw new StoreOutage('No whole answer came.');
+    };
+    await expect(work({ createShipment })).rejects.toThrow(StoreOutage);
+    await work();
+    expect(store.order(sold.id)).toMatchObject({ fulfilments: [], refunds: [] });
+    await late();
+
+    // Two workers then both look for the refund before either sends it.
+    let release: () => void;
+    const bothLooked = new Promise((resolve) => {
+      release = resolve;
+    });
+    let looks = 0;
+    const findRefund = async (refund) => {
+      const found = await connector.findRefund(refund);
+      if (++looks === 2) release();
+      return bothLooked.then(() => found);
+    };
+    await Promise.all([work({ findRefund }), work({ findRefund })]);
+    await pressShared(link, 'resumption');
+    await link.rests();
+    const { fulfilments, refunds, status } = store.order(sold.id);
+    expect([fulfilments.length, refunds.length, calls(store, 'refund').length, status]).toEqual([1, 1, 1, 'completed']);
+  });
+
+  test('a write that never arrived is sent again once it cannot be on its way', async (context) => {
+    const { store, link } = await connected(context, 'shopify');
+    const sold = store.sell(await store.goods());
+    const { part } = await link.taken(sold);
+    store.disturb({ kind: 'down', operation: 'fulfil', times: 1 });
+    await send(part);
+    await eventually(async () =>
+      expect(
+        await shop.db`select from store_orders where store_id = ${link.id} and revisit_at is not null`,
+      ).toHaveLength(1),
+    );
+    expect(store.order(sold.id).fulfilments).toEqual([]);
+
+    await link.skipSettling();
+    await link.check();
+    expect(store.order(sold.id).fulfilments).toHaveLength(1);
+  });
+
+  test('a poll goes through every page', async (context) => {
+    const store = await standIn(context, 'woocommerce');
+    const goods = await store.goods();
+    for (let i = 0; i < 101; i++) store.sell(goods, { paid: false });
+    const last = store.sell(goods);
+    const link = await connectStore(shop, 'woocommerce', store.credentials, { ordersFrom: '2020-01-01' });
+    context.onTestFinished(() => owner.post(`${link.path}/disconnection`));
+
+    await link.rests();
+    await link.taken(last);
+    expect(await shop.db`select from store_orders where store_id = ${link.id}`).toHaveLength(102);
+  });
+});
+
+test('a store that is disconnected leaves no schedule', async () => {
+  await eventually(async () => {
+    const ids = [];
+    for await (const { scheduleId } of shop.client.schedule.list()) ids.push(scheduleId);
+    expect(ids.filter((id) => id.endsWith('syncStore'))).toEqual([]);
+  });
+});
+
+/** All that a connection's runs have given to Temporal. */
+async function payloadsOf(connectionId: number) {
+  const query = `TemporalScheduledById = 'connection-${connectionId}-syncStore'`;
+  const texts = [];
+  const decoded = (_, value) => (value?.type === 'Buffer' ? Buffer.from(value.data).toString() : value);
+  for await (const { history } of shop.client.workflow.list({ query }).intoHistories()) {
+    texts.push(
+      JSON.stringify(history, decoded).replace(/"data":"([^"]*)"/g, (_, data) =>
+        Buffer.from(data, 'base64').toString(),
+      ),
+    );
+  }
+  return texts.join();
+}
