@@ -15,6 +15,7 @@ export interface SupplierDay {
 
 /** Stored figures of an earlier edition lack some counts, and are worked out again. */
 const EDITION = 2;
+const CLOSED_AT_ONCE = 30;
 
 /** A day's trade. Sales are net of refunds and without tax; the margin is what is left after every cost that names an order. */
 export interface DayFigures {
@@ -57,12 +58,17 @@ export function figuresWithin(sql: Sql, { from, to, timeZone }: Period): Fragmen
 
 /** Stores the figures of each day that is over. The hour's grace lets a transaction that began before midnight commit. */
 export async function closeDays(sql: Sql, timeZone: string): Promise<void> {
-  await sql`
-    insert into daily_figures (time_zone, day, figures)
-    select ${timeZone}, d.day, ${figuresOfDay(sql)} from (${daysSinceFirstOrder(sql, timeZone, LONGEST_SPAN)}) d
-    where d.ends < now() - interval '1 hour'
-      and not exists (select from daily_figures kept where ${isKept(sql, timeZone)})
-    on conflict (time_zone, day) do update set figures = excluded.figures`;
+  // Years of a large shop take minutes, so each statement keeps what it has done, and the newest days come first.
+  for (let closed = CLOSED_AT_ONCE; closed === CLOSED_AT_ONCE; ) {
+    const { count } = await sql`
+      insert into daily_figures (time_zone, day, figures)
+      select ${timeZone}, d.day, ${figuresOfDay(sql)} from (
+        select * from (${daysSinceFirstOrder(sql, timeZone, LONGEST_SPAN)}) d
+        where d.ends < now() - interval '1 hour' and not exists (select from daily_figures kept where ${isKept(sql, timeZone)})
+        order by d.day desc limit ${CLOSED_AT_ONCE}) d
+      on conflict (time_zone, day) do update set figures = excluded.figures`;
+    closed = count;
+  }
 }
 
 /** For an entry that is posted with an earlier date. The lock waits for a closing that is under way, and would miss it. */
