@@ -14,6 +14,7 @@ import type { Operations } from './operations/operations.ts';
 import { STRIPE_CHECKOUT_ORIGIN } from './payments/card-sessions.ts';
 import { stripeWebhooks } from './payments/webhooks.ts';
 import type { Services, StorefrontServices } from './services.ts';
+import { shipStation } from './shipstation/shipstation.ts';
 import { storefront } from './storefront/storefront.ts';
 import { storeWebhooks } from './stores/webhooks.ts';
 
@@ -70,6 +71,7 @@ export function buildApp(
   app.register(extranet, { ...services, prefix: '/extranet' });
   app.register(office, { ...services, prefix: '/office' });
   app.register(api, { ...services, prefix: '/api/v1' });
+  app.register(shipStation, services);
   app.register(stripeWebhooks, forShoppers ?? services);
   app.register(storeWebhooks, forShoppers ?? services);
   app.register(doctorProbe, { ...services, countsProxies: typeof operations?.trustProxy === 'function' });

@@ -13,6 +13,7 @@ import type { StripeSettings } from '../gateways/stripe/client.ts';
 import type { TemporalSettings } from '../gateways/temporal.ts';
 import { checkNextCostRises } from '../shop/catalog/losses/cost-rises.ts';
 import { followNextCosts } from '../shop/catalog/markup/following.ts';
+import { retryWaitingNotices } from '../shop/exchange/shipstation/shipments.ts';
 import { type KeySource, openVault } from '../shop/foundation/credentials/vault.ts';
 import { connect } from '../shop/foundation/database/connection.ts';
 import { BY_KEY } from '../shop/foundation/database/session-settings.ts';
@@ -71,6 +72,7 @@ export async function startWorker(options: WorkerOptions): Promise<RunningWorker
   const digests = repeat(() => sendDueDigests(db, log), { name: 'writing of digests', every: 2000, log });
   const waiting = repeat(() => reviewReadyOrders(db, log), { name: 'review of waiting orders', every: 10_000, log });
   const prices = repeat(() => followNextCosts(db, log), { name: 'change of prices by markup', every: 2000, log });
+  const labels = repeat(() => retryWaitingNotices(db, log), { name: 'recording of labels', every: 2000, log });
   const pictures = startPictureDownloads(db, log);
   const webhooks = startWebhookDelivery(db, log);
   const payments = await openPayments({ databaseUrl, stripe: options.stripe, log });
@@ -112,6 +114,7 @@ export async function startWorker(options: WorkerOptions): Promise<RunningWorker
       prices.stop(),
       digests.stop(),
       waiting.stop(),
+      labels.stop(),
       watchdog.stop(),
     ]);
     await Promise.all([connection.close(), payments.close(), db.end({ timeout: 5 }), partsDb.end({ timeout: 5 })]);

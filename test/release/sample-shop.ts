@@ -13,6 +13,7 @@ import { storeDoctorReport } from '../../shop/operations/set-up/doctor.ts';
 import { dismissSetUp } from '../../shop/operations/set-up/set-up.ts';
 import { STAGES } from '../../shop/orders/parts/progress.ts';
 import { accountLink, member } from '../buying/customers/fixtures.ts';
+import { shipStationAt } from '../exchange/shipstation/fixtures.ts';
 import { linkMailedTo, PASSWORD, passwordLink, signedInSupplier, visitor } from '../foundation/access/fixtures.ts';
 import { newPath } from '../operations/backup/fixtures.ts';
 import { becomes } from '../operations/operators/fixtures.ts';
@@ -88,6 +89,7 @@ export async function stockSampleShop(shop, stepsFile: string) {
   await amendOrders(shop, catalog, parts);
   await orderForDigest(shop);
   await previewShipment(people.supplierUser, parts.awaiting_shipment);
+  await useShipStation(shop, catalog.supplier, parts.completed);
 
   // From here on, nothing takes work off the queues.
   await shop.stopWorker();
@@ -294,6 +296,13 @@ async function orderForDigest(shop) {
   await shop.reaches(part, 'awaiting_stock');
   await shop.cancel(part);
   await shop.finished(part);
+}
+
+/** The label repeats a number that the part has, so no order changes. */
+async function useShipStation(shop, supplier, part) {
+  const store = shipStationAt(shop, (await shop.apiFor(supplier)).token);
+  expect(await store.orders()).not.toHaveLength(0);
+  expect((await store.notify(part.reference, 'RB123456785GB')).status).toBe(200);
 }
 
 async function mailLinks(shop, { supplier, customer, parts }) {

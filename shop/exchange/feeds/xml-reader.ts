@@ -20,7 +20,11 @@ export interface XmlListener {
 }
 
 /** Reads a list of entries as it arrives. Nothing is ever fetched or expanded. */
-export async function readXml(text: AsyncIterable<string>, listener: XmlListener): Promise<void> {
+export async function readXml(
+  text: AsyncIterable<string>,
+  listener: XmlListener,
+  maxElements = MAX_ELEMENTS_IN_ENTRY,
+): Promise<void> {
   const parser = new SaxesParser();
   const open: XmlElement[] = [];
   let elements = 0;
@@ -43,7 +47,7 @@ export async function readXml(text: AsyncIterable<string>, listener: XmlListener
   parser.on('opentag', ({ name, attributes }) => {
     if (open.length === MAX_DEPTH) refuse(`Elements are nested more than ${MAX_DEPTH} deep`);
     elements = open.length > 1 ? elements + 1 : 1;
-    if (elements > MAX_ELEMENTS_IN_ENTRY) refuse(`<${open[1]?.name}> has more than ${MAX_ELEMENTS_IN_ENTRY} elements`);
+    if (elements > maxElements) refuse(`<${open[1]?.name}> has more than ${maxElements} elements`);
     const element = { name, line: parser.line, attributes, text: '', children: [] };
     if (open.length === 0) listener.root(element);
     if (open.length > 1) open.at(-1)?.children.push(element);

@@ -52,6 +52,11 @@ export function element(name: string, attributes: Attributes, content: Value | M
   return { xml: inside ? `${start}>${inside}</${name}>` : `${start}/>` };
 }
 
+/** Text for a reader that wants CDATA. A "]]>" in it is parted between two sections. */
+export function cdata(text: string): Markup {
+  return { xml: `<![CDATA[${text.replace(FORBIDDEN, '\ufffd').replaceAll(']]>', ']]]]><![CDATA[>')}]]>` };
+}
+
 function written(attributes: Attributes): string {
   return Object.entries(attributes)
     .filter(([, value]) => isGiven(value))

@@ -8,6 +8,7 @@ import { PRICE_CHECK_QUEUE } from '../../catalog/markup/following.ts';
 import { PICTURE_QUEUE } from '../../catalog/pictures/downloads.ts';
 import { doubtfulTaxRates } from '../../catalog/pricing/tax-attention.ts';
 import { failingConnections } from '../../exchange/connections/attention.ts';
+import { SHIP_NOTICE_QUEUE } from '../../exchange/shipstation/shipments.ts';
 import { storesNeedingAttention, withStoreRefunds } from '../../exchange/stores/attention.ts';
 import { failingWebhooks } from '../../exchange/webhooks/attention.ts';
 import { WEBHOOK_EVENT_QUEUE } from '../../exchange/webhooks/events.ts';
@@ -41,6 +42,7 @@ const QUEUES = [
   COST_RISE_QUEUE,
   PRICE_CHECK_QUEUE,
   DIGEST_QUEUE,
+  SHIP_NOTICE_QUEUE,
 ];
 
 /** A line here puts a subject's items on the list, in this order. An outage comes first, since it explains the rest. */

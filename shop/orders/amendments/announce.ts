@@ -6,7 +6,7 @@ import { formatFor } from '../../foundation/language/format.ts';
 import type { PartChange } from '../parts/amendment-events.ts';
 import { recordEvent } from '../parts/events.ts';
 import type { LockedPart } from '../parts/lock.ts';
-import { mailAboutPart, supplierWasMailed } from '../parts/mail.ts';
+import { isKnownToSupplier, mailAboutPart } from '../parts/mail.ts';
 import { changePart } from '../parts/move.ts';
 import type { Part } from '../parts/part.ts';
 import type { Amendment } from './amendment.ts';
@@ -39,7 +39,7 @@ export async function announceAmendment(
     if (part.stage === 'placed') continue;
     await changePart(tx, part, { amendedAt: new Date() });
     // Nor has one that confirms automatically heard of the order, until it is told to ship.
-    if (part.supplierConfirmsAutomatically && !part.clearedAt && !(await supplierWasMailed(tx, part))) continue;
+    if (part.supplierConfirmsAutomatically && !(await isKnownToSupplier(tx, part))) continue;
     await mailAboutPart(tx, part, 'supplier', 'amended', { occasion, data: { changes } });
     told.push(part.id);
   }

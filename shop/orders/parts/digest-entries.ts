@@ -4,6 +4,7 @@ import type { Sql, Transaction } from '../../foundation/database/connection.ts';
 import { waitsForSupplier } from './deadlines.ts';
 import { recordEvent } from './events.ts';
 import type { LockedPart } from './lock.ts';
+import { mayBePacking } from './packing.ts';
 
 /** The subjects that begin a wait for the supplier. */
 export const REQUESTS = ['confirm-stock', 'ship'];
@@ -16,18 +17,17 @@ export async function keepForDigest(tx: Transaction, part: LockedPart, subject: 
     await tx`select from digest_entries where key = ${key} union all select from mail where key = ${key}`;
   if (repeat) return true;
   const sendAt = nextDigest(part.supplierSchedule, new Date());
-  if (!sendAt || !canWait(part, subject, sendAt)) return false;
+  if (!sendAt || !(await canWait(tx, part, subject, sendAt))) return false;
   const entry = { key, supplierId: part.supplierId, partId: part.id, subject, sendAt, dueAt: sendAt };
   await tx`insert into digest_entries ${tx(entry)}`;
   await recordEvent(tx, part, { kind: 'kept_for_digest', until: sendAt.toISOString() });
   return true;
 }
 
-function canWait(part: LockedPart, subject: string, sendAt: Date): boolean {
-  const { clearedAt, cancelRequestedAt, deadlineAt, escalatedAt } = part;
+async function canWait(sql: Sql, part: LockedPart, subject: string, sendAt: Date): Promise<boolean> {
+  const { cancelRequestedAt, deadlineAt, escalatedAt } = part;
   if (part.supplierIsArchived) return false;
-  // A part that has been cleared may be on the packing bench, even if the digest that says to ship it is still to come.
-  if (subject === 'amended' || subject === 'cancelled') return clearedAt === null;
+  if (subject === 'amended' || subject === 'cancelled') return !(await mayBePacking(sql, part));
   if (subject !== 'reminder') return REQUESTS.includes(subject);
   // A reminder that came after its deadline would be of no use.
   return !cancelRequestedAt && (escalatedAt !== null || (deadlineAt !== null && sendAt < deadlineAt));

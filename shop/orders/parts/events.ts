@@ -39,6 +39,8 @@ export type PartEvent =
   | { kind: 'paused'; step: string; reason: string }
   | { kind: 'low_margin'; margin: number; income: number; minimum: string }
   | { kind: 'cleared_to_ship' }
+  | { kind: 'label_waiting' }
+  | { kind: 'label_refused'; message: string }
   | { kind: 'shipped' | 'tracking_corrected'; carrier: string; trackingNumber: string; parcels?: number }
   | { kind: 'captured'; amount: number; inDashboard?: boolean }
   | { kind: 'captured_twice'; amount: number; gatewayId: string | null }

@@ -9,6 +9,7 @@ import { expectedToShip } from './expected-date.ts';
 import { forSupplier } from './for-supplier.ts';
 import { orderPath, supplierPath } from './links.ts';
 import type { LockedPart } from './lock.ts';
+import { mayBePacking } from './packing.ts';
 import type { Part } from './part.ts';
 
 export type Audience = 'customer' | 'supplier' | 'owner';
@@ -53,8 +54,9 @@ export async function mailAboutPart(
     await recordEvent(tx, part, { kind: 'mail_stored', mailId: stored.id, subject: stored.subject, audience });
 }
 
-/** Whether the supplier has had any mail about the part, or a digest that listed it. */
-export async function supplierWasMailed(tx: Transaction, part: LockedPart): Promise<boolean> {
+/** Whether the supplier may be packing the part, or has had a mail about it or a digest that listed it. */
+export async function isKnownToSupplier(tx: Transaction, part: LockedPart): Promise<boolean> {
+  if (await mayBePacking(tx, part)) return true;
   const [mail] = await tx`
     select 1 from mail where part_id = ${part.id} and key like '% supplier/%'
     union all select 1 from digest_entries where part_id = ${part.id} and status = 'listed' limit 1`;

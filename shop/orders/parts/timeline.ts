@@ -160,6 +160,10 @@ function textFor(event: PartEvent, format: Format): TextByReader {
       return { staff: 'Let go on' };
     case 'cleared_to_ship':
       return { ...staffAndSupplier('Cleared to ship'), customer: 'Being packed' };
+    case 'label_waiting':
+      return staffAndSupplier('A label was made in ShipStation, and will be recorded once this is cleared to ship');
+    case 'label_refused':
+      return staffAndSupplier(`A label was made in ShipStation, and was not recorded: ${event.message}`);
     case 'shipped':
       return everyone(`Shipped by ${parcelsText(event)}`);
     case 'tracking_corrected':

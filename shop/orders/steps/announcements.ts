@@ -9,7 +9,7 @@ import { pauseIfChannelSays } from '../paid-orders/pauses.ts';
 import { reviewOrderOf } from '../paid-orders/review.ts';
 import { confirmIfTrusted } from '../parts/automatic-confirmation.ts';
 import { storeFollowUp } from '../parts/follow-up.ts';
-import { mailAboutPart, supplierWasMailed } from '../parts/mail.ts';
+import { isKnownToSupplier, mailAboutPart } from '../parts/mail.ts';
 import { changePart, movePart } from '../parts/move.ts';
 import { securingPayment } from '../payments/holds.ts';
 import { paymentsOf } from '../payments/payments.ts';
@@ -73,7 +73,7 @@ export const releaseAndAnnounceCancellation: PartStep = async (tx, part, { refun
   await endAmendmentIfDue(tx, part);
   await reviewOrderOf(tx, part);
   // The mail goes first: a supplier who is packing must not wait for the gateway to hear that it should stop.
-  if (part.cancelCause !== 'refused' && (part.clearedAt || (await supplierWasMailed(tx, part))))
+  if (part.cancelCause !== 'refused' && (await isKnownToSupplier(tx, part)))
     await mailAboutPart(tx, part, 'supplier', 'cancelled');
   // With no lines left, everything went to other suppliers, and people were told of that instead.
   if (part.lines.length > 0) {

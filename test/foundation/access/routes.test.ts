@@ -26,6 +26,8 @@ const RULES = [
   [/^\/(office|extranet)\/password\b/, PUBLIC],
   [/^\/newsletter(\/asked|\/issues\/:id)?$/, PUBLIC],
   [/:(key|token)\b|^\/card-visits\/|^\/webhooks\/stripe$/, NOBODY],
+  // It takes a supplier's token only as a Basic password, which no role here sends.
+  [/^\/shipstation$/, ['ShipStation']],
   [/^\/account\b/, ['customer']],
   [/^\/extranet\b/, ['supplier']],
   [/^\/office\/paid-orders\/.*\/owed\//, ['owner']],

@@ -5,6 +5,8 @@ import { idParam } from '../../forms/forms.ts';
 import { page } from '../../rendering/pages.ts';
 import type { Services } from '../../services.ts';
 
+import { shipStationSection } from './shipstation.ts';
+
 export interface ConnectionSection {
   /** It receives `supplier`, and whatever `read` answers. */
   template: string;
@@ -14,7 +16,7 @@ export interface ConnectionSection {
 }
 
 /** A line here gives a way of connecting its section of the page. */
-const SECTIONS: ConnectionSection[] = [];
+const SECTIONS: ConnectionSection[] = [shipStationSection];
 
 export async function supplierConnections(scope: FastifyInstance, services: Services): Promise<void> {
   scope.get('/', async (request, reply) => {
