@@ -64,6 +64,19 @@ program
   .action(async (file, options) => (await import('./commands/import.ts')).importFile(readConfig(), file, options));
 
 program
+  .command('import-orders')
+  .description('take the paid, unshipped orders of a CSV or xlsx file: see docs/merchant/paid-orders.md')
+  .argument('<file>', 'a Shopify export of orders, or a sheet with a row for each line')
+  .requiredOption('--channel <name>', 'where they were paid; use the same name each time')
+  .option('--locale <locale>', 'how the file writes numbers and dates, such as de-DE')
+  .option('--encoding <name>', "the file's encoding, such as windows-1250")
+  .option('--dry-run', 'report what would happen, and save nothing')
+  .option('--json', 'print the report as JSON')
+  .action(async (file, options) =>
+    (await import('./commands/import-orders.ts')).importOrders(readConfig(), file, options),
+  );
+
+program
   .command('export')
   .description('print the catalog as CSV, which imports again unchanged')
   .option('--xlsx', 'as a workbook instead')

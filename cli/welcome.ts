@@ -7,10 +7,11 @@ interface Welcome {
   signIns: Awaited<ReturnType<typeof demoSignIns>>;
   /** The path of the link that creates the owner, while there is none. */
   invitation: string | undefined;
+  takesCards: boolean;
 }
 
 /** What is printed once the site is ready: where everything is, and how to get in. */
-export function welcome(config: Config, { url, temporalUiUrl, signIns, invitation }: Welcome): string {
+export function welcome(config: Config, { url, temporalUiUrl, signIns, invitation, takesCards }: Welcome): string {
   const site = config.publicUrl ?? url;
   const addresses = [
     ['Shop', site],
@@ -30,7 +31,7 @@ export function welcome(config: Config, { url, temporalUiUrl, signIns, invitatio
     people.length > 0 && `Sign in with an e-mail address and password:\n\n${columns(people)}`,
     invitation && `Create the owner with this link, which works once:\n\n  ${site}${invitation}`,
     [
-      !config.stripe && 'Payments go to the sandbox: no money moves.',
+      !config.stripe && takesCards && 'Payments go to the sandbox: no money moves.',
       !config.smtpUrl && 'Mail is not sent: read it in the office.',
       'Ctrl-C stops the shop.',
     ]

@@ -1,10 +1,10 @@
-import { access, constants, stat } from 'node:fs/promises';
 import { importCatalog } from '../../shop/exchange/import/catalog.ts';
 import { importOptions } from '../../shop/exchange/import/options.ts';
 import { type Change, type Report, refusedReport, summariseReport } from '../../shop/exchange/import/report.ts';
 import { parse } from '../../shop/foundation/refusal.ts';
 import type { Config } from '../config.ts';
 import { withShop } from '../database.ts';
+import { requireFile } from '../files.ts';
 import { describe, progress } from '../terminal.ts';
 
 const EXAMPLES: Record<string, string> = {
@@ -64,11 +64,4 @@ function parseMapping(mapping: string): [string, string] {
   const at = mapping.lastIndexOf('=');
   if (at < 1) throw new Error(`--map takes a heading and what it holds, such as "Artikel=name", and not "${mapping}".`);
   return [mapping.slice(0, at).trim(), mapping.slice(at + 1)];
-}
-
-async function requireFile(path: string): Promise<void> {
-  await access(path, constants.R_OK).catch(() => {
-    throw new Error(`There is no file at ${path} that can be read.`);
-  });
-  if (!(await stat(path)).isFile()) throw new Error(`${path} is a folder or a pipe. Give a file.`);
 }

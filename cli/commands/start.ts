@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from 'pino';
 import { inviteFirstOwner } from '../../shop/foundation/access/invitations.ts';
 import { migrate } from '../../shop/foundation/database/migrate.ts';
+import { readShop } from '../../shop/foundation/settings/settings.ts';
 import { demoSignIns, stockDemo } from '../../shop/operations/demo/demo.ts';
 import { startBackgroundServices } from '../background-services.ts';
 import type { Config } from '../config.ts';
@@ -71,9 +72,9 @@ async function waitForWorker({ temporalAddress }: Config, workerReady: Promise<u
 
 async function announce(config: Config, servers: Servers, url: string): Promise<void> {
   const { databaseUrl, temporalUiUrl } = servers;
-  const [signIns, invitation] = await withDatabase(databaseUrl, (db) =>
-    Promise.all([demoSignIns(db), inviteFirstOwner(db)]),
+  const [signIns, invitation, { takesCards }] = await withDatabase(databaseUrl, (db) =>
+    Promise.all([demoSignIns(db), inviteFirstOwner(db), readShop(db)]),
   );
   await writeRunning(config.dataFolder, { pid: process.pid, url, ...servers, temporalUiUrl: temporalUiUrl ?? null });
-  console.log(welcome(config, { url, temporalUiUrl, signIns, invitation }));
+  console.log(welcome(config, { url, temporalUiUrl, signIns, invitation, takesCards }));
 }

@@ -1,5 +1,6 @@
 import type { Logger } from 'pino';
 import { inviteFirstOwner } from '../../shop/foundation/access/invitations.ts';
+import { readShop } from '../../shop/foundation/settings/settings.ts';
 import { startWeb } from '../../web/server.ts';
 import type { Config } from '../config.ts';
 import { withDatabase } from '../database.ts';
@@ -16,8 +17,12 @@ export async function web(config: Config): Promise<void> {
   const stop = stopRequested();
   const site = await serveWeb(config, servers, createLog(config, 'web'));
   try {
-    const invitation = await withDatabase(servers.databaseUrl, inviteFirstOwner);
-    console.log(welcome(config, { url: site.url, temporalUiUrl: servers.temporalUiUrl, invitation, signIns: [] }));
+    const [invitation, { takesCards }] = await withDatabase(servers.databaseUrl, (db) =>
+      Promise.all([inviteFirstOwner(db), readShop(db)]),
+    );
+    console.log(
+      welcome(config, { url: site.url, temporalUiUrl: servers.temporalUiUrl, invitation, takesCards, signIns: [] }),
+    );
     await stop;
   } finally {
     await site.close();

@@ -6,12 +6,14 @@ import { ordersFeed } from '../../shop/exchange/feeds/orders.ts';
 import { sum } from '../../shop/foundation/money/share.ts';
 import { BOOKING_RULES } from '../../shop/operations/checks/bookings.ts';
 import { ORDER_RULES } from '../../shop/orders/orders/checks.ts';
+import { PAID_ORDER_RULES } from '../../shop/orders/paid-orders/checks.ts';
 import { PLACES } from '../catalog/pricing/fixtures.ts';
 import { feedsOf } from '../exchange/feeds/fixtures.ts';
 import { signedInStaff } from '../foundation/access/fixtures.ts';
 import { newCustomer } from '../support/customer.ts';
 import { ADDRESS, PARCEL } from '../support/fixtures.ts';
 import { openShop } from '../support/shop.ts';
+import { paidOrder } from './paid-orders/fixtures.ts';
 
 const shop = await openShop();
 for (const rate of [
@@ -135,6 +137,39 @@ test.each([false, true])(
     expect(await problemsUnder(ORDER_RULES)).toEqual([]);
   },
 );
+
+const paidStory = fc.record({
+  goods: fc.array(
+    fc.record({
+      quantity: fc.integer({ min: 1, max: 5 }),
+      unitPrice: fc.integer({ min: 100, max: 9999 }),
+      discount: fc.nat(50),
+      tax: fc.nat(40),
+      from: fc.subarray(suppliers, { minLength: 1 }),
+    }),
+    { minLength: 2, maxLength: 3 },
+  ),
+  terms: fc.record({
+    shipping: fc.integer({ min: 50, max: 999 }),
+    shippingTax: fc.nat(40),
+    pricesIncludeTax: fc.boolean(),
+  }),
+  moves: fc.array(
+    fc.tuple(
+      fc.constantFrom('confirmSome', 'confirmSomeOnly', 'refuse', 'cancel', 'shipSome', 'remove', 'remove', 'giveBack'),
+      fc.nat(),
+      fc.nat(),
+    ),
+    { minLength: 3, maxLength: 5 },
+  ),
+});
+
+test('what was paid in a channel is all sold, refunded or owed, and no card is touched', async () => {
+  const outcomes = await Promise.all(fc.sample(paidStory, { seed: 13, numRuns: 6 }).map(playPaid));
+  for (const what of ['splits', 'sold', 'refunded', 'owed'])
+    expect(sum(outcomes.map((outcome) => outcome[what]))).toBeGreaterThan(0);
+  expect(await problemsUnder([...ORDER_RULES, ...PAID_ORDER_RULES])).toEqual([]);
+});
 
 test('one item of ten pays 5.50 of shipping, even if the other nine are cancelled after it has been charged', async () => {
   await shop.api.patch('/settings', { pricesIncludeTax: false });
@@ -362,6 +397,65 @@ async function playAmended({ story, moves }) {
     );
   }
   return reached;
+}
+
+async function playPaid({ goods, terms, moves }) {
+  const products = await Promise.all(
+    goods.map(({ from }) =>
+      shop.product({ offers: from.map(({ id }) => ({ supplierId: id, cost: 10 + id, stock: STOCK })) }),
+    ),
+  );
+  const order = await paidOrder(
+    shop,
+    goods.map(({ from: _, ...line }, i) => [products[i], line]),
+    terms,
+  );
+  const tax = terms.shippingTax + sum(goods.map((line) => line.tax));
+  const total =
+    sum(goods.map((line) => line.unitPrice * line.quantity - line.discount)) +
+    terms.shipping +
+    (terms.pricesIncludeTax ? 0 : tax);
+  expect(totalsOf(order.parts)).toMatchObject({ total, tax, shipping: terms.shipping });
+
+  const [lines, refunds] = [goods.map(({ quantity }) => ({ wanted: quantity })), []];
+  for (const [move, which, howMany] of moves) {
+    const parts = (await shop.partsOf(order)).filter(({ stage }) => stage !== 'cancelled');
+    const i = which % lines.length;
+    if (move === 'giveBack') refunds.push({ id: `r${refunds.length}`, amount: 1 + (howMany % 20) });
+    if (move === 'remove' && lines[i].wanted > 0) {
+      lines[i].wanted -= 1;
+      refunds.push({
+        id: `r${refunds.length}`,
+        amount: goods[i].unitPrice - 50,
+        lines: [{ id: String(i + 1), quantity: 1 }],
+      });
+    }
+    if (move === 'giveBack' || move === 'remove') await order.change({ lines, refunds });
+    else if (parts.length > 0) await make(move, parts[which % parts.length], howMany);
+    expect(totalsOf(await shop.partsOf(order))).toEqual(totalsOf(order.parts));
+  }
+  for (const part of await shop.partsOf(order)) await make('ship', part, 0);
+  await Promise.all((await shop.partsOf(order)).map(shop.finished));
+
+  const { parts, channel } = await order.now();
+  const {
+    paid_not_shipped = 0,
+    sales = 0,
+    shipping = 0,
+    tax: booked = 0,
+    refunds: given = 0,
+    ...books
+  } = await order.books();
+  const refunded = sum(refunds.map(({ amount }) => amount));
+  const sent = parts.filter(({ stage }) => stage !== 'cancelled');
+  expect([books.channel, paid_not_shipped + channel.owed]).toEqual([total - refunded, 0]);
+  expect(-(sales + shipping + booked + given) + channel.owed + refunded).toBe(total);
+  expect(channel.owed).toBeLessThanOrEqual(total - totalsOf(sent).total);
+  for (const product of products)
+    expect(sum((await shop.stockOf(product)).map((left) => STOCK - left))).toBe(
+      totalsOf(sent).units[product.variantId] ?? 0,
+    );
+  return { splits: parts.length - order.parts.length, sold: sent.length, refunded, owed: channel.owed };
 }
 
 async function play({ goods, shipping, coupon, moves }) {

@@ -5,8 +5,11 @@ import { expect } from 'vitest';
 import { writeAtomically } from '../../cli/disk.ts';
 import { importCatalog } from '../../shop/exchange/import/catalog.ts';
 import { importOptions } from '../../shop/exchange/import/options.ts';
+import { keepOrderImport } from '../../shop/exchange/order-files/previews.ts';
+import { readOrderFile } from '../../shop/exchange/order-files/read.ts';
 import { dispatchEvents } from '../../shop/exchange/webhooks/events.ts';
 import { createUser } from '../../shop/foundation/access/users.ts';
+import { DEFAULTS } from '../../shop/foundation/settings/settings.ts';
 import { ORIGINALS } from '../../shop/foundation/theme/theme.ts';
 import { createForum } from '../../shop/marketing/forum/forums.ts';
 import { storeDoctorReport } from '../../shop/operations/set-up/doctor.ts';
@@ -18,6 +21,7 @@ import { linkMailedTo, PASSWORD, passwordLink, signedInSupplier, visitor } from 
 import { newPath } from '../operations/backup/fixtures.ts';
 import { becomes } from '../operations/operators/fixtures.ts';
 import { REVIEW } from '../orders/custom-steps/fixtures.ts';
+import { paidOrder } from '../orders/paid-orders/fixtures.ts';
 import { fieldIn, newCustomer, orderNumberIn } from '../support/customer.ts';
 import { ADDRESS, CARDS } from '../support/fixtures.ts';
 import { log } from '../support/shop.ts';
@@ -88,6 +92,7 @@ export async function stockSampleShop(shop, stepsFile: string) {
 
   await amendOrders(shop, catalog, parts);
   await orderForDigest(shop);
+  await takePaidOrders(shop, people.owner, catalog.kettle);
   await previewShipment(people.supplierUser, parts.awaiting_shipment);
   await useShipStation(shop, catalog.supplier, parts.completed);
 
@@ -303,6 +308,21 @@ async function useShipStation(shop, supplier, part) {
   const store = shipStationAt(shop, (await shop.apiFor(supplier)).token);
   expect(await store.orders()).not.toHaveLength(0);
   expect((await store.notify(part.reference, 'RB123456785GB')).status).toBe(200);
+}
+
+/** One is matched, converted and then cancelled, so money is owed. One waits, and a file waits in its preview. */
+async function takePaidOrders(shop, owner, kettle) {
+  const order = await paidOrder(shop, ['OLD-KETTLE'], { currency: 'EUR' });
+  await owner.post(`/office/ledger/channels/${order.channel.id}/rates/EUR`, { rate: '0.85' });
+  await owner.post(`/office/paid-orders/${order.number}/lines/0`, { variantId: kettle.variantId });
+  const [part] = (await order.change({ isCancelled: true })).parts;
+  await becomes(
+    async () => (await shop.db`select from parts where id = ${part.id} and finished_at is not null`).length,
+    1,
+  );
+  await paidOrder(shop, ['UNKNOWN']);
+  const content = await readOrderFile('test/exchange/order-files/plain-orders.csv', DEFAULTS);
+  await keepOrderImport(shop.db, { channelName: 'Market', fileName: 'orders.csv', content });
 }
 
 async function mailLinks(shop, { supplier, customer, parts }) {

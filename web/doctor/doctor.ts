@@ -64,7 +64,7 @@ export async function runDoctor(settings: DoctorSettings, ranBy: string): Promis
     const others = await Promise.all([
       temporal,
       siteChecks(runOnShop, connections, settings, timeoutMs),
-      paymentChecks(runOnShop, connections, settings),
+      paymentChecks(hasDatabase ? ifCardsAreTaken(run, connections) : runOnShop, connections, settings),
       run('mail', async () => checkMail(settings, hasDatabase ? await connections.db() : undefined)),
     ]);
     const results = [database, ...others.flat()];
@@ -91,6 +91,13 @@ async function siteChecks(
     reply ? checkProxy(reply, (await connections.shop()).url) : skipped('It needs the public address.'),
   );
   return [address, proxy];
+}
+
+function ifCardsAreTaken(run: Run, connections: Connections): Run {
+  return (check, work) =>
+    run(check, async (signal) =>
+      (await connections.shop()).takesCards ? work(signal) : skipped('The storefront is off, so no cards are taken.'),
+    );
 }
 
 async function paymentChecks(run: Run, connections: Connections, settings: DoctorSettings): Promise<DoctorResult[]> {

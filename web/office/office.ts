@@ -31,6 +31,7 @@ import { taxReport } from './money/tax-report.ts';
 import { transfers } from './money/transfers.ts';
 import { disputes } from './orders/disputes.ts';
 import { mail } from './orders/mail.ts';
+import { orderImports } from './orders/order-imports.ts';
 import { orders } from './orders/orders.ts';
 import { paidOrders } from './orders/paid-orders.ts';
 import { parts } from './orders/parts.ts';
@@ -51,6 +52,7 @@ import { shipping } from './settings/shipping.ts';
 import { tax } from './settings/tax.ts';
 import { today } from './today.ts';
 
+const hasStorefront = (shop: Shop): boolean => shop.hasStorefront;
 const hasChannels = (shop: Shop): boolean => shop.hasChannels;
 
 /** A line here gives a section its place in the navigation, behind the guard. */
@@ -58,11 +60,12 @@ const SECTIONS: Section[] = [
   { path: '/today', label: 'Today', pages: today },
   { path: '/attention', label: 'Attention', count: countAttention, pages: attention },
   { path: '/orders', label: 'Orders', pages: orders },
-  { path: '/telephone', label: 'Telephone orders', group: 'Orders', pages: telephone },
+  { path: '/telephone', label: 'Telephone orders', group: 'Orders', isListed: hasStorefront, pages: telephone },
   { path: '/parts', pages: parts },
   { path: '/paid-orders', pages: paidOrders },
   { path: '/returns', label: 'Returns', group: 'Orders', pages: returns },
   { path: '/mail', label: 'Mail', group: 'Orders', pages: mail },
+  { path: '/order-imports', label: 'Import orders', group: 'Orders', ownersOnly: true, pages: orderImports },
   { path: '/refunds', pages: refunds },
   { path: '/disputes', pages: disputes },
   { path: '/products', label: 'Products', group: 'Catalog', pages: products },
@@ -77,23 +80,58 @@ const SECTIONS: Section[] = [
   { path: '/suppliers', label: 'Suppliers', group: 'People', pages: suppliers },
   { path: '/connections', ownersOnly: true, pages: connections },
   { path: '/staff', label: 'Staff', group: 'People', ownersOnly: true, pages: staff },
-  { path: '/coupons', label: 'Coupons', group: 'Marketing', ownersOnly: true, pages: coupons },
-  { path: '/associates', label: 'Associates', group: 'Marketing', ownersOnly: true, pages: associates },
-  { path: '/commission', label: 'Commission', group: 'Marketing', ownersOnly: true, pages: commissionTerms },
-  { path: '/newsletter', label: 'Newsletter', group: 'Marketing', ownersOnly: true, pages: newsletter },
-  { path: '/subscribers', label: 'Subscribers', group: 'Marketing', ownersOnly: true, pages: subscribers },
-  { path: '/posts', label: 'Forum posts', group: 'Marketing', pages: posts },
-  { path: '/forums', label: 'Forums', group: 'Marketing', ownersOnly: true, pages: forums },
+  { path: '/coupons', label: 'Coupons', group: 'Marketing', ownersOnly: true, isListed: hasStorefront, pages: coupons },
+  {
+    path: '/associates',
+    label: 'Associates',
+    group: 'Marketing',
+    ownersOnly: true,
+    isListed: hasStorefront,
+    pages: associates,
+  },
+  {
+    path: '/commission',
+    label: 'Commission',
+    group: 'Marketing',
+    ownersOnly: true,
+    isListed: hasStorefront,
+    pages: commissionTerms,
+  },
+  {
+    path: '/newsletter',
+    label: 'Newsletter',
+    group: 'Marketing',
+    ownersOnly: true,
+    isListed: hasStorefront,
+    pages: newsletter,
+  },
+  {
+    path: '/subscribers',
+    label: 'Subscribers',
+    group: 'Marketing',
+    ownersOnly: true,
+    isListed: hasStorefront,
+    pages: subscribers,
+  },
+  { path: '/posts', label: 'Forum posts', group: 'Marketing', isListed: hasStorefront, pages: posts },
+  { path: '/forums', label: 'Forums', group: 'Marketing', ownersOnly: true, isListed: hasStorefront, pages: forums },
   { path: '/dashboard', label: 'Dashboard', group: 'Reports', ownersOnly: true, pages: dashboard },
   { path: '/scorecard', label: 'Supplier scorecard', group: 'Reports', ownersOnly: true, pages: scorecard },
-  { path: '/visits', label: 'Visits', group: 'Reports', ownersOnly: true, pages: visits },
-  { path: '/searches', label: 'Missed searches', group: 'Reports', pages: missedSearches },
+  { path: '/visits', label: 'Visits', group: 'Reports', ownersOnly: true, isListed: hasStorefront, pages: visits },
+  { path: '/searches', label: 'Missed searches', group: 'Reports', isListed: hasStorefront, pages: missedSearches },
   { path: '/ledger', label: 'Balances', group: 'Money', ownersOnly: true, pages: balances },
   { path: '/ledger/payment-runs', label: 'Pay suppliers', group: 'Money', ownersOnly: true, pages: paymentRuns },
-  { path: '/ledger/gateway', label: 'Fees and payouts', group: 'Money', ownersOnly: true, pages: gatewayBalance },
+  {
+    path: '/ledger/gateway',
+    label: 'Fees and payouts',
+    group: 'Money',
+    ownersOnly: true,
+    isListed: (shop) => shop.takesCards,
+    pages: gatewayBalance,
+  },
   {
     path: '/ledger/channels',
-    label: 'Channels',
+    label: "Channels' balances",
     group: 'Money',
     ownersOnly: true,
     isListed: hasChannels,
@@ -106,10 +144,17 @@ const SECTIONS: Section[] = [
   { path: '/ledger/tax', label: 'Tax report', group: 'Money', ownersOnly: true, pages: taxReport },
   { path: '/ledger/journals', label: 'Journals', group: 'Money', ownersOnly: true, pages: journals },
   { path: '/settings', label: 'Shop details', group: 'Settings', ownersOnly: true, pages: details },
-  { path: '/shipping', label: 'Shipping', group: 'Settings', ownersOnly: true, pages: shipping },
-  { path: '/tax', label: 'Tax', group: 'Settings', ownersOnly: true, pages: tax },
+  {
+    path: '/shipping',
+    label: 'Shipping',
+    group: 'Settings',
+    ownersOnly: true,
+    isListed: hasStorefront,
+    pages: shipping,
+  },
+  { path: '/tax', label: 'Tax', group: 'Settings', ownersOnly: true, isListed: hasStorefront, pages: tax },
   { path: '/deadlines', label: 'Deadlines', group: 'Settings', ownersOnly: true, pages: deadlines },
-  { path: '/pages', label: 'Pages', group: 'Settings', ownersOnly: true, pages: content },
+  { path: '/pages', label: 'Pages', group: 'Settings', ownersOnly: true, isListed: hasStorefront, pages: content },
   { path: '/look', label: 'Logo and colours', group: 'Settings', ownersOnly: true, pages: look },
   { path: '/channels', label: 'Channels', group: 'Settings', ownersOnly: true, pages: channels },
   { path: '/tokens', label: 'API tokens', group: 'Settings', ownersOnly: true, pages: tokens },

@@ -26,6 +26,7 @@ import { orderDecisions } from './orders/order-decisions.ts';
 import { orderLookup } from './orders/order-lookup.ts';
 import { orderPages } from './orders/orders.ts';
 import { followReferrals } from './referrals.ts';
+import { closeIfSwitchedOff } from './switched-off.ts';
 
 /** Open to everybody. Images are outside the pages' hooks, so that each costs one query. */
 export async function storefront(area: FastifyInstance, services: StorefrontServices): Promise<void> {
@@ -47,6 +48,8 @@ async function pages(area: FastifyInstance, services: StorefrontServices): Promi
     const units = await recogniseBasket(db, request);
     Object.assign(reply.locals, { colours: coloursPath(request.shop), units, customer: request.customer });
   });
+
+  area.addHook('onRequest', closeIfSwitchedOff);
 
   followReferrals(area, services);
   redirectOldAddresses(area, browsing);

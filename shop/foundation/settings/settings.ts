@@ -40,6 +40,7 @@ export const settingsSchema = z.strictObject({
   returnWithin: duration,
   returnAnswerWithin: duration,
   returnArrivesWithin: duration,
+  hasStorefront: z.boolean().describe('False for a shop that only fulfils orders that were paid elsewhere'),
   showsClub: z.boolean().describe('Whether the storefront has its club and forums'),
   ...marginSettings.shape,
   ...commissionSettings.shape,
@@ -71,6 +72,7 @@ export const DEFAULTS: Settings = {
   returnWithin: 'P30D',
   returnAnswerWithin: 'P3D',
   returnArrivesWithin: 'P21D',
+  hasStorefront: true,
   showsClub: true,
   ...DEFAULT_MARGINS,
   ...DEFAULT_COMMISSION,
@@ -92,6 +94,8 @@ export interface Shop extends Settings {
   isSetUpDismissed: boolean;
   /** Whether it takes orders that were paid elsewhere. */
   hasChannels: boolean;
+  /** Whether it needs the gateway: it has a storefront, or has yet to finish orders that were placed with a card. */
+  takesCards: boolean;
 }
 
 /** Every page begins with this, so it is one query. */
@@ -99,6 +103,8 @@ export async function readShop(sql: Sql): Promise<Shop> {
   const { settings, ...rest } = only(
     await sql<({ settings: Partial<Settings> } & Omit<Shop, keyof Settings>)[]>`
       select settings, uid, secret, url, is_set_up_dismissed, exists (select from channels) as has_channels,
+        case when settings ->> 'hasStorefront' = 'false'
+          then exists (select from parts where finished_at is null and card_id is not null) else true end as takes_cards,
         (select json_build_object('path', '/logos/' || l.uid || '.png', 'width', width, 'height', height)
           from logos l where in_use) as logo,
         (select coalesce(json_agg(json_build_object('slug', slug, 'title', title) order by position, id), '[]')

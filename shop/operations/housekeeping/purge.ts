@@ -29,6 +29,7 @@ function purgeableRows(sql: Sql): Record<string, Fragment> {
     shipstation_orders: sql`is_final and modified_at < now() - interval '90 days'`,
     shipstation_notices: sql`status <> 'waiting' and created_at < now() - interval '90 days'
       and not exists (select from parts where id = t.rest_id and finished_at is null)`,
+    order_imports: sql`created_at < now() - interval '1 day'`,
     rate_limits: sql`resets_at < now()`,
     connection_exchanges: sql`last_at < now() - interval '30 days'`,
     store_orders: sql`order_id is null and noticed_at < now() - interval '30 days'`,

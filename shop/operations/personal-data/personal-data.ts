@@ -1,6 +1,7 @@
 import { returnsData } from '../../after-sales/returns/personal-data.ts';
 import { basketsData } from '../../buying/basket/personal-data.ts';
 import { accountData } from '../../buying/customers/personal-data.ts';
+import { orderImportsData } from '../../exchange/order-files/previews.ts';
 import { shipmentDraftsData } from '../../exchange/shipment-files/personal-data.ts';
 import { storeWritesData } from '../../exchange/stores/personal-data.ts';
 import { apiAnswersData } from '../../foundation/access/personal-data.ts';
@@ -24,6 +25,7 @@ const SOURCES: PersonalDataSource[] = [
   cardsData,
   ordersData,
   paidOrdersData,
+  orderImportsData,
   amendmentsData,
   storeWritesData,
   returnsData,

@@ -2,10 +2,12 @@
 import { only, type Sql } from '../../foundation/database/connection.ts';
 import { DEFAULTS, type Shop } from '../../foundation/settings/settings.ts';
 
-export type SetUpSteps = Record<'details' | 'supplier' | 'shipping' | 'tax' | 'products' | 'pages' | 'order', boolean>;
+/** A shop with no storefront has no use for the last three. */
+export type SetUpSteps = Record<'details' | 'supplier' | 'products' | 'order', boolean> &
+  Partial<Record<'shipping' | 'tax' | 'pages', boolean>>;
 
 export async function setUpSteps(sql: Sql, shop: Shop): Promise<SetUpSteps> {
-  const stored = only(
+  const { shipping, tax, pages, ...stored } = only(
     await sql<Omit<SetUpSteps, 'details'>[]>`
       select
         exists (select from suppliers where archived_at is null) as supplier,
@@ -13,14 +15,18 @@ export async function setUpSteps(sql: Sql, shop: Shop): Promise<SetUpSteps> {
         charges_no_tax or exists (select from tax_rates where archived_at is null) as tax,
         exists (
           select from products p join variants v on v.product_id = p.id join live_offers o on o.variant_id = v.id
-          where p.status = 'published' and v.archived_at is null) as products,
+          where (p.status = 'published' or ${!shop.hasStorefront}) and v.archived_at is null) as products,
         not exists (
           select from pages where slug in ('contact', 'delivery', 'returns', 'terms', 'privacy')
             and archived_at is null and not is_published) as pages,
         exists (select from orders) as order
       from shop`,
   );
-  return { details: shop.name !== DEFAULTS.name && shop.address !== '', ...stored };
+  return {
+    details: shop.name !== DEFAULTS.name && shop.address !== '',
+    ...stored,
+    ...(shop.hasStorefront && { shipping, tax, pages }),
+  };
 }
 
 /** How many steps are left, unless none is or the checklist has been dismissed. */

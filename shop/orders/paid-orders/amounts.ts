@@ -47,7 +47,7 @@ export function paidOf(report: OrderReport): number {
   return Math.min(report.paid ?? Number.POSITIVE_INFINITY, totalOf(report));
 }
 
-export function refundedOf({ refunds }: OrderReport): number {
+export function refundedOf({ refunds }: Pick<OrderReport, 'refunds'>): number {
   return sum(refunds.map(({ amount }) => amount));
 }
 

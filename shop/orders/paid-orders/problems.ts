@@ -18,3 +18,7 @@ export function keyOf(problem: Problem): string {
     .toString('hex')
     .slice(0, 12);
 }
+
+export function otherCurrency(currency: string, own: string): Problem {
+  return { kind: 'currency', currency, text: `It was paid in ${currency}, and the shop's books are in ${own}.` };
+}

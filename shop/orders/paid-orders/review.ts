@@ -22,7 +22,7 @@ import { type Money, moneyOf } from './money.ts';
 import { type LockedPaidOrder, lockPaidOrder, NEW_LINE, recordHistory } from './paid-order.ts';
 import { noteOverruling, pauseFor } from './pauses.ts';
 import { findSuppliers, placeParts, planParts } from './placing.ts';
-import type { Problem } from './problems.ts';
+import { otherCurrency, type Problem } from './problems.ts';
 import { rateFor } from './rates.ts';
 import type { OrderReport } from './report.ts';
 import { isAnythingSent, type LineUnits, unitsOf } from './units.ts';
@@ -58,7 +58,7 @@ export async function reviewPaidOrder(tx: Transaction, paid: LockedPaidOrder): P
       ...reasons.flatMap((reason): Problem[] =>
         reason === doubt?.text ? [] : [{ kind: 'warning', reason, text: reason }],
       ),
-      ...(report ? underpayment(paid, report) : [otherCurrency(paid)]),
+      ...(report ? underpayment(paid, report) : [otherCurrency(paid.report.currency, paid.currency)]),
       ...unsourced,
     );
     if (report && problems.length === 0) {
@@ -122,10 +122,6 @@ async function countryOf(tx: Transaction, orderId: number): Promise<string> {
   return only(
     await tx<{ country: string }[]>`select shipping_address ->> 'country' as country from orders where id = ${orderId}`,
   ).country;
-}
-
-function otherCurrency({ report: { currency }, currency: own }: LockedPaidOrder): Problem {
-  return { kind: 'currency', currency, text: `It was paid in ${currency}, and the shop's books are in ${own}.` };
 }
 
 function underpayment({ handling, shop }: LockedPaidOrder, report: OrderReport): Problem[] {

@@ -1,12 +1,17 @@
 import { randomUUID } from 'node:crypto';
-import { describe, expect, test } from 'vitest';
+import { readFile, writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { beforeAll, describe, expect, inject, test } from 'vitest';
 import { readShop } from '../../../shop/foundation/settings/settings.ts';
 import { runChecks } from '../../../shop/operations/checks/checks.ts';
 import { erasePerson, personalData } from '../../../shop/operations/personal-data/personal-data.ts';
 import { readOrderByNumber } from '../../../shop/orders/orders/orders.ts';
 import { reviewReadyOrders } from '../../../shop/orders/paid-orders/ready.ts';
 import { orderPath } from '../../../shop/orders/parts/links.ts';
+import { runDoctor } from '../../../web/doctor/doctor.ts';
 import { signedInStaff, visitor } from '../../foundation/access/fixtures.ts';
+import { waybill } from '../../support/command.ts';
+import { fetchWithCookies } from '../../support/cookies.ts';
 import { ADDRESS } from '../../support/fixtures.ts';
 import { log, openShop } from '../../support/shop.ts';
 import { paidOrder, skuOf } from './fixtures.ts';
@@ -441,6 +446,117 @@ describe('a later change', () => {
     await shop.api.post(`/parts/${parts[1].id}/resumption`);
     expect((await order.change({})).parts).toMatchObject([{ pausedBy: null }, { pausedBy: null }]);
   });
+});
+
+describe('a file of orders', () => {
+  const sample = (name) => `test/exchange/order-files/${name}-orders.csv`;
+  beforeAll(async () => {
+    const offers = [{ supplierId: mug.supplier.id, cost: 100, stock: 50 }];
+    await shop.api.post('/products', { name: 'Filed mug', variants: [{ sku: 'MUG', price: 1, offers }] });
+  });
+
+  async function upload(text, channel = 'Shopify') {
+    const body = new FormData();
+    body.set('channel', channel);
+    body.set('file', new Blob([text]), 'orders.csv');
+    const { headers, html } = await fetchWithCookies(owner.cookies, `${shop.url}/office/order-imports`, {
+      method: 'POST',
+      body,
+    });
+    return headers.has('location') ? owner.get(headers.get('location')) : { text: html };
+  }
+
+  test('is previewed in the office, taken once, and followed when a later one cancels an order', async () => {
+    const text = await readFile(sample('shopify'), 'utf8');
+    expect((await upload('Name,Price\nMug,5\n')).text).toContain('No column is headed');
+    const preview = await upload(text);
+    expect(preview.text).toMatch(
+      /2 orders to take from Shopify, which is a new channel.*has the SKU POT.*£60.00.*rated high.*#2004 It is not paid/,
+    );
+    expect(await shop.db`select from channels where name = 'Shopify'`).toHaveLength(0);
+    expect((await owner.post(`${preview.path}/confirmation`)).text).toMatch(
+      /Orders taken: 2.*Shopify #2002.*Shopify #2001/,
+    );
+    expect((await owner.post(`${preview.path}/confirmation`)).text).toContain('already been imported');
+
+    const later = await upload(text.replace('Side door,,', 'Side door,2026-10-08 10:00:00 +0200,'), 'shopify');
+    expect(later.text).toMatch(/0 orders to take.*will follow that: #2001.*#2002 It has been taken already/);
+    await owner.post(`${later.path}/confirmation`);
+    const [{ number }] = await shop.api.all('/orders?q=2001');
+    expect(await shop.api.get(`/orders/${number}`)).toMatchObject({ status: 'cancelled', channel: { owed: 6000 } });
+
+    // The store's own report is of the same order, whatever it calls the lines.
+    const lines = [
+      { id: 'gid-1', sku: 'POT', quantity: 1, unitPrice: 123_050, fulfilled: 1 },
+      { id: 'gid-2', sku: 'MUG', quantity: 1, unitPrice: 1200 },
+    ];
+    const body = {
+      channel: 'Shopify',
+      reference: '7410000002002',
+      number: '#2002',
+      updatedAt: '2026-10-08T00:00:00Z',
+      pricesIncludeTax: true,
+    };
+    const { parts } = await shop.api.post('/paid-orders', { ...body, shippingAddress: ADDRESS, lines });
+    expect([parts, await shop.api.all('/orders?q=2002')]).toMatchObject([
+      [{ total: 1200, lines: [{ channelLineId: 'gid-2' }] }],
+      [{}],
+    ]);
+  });
+
+  test('goes when somebody whom its preview names is erased', async () => {
+    const { path } = await upload((await readFile(sample('plain'), 'utf8')).replaceAll('zoe@', 'gone@'));
+    await shop.db.begin((tx) => erasePerson(tx, 'gone@example.com'));
+    expect((await owner.get(path)).status).toBe(404);
+  });
+
+  test('is taken by the command, but for the orders that cannot be read', async () => {
+    const path = join(inject('scratch'), 'some-orders.csv');
+    await writeFile(path, `${await readFile(sample('plain'), 'utf8')}A-19,,,Bo,Here,,,GB,MUG,two,1.00,,\n`);
+    const run = async (file, ...flags) => {
+      const { code, stdout } = await waybill(['import-orders', file, '--channel', 'Fair', '--json', ...flags], {
+        DATABASE_URL: shop.databaseUrl,
+      });
+      return { code, ...JSON.parse(stdout) };
+    };
+    expect(await run(sample('plain'), '--dry-run')).toEqual({ code: 0, created: 2, skipped: 0, errors: [] });
+    expect(await run(path)).toEqual({
+      code: 1,
+      created: 2,
+      skipped: 0,
+      errors: [{ row: 5, message: expect.stringContaining('"two" is not a number') }],
+    });
+    expect(await run(sample('plain'))).toEqual({ code: 0, created: 0, skipped: 2, errors: [] });
+    const [order] = await shop.api.all('/orders?q=A-18');
+    await shop.reaches((await shop.partsOf(order))[0], 'awaiting_stock');
+  });
+});
+
+test('with the storefront off, nothing is sold, asked for or checked that only it needs', async () => {
+  const own = await shop.order([pot]);
+  const { text } = await owner.post('/office/set-up/storefront', { hasStorefront: 'false' });
+  // An order that was placed with a card still needs the gateway, and its page.
+  expect(text).toContain('Sandbox:');
+  expect((await visitor(shop).get(new URL(own.url).pathname)).text).toContain(own.number);
+  await shop.cancel(own.part);
+  await shop.finished(own.part);
+
+  const setUp = (await owner.get('/office/set-up')).text;
+  expect(setUp).toContain('3 of 4 steps are done');
+  expect(setUp).not.toMatch(/Sandbox|STRIPE|price for shipping|Settle tax|Publish your pages|club|Marketing/);
+  const answers = await Promise.all(['/', `/products/${mug.slug}`, '/checkout', '/sitemap.xml'].map(visitor(shop).get));
+  expect(
+    answers.map(({ status, text }) => [status, /Nothing is sold here/.test(text), /Basket|Sandbox/.test(text)]),
+  ).toEqual([200, 404, 404, 404].map((status) => [status, true, false]));
+  expect((await visitor(shop).post('/basket', { variantId: mug.variantId, quantity: 1 })).status).toBe(404);
+  const results = await runDoctor({ databaseUrl: shop.databaseUrl, temporal: undefined, log }, 'A test');
+  expect(results.filter(({ check }) => /card|webhook/.test(check)).map(({ status }) => status)).toEqual(
+    Array(3).fill('skipped'),
+  );
+  expect((await paid([mug])).status).toBe('in_progress');
+
+  await owner.post('/office/settings/storefront', { hasStorefront: 'true' });
+  expect((await visitor(shop).get(`/products/${mug.slug}`)).status).toBe(200);
 });
 
 test("a customer's details are downloaded and erased, and a later report does not bring them back", async () => {

@@ -17,6 +17,7 @@ import { page } from '../../rendering/pages.ts';
 import type { Services } from '../../services.ts';
 import { firstDetailsForm, saveFirstDetails, wantsProposal } from './first-details.ts';
 import { placeChoices, withProposal } from './place-fields.ts';
+import { storefrontSwitch } from './storefront-switch.ts';
 
 export async function setUp(section: FastifyInstance, { db, sendsMail, runDoctor }: Services): Promise<void> {
   async function show(reply: FastifyReply, posted?: Form): Promise<FastifyReply> {
@@ -34,12 +35,13 @@ export async function setUp(section: FastifyInstance, { db, sendsMail, runDoctor
         form: posted ?? firstDetailsForm(shop, hasChosenClub, typed(reply.request).country),
         ...placeChoices(shop),
       }),
-      suggestion: done.details && !done.tax ? await suggestTaxRate(shop.country, shop.address) : undefined,
+      suggestion: done.details && done.tax === false ? await suggestTaxRate(shop.country, shop.address) : undefined,
       suppliers: done.products ? [] : await supplierChoices(db),
     });
   }
 
   section.get('/', (_request, reply) => show(reply));
+  storefrontSwitch(section, db);
 
   section.post('/details', ({ shop }, reply) =>
     submit(

@@ -20,6 +20,7 @@ import { redirect } from '../../rendering/notice.ts';
 import { page } from '../../rendering/pages.ts';
 import type { Services } from '../../services.ts';
 import { PLACE_FIELDS, placeChoices, withProposal } from './place-fields.ts';
+import { storefrontSwitch } from './storefront-switch.ts';
 
 interface SettingsForm {
   formFor(settings: Settings): Form;
@@ -45,6 +46,7 @@ const DEADLINES = [
 ] as const;
 
 export async function details(section: FastifyInstance, { db }: Services): Promise<void> {
+  storefrontSwitch(section, db);
   serveSettings(section, db, {
     formFor: (settings) => formOf(byName([...DETAILS, ...SWITCHES, ...MARGINS], (name) => settings[name])),
     changeIn: (values) => ({

@@ -20,6 +20,7 @@ const ENDLESS = ['/search', '/*?*sort=', '/*?*refine'];
 
 export function sitemapFiles(area: FastifyInstance, { db }: Services): void {
   area.get('/robots.txt', ({ shop }, reply) => {
+    if (!shop.hasStorefront) return reply.type('text/plain; charset=utf-8').send('User-agent: *\nDisallow: /\n');
     const rules = [...PRIVATE, ...ENDLESS].map((path) => `Disallow: ${path}\n`).join('');
     return reply.type('text/plain; charset=utf-8').send(`User-agent: *\n${rules}\nSitemap: ${shop.url}/sitemap.xml\n`);
   });

@@ -1,0 +1,14 @@
+import type { FastifyInstance } from 'fastify';
+import type { Database } from '../../../shop/foundation/database/connection.ts';
+import { changeSettings } from '../../../shop/foundation/settings/settings.ts';
+import { typed } from '../../forms/forms.ts';
+import { redirect } from '../../rendering/notice.ts';
+
+/** Serves the button of `office/storefront-switch`, for the section whose own page has it. */
+export function storefrontSwitch(section: FastifyInstance, db: Database): void {
+  section.post('/storefront', async (request, reply) => {
+    const hasStorefront = typed(request).hasStorefront !== 'false';
+    await db.begin((tx) => changeSettings(tx, { hasStorefront }));
+    return redirect(reply, section.prefix, `The storefront is ${hasStorefront ? 'on' : 'off'}.`);
+  });
+}
