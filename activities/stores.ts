@@ -48,7 +48,7 @@ export function createStoreActivities({ db, vault }: { db: Database; vault: Vaul
     const { failures } = await readHealth(db, store.connectionId);
     if (failures.some(({ topic }) => topic === 'Connection')) {
       await requireAnswer(connector);
-      const summary = 'The store is answering again.';
+      const summary = 'The connection is working again.';
       await recordExchange(db, store.connectionId, { topic: 'Connection', outcome: 'done', summary });
     }
     await STEPS[step]({ db, store, connector }).catch((error) => placeBlame(connector, error));
@@ -70,8 +70,7 @@ export function createStoreActivities({ db, vault }: { db: Database; vault: Vaul
   ): Promise<StoreProgress['outcome']> {
     const { id, connectionId } = store;
     if (error instanceof StoreThrottled) {
-      await recordThrottling(db, id, error.retryAfterMs);
-      await recordExchange(db, connectionId, { topic: 'Pace', outcome: 'warning', summary: error.message });
+      await recordThrottling(db, store, error.retryAfterMs);
       return 'throttled';
     }
     if (error instanceof ConnectionFailure) {

@@ -22,6 +22,8 @@ import { newPath } from '../operations/backup/fixtures.ts';
 import { becomes } from '../operations/operators/fixtures.ts';
 import { REVIEW } from '../orders/custom-steps/fixtures.ts';
 import { paidOrder } from '../orders/paid-orders/fixtures.ts';
+import { connectStore } from '../stores/fixtures.ts';
+import { startWooCommerce } from '../stores/woocommerce/stand-in.ts';
 import { fieldIn, newCustomer, orderNumberIn } from '../support/customer.ts';
 import { ADDRESS, CARDS } from '../support/fixtures.ts';
 import { log } from '../support/shop.ts';
@@ -93,6 +95,7 @@ export async function stockSampleShop(shop, stepsFile: string) {
   await amendOrders(shop, catalog, parts);
   await orderForDigest(shop);
   await takePaidOrders(shop, people.owner, catalog.kettle);
+  await orderFromStore(shop, catalog.kettle);
   await previewShipment(people.supplierUser, parts.awaiting_shipment);
   await useShipStation(shop, catalog.supplier, parts.completed);
 
@@ -323,6 +326,19 @@ async function takePaidOrders(shop, owner, kettle) {
   await paidOrder(shop, ['UNKNOWN']);
   const content = await readOrderFile('test/exchange/order-files/plain-orders.csv', DEFAULTS);
   await keepOrderImport(shop.db, { channelName: 'Market', fileName: 'orders.csv', content });
+}
+
+/** The store is left paused, since its stand-in is not there when the backup is restored. */
+async function orderFromStore(shop, { variants: [{ sku, price }] }) {
+  const store = await startWooCommerce({ currency: 'GBP' });
+  const link = await connectStore(shop, 'woocommerce', store.credentials);
+  const { part } = await link.taken(store.placeOrder({ lines: [{ sku, price, quantity: 1 }] }));
+  await shop.clear(part);
+  await shop.ship(part);
+  await shop.finished(part);
+  await link.rests();
+  await link.owner.post(`/office/connections/${await link.connectionId()}/pause`);
+  await store.close();
 }
 
 async function mailLinks(shop, { supplier, customer, parts }) {

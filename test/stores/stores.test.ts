@@ -462,6 +462,19 @@ describe.concurrent('any store', () => {
     expect(store.order(sold.id).fulfilments).toHaveLength(1);
   });
 
+  test('a store that only ever asks for a pause is failing once orders are late', async (context) => {
+    const { store, link } = await connected(context, 'woocommerce');
+    await link.rests();
+    store.disturb({ kind: 'rate_limit' });
+    await shop.db`update stores set poll_due_at = now() - interval '6 minutes' where id = ${link.id}`;
+    await pressShared(link, 'run');
+    await eventually(async () => expect((await owner.get(link.path)).text).toContain('Polling: failing since'));
+
+    store.calm();
+    await link.rests();
+    expect((await owner.get(link.path)).text).not.toContain('failing since');
+  });
+
   test('a poll goes through every page', async (context) => {
     const store = await standIn(context, 'woocommerce');
     const goods = await store.goods();
@@ -474,6 +487,21 @@ describe.concurrent('any store', () => {
     await link.taken(last);
     expect(await shop.db`select from store_orders where store_id = ${link.id}`).toHaveLength(102);
   });
+});
+
+test('an order that a restore may have lost waits for a person, and one that it kept does not', async (context) => {
+  const { store, link } = await connected(context, 'woocommerce');
+  const goods = await store.goods();
+  const kept = store.sell(goods);
+  await link.taken(kept);
+  await shop.db`insert into restores (taken_at, restored_at, last_order_id) select now(), now() + interval '1 hour', max(id) from orders`;
+  const lost = store.sell(goods);
+  store.changeAddress(kept.id, { ...ADDRESS, line1: '2 Mill Lane' });
+  await link.check();
+
+  expect((await attentionOf(link)).map(({ reason }) => reason)).toEqual([
+    expect.stringMatching(`${lost.name} .* a supplier may have it already`),
+  ]);
 });
 
 test('a store that is disconnected leaves no schedule', async () => {

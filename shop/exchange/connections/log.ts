@@ -75,8 +75,9 @@ export async function readHealth(sql: Sql, connectionId: number): Promise<Health
 }
 
 /** The log keeps them, and the next failure counts afresh. */
-export async function dismissFailures(sql: Sql, connectionId: number): Promise<void> {
-  await sql`update connection_health set failing_since = null, last_error = null where connection_id = ${connectionId}`;
+export async function dismissFailures(sql: Sql, connectionId: number, topic?: string): Promise<void> {
+  await sql`update connection_health set failing_since = null, last_error = null
+    where connection_id = ${connectionId} and ${topic ? sql`topic = ${topic}` : sql`true`}`;
 }
 
 function few(details: string[]): string[] {

@@ -7,7 +7,7 @@ import { MINUTE } from '../../foundation/time/duration.ts';
 import { startOf, todayIn } from '../../foundation/time/period.ts';
 import { openChannel } from '../../orders/paid-orders/channels.ts';
 import { addConnection, removeConnection, saveCredentials } from '../connections/connections.ts';
-import { recordExchange } from '../connections/log.ts';
+import { dismissFailures } from '../connections/log.ts';
 import { setSchedule } from '../connections/schedules.ts';
 import { queueUnsuppliedOrders } from './jobs.ts';
 import { type Access, findStoreAt, readStore, storePath } from './stores.ts';
@@ -64,11 +64,7 @@ export async function saveStore(
     where id = ${id}`;
   if (refundsAutomatically && !store.refundsAutomatically) await queueUnsuppliedOrders(tx, id);
   await setSchedule(tx, connectionId, 'syncStore', MINUTE);
-  await recordExchange(tx, connectionId, {
-    topic: 'Connection',
-    outcome: 'done',
-    summary: 'The store accepted the credentials.',
-  });
+  if (!sendsStock) await dismissFailures(tx, connectionId, 'Stock');
   await checkStoreNow(tx, { id, connectionId });
   // The caller sets the webhooks up now, and a worker that did so at the same time could make them twice.
   await tx`update stores set webhooks_due_at = now() + interval '45 seconds' where id = ${id}`;

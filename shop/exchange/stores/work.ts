@@ -1,5 +1,6 @@
 /** What is due for a store. Each step keeps its place in the database, so any run can take up where another stopped. */
 import { type Fragment, only, type Sql, type Transaction } from '../../foundation/database/connection.ts';
+import { recordExchange } from '../connections/log.ts';
 import { askForRun } from '../connections/schedules.ts';
 import { isFirstJob, queueOrders } from './jobs.ts';
 import type { ConnectedStore } from './stores.ts';
@@ -55,9 +56,18 @@ export function dueAgain(sql: Sql, { readAt }: ConnectedStore, column: Fragment,
       else now() + ${pauseMs / 1000}::float8 * interval '1 second' end`;
 }
 
-export async function recordThrottling(sql: Sql, id: number, pauseMs: number): Promise<void> {
-  await sql`
-    update stores set throttled_until = now() + least(${pauseMs / 1000}::float8, 3600) * interval '1 second' where id = ${id}`;
+/** A pause is no failure, until pauses have kept a poll waiting for minutes. */
+export async function recordThrottling(sql: Sql, { id, connectionId }: ConnectedStore, pauseMs: number): Promise<void> {
+  const [store] = await sql<{ isBehind: boolean }[]>`
+    update stores set throttled_until = now() + least(${pauseMs / 1000}::float8, 3600) * interval '1 second'
+    where id = ${id} returning poll_due_at < now() - interval '5 minutes' as is_behind`;
+  await recordExchange(
+    sql,
+    connectionId,
+    store?.isBehind
+      ? { topic: 'Polling', outcome: 'failed', summary: 'The store keeps asking Waybill to slow down, so orders are late.' }
+      : { topic: 'Pace', outcome: 'warning', summary: 'The store asked Waybill to slow down.' },
+  );
 }
 
 /** A step that fails by itself makes way for the others. Its cursor may be what the store refused, so it starts afresh. */
