@@ -21,7 +21,9 @@ import {
   withdrawWrite,
   writesOf,
 } from '../../shop/exchange/stores/writes.ts';
+import { WAYBILL } from '../../shop/foundation/access/actor.ts';
 import type { Database } from '../../shop/foundation/database/connection.ts';
+import { lockPaidOrder, recordHistory } from '../../shop/orders/paid-orders/paid-order.ts';
 
 export interface StoreContext {
   db: Database;
@@ -69,11 +71,14 @@ async function settle(context: StoreContext, order: OutgoingOrder, write: StoreW
     return false;
   }
   await db.begin(async (tx) => {
+    const paid = await lockPaidOrder(tx, WAYBILL, order.id);
     // The next reading books a refund, and finds whatever follows from this write.
     await queueOrders(tx, store.id, [order.report.reference]);
     if (outcome === 'needless') return withdrawWrite(tx, write);
-    if (await recordMade(tx, write, outcome.madeId))
-      await recordExchange(tx, store.connectionId, { ...describe(order, write), outcome: 'done' });
+    if (!(await recordMade(tx, write, outcome.madeId))) return;
+    const { topic, summary } = describe(order, write);
+    await recordHistory(tx, paid, summary);
+    await recordExchange(tx, store.connectionId, { topic, summary, outcome: 'done' });
   });
   if (outcome !== 'needless') write.madeId = outcome.madeId;
   return true;
@@ -139,8 +144,10 @@ async function refuse(
   why: string,
 ): Promise<void> {
   await db.begin(async (tx) => {
+    const paid = await lockPaidOrder(tx, WAYBILL, order.id);
     await recordRefused(tx, write, why);
     if (write.refusal === why) return;
+    await recordHistory(tx, paid, `A ${write.kind} could not be made in ${store.name}`);
     const summary = `Order ${order.report.number} could not be updated in the store. ${why}`;
     await recordExchange(tx, store.connectionId, { topic: describe(order, write).topic, outcome: 'warning', summary });
   });

@@ -149,7 +149,8 @@ describe.concurrent.each(Object.keys(STAND_INS))('%s', (kind) => {
     await eventually(async () => expect(await attentionOf(link)).toEqual([]));
     await link.rests();
 
-    expect((await owner.post(`/office/channels/orders/${number}/refund`)).text).toContain('Nothing of order');
+    const { text } = await owner.post(`/office/channels/orders/${number}/refund`);
+    expect(text).toMatch(/Nothing of order .* to refund what will not be sent .* that will not be sent were refunded/);
     expect(store.order(sold.id).refunds).toEqual([
       { lines: [{ sku: goods[1].sku, quantity: 1 }], amount: 4000, by: 'app' },
     ]);

@@ -1,6 +1,8 @@
 /** Refunding, in the store, goods that will not be sent. The money is booked when the store reports the refund. */
+import type { Actor } from '../../foundation/access/actor.ts';
 import type { Transaction } from '../../foundation/database/connection.ts';
 import { conflict, found } from '../../foundation/refusal.ts';
+import { lockPaidOrder, recordHistory } from '../../orders/paid-orders/paid-order.ts';
 import { lockOutgoing, type OutgoingOrder, storeLinesOf, unitsOf } from './outgoing.ts';
 import { readStore, requireRunning, type StoreRecord } from './stores.ts';
 import { recordHint } from './work.ts';
@@ -10,7 +12,7 @@ export type RefundVerdict =
   { is: 'due'; includesShipping: boolean } | { is: 'needless' } | { is: 'early' } | { is: 'unsafe'; why: string };
 
 /** The owner asks for all that will not be sent to be refunded. Asking again while that is under way does nothing. */
-export async function askForRefund(tx: Transaction, orderNumber: string): Promise<void> {
+export async function askForRefund(tx: Transaction, actor: Actor, orderNumber: string): Promise<void> {
   const [known] = await tx<{ id: number }[]>`
     select o.id from orders o join store_orders s on s.order_id = o.id where o.number = ${orderNumber}`;
   const order = await lockOutgoing(tx, found(known, 'The order').id);
@@ -19,6 +21,11 @@ export async function askForRefund(tx: Transaction, orderNumber: string): Promis
   if (refundsOf(order, 'waiting').length > 0) return;
   for (const refused of refundsOf(order, 'refused')) await withdrawWrite(tx, refused);
   await addRefund(tx, order, order.unsupplied);
+  await recordHistory(
+    tx,
+    await lockPaidOrder(tx, actor, order.id),
+    `Asked ${store.name} to refund what will not be sent`,
+  );
   await recordHint(tx, store, { orderIds: [order.report.reference] });
 }
 

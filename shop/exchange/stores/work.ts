@@ -65,7 +65,11 @@ export async function recordThrottling(sql: Sql, { id, connectionId }: Connected
     sql,
     connectionId,
     store?.isBehind
-      ? { topic: 'Polling', outcome: 'failed', summary: 'The store keeps asking Waybill to slow down, so orders are late.' }
+      ? {
+          topic: 'Polling',
+          outcome: 'failed',
+          summary: 'The store keeps asking Waybill to slow down, so orders are late.',
+        }
       : { topic: 'Pace', outcome: 'warning', summary: 'The store asked Waybill to slow down.' },
   );
 }

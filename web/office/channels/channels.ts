@@ -16,6 +16,7 @@ import {
 } from '../../../shop/exchange/stores/stores.ts';
 import { checkStoreNow } from '../../../shop/exchange/stores/work.ts';
 import { leaveWrite, retryWrite } from '../../../shop/exchange/stores/writes.ts';
+import { actorOf } from '../../../shop/foundation/access/users.ts';
 import type { Transaction } from '../../../shop/foundation/database/connection.ts';
 import { userOf } from '../../access/session.ts';
 import { handleButton } from '../../forms/editors.ts';
@@ -111,7 +112,7 @@ export async function channels(section: FastifyInstance, services: Services): Pr
 
   section.post('/orders/:number/refund', (request, reply) => {
     const number = param(request, 'number');
-    const ask = (): Promise<void> => db.begin((tx) => askForRefund(tx, number));
+    const ask = (): Promise<void> => db.begin((tx) => askForRefund(tx, actorOf(userOf(request)), number));
     return handleButton(
       reply,
       `/office/orders/${encodeURIComponent(number)}`,
