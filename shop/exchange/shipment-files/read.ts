@@ -2,6 +2,7 @@
 import { stat } from 'node:fs/promises';
 import { setImmediate } from 'node:timers/promises';
 import { invalid } from '../../foundation/refusal.ts';
+import { excerpt } from '../../foundation/sheets/numbers.ts';
 import { openFile } from '../../foundation/sheets/open.ts';
 import { type Cell, isFilled, type Row } from '../../foundation/sheets/sheet.ts';
 import { keyOf } from '../import/headings.ts';
@@ -100,12 +101,10 @@ function isLayout({ cells }: Row, { headings, reference }: TrackingTable): boole
 function readRow({ number, cells }: Row, table: TrackingTable): ShipmentRow {
   const cell = (column: Column | undefined): Cell | undefined => column && cells[column.index];
   const part = partNamedBy(cell(table.reference), cell(table.sheetCode));
-  const quantity = isFilled(cell(table.item)) && /^\d{1,7}(?=([.,]00?)?$)/.exec(plainText(cell(table.quantity)));
   const row = {
     ...part,
     row: number,
     carrier: carrierIn(cell(table.carrier)),
-    quantity: quantity ? Number(quantity[0]) : undefined,
     mayBeBlank: part.amendedAt !== undefined,
   };
   const isWorkbook = table.sheet.name !== undefined;
@@ -118,10 +117,18 @@ function readRow({ number, cells }: Row, table: TrackingTable): ShipmentRow {
     const filled = table.trackingNumbers.map(cell).filter(isFilled);
     if (filled.length > 0 && isVoided(plainText(cell(table.status)), plainText(cell(table.voided))))
       throw invalid('', 'The file marks this row as void or cancelled. Take the row out if other parcels were sent.');
-    return { ...row, numbers: filled.flatMap((one) => numbersIn(one, isWorkbook)) };
+    const quantity = isFilled(cell(table.item)) ? quantityIn(cell(table.quantity)) : undefined;
+    return { ...row, quantity, numbers: filled.flatMap((one) => numbersIn(one, isWorkbook)) };
   } catch (error) {
     return { ...row, numbers: [], problem: messageOf(error) };
   }
+}
+
+function quantityIn(cell: Cell | undefined): number | undefined {
+  if (!isFilled(cell)) return undefined;
+  const [, digits] = /^(\d{1,7})(?:[.,]0+)?(?: ?(?:x|ea|each|pcs?|units?))?$/i.exec(plainText(cell)) ?? [];
+  if (!digits) throw invalid('', `The quantity "${excerpt(cell)}" is not a whole number.`);
+  return Number(digits);
 }
 
 function isVoided(status: string, flag: string): boolean {

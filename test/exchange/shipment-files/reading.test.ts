@@ -85,6 +85,11 @@ test('one unreadable parcel holds back the others of its part', async () => {
   expect([parcels, errors]).toEqual([[], [expect.stringMatching(/^3: Order 1042-2/)]]);
 });
 
+test('a quantity that cannot be read is named', async () => {
+  const { parcels, errors } = await read(`${HEADINGS},SKU,Qty\n1042-2,UPS,1Z1,A,n/a\n1043-1,UPS,1Z2,A,2.00`);
+  expect([parcels, errors]).toEqual([['1043-1 UPS 1Z2'], [expect.stringMatching(/^2: .*quantity "n\/a"/)]]);
+});
+
 test('a voided label is not shipped', async () => {
   const { parcels, errors } = await read(`${HEADINGS},Void\n1042-2,UPS,1Z1,Y\n1043-1,UPS,1Z2,N`);
   expect([parcels, errors]).toEqual([['1043-1 UPS 1Z2'], [expect.stringMatching(/void/)]]);
