@@ -505,6 +505,53 @@ test('an order that a restore may have lost waits for a person, and one that it 
   ]);
 });
 
+describe.concurrent('only in Shopify', () => {
+  test('an order waits until it is routed and its hold is lifted, though neither changes the order itself', async (context) => {
+    const { store, link } = await connected(context, 'shopify');
+    const sold = store.sell(await store.goods(), { routed: false, stop: 'ON_HOLD' });
+    const waitsBecause = (why) =>
+      eventually(async () => expect(await attentionOf(link)).toMatchObject([{ reason: expect.stringContaining(why) }]));
+    await waitsBecause('not yet assigned');
+    store.route(sold.id);
+    await waitsBecause('on hold in Shopify');
+    store.release(sold.id);
+    await link.taken(sold);
+    expect(await attentionOf(link)).toEqual([]);
+  });
+
+  test("a service's line is left alone, an added one is sent once paid, and a refund is in the customer's currency", async (context) => {
+    const { store, link } = await connected(context, 'shopify', { refundsAutomatically: true });
+    const [refused, added] = [await store.goods(), await store.goods()];
+    const sold = store.placeOrder({
+      lines: [
+        { sku: refused.sku, quantity: 1 },
+        { sku: 'POSTER', price: 1500, quantity: 1, location: 'Print service' },
+      ],
+      shipping: 500,
+      address: ADDRESS,
+      presentment: { currency: 'JPY', rate: 2 },
+    });
+    const { number, parts } = await link.taken(sold);
+    expect(parts).toHaveLength(1);
+    store.addLines(sold.id, [{ sku: added.sku, quantity: 1 }]);
+    await link.check();
+    expect(await shop.partsOf({ number })).toHaveLength(1);
+    store.pay(sold.id);
+    await eventually(async () => expect(await shop.partsOf({ number })).toHaveLength(2));
+
+    await shop.refuse(parts[0]);
+    await send((await shop.partsOf({ number }))[1]);
+    await eventually(() =>
+      expect(store.order(sold.id)).toMatchObject({
+        fulfilments: [{ lines: [{ sku: added.sku, quantity: 1 }] }],
+        refunds: [{ lines: [{ sku: refused.sku, quantity: 1 }], amount: 4000 }],
+      }),
+    );
+    await link.rests();
+    expect(await attentionOf(link)).toEqual([]);
+  });
+});
+
 test('a store that is disconnected leaves no schedule', async () => {
   await eventually(async () => {
     const ids = [];

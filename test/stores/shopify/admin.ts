@@ -158,8 +158,7 @@ export function admin(state: State) {
       const order: Order = {
         id: state.newId('Order'),
         name: `#${1001 + state.orders.length}`,
-        // Rounded up, so that an order placed straight after a connection was made is not older than it.
-        createdAt: given.createdAt ?? wholeSecond(new Date(Date.now() + 999)),
+        createdAt: given.createdAt ?? wholeSecond(),
         updatedAt: wholeSecond(),
         cancelledAt: null,
         test: given.test ?? false,

@@ -583,9 +583,36 @@ describe('stock and the catalog', () => {
 });
 
 describe('the stand-in', () => {
+  const post = (store, query: string, variables = {}) =>
+    fetch(`${store.url}/admin/api/2026-10/graphql.json`, {
+      method: 'POST',
+      headers: {
+        'content-type': 'application/json',
+        'x-shopify-access-token': store.olderCredentials['values.accessToken'],
+      },
+      body: JSON.stringify({ query, variables }),
+    });
+
   test('is sent every document that the connector has by the schema check', async () => {
     const sent = (await everyRequest()).map(({ query }) => /^\w+ (\w+)/.exec(query)[1]);
     expect(new Set(sent)).toEqual(new Set(operationsInSource()));
+  });
+
+  test('can be late to list an order that it already shows by its id', async () => {
+    const { store, connector, read } = await open({ searchLagMs: 3_600_000 });
+    expect(await read(store.placeOrder({ lines: [MUGS] }))).toMatchObject({ number: '#1001' });
+    expect(await connector.changedOrders(new Date(0), null)).toEqual({ items: [], next: null });
+  });
+
+  test('fulfils twice when asked twice, and refunds once for one key', async () => {
+    const { store, connector } = await open();
+    const order = store.placeOrder({ lines: [MUGS] });
+    await connector.createShipment(await shipmentOf(connector, order, [1]));
+    await connector.createRefund(await refundOf(connector, order, [1]));
+    for (const { query, variables } of store.requests.filter(({ operation }) => /fulfil|refund/.test(operation)))
+      await post(store, query, variables);
+    const { fulfilments, refunds } = store.order(order.id);
+    expect([fulfilments.length, refunds.length]).toEqual([2, 1]);
   });
 
   const setStock = (directive: string, from: string) => `mutation { inventorySetQuantities(input: { name: "available",
@@ -600,14 +627,7 @@ describe('the stand-in', () => {
     [setStock('@idempotent(key: "k")', ''), 'changeFromQuantity'],
   ])('refuses what Shopify would (%#)', async (query, message) => {
     const { store } = await open();
-    const answer = await fetch(`${store.url}/admin/api/2026-10/graphql.json`, {
-      method: 'POST',
-      headers: {
-        'content-type': 'application/json',
-        'x-shopify-access-token': store.olderCredentials['values.accessToken'],
-      },
-      body: JSON.stringify({ query }),
-    });
+    const answer = await post(store, query);
     expect([answer.status, (await answer.json()).errors[0].message]).toEqual([200, expect.stringContaining(message)]);
   });
 });

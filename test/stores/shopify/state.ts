@@ -178,7 +178,7 @@ export type State = ReturnType<typeof emptyState>;
 export const numberOf = (id: string): bigint => BigInt(id.split('/').at(-1) ?? '');
 
 /** Shopify's times are whole seconds. */
-export const wholeSecond = (time = new Date()): Date => new Date(Math.floor(time.getTime() / 1000) * 1000);
+export const wholeSecond = (): Date => new Date(Math.floor(Date.now() / 1000) * 1000);
 
 export const variantsOf = (state: State) =>
   state.products.flatMap((product) => product.variants.map((variant) => ({ product, variant })));
