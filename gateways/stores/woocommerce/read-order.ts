@@ -1,11 +1,11 @@
-import { z } from 'zod';
 import { decimalsOf } from '../../../shop/foundation/language/format.ts';
 import { sum } from '../../../shop/foundation/money/share.ts';
 import type { ReportedAddress, ReportedLine, StoreOrder } from '../order.ts';
 import type { WooApi } from './api.ts';
+import { type Goods, goodsReader } from './goods.ts';
 import { fetchOrder, toMinorUnits, type WooLine, type WooOrder } from './order-json.ts';
 import { type Paid, paidAmounts } from './paid-amounts.ts';
-import { optionalText, plainText } from './text.ts';
+import { plainText } from './text.ts';
 
 const HOLDS: Record<string, string> = {
   'on-hold': 'The order is on hold in the store.',
@@ -15,15 +15,12 @@ const HOLDS: Record<string, string> = {
 const KNOWN_STATUSES = ['processing', 'completed', 'cancelled', 'refunded', 'trash', ...Object.keys(HOLDS)];
 const COLLECTION_METHODS = ['local_pickup', 'pickup_location'];
 
-const product = z.object({ id: z.number(), virtual: z.boolean(), sku: optionalText });
-type Products = Map<number, z.infer<typeof product>>;
-
 export async function readOrder(api: WooApi, id: string): Promise<StoreOrder | null> {
   const order = await fetchOrder(api, id);
-  return order && reportOf(order, await productsOf(api, order.line_items));
+  return order && reportOf(order, await goodsReader(api, order.line_items));
 }
 
-function reportOf(order: WooOrder, products: Products): StoreOrder {
+function reportOf(order: WooOrder, goodsOf: (line: WooLine) => Goods): StoreOrder {
   const { status, currency, prices_include_tax: pricesIncludeTax } = order;
   const paidFor = paidAmounts(order);
   const minor = (millionths: bigint) => toMinorUnits(millionths, decimalsOf(currency));
@@ -36,21 +33,22 @@ function reportOf(order: WooOrder, products: Products): StoreOrder {
   function goodsLine(line: WooLine): ReportedLine {
     const quantity = Math.ceil(line.quantity);
     const paid = paidFor(line);
+    const { sku, name, needsShipping } = goodsOf(line);
     const before = minor(line.subtotal + (pricesIncludeTax ? line.subtotal_tax : 0n));
     // Rounded up where it does not divide, so that the discount can take the difference.
     const unitPrice = Math.ceil(Math.max(before, asShown(paid)) / quantity);
     const wanted = status === 'refunded' ? 0 : Math.max(0, quantity - refundedUnits(order, line));
     return {
       id: String(line.id),
-      sku: ownSku(line, products),
-      name: nameWithChoices(line),
+      sku,
+      name,
       quantity,
       wanted,
       fulfilled: isSent ? wanted : 0,
       unitPrice,
       discount: unitPrice * quantity - asShown(paid),
       tax: paid.tax,
-      needsShipping: !products.get(line.variation_id || line.product_id)?.virtual,
+      needsShipping,
     };
   }
 
@@ -79,7 +77,7 @@ function reportOf(order: WooOrder, products: Products): StoreOrder {
     isPaid,
     isCancelled: status === 'cancelled' || (status === 'trash' && !isSent) || (status === 'failed' && !isPaid),
     hold: HOLDS[status] ?? null,
-    fraudWarning: warningAbout(order),
+    fraudWarning: warningsAbout(order, order.line_items.map(goodsOf)).join(' ') || null,
     currency,
     pricesIncludeTax,
     email: order.billing.email ?? null,
@@ -108,35 +106,6 @@ export function refundedUnits({ refunds }: WooOrder, { id }: { id: number }): nu
   return Math.floor(sum(refunded.map(({ quantity }) => quantity)));
 }
 
-/** A line does not say whether it is virtual. One whose product has been deleted is taken to need shipping. */
-async function productsOf(api: WooApi, lines: WooLine[]): Promise<Products> {
-  const list = (path: string, ids: number[]) =>
-    ids.length > 0 ? api.all(path, product, { include: [...new Set(ids)].join(), _fields: 'id,virtual,sku' }) : [];
-  const parents = await list('products', lines.map(({ product_id }) => product_id).filter(Boolean));
-  const found = [...parents];
-  for (const { id } of parents) {
-    const variations = lines.filter(({ product_id }) => product_id === id).map(({ variation_id }) => variation_id);
-    found.push(...(await list(`products/${id}/variations`, variations.filter(Boolean))));
-  }
-  return new Map(found.map((one) => [one.id, one]));
-}
-
-/** A variation with no SKU shows its product's, which does not say what size or colour to send. */
-function ownSku({ sku, product_id, variation_id }: WooLine, products: Products): string | null {
-  return variation_id && sku === products.get(product_id)?.sku ? null : (sku ?? null);
-}
-
-/** The name leaves out the choices of a variation that has many, or that is for "any" size. */
-function nameWithChoices({ name, meta_data }: WooLine): string {
-  const shown = plainText(name);
-  const named = shown.split(' - ').at(-1)?.split(', ') ?? [];
-  const choices = meta_data.flatMap(({ key, display_key: label, display_value: value }) => {
-    if (key.startsWith('_') || typeof label !== 'string' || typeof value !== 'string') return [];
-    return value === '' || named.includes(plainText(value)) ? [] : `${plainText(label)}: ${plainText(value)}`;
-  });
-  return choices.length > 0 ? `${shown} (${choices.join(', ')})` : shown;
-}
-
 /** A store that ships to billing addresses, or has no shipping methods, can leave the other blank. */
 function deliveryAddress({ shipping, billing }: WooOrder): ReportedAddress {
   const address = [shipping, billing].find(({ address_1, address_2 }) => address_1 ?? address_2);
@@ -154,15 +123,16 @@ function deliveryAddress({ shipping, billing }: WooOrder): ReportedAddress {
   };
 }
 
-function warningAbout({ status, line_items, shipping_lines }: WooOrder): string | null {
-  if (!KNOWN_STATUSES.includes(status)) {
-    return `A plug-in has given the order the status "${status}" in the store. Check that it is still to be sent.`;
-  }
-  if (shipping_lines.some(({ method_id = '' }) => COLLECTION_METHODS.includes(method_id))) {
-    return 'The customer chose to collect this order. Check that it should be sent to their address.';
-  }
-  if (line_items.some(({ quantity }) => !Number.isInteger(quantity))) {
-    return 'The store sold a fraction of a unit, which Waybill has rounded up. Check the quantities.';
-  }
-  return null;
+function warningsAbout({ status, line_items, shipping_lines }: WooOrder, goods: Goods[]): string[] {
+  return [
+    !KNOWN_STATUSES.includes(status) &&
+      `A plug-in has given the order the status "${status}" in WooCommerce. Check that it is still to be sent.`,
+    shipping_lines.some(({ method_id = '' }) => COLLECTION_METHODS.includes(method_id)) &&
+      'The customer chose to collect this order. Check that it should be sent to their address.',
+    line_items.some(({ quantity }) => !Number.isInteger(quantity)) &&
+      'WooCommerce sold a fraction of a unit, which Waybill has rounded up. Check the quantities.',
+    ...goods
+      .filter(({ needsShipping, hasDetails }) => needsShipping && hasDetails)
+      .map(({ name }) => `The customer gave details for “${name}” in WooCommerce, which its supplier will not see.`),
+  ].filter((warning) => typeof warning === 'string');
 }

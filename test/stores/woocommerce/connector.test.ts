@@ -360,6 +360,19 @@ describe('reading an order', () => {
   });
 
   test.each([
+    ['a variation that its SKU stands for', 'RED-S', { Backordered: '1' }, false],
+    ['a size that its SKU does not stand for', 'BLUE', { Size: 'M' }, true],
+    ['words to engrave', 'RED-S', { Engraving: 'For Ada' }, true],
+  ])('whether a person must look at %s', async (_what, sku, meta, isWarned) => {
+    const { woo, place } = await open();
+    const variant = (sku, Colour, Size) => ({ sku, price: 900, options: { Colour, Size } });
+    woo.addProduct({ title: 'Hat', variants: [variant('RED-S', 'Red', 'S'), variant('BLUE', 'Blue', '')] });
+    const order = await place({ lines: [{ sku, quantity: 1, meta }] });
+    expect(order.fraudWarning).toEqual(isWarned ? expect.stringContaining('its supplier will not see') : null);
+    expect(JSON.stringify(order)).not.toContain('For Ada');
+  });
+
+  test.each([
     ['unpaid', { paid: false }, [], { isPaid: false, isCancelled: false }],
     ['cash on delivery', { paymentMethod: 'cod' }, [], { isPaid: false }],
     ['a bank transfer that is awaited', { paid: false, paymentMethod: 'bacs' }, ['on-hold'], { isPaid: false }],
