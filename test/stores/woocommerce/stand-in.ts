@@ -39,7 +39,7 @@ export async function startWooCommerce(options: Options = {}) {
     checkKey(method, url, headers.authorization);
     const query = Object.fromEntries(url.searchParams);
     const ids = route.pattern.exec(url.pathname).slice(1);
-    const given = headers['content-type'] === 'application/json' ? JSON.parse(body) : {};
+    const given = body && headers['content-type'] === 'application/json' ? JSON.parse(body) : {};
     const reply = await route.handler({ ids, query, body: given });
     return { ...reply, body: onlyFields(reply.body, query._fields?.split(',')) };
   }
@@ -97,6 +97,7 @@ export async function startWooCommerce(options: Options = {}) {
     },
     delivered: sender.delivered,
     disturb: faults.add,
+    struck: faults.struck,
     calm(): void {
       faults.clear();
       sender.releaseHeld();
