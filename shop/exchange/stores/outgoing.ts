@@ -37,7 +37,11 @@ export async function planShipments(tx: Transaction, store: StoreRecord, order: 
   const { id, storeId, shop, report, parts } = order;
   const fulfilled = report.lines.flatMap(({ id, wanted, fulfilled }) => (fulfilled >= wanted ? id : []));
   for (const part of parts.filter(({ stage, email }) => hasShipped(stage) && email !== ERASED)) {
-    const lines = storeLinesOf([part]);
+    // The store's customer may read these, and knows the goods by the store's names.
+    const lines = storeLinesOf([part]).map((line) => ({
+      ...line,
+      name: report.lines.find(({ id }) => id === line.id)?.name ?? line.name,
+    }));
     // What was shipped before the store was connected may have been entered there by hand.
     const isFromBefore = part.shippedAt !== null && part.shippedAt < store.ordersFrom;
     const isEntered = isFromBefore && lines.every((line) => fulfilled.includes(line.id));
