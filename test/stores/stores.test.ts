@@ -6,17 +6,16 @@ import { StoreOutage } from '../../gateways/stores/errors.ts';
 import { openStore } from '../../gateways/stores/open.ts';
 import { findStoreOfConnection, readAccess } from '../../shop/exchange/stores/stores.ts';
 import { webhookUrlFor } from '../../shop/exchange/stores/webhooks.ts';
+import { nextStep } from '../../shop/exchange/stores/work.ts';
 import { readShop } from '../../shop/foundation/settings/settings.ts';
 import { readAttention } from '../../shop/operations/attention/attention.ts';
 import { ADDRESS, PARCEL } from '../support/fixtures.ts';
 import { openShop } from '../support/shop.ts';
 import { connectStore, eventually, ownerOf } from './fixtures.ts';
-import { startShopify } from './shopify/stand-in.ts';
-import { startWooCommerce } from './woocommerce/stand-in.ts';
+import { STAND_INS } from './stand-ins.ts';
 
 const shop = await openShop();
 const owner = await ownerOf(shop);
-const STAND_INS = { shopify: startShopify, woocommerce: startWooCommerce };
 const DAY = 86_400_000;
 
 async function standIn({ onTestFinished }, kind) {
@@ -474,6 +473,18 @@ describe.concurrent('any store', () => {
     store.calm();
     await link.rests();
     expect((await owner.get(link.path)).text).not.toContain('failing since');
+  });
+
+  test('a store that always has orders to read is still polled', async (context) => {
+    const { id } = (await connected(context, 'woocommerce')).link;
+    await shop.db.begin(async (tx) => {
+      async function stepWhenPollHasWaited(seconds) {
+        await tx`update stores set poll_due_at = now() - ${seconds} * interval '1 second' where id = ${id}`;
+        return (await nextStep(tx, id)).step;
+      }
+      await tx`insert into store_jobs (store_id, reference, due_at) values (${id}, '1', now() - interval '1 hour')`;
+      expect([await stepWhenPollHasWaited(1), await stepWhenPollHasWaited(20)]).toEqual(['orders', 'poll']);
+    });
   });
 
   test('a poll goes through every page', async (context) => {

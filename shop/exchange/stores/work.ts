@@ -12,7 +12,10 @@ export interface DueStep {
   inMs: number;
 }
 
-/** Of the steps that are due, the most urgent. Otherwise the next to fall due. */
+/**
+ * Of the steps that are due, the most urgent. Otherwise the next to fall due. One that has waited for 15 seconds goes
+ * before the orders, or a busy store would never be polled.
+ */
 export async function nextStep(sql: Sql, id: number): Promise<DueStep> {
   return only(
     await sql<DueStep[]>`
@@ -25,7 +28,8 @@ export async function nextStep(sql: Sql, id: number): Promise<DueStep> {
         (3, 'webhooks', webhooks_due_at),
         (4, 'catalog', (select due_at from store_catalog_reads where store_id = s.id and import_id is null)),
         (5, 'stock', case when sends_stock then stock_due_at end)) steps (rank, step, due_at)
-      where s.id = ${id} and due_at is not null order by in_ms, rank limit 1`,
+      where s.id = ${id} and due_at is not null
+      order by in_ms, step = 'orders' or due_at > now() - interval '15 seconds', rank limit 1`,
   );
 }
 
