@@ -78,7 +78,7 @@ function chargingIn(parts: readonly Part[]): number[] {
 
 function unknownGoods({ index, line: { sku, name } }: LineUnits): Problem {
   const text = sku
-    ? `No one variant in the catalog has the SKU ${sku}${name === sku ? '' : ` (${name})`}.`
+    ? `No product, or more than one, has the SKU ${sku}${name === sku ? '' : ` (${name})`}.`
     : `${name} has no SKU to find it by.`;
   return { kind: 'unknown_goods', line: index, sku, name, text };
 }

@@ -132,6 +132,9 @@ describe('an order that was paid elsewhere', () => {
 
   test("takes the owner's word for a refund, and does not count it again when the channel reports it", async () => {
     const order = await paid([mug, pot]);
+    expect((await clerk.get(`/office/parts/${order.part.id}/cancellation`)).text).toContain(
+      'until it is refunded in Market',
+    );
     await shop.cancel(order.part);
     await shop.finished(order.part);
     expect((await pageOf(order, clerk)).text).not.toContain('It has been refunded');

@@ -71,11 +71,9 @@ export async function returns(section: FastifyInstance, { db, decide }: Services
         const { id } = await decide((tx) =>
           startReturn(tx, actorOf(userOf(request)), idParam(request), wanted, positionIn(values)),
         );
-        return redirect(
-          reply,
-          `/office/returns/${id}`,
-          'The return is started. The customer is told where to send the goods.',
-        );
+        const { channelId } = await readPart(db, actorOf(userOf(request)), idParam(request));
+        const told = channelId === null ? ' The customer is told where to send the goods.' : '';
+        return redirect(reply, `/office/returns/${id}`, `The return is started.${told}`);
       },
       (form) => showNew(reply, byLine(form)),
     ),
