@@ -25,7 +25,7 @@ export function cellIn({ columns }: OrderTable, { cells }: Row, use: Use): Cell 
 export function textIn(table: OrderTable, row: Row, use: Use): string {
   return String(cellIn(table, row, use) ?? '')
     .slice(0, 2000)
-    .replace(/\p{Cf}/gu, '')
+    .replace(/(?!\p{Join_Control})\p{Cf}/gu, '')
     .replace(/\s+/g, ' ')
     .trim()
     .replace(/^'(?=[\w+])(?!.*'$)(?![st] )/, '');
@@ -50,7 +50,7 @@ export class OrderCells {
       this.#once(
         use,
         (row) => textIn(this.table, row, use) || undefined,
-        (text) => text.toLowerCase(),
+        (text) => text.normalize('NFKC').toLowerCase(),
       ) ?? ''
     );
   }

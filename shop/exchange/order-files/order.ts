@@ -95,7 +95,7 @@ export function readOrder(cells: OrderCells, reading: Reading): FileOrder {
   const risk = keyOf(cells.text('risk'));
   const report = tidyReport({
     // A spreadsheet that has been through the file leaves a long id as 7.41E+12.
-    reference: /^\d+$/.test(textIn(table, first, 'id')) ? textIn(table, first, 'id') : number,
+    reference: /^\d+(?=([.,]0+)?$)/.exec(textIn(table, first, 'id'))?.[0] ?? number,
     number,
     placedAt: placedAt(cells, reading),
     // Whatever a store itself reports of the order is newer.

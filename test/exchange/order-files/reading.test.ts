@@ -89,6 +89,7 @@ describe('a Shopify export', () => {
   });
 
   test('goes by the number where a spreadsheet has spoilt the id, and a store later gives the lines theirs', async () => {
+    expect((await firstWith('7410000002001', '7410000002001.0')).reference).toBe('7410000002001');
     const filed = await firstWith('7410000002001', '7.41E+12');
     expect(filed.reference).toBe('#2001');
     const lines = filed.lines.toReversed().map((line) => ({ ...line, id: `gid-${line.sku}` }));
@@ -145,6 +146,10 @@ describe('a plain sheet', () => {
       orders: [{ report: { number: 'A-18' } }],
       errors: [{ row, message: expect.stringContaining(words) }],
     });
+  });
+
+  test('takes a name for the same however its accents are encoded', async () => {
+    expect((await read(PLAIN.replace('Zoë', 'Zoë'.normalize('NFD')))).errors).toEqual([]);
   });
 
   test('is refused without the columns that an order needs, or with prices in an unnamed currency', async () => {
