@@ -33,6 +33,7 @@ x-shop: &shop
   METRICS_TOKEN: ${METRICS_TOKEN:-}
   # Left unset, each container would make a key of its own, and lose it when it is replaced.
   WAYBILL_CREDENTIALS_KEY: ${WAYBILL_CREDENTIALS_KEY:-none}
+  WAYBILL_PRIVATE_FILE_SERVERS: ${WAYBILL_PRIVATE_FILE_SERVERS:-}
   LOG_LEVEL: ${LOG_LEVEL:-info}
 
 services:

@@ -15,6 +15,7 @@ export interface Config {
   themeFolder: string;
   stepsFile: string | undefined;
   credentialsKey: KeySource | undefined;
+  privateFileServers: string[] | undefined;
   host: string;
   port: number;
   publicUrl: string | undefined;
@@ -45,9 +46,9 @@ const whole = (least: number, most: number): z.ZodType<number, string> =>
     )
     .transform(Number);
 /** Short forms such as `10.1` are refused, and so is a range that holds every address. */
-const isProxy = (value: string): boolean =>
-  /^(loopback|linklocal|uniquelocal)$/.test(value) ||
-  (/:|^(\d+\.){3}\d/.test(value) && !/\/0+$/.test(value) && (ipaddr.isValid(value) || ipaddr.isValidCIDR(value)));
+const isRange = (value: string): boolean =>
+  /:|^(\d+\.){3}\d/.test(value) && !/\/0+$/.test(value) && (ipaddr.isValid(value) || ipaddr.isValidCIDR(value));
+const isProxy = (value: string): boolean => /^(loopback|linklocal|uniquelocal)$/.test(value) || isRange(value);
 const proxies = z
   .string()
   .transform((value) => {
@@ -81,6 +82,11 @@ const variables = z.object({
       (key) => key === 'none' || key.length >= MIN_KEY_LENGTH,
       `must be at least ${MIN_KEY_LENGTH} characters, or none`,
     )
+    .optional(),
+  WAYBILL_PRIVATE_FILE_SERVERS: z
+    .string()
+    .transform((value) => value.split(',').map((entry) => entry.trim()))
+    .refine((entries) => entries.every(isRange), 'must be addresses or ranges, such as 10.8.0.5,192.168.7.0/24')
     .optional(),
   HOST: z.string().default('127.0.0.1'),
   PORT: whole(0, 65535).default(3000),
@@ -148,6 +154,7 @@ export function readConfig(environment = process.env): Config {
     themeFolder: resolve(env.WAYBILL_THEME_DIR ?? `${env.WAYBILL_DATA_DIR}/theme`),
     stepsFile: env.WAYBILL_STEPS_FILE && resolve(env.WAYBILL_STEPS_FILE),
     credentialsKey: keySource(env),
+    privateFileServers: env.WAYBILL_PRIVATE_FILE_SERVERS,
     host: env.HOST,
     port: env.PORT,
     publicUrl: env.PUBLIC_URL,

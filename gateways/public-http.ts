@@ -8,7 +8,7 @@ import { request as https } from 'node:https';
 import { isIP, type LookupFunction } from 'node:net';
 import ipaddr from 'ipaddr.js';
 
-const REDIRECTS = [301, 302, 303, 307, 308];
+export const REDIRECTS = [301, 302, 303, 307, 308];
 const GLOBAL_IPV6 = ipaddr.parseCIDR('2000::/3');
 
 export interface PublicRequest {
@@ -35,7 +35,7 @@ export interface PublicAnswer {
 }
 
 export type PublicHttp = (request: PublicRequest) => Promise<PublicAnswer>;
-type AddressCheck = (address: string) => boolean;
+export type AddressCheck = (address: string) => boolean;
 
 /**
  * The request got no response. The message is safe to show to users, and `isRetryable` says whether a retry could
@@ -56,6 +56,18 @@ export function isPublicAddress(address: string): boolean {
   if (!isIP(address) || !ipaddr.isValid(address)) return false;
   const parsed = ipaddr.parse(address);
   return parsed.range() === 'unicast' && (parsed.kind() === 'ipv4' || parsed.match(GLOBAL_IPV6));
+}
+
+/** Accepts public addresses, and those in these ranges, such as `10.8.0.0/16` or `127.0.0.1`. */
+export function publicOrWithin(ranges: string[]): AddressCheck {
+  const allowed = ranges.map((range) =>
+    ipaddr.parseCIDR(range.includes('/') ? range : `${range}/${isIP(range) === 4 ? 32 : 128}`),
+  );
+  return (address) =>
+    isPublicAddress(address) ||
+    (isIP(address) > 0 &&
+      ipaddr.isValid(address) &&
+      ipaddr.subnetMatch(ipaddr.parse(address), { allowed }, 'other') === 'allowed');
 }
 
 /** A client that connects only to addresses that `allows` accepts, and throws only `RequestFailure`. */
@@ -92,13 +104,18 @@ async function follow(request: PublicRequest, allows: AddressCheck, signal: Abor
   throw new RequestFailure(`The address redirects more than ${maxRedirects} times`);
 }
 
-function webAddress(address: string, base?: URL): URL {
+export function webAddress(address: string, base?: URL): URL {
   const url = URL.parse(address, base?.href);
   if (url?.protocol === 'http:' || url?.protocol === 'https:') return url;
   throw new RequestFailure('The address is not an http or https address');
 }
 
-function send(url: URL, request: PublicRequest, allows: AddressCheck, signal: AbortSignal): Promise<IncomingMessage> {
+export function send(
+  url: URL,
+  request: Pick<PublicRequest, 'method' | 'body' | 'headers'>,
+  allows: AddressCheck,
+  signal: AbortSignal,
+): Promise<IncomingMessage> {
   // A host that is an IP address skips the DNS look-up, so it is checked here.
   const host = url.hostname.replace(/^\[|\]$/g, '');
   if (isIP(host) && !allows(host)) throw notPublic(host);
@@ -116,7 +133,7 @@ function send(url: URL, request: PublicRequest, allows: AddressCheck, signal: Ab
   });
 }
 
-function checkedLookup(allows: AddressCheck): LookupFunction {
+export function checkedLookup(allows: AddressCheck): LookupFunction {
   return (host, options, answer) =>
     lookup(host, options, (error, found, family) => {
       if (error) return answer(error, '');
@@ -125,7 +142,7 @@ function checkedLookup(allows: AddressCheck): LookupFunction {
     });
 }
 
-function notPublic(host: string): RequestFailure {
+export function notPublic(host: string): RequestFailure {
   return new RequestFailure(`${host} is not a public address`);
 }
 

@@ -1,5 +1,6 @@
 import type { AddressInfo } from 'node:net';
 import type { Logger } from 'pino';
+import { fileServers } from '../gateways/file-servers.ts';
 import { openPayments } from '../gateways/payments.ts';
 import type { StripeSettings } from '../gateways/stripe/client.ts';
 import type { TemporalSettings } from '../gateways/temporal.ts';
@@ -34,6 +35,8 @@ export interface WebOptions extends OperationsSettings {
   smtpUrl?: string | undefined;
   themeFolder?: string | undefined;
   credentialsKey?: KeySource | undefined;
+  /** The addresses and ranges, besides public ones, at which suppliers' servers may be. */
+  privateFileServers?: string[] | undefined;
   log: Logger;
 }
 
@@ -59,6 +62,7 @@ export async function startWeb(options: WebOptions): Promise<Web> {
   const servicesOn = (db: Database): Services => ({
     db,
     vault: openVault(options.credentialsKey),
+    fileServers: fileServers(options.privateFileServers),
     gateway: payments.gateway,
     sandbox: payments.sandbox,
     sendsMail: options.sendsMail,

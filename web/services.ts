@@ -1,3 +1,4 @@
+import type { FileServers } from '../gateways/file-servers.ts';
 import type { Payments } from '../gateways/payments.ts';
 import type { Vault } from '../shop/foundation/credentials/vault.ts';
 import type { Database, Transaction } from '../shop/foundation/database/connection.ts';
@@ -7,6 +8,7 @@ import type { DoctorResult } from '../shop/operations/set-up/doctor.ts';
 export interface Services extends Pick<Payments, 'gateway' | 'sandbox'> {
   db: Database;
   vault: Vault;
+  fileServers: FileServers;
   /** Commits a decision about an order, then wakes the relay, which sends the queued starts and signals to Temporal. */
   decide<Result>(decision: (tx: Transaction) => Promise<Result>): Promise<Result>;
   /** The address of a part's workflow in the Temporal UI, where there is one. */

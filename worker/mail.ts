@@ -1,5 +1,6 @@
 import type { Logger } from 'pino';
 import { type MailMessage, openSmtp, SMTP_CONNECTIONS, type Smtp } from '../gateways/smtp.ts';
+import { orderFileAttachedTo } from '../shop/exchange/supplier-files/order-files.ts';
 import type { Database } from '../shop/foundation/database/connection.ts';
 import type { DueMail } from '../shop/foundation/mail/delivery.ts';
 import {
@@ -92,6 +93,8 @@ async function attachmentsOf(
   options: PdfOptions,
   log: Logger,
 ): Promise<NonNullable<MailMessage['attachments']>> {
+  const sheet = await orderFileAttachedTo(db, mail);
+  if (sheet) return [sheet];
   const invoice = await invoiceAttachedTo(db, mail);
   if (!invoice) return [];
   try {

@@ -110,9 +110,11 @@ async function listConnectionIds(client: Client): Promise<string[]> {
 /** Creates a schedule, or brings it into line. One that an operator has paused stays paused. */
 async function ensure(client: Client, taskQueue: string, schedule: Schedule): Promise<void> {
   const { scheduleId, workflowType, every, connection } = schedule;
+  // Connections take turns over a few minutes, so that slow servers do not fill the worker all at once.
+  const offset = ((connection?.connectionId ?? 0) * 37_000) % Math.min(every, 5 * MINUTE);
   const labels = connection && labelsFor(connection);
   const wanted: Omit<ScheduleOptions, 'scheduleId'> = {
-    spec: { intervals: [{ every }] },
+    spec: { intervals: [{ every, offset }] },
     action: {
       type: 'startWorkflow',
       workflowType,

@@ -8,6 +8,8 @@ import { createActivities } from '../activities/index.ts';
 import { createNewsletterActivities } from '../activities/newsletter.ts';
 import { createRecommendationActivities } from '../activities/recommendations.ts';
 import { createStoreActivities } from '../activities/stores.ts';
+import { createSupplierFileActivities } from '../activities/supplier-files.ts';
+import { fileServers } from '../gateways/file-servers.ts';
 import { openPayments } from '../gateways/payments.ts';
 import type { StripeSettings } from '../gateways/stripe/client.ts';
 import type { TemporalSettings } from '../gateways/temporal.ts';
@@ -45,6 +47,8 @@ export interface WorkerOptions {
   smtpUrl?: string | undefined;
   themeFolder?: string | undefined;
   credentialsKey?: KeySource | undefined;
+  /** The addresses and ranges, besides public ones, at which suppliers' servers may be. */
+  privateFileServers?: string[] | undefined;
   log: Logger;
 }
 
@@ -65,6 +69,9 @@ export async function startWorker(options: WorkerOptions): Promise<RunningWorker
   const settings = { lock_timeout: MAX_LOCK_WAIT_MS };
   const db = connect(databaseUrl, 4, { settings, maxQueryMs: 15 * MINUTE });
   const partsDb = connect(databaseUrl, 6, { settings: { ...settings, ...BY_KEY }, maxQueryMs: MINUTE });
+  // Suppliers' large stock files must not take the connections that other work needs.
+  const filesDb = connect(databaseUrl, 3, { settings, maxQueryMs: 15 * MINUTE });
+  const vault = openVault(options.credentialsKey);
   const watchdog = startWatchdog(databaseUrl, log);
   const mail = startMailDelivery(partsDb, { smtpUrl: options.smtpUrl, isSandbox: !options.stripe, log });
   const commission = repeat(() => bookNextCommission(db, log), { name: 'booking of commission', every: 2000, log });
@@ -88,7 +95,13 @@ export async function startWorker(options: WorkerOptions): Promise<RunningWorker
         ...createRecommendationActivities({ db }),
         ...createNewsletterActivities(db),
         ...createHousekeepingActivities(db),
-        ...createStoreActivities({ db, vault: openVault(options.credentialsKey) }),
+        ...createStoreActivities({ db, vault }),
+        ...createSupplierFileActivities({
+          db: filesDb,
+          vault,
+          fileServers: fileServers(options.privateFileServers),
+          sendsMail: options.smtpUrl !== undefined,
+        }),
         ...createGatewayBalanceActivities({ db, gateway: payments.gateway }),
         ...createAfterSalesActivities({ db, gateway: payments.gateway }),
       },
@@ -117,7 +130,11 @@ export async function startWorker(options: WorkerOptions): Promise<RunningWorker
       labels.stop(),
       watchdog.stop(),
     ]);
-    await Promise.all([connection.close(), payments.close(), db.end({ timeout: 5 }), partsDb.end({ timeout: 5 })]);
+    await Promise.all([
+      connection.close(),
+      payments.close(),
+      ...[db, partsDb, filesDb].map((pool) => pool.end({ timeout: 5 })),
+    ]);
   });
   return {
     stopped,

@@ -42,6 +42,7 @@ export function serveWeb(config: Config, servers: Servers, log: Logger): ReturnT
     stripe: config.stripe,
     themeFolder: config.themeFolder,
     credentialsKey: config.credentialsKey,
+    privateFileServers: config.privateFileServers,
     sendsMail: config.smtpUrl !== undefined,
     smtpUrl: config.smtpUrl,
     log,

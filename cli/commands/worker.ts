@@ -26,6 +26,7 @@ export async function runWorker(config: Config, { databaseUrl, temporalAddress }
     stripe: config.stripe,
     themeFolder: config.themeFolder,
     credentialsKey: config.credentialsKey,
+    privateFileServers: config.privateFileServers,
     stepsFile: config.stepsFile,
     smtpUrl: config.smtpUrl,
     log: createLog(config, 'worker'),

@@ -10,6 +10,7 @@ export const ENVIRONMENT = [
   samples('WAYBILL_THEME_DIR', ['.']),
   samples('WAYBILL_STEPS_FILE', ['steps.json']),
   samples('WAYBILL_CREDENTIALS_KEY', ['a-sample-of-thirty-two-letters!!', 'none']),
+  samples('WAYBILL_PRIVATE_FILE_SERVERS', ['127.0.0.1', '10.8.0.0/16, ::1']),
   samples('HOST', ['::1', 'localhost']),
   samples('PORT', ['0', '65535']),
   samples('WORKER_PORT', ['1', '65535']),

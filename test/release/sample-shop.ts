@@ -7,6 +7,9 @@ import { importCatalog } from '../../shop/exchange/import/catalog.ts';
 import { importOptions } from '../../shop/exchange/import/options.ts';
 import { keepOrderImport } from '../../shop/exchange/order-files/previews.ts';
 import { readOrderFile } from '../../shop/exchange/order-files/read.ts';
+import { sendNextOrderFile } from '../../shop/exchange/supplier-files/order-sending.ts';
+import { importStockFeed } from '../../shop/exchange/supplier-files/stock-fetch.ts';
+import { collectSettledFiles } from '../../shop/exchange/supplier-files/tracking-collection.ts';
 import { dispatchEvents } from '../../shop/exchange/webhooks/events.ts';
 import { createUser } from '../../shop/foundation/access/users.ts';
 import { DEFAULTS } from '../../shop/foundation/settings/settings.ts';
@@ -17,6 +20,7 @@ import { dismissSetUp } from '../../shop/operations/set-up/set-up.ts';
 import { STAGES } from '../../shop/orders/parts/progress.ts';
 import { accountLink, member } from '../buying/customers/fixtures.ts';
 import { shipStationAt } from '../exchange/shipstation/fixtures.ts';
+import { connectedSupplier, servicesOf, trackingSheet } from '../exchange/supplier-files/fixtures.ts';
 import { linkMailedTo, PASSWORD, passwordLink, signedInSupplier, visitor } from '../foundation/access/fixtures.ts';
 import { newPath } from '../operations/backup/fixtures.ts';
 import { becomes } from '../operations/operators/fixtures.ts';
@@ -26,6 +30,7 @@ import { connectStore } from '../stores/fixtures.ts';
 import { startWooCommerce } from '../stores/woocommerce/stand-in.ts';
 import { fieldIn, newCustomer, orderNumberIn } from '../support/customer.ts';
 import { ADDRESS, CARDS } from '../support/fixtures.ts';
+import { startSftp } from '../support/sftp.ts';
 import { log } from '../support/shop.ts';
 
 export const STEPS = [REVIEW];
@@ -93,6 +98,7 @@ export async function stockSampleShop(shop, stepsFile: string) {
   await shop.api.post('/markup-rules', { supplierId: markedUp.id, percent: '50', ending: 99 });
 
   await amendOrders(shop, catalog, parts);
+  await exchangeFiles(shop, people.owner);
   await orderForDigest(shop);
   await takePaidOrders(shop, people.owner, catalog.kettle);
   await orderFromStore(shop, catalog.kettle);
@@ -381,4 +387,25 @@ async function waitingAt(shop, { id, url, secret }) {
   expect(deliveries).not.toHaveLength(0);
   const waiting = Object.fromEntries(deliveries.map(({ messageId, type }) => [messageId, type]));
   return { path: new URL(url).pathname, secret, waiting };
+}
+
+/** Leaves a sent order file, a held stock file and an unreadable tracking file. Its server goes, so it is paused. */
+async function exchangeFiles(shop, owner) {
+  const [sftp, services] = [await startSftp(), servicesOf(shop)];
+  const link = await connectedSupplier(shop, owner, sftp);
+  await Promise.all([link.fetchStock(), link.sendOrders(), link.collectTracking()]);
+  const product = await shop.product({ name: 'Scoop', from: link.supplier });
+  const part = await placeOrder(shop, 'by-file', product);
+  await shop.clear(part);
+  await sendNextOrderFile(services, link.id);
+  sftp.put(link.stock, `SKU,Cost\n${product.variants[0].sku},€25.00\n`);
+  await importStockFeed(services, link.id);
+  sftp.put(`${link.tracking}/today.csv`, trackingSheet(part));
+  sftp.put(`${link.tracking}/notes.txt`, 'Nothing today\n');
+  await collectSettledFiles(services, link.id);
+  await link.age();
+  await collectSettledFiles(services, link.id);
+  await shop.finished(part);
+  await owner.post(`/office/connections/${link.id}/pause`);
+  sftp.close();
 }

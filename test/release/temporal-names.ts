@@ -6,6 +6,7 @@ import { createActivities } from '../../activities/index.ts';
 import { createNewsletterActivities } from '../../activities/newsletter.ts';
 import { createRecommendationActivities } from '../../activities/recommendations.ts';
 import { createStoreActivities } from '../../activities/stores.ts';
+import { createSupplierFileActivities } from '../../activities/supplier-files.ts';
 import { packageFile } from '../../shop/foundation/package-files.ts';
 import { SIGNALS } from '../../shop/orders/parts/progress.ts';
 import * as workflows from '../../workflows/index.ts';
@@ -21,6 +22,7 @@ export function temporalNames() {
     createNewsletterActivities,
     createRecommendationActivities,
     createStoreActivities,
+    createSupplierFileActivities,
   ];
   return {
     workflows: Object.keys(workflows).sort(),

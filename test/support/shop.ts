@@ -28,7 +28,14 @@ export async function openShop({
 } = {}) {
   const [databaseUrl, temporal] = await Promise.all([createDatabase(), startTemporal()]);
   const credentialsKey = { key: 'the key of every shop under test' };
-  const common = { databaseUrl, temporal: temporal.settings, themeFolder, credentialsKey, log };
+  const common = {
+    databaseUrl,
+    temporal: temporal.settings,
+    themeFolder,
+    credentialsKey,
+    privateFileServers: ['127.0.0.1'],
+    log,
+  };
   const web = await startWeb({
     ...common,
     host: '127.0.0.1',

@@ -14,9 +14,11 @@ export interface Exchange {
   /** In whole sentences. */
   summary: string;
   details?: string[];
+  /** A test by the owner is logged, but says nothing of whether the real work is getting done. */
+  isTrial?: boolean;
 }
 
-export interface LoggedExchange extends Required<Exchange> {
+export interface LoggedExchange extends Required<Omit<Exchange, 'isTrial'>> {
   id: number;
   times: number;
   firstAt: Date;
@@ -41,7 +43,7 @@ export async function recordExchange(sql: Sql, connectionId: number, exchange: E
       insert into connection_health as h (connection_id, topic, succeeded_at, failing_since, last_error)
       select id, ${topic}, case when not ${hasFailed} then now() end, case when ${hasFailed} then now() end,
         ${hasFailed ? summary : null}
-      from connection
+      from connection where not ${exchange.isTrial ?? false}
       on conflict (connection_id, topic) do update set last_error = excluded.last_error,
         succeeded_at = coalesce(excluded.succeeded_at, h.succeeded_at),
         failing_since = case when ${hasFailed} then coalesce(h.failing_since, now()) end),

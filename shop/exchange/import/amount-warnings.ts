@@ -116,6 +116,6 @@ export async function warnOfCosts(tx: Transaction, { table, shop }: Run): Promis
   );
 }
 
-function isSeveralfold(tx: Transaction, before: Fragment, after: Fragment): Fragment {
+export function isSeveralfold(tx: Transaction, before: Fragment, after: Fragment): Fragment {
   return tx`${before} > 0 and ${after} > 0 and (${after} >= ${before} * ${SEVERALFOLD} or ${before} >= ${after} * ${SEVERALFOLD})`;
 }

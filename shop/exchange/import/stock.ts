@@ -11,11 +11,19 @@ import type { Report, SampleRow } from './report.ts';
 import { nameWarnedProducts, warnOfRows } from './row-findings.ts';
 import { type ImportRequest, type Run, runImport } from './run.ts';
 import { withStock } from './stock-cells.ts';
+import { impactOf, planUnlistedAsSoldOut, type StockImpact } from './stock-impact.ts';
 import { rowsOf, type Table } from './table.ts';
 import { warnOfUnusedStockColumns } from './unused-columns.ts';
 import { changeOffers } from './writing.ts';
 
-export function importStock(outer: Transaction, supplierId: number, request: ImportRequest): Promise<Report> {
+export interface StockRequest extends ImportRequest {
+  /** For a supplier whose file lists only what it has. */
+  zeroesUnlisted?: boolean;
+  /** Stands in for the preview. Unless it answers true, the report only says what would change. */
+  approve?(impact: StockImpact, report: Report): Promise<boolean>;
+}
+
+export function importStock(outer: Transaction, supplierId: number, request: StockRequest): Promise<Report> {
   return runImport(outer, request, STOCK_FIELDS, async (tx, run) => {
     const { findings } = run.table;
     await stage(tx, run);
@@ -31,6 +39,8 @@ export function importStock(outer: Transaction, supplierId: number, request: Imp
       tx`select m.row, p.name from stock_matches m join offers o using (id)
         join variants v on v.id = o.variant_id join products p on p.id = v.product_id`,
     );
+    if (request.zeroesUnlisted) findings.report.updated += await planUnlistedAsSoldOut(tx, supplierId);
+    if (request.approve && !(await request.approve(await impactOf(tx, supplierId, run.table), findings.report))) return;
     if (!run.dryRun) await changeOffers(tx);
   });
 }

@@ -8,7 +8,9 @@ import type { Shop } from '../settings/settings.ts';
 import { mailTemplates } from '../theme/apply.ts';
 
 /** The invoice of the message's part, or with a refund its credit note. Neither has a number or a lasting id until the commit. */
-export type Attachment = { kind: 'invoice'; refundId: number | null };
+type InvoiceAttachment = { kind: 'invoice'; refundId: number | null };
+
+export type Attachment = InvoiceAttachment | { kind: 'order file'; fileId: number };
 
 export interface NewMail {
   /** Identifies the occasion. A second message with the same key is not stored. */

@@ -1,7 +1,7 @@
 import type { Fragment, Sql } from '../database/connection.ts';
 import { ERASED } from '../personal-data/erased.ts';
 import type { Person, PersonalDataSource } from '../personal-data/source.ts';
-import { ACCOUNT_MAIL, DIGEST_MAIL, INVITATION_MAIL, REMITTANCE_MAIL } from './keys.ts';
+import { ACCOUNT_MAIL, DIGEST_MAIL, FILE_MAIL, INVITATION_MAIL, REMITTANCE_MAIL } from './keys.ts';
 
 /** Mail to them, and mail about their orders to the owner and the suppliers. */
 export const mailData: PersonalDataSource = {
@@ -40,6 +40,6 @@ function toThem(sql: Sql, { email }: Person): Fragment {
   return sql`
     recipient = ${email} and case when part_id is not null then key like '% customer/%'
       else starts_with(key, ${ACCOUNT_MAIL})
-        or not (starts_with(key, ${INVITATION_MAIL}) or starts_with(key, ${REMITTANCE_MAIL})
+        or not (starts_with(key, ${INVITATION_MAIL}) or starts_with(key, ${FILE_MAIL}) or starts_with(key, ${REMITTANCE_MAIL})
           or starts_with(key, ${DIGEST_MAIL})) end`;
 }

@@ -10,6 +10,7 @@ import { doubtfulTaxRates } from '../../catalog/pricing/tax-attention.ts';
 import { failingConnections } from '../../exchange/connections/attention.ts';
 import { SHIP_NOTICE_QUEUE } from '../../exchange/shipstation/shipments.ts';
 import { storesNeedingAttention, withStoreRefunds } from '../../exchange/stores/attention.ts';
+import { supplierFilesNeedingAttention } from '../../exchange/supplier-files/attention.ts';
 import { failingWebhooks } from '../../exchange/webhooks/attention.ts';
 import { WEBHOOK_EVENT_QUEUE } from '../../exchange/webhooks/events.ts';
 import { type AttentionItem, type AttentionSource, SHOWN_PER_SOURCE } from '../../foundation/attention/item.ts';
@@ -66,6 +67,7 @@ const SOURCES: AttentionSource[] = [
   failingWebhooks,
   failingConnections,
   storesNeedingAttention,
+  supplierFilesNeedingAttention,
   doubtfulTaxRates,
   gatewayBalanceNeedingAttention,
 ];

@@ -33,6 +33,10 @@ function purgeableRows(sql: Sql): Record<string, Fragment> {
     rate_limits: sql`resets_at < now()`,
     connection_exchanges: sql`last_at < now() - interval '30 days'`,
     store_orders: sql`order_id is null and noticed_at < now() - interval '30 days'`,
+    // While one of its parts is open, the file is what keeps that part out of another.
+    order_files: sql`state = 'sent' and created_at < now() - interval '90 days' and not exists (
+      select from order_file_parts f join parts p on p.id = f.part_id where f.file_id = t.id and p.finished_at is null)`,
+    tracking_problems: sql`since < now() - interval '90 days'`,
     api_answers: sql`created_at < now() - interval '7 days'`,
   };
 }

@@ -38,7 +38,7 @@ export async function invoiceAttachedTo(
   sql: Sql,
   { partId, attachment }: { partId: number | null; attachment: Attachment | null },
 ): Promise<Invoice | undefined> {
-  if (!attachment) return undefined;
+  if (attachment?.kind !== 'invoice') return undefined;
   return selectWhole(sql, sql`i.part_id = ${partId} and i.refund_id is not distinct from ${attachment.refundId}`);
 }
 

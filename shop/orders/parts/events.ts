@@ -41,6 +41,7 @@ export type PartEvent =
   | { kind: 'cleared_to_ship' }
   | { kind: 'label_waiting' }
   | { kind: 'label_refused'; message: string }
+  | { kind: 'put_in_file' | 'taken_from_file'; name: string }
   | { kind: 'shipped' | 'tracking_corrected'; carrier: string; trackingNumber: string; parcels?: number }
   | { kind: 'captured'; amount: number; inDashboard?: boolean }
   | { kind: 'captured_twice'; amount: number; gatewayId: string | null }

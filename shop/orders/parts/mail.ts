@@ -54,11 +54,12 @@ export async function mailAboutPart(
     await recordEvent(tx, part, { kind: 'mail_stored', mailId: stored.id, subject: stored.subject, audience });
 }
 
-/** Whether the supplier may be packing the part, or has had a mail about it or a digest that listed it. */
+/** Whether the supplier may be packing the part, or has had a mail about it or a digest or a file that listed it. */
 export async function isKnownToSupplier(tx: Transaction, part: LockedPart): Promise<boolean> {
   if (await mayBePacking(tx, part)) return true;
   const [mail] = await tx`
     select 1 from mail where part_id = ${part.id} and key like '% supplier/%'
+    union all select 1 from events where part_id = ${part.id} and kind = 'put_in_file'
     union all select 1 from digest_entries where part_id = ${part.id} and status = 'listed' limit 1`;
   return mail !== undefined;
 }

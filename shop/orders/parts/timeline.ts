@@ -164,6 +164,10 @@ function textFor(event: PartEvent, format: Format): TextByReader {
       return staffAndSupplier('A label was made in ShipStation, and will be recorded once this is cleared to ship');
     case 'label_refused':
       return staffAndSupplier(`A label was made in ShipStation, and was not recorded: ${event.message}`);
+    case 'put_in_file':
+      return staffAndSupplier(`Listed in the file ${event.name}`);
+    case 'taken_from_file':
+      return staffAndSupplier(`No longer listed in the file ${event.name}, which had not been delivered`);
     case 'shipped':
       return everyone(`Shipped by ${parcelsText(event)}`);
     case 'tracking_corrected':

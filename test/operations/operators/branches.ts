@@ -8,12 +8,15 @@ import { setPace } from '../../../shop/marketing/newsletter/pace.ts';
 import { readPart } from '../../../shop/orders/parts/part.ts';
 import { beginApproval, beginNewCard } from '../../../shop/orders/payments/recovery.ts';
 import { cardPageFor } from '../../../web/payments/card-sessions.ts';
+import { connectedSupplier, trackingSheet } from '../../exchange/supplier-files/fixtures.ts';
+import { signedInStaff } from '../../foundation/access/fixtures.ts';
 import { hurry, mailing } from '../../marketing/newsletter/fixtures.ts';
 import { REVIEW, restartWith } from '../../orders/custom-steps/fixtures.ts';
 import { connectStore } from '../../stores/fixtures.ts';
 import { startWooCommerce } from '../../stores/woocommerce/stand-in.ts';
 import { newCustomer } from '../../support/customer.ts';
 import { CARDS } from '../../support/fixtures.ts';
+import { startSftp } from '../../support/sftp.ts';
 import { becomes } from './fixtures.ts';
 
 /** A branch is a start and its moves. Each move is followed by the stage to wait for, or `END`. */
@@ -88,6 +91,9 @@ export const BRANCHES = {
   'recommendations-refreshed': branch(twoBatchesCounted),
   'house-kept': branch(twoBatchesPurged),
   'gateway-balance-read': branch(twoPagesBooked),
+  'stock-feed-fetched': branch(exchanging('fetchStockFeed')),
+  'order-files-sent': branch(exchanging('sendOrderFiles')),
+  'tracking-files-collected': branch(exchanging('collectTrackingFiles')),
   'part-shipped': branch(asked, HELD, SHIPS),
   'part-refused': branch(asked, [refuse, END]),
   'part-unanswered': branch(asked, [reminder, 'awaiting_stock'], [deadline, END]),
@@ -223,6 +229,28 @@ function storeRun(fault) {
     const { taskQueue } = shop.temporal;
     await shop.client.workflow.execute('syncStore', { workflowId, taskQueue, args: [{ connectionId }] });
     await store.close();
+    return subject;
+  };
+}
+
+/** Each file has only just been written, so the workflow waits for it. */
+function exchanging(type: string) {
+  return async (shop) => {
+    const [subject, sftp] = [{ kind: type, id: 1 }, await startSftp()];
+    const link = await connectedSupplier(shop, await signedInStaff(shop), sftp);
+    await Promise.all([link.fetchStock(), link.sendOrders(), link.collectTracking()]);
+    const product = await shop.product({ from: link.supplier });
+    const { part } = await shop.order([product]);
+    await shop.clear(part);
+    sftp.put(link.stock, `SKU,Stock\n${product.variants[0].sku},7\n`, 0);
+    sftp.put(`${link.tracking}/today.csv`, trackingSheet(part), 0);
+    const { workflowId } = shop.handleOf(subject);
+    await shop.client.workflow.execute(type, {
+      workflowId,
+      taskQueue: shop.temporal.taskQueue,
+      args: [{ connectionId: link.id }],
+    });
+    sftp.close();
     return subject;
   };
 }

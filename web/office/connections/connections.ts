@@ -24,8 +24,10 @@ export interface ConnectionStatus {
   latest: LoggedExchange[];
 }
 
+export const RUN_NOTICE = 'It will run in a moment. Reload this page to see how it went.';
+
 const BUTTONS: [path: string, notice: string, act: (sql: Sql, connection: Connection) => Promise<void>][] = [
-  ['run', 'It will run in a moment. Reload this page to see how it went.', run],
+  ['run', RUN_NOTICE, runNow],
   [
     'dismissal',
     'The failure is dismissed. It comes back if it happens again.',
@@ -64,7 +66,7 @@ async function resume(sql: Sql, { id }: Connection): Promise<void> {
   await askForRun(sql, id);
 }
 
-async function run(sql: Sql, { id, isActive }: Connection): Promise<void> {
+export async function runNow(sql: Sql, { id, isActive }: Connection, workflowType?: string): Promise<void> {
   if (!isActive) throw conflict('Nothing runs while the connection is paused or its supplier is archived.');
-  await askForRun(sql, id);
+  await askForRun(sql, id, workflowType);
 }

@@ -4,6 +4,7 @@ import { readAnySupplier } from '../../../shop/catalog/suppliers/suppliers.ts';
 import { idParam } from '../../forms/forms.ts';
 import { page } from '../../rendering/pages.ts';
 import type { Services } from '../../services.ts';
+import { filesSection } from './files.ts';
 
 import { shipStationSection } from './shipstation.ts';
 
@@ -16,7 +17,7 @@ export interface ConnectionSection {
 }
 
 /** A line here gives a way of connecting its section of the page. */
-const SECTIONS: ConnectionSection[] = [shipStationSection];
+const SECTIONS: ConnectionSection[] = [shipStationSection, filesSection];
 
 export async function supplierConnections(scope: FastifyInstance, services: Services): Promise<void> {
   scope.get('/', async (request, reply) => {
