@@ -5,6 +5,7 @@ import { fill, follow, press, untilShown, visit } from '../support/clicks.ts';
 import { ADDRESS } from '../support/fixtures.ts';
 import { openShop } from '../support/shop.ts';
 import { startShopify } from './shopify/stand-in.ts';
+import { startWooCommerce } from './woocommerce/stand-in.ts';
 
 const [shop, browser] = await Promise.all([openShop(), launchBrowser()]);
 afterAll(() => browser.close());
@@ -63,6 +64,55 @@ test('a Shopify store is connected, and its order from two suppliers ends as two
   await visit(owner, storePage);
   await untilShown(owner, `was added to order ${name}.`);
   expect(store.order(id)).toMatchObject({
+    refunds: [],
+    fulfilments: lines.map((line, i) => ({
+      lines: [line],
+      carrier: 'Royal Mail',
+      trackingNumber: `RM00000000${i}GB`,
+      mails: 1,
+    })),
+  });
+  expect(await shop.subjectsTo('ada@example.com')).toEqual([]);
+});
+
+test('a WooCommerce store is connected, and its order from two suppliers ends as two fulfilments there', async () => {
+  const store = await startWooCommerce({ taxRate: 0.2 });
+  onTestFinished(store.close);
+  const goods = [await shop.product(), await shop.product()];
+  const [mug, towel] = goods.map(({ variants }) => variants[0].sku);
+  store.addProduct({ title: 'Mug & lid', variants: [{ sku: mug, price: 1200 }] });
+  store.addProduct({ title: 'Towel', variants: [{ sku: towel, price: 900, options: { Colour: 'Red' } }] });
+
+  const owner = await signIn('/office', (await staffMember(shop)).email);
+  await visit(owner, '/office/channels');
+  await follow(owner, 'Connect WooCommerce');
+  await owner.getByLabel('This store is on my own network').check();
+  const { address, 'values.consumerKey': key, 'values.consumerSecret': secret } = store.credentials;
+  await fill(owner, { 'Store address': `${address}/wp-admin/`, 'Consumer key': key, 'Consumer secret': 'cs_wrong' });
+  await press(owner, 'Connect');
+  expect(await owner.textContent('main')).toContain('WooCommerce refused the key');
+  await fill(owner, { 'Consumer secret': secret });
+  await press(owner, 'Connect');
+  expect(await owner.textContent('h1')).toBe('Marsh & Daughter');
+  expect(store.webhooks().map(({ ping }) => ping)).toEqual([200, 200, 200, 200]);
+
+  const lines = [
+    { sku: mug, quantity: 2 },
+    { sku: towel, quantity: 1 },
+  ];
+  const { id, name } = store.placeOrder({ lines, shipping: 400 });
+  await untilShown(owner, `Order ${name} was taken.`);
+
+  for (const [i, { supplier }] of goods.entries()) {
+    const page = await confirmInExtranet(supplier);
+    expect(store.order(id).status).toBe('processing');
+    await fill(page, { Carrier: 'Royal Mail', 'Tracking number': `RM00000000${i}GB` });
+    await press(page, 'Mark as shipped');
+  }
+
+  await untilShown(owner, `Order ${name} was marked as completed.`);
+  expect(store.order(id)).toMatchObject({
+    status: 'completed',
     refunds: [],
     fulfilments: lines.map((line, i) => ({
       lines: [line],
