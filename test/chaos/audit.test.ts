@@ -26,6 +26,8 @@ function soundRun() {
   ].map((subject, i) => ({ messageId: `<${i}>`, subject, to: email }));
   return {
     stories: [{ email, number: '1001', items, clicks }],
+    storeStories: [],
+    stores: [],
     suppliers: [{ id: 1 }, { id: 2 }],
     orders: [{ email, number: '1001', total: 11_640 }],
     parts: [shipped, cancelled].map((part) => ({ ...part, orderNumber: '1001' })),

@@ -6,7 +6,9 @@
 import { FEES } from './books.ts';
 import { GOODWILL, POSTAGE, SHIPPING, STOCK, withTax } from './catalog.ts';
 import type { Evidence } from './evidence.ts';
+import { type Findings, total, unitsOf } from './findings.ts';
 import { CORRECTED_STREET } from './outcomes.ts';
+import { keptOf, storeOrders } from './store-audit.ts';
 import type { Story } from './stories.ts';
 
 export interface Finding {
@@ -14,12 +16,10 @@ export interface Finding {
   detail: string;
 }
 
-type Findings = Generator<[rule: string, detail: string]>;
-
 const CANCELS = ['cancellation', 'refusal', 'cancellation-acceptance'];
 
 export function audit(evidence: Evidence): Finding[] {
-  const judges = [orders, clicks, charges, disputed, leftovers, mail, stock, postage, ledger];
+  const judges = [orders, clicks, charges, disputed, leftovers, mail, stock, postage, ledger, storeOrders];
   return judges.flatMap((judge) => [...judge(evidence)]).map(([rule, detail]) => ({ rule, detail }));
 }
 
@@ -141,8 +141,8 @@ function* mail({ stories, parts, stored, received }: Evidence): Findings {
   }
 }
 
-function* stock({ stories, offers }: Evidence): Findings {
-  const shipped = linesShipped(stories);
+function* stock({ stories, storeStories, offers }: Evidence): Findings {
+  const shipped = linesShipped([...stories, ...storeStories]);
   for (const offer of offers) {
     const { supplierId, variantId, stock } = offer;
     const left =
@@ -157,8 +157,8 @@ function* stock({ stories, offers }: Evidence): Findings {
 }
 
 /** A supplier charges for each unit, and once for each order's goods and each replacement that the shop pays for. */
-function* postage({ stories, suppliers }: Evidence): Findings {
-  for (const story of stories) {
+function* postage({ stories, storeStories, suppliers }: Evidence): Findings {
+  for (const story of [...stories, ...storeStories]) {
     for (const { id } of suppliers) {
       const theirs = linesShipped([story]).filter((line) => line.supplierId === id && line.cost > 0);
       const kinds = (key: (line) => unknown) => new Set(theirs.map(key)).size;
@@ -175,12 +175,13 @@ function* postage({ stories, suppliers }: Evidence): Findings {
   }
 }
 
-function postageTold(stories: Story[], supplierId: number): number {
+function postageTold(stories: Pick<Story, 'clicks'>[], supplierId: number): number {
   const shipments = stories.flatMap(({ clicks }) => clicks.filter(({ action }) => action === 'shipment'));
   return total(shipments, ({ answer }) => (answer.supplierId === supplierId ? answer.postage : 0));
 }
 
-function* ledger({ stories, suppliers, payments, disputes, balances, ...gateway }: Evidence): Findings {
+function* ledger(evidence: Evidence): Findings {
+  const { stories, storeStories, stores, suppliers, payments, disputes, balances, ...gateway } = evidence;
   const sum = total(Object.values(balances));
   if (sum !== 0) yield ['ledger unbalanced', `its postings add up to ${sum}`];
   const kept = total(payments, ({ captured, refunds }) => captured - total(refunds));
@@ -196,15 +197,17 @@ function* ledger({ stories, suppliers, payments, disputes, balances, ...gateway 
   if (balances.gateway !== gateway.gatewayBalance) {
     yield ['gateway balance differs', `the ledger has ${balances.gateway}, and the gateway ${gateway.gatewayBalance}`];
   }
-  const sold = kept - fromBank;
+  const sold = kept - fromBank + total(stores, ({ orders }) => keptOf(orders));
+  const all = [...stories, ...storeStories];
   const costOf = ({ id }) =>
-    total(linesShipped(stories), (line) => (line.supplierId === id ? line.cost : 0)) + postageTold(stories, id);
+    total(linesShipped(all), (line) => (line.supplierId === id ? line.cost : 0)) + postageTold(all, id);
   const expected = {
     gateway: kept - lost - fees - toBank,
     gateway_fees: fees,
     disputes: lost,
     bank: toBank - fromBank,
     refunds_owed: 0,
+    paid_not_shipped: 0,
     tax: -(sold - (sold * 100) / withTax(100)),
     ...Object.fromEntries(suppliers.map((supplier) => [`supplier-${supplier.id}`, -costOf(supplier)])),
   };
@@ -220,7 +223,7 @@ function priceOf({ items }: Story, units: (item: Story['items'][number]) => numb
 }
 
 /** As suppliers were told when they shipped. */
-function linesShipped(stories: Story[]) {
+function linesShipped(stories: Pick<Story, 'clicks'>[]) {
   const shipments = stories.flatMap(({ clicks }) => clicks.filter(({ action }) => action === 'shipment'));
   return shipments.flatMap(({ answer: { supplierId, isReplacement, lines } }) =>
     lines.map(({ variantId, quantity, unitCost }) => ({
@@ -235,12 +238,4 @@ function linesShipped(stories: Story[]) {
 
 function linesSold(story: Story) {
   return linesShipped([story]).filter(({ isReplacement }) => !isReplacement);
-}
-
-function unitsOf({ variantId }, lines): number {
-  return total(lines, (line) => (line.variantId === variantId ? line.quantity : 0));
-}
-
-export function total<Item>(items: Item[], amountOf: (item: Item) => number = Number): number {
-  return items.reduce((sum, item) => sum + amountOf(item), 0);
 }

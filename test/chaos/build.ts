@@ -4,11 +4,12 @@ import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { packageFile } from '../../shop/foundation/package-files.ts';
 
-/** Random keys, as the `stripe` package sends by default, and no asking the gateway what became of an earlier call. */
+/** Random keys, as the `stripe` package sends by default, and no asking the gateway or a store what became of an earlier call. */
 const SABOTAGE: [RegExp, string][] = [
   [/idempotencyKey: (request\.)?key\b/g, 'idempotencyKey: crypto.randomUUID()'],
   [/async function findCharge\(.*\) \{/g, '$& return;'],
-  [/async function findRefund\(.*\) \{/g, '$& return;'],
+  [/async function findRefund\d*\(.*\) \{/g, '$& return;'],
+  [/async function findShipment\d*\(.*\) \{/g, '$& return;'],
 ];
 
 /** Brings the build up to date, and gives the script to run: the real one, or a sabotaged copy in the folder. */

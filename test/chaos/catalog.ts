@@ -37,8 +37,8 @@ export async function stockTheShop({ db, url }: Cluster) {
     async function product(...from) {
       price += 735;
       const offers = from.map(({ id }, i) => ({ supplierId: id, cost: 400 + 37 * id, stock: STOCK, preference: -i }));
-      const { id, slug, variantId } = await make.product({ price, offers });
-      return { id, slug, variantId, price, offers };
+      const { id, slug, variantId, variants } = await make.product({ price, offers });
+      return { id, slug, variantId, sku: variants[0].sku, price, offers };
     }
     return { supplier, sole: await product(supplier), shared: await product(supplier, spare) };
   }

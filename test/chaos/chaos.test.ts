@@ -5,7 +5,7 @@ import { runChaos } from './run.ts';
 test('orders come through a kill and a freeze of every kind of process', { timeout: 900_000 }, async () => {
   const log = [];
   const { findings, killed, frozen } = await runChaos(
-    { orders: 40, kills: 4, freezes: 4, freezeSeconds: 2, seed: 1 },
+    { orders: 40, storeOrders: 6, hurries: true, kills: 4, freezes: 4, freezeSeconds: 2, seed: 1 },
     (line) => log.push(line),
   );
   expect(findings, log.join('\n')).toEqual([]);

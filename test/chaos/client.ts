@@ -8,7 +8,12 @@ import { persist } from './timeouts.ts';
 const SUPPLIERS_OWN = ['confirmation', 'refusal', 'shipment', 'cancellation-acceptance', 'tracking'];
 
 /** A good client of the API: it repeats a request, under one key, until it gets an answer that is not a fault. */
-export function clientFor(story: Story, cluster: Cluster, catalog: Catalog) {
+export function clientFor(
+  story: Pick<Story, 'number' | 'clicks'>,
+  cluster: Cluster,
+  catalog: Catalog,
+  partTimeoutMs?: number,
+) {
   function send(method: string, path: string, body?: object, token = catalog.token) {
     const headers = body && { 'idempotency-key': randomUUID() };
     return persist(`an answer to ${method} ${path}`, async () => {
@@ -38,10 +43,14 @@ export function clientFor(story: Story, cluster: Cluster, catalog: Catalog) {
 
   /** Waits for a part of the story's order that has this product and is as wanted. */
   function partWith(product, awaited: string, isWanted: (part) => boolean) {
-    return persist(`${awaited} in order ${story.number}`, async () => {
-      const { parts } = await apiClient(cluster.url, catalog.token).get(`/orders/${story.number}`);
-      return parts.find((part) => part.lines[0]?.variantId === product.variantId && isWanted(part));
-    });
+    return persist(
+      `${awaited} in order ${story.number}`,
+      async () => {
+        const { parts } = await apiClient(cluster.url, catalog.token).get(`/orders/${story.number}`);
+        return parts.find((part) => part.lines[0]?.variantId === product.variantId && isWanted(part));
+      },
+      partTimeoutMs,
+    );
   }
 
   return {

@@ -3,13 +3,16 @@ import { apiClient } from '../support/api.ts';
 import { TOP_UP } from './books.ts';
 import type { Catalog } from './catalog.ts';
 import type { Cluster } from './cluster.ts';
+import type { StoreStory } from './store-stories.ts';
+import type { Stores } from './stores.ts';
 import type { Story } from './stories.ts';
-import { persist } from './timeouts.ts';
+import { persist, STORE_TIMEOUT_MS } from './timeouts.ts';
 
-/** Waits until the shop and the gateway have nothing left to do. If that never comes, the audit says what is left. */
-export async function drain(cluster: Cluster): Promise<void> {
+/** Waits until the shop, the gateway and the stores have nothing left to do. If that never comes, the audit says what is left. */
+export async function drain(cluster: Cluster, stores: Stores): Promise<void> {
   const { db, gateway } = cluster;
-  const catchUp = () => persist('the shop to catch up', async () => (await unfinishedWork(cluster)).length === 0);
+  const catchUp = () =>
+    persist('the shop to catch up', async () => (await unfinishedWork(cluster, stores)).length === 0, STORE_TIMEOUT_MS);
   try {
     await catchUp();
   } catch {
@@ -20,7 +23,7 @@ export async function drain(cluster: Cluster): Promise<void> {
   await catchUp().catch(() => {});
 }
 
-async function unfinishedWork({ db, gatewayDb }: Cluster): Promise<string[]> {
+async function unfinishedWork({ db, gatewayDb }: Cluster, stores: Stores): Promise<string[]> {
   const rows = await db`
     select 'part ' || id || ' is unfinished, at ' || stage as what from parts where finished_at is null
     union all select 'refund ' || id || ' is ' || stage from refunds where stage not in ('succeeded', 'paid_from_bank')
@@ -30,11 +33,16 @@ async function unfinishedWork({ db, gatewayDb }: Cluster): Promise<string[]> {
   const atGateway = await gatewayDb`
     select 'webhook ' || position || ' has not been accepted' as what from sandbox.events
     union all select 'call ' || position || ' has not taken effect' from sandbox.late_calls`;
-  return [...rows, ...atGateway].map(({ what }) => what);
+  return [...[...rows, ...atGateway].map(({ what }) => what), ...(await stores.unfinished())];
 }
 
-/** What the clients were told, what the gateway and the mail server hold, and what the shop now says. */
-export async function gatherEvidence(cluster: Cluster, catalog: Catalog, stories: Story[]) {
+/** What the clients were told, what the gateway, the stores and the mail server hold, and what the shop now says. */
+export async function gatherEvidence(
+  cluster: Cluster,
+  catalog: Catalog,
+  stores: Stores,
+  { stories, storeStories }: { stories: Story[]; storeStories: StoreStory[] },
+) {
   const { db, gatewayDb, url, smtp } = cluster;
   const api = apiClient(url, catalog.token);
   const balances = await db`select account, sum(amount)::bigint as amount from ledger_postings group by account`;
@@ -44,6 +52,8 @@ export async function gatherEvidence(cluster: Cluster, catalog: Catalog, stories
   const products = await Promise.all(catalog.products.map(({ id }) => api.get(`/products/${id}`)));
   return {
     stories,
+    storeStories,
+    stores: stores.records(),
     suppliers: catalog.suppliers,
     payments: intents.map(({ id, metadata, status, amount_received }) => ({
       partId: Number(metadata.part_id),
@@ -62,7 +72,7 @@ export async function gatherEvidence(cluster: Cluster, catalog: Catalog, stories
     offers: products.flatMap(({ variants: [{ id, offers }] }) => offers.map((offer) => ({ ...offer, variantId: id }))),
     stored: [...(await db`select message_id, subject from mail`)],
     balances: Object.fromEntries(balances.map(({ account, amount }) => [account, amount])),
-    unfinished: await unfinishedWork(cluster),
+    unfinished: await unfinishedWork(cluster, stores),
   };
 }
 

@@ -45,7 +45,7 @@ export const OUTCOMES = {
   payWithAnotherCard: { weight: 4, card: CARDS.declinesCharges, act: payWithAnotherCard },
 };
 
-async function supply(scene, part) {
+export async function supply(scene, part) {
   await scene.client.click(part, 'confirmation');
   await ship(scene, await reach(scene, part, 'awaiting_shipment'));
 }
@@ -168,16 +168,16 @@ async function payWithAnotherCard(scene, part) {
   if (stage !== 'cancelled') await ship(scene, part);
 }
 
-async function clear(scene, part) {
+export async function clear(scene, part) {
   await scene.client.click(part, 'confirmation');
   await reach(scene, part, 'awaiting_shipment');
 }
 
-function ship({ client }, part, some = {}, options = {}) {
+export function ship({ client }, part, some = {}, options = {}) {
   return client.click(part, 'shipment', { ...PARCEL, trackingNumber: `PP${part.id}`, ...some }, options);
 }
 
-function reach({ client, product }, { id }, ...stages: string[]) {
+export function reach({ client, product }, { id }, ...stages: string[]) {
   const awaited = `part ${id} to be ${stages.join(' or ')}`;
   return client.partWith(product, awaited, (part) => part.id === id && stages.includes(part.stage));
 }

@@ -1,13 +1,15 @@
-import { total } from './audit.ts';
 import type { Evidence } from './evidence.ts';
+import { total } from './findings.ts';
 
 /** A run's totals, so that a reader can see that the audit had something to check. */
 export function summarise(
-  { stories, parts, payments, received, disputes, payouts, balances }: Evidence,
-  { killed, frozen, struck, findings },
+  { stories, storeStories, stores, parts, payments, received, disputes, payouts, balances }: Evidence,
+  { killed, frozen, struck, struckInStores, findings },
 ): string[] {
   const placed = stories.filter(({ number }) => number);
-  const clicks = stories.flatMap((story) => story.clicks);
+  const inStores = stores.flatMap(({ orders }) => orders);
+  const storeRefunds = inStores.flatMap((order) => order.refunds).filter(({ by }) => by === 'app');
+  const clicks = [...stories, ...storeStories].flatMap((story) => story.clicks);
   const messages = new Set(received.map(({ messageId }) => messageId)).size;
   const refunds = payments.flatMap((payment) => payment.refunds);
   const captured = total(payments, (payment) => payment.captured);
@@ -24,6 +26,9 @@ export function summarise(
     Kills: listed(killed),
     Freezes: listed(frozen),
     Faults: listed(struck),
+    Stores: counted(storeStories.filter(({ id }) => id).map(({ plan }) => plan)),
+    Written: `${total(inStores, (order) => order.fulfilments.length)} fulfilments and ${storeRefunds.length} refunds in the stores`,
+    Disturbed: listed(struckInStores),
     Findings: counted(findings.map(({ rule }) => rule)),
   };
   return Object.entries(lines).map(([name, line]) => `${name.padEnd(10)}${line}`);

@@ -19,7 +19,10 @@ export interface Fault {
 
 export function faultList() {
   let faults: (Fault & { roll(): boolean })[] = [];
+  const struck: Fault['kind'][] = [];
   return {
+    /** The kind of each fault that has struck. */
+    struck,
     add(fault: Fault): void {
       const { between } = dice(fault.seed ?? 1, fault.kind);
       faults.push({ ...fault, roll: () => between(0, 9999) < (fault.probability ?? 1) * 10_000 });
@@ -33,6 +36,7 @@ export function faultList() {
         (each) => kinds.includes(each.kind) && each.times !== 0 && covers(each, operation) && each.roll(),
       );
       if (fault?.times) fault.times--;
+      if (fault) struck.push(fault.kind);
       return fault;
     },
   };

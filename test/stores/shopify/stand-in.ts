@@ -133,6 +133,7 @@ export async function startShopify(options: Options = {}) {
     webhooks: webhooks.subscriptions,
     delivered: webhooks.delivered,
     disturb: faults.add,
+    struck: faults.struck,
     calm(): void {
       faults.clear();
       webhooks.releaseHeld();
