@@ -34,6 +34,7 @@ export type WooApi = ReturnType<typeof wooApi>;
 export function wooApi({ address, values, http }: StoreAccess) {
   const key = { consumerKey: values.consumerKey ?? '', consumerSecret: values.consumerSecret ?? '' };
   let signers = signersFor(address);
+  let hasWritten = false;
 
   async function send(method: StoreRequest['method'], path: string, query: Query, body?: object): Promise<StoreAnswer> {
     let refusal: StoreAnswer | undefined;
@@ -50,12 +51,15 @@ export function wooApi({ address, values, http }: StoreAccess) {
       if (answer.status >= 200 && answer.status < 300) {
         // The site's index is public, so an answer from it says nothing about the way of signing.
         if (path !== '/') signers = [signer, ...signers.filter((other) => other !== signer)];
+        hasWritten ||= method !== 'GET';
         return answer;
       }
       refusal = answer;
       if (answer.status !== 401 || errorIn(answer)?.code === KEY_REFUSED) break;
     }
-    throw failureOf(refusal, path);
+    const failure = failureOf(refusal, path);
+    if (failure instanceof CredentialsRefused) hasWritten = false;
+    throw failure;
   }
 
   async function page<Item>(path: string, item: z.ZodType<Item>, query: Query) {
@@ -69,6 +73,8 @@ export function wooApi({ address, values, http }: StoreAccess) {
 
   return {
     page,
+    /** The key has been allowed a write, and has been refused nothing since. */
+    hasWritten: () => hasWritten,
     async get<Body>(path: string, shape: z.ZodType<Body>, query: Query = {}): Promise<Body> {
       return read(await send('GET', path, query), shape);
     },

@@ -69,7 +69,7 @@ async function identify(api: WooApi, address: string): Promise<{ name: string; c
   const { code } = await api.get('data/currencies/current', z.object({ code: z.string() }));
   await changedOrders(api, new Date(), null);
   // An empty batch changes nothing, and is refused to a key that may only read.
-  await api.write('POST', 'products/batch', {}, z.unknown());
+  if (!api.hasWritten()) await api.write('POST', 'products/batch', {}, z.unknown());
   // Security plug-ins often close the site's index.
   const site = await api.get('/', z.object({ name: z.string() }), { _fields: 'name' }).catch((error) => {
     if (!(error instanceof StoreError)) throw error;

@@ -90,6 +90,15 @@ describe('access', () => {
     ).toEqual([inQuery]);
   });
 
+  test('the right to write is proved once, and again after it has been refused', async () => {
+    const { woo, store } = await open();
+    for (const _try of [1, 2]) await store.identify();
+    expect(woo.requests.filter(({ method }) => method === 'POST')).toHaveLength(1);
+    woo.state.isKeyReadOnly = true;
+    await expect(store.ensureWebhooks('http://127.0.0.1/hook')).rejects.toThrow(CredentialsRefused);
+    await expect(store.identify()).rejects.toThrow('write permissions');
+  });
+
   test('the secret is never sent over plain HTTP, even when the key is refused', async () => {
     const { woo, store } = await open({ values: { consumerKey: 'ck_other' } });
     await expect(store.identify()).rejects.toThrow('Consumer key is invalid');
