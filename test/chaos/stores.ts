@@ -26,8 +26,6 @@ const FAULTS: Fault[] = [
   { kind: 'hold_webhook', probability: 0.05 },
 ];
 
-/** How many requests in a row a store fails when it goes down. */
-const OUTAGE_REQUESTS = 4;
 const HURRY_EVERY_MS = 2000;
 
 /** Connects one of each through the office's form, as its owner would. */
@@ -83,11 +81,11 @@ export async function connectStores(cluster: Cluster, catalog: Catalog, options:
     standIns,
     close,
 
-    /** Each store goes down for a while a third of the way through, and loses its webhooks at two thirds. */
+    /** Each store goes down for as long as a freeze a third of the way through, and loses its webhooks at two thirds. */
     reach(order: number): void {
       const isAt = (share: number) => order === Math.floor(options.storeOrders * share);
       for (const store of Object.values(standIns)) {
-        if (isAt(1 / 3)) store.disturb({ kind: 'down', times: OUTAGE_REQUESTS });
+        if (isAt(1 / 3)) store.disturb({ kind: 'down', until: new Date(Date.now() + options.freezeSeconds * 1000) });
         if (isAt(2 / 3)) store.loseWebhooks();
       }
     },
@@ -115,6 +113,9 @@ export async function connectStores(cluster: Cluster, catalog: Catalog, options:
       const waiting = await db`
         select 'order ' || reference || ' is still to be read: ' || coalesce(last_error, 'no error') as what from store_jobs
         union all select 'the ' || kind || ' of order ' || order_id || ' is waiting' from store_writes where status = 'waiting'
+        union all select 'the ' || kind || ' of order ' || order_id || ' was refused: ' || refusal
+        from store_writes join paid_orders using (order_id)
+        where store_writes.status = 'refused' and report ->> 'isCancelled' = 'false'
         union all select 'order ' || order_id || ' is still owed ' || owed from paid_orders where owed > 0 or unsupplied <> '[]'`;
       const known = await db`
         select channel_id, report ->> 'number' as name, (report -> 'isCancelled')::boolean as cancelled,

@@ -5,12 +5,13 @@ export type RequestFault = 'down' | 'lose_reply' | 'fail_after' | 'rate_limit' |
 export type WebhookFault = 'drop_webhook' | 'repeat_webhook' | 'hold_webhook' | 'delay_webhook';
 export type Operation = 'read' | 'fulfil' | 'track' | 'refund' | 'stock' | 'webhooks' | 'token';
 
-/** With neither `times` nor `probability`, a fault lasts until `calm()`. */
+/** Without `times` or `until`, a fault lasts until `calm()`. */
 export interface Fault {
   kind: RequestFault | WebhookFault;
   /** Limits a request's fault to one operation, or to every one that writes. */
   operation?: Operation | 'write';
   times?: number;
+  until?: Date;
   probability?: number;
   seed?: number;
   /** For `delay_webhook`. */
@@ -45,6 +46,7 @@ export function faultList() {
 export type FaultList = ReturnType<typeof faultList>;
 
 function covers(fault: Fault, operation?: Operation): boolean {
+  if (fault.until && fault.until < new Date()) return false;
   if (fault.operation === 'write') return !!operation && operation !== 'read' && operation !== 'token';
   return !fault.operation || fault.operation === operation;
 }
