@@ -1,4 +1,5 @@
 /** How either stand-in's webhooks travel: to loopback only, and through whatever faults are set. */
+import { setMaxListeners } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { FaultList } from './faults.ts';
 
@@ -7,6 +8,8 @@ export const isLoopback = (url: string) => ['127.0.0.1', 'localhost'].includes(U
 export function deliveries(faults: FaultList) {
   const pending = new Set<Promise<unknown>>();
   const stopped = new AbortController();
+  // Every delivery that is waiting listens to it.
+  setMaxListeners(0, stopped.signal);
   let held: (() => Promise<void>)[] = [];
 
   const pause = (ms: number) => sleep(ms, undefined, { signal: stopped.signal }).catch(() => {});
