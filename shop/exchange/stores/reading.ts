@@ -10,8 +10,6 @@ import type { ConnectedStore } from './stores.ts';
 /** Not every store counts the end of a hold as a change to the order. */
 const HELD_ORDERS_EVERY_MS = 10 * MINUTE;
 
-const PERHAPS_SENT = 'It was placed before the shop was restored from a backup, so a supplier may have it already.';
-
 export const NO_SUCH_ORDER = 'The store no longer has this order, or no longer shows it.';
 
 /** Takes the order, or follows its changes. Answers Waybill's id of it, if it has one. */
@@ -25,9 +23,7 @@ export async function recordReading(
     .map(({ sku, needsShipping, wanted, fulfilled }) => ({ sku, quantity: needsShipping ? wanted - fulfilled : 0 }))
     .filter(({ quantity }) => quantity > 0 && !report.isCancelled);
   const isOurs = toShip.length > 0 && new Date(report.placedAt) >= store.ordersFrom;
-  const orderId = await takenOrderId(tx, store.id, report);
-  const isWanted = (isOurs && isPaid) || orderId !== undefined;
-  if (isWanted && (await mayBeLostInRestore(tx, store.id, report, orderId))) report.fraudWarning ??= PERHAPS_SENT;
+  const isWanted = (isOurs && isPaid) || (await takenOrderId(tx, store.id, report)) !== undefined;
   const taken = isWanted ? await takeOrder(tx, store.id, report) : undefined;
   const awaited = isOurs && !taken ? tx.json(toShip) : null;
   await tx`
@@ -47,19 +43,6 @@ export async function recordReading(
     await recordExchange(tx, store.connectionId, { topic: 'Orders', outcome: 'done', summary });
   }
   return taken.orderId;
-}
-
-/** An order that a backup lacked may have gone to its suppliers before the backup was restored. */
-async function mayBeLostInRestore(
-  tx: Transaction,
-  storeId: number,
-  { placedAt }: OrderReport,
-  orderId: number | undefined,
-): Promise<boolean> {
-  const { length } = await tx`
-    select from restores r join channels h on h.id = ${storeId} and h.created_at < r.taken_at
-    where r.restored_at > ${new Date(placedAt)} and (r.last_order_id >= ${orderId ?? null}::bigint) is not true`;
-  return length > 0;
 }
 
 /** Deleting an order is not cancelling it, so what has not been sent is held for a person to decide. */

@@ -1,5 +1,6 @@
 import type { Sql } from '../../foundation/database/connection.ts';
 import type { Shop } from '../../foundation/settings/settings.ts';
+import { mayBeLostInRestore, PERHAPS_SENT } from './after-restore.ts';
 import { readAddress } from './doubts.ts';
 import { matchesFor } from './matches.ts';
 import { NEW_LINE } from './paid-order.ts';
@@ -24,7 +25,8 @@ export async function reasonsToExpect(
   const { problems } = await findSuppliers(sql, waiting, matches, [], doubts.length > 0 ? undefined : address.country);
   const hasRate = report.currency === shop.currency || (await rateFor(sql, channelId ?? 0, report.currency)) !== null;
   if (!hasRate) problems.push(otherCurrency(report.currency, shop.currency));
-  return [...new Set([...doubts, report.fraudWarning, report.hold, ...problems.map(({ text }) => text)])].flatMap(
+  const lost = (await mayBeLostInRestore(sql, channelId ?? 0, report)) ? PERHAPS_SENT : null;
+  return [...new Set([...doubts, lost, report.fraudWarning, report.hold, ...problems.map(({ text }) => text)])].flatMap(
     (text) => text ?? [],
   );
 }

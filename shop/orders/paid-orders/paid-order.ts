@@ -34,6 +34,8 @@ export interface Handling {
   newNote: string | null;
   /** The channel's warnings and holds that staff have overruled. */
   overruled: string[];
+  /** A restore may have lost it after it was sent. This stays, whatever date a later report gives. */
+  mayBeLost?: boolean;
   /** While parts are paused: why, and the newest row of their audit trails at the time. */
   pause: { reasons: string[]; afterEventId: number } | null;
   /** Staff have agreed to send it although this much less was paid than it comes to. */

@@ -14,6 +14,7 @@ import { shopAddress, storeMail } from '../../foundation/mail/mail.ts';
 import { sum } from '../../foundation/money/share.ts';
 import { HOUR } from '../../foundation/time/duration.ts';
 import { type LockedPart, lockPartsOf } from '../parts/lock.ts';
+import { PERHAPS_SENT } from './after-restore.ts';
 import { paidOf, restate, withTax, worthOfUnits } from './amounts.ts';
 import { bookMoney } from './bookings.ts';
 import { followAddress, followNote, stopUnwanted } from './changes.ts';
@@ -113,7 +114,8 @@ async function reportInOwnTerms(tx: Transaction, paid: LockedPaidOrder): Promise
 async function reasonsToWait(tx: Transaction, paid: LockedPaidOrder, doubt: Problem | undefined): Promise<string[]> {
   const { report, handling } = paid;
   await noteOverruling(tx, paid);
-  const given = [report.fraudWarning, report.hold, doubt?.text].flatMap((reason) => reason ?? []);
+  const lost = handling.mayBeLost ? PERHAPS_SENT : null;
+  const given = [lost, report.fraudWarning, report.hold, doubt?.text].flatMap((reason) => reason ?? []);
   handling.overruled = handling.overruled.filter((reason) => given.includes(reason));
   return given.filter((reason) => !handling.overruled.includes(reason));
 }

@@ -6,6 +6,7 @@ import { formatFor } from '../../foundation/language/format.ts';
 import { ERASED } from '../../foundation/personal-data/erased.ts';
 import { conflict } from '../../foundation/refusal.ts';
 import { readShop } from '../../foundation/settings/settings.ts';
+import { mayBeLostInRestore } from './after-restore.ts';
 import { refundedOf } from './amounts.ts';
 import { readChannel } from './channels.ts';
 import { readAddress } from './doubts.ts';
@@ -78,6 +79,7 @@ async function createOrder(tx: Transaction, actor: Actor, channelId: number, rep
   const handling: Handling = {
     ...{ lines: [], rate: null, newAddress: report.shippingAddress, isAddressAccepted: false, newNote: null },
     ...{ overruled: [], pause: null, acceptedShortfall: 0, refundedByOwner: 0, waived: 0, notices: [] },
+    mayBeLost: await mayBeLostInRestore(tx, channelId, report),
   };
   await tx`
     insert into paid_orders (order_id, channel_id, reference, report, handling)
@@ -114,6 +116,7 @@ async function updateOrder(tx: Transaction, paid: LockedPaidOrder, next: OrderRe
     await tx`update orders set email = ${report.email} where id = ${orderId}`;
   if (report.number !== last.number)
     await tx`update orders set channel_number = ${report.number} where id = ${orderId}`;
+  handling.mayBeLost ||= await mayBeLostInRestore(tx, paid.channelId, report, orderId);
   paid.report = report;
   for (const text of changesBetween(paid, last)) await recordHistory(tx, paid, text);
   await reviewPaidOrder(tx, paid);

@@ -533,6 +533,34 @@ describe('a file of orders', () => {
     const [order] = await shop.api.all('/orders?q=A-18');
     await shop.reaches((await shop.partsOf(order))[0], 'awaiting_stock');
   });
+
+  test("waits, as a program's does, if its date says that a restore may have lost it", async ({ onTestFinished }) => {
+    const placedAt = '2026-01-05T10:00:00Z';
+    const kept = await paid([mug], { placedAt });
+    await shop.db`insert into restores (taken_at, last_order_id) select now(), max(id) from orders`;
+    onTestFinished(() => shop.db`delete from restores`);
+    const PERHAPS_SENT = expect.stringContaining('a supplier may have it already');
+
+    const sheet = (await readFile(sample('plain'), 'utf8'))
+      .replace('A-18,2026-10-22', 'LOST-18,2026-01-05')
+      .replace(/^A-17.*\n/gm, '');
+    const preview = await upload(sheet, 'Market');
+    expect(preview.text).toEqual(PERHAPS_SENT);
+    await owner.post(`${preview.path}/confirmation`);
+    const [filed] = await shop.api.all('/orders?q=LOST-18');
+    expect([await shop.partsOf(filed), await attentionFor(filed)]).toEqual([[], [PERHAPS_SENT]]);
+
+    // Neither the end of the channel's own warning nor a report with no date lets it through.
+    const lost = await paid([mug], { placedAt, fraudWarning: 'It looks odd.' });
+    expect((await lost.change({ placedAt: undefined, fraudWarning: null })).parts).toEqual([]);
+    expect(await attentionFor(lost)).toEqual([PERHAPS_SENT]);
+    await press(lost, 'Send it anyway');
+    expect((await lost.change({ placedAt })).parts).toMatchObject([{ pausedBy: null }]);
+
+    await kept.change({ deliveryNote: 'Side door' });
+    const later = await paid([mug], { placedAt: new Date(Date.now() + 1000).toISOString() });
+    expect([await attentionFor(kept), later.parts.length]).toEqual([[], 1]);
+  });
 });
 
 test('with the storefront off, nothing is sold, asked for or checked that only it needs', async () => {
