@@ -4,11 +4,16 @@ import { syncOrder } from '../../activities/stores/order.ts';
 import { isPublicAddress } from '../../gateways/public-http.ts';
 import { StoreOutage } from '../../gateways/stores/errors.ts';
 import { openStore } from '../../gateways/stores/open.ts';
+import { STORE_RULES } from '../../shop/exchange/stores/checks.ts';
+import { dismissJob } from '../../shop/exchange/stores/jobs.ts';
 import { findStoreOfConnection, readAccess } from '../../shop/exchange/stores/stores.ts';
 import { webhookUrlFor } from '../../shop/exchange/stores/webhooks.ts';
 import { nextStep } from '../../shop/exchange/stores/work.ts';
 import { readShop } from '../../shop/foundation/settings/settings.ts';
 import { readAttention } from '../../shop/operations/attention/attention.ts';
+import { runChecks } from '../../shop/operations/checks/checks.ts';
+import { purgeBatch } from '../../shop/operations/housekeeping/purge.ts';
+import { erasePerson } from '../../shop/operations/personal-data/personal-data.ts';
 import { ADDRESS, PARCEL } from '../support/fixtures.ts';
 import { openShop } from '../support/shop.ts';
 import { connectStore, eventually, ownerOf } from './fixtures.ts';
@@ -49,6 +54,28 @@ const attentionOf = async ({ name }) =>
 const press = ({ actions }, label) => owner.post(actions.find((action) => action.label === label).href);
 const pressShared = async (link, button) => owner.post(`/office/connections/${await link.connectionId()}/${button}`);
 const calls = (store, operation) => store.requests.filter((request) => request.operation === operation);
+
+/** What `waybill check` says of this store. */
+async function problemsOf({ name }) {
+  const outside = { gateway: shop.gateway, workflows: async () => {} };
+  const { problems, unchecked } = await runChecks(shop.db, outside, { pauseMs: 0, stallAfterMs: 0 });
+  expect(unchecked).toEqual([]);
+  return problems.flatMap(({ check, message }) =>
+    check === 'stores' && new RegExp(`${name}\\b`).test(message) ? message : [],
+  );
+}
+
+/** A page and one more of each list of products that either store has. Answers their SKUs. */
+function addPagesOfProducts(store, prefix: string): string[] {
+  return Array.from({ length: 112 }, (_, i) => {
+    const sku = `${prefix}-${i}`;
+    store.addProduct({
+      title: sku,
+      variants: [{ sku, price: 100, stock: 7, ...(i > 100 && { options: { Size: 'S' } }) }],
+    });
+    return sku;
+  });
+}
 
 async function send(part, parcel = {}) {
   await shop.clear(part);
@@ -194,6 +221,50 @@ describe.concurrent.each(Object.keys(STAND_INS))('%s', (kind) => {
     expect(store.stock(counted.sku)).toBe(16);
   });
 
+  test('stock is sent for every page of products, and for more of them than one request can set', async (context) => {
+    const store = await standIn(context, kind);
+    const first = await store.goods({ stock: 10, inStore: 1 });
+    const own = addPagesOfProducts(store, `OWN-${kind}`);
+    const variants = Array.from({ length: 101 }, (_, i) => ({
+      sku: `SOCK-${kind}-${i}`,
+      price: 100,
+      options: { Size: `${i}` },
+    }));
+    store.addProduct({ title: 'Sock', variants: variants.map((variant) => ({ ...variant, stock: 50 })) });
+    await shop.api.post('/products', {
+      name: `Sock of ${kind}`,
+      variants: variants.map((variant, i) => ({
+        ...variant,
+        offers: [{ supplierId: first.supplier.id, cost: 50, stock: 100 + i }],
+      })),
+    });
+    const link = await connectStore(shop, kind, store.credentials, { sendsStock: true });
+    context.onTestFinished(() => owner.post(`${link.path}/disconnection`));
+    await link.rests();
+
+    expect([first, ...variants].map(({ sku }) => store.stock(sku))).toEqual([10, ...variants.map((_, i) => 100 + i)]);
+    expect(own.filter((sku) => store.stock(sku) !== 7)).toEqual([]);
+  });
+
+  test('an order that the store lists hours late is found by the hourly poll', async (context) => {
+    const { store, link } = await connected(context, kind);
+    const goods = await store.goods();
+    await link.rests();
+    store.disturb({ kind: 'drop_webhook' });
+    // As if the store had already listed a change that is 23 hours later than this order.
+    await shop.db`update stores set polled_to = now() + interval '23 hours' where id = ${link.id}`;
+    const sold = store.sell(goods);
+    await link.check();
+    expect(await link.orders()).toEqual([]);
+
+    await shop.db`update stores set long_poll_due_at = now() where id = ${link.id}`;
+    await link.check();
+    expect(await link.orders()).toMatchObject([{ name: sold.name }]);
+    expect(
+      await shop.db`select from stores where id = ${link.id} and long_poll_due_at > now() + interval '50 minutes'`,
+    ).toHaveLength(1);
+  });
+
   test('a store that is down for a day is on the attention list, and then catches up both ways', async (context) => {
     const { store, link } = await connected(context, kind);
     const goods = await store.goods();
@@ -221,7 +292,7 @@ describe.concurrent.each(Object.keys(STAND_INS))('%s', (kind) => {
     expect([store.order(before.id).fulfilments.length, await attentionOf(link)]).toEqual([1, []]);
   });
 
-  test('its catalog comes in through the preview of the import', async (context) => {
+  test('every page of its catalog comes in through the preview of the import', async (context) => {
     const { store, link } = await connected(context, kind);
     const variants = ['S', 'M'].map((size, i) => ({
       sku: `${kind}-${size}`,
@@ -229,6 +300,7 @@ describe.concurrent.each(Object.keys(STAND_INS))('%s', (kind) => {
       stock: 3,
       options: { Size: size },
     }));
+    const skus = addPagesOfProducts(store, `PAGED-${kind}`);
     store.addProduct({ title: `Apron of ${kind}`, variants });
     await owner.post(`${link.path}/catalog`);
     const preview = await eventually(async () => {
@@ -247,6 +319,8 @@ describe.concurrent.each(Object.keys(STAND_INS))('%s', (kind) => {
         { variants: variants.map(({ sku, price, options }) => ({ sku, price, options })) },
       ]),
     );
+    const imported = await shop.db`select sku from variants where starts_with(sku, ${`PAGED-${kind}`})`;
+    expect(imported.map(({ sku }) => sku).sort()).toEqual(skus.sort());
   });
 });
 
@@ -460,6 +534,106 @@ describe.concurrent('any store', () => {
     await link.skipSettling();
     await link.check();
     expect(store.order(sold.id).fulfilments).toHaveLength(1);
+  });
+
+  test("an erased customer's tracking numbers are forgotten, and never reach the store", async (context) => {
+    const { store, link } = await connected(context, 'shopify');
+    const email = 'to.be.forgotten@example.com';
+    const sold = store.sell([await store.goods(), await store.goods()], { email });
+    const { parts } = await link.taken(sold);
+    const kept = () => shop.db`select status from store_writes w where w::text like '%FORGET%'`;
+    store.disturb({ kind: 'down', operation: 'fulfil' });
+    await send(parts[0], { trackingNumber: 'FORGET0001' });
+    await eventually(async () =>
+      expect([await kept(), calls(store, 'fulfil').length]).toEqual([[{ status: 'waiting' }], 1]),
+    );
+    await pressShared(link, 'pause');
+    await send(parts[1], { trackingNumber: 'FORGET0002' });
+    await shop.db`update store_writes set refusal = 'FORGET0001 is not valid.' where part_id = ${parts[0].id}`;
+
+    await eventually(() => shop.db.begin((tx) => erasePerson(tx, email)));
+    expect(await kept()).toEqual([]);
+    store.calm();
+    await link.skipSettling();
+    await pressShared(link, 'resumption');
+    await eventually(async () =>
+      expect(await shop.db`select from store_jobs where store_id = ${link.id}`).toHaveLength(0),
+    );
+    expect([store.order(sold.id).fulfilments, await kept(), await problemsOf(link)]).toEqual([[], [], []]);
+  });
+
+  test('the note of an order that was not taken is purged when it is old, and the order is still taken once paid', async (context) => {
+    const { store, link } = await connected(context, 'woocommerce');
+    const goods = await store.goods();
+    const [taken, old, recent] = [
+      store.sell(goods),
+      store.sell(goods, { paid: false }),
+      store.sell(goods, { paid: false }),
+    ];
+    await link.check();
+    await link.taken(taken);
+    // Nothing reads the orders again between their ageing and the purge.
+    const left = await shop.db.begin(async (tx) => {
+      await tx`
+        update store_orders set noticed_at = now() - interval '1 day' * case reference when ${recent.id} then 29 else 31 end
+        where store_id = ${link.id}`;
+      await purgeBatch(tx);
+      return tx`select reference from store_orders where store_id = ${link.id}`;
+    });
+    expect(left.map(({ reference }) => reference).sort()).toEqual([taken.id, recent.id].sort());
+
+    store.pay(old.id);
+    await link.taken(old);
+    expect(await link.orders()).toHaveLength(2);
+  });
+
+  test('the check reports a shipment that a running store will never hear of, and goods refunded twice', async (context) => {
+    const { store, link } = await connected(context, 'woocommerce', { refundsAutomatically: true });
+    const sold = store.sell([await store.goods(), await store.goods()]);
+    const { number, parts } = await link.taken(sold);
+    await shop.refuse(parts[1]);
+    await eventually(async () => expect(await link.log()).toContain('were refunded'));
+    await link.rests();
+    await pressShared(link, 'pause');
+    await send(parts[0]);
+    const connectionId = await link.connectionId();
+    const [job] = await shop.db`select id from store_jobs where store_id = ${link.id}`;
+
+    /** Each fault is undone, so that no worker sees it. */
+    async function problemsAfter(fault, { isPaused = false, longAgo = shop.db`now()` } = {}) {
+      const tx = await shop.db.reserve();
+      await tx`begin`;
+      try {
+        await tx`update connections set is_paused = ${isPaused} where id = ${connectionId}`;
+        await fault(tx);
+        const rows = await Promise.all(STORE_RULES.map((rule) => tx`${rule(tx, { longAgo, minimumCharge: 0 })}`));
+        return rows.flat().flatMap(({ problem }) => (new RegExp(`${link.name}\\b`).test(problem) ? problem : []));
+      } finally {
+        await tx`rollback`;
+        tx.release();
+      }
+    }
+    const loseJobs = (tx) => tx`delete from store_jobs where store_id = ${link.id}`;
+    expect(await problemsAfter(loseJobs)).toEqual([
+      `Part ${parts[0].reference} has shipped, and nothing is going to tell ${link.name}.`,
+    ]);
+    expect([
+      await problemsAfter(() => {}),
+      await problemsAfter(loseJobs, { isPaused: true }),
+      await problemsAfter(loseJobs, { longAgo: shop.db`now() - interval '5 minutes'` }),
+      await problemsAfter((tx) => dismissJob(tx, link.id, job.id)),
+    ]).toEqual([[], [], [], []]);
+
+    await pressShared(link, 'resumption');
+    await link.rests();
+    expect(await problemsOf(link)).toEqual([]);
+    await shop.db`
+      insert into store_writes (order_id, kind, key, lines, status)
+      select order_id, kind, 'twice', lines, status from store_writes w join orders o on o.id = w.order_id
+      where o.number = ${number} and kind = 'refund'`;
+    expect(await problemsOf(link)).toEqual([
+      expect.stringMatching(`Order ${number} has had 2 of line .* only 1 were bought`),
+    ]);
   });
 
   test('a store that only ever asks for a pause is failing once orders are late', async (context) => {

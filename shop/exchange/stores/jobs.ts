@@ -79,9 +79,9 @@ export async function dismissJob(tx: Transaction, storeId: number, id: number): 
       delete from store_jobs
       where store_id = ${storeId} and reference = (select reference from store_jobs where id = ${id} and store_id = ${storeId})
       returning reference)
-    insert into store_orders (store_id, reference, changed_at, is_read_again)
-    select distinct ${storeId}::bigint, reference, now(), true from gone
-    on conflict (store_id, reference) do update set changed_at = now(), is_read_again = true`;
+    insert into store_orders (store_id, reference, changed_at, is_read_again, dismissed_at)
+    select distinct ${storeId}::bigint, reference, now(), true, now() from gone
+    on conflict (store_id, reference) do update set changed_at = now(), is_read_again = true, dismissed_at = now()`;
 }
 
 export async function countWaitingOrders(sql: Sql, storeId: number): Promise<number> {

@@ -6,5 +6,7 @@ export const storeWritesData: PersonalDataSource = {
     await tx`
       update store_writes set status = 'left', parcels = null
       where order_id = any(${orderIds}) and kind = 'shipment' and status in ('waiting', 'refused')`;
+    // The store's reason for refusing a shipment may quote its tracking number.
+    await tx`update store_writes set refusal = null where order_id = any(${orderIds}) and kind = 'shipment'`;
   },
 };

@@ -2,6 +2,7 @@ import { REFUND_RULES } from '../../after-sales/refunds/checks.ts';
 import { REPLACEMENT_RULES } from '../../after-sales/replacements/checks.ts';
 import { ledgerDisagreements } from '../../books/checks.ts';
 import { STOCK_RULES } from '../../catalog/offers/checks.ts';
+import { STORE_RULES } from '../../exchange/stores/checks.ts';
 import type { Rule } from '../../foundation/checks/rule.ts';
 import type { Sql } from '../../foundation/database/connection.ts';
 import { readShop } from '../../foundation/settings/settings.ts';
@@ -53,6 +54,7 @@ const RULES: Record<string, Rule[]> = {
   invoices: INVOICE_RULES,
   bookings: BOOKING_RULES,
   commission: COMMISSION_RULES,
+  stores: STORE_RULES,
   stalls: STALL_RULES,
 };
 

@@ -5,6 +5,7 @@ import { readOrderFile } from '../../../shop/exchange/order-files/read.ts';
 import { DEFAULTS } from '../../../shop/foundation/settings/settings.ts';
 import { totalOf } from '../../../shop/orders/paid-orders/amounts.ts';
 import { mergeReports } from '../../../shop/orders/paid-orders/merge.ts';
+import { workbook } from '../import/fixtures.ts';
 
 const folder = await mkdtemp(join(inject('scratch'), 'order-files-'));
 const sample = (name) => readFile(new URL(name, import.meta.url), 'utf8');
@@ -112,6 +113,36 @@ describe('a Shopify export', () => {
       errors: [{ row: 4, message: expect.stringContaining('twice') }],
     });
     expect(await read([headings, second].join('\n'))).toMatchObject({ orders: [], errors: [{ row: 2 }] });
+  });
+});
+
+describe('a workbook', () => {
+  /** A cell as a spreadsheet keeps it, once it has recognised a number, a day or a truth value. */
+  function cellOf(text: string) {
+    if (/^(true|false)$/.test(text)) return `<c t="b"><v>${Number(text === 'true')}</v></c>`;
+    if (/^\d{4}-\d\d-\d\d$/.test(text)) return `<c s="2"><v>${Date.parse(text) / 86_400_000 + 25_569}</v></c>`;
+    if (/^0\d{4}$/.test(text)) return `<c s="1"><v>${Number(text)}</v></c>`;
+    if (/^\d+(\.\d+)?$/.test(text)) return `<c><v>${Number(text).toPrecision(17)}</v></c>`;
+    return text ? `<c t="inlineStr"><is><t>${text.replaceAll('"', '')}</t></is></c>` : '<c/>';
+  }
+
+  test.each([
+    ['a Shopify export', SHOPIFY.replace(',POT,true', ',POT,false')],
+    ['a plain sheet', PLAIN],
+  ])('of %s gives the same orders as its CSV', async (_, csv) => {
+    const rows = csv
+      .trim()
+      .split('\n')
+      .map(
+        (row) =>
+          `<row>${row
+            .split(/,(?! )/)
+            .map(cellOf)
+            .join('')}</row>`,
+      );
+    const { orders, errors } = await read(workbook(rows.join('')));
+    expect([orders.length > 1, errors]).toEqual([true, []]);
+    expect(orders).toEqual((await read(csv)).orders);
   });
 });
 
