@@ -37,6 +37,8 @@ function purgeableRows(sql: Sql): Record<string, Fragment> {
     order_files: sql`state = 'sent' and created_at < now() - interval '90 days' and not exists (
       select from order_file_parts f join parts p on p.id = f.part_id where f.file_id = t.id and p.finished_at is null)`,
     tracking_problems: sql`since < now() - interval '90 days'`,
+    // A reply to a tracking file can quote tracking numbers, and belongs to no part, so erasure does not find it.
+    mail: sql`key like 'file tracking %' and status <> 'waiting' and created_at < now() - interval '30 days'`,
     api_answers: sql`created_at < now() - interval '7 days'`,
   };
 }

@@ -524,6 +524,22 @@ describe('tracking files', () => {
     await collectAll(link);
     await pressItem(link, 'Dismiss');
     expect([await shipments(later), await attention()]).toEqual([1, expect.not.stringContaining('tracking file')]);
+
+    // The replies go once they are old and are no longer waiting to be sent. Other mail stays.
+    const { email } = link.supplier;
+    const leftAfter = (days, status) =>
+      db.begin(async (tx) => {
+        await tx`update mail set created_at = now() - ${days} * interval '1 day', status = ${status} where recipient = ${email}`;
+        await purgeBatch(tx);
+        const left = await tx`update mail set status = 'sent' where recipient = ${email} returning subject`;
+        return left.map(({ subject }) => subject).sort();
+      });
+    await db`
+      insert into mail (key, message_id, recipient, subject, text_body, html_body, due_at)
+      values ('file orders 0', '', ${email}, 'Orders', '', '', now())`;
+    const all = await leftAfter(29, 'sent');
+    expect(all.join()).toMatch(/b\.csv.*a\.csv/);
+    expect([await leftAfter(31, 'waiting'), await leftAfter(31, 'sent')]).toEqual([all, ['Orders']]);
   });
 
   test('a file that replaces another just as that is archived is still read', async () => {
