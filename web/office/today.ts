@@ -2,7 +2,7 @@ import type { FastifyInstance } from 'fastify';
 import { readAttention } from '../../shop/operations/attention/attention.ts';
 import { countOpenParts } from '../../shop/operations/reports/dashboard.ts';
 import { bestSellers, compareTrade } from '../../shop/operations/reports/today.ts';
-import { STAGE_NAMES } from '../../shop/orders/parts/stages.ts';
+import { stageNamesFor } from '../../shop/orders/parts/stages.ts';
 import { userOf } from '../access/session.ts';
 import { numberIn, typed } from '../forms/forms.ts';
 import { page } from '../rendering/pages.ts';
@@ -27,7 +27,7 @@ export async function today(section: FastifyInstance, { db }: Services): Promise
       trade,
       span,
       spans: SPANS,
-      stageNames: STAGE_NAMES,
+      stageNames: stageNamesFor(shop.hasChannels),
     });
   });
 }

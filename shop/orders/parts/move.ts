@@ -42,8 +42,10 @@ const STAGE_EXPLANATIONS: Record<Stage, string> = {
 };
 
 export function requireMove(part: Part & { actor?: Actor }, to: Stage): void {
-  if (!(to === 'shipped' ? canShip(part) : canMove(part.stage, to)))
-    throw conflict(`${partName(part, part.actor)} ${STAGE_EXPLANATIONS[part.stage]}.`);
+  if (to === 'shipped' ? canShip(part) : canMove(part.stage, to)) return;
+  const isPaid = part.stage === 'authorising' && part.channelId !== null;
+  const explanation = isPaid ? 'has not been cleared to ship yet' : STAGE_EXPLANATIONS[part.stage];
+  throw conflict(`${partName(part, part.actor)} ${explanation}.`);
 }
 
 type Changeable = Omit<

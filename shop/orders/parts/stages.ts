@@ -14,7 +14,7 @@ export const MOVES: Record<Stage, readonly Stage[]> = {
   cancelled: [],
 };
 
-export const STAGE_NAMES: Record<Stage, string> = {
+const STAGE_NAMES: Record<Stage, string> = {
   placed: 'Placed',
   awaiting_stock: 'Awaiting stock',
   backordered: 'On back order',
@@ -25,6 +25,13 @@ export const STAGE_NAMES: Record<Stage, string> = {
   completed: 'Completed',
   cancelled: 'Cancelled',
 };
+
+const NAMES_WITHOUT_CARDS: Record<Stage, string> = { ...STAGE_NAMES, authorising: 'Confirmed, not cleared' };
+
+/** An order that was paid in a channel has no card, so wherever one may be meant the names speak of none. */
+export function stageNamesFor(mayBeFromChannel: boolean): Record<Stage, string> {
+  return mayBeFromChannel ? NAMES_WITHOUT_CARDS : STAGE_NAMES;
+}
 
 /** The stages in which the supplier has yet to say that it has the goods. */
 export const UNCONFIRMED: readonly Stage[] = ['placed', 'awaiting_stock', 'backordered'];

@@ -20,11 +20,21 @@ const UNDONE: Partial<Record<Stage, string>> = {
   cancelled: 'its cancellation has not been seen through, so a hold may be open',
 };
 
+/** A channel has taken the money, and writes to the customer. */
+const UNDONE_IF_PAID: Partial<Record<Stage, string>> = {
+  ...UNDONE,
+  authorising: 'the supplier has not been told to ship',
+  shipped: 'its sale has not been booked',
+  completed: 'its shipment has not been seen through',
+  cancelled: 'its cancellation has not been seen through',
+};
+
 interface Stalled {
   partId: number;
   orderNumber: string;
   reference: string;
   stage: Stage;
+  isFromChannel: boolean;
   since: Date;
   late: 'step' | 'deadline' | 'renewal';
   lastError: string | null;
@@ -53,15 +63,16 @@ export const stalledParts: AttentionSource = async (sql) => {
         where y.status = 'held' and renew_at < ${before} and p.stage = 'awaiting_shipment' and p.stage_since < ${before}
         order by renew_at limit ${FETCH_LIMIT}))
     select p.id as part_id, o.number as order_number, ${partReference(sql)} as reference, p.stage, since, late,
+      o.channel_id is not null as is_from_channel,
       (select detail ->> 'message' from events
         where part_id = p.id and kind in ('gateway_failed', 'step_failed') and coalesce(last_at, at) >= since
         order by coalesce(last_at, at) desc limit 1) as last_error
     from (select distinct on (id) * from late order by id, since) late
       join parts p using (id) join orders o on o.id = p.order_id
     order by since limit ${FETCH_LIMIT}`;
-  return parts.map(({ partId, orderNumber, reference, stage, since, late, lastError }) => {
+  return parts.map(({ partId, orderNumber, reference, stage, isFromChannel, since, late, lastError }) => {
     const undone = {
-      step: UNDONE[stage],
+      step: (isFromChannel ? UNDONE_IF_PAID : UNDONE)[stage],
       deadline: 'a reminder or a deadline has not been acted on',
       renewal: 'the hold on the card has not been renewed',
     }[late];

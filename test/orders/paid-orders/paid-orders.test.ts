@@ -2,12 +2,15 @@ import { randomUUID } from 'node:crypto';
 import { readFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, inject, test } from 'vitest';
+import { WAYBILL } from '../../../shop/foundation/access/actor.ts';
 import { readShop } from '../../../shop/foundation/settings/settings.ts';
 import { runChecks } from '../../../shop/operations/checks/checks.ts';
 import { erasePerson, personalData } from '../../../shop/operations/personal-data/personal-data.ts';
 import { readOrderByNumber } from '../../../shop/orders/orders/orders.ts';
 import { reviewReadyOrders } from '../../../shop/orders/paid-orders/ready.ts';
-import { orderPath } from '../../../shop/orders/parts/links.ts';
+import { orderPath, supplierPath } from '../../../shop/orders/parts/links.ts';
+import { readPart } from '../../../shop/orders/parts/part.ts';
+import { stalledParts } from '../../../shop/orders/parts/stalled.ts';
 import { runDoctor } from '../../../web/doctor/doctor.ts';
 import { signedInStaff, visitor } from '../../foundation/access/fixtures.ts';
 import { waybill } from '../../support/command.ts';
@@ -438,6 +441,31 @@ describe('a later change', () => {
       .poll(async () => (await shop.partsOf(order)).map(({ pausedBy }) => pausedBy))
       .toEqual(['channel check', 'channel check']);
     expect(await shop.stageOf(order.part)).toBe('authorising');
+    const supplierPage = (
+      await visitor(shop).get(supplierPath(await readShop(shop.db), await readPart(shop.db, WAYBILL, order.part.id)))
+    ).text;
+    expect([supplierPage.includes('Do not ship yet'), /payment|card/i.test(supplierPage)]).toEqual([true, false]);
+    for (const path of [`/office/orders/${order.number}`, '/office/orders', '/office', '/office/dashboard']) {
+      const { text } = await owner.get(path);
+      expect([path, text.includes('Confirmed, not cleared'), text.includes('Authorising')]).toEqual([
+        path,
+        true,
+        false,
+      ]);
+    }
+    await expect(shop.ship(order.part)).rejects.toThrow('has not been cleared to ship yet');
+    // As if it had been let go on while no worker was running.
+    const stalled = await shop.db.begin(async (tx) => {
+      const { id } = order.part;
+      const [before] = await tx`select paused_at, paused_by, pause_due_at, stage_since from parts where id = ${id}`;
+      await tx`
+        update parts set paused_at = null, paused_by = null, pause_due_at = null, stage_since = now() - interval '1 hour'
+        where id = ${id}`;
+      const items = await stalledParts(tx, await readShop(tx));
+      await tx`update parts set ${tx(before)} where id = ${id}`;
+      return items;
+    });
+    expect(stalled).toMatchObject([{ reason: expect.stringContaining('the supplier has not been told to ship') }]);
     await order.change({ hold: null });
     await shop.reaches(order.part, 'awaiting_shipment');
 

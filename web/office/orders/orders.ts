@@ -15,7 +15,7 @@ import { listChannels } from '../../../shop/orders/paid-orders/channels.ts';
 import { allowedActions } from '../../../shop/orders/parts/allowed-actions.ts';
 import { orderPath } from '../../../shop/orders/parts/links.ts';
 import { marginAsSold } from '../../../shop/orders/parts/margin.ts';
-import { STAGE_NAMES } from '../../../shop/orders/parts/stages.ts';
+import { stageNamesFor } from '../../../shop/orders/parts/stages.ts';
 import { timelineOf } from '../../../shop/orders/parts/timeline.ts';
 import { trackingWarnings } from '../../../shop/orders/parts/tracking.ts';
 import { cardsOfParts } from '../../../shop/orders/payments/cards.ts';
@@ -28,15 +28,14 @@ import type { Services } from '../../services.ts';
 import { amendmentPages, amendmentsView } from './amendments.ts';
 import { paidView } from './paid-orders.ts';
 
-const NAMES = { stageNames: STAGE_NAMES, statusNames: ORDER_STATUS_NAMES };
-
 export async function orders(section: FastifyInstance, services: Services): Promise<void> {
   const { db, workflowUrl } = services;
   amendmentPages(section, services);
 
   section.get('/', async (request, reply) => {
     const choices = {
-      ...NAMES,
+      stageNames: stageNamesFor(request.shop.hasChannels),
+      statusNames: ORDER_STATUS_NAMES,
       suppliers: await supplierChoices(db),
       channels: request.shop.hasChannels ? await listChannels(db) : [],
     };
@@ -69,8 +68,10 @@ export async function orders(section: FastifyInstance, services: Services): Prom
       can: allowedActions(part),
     }));
     const afterSales = await afterSalesOf(db, request.shop, order.parts);
+    const paid = await paidView(db, request.shop, order);
     return page(reply, 'office/order', {
-      ...NAMES,
+      stageNames: stageNamesFor(paid !== null),
+      statusNames: ORDER_STATUS_NAMES,
       afterSales,
       cards: await cardsOfParts(db, parts),
       pictures: await picturesOfVariants(
@@ -79,7 +80,7 @@ export async function orders(section: FastifyInstance, services: Services): Prom
       ),
       amendments: await amendmentsView(db, order, formatFor(request.shop)),
       order,
-      paid: await paidView(db, request.shop, order),
+      paid,
       parts,
       isBilledToDelivery: isDeepStrictEqual(order.billingAddress, order.shippingAddress),
       regionNote: unknownRegionNote(order.shippingAddress),

@@ -1,7 +1,7 @@
 import type { FastifyInstance } from 'fastify';
 import { readDashboard } from '../../../shop/operations/reports/dashboard.ts';
 import { LONGEST_SPAN } from '../../../shop/operations/reports/figures.ts';
-import { STAGE_NAMES } from '../../../shop/orders/parts/stages.ts';
+import { stageNamesFor } from '../../../shop/orders/parts/stages.ts';
 import { numberIn, typed } from '../../forms/forms.ts';
 import { page } from '../../rendering/pages.ts';
 import type { Services } from '../../services.ts';
@@ -12,6 +12,11 @@ export async function dashboard(section: FastifyInstance, { db }: Services): Pro
   section.get('/', async (request, reply) => {
     const span = SPANS.find((days) => days === numberIn(typed(request).days)) ?? 30;
     const figures = await readDashboard(db, request.shop.timeZone, span);
-    return page(reply, 'office/dashboard', { ...figures, span, spans: SPANS, stageNames: STAGE_NAMES });
+    return page(reply, 'office/dashboard', {
+      ...figures,
+      span,
+      spans: SPANS,
+      stageNames: stageNamesFor(request.shop.hasChannels),
+    });
   });
 }
