@@ -13,6 +13,11 @@ export interface Download {
   timeoutMs: number;
 }
 
+const MEANINGS: Record<number, string> = {
+  401: ', so it needs a login or has refused the one given',
+  403: ', so it does not allow this download',
+  404: ', so it has no file at that address',
+};
 const MAX_REDIRECTS = 5;
 
 /** Answers when the server says that the file was last changed. No failure's message quotes more than the host. */
@@ -53,7 +58,10 @@ async function follow(download: Download, allows: AddressCheck, signal: AbortSig
     if (status === 200) return answer;
     answer.destroy();
     if (!location || !REDIRECTS.includes(status))
-      throw new RequestFailure(`The server answered ${status}`, status >= 500 || status === 408 || status === 429);
+      throw new RequestFailure(
+        `The server answered ${status}${MEANINGS[status] ?? ''}`,
+        status >= 500 || status === 408 || status === 429,
+      );
     url = webAddress(location, url);
   }
   throw new RequestFailure(`The address redirects more than ${MAX_REDIRECTS} times`);

@@ -85,6 +85,15 @@ export async function saveCredentials(
   await sql`update connections set credentials = ${stored} where id = ${id}`;
 }
 
+/** Whether anything in the database needs the key for credentials. */
+export async function hasStoredCredentials(sql: Sql): Promise<boolean> {
+  const { count } = await sql`
+    select from connections where credentials is not null
+    union all select from sftp_servers
+    union all select from stock_feeds where credentials is not null`;
+  return count > 0;
+}
+
 /** Throws `UnreadableCredentials`, whose message says what to do, if the key is missing or wrong. */
 export async function readCredentials(sql: Sql, vault: Vault, id: number): Promise<Credentials> {
   const [row] = await sql<{ credentials: string | null }[]>`select credentials from connections where id = ${id}`;

@@ -124,7 +124,7 @@ function assignUses(
       /^#\d+$/.test(heading) ? heading === `#${one.index + 1}` : keyOf(one.heading) === keyOf(heading),
     );
     if (column) byHand.set(column, use);
-    else findings.error(`There is no column "${excerpt(heading)}" to map.`, {}, 'map');
+    else findings.error(`There is no column "${excerpt(heading)}" in the file.`, {}, 'map');
   }
   const chosen = new Map<Field, { column: Column; rank: number }[]>();
   for (const column of columns) {

@@ -2,7 +2,7 @@ import { type Action, type AttentionItem, type AttentionSource, FETCH_LIMIT } fr
 import type { Sql } from '../../foundation/database/connection.ts';
 
 interface Row {
-  kind: 'usable stock' | 'stock' | 'orders' | 'tracking';
+  kind: 'usable stock' | 'stock' | 'orders' | 'restored' | 'tracking';
   id: number;
   supplierId: number;
   supplier: string;
@@ -14,7 +14,7 @@ interface Row {
 
 export const supplierFilesNeedingAttention: AttentionSource = (sql) => filesNeedingAttention(sql);
 
-/** Held stock files, order files that may not have arrived, and tracking files that were not shipped in full. */
+/** Held stock files, order files that may not have arrived or that wait after a restore, and tracking files that were not shipped in full. */
 export async function filesNeedingAttention(sql: Sql, supplierId?: number): Promise<AttentionItem[]> {
   const rows = await sql<Row[]>`
     select w.*, s.name as supplier from (
@@ -23,6 +23,9 @@ export async function filesNeedingAttention(sql: Sql, supplierId?: number): Prom
       from held_stock_files h join connections c on c.id = h.connection_id where not is_accepted and not c.is_paused
       union all
       select 'orders', id, supplier_id, null, name, '', created_at from order_files where state = 'doubtful'
+      union all
+      select 'restored', c.id, c.supplier_id, c.id, '', '', restored_from
+      from order_routes r join connections c on c.id = r.connection_id where restored_from is not null and not c.is_paused
       union all
       select 'tracking', t.id, c.supplier_id, c.id, t.name, reason, since
       from tracking_problems t join connections c on c.id = t.connection_id) w
@@ -59,6 +62,11 @@ function wordsFor({
       ],
     };
   }
+  if (kind === 'restored')
+    return {
+      reason: `Order files to ${supplier} have stopped, because the shop was restored from a backup. Orders that it was sent after that backup will be sent again, unless you first record them as shipped. Ask it to skip any reference that it already has.`,
+      actions: [post('I have warned the supplier: send files again', 'orders/release')],
+    };
   if (kind === 'tracking')
     return {
       reason: `The tracking file ${name} from ${supplier} needs a look. ${reason}`,

@@ -3,7 +3,7 @@ import { z } from 'zod';
 import type { Sql, Transaction } from '../../foundation/database/connection.ts';
 import { email } from '../../foundation/fields.ts';
 import { invalid } from '../../foundation/refusal.ts';
-import { setSchedule } from '../connections/schedules.ts';
+import { askForRun, setSchedule } from '../connections/schedules.ts';
 import type { SheetKind } from '../import/export.ts';
 import { interval, intervalOf, JOBS, openFilesConnection, remotePath } from './connection.ts';
 import { abandonUnfinishedFile } from './order-files.ts';
@@ -27,6 +27,8 @@ export interface OrderRoute {
   destination: string;
   format: SheetKind;
   clearedFrom: Date | null;
+  /** While this is set, no file is sent. */
+  restoredFrom: Date | null;
   everyMs: number;
 }
 
@@ -58,4 +60,14 @@ export async function saveOrderRoute(
   await tx`insert into order_routes ${tx({ connectionId, ...row })} on conflict (connection_id) do update set ${tx(row)}`;
   if (before?.destination !== destination || before.way !== way) await abandonUnfinishedFile(tx, supplierId);
   await setSchedule(tx, connectionId, JOBS.orders.workflowType, given.everyMs);
+}
+
+/** A restored shop has forgotten the files that it sent after the backup, and would send their orders again. Answers how many. */
+export async function holdOrderRoutes(tx: Transaction, backedUpAt: string): Promise<number> {
+  return (await tx`update order_routes set restored_from = coalesce(restored_from, ${backedUpAt}::timestamptz)`).count;
+}
+
+export async function releaseOrderRoute(tx: Transaction, connectionId: number): Promise<void> {
+  await tx`update order_routes set restored_from = null where connection_id = ${connectionId}`;
+  await askForRun(tx, connectionId, JOBS.orders.workflowType);
 }

@@ -39,12 +39,18 @@ const { topic } = JOBS.orders;
 export const NO_MAIL_SERVER =
   'The shop has no mail server, so no sheet can be mailed. Set one, or send the orders by SFTP.';
 
+export const HELD_AFTER_RESTORE = 'The shop was restored from a backup, so no file is sent until you say so.';
+
 /** Answers whether there may be more to send. */
 export async function sendNextOrderFile(services: FileServices, connectionId: number): Promise<boolean> {
   const { db } = services;
   const work = await db.begin(async (tx) => {
     const route = (await lockConnection(tx, connectionId)) && (await findOrderRoute(tx, connectionId));
     if (!route) return undefined;
+    if (route.restoredFrom) {
+      await recordExchange(tx, connectionId, { topic, outcome: 'warning', summary: HELD_AFTER_RESTORE });
+      return undefined;
+    }
     if (route.way === 'mail' && !services.sendsMail) throw conflict(NO_MAIL_SERVER);
     const file = (await findUnfinishedFile(tx, route.supplierId)) ?? (await beginFile(tx, route));
     if (!file) await recordExchange(tx, connectionId, { topic, outcome: 'done', summary: 'There were no new orders.' });

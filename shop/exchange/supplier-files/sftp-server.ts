@@ -4,8 +4,10 @@ import { z } from 'zod';
 import type { Sql, Transaction } from '../../foundation/database/connection.ts';
 import { optionalText, text, wholeNumber } from '../../foundation/fields.ts';
 import { conflict, invalid } from '../../foundation/refusal.ts';
+import { readHealth } from '../connections/log.ts';
+import { askForRun } from '../connections/schedules.ts';
 import { looksPublic } from '../webhooks/address.ts';
-import { openFilesConnection } from './connection.ts';
+import { JOBS, openFilesConnection } from './connection.ts';
 import { abandonUnfinishedFile } from './order-files.ts';
 import type { FileServices, Sftp } from './remote.ts';
 
@@ -84,12 +86,15 @@ export async function saveServer(
   if (!isSameAccount) await abandonUnfinishedFile(tx, supplierId);
 }
 
-/** `hostKey` is the one that the owner was shown. */
+/** `hostKey` is the one that the owner was shown. Jobs that are failing run at once, since their next run may be a day away. */
 export async function trustHostKey(sql: Sql, connectionId: number, hostKey: string): Promise<void> {
   const { count } = await sql`
     update sftp_servers set host_key = ${hostKey}, offered_host_key = null
     where connection_id = ${connectionId} and ${hostKey} = coalesce(offered_host_key, host_key)`;
   if (count === 0) throw conflict('The server has shown another key since. Check that one.');
+  const { failures } = await readHealth(sql, connectionId);
+  for (const { topic, workflowType } of Object.values(JOBS))
+    if (failures.some((failure) => failure.topic === topic)) await askForRun(sql, connectionId, workflowType);
 }
 
 export async function withSftp<Result>(

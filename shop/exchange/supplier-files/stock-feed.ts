@@ -149,6 +149,8 @@ async function placeOf(
     if (!path) throw invalid('path', 'Enter the path of the file');
     return { location: path, credentials: null };
   }
+  if (!url && (username || password))
+    throw invalid('url', 'Enter the web address too. It is saved together with the user name and password');
   const address = URL.parse(url);
   // Plain http is for an address on the operator's own network, which must have been allowed.
   const isOwnNetwork = address?.protocol === 'http:' && !looksPublic(url, () => false);

@@ -38,6 +38,7 @@ const LONG_SETTLE_MS = 5 * MINUTE;
 /** After this no further file is begun, so that a full folder fits in several activities. */
 const BATCH_MS = 2 * MINUTE;
 const MAX_ROWS_MAILED = 100;
+const MAX_ROWS_RAISED = 3;
 
 interface SeenFile extends FileFacts {
   id: number;
@@ -78,6 +79,13 @@ export async function collectSettledFiles(services: FileServices, connectionId: 
     if (files.length === 0)
       await recordExchange(db, connectionId, { topic, outcome: 'done', summary: 'There were no new files.' });
     const left = waits.filter((wait) => wait !== undefined);
+    // Otherwise "Run now" would seem to do nothing for a minute.
+    if (left.length > 0 && left.length === files.length)
+      await recordExchange(db, connectionId, {
+        topic,
+        outcome: 'done',
+        summary: `Waiting a little to be sure that the supplier has finished writing ${counted(left.length, 'file')}.`,
+      });
     return left.length > 0 ? Math.min(...left) : null;
   });
 }
@@ -146,8 +154,11 @@ async function recordRead(
     summary: summary.filter(Boolean).join(' '),
     details,
   });
-  if (errors.length > 0)
-    await raise(tx, settings, file, `${counted(errors.length, 'row')} could not be used. ${details[0]}`);
+  if (errors.length > 0) {
+    const named = inWords(errors.slice(0, MAX_ROWS_RAISED));
+    if (errors.length > MAX_ROWS_RAISED) named.push('The log has more.');
+    await raise(tx, settings, file, `${counted(errors.length, 'row')} could not be used. ${named.join(' ')}`);
+  }
   if (details.length > 0)
     await mailSupplier(tx, settings, file, { isRead: true, errors: inWords(errors), warnings: inWords(warnings) });
 }

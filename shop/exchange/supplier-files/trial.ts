@@ -4,9 +4,9 @@ import { posix } from 'node:path';
 import { conflict } from '../../foundation/refusal.ts';
 import { type Exchange, recordExchange } from '../connections/log.ts';
 import { counted } from './connection.ts';
-import { unsentParts } from './order-files.ts';
+import { findUnfinishedFile, partsIn, unsentParts } from './order-files.ts';
 import { findOrderRoute, type OrderRoute } from './order-route.ts';
-import { NO_MAIL_SERVER } from './order-sending.ts';
+import { HELD_AFTER_RESTORE, NO_MAIL_SERVER } from './order-sending.ts';
 import { type FileServices, failureIn, type Sftp, withScratchFile } from './remote.ts';
 import { findServer, withSftp } from './sftp-server.ts';
 import { findStockFeed, type StockFeed } from './stock-feed.ts';
@@ -78,11 +78,17 @@ function tryFeed(services: FileServices, feed: StockFeed): Promise<Result> {
   });
 }
 
-async function tryOrders(services: FileServices, route: OrderRoute): Promise<string> {
+async function tryOrders(services: FileServices, route: OrderRoute): Promise<string | Result> {
   if (route.way === 'mail' && !services.sendsMail) throw conflict(NO_MAIL_SERVER);
   if (route.way === 'sftp')
     await withSftp(services, route.connectionId, (sftp) => tryWriting(sftp, route.destination, route.destination));
-  return `the next file would have ${counted((await unsentParts(services.db, route)).length, 'order')}.`;
+  const { db } = services;
+  const unfinished = await findUnfinishedFile(db, route.supplierId);
+  const parts = unfinished
+    ? (await partsIn(db, unfinished)).filter(({ isReady }) => isReady)
+    : await unsentParts(db, route);
+  const summary = `the next file would have ${counted(parts.length, 'order')}.`;
+  return route.restoredFrom ? { outcome: 'warning', summary: `${summary} ${HELD_AFTER_RESTORE}` } : summary;
 }
 
 async function tryTracking({ db }: FileServices, sftp: Sftp, settings: TrackingFolder): Promise<string> {
@@ -94,6 +100,7 @@ async function tryTracking({ db }: FileServices, sftp: Sftp, settings: TrackingF
 
 /** With a hidden file, which is removed again. */
 async function tryWriting(sftp: Sftp, folder: string, movedTo: string): Promise<void> {
+  if (!(await sftp.stat(folder))) throw conflict(`The server has no folder ${folder}.`);
   const name = `.waybill-test-${randomUUID()}`;
   const [first, second] = [posix.join(folder, `${name}.part`), posix.join(movedTo, `${name}.void`)];
   try {

@@ -1,6 +1,8 @@
 import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { buffer, json } from 'node:stream/consumers';
+import { hasStoredCredentials } from '../../exchange/connections/connections.ts';
+import { holdOrderRoutes } from '../../exchange/supplier-files/order-route.ts';
 import { type Database, only, type Transaction } from '../../foundation/database/connection.ts';
 import { knownMigrations, migrateTo } from '../../foundation/database/migrate.ts';
 import { parse } from '../../foundation/refusal.ts';
@@ -26,6 +28,9 @@ export interface Restored {
   leftOut: string[];
   /** The name in the numbers of invoices and credit notes from now on. */
   series: string;
+  /** How many suppliers are sent no order file until the owner says so. */
+  heldSuppliers: number;
+  hasCredentials: boolean;
 }
 
 /** Migrates an empty database to where the backup was taken, loads it, and migrates on: all of it or none. */
@@ -48,10 +53,12 @@ export async function restore(
       await migrateTo(tx, 'shop', await knownMigrations('shop'));
       await requireRemade(tx, dropped);
       const series = await recordRestore(tx, backup);
+      const heldSuppliers = await holdOrderRoutes(tx, backup.takenAt);
+      const hasCredentials = await hasStoredCredentials(tx);
       for (const path of backup.theme) {
         await restoreThemeFile(join(themeFolder, path), await buffer(archive.next()), made);
       }
-      return { takenAt: backup.takenAt, leftOut, series };
+      return { takenAt: backup.takenAt, leftOut, series, heldSuppliers, hasCredentials };
     });
   } catch (error) {
     for (const path of made) await rm(path, { recursive: true, force: true });

@@ -4,15 +4,21 @@ import { createServer } from 'node:http';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { createActivities } from '../../../activities/index.ts';
 import { fileServers } from '../../../gateways/file-servers.ts';
+import { recordExchange } from '../../../shop/exchange/connections/log.ts';
+import { filesNeedingAttention } from '../../../shop/exchange/supplier-files/attention.ts';
 import { orderFileAttachedTo } from '../../../shop/exchange/supplier-files/order-files.ts';
+import { holdOrderRoutes } from '../../../shop/exchange/supplier-files/order-route.ts';
 import { sendNextOrderFile } from '../../../shop/exchange/supplier-files/order-sending.ts';
+import { trustHostKey } from '../../../shop/exchange/supplier-files/sftp-server.ts';
 import { importStockFeed } from '../../../shop/exchange/supplier-files/stock-fetch.ts';
 import { collectSettledFiles } from '../../../shop/exchange/supplier-files/tracking-collection.ts';
 import { openVault } from '../../../shop/foundation/credentials/vault.ts';
 import { DAY } from '../../../shop/foundation/time/duration.ts';
 import { purgeBatch } from '../../../shop/operations/housekeeping/purge.ts';
 import { signedInStaff } from '../../foundation/access/fixtures.ts';
+import { backupOf, open, restoreInto } from '../../operations/backup/fixtures.ts';
 import { becomes } from '../../operations/operators/fixtures.ts';
+import { createDatabase } from '../../support/database.ts';
 import { ADDRESS } from '../../support/fixtures.ts';
 import { fingerprintOf, newPrivateKey, SFTP_LOGIN, startSftp } from '../../support/sftp.ts';
 import { openShop } from '../../support/shop.ts';
@@ -353,7 +359,10 @@ describe('a stock feed', () => {
       response.writeHead(200, { 'content-length': 9999 }).write(sheet(2), () => response.destroy());
     await expect(importStockFeed(services, link.id)).rejects.toThrow('cut short');
     answer = (response) => response.writeHead(401).end();
-    await expect(importStockFeed(services, link.id)).rejects.toThrow('answered 401');
+    await expect(importStockFeed(services, link.id)).rejects.toThrow('answered 401, so it needs a login');
+    expect((await link.submit('stock', { source: 'https', password: 'new' })).text).toContain(
+      'Enter the web address too',
+    );
     expect(await stocks()).toEqual(all(4));
     expect(
       JSON.stringify([await owner.get(`${link.page}/files/stock`), await db`select * from stock_feeds`]),
@@ -416,6 +425,50 @@ describe('order files', () => {
     await expect(sendAll(link)).rejects.toThrow('permission was denied');
     Object.assign(sftp, { at: undefined, denies: undefined });
   }
+
+  test('the test names a missing folder, and counts the orders of a file that is stuck', async () => {
+    const link = await connect();
+    await link.sendOrders({ folder: 'nowhere' });
+    expect((await link.press('test')).text).toContain('The server has no folder nowhere.');
+    await link.sendOrders();
+    await clearedPart(link);
+    await stuckBeforeRename(link);
+    expect((await link.press('test')).text).toContain('the next file would have 1 order.');
+  });
+
+  test('trusting a host key runs the jobs that are failing, and no other', async () => {
+    const link = await connect();
+    await link.sendOrders();
+    await link.collectTracking();
+    await recordExchange(db, link.id, { topic: 'Orders', outcome: 'failed', summary: 'The key has changed.' });
+    const asked = await db.begin(async (tx) => {
+      await trustHostKey(tx, link.id, sftp.hostKey);
+      return tx`select workflow_type from connection_schedules where connection_id = ${link.id} and runs_asked > 0`;
+    });
+    expect([...asked]).toEqual([{ workflowType: 'sendOrderFiles' }]);
+  });
+
+  test('a restored shop sends no file until the owner says so', async () => {
+    const link = await connect();
+    await link.sendOrders();
+    const part = await clearedPart(link);
+    const copy = open(await createDatabase());
+    const { heldSuppliers, hasCredentials, takenAt } = await restoreInto(copy, await backupOf(db));
+    expect([heldSuppliers, hasCredentials]).toEqual([(await db`select from order_routes`).length, true]);
+    await sendAll(link, { ...services, db: copy });
+    expect(sftp.namesIn(link.orders)).toEqual([]);
+    expect(await filesNeedingAttention(copy, link.supplier.id)).toMatchObject([
+      { reason: expect.stringContaining('restored from a backup') },
+    ]);
+
+    await db.begin((tx) => holdOrderRoutes(tx, takenAt));
+    await link.sendOrders();
+    expect((await link.press('test')).text).toMatch(/found a problem.*1 order\. The shop was restored/);
+    await pressItem(link, 'I have warned the supplier');
+    await db`update order_routes set restored_from = null where connection_id <> ${link.id}`;
+    await sendAll(link);
+    expect(sftp.collect(link.orders).map(referencesIn)).toEqual([[part.reference]]);
+  });
 
   test('a draft that has waited is made afresh, and one that can no longer be followed up goes to the owner', async () => {
     const link = await connect();
@@ -487,6 +540,7 @@ describe('tracking files', () => {
     for (const name of ['.today.csv', 'today.csv.filepart', 'notes.pdf']) sftp.put(`${link.tracking}/${name}`, whole);
     sftp.put(path, whole.slice(0, -6));
     expect(await collectSettledFiles(services, link.id)).toBeGreaterThan(0);
+    expect(await lastLine(link)).toContain('has finished writing 1 file');
     await link.age();
     expect(await collectSettledFiles(services, link.id)).toBeGreaterThan(0);
     await link.age(6);
@@ -504,12 +558,12 @@ describe('tracking files', () => {
     await link.collectTracking();
     const [own, later, foreign] = [await clearedPart(link), await clearedPart(link), await clearedPart(other)];
     sftp.put(`${link.tracking}/a.csv`, `Auftrag;Paket\n${later.reference};PP1234567\n`);
-    sftp.put(`${link.tracking}/b.csv`, trackingSheet(own, foreign));
+    sftp.put(`${link.tracking}/b.csv`, trackingSheet(own, foreign, { id: 1, reference: '1-1' }));
     await collectAll(link);
     await collectAll(link);
     expect(await Promise.all([own, later, foreign].map(shipments))).toEqual([1, 0, 0]);
     expect(await attention()).toMatch(
-      /a\.csv from .* cannot be read.*b\.csv from .* 1 row could not be used\. Row 3: You have no order/,
+      /a\.csv from .* cannot be read.*b\.csv from .* 2 rows could not be used\. Row 3: You have no order.* Row 4: You have no order/,
     );
     expect(await shop.subjectsTo(link.supplier.email)).toEqual([
       'We could not read your tracking file a.csv',

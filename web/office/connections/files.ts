@@ -4,6 +4,7 @@ import { findSupplierConnection, readConnection } from '../../../shop/exchange/c
 import { FILES, INTERVALS, JOBS } from '../../../shop/exchange/supplier-files/connection.ts';
 import { acceptHeldFile, dismissHeldFile } from '../../../shop/exchange/supplier-files/held-stock.ts';
 import { rewriteFile, settleDoubt } from '../../../shop/exchange/supplier-files/order-files.ts';
+import { releaseOrderRoute } from '../../../shop/exchange/supplier-files/order-route.ts';
 import {
   readFileActivity,
   readFileSettings,
@@ -47,6 +48,11 @@ const BUTTONS: Button[] = [
     'tracking-problems/:itemId/dismissal',
     'The tracking file is off the attention list. It is still in the log.',
     async (tx, request) => dismissTrackingProblem(tx, await connectionIdIn(tx, request), idParam(request, 'itemId')),
+  ],
+  [
+    'orders/release',
+    'Order files are sent again.',
+    async (tx, request) => releaseOrderRoute(tx, await connectionIdIn(tx, request)),
   ],
   ['order-files/:itemId/arrival', 'The file counts as sent.', settling(true)],
   ['order-files/:itemId/loss', 'Its orders will go in the next file.', settling(false)],
