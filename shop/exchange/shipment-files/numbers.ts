@@ -21,6 +21,7 @@ const GROUPED = /^\d{1,3}([,.'’])\d{3}(?:\1\d{3})+(?:[.,]00?)?$/;
 /** The barcode on a USPS label begins with the ZIP code, which is no part of the number. */
 const USPS_ROUTING = /^420(?:\d{5}(?=9\d{21}$)|\d{5}(?:\d{4})?(?![\t\r\n])\p{Cc})/gmu;
 const UNTRACKED = /^(untracked|not tracked|no tracking( number)?)$/i;
+const DAY = /^(\d\d?[-/.]\d\d?([-/.]\d\d(\d\d)?)?|\d{4}-\d\d-\d\d|\d\d?(st|nd|rd|th))$/i;
 const RETYPE = 'Format the column as text, and enter the number again from the label.';
 
 /** `isText` says that the cell comes from a form, or from a workbook, which tells text from numbers. */
@@ -39,14 +40,14 @@ export function numbersIn(cell: Cell, isText: boolean): GivenNumber[] {
   });
 }
 
-/** Labels print one number in short groups, so a space or a slash divides only pieces that are each long enough. */
+/** Labels print one number in short groups, so a space, slash or plus divides only pieces that are each long enough. */
 function split(text: string): string[] {
   return text
     .split(/[,;|\r\n\t]| (?:and|&|\+) /)
     .map((piece) => piece.trim())
     .filter(Boolean)
     .flatMap((piece) => {
-      const words = piece.split(/[\s/]+/);
+      const words = piece.split(/[\s/+]+/);
       return words.every((word) => word.length >= 9 && /\d/.test(word)) ? words : [piece];
     });
 }
@@ -106,8 +107,27 @@ export function damageTo(given: GivenNumber, carrier: string, fellows: Fellows):
   const { trackingNumber: number } = given;
   if (referenceIn(number) && /^\d{4,7}-\d\d?$/.test(number))
     return { isRefused: true, message: `"${number}" looks like an order's reference, not a tracking number.` };
+  if (hasRemark(number, carrier)) {
+    const message = `"${excerpt(number)}" has words or a date in it. Give the tracking number alone, once the parcel has gone.`;
+    return { isRefused: true, message };
+  }
   if (!/^\d+$/.test(number)) return undefined;
   return lostEnd(given, fellows) ?? lostStart(given, carrier, fellows);
+}
+
+/**
+ * People write notes such as "ships 28 Dec" in the column, and one taken for a number would charge the customer. A label
+ * prints groups too, as in "JJD 0002 2345 6789", but in capitals and with many digits.
+ */
+function hasRemark(text: string, carrier: string): boolean {
+  if (UNTRACKED.test(text)) return false;
+  if (/[()[\]?]/.test(text) || text.toLowerCase().startsWith(`${carrier.toLowerCase()} `)) return true;
+  const groups = text.split(/[\s:]+/).map((group) => group.replace(/[.!]+$/, ''));
+  if (groups.some((group) => DAY.test(group))) return true;
+  const words = groups.filter((group) => /^\p{L}[\p{L}/-]*$/u.test(group));
+  const long = words.filter((word) => word.length >= 3);
+  const hasFewDigits = text.replace(/\D/g, '').length < 4;
+  return (words.length > 0 && hasFewDigits) || long.length > 1 || long.some((word) => /\p{Ll}/u.test(word));
 }
 
 function lostEnd({ trackingNumber: number, source }: GivenNumber, fellows: Fellows): Damage | undefined {

@@ -1,10 +1,10 @@
 /** Reads a supplier's tracking file. It needs no database: `applyShipments` then acts on what it gives. */
 import { stat } from 'node:fs/promises';
 import { setImmediate } from 'node:timers/promises';
-import { invalid } from '../../foundation/refusal.ts';
+import { invalid, Refusal } from '../../foundation/refusal.ts';
 import { excerpt } from '../../foundation/sheets/numbers.ts';
 import { openFile } from '../../foundation/sheets/open.ts';
-import { type Cell, isFilled, type Row } from '../../foundation/sheets/sheet.ts';
+import { type Cell, isFilled, type OpenFile, type Row } from '../../foundation/sheets/sheet.ts';
 import { keyOf } from '../import/headings.ts';
 import { type ChosenColumns, type Column, findTable, type TrackingTable } from './columns.ts';
 import { numbersIn } from './numbers.ts';
@@ -21,6 +21,7 @@ import {
 export const MAX_TRACKING_MEGABYTES = 20;
 export const MAX_TRACKING_ROWS = 50_000;
 const MAX_TRACKING_NUMBERS = 100_000;
+const SAVE_AS_UTF8 = 'To avoid that, save it as "CSV UTF-8" or as xlsx.';
 
 export interface TrackingOptions {
   /** For the parts whose rows name none. */
@@ -38,7 +39,7 @@ export interface TrackingFile extends GivenShipments {
 export async function readTrackingFile(path: string, options: TrackingOptions = {}): Promise<TrackingFile> {
   if ((await stat(path)).size > MAX_TRACKING_MEGABYTES * 2 ** 20)
     throw invalid('file', `The file is larger than ${MAX_TRACKING_MEGABYTES} MB. Split it into smaller files.`);
-  const file = await openFile(path);
+  const file = await openTrackingFile(path);
   try {
     const table = await findTable(file.sheets, options.columns ?? {});
     if (!table.carrier && !options.carrier)
@@ -48,7 +49,7 @@ export async function readTrackingFile(path: string, options: TrackingOptions = 
     const remarks = table.unreadSheets.map(
       (name) => `Only the sheet "${table.sheet.name}" is read, and not "${name}".`,
     );
-    if (file.warning) remarks.push(file.warning);
+    if (file.warning) remarks.push(`The file is not UTF-8, so accents may be misread. ${SAVE_AS_UTF8}`);
     return {
       ...given,
       errors: [...errors, ...given.errors],
@@ -61,6 +62,16 @@ export async function readTrackingFile(path: string, options: TrackingOptions = 
     };
   } finally {
     file.close();
+  }
+}
+
+/** Unlike a stock file, a tracking file cannot be given an encoding, so its sender must not be asked for one. */
+async function openTrackingFile(path: string): Promise<OpenFile> {
+  try {
+    return await openFile(path);
+  } catch (error) {
+    if (!(error instanceof Refusal && error.problems.some(({ field }) => field === 'encoding'))) throw error;
+    throw invalid('file', `The file is in an encoding that cannot be read. ${SAVE_AS_UTF8}`);
   }
 }
 

@@ -31,6 +31,7 @@ test.each([
 test.each([
   `${HEADINGS}\n1042-2,UPS,"1Z999AA01, 1Z999AA02"`,
   `${HEADINGS}\n1042-2,UPS,1Z999AA01 1Z999AA02`,
+  `${HEADINGS}\n1042-2,UPS,1Z999AA01+1Z999AA02`,
   `${HEADINGS}\n1042-2,UPS,1Z999AA01\n1042-2,,1Z999AA02`,
   `${HEADINGS},Tracking number 2\n1042-2,UPS,1Z999AA01,1Z999AA02`,
 ])('several parcels are read from %j', async (content) => {
@@ -47,6 +48,11 @@ test.each([
   ['FedEx', '986578788855.0', '986578788855'],
   ['GLS', '12345E678', '12345E678'],
   ['Royal Mail', 'Untracked', 'Untracked'],
+  ['Royal Mail', 'no tracking', 'no tracking'],
+  ['Royal Mail', 'rb 1234 5678 5gb', 'rb 1234 5678 5gb'],
+  ['Yodel', 'JJD 0002 2345 6789', 'JJD 0002 2345 6789'],
+  ['PostNL', '3S ABCD 123456789', '3S ABCD 123456789'],
+  ['UPS', '1Z 999 AA1 01 2345 6784', '1Z 999 AA1 01 2345 6784'],
 ])('%s %s is kept', async (carrier, cell, number) => {
   expect(await rows(`1042-2,${carrier},${cell}`)).toEqual(clean(`1042-2 ${carrier} ${number}`));
 });
@@ -68,6 +74,15 @@ test.each([
   ['1042-2,UPS,#N/A', /not a tracking number/],
   ['1042-2,UPS,pending', /not a tracking number/],
   ['1042-2,UPS,24/12/2026', /not a tracking number/],
+  ['1042-2,UPS,ships 28 Dec', /has words or a date/],
+  ['1042-2,UPS,backorder 2 weeks', /has words or a date/],
+  ['1042-2,UPS,ETA 28/12/2026', /has words or a date/],
+  ['1042-2,UPS,DUE 28 DEC 2026', /has words or a date/],
+  ['1042-2,UPS,WEEK 2', /has words or a date/],
+  ['1042-2,UPS,Jan 2027', /has words or a date/],
+  ['1042-2,UPS,28th', /has words or a date/],
+  ['1042-2,UPS,1Z999AA1 (box 1 of 2)', /has words or a date/],
+  ['1042-2,UPS,UPS 1Z999AA1', /has words or a date/],
   ['1042-2,UPS,https://example.com/1Z999', /is a link/],
   ['1042-2,UPS,1043-1', /an order's reference/],
   ['1042-2,,1Z999AA1', /No carrier/],
@@ -88,6 +103,15 @@ test('one unreadable parcel holds back the others of its part', async () => {
 test('a quantity that cannot be read is named', async () => {
   const { parcels, errors } = await read(`${HEADINGS},SKU,Qty\n1042-2,UPS,1Z1,A,n/a\n1043-1,UPS,1Z2,A,2.00`);
   expect([parcels, errors]).toEqual([['1043-1 UPS 1Z2'], [expect.stringMatching(/^2: .*quantity "n\/a"/)]]);
+});
+
+test('a file that is not UTF-8 is told how to save itself', async () => {
+  const from = (carrier) => read(Buffer.from(`${HEADINGS}\n1042-2,${carrier},1Z999AA1`, 'latin1'));
+  expect(await from('Colis Privé')).toMatchObject({
+    parcels: ['1042-2 Colis Privé 1Z999AA1'],
+    warnings: [expect.stringContaining('save it as "CSV UTF-8"')],
+  });
+  await expect(from('\xcf\xee\xf7\xf2\xe0')).rejects.toThrow(/cannot be read.*save it as "CSV UTF-8"/);
 });
 
 test('a voided label is not shipped', async () => {
