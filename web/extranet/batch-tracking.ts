@@ -60,8 +60,9 @@ export function batchTracking(section: FastifyInstance, { db }: Services): void 
   async function trackingIn(request: FastifyRequest, batch: Batch, values: Form['values']): Promise<TypedTracking> {
     const shown = new Map(batch.parts.map(({ id, amendedAt }) => [id, amendedAt]));
     const entries = await surveyBatch(db, supplierOf(request), batch);
-    const parts = entries.map(({ id, reference }) => ({
+    const parts = entries.map(({ id, reference, standing }) => ({
       reference,
+      isToShip: standing === 'toShip',
       amendedAt: shown.get(id),
       numbers: values[`number.${id}`] ?? '',
       carrier: values[`carrier.${id}`] ?? '',

@@ -65,7 +65,7 @@ export async function planShipments(sql: Sql, actor: Actor, given: GivenShipment
       const part = parts.get(reference);
       try {
         if (!part) throw conflict(`You have no order with the reference ${reference}.`);
-        if (isRepeat(part, shipment)) {
+        if (isRepeat({ ...part, actor }, shipment)) {
           plan.alreadyShipped++;
           settled.add(row);
           continue;
@@ -133,7 +133,7 @@ async function partsByReference(sql: Sql, actor: Actor, shipments: GivenShipment
 }
 
 /** Whether the part has already gone with these numbers. Refuses one that cannot be shipped as given. */
-function isRepeat(part: Part, { parcels, amendedAt, quantity }: GivenShipment): boolean {
+function isRepeat(part: Part & { actor: Actor }, { parcels, amendedAt, quantity }: GivenShipment): boolean {
   const { reference } = part;
   if (hasShipped(part.stage)) {
     const known = part.parcels.map(({ trackingNumber }) => trackingKey(trackingNumber));

@@ -15,13 +15,16 @@ import {
 export interface TypedTracking {
   /** For the parts that name none of their own. */
   carrier: string;
-  parts: (NamedPart & { numbers: string; carrier: string })[];
+  parts: (NamedPart & { numbers: string; carrier: string; isToShip: boolean })[];
   /** A slip's barcode and then its labels', each on a line. */
   scans: string;
 }
 
 export function readTypedTracking({ carrier, parts, scans }: TypedTracking): GivenShipments {
-  const rows = parts.map((part, i) => rowOf(i + 1, part, part.numbers, true));
+  // A part that cannot be shipped has no field on the page, so it has not been left blank.
+  const rows = parts.flatMap((part, i) =>
+    part.isToShip || part.numbers.trim() ? rowOf(i + 1, part, part.numbers, true) : [],
+  );
   const listed = new Map(parts.map((part) => [part.reference, part]));
   const errors: RowProblem[] = [];
   const warnings: RowProblem[] = [];

@@ -37,6 +37,8 @@ export interface NoticeOutcome {
   summary: string;
   isWarning?: boolean;
   restId?: number | undefined;
+  /** The part's `amendedAt`, if the label is refused because it was made without that change. */
+  outdatedBy?: Date | null;
 }
 
 /** A refusal is a value here, since it must commit with the mail that tells of it. */
@@ -49,9 +51,10 @@ export async function takeNotice(tx: Transaction, actor: SupplierActor, notice: 
   const named = await lockPart(tx, actor, found(row, number ? `Order ${notice.reference}` : 'The order').id);
 
   const hash = hashFor(notice);
-  const [earlier] = await tx<Pick<NoticeOutcome, 'status'>[]>`
-    select status from shipstation_notices where part_id = ${named.id} and hash = ${hash}`;
-  const outcome = earlier?.status === 'recorded' ? repeatOn(named) : await attempt(tx, named, notice);
+  const [earlier] = await tx<Pick<NoticeOutcome, 'status' | 'outdatedBy'>[]>`
+    select status, outdated_by from shipstation_notices where part_id = ${named.id} and hash = ${hash}`;
+  const outcome =
+    earlier?.status === 'recorded' ? repeatOn(named) : await attempt(tx, named, notice, earlier?.outdatedBy);
   const { status, restId = null } = outcome;
   const stored = { status, restId, notice: status === 'waiting' ? tx`${JSON.stringify(notice)}::text::jsonb` : null };
   if (status !== earlier?.status) {
@@ -60,6 +63,8 @@ export async function takeNotice(tx: Transaction, actor: SupplierActor, notice: 
       on conflict (part_id, hash) do update set status = excluded.status, rest_id = excluded.rest_id, notice = excluded.notice`;
     await announce(tx, actor, outcome, hash);
   }
+  if (outcome.outdatedBy)
+    await tx`update shipstation_notices set outdated_by = ${outcome.outdatedBy} where part_id = ${named.id} and hash = ${hash}`;
   if (status !== 'waiting' || earlier?.status !== 'waiting')
     await logExchange(tx, actor.supplierId, exchangeOf(outcome));
   return outcome;
@@ -81,7 +86,12 @@ export async function retryWaitingNotices(db: Database, log: TryOptions['log']):
   return jobs.length > 0;
 }
 
-async function attempt(tx: Transaction, named: LockedPart, notice: ShipNotice): Promise<NoticeOutcome> {
+async function attempt(
+  tx: Transaction,
+  named: LockedPart,
+  notice: ShipNotice,
+  outdatedBy: NoticeOutcome['outdatedBy'],
+): Promise<NoticeOutcome> {
   const pieces = await lockPartsOf(tx, named.actor, named.orderId);
   const splits = await tx<{ restId: number }[]>`
     select rest_id from shipstation_notices where part_id = any(${pieces.map(({ id }) => id)}) and rest_id is not null`;
@@ -100,6 +110,11 @@ async function attempt(tx: Transaction, named: LockedPart, notice: ShipNotice): 
       if (about !== named && !about.clearedAt && ['authorising', 'payment_needed'].includes(about.stage)) {
         const summary = `A label for order ${about.reference} will be recorded once that order is cleared to ship.`;
         return { status: 'waiting', partId: about.id, summary, isWarning: true };
+      }
+      requireMove(about, 'shipped');
+      if (await isOutdated(inner, about, outdatedBy)) {
+        const summary = `Order ${about.reference} has changed, and ShipStation made the label before it knew, so the label may be wrong.`;
+        return { status: 'refused', partId: about.id, summary, outdatedBy: about.amendedAt };
       }
       const shipped = await ship(inner, about, notice, meaning.lines);
       const unknown =
@@ -124,8 +139,6 @@ async function ship(
   lines: { id: number; quantity: number }[] | undefined,
 ): Promise<NoticeOutcome> {
   const { id: partId, reference, actor } = part;
-  requireMove(part, 'shipped');
-  await requireImported(tx, part);
   await shipPart(tx, actor, partId, { carrier, trackingNumber, lines });
   const isSome = lines?.some(({ id, quantity }) =>
     part.lines.some((line) => line.id === id && line.quantity > quantity),
@@ -136,12 +149,19 @@ async function ship(
   return { status: 'recorded', partId, summary, restId: rest.id };
 }
 
-/** A label that was made for an old address must not be booked as one for the new. A click is refused for the same. */
-async function requireImported(tx: Transaction, part: LockedPart): Promise<void> {
+/**
+ * A label that was made for an old address must not be booked as one for the new. A click is refused for the same.
+ * Importing the change does not fix a label that was refused for it, so a repeat of that notice is refused too.
+ */
+async function isOutdated(
+  tx: Transaction,
+  part: LockedPart,
+  outdatedBy: NoticeOutcome['outdatedBy'],
+): Promise<boolean> {
+  if (outdatedBy && isAsSeen(part, outdatedBy.toISOString())) return true;
   const [sent] = await tx<{ sentAmendedAt: Date | null }[]>`
     select sent_amended_at from shipstation_orders where part_id = ${part.id} and sent_hash is not null`;
-  if (!sent || isAsSeen(part, sent.sentAmendedAt?.toISOString() ?? null)) return;
-  throw conflict(`Order ${part.reference} has changed since ShipStation last imported it, so the label may be wrong.`);
+  return sent !== undefined && !isAsSeen(part, sent.sentAmendedAt?.toISOString() ?? null);
 }
 
 async function addParcel(tx: Transaction, part: LockedPart, notice: ShipNotice): Promise<NoticeOutcome> {

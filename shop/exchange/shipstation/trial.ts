@@ -41,7 +41,7 @@ export async function testShipStation(sql: Sql, shop: Shop, supplierId: number, 
         outcome: warnings.length > 0 ? 'warning' : 'done',
         summary: [`${address} answers, and accepts this supplier's tokens.`, ...warnings].join(' '),
       };
-  await logExchange(sql, supplierId, exchange);
+  await logExchange(sql, supplierId, { ...exchange, isTrial: true });
   return exchange;
 }
 

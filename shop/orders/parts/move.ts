@@ -45,7 +45,9 @@ export function requireMove(part: Part & { actor?: Actor }, to: Stage): void {
   if (to === 'shipped' ? canShip(part) : canMove(part.stage, to)) return;
   const isPaid = part.stage === 'authorising' && part.channelId !== null;
   const explanation = isPaid ? 'has not been cleared to ship yet' : STAGE_EXPLANATIONS[part.stage];
-  throw conflict(`${partName(part, part.actor)} ${explanation}.`);
+  // A supplier's pages and mail call each part an order.
+  const name = part.actor?.role === 'supplier' ? `Order ${part.reference}` : partName(part, part.actor);
+  throw conflict(`${name} ${explanation}.`);
 }
 
 type Changeable = Omit<

@@ -52,8 +52,8 @@ describe.concurrent('POST /shipment-files', () => {
       '\n',
     );
     const errors = [
-      { row: 3, message: `Part ${unconfirmed.reference} has not been confirmed yet.` },
-      { row: 4, message: `Part ${cancelled.reference} has been cancelled.` },
+      { row: 3, message: `Order ${unconfirmed.reference} has not been confirmed yet.` },
+      { row: 4, message: `Order ${cancelled.reference} has been cancelled.` },
       { row: 5, message: `You have no order with the reference ${other.part.reference}.` },
     ];
 
@@ -184,10 +184,11 @@ describe.concurrent('batches in the extranet', () => {
   });
 
   test('typed and scanned numbers ship as previewed, except what changed meanwhile', async () => {
-    const { supplier, orders, parts } = await supplierWith(5);
-    const [typed, scanned, amended, stopped, blank] = parts;
+    const { supplier, orders, parts } = await supplierWith(6);
+    const [typed, scanned, amended, stopped, blank, cancelled] = parts;
     const desk = await atDesk(supplier);
     const form = await (await desk.open('to-ship'))('tracking');
+    await shop.api.post(`/parts/${cancelled.id}/cancellation`, { reason: 'Fraud' });
     const preview = await desk.post(form.path, {
       step: 'preview',
       carrier: 'UPS',
@@ -198,6 +199,7 @@ describe.concurrent('batches in the extranet', () => {
       scans: `1ZD9\r\n${scanned.reference}\r\n420122079400111206206406260787\r\n`,
     });
     expect(preview.text).toMatch(/Left blank, and not shipped now: 1.*scanned before any slip.*Mark 4 orders/);
+    expect((await desk.get('/extranet/queues/done')).text).toContain('Cancelled Nothing');
     expect(await numbersOf(typed)).toEqual([]);
     expect((await (await atDesk(await shop.supplier())).post(preview.path)).status).toBe(404);
     await Promise.all([redirectOrder(orders[2]), shop.api.post(`/parts/${stopped.id}/cancellation-request`)]);
@@ -207,7 +209,14 @@ describe.concurrent('batches in the extranet', () => {
       expect(text).toContain(`Order ${amended.reference} has changed`);
       expect(text).toContain(`Order ${stopped.reference}: The customer has asked to cancel`);
     }
-    expect(await Promise.all(parts.map(numbersOf))).toEqual([['1ZD1', '1ZD2'], ['9400111206206406260787'], [], [], []]);
+    expect(await Promise.all(parts.map(numbersOf))).toEqual([
+      ['1ZD1', '1ZD2'],
+      ['9400111206206406260787'],
+      [],
+      [],
+      [],
+      [],
+    ]);
     expect(await shop.stageOf(blank)).toBe('awaiting_shipment');
 
     await shop.finished(typed);

@@ -226,7 +226,7 @@ describe('a ship notice', () => {
     await store.notify(part.reference, '1Z1');
     expect(await store.notify(part.reference, '1Z1')).toEqual({
       status: 409,
-      text: `Part ${part.reference} has been cancelled.`,
+      text: `Order ${part.reference} has been cancelled.`,
     });
     expect(await shop.subjectsTo(supplier.email)).toEqual([
       `Stop: your label for order ${part.reference} was not recorded`,
@@ -261,6 +261,7 @@ describe('a ship notice', () => {
       text: expect.stringContaining('has changed'),
     });
     await store.orders();
+    expect((await store.notify(part.reference, '1Z1')).status, 'the same label, sent again').toBe(409);
     await store.send(
       { action: 'shipnotify', order_number: part.reference, carrier: '', tracking_number: '' },
       { method: 'POST' },
@@ -346,6 +347,7 @@ describe('the connection', () => {
     const tested = await owner.post(`${path}/test`);
     expect(tested.text).toMatch(/answers, and accepts .* needs an HTTPS address/);
     expect(tested.text).not.toContain('ShipStation asked');
+    expect(tested.text).toContain('Not used yet');
     expect(await shop.api.all(`/suppliers/${supplier.id}/tokens`)).toMatchObject([{ name: 'ShipStation' }]);
 
     const renewed = passwordIn(await owner.post(`${path}/password`));

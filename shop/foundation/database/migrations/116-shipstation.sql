@@ -24,6 +24,8 @@ create table shipstation_notices (
   notice jsonb check ((notice is not null) = (status = 'waiting')),
   -- The part that was split off with what it left out.
   rest_id bigint references parts,
+  -- When the part was amended, if the label was refused because it did not know of that.
+  outdated_by timestamptz,
   created_at timestamptz not null default now(),
   due_at timestamptz not null default now(),
   tries integer not null default 0,
