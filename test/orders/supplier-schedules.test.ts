@@ -153,7 +153,7 @@ describe('a digest', () => {
     await shop.api.patch(`/suppliers/${product.supplier.id}`, { digestTimes: null });
     await steps.askSupplierToShip(part.id);
     await digestTo(product.supplier);
-    expect(await shop.subjectsTo(product.supplier.email)).toEqual(['Your orders: 1 to ship, 0 to confirm']);
+    expect(await shop.subjectsTo(product.supplier.email)).toEqual(['Your orders: 1 to ship']);
   });
 
   test('does not hold up a change to a cleared part, and takes the other cancellations', async () => {
@@ -194,7 +194,7 @@ describe('a digest', () => {
     expect((await digestTo(product.supplier)).text).toMatch(/reminder\s+of\s+an\s+earlier/);
     expect((await shop.subjectsTo(product.supplier.email)).slice(1)).toEqual([
       `Reminder: can you supply order ${urgent.reference}?`,
-      'Your orders: 0 to ship, 1 to confirm',
+      'Your orders: 1 to confirm',
     ]);
   });
 
@@ -258,5 +258,5 @@ test('with a worker, an order is cleared unasked, and what waits is sent when th
   await shop.startWorker();
   await expect.poll(async () => (await shop.db`select from digest_entries where part_id = ${part.id}`).length).toBe(1);
   await shop.api.patch(`/suppliers/${product.supplier.id}`, { digestTimes: null });
-  await expect.poll(() => shop.subjectsTo(product.supplier.email)).toEqual(['Your orders: 1 to ship, 0 to confirm']);
+  await expect.poll(() => shop.subjectsTo(product.supplier.email)).toEqual(['Your orders: 1 to ship']);
 });
