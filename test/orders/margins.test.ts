@@ -46,7 +46,9 @@ test('postage is copied at placing, owed on shipment, and shown wherever the cos
   expect(await (await shop.apiFor(from)).get(`/parts/${part.id}`)).toMatchObject({ cost: 5000, postage: 400 });
   const supplier = await signedInSupplier(shop, from);
   expect((await supplier.get(`/extranet/parts/${part.id}`)).text).toContain('Postage and handling £4.00 Total £54.00');
-  expect((await supplier.get('/extranet/statement')).text).toContain(`Postage and handling for ${part.reference}`);
+  const statement = await supplier.get('/extranet/statement');
+  expect(statement.text).toContain(`Postage and handling for ${part.reference}`);
+  expect(statement.html).toContain(`<span class="unbroken">${part.reference}</span>`);
   expect((await owner.get(`/office/orders/${number}`)).text).toContain('postage £4.00 Margin as sold £31.00 (36%)');
   expect((await (await signedInStaff(shop, 'clerk')).get(`/office/orders/${number}`)).text).not.toContain('Margin');
   expect((await owner.get('/office/ledger/margins')).text).toContain('£85.00 £50.00 £4.00 £0.00 £0.00 £0.00 £31.00');
@@ -284,7 +286,43 @@ test('the scorecard counts answers, times and returns by the day, from stored fi
   await closeDays(shop.db, 'Europe/London');
   expect((await shop.db`select from daily_figures where figures ? 'edition'`).length).toBeGreaterThan(490);
   expect((await owner.get(`/office/scorecard?to=${dayOf(400)}`)).text).toContain('6 hours 2.0 days 2 0 1 50% 1 0 0');
-  expect((await owner.get(`/office/scorecard/csv?to=${dayOf(400)}`)).html).toContain(',6.0,48.0,1,0,1,1,0,0');
+  expect((await owner.get(`/office/scorecard/csv?to=${dayOf(400)}`)).html).toContain(',6.0,48.0,2,1,0,1,1,0,0');
+});
+
+test('the scorecard times a supplier from its digest, skips automatic confirmations and counts each part once', async () => {
+  const goods = await shop.product();
+  const supplierId = goods.supplier.id;
+  const { part } = await shop.order([goods]);
+  const [late, early, automatic] = [part.id, (await shop.order([goods])).part.id, (await shop.order([goods])).part.id];
+  const noon = new Date(Date.now() - 700 * 86_400_000).setUTCHours(12, 0, 0, 0);
+  const hour = (hours) => new Date(noon + hours * 3_600_000);
+  await shop.db`update orders set placed_at = ${hour(-48)} where number = ${part.orderNumber}`;
+  await shop.db`update parts set cleared_at = ${hour(0)} where id = ${late}`;
+  // The parts' real events are today's, so the ids put these before them.
+  const events = [
+    [late, -9, 'stock_asked'],
+    [late, -1, 'confirmed'],
+    [late, 8, 'shipped'],
+    [early, -9, 'stock_asked'],
+    [early, -6, 'confirmed'],
+    [automatic, -9, 'placed'],
+    [automatic, -9, 'confirmed', { automatically: true }],
+    [automatic, 5, 'refused'],
+  ] as const;
+  for (const [i, [partId, hours, kind, detail = {}]] of events.entries())
+    await shop.db`insert into events (id, part_id, at, actor, kind, detail) overriding system value
+      values (${i - 100}, ${partId}, ${hour(hours)}, 'Test', ${kind}, ${shop.db.json(detail)})`;
+  for (const [partId, subject, hours] of [
+    [late, 'confirm-stock', -5],
+    [late, 'ship', 5],
+    [early, 'confirm-stock', -5],
+  ] as const) {
+    const [sendAt, key] = [hour(hours), `${partId} ${subject}`];
+    await shop.db`insert into digest_entries ${shop.db({ key, supplierId, partId, subject, sendAt, dueAt: sendAt, status: 'dropped' })}`;
+  }
+  expect(await shop.api.all(`/reports/suppliers?to=${hour(48).toISOString().slice(0, 10)}`)).toMatchObject([
+    { supplierId, asked: 3, confirmed: 3, refused: 1, secondsToAnswer: 2 * 3600, secondsToShip: 3 * 3600 },
+  ]);
 });
 
 describe('prices under a markup rule', () => {
@@ -406,6 +444,10 @@ describe('prices under a markup rule', () => {
     await shop.api.post(`/markup-rules/${ruleId}/removal`, { agreed: removal.digest });
     await shop.api.patch(`/suppliers/${near.id}`, { postage: { perPart: 200 } });
     await expect.poll(() => priceOf(goods)).toBe(1980);
+    expect(await mailSaying('to £19.80, at a cost with postage of')).toHaveLength(1);
+    expect((await owner.get('/office/markup/changes')).text).toMatch(
+      /With postage £18.00 £19.80.*£\d+\.00 £18.00 £21.60/,
+    );
     expect((await shop.api.send('POST', '/markup-rules', { supplierId: 9999, percent: '5' })).status).toBe(422);
   });
 });

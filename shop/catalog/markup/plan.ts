@@ -23,6 +23,7 @@ export interface PlannedPrice {
   supplierName: string;
   /** With postage, if the rule counts it. */
   cost: number;
+  countsPostage: boolean;
   oldPrice: number;
   newPrice: number;
   /** Why the old price stays all the same. */
@@ -38,7 +39,7 @@ export interface Selection {
   evenIfKept?: boolean;
 }
 
-interface CostedVariant extends Omit<PlannedPrice, 'newPrice' | 'obstacle'>, Scope {
+interface CostedVariant extends Omit<PlannedPrice, 'countsPostage' | 'newPrice' | 'obstacle'>, Scope {
   /** Of a promotion that is running or still to come. */
   promoPrice: number | null;
   postage: number;
@@ -74,6 +75,7 @@ export async function* planPrices(sql: Sql, shop: Settings, rules: readonly Mark
         sku,
         supplierName,
         cost,
+        countsPostage: cost > variant.cost,
         oldPrice,
         newPrice,
         obstacle: obstacleTo(variant, newPrice),

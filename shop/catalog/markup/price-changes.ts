@@ -5,7 +5,7 @@ import { type Page, type PageRequest, toPage } from '../../foundation/database/p
 import type { Plan, PlannedPrice } from './plan.ts';
 
 export interface PriceChange
-  extends Pick<PlannedPrice, 'variantId' | 'productId' | 'name' | 'cost' | 'oldPrice' | 'newPrice'> {
+  extends Pick<PlannedPrice, 'variantId' | 'productId' | 'name' | 'cost' | 'countsPostage' | 'oldPrice' | 'newPrice'> {
   id: number;
   at: Date;
   actor: string;
@@ -26,11 +26,12 @@ async function writeBatch(tx: Transaction, actor: Actor, changes: PlannedPrice[]
   const rows = await tx<{ variantId: number }[]>`
     with changed as (
       update variants v set price = planned.new_price
-      from unnest(${all('variantId')}::bigint[], ${all('oldPrice')}::bigint[], ${all('newPrice')}::bigint[], ${all('cost')}::bigint[])
-        as planned (variant_id, old_price, new_price, cost)
+      from unnest(${all('variantId')}::bigint[], ${all('oldPrice')}::bigint[], ${all('newPrice')}::bigint[], ${all('cost')}::bigint[],
+        ${changes.map(({ countsPostage }) => Number(countsPostage))}::int[]) as planned (variant_id, old_price, new_price, cost, counts_postage)
       where v.id = planned.variant_id and v.price = planned.old_price returning planned.*)
-    insert into price_changes (variant_id, old_price, new_price, cost, actor)
-    select *, ${actor.name} from changed order by variant_id returning variant_id`;
+    insert into price_changes (variant_id, old_price, new_price, cost, counts_postage, actor)
+    select variant_id, old_price, new_price, cost, counts_postage = 1, ${actor.name} from changed
+    order by variant_id returning variant_id`;
   return rows.map(({ variantId }) => variantId);
 }
 

@@ -66,6 +66,7 @@ export async function previewCsv(sql: Sql, shop: Settings, change: RuleChange): 
     Cost: (row) => ({ decimal: decimal(row.cost) }),
     'Price now': (row) => ({ decimal: decimal(row.oldPrice) }),
     'New price': (row) => ({ decimal: decimal(row.newPrice) }),
+    'Cost includes postage': (row) => (row.countsPostage ? 'Yes' : 'No'),
     'Not changed because': (row) => row.obstacle && OBSTACLES[row.obstacle],
   };
   const plan = await planFor(sql, shop, change);

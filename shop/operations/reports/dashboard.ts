@@ -66,9 +66,9 @@ async function performanceOf(sql: Sql, days: SupplierDay[]): Promise<SupplierPer
   >`select id, name from suppliers where id = any(${ids}) order by lower(name)`;
   return suppliers.map(({ id, name }) => {
     const own = days.filter((day) => day.supplierId === id);
-    const all = (key: keyof SupplierDay): number => sum(own.map((day) => day[key]));
+    const all = (key: keyof SupplierDay): number => sum(own.map((day) => day[key] ?? 0));
     const mean = (key: keyof SupplierDay, count: number): number | null => (count > 0 ? all(key) / count : null);
-    const answers = all('confirmed') + all('refused');
+    const answers = all('confirmed') + all('refused') - all('repeats');
     return {
       id,
       name,

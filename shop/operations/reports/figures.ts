@@ -7,6 +7,8 @@ export interface SupplierDay {
   confirmed: number;
   /** Refused, or left unanswered. */
   refused: number;
+  /** Answers about a part that had been confirmed before. Earlier editions lack it. */
+  repeats?: number;
   timed: number;
   answering: number;
   shipped: number;
@@ -14,7 +16,7 @@ export interface SupplierDay {
 }
 
 /** Stored figures of an earlier edition lack some counts, and are worked out again. */
-const EDITION = 2;
+const EDITION = 3;
 const CLOSED_AT_ONCE = 30;
 
 /** A day's trade. Sales are net of refunds and without tax; the margin is what is left after every cost that names an order. */
@@ -107,7 +109,10 @@ function figuresOfDay(sql: Sql): Fragment {
       and (not a.transferable or (select order_id from ledger_entries where id = p.entry_id) is not null))`;
 }
 
-/** `limit 1` keeps the planner, which cannot tell how few events a day has, from reading every part. */
+/**
+ * A time runs from the digest that told the supplier, if it takes one, and is nothing if the supplier acted before that.
+ * `limit 1` keeps the planner, which cannot tell how few events a day has, from reading every part.
+ */
 function suppliersOfDay(sql: Sql): Fragment {
   return sql`
     select jsonb_build_object(
@@ -115,19 +120,29 @@ function suppliersOfDay(sql: Sql): Fragment {
       'confirmed', count(*) filter (where e.kind = 'confirmed'),
       'refused', count(*) filter (where e.kind in ('refused', 'unanswered')),
       'unanswered', count(*) filter (where e.kind = 'unanswered'),
+      'repeats', count(*) filter (where earlier.was_confirmed),
       'returns', count(*) filter (where e.kind = 'return_requested'),
       'replacements', count(*) filter (where e.kind = 'replaced'),
-      'timed', count(asked.at),
-      'answering', coalesce(round(sum(extract(epoch from e.at - asked.at))), 0),
+      'timed', count(wait.began) filter (where e.kind <> 'shipped'),
+      'answering', coalesce(round(sum(taken.seconds) filter (where e.kind <> 'shipped')), 0),
       'shipped', count(*) filter (where e.kind = 'shipped'),
-      'shipping', coalesce(round(sum(extract(epoch from e.at - p.cleared_at)) filter (where e.kind = 'shipped')), 0))
+      'shipping', coalesce(round(sum(taken.seconds) filter (where e.kind = 'shipped')), 0))
     from events e
     join lateral (select supplier_id, cleared_at from parts where id = e.part_id limit 1) p on true
-    left join lateral (
-      select at from events where part_id = e.part_id and id < e.id and kind in ('placed', 'stock_asked')
-        and (e.kind = 'confirmed' or e.kind = 'refused' and p.cleared_at is null)
-      order by id desc limit 1) asked on true
-    where e.at >= d.begins and e.at < d.ends 
+    cross join lateral (
+      select (array_agg(at order by id desc) filter (where kind <> 'confirmed'))[1] as asked_at,
+        bool_or(kind = 'confirmed') as was_confirmed
+      from events where part_id = e.part_id and id < e.id and kind in ('placed', 'stock_asked', 'confirmed')
+        and e.kind in ('confirmed', 'refused', 'unanswered')) earlier
+    cross join lateral (
+      select case when e.kind = 'shipped' then p.cleared_at
+        when e.kind = 'confirmed' and not e.detail ? 'automatically' then earlier.asked_at
+        when e.kind = 'refused' and not earlier.was_confirmed then earlier.asked_at end as began) wait
+    cross join lateral (
+      select extract(epoch from e.at - case when min(send_at) > e.at then e.at else coalesce(min(send_at), wait.began) end) as seconds
+      from digest_entries where part_id = e.part_id and send_at >= wait.began
+        and subject = case when e.kind = 'shipped' then 'ship' else 'confirm-stock' end) taken
+    where e.at >= d.begins and e.at < d.ends
       and e.kind in ('confirmed', 'refused', 'unanswered', 'shipped', 'return_requested', 'replaced')
     group by p.supplier_id`;
 }

@@ -9,6 +9,8 @@ import { figuresWithin } from './figures.ts';
 export interface SupplierScore {
   supplierId: number;
   name: string;
+  /** Each part once, though it may be confirmed and then refused. */
+  asked: number;
   confirmed: number;
   refused: number;
   unanswered: number;
@@ -24,13 +26,14 @@ export interface SupplierScore {
 export function readScorecard(sql: Sql, period: Period): Promise<SupplierScore[]> {
   return sql<SupplierScore[]>`
     select s.name, score.* from (
-      select "supplierId" as supplier_id, sum(confirmed) as confirmed, sum(refused - unanswered) as refused,
+      select "supplierId" as supplier_id, sum(confirmed + refused - repeats) as asked,
+        sum(confirmed) as confirmed, sum(refused - unanswered) as refused,
         sum(unanswered) as unanswered, sum(shipped) as shipped, sum(returns) as returns, sum(replacements) as replacements,
         (sum(answering) / nullif(sum(timed), 0))::bigint as seconds_to_answer,
         (sum(shipping) / nullif(sum(shipped), 0))::bigint as seconds_to_ship
       from (${figuresWithin(sql, period)}) days, jsonb_to_recordset(figures -> 'suppliers') as day (
         "supplierId" bigint, confirmed int, refused int, unanswered int, shipped int, returns int, replacements int,
-        timed int, answering bigint, shipping bigint)
+        repeats int, timed int, answering bigint, shipping bigint)
       group by 1) score
     join suppliers s on s.id = score.supplier_id order by lower(s.name), s.id`;
 }
@@ -42,6 +45,7 @@ export async function scorecardCsv(sql: Sql, period: Period): Promise<Readable> 
     Supplier: (row) => row.name,
     'Hours to answer': (row) => hours(row.secondsToAnswer),
     'Hours to ship': (row) => hours(row.secondsToShip),
+    Asked: (row) => row.asked,
     Confirmed: (row) => row.confirmed,
     Refused: (row) => row.refused,
     Unanswered: (row) => row.unanswered,

@@ -34,6 +34,7 @@ const supplierScore = z
   .object({
     supplierId: z.int(),
     name: z.string(),
+    asked: z.int().describe('Each part once, though it may be confirmed and then refused'),
     confirmed: z.int(),
     refused: z.int(),
     unanswered: z.int().describe('Parts that were withdrawn at the deadline'),

@@ -23,7 +23,9 @@ create table price_changes (
   actor text not null,
   old_price bigint not null,
   new_price bigint not null,
-  cost bigint not null
+  cost bigint not null,
+  -- Whether that cost includes the supplier's postage.
+  counts_postage boolean not null
 );
 create index on price_changes (at);
 create index on price_changes (variant_id);
