@@ -23,7 +23,7 @@ export const pausedParts: AttentionSource = async (sql) => {
     partId,
     orderNumber,
     since,
-    reason: `The step ${step} has paused part ${reference}: ${reason}`,
+    reason: `The step “${step}” has paused part ${reference}: ${reason}`,
     actions: [
       onPart(partId, 'post', 'resumption', 'Let it go on'),
       ...(hasShipped(stage) ? [] : [onPart(partId, 'get', 'cancellation', 'Cancel part')]),

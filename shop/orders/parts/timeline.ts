@@ -145,13 +145,13 @@ function textFor(event: PartEvent, format: Format): TextByReader {
     case 'gateway_failed':
       return { staff: `The gateway failed to ${event.operation}, and will be asked again: ${event.message}` };
     case 'step_passed':
-      return { staff: `The step ${event.step} said to go on` };
+      return { staff: `The step “${event.step}” said to go on` };
     case 'step_failed':
-      return { staff: `The step ${event.step} failed, and will be run again: ${event.message}` };
+      return { staff: `The step “${event.step}” failed, and will be run again: ${event.message}` };
     case 'paused':
-      return { staff: `Paused by the step ${event.step}: ${event.reason}` };
+      return { staff: `Paused by the step “${event.step}”: ${event.reason}` };
     case 'pause_overdue':
-      return { staff: `Still paused by the step ${event.step} after a day, and the owner was told` };
+      return { staff: `Still paused by the step “${event.step}” after a day, and the owner was told` };
     case 'low_margin':
       return {
         staff: `The margin of ${money(event.margin)} on ${money(event.income)} is below the minimum of ${event.minimum}%`,
