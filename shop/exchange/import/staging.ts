@@ -115,6 +115,6 @@ function ownPictureIn(line: SheetLine, { pictureField = 'variantImage' }: Import
   return line.peek(pictureField) ? picturesIn(line.quietly(), [pictureField])[0]?.url : undefined;
 }
 
-function slugFor(handle: string): string {
+export function slugFor(handle: string): string {
   return givenSlug.safeParse(handle).data ?? (slugOf(handle) || 'item');
 }

@@ -26,7 +26,7 @@ export async function nextStep(sql: Sql, id: number): Promise<DueStep> {
           (select min(revisit_at) from store_orders where store_id = s.id))),
         (2, 'poll', poll_due_at),
         (3, 'webhooks', webhooks_due_at),
-        (4, 'catalog', (select due_at from store_catalog_reads where store_id = s.id and import_id is null)),
+        (4, 'catalog', (select due_at from store_catalog_reads where store_id = s.id and import_id is null and not has_nothing_new)),
         (5, 'stock', case when sends_stock then stock_due_at end)) steps (rank, step, due_at)
       where s.id = ${id} and due_at is not null
       order by in_ms, step = 'orders' or due_at > now() - interval '15 seconds', rank limit 1`,

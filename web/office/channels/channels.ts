@@ -21,6 +21,7 @@ import type { Transaction } from '../../../shop/foundation/database/connection.t
 import { userOf } from '../../access/session.ts';
 import { handleButton } from '../../forms/editors.ts';
 import { idParam, param } from '../../forms/forms.ts';
+import { redirect } from '../../rendering/notice.ts';
 import { page } from '../../rendering/pages.ts';
 import type { Services } from '../../services.ts';
 import { ATTENTION } from '../attention.ts';
@@ -89,7 +90,7 @@ export async function channels(section: FastifyInstance, services: Services): Pr
       await db.begin((tx) => askForCatalog(tx, requireRunning(store), userOf(request)));
       for (const until = Date.now() + WAIT_FOR_CATALOG_MS; Date.now() < until; await sleep(100)) {
         const read = await findCatalogRead(db, store.id);
-        if (!read || read.importId || read.error) return;
+        if (!read || read.importId || read.hasNothingNew || read.error) return;
       }
     });
   });
@@ -99,6 +100,12 @@ export async function channels(section: FastifyInstance, services: Services): Pr
     const read = await findCatalogRead(db, store.id);
     if (!store.connectionId || read?.userId !== userOf(request).id) return reply.redirect(storePath(store.id));
     if (read.importId) return reply.redirect(`/office/imports/${read.importId}`);
+    if (read.hasNothingNew)
+      return redirect(
+        reply,
+        storePath(store.id),
+        `Nothing is new in the store's catalog. Products read: ${read.products}.`,
+      );
     const { failures } = await readHealth(db, store.connectionId);
     const error = read.error ?? failures.find(({ topic }) => topic === 'Connection')?.error;
     if (!error && !store.isPaused) reply.header('refresh', '3');
