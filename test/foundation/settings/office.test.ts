@@ -59,6 +59,13 @@ describe('a new shop', () => {
     expect(await readShop(shop.db)).toMatchObject({ name: 'My shop', country: 'GB', currency: 'GBP' });
   });
 
+  test("keeps its country's proposal when the storefront is switched", async () => {
+    const { html } = await owner.get('/office/set-up?country=US');
+    const [, action] = /id="storefront" method="post" action="([^"]+)"/.exec(html);
+    expect(fieldsOf(await owner.post(action, { hasStorefront: 'false' })).currency).toBe('USD');
+    expect(fieldsOf(await owner.post(action, { hasStorefront: 'true' })).currency).toBe('USD');
+  });
+
   test("can take any country's proposal", async () => {
     const proposals = COUNTRY_CODES.map(proposalFor);
     expect(proposals.filter((proposal) => !settingsChange.safeParse(proposal).success)).toEqual([]);

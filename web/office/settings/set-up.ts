@@ -31,6 +31,7 @@ export async function setUp(section: FastifyInstance, { db, sendsMail, runDoctor
     const asksForDetails = Boolean(posted) || !done.details;
     return page(reply, 'office/set-up', {
       ...{ done, hasChosenClub, firstOrder, report, sendsMail, asksForDetails },
+      proposedCountry: posted?.values.proposedFor ?? typed(reply.request).country ?? '',
       ...(asksForDetails && {
         form: posted ?? firstDetailsForm(shop, hasChosenClub, typed(reply.request).country),
         ...placeChoices(shop),

@@ -9,6 +9,8 @@ export function storefrontSwitch(section: FastifyInstance, db: Database): void {
   section.post('/storefront', async (request, reply) => {
     const hasStorefront = typed(request).hasStorefront !== 'false';
     await db.begin((tx) => changeSettings(tx, { hasStorefront }));
-    return redirect(reply, section.prefix, `The storefront is ${hasStorefront ? 'on' : 'off'}.`);
+    // Set-up goes on proposing the currency and time zone of the country that the owner gave.
+    const { search } = new URL(request.url, 'http://localhost');
+    return redirect(reply, section.prefix + search, `The storefront is ${hasStorefront ? 'on' : 'off'}.`);
   });
 }
