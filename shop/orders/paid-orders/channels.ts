@@ -43,6 +43,16 @@ export async function readChannel(sql: Sql, id: number): Promise<Channel> {
   return found(channel, 'The channel');
 }
 
+/** What its customers know the seller as. With null, its packing slips have the shop's own name and logo. */
+export async function setSlipName(tx: Transaction, id: number, slipName: string | null): Promise<void> {
+  await tx`update channels set slip_name = ${slipName} where id = ${id}`;
+}
+
+export async function slipNameOf(sql: Sql, id: number): Promise<string | null> {
+  const [channel] = await sql<{ slipName: string | null }[]>`select slip_name from channels where id = ${id}`;
+  return found(channel, 'The channel').slipName;
+}
+
 export function listChannels(sql: Sql): Promise<Channel[]> {
   return sql<Channel[]>`select id, name from channels order by lower(name)`;
 }

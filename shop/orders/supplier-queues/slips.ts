@@ -17,6 +17,15 @@ export interface Slip {
   barcode: Barcode;
   /** Only for a parcel that crosses a customs border. */
   customs: Declaration | undefined;
+  /** Only for an order that was paid in a channel. */
+  sale: ChannelSale | undefined;
+}
+
+/** What a channel's customer knows an order by. They have never seen Waybill's number for it. */
+interface ChannelSale {
+  seller: string | null;
+  number: string;
+  placedAt: Date;
 }
 
 /** A printed slip is likely to be packed, so there is none for a part that must not ship. */
@@ -33,9 +42,10 @@ export async function readPackingSlip(sql: Sql, shop: Settings, actor: Actor, id
 
 async function slipMaker(sql: Sql, shop: Settings, parts: Part[]): Promise<(part: Part) => Slip> {
   const lines = parts.flatMap((part) => part.lines);
-  const [pictures, declarations, barcodeOf] = await Promise.all([
+  const [pictures, declarations, sales, barcodeOf] = await Promise.all([
     picturesForPacking(sql, lines),
     declarationsFor(sql, shop, parts),
+    channelSalesOf(sql, parts),
     barcodeWriter(),
   ]);
   return (part) => ({
@@ -43,7 +53,20 @@ async function slipMaker(sql: Sql, shop: Settings, parts: Part[]): Promise<(part
     pictures,
     barcode: barcodeOf(part.reference),
     customs: declarations.get(part.id),
+    sale: sales.get(part.id),
   });
+}
+
+/** By part. */
+async function channelSalesOf(sql: Sql, parts: Part[]): Promise<Map<number, ChannelSale>> {
+  const ids = parts.filter(({ channelId }) => channelId !== null).map(({ id }) => id);
+  if (ids.length === 0) return new Map();
+  const sales = await sql<(ChannelSale & { id: number })[]>`
+    select p.id, c.slip_name as seller, o.channel_number as number, (x.report ->> 'placedAt')::timestamptz as placed_at
+    from parts p join orders o on o.id = p.order_id join paid_orders x on x.order_id = o.id
+      join channels c on c.id = o.channel_id
+    where p.id = any(${ids})`;
+  return new Map(sales.map(({ id, ...sale }) => [id, sale]));
 }
 
 export type PickLine = Pick<SupplierLine, 'name' | 'sku' | 'supplierCode' | 'quantity'> & { orders: number };

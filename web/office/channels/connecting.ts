@@ -1,5 +1,6 @@
 /** The forms that connect a store, change it and disconnect it. */
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
+import { z } from 'zod';
 import { isPublicAddress } from '../../../gateways/public-http.ts';
 import { StoreError } from '../../../gateways/stores/errors.ts';
 import { kindNamed, openStore } from '../../../gateways/stores/open.ts';
@@ -16,7 +17,9 @@ import {
 } from '../../../shop/exchange/stores/stores.ts';
 import { keepWebhooks } from '../../../shop/exchange/stores/webhooks.ts';
 import { UnreadableCredentials } from '../../../shop/foundation/credentials/vault.ts';
-import { found } from '../../../shop/foundation/refusal.ts';
+import { text } from '../../../shop/foundation/fields.ts';
+import { found, parse } from '../../../shop/foundation/refusal.ts';
+import { setSlipName, slipNameOf } from '../../../shop/orders/paid-orders/channels.ts';
 import { type Form, formOf, idParam, param, submit } from '../../forms/forms.ts';
 import { redirect } from '../../rendering/notice.ts';
 import { page } from '../../rendering/pages.ts';
@@ -28,6 +31,8 @@ interface Subject {
   store?: StoreRecord;
   saved?: Access;
 }
+
+const slipForm = z.object({ slipName: text('the name on packing slips', 100).nullable() });
 
 export function connectingPages(section: FastifyInstance, { db, vault }: Services): void {
   const newOf = (request: FastifyRequest): Subject => ({ kind: found(kindNamed(param(request, 'kind')), 'The page') });
@@ -41,7 +46,11 @@ export function connectingPages(section: FastifyInstance, { db, vault }: Service
       async (values) => {
         const { name, access, choices } = readStoreForm(subject.kind, values);
         const ownName = await tryAccess(access);
-        const id = await db.begin((tx) => connectStore(tx, vault, name ?? ownName, access, choices));
+        const id = await db.begin(async (tx) => {
+          const id = await connectStore(tx, vault, name ?? ownName, access, choices);
+          await setSlipName(tx, id, ownName);
+          return id;
+        });
         return finish(reply, id, access, 'The store is connected.');
       },
       (form) => showForm(reply, subject, form),
@@ -53,7 +62,12 @@ export function connectingPages(section: FastifyInstance, { db, vault }: Service
     const { address, mayBePrivate, sendsStock, refundsAutomatically } = subject.store;
     const shown = subject.kind.fields.filter(({ isSecret }) => !isSecret);
     const values = Object.fromEntries(shown.map(({ name }) => [name, subject.saved?.values[name]]));
-    return showForm(reply, subject, formOf({ address, mayBePrivate, sendsStock, refundsAutomatically, values }));
+    const slipName = (await slipNameOf(db, subject.store.id)) ?? '';
+    return showForm(
+      reply,
+      subject,
+      formOf({ address, mayBePrivate, sendsStock, refundsAutomatically, slipName, values }),
+    );
   });
 
   section.post('/:id/details', async (request, reply) => {
@@ -63,9 +77,13 @@ export function connectingPages(section: FastifyInstance, { db, vault }: Service
       reply,
       async (values) => {
         const { access, choices } = readStoreForm(kind, values, saved);
+        const { slipName } = parse(slipForm, { slipName: values.slipName?.trim() || null });
         // A choice can be changed while the store is down.
         if (JSON.stringify(access) !== JSON.stringify(saved)) await tryAccess(access);
-        await db.begin((tx) => saveStore(tx, vault, store.id, access, choices));
+        await db.begin(async (tx) => {
+          await saveStore(tx, vault, store.id, access, choices);
+          await setSlipName(tx, store.id, slipName);
+        });
         return finish(
           reply,
           store.id,
