@@ -6,6 +6,7 @@ import { StoreOutage } from '../../gateways/stores/errors.ts';
 import { openStore } from '../../gateways/stores/open.ts';
 import { STORE_RULES } from '../../shop/exchange/stores/checks.ts';
 import { dismissJob } from '../../shop/exchange/stores/jobs.ts';
+import { newGoodsAmong } from '../../shop/exchange/stores/new-goods.ts';
 import { findStoreOfConnection, readAccess } from '../../shop/exchange/stores/stores.ts';
 import { webhookUrlFor } from '../../shop/exchange/stores/webhooks.ts';
 import { nextStep } from '../../shop/exchange/stores/work.ts';
@@ -14,6 +15,7 @@ import { readAttention } from '../../shop/operations/attention/attention.ts';
 import { runChecks } from '../../shop/operations/checks/checks.ts';
 import { purgeBatch } from '../../shop/operations/housekeeping/purge.ts';
 import { erasePerson } from '../../shop/operations/personal-data/personal-data.ts';
+import { signedInSupplier } from '../foundation/access/fixtures.ts';
 import { ADDRESS, PARCEL } from '../support/fixtures.ts';
 import { openShop } from '../support/shop.ts';
 import { connectStore, eventually, ownerOf } from './fixtures.ts';
@@ -171,6 +173,7 @@ describe.concurrent.each(Object.keys(STAND_INS))('%s', (kind) => {
 
     store.disturb({ kind: 'lose_reply', operation: 'refund', times: 1 });
     const [item] = await attentionOf(link);
+    expect(item.reason).toMatch(/will not be sent: 1 × .* owed £42.50.* returns the shipping only if nothing/);
     await Promise.all([press(item, 'Refund in the store'), press(item, 'Refund in the store')]);
     await eventually(async () => expect(await attentionOf(link)).toEqual([]));
     await link.rests();
@@ -302,6 +305,11 @@ describe.concurrent.each(Object.keys(STAND_INS))('%s', (kind) => {
     }));
     const skus = addPagesOfProducts(store, `PAGED-${kind}`);
     store.addProduct({ title: `Apron of ${kind}`, variants });
+    const stocked = await shop.product({ stock: 7 });
+    store.addProduct({
+      title: 'Known goods',
+      variants: [{ sku: stocked.variants[0].sku.toLowerCase(), price: 1, stock: 40 }],
+    });
     await owner.post(`${link.path}/catalog`);
     const preview = await eventually(async () => {
       const page = await owner.get(`${link.path}/catalog`);
@@ -321,7 +329,62 @@ describe.concurrent.each(Object.keys(STAND_INS))('%s', (kind) => {
     );
     const imported = await shop.db`select sku from variants where starts_with(sku, ${`PAGED-${kind}`})`;
     expect(imported.map(({ sku }) => sku).sort()).toEqual(skus.sort());
+    expect(await shop.api.all('/products?q=Known goods')).toEqual([]);
+    expect(await shop.api.all(`/offers?variantId=${stocked.variantId}`)).toMatchObject([{ onHand: 7 }]);
+
+    await owner.post(`${link.path}/catalog`);
+    await eventually(async () => expect((await owner.get(`${link.path}/catalog`)).text).toMatch(/Nothing is new/));
+
+    const large = { ...variants[0], sku: `${kind}-L`, options: { Size: 'L' } };
+    store.addProduct({ title: `Long apron of ${kind}`, variants: [{ ...variants[0], stock: 99 }, large] });
+    await owner.post(`${link.path}/catalog`);
+    const second = await eventually(async () => {
+      const page = await owner.get(`${link.path}/catalog`);
+      expect(page.text).toContain('0 new, 1 changed');
+      return page;
+    });
+    await owner.post(`${second.path}/confirmation`, { locale: 'en-GB' });
+    await eventually(async () =>
+      expect(await shop.api.all(`/products?q=Apron of ${kind}`)).toMatchObject([
+        { variants: [...variants, large].map(({ sku }) => ({ sku, offers: [{ stock: 3 }] })) },
+      ]),
+    );
   });
+});
+
+test('a new variant joins the product that has its siblings, and other goods never take a handle over', async () => {
+  const { name, slug, variants } = await shop.product();
+  const rows = [
+    { handle: 'elsewhere', name, tags: 'linen', sku: variants[0].sku },
+    { handle: 'elsewhere', sku: 'NEW-SIZE' },
+    { handle: 'elsewhere', sku: null },
+    { handle: slug, name: 'Other goods', sku: 'OTHER-GOODS' },
+    { handle: 'uncoded', name: 'Uncoded', sku: null },
+  ];
+  expect(await newGoodsAmong(shop.db, 9, rows)).toEqual([
+    { handle: slug, name, tags: 'linen', sku: 'NEW-SIZE' },
+    { handle: `${slug}-store-9`, name: 'Other goods', sku: 'OTHER-GOODS' },
+    rows[4],
+  ]);
+});
+
+test("a packing slip has the store's own name, and the number and day that its customer knows", async (context) => {
+  const { store, link } = await connected(context, 'woocommerce');
+  const sold = store.sell(await store.goods());
+  const { number, part } = await link.taken(sold);
+  await shop.clear(part);
+  await shop.db`
+    update paid_orders set report = report || '{"placedAt": "2020-03-04T12:00:00Z"}'
+    where order_id = (select id from orders where number = ${number})`;
+  const supplier = await signedInSupplier(shop, await shop.api.get(`/suppliers/${part.supplierId}`));
+  const slip = async () => (await supplier.get(`/extranet/parts/${part.id}/packing-slip`)).text;
+  expect(await slip()).toContain('Marsh &amp; Daughter Packing slip');
+  expect(await slip()).toContain(`Your order ${sold.name} Placed 4 Mar 2020 Parcel ${part.reference}`);
+
+  await link.change({ slipName: 'Marsh Ltd' });
+  expect(await slip()).toContain('Marsh Ltd Packing slip');
+  await link.change({ slipName: '' });
+  expect(await slip()).toContain(`${(await readShop(shop.db)).name} Packing slip`);
 });
 
 describe.concurrent('any store', () => {

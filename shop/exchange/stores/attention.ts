@@ -52,8 +52,17 @@ export function withStoreRefunds(owedOrders: AttentionSource): AttentionSource {
       sql,
       items.flatMap(({ orderNumber }) => orderNumber ?? []),
     );
-    return items.map((item) => ({ ...item, actions: [...refundsOf(item.orderNumber), ...item.actions] }));
+    return items.map((item) => {
+      const refunds = refundsOf(item.orderNumber);
+      return { ...item, reason: withRefundNote(item.reason, refunds), actions: [...refunds, ...item.actions] };
+    });
   };
+}
+
+/** The amount that is owed has a share of the shipping, so the button can refund less than it. */
+export function withRefundNote(text: string, refunds: Action[]): string {
+  if (refunds.length === 0) return text;
+  return `${text} “Refund in the store” returns the shipping only if nothing of the order will be sent.`;
 }
 
 /** Gives the button for each of these orders that has goods to refund, and a connected store to do it in. */

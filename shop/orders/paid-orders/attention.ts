@@ -6,14 +6,16 @@ import type { PaidOrder } from './paid-order.ts';
 import { keyOf, type Problem } from './problems.ts';
 
 type Listed = Pick<PaidOrder, 'orderNumber' | 'channelId' | 'channelName' | 'problems' | 'owed'>;
-type Row = Listed & { channelNumber: string; since: Date };
+type Row = Listed & Pick<PaidOrder, 'report' | 'unsupplied'> & { channelNumber: string; since: Date };
+
+const MOST_NAMED = 3;
 
 export const paidOrdersWithProblems: AttentionSource = async (sql) => {
   const orders = await longestSince(sql, sql`x.problems_since`);
   return orders.flatMap((order) =>
     order.problems.map((problem) => ({
       ...{ partId: null, orderNumber: order.orderNumber, since: order.since },
-      reason: `${order.channelName} order ${order.channelNumber} is paid for and needs you. ${problem.text}`,
+      reason: `${order.channelName} order ${order.channelNumber} needs you. ${problem.text}`,
       actions: actionsFor(order, problem),
     })),
   );
@@ -23,14 +25,23 @@ export const paidOrdersOwed: AttentionSource = async (sql, format) => {
   const orders = await longestSince(sql, sql`x.owed_since`);
   return orders.map((order) => ({
     ...{ partId: null, orderNumber: order.orderNumber, since: order.since },
-    reason: `${order.channelName} order ${order.channelNumber} has goods that will not be sent. ${owedText(order, format)}`,
+    reason: `${order.channelName} order ${order.channelNumber} has goods that will not be sent${goodsOf(order)}. ${owedText(order, format)}`,
     actions: owedActions(order),
   }));
 };
 
+/** Nothing once the channel has dropped the goods too, and only money is owed. */
+function goodsOf({ report, unsupplied }: Row): string {
+  const named = unsupplied
+    .slice(0, MOST_NAMED)
+    .map(({ id, quantity }) => `${quantity} × ${report.lines.find((line) => line.id === id)?.name ?? id}`);
+  return named.length > 0 ? `: ${named.join(', ')}${unsupplied.length > MOST_NAMED ? ' and more' : ''}` : '';
+}
+
 function longestSince(sql: Sql, since: Fragment): Promise<Row[]> {
   return sql<Row[]>`
-    select o.number as order_number, o.channel_number, x.channel_id, c.name as channel_name, x.problems, x.owed, ${since} as since
+    select o.number as order_number, o.channel_number, x.channel_id, c.name as channel_name, x.problems, x.owed,
+      x.report, x.unsupplied, ${since} as since
     from paid_orders x join orders o on o.id = x.order_id join channels c on c.id = x.channel_id
     where ${since} is not null order by ${since}, x.order_id limit ${FETCH_LIMIT}`;
 }

@@ -20,6 +20,15 @@ export async function variantsOfSkus(sql: Sql, skus: readonly string[]): Promise
   return new Map(rows.map(({ sku, variantId }) => [sku.toLowerCase(), variantId]));
 }
 
+/** Those of these SKUs that several variants have. */
+export async function sharedSkus(sql: Sql, skus: readonly string[]): Promise<Set<string>> {
+  if (skus.length === 0) return new Set();
+  const rows = await sql<{ sku: string }[]>`
+    select given.sku from unnest(${[...skus]}::text[]) as given (sku)
+    where (select count(*) from variants where lower(sku) = lower(given.sku) and archived_at is null) > 1`;
+  return new Set(rows.map(({ sku }) => sku));
+}
+
 /** For each of these goods in turn. Undefined where it is not known. */
 export async function matchesFor(sql: Sql, channelId: number, goods: readonly Goods[]): Promise<(Match | undefined)[]> {
   const names = goods.flatMap(({ sku, name }) => (sku ? [] : name));

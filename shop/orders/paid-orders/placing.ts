@@ -11,7 +11,7 @@ import { recordEvent } from '../parts/events.ts';
 import type { Part } from '../parts/part.ts';
 import { suppliersCharging, withoutChargePerPart } from '../parts/postage.ts';
 import { sliceOfLine, worthOfUnits } from './amounts.ts';
-import type { Match } from './matches.ts';
+import { type Match, sharedSkus } from './matches.ts';
 import { shareShipping, shopsShipping } from './money.ts';
 import type { LockedPaidOrder } from './paid-order.ts';
 import type { Problem } from './problems.ts';
@@ -54,7 +54,12 @@ export async function findSuppliers(
   const suppliers = parts.filter(({ stage }) => stage !== 'cancelled').map(({ supplierId }) => supplierId);
 
   const sourced: Sourced[] = [];
-  const problems = waiting.filter((units) => !matches[units.index]).map(unknownGoods);
+  const unknown = waiting.filter((units) => !matches[units.index]);
+  const shared = await sharedSkus(
+    sql,
+    unknown.flatMap(({ line }) => line.sku ?? []),
+  );
+  const problems = unknown.map((units) => unknownGoods(units, shared));
   for (const { lines, offer, variantId, quantity } of chooseOffers(wanted, offers, suppliers, chargingIn(parts))) {
     const good = only(goods.filter((one) => one.variantId === variantId));
     if (offer) sourced.push(...lines.map((units) => ({ units, good, offer })));
@@ -76,10 +81,13 @@ function chargingIn(parts: readonly Part[]): number[] {
   return sale ? suppliersCharging(parts, sale) : [];
 }
 
-function unknownGoods({ index, line: { sku, name } }: LineUnits): Problem {
-  const text = sku
-    ? `No product, or more than one, has the SKU ${sku}${name === sku ? '' : ` (${name})`}.`
-    : `${name} has no SKU to find it by.`;
+function unknownGoods({ index, line: { sku, name } }: LineUnits, shared: Set<string>): Problem {
+  const goods = name === sku ? sku : `${sku} (${name})`;
+  const text = !sku
+    ? `${name} has no SKU to find it by.`
+    : shared.has(sku)
+      ? `More than one product or variant has the SKU ${goods}.`
+      : `No product has the SKU ${goods}.`;
   return { kind: 'unknown_goods', line: index, sku, name, text };
 }
 

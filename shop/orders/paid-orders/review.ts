@@ -176,7 +176,7 @@ async function store(
 
 function sentTooLate({ channelName }: LockedPaidOrder, { index, line, tooLate, handling }: LineUnits): Problem[] {
   if (tooLate <= handling.knownTooLate) return [];
-  const text = `${tooLate} × ${line.name} had been shipped by the time that ${channelName} cancelled or refunded it. Ask for the goods back, or for payment.`;
+  const text = `${tooLate} × ${line.name} had been shipped by the time that ${channelName} cancelled or refunded it. If the customer has been refunded, ask for the goods back or for payment.`;
   return [{ kind: 'sent_too_late', line: index, quantity: tooLate, text }];
 }
 

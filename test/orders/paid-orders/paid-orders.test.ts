@@ -226,7 +226,7 @@ describe('a paid order waits', () => {
     const [first, second] = [await paid(['OLD-MUG', pot]), await paid(['old-mug'], { channel: 'Other' })];
     expect(first).toMatchObject({ status: 'waiting', parts: [] });
     expect(await first.books()).toEqual({ channel: 2000, paid_not_shipped: -2000 });
-    expect(await attentionFor(first)).toEqual([expect.stringContaining('has the SKU OLD-MUG')]);
+    expect(await attentionFor(first)).toEqual([expect.stringContaining('No product has the SKU OLD-MUG')]);
     expect(await shop.subjectsTo(owner.email)).toContain('An order from Market needs you');
     expect((await clerk.get('/office/attention')).text).toContain('Match it to a product');
     expect((await clerk.get(`/office/orders?q=${first.number}`)).text).toContain('Waiting for you');
@@ -250,7 +250,10 @@ describe('a paid order waits', () => {
   test('for a SKU that two variants share, and goods with none are matched by name', async () => {
     const variants = ['S', 'M'].map((name) => ({ name, sku: 'TWIN', price: 1, offers: [] }));
     await shop.api.post('/products', { name: 'Twins', variants });
-    expect((await paid(['TWIN'])).status).toBe('waiting');
+    expect(await paid(['TWIN'])).toMatchObject({
+      status: 'waiting',
+      channel: { problems: [expect.stringContaining('More than one product or variant has the SKU TWIN')] },
+    });
     const nameless = [['', { name: 'Plain mug' }]];
     await clerk.post(`/office/paid-orders/${(await paid(nameless)).number}/lines/0`, { variantId: mug.variantId });
     expect([(await paid(nameless)).status, (await paid(nameless, { channel: 'Other' })).status]).toEqual([

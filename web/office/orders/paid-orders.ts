@@ -2,7 +2,7 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { z } from 'zod';
 import { findGoods } from '../../../shop/buying/telephone/goods.ts';
-import { storeRefundActions } from '../../../shop/exchange/stores/attention.ts';
+import { storeRefundActions, withRefundNote } from '../../../shop/exchange/stores/attention.ts';
 import { actorOf } from '../../../shop/foundation/access/users.ts';
 import type { Sql } from '../../../shop/foundation/database/connection.ts';
 import { id, optionalText } from '../../../shop/foundation/fields.ts';
@@ -41,7 +41,15 @@ export async function paidView(sql: Sql, shop: Shop, order: Order): Promise<obje
   const tasks = [
     ...paid.problems.map((problem) => ({ text: problem.text, actions: actionsFor(paid, problem) })),
     ...(isOwed
-      ? [{ text: `Some goods will not be sent. ${owedText(paid, formatFor(shop))}`, actions: settlements }]
+      ? [
+          {
+            text: withRefundNote(
+              `Some goods will not be sent. ${owedText(paid, formatFor(shop))}`,
+              refundsOf(order.number),
+            ),
+            actions: settlements,
+          },
+        ]
       : []),
   ];
   const { money } = formatFor({ ...shop, currency: paid.report.currency });
