@@ -82,8 +82,10 @@ export async function recordCatalogPage(
       writeCsv(columnsFor(FIELDS, await readShop(tx)), rowsOf(tx, store.id)),
       createWriteStream(file.path),
     );
-    // The locale says how the numbers are written.
-    const importId = await keepUpload(tx, { id: read.userId, supplierId: null }, file, { locale: 'en-GB' });
+    // The locale says how the numbers are written. The rest are as the preview's form sends them back, since an import
+    // that is confirmed with other options is only checked again.
+    const options = { locale: 'en-GB', images: false, map: [] };
+    const importId = await keepUpload(tx, { id: read.userId, supplierId: null }, file, options);
     await tx`update store_catalog_reads set import_id = ${importId} where store_id = ${store.id}`;
     await tx`delete from store_catalog_pages where store_id = ${store.id}`;
   } finally {
