@@ -4,17 +4,21 @@ import { syncOrder } from '../../activities/stores/order.ts';
 import { isPublicAddress } from '../../gateways/public-http.ts';
 import { StoreOutage } from '../../gateways/stores/errors.ts';
 import { openStore } from '../../gateways/stores/open.ts';
+import { takeOrders } from '../../shop/exchange/order-files/import.ts';
+import { readOrderFile } from '../../shop/exchange/order-files/read.ts';
 import { STORE_RULES } from '../../shop/exchange/stores/checks.ts';
 import { dismissJob } from '../../shop/exchange/stores/jobs.ts';
 import { newGoodsAmong } from '../../shop/exchange/stores/new-goods.ts';
 import { findStoreOfConnection, readAccess } from '../../shop/exchange/stores/stores.ts';
 import { webhookUrlFor } from '../../shop/exchange/stores/webhooks.ts';
 import { nextStep } from '../../shop/exchange/stores/work.ts';
+import { WAYBILL } from '../../shop/foundation/access/actor.ts';
 import { readShop } from '../../shop/foundation/settings/settings.ts';
 import { readAttention } from '../../shop/operations/attention/attention.ts';
 import { runChecks } from '../../shop/operations/checks/checks.ts';
 import { purgeBatch } from '../../shop/operations/housekeeping/purge.ts';
 import { erasePerson } from '../../shop/operations/personal-data/personal-data.ts';
+import { fileOf } from '../exchange/import/fixtures.ts';
 import { signedInSupplier } from '../foundation/access/fixtures.ts';
 import { ADDRESS, PARCEL } from '../support/fixtures.ts';
 import { openShop } from '../support/shop.ts';
@@ -266,6 +270,47 @@ describe.concurrent.each(Object.keys(STAND_INS))('%s', (kind) => {
     expect(
       await shop.db`select from stores where id = ${link.id} and long_poll_due_at > now() + interval '50 minutes'`,
     ).toHaveLength(1);
+  });
+
+  test('old orders that came in a file, before or after it was connected, are sent their tracking', async (context) => {
+    const store = await standIn(context, kind);
+    const goods = await store.goods();
+    const name = `Filed in ${kind}`;
+    async function file(sold, createdAt) {
+      const headings = 'Order,Date,Name,Address 1,City,Postcode,Country,SKU,Quantity,Unit price';
+      const { line1, city, postcode, country } = ADDRESS;
+      const cells = [
+        sold.name,
+        createdAt.toISOString().slice(0, 10),
+        'Ada',
+        line1,
+        city,
+        postcode,
+        country,
+        goods.sku,
+        1,
+        40,
+      ];
+      const { orders } = await readOrderFile(await fileOf(`${headings}\n${cells}\n`), await readShop(shop.db));
+      for await (const { outcome } of takeOrders(shop.db, WAYBILL, name, orders)) expect(outcome).toBe('created');
+    }
+    const days = [5, 9].map((ago) => new Date(Date.now() - ago * DAY));
+    const sold = days.map((createdAt) => store.sell(goods, { createdAt }));
+    for (const [i, day] of days.entries()) store.state.orders[i][kind === 'shopify' ? 'updatedAt' : 'modifiedAt'] = day;
+    for (const order of store.state.orders)
+      for (const group of order.fulfilmentOrders ?? []) group.updatedAt = order.updatedAt;
+
+    await file(sold[0], days[0]);
+    const link = await connectStore(shop, kind, store.credentials, { name });
+    context.onTestFinished(() => owner.post(`${link.path}/disconnection`));
+    await link.rests();
+    await send((await link.taken(sold[0])).part);
+    await eventually(() => expect(store.order(sold[0].id).fulfilments).toHaveLength(1));
+
+    await file(sold[1], days[1]);
+    await send((await link.taken(sold[1])).part);
+    await link.check();
+    expect([store.order(sold[1].id).fulfilments.length, (await link.orders()).length]).toEqual([1, 2]);
   });
 
   test('a store that is down for a day is on the attention list, and then catches up both ways', async (context) => {

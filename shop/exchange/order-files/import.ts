@@ -7,6 +7,7 @@ import { FILE_LINE } from '../../orders/paid-orders/merge.ts';
 import { type PaidOrder, paidOrderOf } from '../../orders/paid-orders/paid-order.ts';
 import type { OrderReport } from '../../orders/paid-orders/report.ts';
 import { lockTakenOrder, takenOrderId, takeOrder } from '../../orders/paid-orders/take.ts';
+import { pollBackTo } from '../stores/polling.ts';
 import type { FileOrder } from './order.ts';
 
 export interface Plan extends FileOrder {
@@ -39,6 +40,7 @@ async function take(tx: Transaction, actor: Actor, channelName: string, order: F
   const { id } = await openChannel(tx, channelName);
   const plan = await planFor(tx, order, await lockTakenOrder(tx, id, order.report));
   if (plan.outcome !== 'skipped') await takeOrder(tx, id, plan.report, actor);
+  if (plan.outcome === 'created') await pollBackTo(tx, id, new Date(plan.report.placedAt));
   return plan;
 }
 

@@ -10,6 +10,7 @@ import { addConnection, removeConnection, saveCredentials } from '../connections
 import { dismissFailures } from '../connections/log.ts';
 import { setSchedule } from '../connections/schedules.ts';
 import { queueUnsuppliedOrders } from './jobs.ts';
+import { pollBackTo } from './polling.ts';
 import { type Access, findStoreAt, readStore, storePath } from './stores.ts';
 import { checkStoreNow } from './work.ts';
 
@@ -32,6 +33,8 @@ export async function connectStore(
   const known = await findStoreAt(tx, access.address);
   if (known?.connectionId) throw invalid('address', `This store is connected already, as ${known.name}`);
   const id = known?.id ?? (await addStore(tx, name, access));
+  const oldest = await oldestOpenFiledOrder(tx, id);
+  if (oldest) await pollBackTo(tx, id, oldest);
   await saveStore(tx, vault, id, access, choices);
   return id;
 }
@@ -83,6 +86,16 @@ export async function disconnectStore(tx: Transaction, id: number): Promise<void
 /** Names and addresses are unique among stores, so changes to any of them take turns. */
 async function lockStores(tx: Transaction): Promise<void> {
   await tx`select pg_advisory_xact_lock(hashtext('stores'))`;
+}
+
+/** When it was placed. One that has no parts may be waiting for a person. */
+async function oldestOpenFiledOrder(tx: Transaction, channelId: number): Promise<Date | undefined> {
+  const [order] = await tx<{ placedAt: Date }[]>`
+    select (report ->> 'placedAt')::timestamptz as placed_at from paid_orders x
+    where channel_id = ${channelId} and not exists (select from store_orders where order_id = x.order_id)
+      and (select bool_and(finished_at is not null) from parts where order_id = x.order_id) is not true
+    order by 1 limit 1`;
+  return order?.placedAt;
 }
 
 async function addStore(tx: Transaction, name: string, { kind, address, mayBePrivate }: Access): Promise<number> {

@@ -51,3 +51,14 @@ export async function recordPolledPage(
     where id = ${storeId} and date_trunc('milliseconds', poll_since) = ${place.since}
       and poll_cursor is not distinct from ${place.cursor}`;
 }
+
+/**
+ * A store hears of an order that came in a file only once a poll has listed it, however old it is. A file may give the
+ * day alone, so this goes back a day further. It does nothing to a channel that is not a store.
+ */
+export async function pollBackTo(tx: Transaction, channelId: number, placedAt: Date): Promise<void> {
+  await tx`update store_orders set is_read_again = false where store_id = ${channelId} and order_id is null and is_read_again`;
+  await tx`
+    update stores set polled_to = least(polled_to, ${placedAt}::timestamptz - interval '1 day'), poll_since = null, poll_cursor = null
+    where id = ${channelId}`;
+}

@@ -129,6 +129,7 @@ export async function startShopify(options: Options = {}) {
     /** The same for an older app, with a token that does not expire. */
     olderCredentials: { address: url, 'values.accessToken': permanentToken, 'values.clientSecret': clientSecret },
     ...admin(state),
+    state,
     requests,
     webhooks: webhooks.subscriptions,
     delivered: webhooks.delivered,
