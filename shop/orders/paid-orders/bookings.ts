@@ -25,7 +25,7 @@ export async function bookMoney(tx: Transaction, paid: LockedPaidOrder, money: M
   const description = `${what} in ${channelName} for order ${orderNumber} (${report.number})`;
   if (!(await post(tx, { key, description, actor, orderId, postings })) || received === 0) return;
   const amount = formatFor(paid.shop).money(Math.abs(received));
-  await recordHistory(tx, paid, `${amount} booked ${received > 0 ? 'to' : 'out of'} the balance of ${channelName}`);
+  await recordHistory(tx, paid, `${amount} ${received > 0 ? 'added to' : 'taken off'} the balance of ${channelName}`);
 }
 
 /** All that the order should have posted so far, but for its parts' sales. The channel's account comes first. */
