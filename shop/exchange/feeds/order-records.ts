@@ -84,7 +84,8 @@ export function orderRecords(sql: Sql, period: Period, by: 'placed' | 'booked'):
 
 function placedIn(sql: Sql, period: Period, cursor: number | undefined): Fragment {
   return sql`
-    select id, placed_at, id as cursor from orders o where ${within(sql, sql`placed_at`, period)} and ${hasParts(sql, sql`o.id`)}
+    select id, placed_at, id as cursor from orders o where ${within(sql, sql`placed_at`, period)}
+      and (channel_id is null or ${hasParts(sql, sql`o.id`)})
       ${cursor ? sql`and (placed_at, id) > (select placed_at, id from orders where id = ${cursor})` : sql``}
     order by placed_at, id`;
 }
