@@ -15,6 +15,7 @@ import { errorText, tryJob } from '../../shop/foundation/queues/queue.ts';
 import { type StoreContext, syncOrder } from './order.ts';
 
 const ORDERS_FOR_MS = 5000;
+const TURNS_BEFORE_STOCK = 12;
 const STOCK_BATCH = 100;
 
 /** The whole store is down or refuses the credentials, so no one order or step is to blame. */
@@ -77,8 +78,7 @@ async function sendStock(context: StoreContext): Promise<void> {
   let changes = await stockChanges(db, items);
   if (changes.some(isRise)) {
     const isPolled = await pollOrders(context);
-    await syncOrders(context);
-    const mayRise = isPolled && !(await hasUnreadOrders(db, store.id));
+    const mayRise = isPolled && (await readNewOrders(context));
     changes = (await stockChanges(db, items)).filter((change) => mayRise || !isRise(change));
   }
   const details: string[] = [];
@@ -101,6 +101,15 @@ async function sendStock(context: StoreContext): Promise<void> {
     summary: hasRefusal ? 'The store refused some stock levels.' : done,
     details,
   });
+}
+
+/** Answers whether none is left. A slow store gets several turns, since the next chance to raise a level is minutes away. */
+async function readNewOrders(context: StoreContext): Promise<boolean> {
+  for (let turn = 0; turn < TURNS_BEFORE_STOCK; turn++) {
+    await syncOrders(context);
+    if (!(await hasUnreadOrders(context.db, context.store.id))) return true;
+  }
+  return false;
 }
 
 async function readCatalog({ db, store, connector }: StoreContext): Promise<void> {
