@@ -2,7 +2,7 @@
 import type { SupplierActor } from '../../foundation/access/actor.ts';
 import { type Commit, only, type Sql } from '../../foundation/database/connection.ts';
 import { found, invalid, Refusal } from '../../foundation/refusal.ts';
-import { confirmPart, isAsSeen } from '../parts/answers.ts';
+import { confirmLockedPart, isAsSeen } from '../parts/answers.ts';
 import { lockPart } from '../parts/lock.ts';
 import { type Part, visibleTo } from '../parts/part.ts';
 import { hasShipped, UNCONFIRMED } from '../parts/stages.ts';
@@ -123,10 +123,11 @@ export async function confirmBatch(commit: Commit, actor: SupplierActor, batch: 
   for (const shown of batch.parts) {
     try {
       await commit(async (tx) => {
-        const standing = standingOf(await lockPart(tx, actor, shown.id), shown);
+        const part = await lockPart(tx, actor, shown.id);
+        const standing = standingOf(part, shown);
         if (['cancelled', 'changed', 'askedToCancel'].includes(standing)) return;
         if (standing === 'backordered' && !shown.isBackOrder) return;
-        await confirmPart(tx, actor, shown.id, { amendedAt: shown.amendedAt });
+        await confirmLockedPart(tx, part, { amendedAt: shown.amendedAt });
         confirmed++;
       });
     } catch (error) {
