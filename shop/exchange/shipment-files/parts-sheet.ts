@@ -1,4 +1,5 @@
 /** A supplier's parts as a sheet, with a row for each line. With its tracking filled in, it is a tracking file. */
+
 import type { Readable } from 'node:stream';
 import type { Actor } from '../../foundation/access/actor.ts';
 import type { Sql } from '../../foundation/database/connection.ts';
@@ -6,6 +7,7 @@ import { formatFor } from '../../foundation/language/format.ts';
 import type { Settings } from '../../foundation/settings/settings.ts';
 import { type Columns, writeCsv } from '../../foundation/sheets/csv-writer.ts';
 import { writeXlsx } from '../../foundation/sheets/xlsx-writer.ts';
+import { dayIn } from '../../foundation/time/wall-clock.ts';
 import { forSupplier, type SupplierLine, type SupplierPart } from '../../orders/parts/for-supplier.ts';
 import { hasShipped, UNCONFIRMED } from '../../orders/parts/stages.ts';
 import { partsInChunks } from '../../orders/supplier-queues/selection.ts';
@@ -29,7 +31,6 @@ export function writePartsSheet(sql: Sql, shop: Settings, actor: Actor, ids: num
 
 function columnsFor(shop: Settings): Columns<SheetRow> {
   const { decimal } = formatFor(shop);
-  const days = new Intl.DateTimeFormat('sv', { timeZone: shop.timeZone });
   return {
     Reference: ({ part }) => part.reference,
     Carrier: ({ part }) => part.carrier,
@@ -51,8 +52,8 @@ function columnsFor(shop: Settings): Columns<SheetRow> {
     Telephone: ({ part }) => part.shippingAddress.phone,
     'Shipping method': ({ part }) => part.shippingMethod,
     'Delivery note': ({ part }) => part.deliveryNote,
-    Placed: ({ part }) => days.format(part.placedAt),
-    Deadline: ({ part }) => part.deadlineAt && days.format(part.deadlineAt),
+    Placed: ({ part }) => dayIn(shop.timeZone, part.placedAt),
+    Deadline: ({ part }) => part.deadlineAt && dayIn(shop.timeZone, part.deadlineAt),
     'Sheet code': ({ part }) => sheetCodeOf(part),
   };
 }

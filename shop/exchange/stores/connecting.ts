@@ -9,6 +9,7 @@ import { openChannel } from '../../orders/paid-orders/channels.ts';
 import { addConnection, removeConnection, saveCredentials } from '../connections/connections.ts';
 import { dismissFailures } from '../connections/log.ts';
 import { setSchedule } from '../connections/schedules.ts';
+import { cancelCatalogRead } from './catalog.ts';
 import { queueUnsuppliedOrders } from './jobs.ts';
 import { pollBackTo } from './polling.ts';
 import { type Access, findStoreAt, readStore, storePath } from './stores.ts';
@@ -78,7 +79,7 @@ export async function disconnectStore(tx: Transaction, id: number): Promise<void
   await lockStores(tx);
   const { connectionId } = await readStore(tx, id);
   if (connectionId === null) return;
-  await tx`delete from store_catalog_reads where store_id = ${id}`;
+  await cancelCatalogRead(tx, id);
   await tx`update stores set webhook_url = null where id = ${id}`;
   await removeConnection(tx, connectionId);
 }

@@ -1,9 +1,11 @@
 /** Works out what a store has yet to hear of an order, by comparing the order with the record of writes. */
+
 import { WAYBILL } from '../../foundation/access/actor.ts';
 import { only, type Transaction } from '../../foundation/database/connection.ts';
 import { ERASED } from '../../foundation/personal-data/erased.ts';
 import { readShop, type Shop } from '../../foundation/settings/settings.ts';
 import type { OrderReport } from '../../orders/paid-orders/report.ts';
+import { lockOrder } from '../../orders/parts/lock.ts';
 import { type Part, selectParts } from '../../orders/parts/part.ts';
 import { hasShipped } from '../../orders/parts/stages.ts';
 import type { StoreRecord } from './stores.ts';
@@ -21,7 +23,7 @@ export interface OutgoingOrder {
 
 /** Holds the order's lock, which every change to its parts takes too. */
 export async function lockOutgoing(tx: Transaction, id: number): Promise<OutgoingOrder> {
-  await tx`select from orders where id = ${id} for no key update`;
+  await lockOrder(tx, id);
   const [paid, shop, parts, writes] = await Promise.all([
     tx<Pick<OutgoingOrder, 'storeId' | 'report' | 'unsupplied'>[]>`
       select channel_id as store_id, report, unsupplied from paid_orders where order_id = ${id}`,

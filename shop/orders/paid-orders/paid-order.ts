@@ -2,6 +2,7 @@ import type { Actor } from '../../foundation/access/actor.ts';
 import type { Sql, Transaction } from '../../foundation/database/connection.ts';
 import { found } from '../../foundation/refusal.ts';
 import { readShop, type Shop } from '../../foundation/settings/settings.ts';
+import { lockOrder } from '../parts/lock.ts';
 import type { Problem } from './problems.ts';
 import type { OrderReport, ReportedAddress } from './report.ts';
 
@@ -73,7 +74,7 @@ export interface LockedPaidOrder extends PaidOrder {
 }
 
 export async function lockPaidOrder(tx: Transaction, actor: Actor, orderId: number): Promise<LockedPaidOrder> {
-  await tx`select 1 from orders where id = ${orderId} for no key update`;
+  await lockOrder(tx, orderId);
   const [paid, shop] = await Promise.all([paidOrderOf(tx, orderId), readShop(tx)]);
   return { ...found(paid, 'The paid order'), shop, actor };
 }

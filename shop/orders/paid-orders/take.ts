@@ -34,11 +34,6 @@ export async function takeOrder(tx: Transaction, channelId: number, given: Order
   return { orderId, outcome: await updateOrder(tx, await lockPaidOrder(tx, actor, orderId), report) };
 }
 
-export async function isTaken(sql: Sql, channelId: number, reference: string): Promise<boolean> {
-  const [row] = await sql`select 1 from paid_orders where channel_id = ${channelId} and reference = ${reference}`;
-  return row !== undefined;
-}
-
 /** Rivals who bring the same order take turns from here on, even before there is a row to lock. */
 export async function lockTakenOrder(
   tx: Transaction,
