@@ -18,8 +18,6 @@ export interface TemporalOptions extends WatchOptions {
   ports?: TemporalPorts | undefined;
   /** Otherwise these where they are free, and else any. */
   preferredPorts?: TemporalPorts;
-  /** For a store that need not outlive a power cut, on a machine that runs several: one thread, and no waiting for the disk. */
-  isDisposable?: boolean;
 }
 
 export interface EmbeddedTemporal extends Service {
@@ -50,24 +48,17 @@ export async function startTemporalServer(options: TemporalOptions): Promise<Emb
 }
 
 async function serve(ports: TemporalPorts, options: TemporalOptions): Promise<EmbeddedTemporal> {
-  const { executable, folder, isDisposable, ...watch } = options;
+  const { executable, folder, ...watch } = options;
   const store = join(folder, 'temporal');
   await mkdir(store, { recursive: true, mode: 0o700 });
   const address = `${LOOPBACK}:${ports.server}`;
   // The CLI reads TEMPORAL_* variables and the user's own profiles, which describe other servers.
   // Collecting garbage less often costs memory and saves CPU, of which this server takes more than the shop.
-  const env = {
-    PATH: process.env.PATH,
-    HOME: store,
-    GOGC: '300',
-    ...NO_VERSION_CHECK,
-    ...(isDisposable && { GOGC: '600', GOMAXPROCS: '1' }),
-  };
+  const env = { PATH: process.env.PATH, HOME: store, GOGC: '300', ...NO_VERSION_CHECK };
   const args = [
     ...['server', 'start-dev', '--ip', LOOPBACK, '--port', `${ports.server}`],
     ...['--ui-port', `${ports.ui}`, '--ui-disable-news-fetch'],
     ...['--db-filename', join(store, 'temporal.db'), '--sqlite-pragma', 'journal_mode=WAL'],
-    ...(isDisposable ? ['--sqlite-pragma', 'synchronous=OFF'] : []),
     ...SEARCH_ATTRIBUTES.flatMap((name) => ['--search-attribute', `${name}=Keyword`]),
   ];
   const child = await spawnChild('Temporal', [executable, ...args], { ...watch, env });

@@ -19,8 +19,7 @@ export interface TestTemporal {
 
 /** A real Temporal server of the caller's own, who stops it when done. */
 export async function startTemporal(): Promise<TestTemporal> {
-  const folder = await mkdtemp(join(inject('scratch'), 'temporal-'));
-  const options = { executable: inject('temporalCli'), folder, isDisposable: true };
+  const options = { executable: inject('temporalCli'), folder: await mkdtemp(join(inject('scratch'), 'temporal-')) };
   await cp(inject('temporalTemplate'), options.folder, { recursive: true });
   let server: EmbeddedTemporal | undefined = await startTemporalServer(options);
   const { address, uiUrl, ports } = server;
